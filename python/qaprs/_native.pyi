@@ -1,0 +1,161 @@
+"""The Rust core. Private: its callers validate and label, so its errors speak in indices."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Numbers: TypeAlias = NDArray[np.int64] | NDArray[np.float64]
+
+__all__ = [
+    "MAX_SIZE",
+    "MAX_THREADS",
+    "VERSION",
+    "BadToken",
+    "Conflict",
+    "Model",
+    "Outcome",
+    "Refused",
+    "Snapshot",
+    "algorithms",
+    "canonical_name",
+    "frank_wolfe",
+    "kernel",
+    "scan_numbers",
+    "solve",
+]
+
+VERSION: str
+MAX_SIZE: int
+MAX_THREADS: int
+
+class Refused(ValueError):
+    """Bad input; the one argument is a message fit for users."""
+
+class Conflict(ValueError):
+    """Unmeetable constraints. `args` is (items, locations): more items than places open to them."""
+
+class BadToken(ValueError):
+    """`args` is (byte offset, cause) of the first token that is not a usable number."""
+
+@final
+class Model:
+    """A checked copy of a problem. The matrices are C-contiguous and share one dtype."""
+
+    def __new__(
+        cls,
+        flow: _Numbers,
+        distance: _Numbers,
+        linear: _Numbers | None,
+        fixed: Sequence[tuple[int, int]],
+        allowed: NDArray[np.bool_] | None,
+        maximize: bool,
+    ) -> Model: ...
+    def cost(self, permutation: Sequence[int]) -> int | float:
+        """The cost of distinct, in-range locations, whether or not they meet the constraints."""
+
+    def lanes(self) -> str:
+        """The engine's arithmetic for this problem: i16, i32, i64, i128 or f64."""
+
+@final
+class Snapshot:
+    """A search in progress. Costs are None until there is one to report."""
+
+    @property
+    def seconds(self) -> float: ...
+    @property
+    def runs(self) -> int: ...
+    @property
+    def cost(self) -> int | float | None: ...
+    @property
+    def mean_cost(self) -> float | None: ...
+    @property
+    def threads(self) -> list[tuple[int, int | float | None]]:
+        """Each thread's finished runs and best cost."""
+
+@final
+class Outcome:
+    @property
+    def permutation(self) -> list[int]: ...
+    @property
+    def cost(self) -> int | float: ...
+    @property
+    def runs(self) -> int:
+        """Finished runs. One that a limit cut short can give the best cost but is not counted."""
+
+    @property
+    def mean_cost(self) -> float:
+        """Over finished runs; `cost` if there are none."""
+
+    @property
+    def cost_deviation(self) -> float:
+        """Sample standard deviation over finished runs; 0 for fewer than two."""
+
+    @property
+    def run_costs(self) -> list[int] | list[float]:
+        """Each finished run's cost in run order, if `keep_costs` was set."""
+
+    @property
+    def moves(self) -> int:
+        """Swaps applied by the 2-opt, tabu and annealing searches."""
+
+    @property
+    def seconds(self) -> float: ...
+    @property
+    def seconds_to_best(self) -> float: ...
+    @property
+    def stop_reason(self) -> str: ...
+    @property
+    def history(self) -> list[tuple[float, int | float]]: ...
+
+def algorithms() -> list[tuple[str, str, bool]]:
+    """Name, one-line summary and whether it is the paper's, less forms such as `ils:vKLS`."""
+
+def canonical_name(algo: str) -> str | None:
+    """The name in its proper case, `memetic:INNER` and `ils:INNER` included; None if unknown."""
+
+def kernel() -> str:
+    """avx512, avx2 or portable. Raises `Refused` if QAPRS_KERNEL names none that can run."""
+
+def solve(
+    model: Model,
+    algo: str,
+    *,
+    seed: int,
+    threads: int,
+    time_limit: float | None = None,
+    runs: int | None = None,
+    target: int | float | None = None,
+    initial: Sequence[int] | None = None,
+    first_run: int = 0,
+    keep_costs: bool = False,
+    progress: Callable[[Snapshot], object] | None = None,
+) -> Outcome:
+    """Search without the GIL, polling signals and `progress` on the calling thread.
+
+    A KeyboardInterrupt, from a signal handler or from `progress`, ends the search with the stop
+    reason `interrupted`; any other exception propagates. With neither `time_limit` nor `runs`, the
+    default limits apply. `first_run` numbers the first run, so that a long series of the paper's
+    descents can be cut into pieces. `seed` fits 64 bits, unsigned.
+    """
+
+def frank_wolfe(
+    model: Model,
+    *,
+    start: NDArray[np.float64] | None,
+    max_iterations: int,
+    tolerance: float,
+    time_limit: float | None = None,
+) -> tuple[list[int], int]:
+    """One unpolished FAQ run; returns the permutation and the iterations taken.
+
+    `start` is doubly stochastic over the unfixed items and locations, each in ascending order;
+    None is the barycentre. Ctrl-C raises KeyboardInterrupt.
+    """
+
+def scan_numbers(text: bytes) -> _Numbers:
+    """Numbers parted by ASCII white space: int64 if all are written as integers, else float64.
+
+    NaN, infinity and integers beyond 64 bits raise `BadToken`, as does any other text.
+    """
