@@ -1,0 +1,54 @@
+"""A fast solver for the Quadratic Assignment Problem.
+
+>>> import qaprs
+>>> qaprs.solve(qaprs.Problem([[0, 5], [5, 0]], [[0, 3, 4], [3, 0, 1], [4, 1, 0]])).cost
+10
+"""
+
+import importlib as _importlib
+import typing as _typing
+
+from qaprs._errors import InputError, InputNotice, MissingExtraError
+from qaprs._instances import fetch, load
+from qaprs._io import Solution, read, read_problem, read_solution, write_solution
+from qaprs._native import VERSION as _VERSION
+from qaprs._plot import plot
+from qaprs._problem import Problem
+from qaprs._result import Interrupted, Result, Snapshot
+from qaprs._scipy import quadratic_assignment
+from qaprs._settings import ALGORITHMS, PAPER_ALGORITHMS
+from qaprs._solve import local_search, solve
+
+__version__ = _VERSION
+
+__all__ = [
+    "ALGORITHMS",
+    "PAPER_ALGORITHMS",
+    "InputError",
+    "InputNotice",
+    "Interrupted",
+    "MissingExtraError",
+    "Problem",
+    "Result",
+    "Snapshot",
+    "Solution",
+    "fetch",
+    "load",
+    "local_search",
+    "plot",
+    "quadratic_assignment",
+    "read",
+    "read_problem",
+    "read_solution",
+    "solve",
+    "write_solution",
+]
+
+if _typing.TYPE_CHECKING:
+    from qaprs import bench as bench
+else:
+
+    def __getattr__(name):
+        if name == "bench":
+            return _importlib.import_module("qaprs.bench")
+        raise AttributeError(f"module 'qaprs' has no attribute {name!r}")

@@ -1,0 +1,49 @@
+"""The two streams. Results go to standard output; progress, notes and errors to standard error."""
+
+import json
+import os
+from collections.abc import Mapping
+from functools import cache
+from typing import IO, Any
+
+from rich.console import Console
+from rich.text import Text
+
+_ESCAPES = {code: f"\\x{code:02x}" for code in (*range(0x20), *range(0x7F, 0xA0))}
+
+
+class _Stream(Console):
+    def on_broken_pipe(self) -> None:
+        # Rich would exit here, but a reader that has left must not cost the user a search.
+        discard(self.file)
+
+
+def stdout() -> Console:
+    return _Stream(markup=False, emoji=False, highlight=False)
+
+
+@cache
+def stderr() -> Console:
+    """Always the same console, so that notes appear above a live table and not across it."""
+    return _Stream(stderr=True, markup=False, emoji=False, highlight=False)
+
+
+def discard(stream: IO[str]) -> None:
+    """Send the rest of a stream nowhere, so that flushing it at exit cannot fail again."""
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, stream.fileno())
+    os.close(nowhere)
+
+
+def printable(text: object) -> str:
+    """Users' text, with nothing in it that a terminal would obey."""
+    return str(text).translate(_ESCAPES)
+
+
+def note(text: str, *, kind: str = "Note", style: str = "yellow") -> None:
+    lines = "\n".join(map(printable, text.split("\n")))
+    stderr().print(Text.assemble((f"{kind}: ", style), lines), soft_wrap=True)
+
+
+def print_json(fields: Mapping[str, Any]) -> None:
+    stdout().out(json.dumps(fields))

@@ -1,0 +1,130 @@
+"""The items or the locations of a problem: how many there are, and what they are called."""
+
+import difflib
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from qaprs._errors import InputError
+
+Labels: TypeAlias = tuple[Hashable, ...]
+
+_NAMES_SHOWN = 12
+
+
+def whole_number(value: object) -> int | None:
+    """`value` as an int if it is one in all but type, such as 3.0. True and False are not."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return None
+    if isinstance(value, Integral):
+        return int(value)
+    return int(float(value)) if float(value).is_integer() else None
+
+
+def listing(names: Sequence[str]) -> str:
+    if len(names) > _NAMES_SHOWN:
+        names = [*names[:_NAMES_SHOWN], f"{len(names) - _NAMES_SHOWN} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def distinct_labels(labels: Iterable[Any], where: str) -> Labels:
+    if isinstance(labels, str) or not isinstance(labels, Iterable):
+        raise InputError(f"{where} must be a sequence of labels, not {type(labels).__name__}")
+    plain = tuple(label.item() if isinstance(label, np.generic) else label for label in labels)
+    try:
+        repeated = [repr(label) for label, count in Counter(plain).items() if count > 1]
+    except TypeError as error:
+        raise InputError(f"{where}: labels must be hashable ({error})") from None
+    if repeated:
+        raise InputError(f"{where}: labels must differ, but {listing(repeated)} is repeated")
+    return plain
+
+
+class Axis:
+    def __init__(self, noun: str, size: int, labels: Iterable[Any] | None = None) -> None:
+        self.noun = noun
+        self.size = size
+        self.labels: Labels | None = None
+        self._positions: dict[Hashable, int] = {}
+        self._numbered = False
+        if labels is not None:
+            self._adopt(distinct_labels(labels, f"{noun}s"))
+
+    def _adopt(self, labels: Labels) -> None:
+        if len(labels) != self.size:
+            raise InputError(f"{self.noun}s has {len(labels)} labels for {self.size} {self.noun}s")
+        self.labels = labels
+        self._positions = {label: index for index, label in enumerate(labels)}
+        self._numbered = any(isinstance(label, Real) for label in labels)
+
+    def label(self, index: int) -> Hashable:
+        return index if self.labels is None else self.labels[index]
+
+    def name(self, index: int) -> str:
+        """For messages: `item 'Dock'`, or `item 3`."""
+        return f"{self.noun} {self.label(index)!r}"
+
+    def names(self, indices: Sequence[int]) -> str:
+        plural = "" if len(indices) == 1 else "s"
+        return f"{self.noun}{plural} {listing([repr(self.label(index)) for index in indices])}"
+
+    def find(self, key: Any, where: str) -> int:
+        """The index of a label. A number is an index, unless it could be mistaken for a label."""
+        try:
+            if key in self._positions:
+                return self._positions[key]
+        except TypeError:
+            pass
+        if not self._numbered and whole_number(key) is not None:
+            return self.check_index(key, where)
+        key = key.item() if isinstance(key, np.generic) else key
+        if self.labels is None:
+            hint = f"{self.noun}s have no labels, and are numbered from 0"
+        else:
+            texts = {str(label): repr(label) for label in self.labels}
+            near = difflib.get_close_matches(str(key), texts, n=1)
+            known = listing(list(texts.values()))
+            hint = f"did you mean {texts[near[0]]}?" if near else f"the {self.noun}s are {known}"
+        raise InputError(f"{where}: there is no {self.noun} {key!r}; {hint}")
+
+    def check_index(self, number: Any, where: str) -> int:
+        index = int(number)
+        if not 0 <= index < self.size:
+            raise InputError(
+                f"{where}: there is no {self.noun} {index}; "
+                f"the {self.size} {self.noun}s are numbered from 0"
+            )
+        return index
+
+    def align(self, labels: Labels | None, where: str, *, defining: bool = False) -> list[int]:
+        """Where each of ours is among a table's `labels`. An unlabelled axis takes them over.
+
+        Labels 0, 1, 2, ... are what pandas gives a table that has none, so they may mean position.
+        A reordering of them refers to our indices, except on the rows that are `defining` us.
+        """
+        in_order = list(range(self.size))
+        if labels is None:
+            return in_order
+        default = labels == tuple(in_order)
+        if self.labels is None and defining and not default:
+            self._adopt(labels)
+        ours = self.labels or tuple(in_order)
+        # `read_csv` makes numbers of the row labels but leaves those of the columns as text.
+        for key in (lambda label: label, str):
+            theirs = {key(label): index for index, label in enumerate(labels)}
+            if len(theirs) == self.size and theirs.keys() == set(map(key, ours)):
+                return [theirs[key(label)] for label in ours]
+        if default:
+            return in_order
+        if self.labels is None:
+            self._adopt(labels)
+            return in_order
+        present = set(labels)
+        missing = listing([repr(label) for label in ours if label not in present])
+        unknown = listing([repr(label) for label in labels if label not in self._positions])
+        raise InputError(
+            f"{where} do not match the {self.noun}s: {missing} missing, {unknown} not known"
+        )

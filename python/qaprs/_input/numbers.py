@@ -1,0 +1,98 @@
+"""Brings arrays of any dtype to the two the core takes, exactly or not at all."""
+
+import math
+from collections.abc import Callable
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qaprs._errors import InputError
+from qaprs._input.axis import Axis
+from qaprs._input.table import Table
+
+Numbers: TypeAlias = NDArray[np.int64] | NDArray[np.float64]
+_Refuse: TypeAlias = Callable[[Any, str], InputError]
+
+_INT64 = range(-(2**63), 2**63)
+_TOO_BIG = "which does not fit 64 bits; scale the data down, or pass floats"
+
+
+def checked(table: Table, rows: Axis, columns: Axis) -> NDArray[Any]:
+    """The table in the axes' order. All of it is finite, and its integers fit int64."""
+    cells = table.aligned(rows, columns)
+
+    def refuse(flat_index: Any, cause: str) -> InputError:
+        row, column = divmod(int(flat_index), columns.size)
+        place = f"{table.name}[{rows.label(row)!r}, {columns.label(column)!r}]"
+        return InputError(f"{place} is {cells.item(row, column)!r}, {cause}")
+
+    return _check(cells, table.name, refuse) if cells.size else np.zeros(cells.shape, np.int64)
+
+
+def _check(cells: NDArray[Any], name: str, refuse: _Refuse) -> NDArray[Any]:
+    if cells.dtype.kind in "OUST":
+        cells = _from_objects(cells, refuse)
+    if cells.dtype.kind == "c":
+        if cells.imag.any():
+            raise refuse(np.argmax(cells.imag != 0), "not a real number")
+        cells = cells.real
+    if cells.dtype.kind not in "biuf":
+        raise InputError(f"{name} must hold numbers, not {cells.dtype}")
+    if cells.dtype.kind == "u" and int(cells.max()) not in _INT64:
+        raise refuse(cells.argmax(), _TOO_BIG)
+    # The extremes show any NaN or infinity without a mask as large as the matrix.
+    if cells.dtype.kind == "f" and not all(map(math.isfinite, (cells.min(), cells.max()))):
+        with np.errstate(over="ignore"):
+            first = np.argmin(np.isfinite(cells.astype(np.float64)))
+        hint = "; use `allowed` to bar a place" if name == "linear" else ""
+        raise refuse(first, f"but every entry must be a finite number{hint}")
+    return cells
+
+
+def _from_objects(cells: NDArray[Any], refuse: _Refuse) -> NDArray[Any]:
+    values = cells.ravel().tolist()
+    kinds = set(map(type, values))
+    strangers = {kind for kind in kinds if not issubclass(kind, Real | Decimal | np.bool_)}
+    if strangers:
+        raise refuse(next(i for i, v in enumerate(values) if type(v) in strangers), "not a number")
+    whole = all(issubclass(kind, Integral | np.bool_) for kind in kinds)
+    for index, value in enumerate(values):
+        try:
+            values[index] = int(value) if whole else float(value)
+        except (OverflowError, ValueError):
+            raise refuse(index, "which no float can hold") from None
+        if whole and values[index] not in _INT64:
+            raise refuse(index, _TOO_BIG)
+    return np.array(values, np.int64 if whole else np.float64).reshape(cells.shape)
+
+
+def mask(table: Table, rows: Axis, columns: Axis) -> NDArray[np.bool_]:
+    cells = checked(table, rows, columns)
+    if cells.dtype.kind != "b" and (odd := (cells != 0) & (cells != 1)).any():
+        row, column = np.argwhere(odd)[0].tolist()
+        raise InputError(
+            f"{table.name} must be True or False, but is {cells[row, column]} "
+            f"for {rows.name(row)} at {columns.name(column)}"
+        )
+    return frozen(cells, np.bool_)
+
+
+def frozen(cells: NDArray[Any], dtype: type[np.generic]) -> NDArray[Any]:
+    """A read-only C array that the caller cannot change. It is a copy only if it must be."""
+    usable = cells.dtype == dtype and cells.flags.c_contiguous and cells.flags.aligned
+    if not (usable and _is_immutable(cells)):
+        cells = np.array(cells, dtype=dtype, order="C")
+        cells.flags.writeable = False
+    return cells.view()
+
+
+def _is_immutable(memory: Any) -> bool:
+    while isinstance(memory, np.ndarray):
+        if memory.flags.writeable:
+            return False
+        memory = memory.base
+    # The last is what holds an array that the core's number scanner made.
+    return memory is None or type(memory).__name__ in ("bytes", "PySliceContainer")

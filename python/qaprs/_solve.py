@@ -1,0 +1,153 @@
+"""Runs searches."""
+
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+
+from qaprs import _instances, _native, _settings
+from qaprs._errors import InputError
+from qaprs._problem import Problem
+from qaprs._result import Interrupted, Result, Snapshot, gap_percent
+from qaprs._settings import available_threads, resolve_algorithm
+
+__all__ = ["available_threads", "local_search", "resolve_algorithm", "search", "solve"]
+
+
+def solve(
+    problem: Problem,
+    algo: str = "auto",
+    *,
+    time_limit: float | None = None,
+    runs: int | None = None,
+    target: float | Literal["best"] | None = None,
+    seed: "int | np.random.Generator | None" = 0,
+    threads: int | None = None,
+    initial: Any = None,
+    progress: Callable[[Snapshot], object] | None = None,
+) -> Result:
+    """Search for the best layout until the first limit is reached.
+
+    With neither `time_limit` nor `runs`, the paper's algorithms do 1000 runs and the others stop on
+    converging, both within 10 s.
+
+    Args:
+        problem: What to solve.
+        algo: One of `ALGORITHMS`, `ils:INNER` or `memetic:INNER`, in any letter case.
+        time_limit: Seconds.
+        runs: Descents for the paper's algorithms; candidates improved for the others.
+        target: A cost that is good enough, or "best" for the best known.
+        seed: The same seed and `runs` give the same answer. None draws a fresh one.
+        threads: By default, the CPUs this process may use.
+        initial: A layout to start the first run from. The result is no worse.
+        progress: Called on this thread about ten times a second. Returning True stops the search.
+
+    Raises:
+        InputError: If an argument is bad.
+        Interrupted: On Ctrl-C, with the best so far.
+    """
+    result, _ = search(
+        problem,
+        algo,
+        time_limit=time_limit,
+        runs=runs,
+        target=target,
+        seed=seed,
+        threads=threads,
+        initial=initial,
+        progress=progress,
+    )
+    return result
+
+
+def local_search(
+    problem: Problem,
+    permutation: Any,
+    algo: str = "vKLS",
+    *,
+    seed: "int | np.random.Generator | None" = 0,
+) -> Result:
+    """Improve `permutation` by one run of `algo`, on one thread."""
+    start = feasible_start(problem, permutation, "permutation")
+    return solve(problem, algo, runs=1, seed=seed, threads=1, initial=start)
+
+
+def search(
+    problem: Problem,
+    algo: str,
+    *,
+    time_limit: float | None = None,
+    runs: int | None = None,
+    target: object = None,
+    seed: object = 0,
+    threads: int | None = None,
+    initial: Any = None,
+    progress: Callable[[Snapshot], object] | None = None,
+) -> tuple[Result, _native.Outcome]:
+    """`solve`, with the core's own account of the search as well."""
+    _check_problem(problem)
+    algo = resolve_algorithm(algo)
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function, not {progress!r}")
+    if time_limit is not None:
+        time_limit = _settings.check_positive(time_limit, "time_limit")
+    best_known = _instances.best_known(problem)
+    seed = _settings.check_seed(seed)
+    try:
+        outcome = _native.solve(
+            problem._model,
+            algo,
+            seed=seed,
+            threads=_settings.check_threads(threads),
+            time_limit=time_limit,
+            runs=None if runs is None else _settings.check_count(runs, "runs"),
+            target=None if target is None else _settings.check_target(target, best_known),
+            initial=None if initial is None else feasible_start(problem, initial, "initial"),
+            progress=None if progress is None else lambda state: _report(state, progress),
+        )
+    except _native.Refused as error:
+        raise InputError(str(error)) from None
+    permutation = outcome.permutation
+    result = Result(
+        permutation=np.array(permutation, dtype=np.int64),
+        cost=outcome.cost,
+        algo=algo,
+        seed=seed,
+        runs=outcome.runs,
+        mean_cost=outcome.mean_cost,
+        seconds=outcome.seconds,
+        seconds_to_best=outcome.seconds_to_best,
+        stop_reason=outcome.stop_reason,
+        history=outcome.history,
+        best_known=best_known,
+        gap_percent=gap_percent(outcome.cost, best_known, problem.maximize),
+        assignment=problem._assignment(permutation),
+    )
+    if result.stop_reason == "interrupted":
+        raise Interrupted(result)
+    return result, outcome
+
+
+def feasible_start(problem: Problem, permutation: Any, where: str) -> list[int]:
+    _check_problem(problem)
+    indices = problem._indices(permutation, where)
+    if broken := problem._violations(indices):
+        more = f" (and {len(broken) - 1} more)" if len(broken) > 1 else ""
+        raise InputError(f"{where} breaks a constraint: {broken[0]}{more}")
+    return indices
+
+
+def _check_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"problem must be a Problem, not {type(problem).__name__}; make one with "
+            "qaprs.Problem(flow, distance), qaprs.read(path) or qaprs.load(name)"
+        )
+
+
+def _report(state: _native.Snapshot, progress: Callable[[Snapshot], object]) -> bool:
+    answer = progress(
+        Snapshot(state.seconds, state.runs, state.cost, state.mean_cost, state.threads)
+    )
+    # Only True stops the search: `lambda s: log.write(...)` returns a count by accident.
+    return answer is True or answer is np.True_
