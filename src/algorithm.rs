@@ -1,0 +1,114 @@
+//! The algorithms, by name.
+
+use crate::error::{Error, refuse};
+use crate::search::Recipe;
+use crate::strategy::{Inner, Plan};
+use std::fmt;
+use std::str::FromStr;
+
+/// An algorithm that [`solve`](crate::solve) can run. Parse one from its name, in any letter case:
+/// one of [`Algorithm::all`], or `ils:INNER` or `memetic:INNER`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Algorithm(pub(crate) Kind);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// Independent descents from random starts.
+    Paper(Recipe),
+    Steered(Plan),
+}
+
+const STEERED: [(&str, Plan, &str); 6] = [
+    ("auto", Plan::Auto, "the default: picks and combines the others"),
+    ("tabu", Plan::Tabu, "iterated robust tabu search"),
+    ("anneal", Plan::Anneal, "simulated annealing, ever slower"),
+    ("faq", Plan::Faq, "Frank-Wolfe on the relaxed problem, restarted"),
+    ("ils", Plan::Ils(None), "iterated local search; also ils:INNER"),
+    ("memetic", Plan::Memetic(None), "crossover and local search; also memetic:INNER"),
+];
+
+impl Algorithm {
+    /// Every algorithm that has a name of its own, the default first.
+    pub fn all() -> impl Iterator<Item = Self> {
+        let steered = STEERED.iter().map(|&(_, plan, _)| Kind::Steered(plan));
+        steered.chain(Recipe::all().map(Kind::Paper)).map(Self)
+    }
+
+    /// Whether it is one of the 22 local searches of Okano, Kanahara and Katayama.
+    pub fn is_from_paper(self) -> bool {
+        matches!(self.0, Kind::Paper(_))
+    }
+
+    /// What it does, in a few words.
+    pub fn summary(self) -> String {
+        match self.0 {
+            Kind::Paper(recipe) => recipe.summary(),
+            Kind::Steered(plan) => entry(plan).2.into(),
+        }
+    }
+
+    fn as_inner(self) -> Option<Inner> {
+        match self.0 {
+            Kind::Paper(recipe) => Some(Inner::Descent(recipe)),
+            Kind::Steered(Plan::Tabu) => Some(Inner::Tabu),
+            Kind::Steered(Plan::Anneal) => Some(Inner::Anneal),
+            Kind::Steered(Plan::Faq) => Some(Inner::Faq),
+            Kind::Steered(_) => None,
+        }
+    }
+}
+
+fn entry(plan: Plan) -> (&'static str, Plan, &'static str) {
+    let bare = match plan {
+        Plan::Ils(_) => Plan::Ils(None),
+        Plan::Memetic(_) => Plan::Memetic(None),
+        plan => plan,
+    };
+    STEERED.into_iter().find(|&(_, listed, _)| listed == bare).expect("every plan is listed")
+}
+
+impl Default for Algorithm {
+    fn default() -> Self {
+        Self(Kind::Steered(Plan::Auto))
+    }
+}
+
+impl fmt::Display for Algorithm {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let name = match self.0 {
+            Kind::Paper(recipe) => recipe.name(),
+            Kind::Steered(plan @ (Plan::Ils(Some(inner)) | Plan::Memetic(Some(inner)))) => {
+                let inner = Self::all().find(|algorithm| algorithm.as_inner() == Some(inner));
+                format!("{}:{}", entry(plan).0, inner.expect("every inner search has a name"))
+            }
+            Kind::Steered(plan) => entry(plan).0.into(),
+        };
+        formatter.pad(&name)
+    }
+}
+
+impl FromStr for Algorithm {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let find = |name: &str| {
+            Self::all().find(|known| known.to_string().eq_ignore_ascii_case(name.trim()))
+        };
+        let found = match name.split_once(':') {
+            None => find(name),
+            Some((outer, inner)) => match (find(outer), find(inner).and_then(Self::as_inner)) {
+                (Some(Self(Kind::Steered(Plan::Ils(_)))), inner @ Some(_)) => {
+                    Some(Self(Kind::Steered(Plan::Ils(inner))))
+                }
+                (Some(Self(Kind::Steered(Plan::Memetic(_)))), inner @ Some(_)) => {
+                    Some(Self(Kind::Steered(Plan::Memetic(inner))))
+                }
+                _ => None,
+            },
+        };
+        match found {
+            Some(algorithm) => Ok(algorithm),
+            None => refuse!("there is no algorithm called {name:?}"),
+        }
+    }
+}

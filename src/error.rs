@@ -1,0 +1,22 @@
+//! Why a problem or a request was refused.
+
+/// Everything that can go wrong in this crate.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A matrix, an index or an option is unusable; the text says which and why.
+    #[error("{0}")]
+    Invalid(String),
+    /// Some items have fewer locations open to them, all told, than they need.
+    #[error("the constraints leave items {items:?} only the locations {locations:?}")]
+    #[allow(missing_docs)]
+    Conflict { items: Vec<usize>, locations: Vec<usize> },
+    /// The system would not give the search its memory or its first thread.
+    #[error("{0}")]
+    Resources(String),
+}
+
+macro_rules! refuse {
+    ($($message:tt)*) => { return Err($crate::Error::Invalid(format!($($message)*))) };
+}
+pub(crate) use refuse;

@@ -1,0 +1,106 @@
+//! Applies one swap to the triangle of deltas.
+
+use super::form::Form;
+use super::lanes::{Block, Index, Lanes, Scalar, WIDTH};
+use super::product::add_weighted_rows;
+use super::triangle::{Deltas, pass, stage};
+use super::vector::{Simd, Sum, Vector};
+
+/// `places` is the assignment before items `r` and `s` change places.
+///
+/// The pass treats the pairs that include r or s like all others, so they are corrected first.
+/// The correction rests on `shift[j]`: what item j would cost at s's location less at r's.
+#[inline(always)]
+pub fn apply<S: Simd>(
+    form: &Form<S::L>,
+    deltas: &mut Deltas<S::L>,
+    places: &[Index],
+    r: usize,
+    s: usize,
+) {
+    let blocks = form.blocks();
+    let (x, y) = (usize::from(places[r]), usize::from(places[s]));
+    let zero = S::V::splat(Sum::<S>::ZERO);
+    let shift = &mut deltas.corrections[0][..blocks];
+    match &form.linear {
+        Some(linear) => {
+            for ((shift, at_y), at_x) in shift.iter_mut().zip(linear.row(y)).zip(linear.row(x)) {
+                *shift = S::V::load(at_y).sub(S::V::load(at_x)).block();
+            }
+        }
+        None => shift.fill(zero.block()),
+    }
+    // The symmetric term comes last, since the corrections need its v.
+    for (product, term) in form.terms.iter().rev().enumerate() {
+        let (from_x, from_y) = (&term.distance.row(x)[..blocks], &term.distance.row(y)[..blocks]);
+        for (k, difference) in deltas.by_location[..blocks].iter_mut().enumerate() {
+            let (mut to_y, to_x) = (from_y[k], from_x[k]);
+            for lane in 0..WIDTH {
+                to_y[lane] = to_y[lane].minus(to_x[lane]);
+            }
+            *difference = to_y;
+        }
+        S::gather(deltas.by_item.as_flattened_mut(), deltas.by_location.as_flattened(), places);
+        let by_location = deltas.by_location.as_flattened();
+        let across = S::V::splat(S::L::widen(by_location[y]).minus(S::L::widen(by_location[x])));
+        let (of_r, of_s) = (&term.flow.row(r)[..blocks], &term.flow.row(s)[..blocks]);
+        for k in 0..blocks {
+            let u = S::widen(&of_r[k]).sub(S::widen(&of_s[k]));
+            let v = S::widen(&deltas.by_item[k]);
+            stage::<S>(deltas, product, k, u, v);
+            let shift = &mut deltas.corrections[0][k];
+            *shift = S::V::load(shift).add_product(u, across).block();
+        }
+        let shift = &mut deltas.corrections[0][..form.flowing.div_ceil(WIDTH)];
+        add_weighted_rows::<S>(
+            shift,
+            &term.flow_columns,
+            deltas.by_item.as_flattened().as_chunks().0,
+        );
+    }
+
+    let [for_r, for_s] = &mut deltas.corrections;
+    let (for_r, for_s) = (&mut for_r[..blocks], &mut for_s[..blocks]);
+    let (shift_r, shift_s) = (for_r.as_flattened()[r], for_r.as_flattened()[s]);
+    let flow = &form.terms[0].flow;
+    let (of_r, of_s) = (&flow.row(r)[..blocks], &flow.row(s)[..blocks]);
+    for k in 0..blocks {
+        let (shift, v) = (S::V::load(&for_r[k]), S::widen(&deltas.by_item[k]));
+        let twice_v = v.add(v);
+        for_r[k] = shift.sub(S::V::splat(shift_r)).add_product(S::widen(&of_r[k]), twice_v).block();
+        for_s[k] = S::V::splat(shift_s).sub(shift.add_product(S::widen(&of_s[k]), twice_v)).block();
+    }
+    let (strips, size) = (deltas.strips, deltas.size);
+    correct::<S>(&mut deltas.blocks, size, strips, r, for_r);
+    correct::<S>(&mut deltas.blocks, size, strips, s, for_s);
+    if let Some(slot) = deltas.slot(r, s) {
+        let mutual = S::L::widen(flow.at(r, s)).times(S::L::widen(form.terms[0].distance.at(x, y)));
+        let twice = mutual.plus(mutual);
+        let entry = &mut deltas.blocks.as_flattened_mut()[slot];
+        *entry = entry.plus(twice).plus(twice);
+    }
+    if form.terms.len() == 1 { pass::<S, 1>(deltas) } else { pass::<S, 2>(deltas) }
+}
+
+/// Adds `amounts[j]` to the entry of each pair (item, j).
+#[inline(always)]
+fn correct<S: Simd>(
+    entries: &mut [Block<Sum<S>>],
+    size: usize,
+    strips: usize,
+    item: usize,
+    amounts: &[Block<Sum<S>>],
+) {
+    let mut index = item;
+    for (strip, amount) in amounts[..strips.min(item / WIDTH + 1)].iter().enumerate() {
+        entries[index] = S::V::load(&entries[index]).add(S::V::load(amount)).block();
+        if strip == item / WIDTH {
+            let column = entries[index + 1..].iter_mut();
+            for (entry, amount) in column.zip(&amounts.as_flattened()[item + 1..size]) {
+                entry[item % WIDTH] = entry[item % WIDTH].plus(*amount);
+            }
+        } else {
+            index += size - (strip + 1) * WIDTH;
+        }
+    }
+}

@@ -1,0 +1,254 @@
+//! The change in cost of every swap, and the pass that updates and searches them all at once.
+//!
+//! A swap adds −(u\[i] − u\[j])·(v\[i] − v\[j]) to the entry of each other pair, where u is the
+//! difference of the two items' flows and v that of their distances. Multiplied out, that is one
+//! paired multiply-add and two subtractions.
+
+use super::buffer::Buffer;
+use super::form::Form;
+use super::lanes::{Block, Index, Lanes, Scalar, WIDTH};
+use super::vector::{Factor, Simd, Sum, Vector, first_at_most};
+
+/// Products that one pass can add.
+pub const BATCH: usize = 4;
+
+/// A lower triangle cut into strips one block wide, each running from the diagonal to the last
+/// row. Entries on and above the diagonal hold the greatest value.
+pub struct Deltas<L: Lanes> {
+    pub blocks: Buffer<Block<L::Sum>>,
+    /// The triangle may leave out trailing strips whose swaps are all pointless.
+    pub strips: usize,
+    pub size: usize,
+    /// Each column's least entry, as of the last pass.
+    pub(super) minima: Buffer<Block<L::Sum>>,
+    /// (u, v) and (v, u) of each product in the next pass, and the sum of their u·v.
+    pub(super) row_pairs: Buffer<[L::Pairs; BATCH]>,
+    pub(super) column_pairs: Buffer<[L::Pairs; BATCH]>,
+    pub(super) squares: Buffer<Block<L::Sum>>,
+    /// Row k holds the greatest value from lane k on, and the least before it.
+    floors: Buffer<Block<L::Sum>>,
+    pub(super) by_location: Buffer<Block<L::Factor>>,
+    pub(super) by_item: Buffer<Block<L::Factor>>,
+    pub(super) corrections: [Buffer<Block<L::Sum>>; 2],
+}
+
+/// A swap and what it adds to the cost; `low < high`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Swap<T> {
+    pub low: usize,
+    pub high: usize,
+    pub delta: T,
+}
+
+impl<L: Lanes> Deltas<L> {
+    /// Holds every pair whose lower item is below `columns`.
+    pub fn new(size: usize, columns: usize) -> Self {
+        let (blocks, strips) = (size.div_ceil(WIDTH), columns.div_ceil(WIDTH));
+        let mut floors = Buffer::<Block<L::Sum>>::zeroed(WIDTH);
+        for (row, floor) in floors.iter_mut().enumerate() {
+            *floor = std::array::from_fn(|lane| if lane < row { L::Sum::MIN } else { L::Sum::MAX });
+        }
+        Self {
+            blocks: Buffer::zeroed(strip_start(size, strips)),
+            strips,
+            size,
+            minima: Buffer::zeroed(strips),
+            row_pairs: Buffer::zeroed(blocks),
+            column_pairs: Buffer::zeroed(blocks),
+            squares: Buffer::zeroed(blocks),
+            floors,
+            by_location: Buffer::zeroed(blocks),
+            by_item: Buffer::zeroed(blocks),
+            corrections: [Buffer::zeroed(blocks), Buffer::zeroed(blocks)],
+        }
+    }
+
+    /// The block in which `row` crosses `strip`.
+    #[inline(always)]
+    pub fn block_index(&self, strip: usize, row: usize) -> usize {
+        strip_start(self.size, strip) + row - strip * WIDTH
+    }
+
+    /// Where a pair's entry lies in the flattened blocks, unless its strip is left out.
+    #[inline(always)]
+    pub fn slot(&self, first: usize, second: usize) -> Option<usize> {
+        let (low, high) = (first.min(second), first.max(second));
+        (low / WIDTH < self.strips)
+            .then(|| self.block_index(low / WIDTH, high) * WIDTH + low % WIDTH)
+    }
+
+    /// The pair whose entry lies in `slot`.
+    pub fn swap_at(&self, slot: usize) -> Swap<L::Sum> {
+        let (mut strip, mut row) = (0, slot / WIDTH);
+        while row >= self.size {
+            strip += 1;
+            row = row - self.size + strip * WIDTH;
+        }
+        Swap {
+            low: strip * WIDTH + slot % WIDTH,
+            high: row,
+            delta: self.blocks.as_flattened()[slot],
+        }
+    }
+}
+
+#[inline(always)]
+fn strip_start(size: usize, strip: usize) -> usize {
+    strip * size - strip * strip.saturating_sub(1) * (WIDTH / 2)
+}
+
+/// Makes (u, v) one of the next pass's products, in one block of items.
+#[inline(always)]
+pub fn stage<S: Simd>(deltas: &mut Deltas<S::L>, product: usize, block: usize, u: S::V, v: S::V) {
+    deltas.row_pairs[block][product] = S::pairs_block(S::pair(u, v));
+    deltas.column_pairs[block][product] = S::pairs_block(S::pair(v, u));
+    let square = &mut deltas.squares[block];
+    *square = if product == 0 { u.mul(v) } else { S::V::load(square).add_product(u, v) }.block();
+}
+
+/// Adds the staged products to every entry and notes each column's minimum.
+#[inline(always)]
+pub fn pass<S: Simd, const PRODUCTS: usize>(deltas: &mut Deltas<S::L>) {
+    let mut rest = &mut *deltas.blocks;
+    let floors = &deltas.floors[..WIDTH];
+    for (strip, minima) in deltas.minima.iter_mut().enumerate() {
+        let entries;
+        (entries, rest) = rest.split_at_mut(deltas.size - strip * WIDTH);
+        let (row_pairs, squares) = (&deltas.row_pairs[strip..], &deltas.squares[strip..]);
+        let column_squares = S::V::load(&squares[0]);
+        let mut columns = [S::load_pairs(&deltas.column_pairs[strip][0]); PRODUCTS];
+        for (column, pairs) in columns.iter_mut().zip(&deltas.column_pairs[strip]) {
+            *column = S::load_pairs(pairs);
+        }
+        // Two running minima, taken in turn, keep their latency off the critical path.
+        let mut least = [S::V::splat(Sum::<S>::MAX); 2];
+        macro_rules! update {
+            ($entries:expr, $tile:expr $(, $floors:ident)?) => {{
+                let (pairs, squares) = (&row_pairs[$tile], &squares[$tile]);
+                for (row, entry) in $entries.iter_mut().enumerate().take(WIDTH) {
+                    let mut delta = S::V::load(entry).sub(column_squares).sub(S::V::splat(squares[row]));
+                    for k in 0..PRODUCTS {
+                        delta = S::add_dot(delta, columns[k], S::splat_lane(&pairs[k], row));
+                    }
+                    $(delta = delta.max(S::V::load(&$floors[row]));)?
+                    *entry = delta.block();
+                    least = [least[1], least[0].min(delta)];
+                }
+            }};
+        }
+        let (tiles, tail) = entries.as_chunks_mut::<WIDTH>();
+        if let Some((diagonal, below)) = tiles.split_first_mut() {
+            update!(diagonal, 0, floors);
+            for (tile, entries) in below.iter_mut().enumerate() {
+                update!(entries, tile + 1);
+            }
+            if !tail.is_empty() {
+                update!(tail, tiles.len());
+            }
+        } else {
+            update!(tail, 0, floors);
+        }
+        *minima = least[0].min(least[1]).block();
+    }
+}
+
+/// Notes each column's minimum without changing an entry.
+#[inline(always)]
+pub fn rescan<S: Simd>(deltas: &mut Deltas<S::L>) {
+    let zero = S::V::splat(Sum::<S>::ZERO);
+    for block in 0..deltas.squares.len() {
+        stage::<S>(deltas, 0, block, zero, zero);
+    }
+    pass::<S, 1>(deltas);
+}
+
+/// The least entry as of the last pass; ties go to the lowest `low`, then the lowest `high`.
+#[inline(always)]
+pub fn best<S: Simd>(deltas: &Deltas<S::L>) -> Swap<Sum<S>> {
+    let mut least = S::V::splat(Sum::<S>::MAX);
+    for block in deltas.minima.iter() {
+        least = least.min(S::V::load(block));
+    }
+    let delta = least.least();
+    let low = first_at_most::<S::V>(&deltas.minima, delta);
+    let column = &deltas.blocks[deltas.block_index(low / WIDTH, low + 1)..];
+    let mut below = 0;
+    while column[below][low % WIDTH] > delta {
+        below += 1;
+    }
+    Swap { low, high: low + 1 + below, delta }
+}
+
+/// Adds to every entry the products of up to `BATCH` rows of flow, from row `first` of all the
+/// terms taken together, with the distances from those items.
+#[inline(always)]
+pub fn add_rows<S: Simd>(
+    form: &Form<S::L>,
+    deltas: &mut Deltas<S::L>,
+    places: &[Index],
+    first: usize,
+) {
+    let zero = S::V::splat(Sum::<S>::ZERO);
+    for product in 0..BATCH {
+        let (item, term) =
+            ((first + product) / form.terms.len(), (first + product) % form.terms.len());
+        if item >= form.flowing {
+            for block in 0..form.blocks() {
+                stage::<S>(deltas, product, block, zero, zero);
+            }
+            continue;
+        }
+        let from_item: &[Factor<S>] =
+            form.terms[term].distance.row(places[item].into()).as_flattened();
+        S::gather(deltas.by_item.as_flattened_mut(), from_item, places);
+        let flows = form.terms[term].flow.row(item);
+        for (block, flow) in flows.iter().enumerate() {
+            let (u, v) = (S::widen(flow), S::widen(&deltas.by_item[block]));
+            stage::<S>(deltas, product, block, u, v);
+            // The products count the flow between the pair itself, which a swap leaves as it is.
+            if term == 0 && block * WIDTH < item && block < deltas.strips {
+                let (mutual, index) = (u.mul(v), deltas.block_index(block, item));
+                let entry = &mut deltas.blocks[index];
+                *entry = S::V::load(entry).add(mutual.add(mutual)).block();
+            }
+        }
+    }
+    pass::<S, BATCH>(deltas);
+}
+
+/// The first slot from `from` on whose entry is at most the limit drawn for its block.
+#[inline(always)]
+pub fn first_accepted<S: Simd>(
+    deltas: &Deltas<S::L>,
+    from: usize,
+    limits: &mut Limits,
+) -> Option<usize> {
+    let mut open = u32::MAX << (from % WIDTH);
+    for (index, block) in deltas.blocks.iter().enumerate().skip(from / WIDTH) {
+        let accepted =
+            S::V::load(block).at_most(S::V::splat(Sum::<S>::from_f64(limits.draw()))) & open;
+        if accepted != 0 {
+            return Some(index * WIDTH + accepted.trailing_zeros() as usize);
+        }
+        open = u32::MAX;
+    }
+    None
+}
+
+/// Random limits on the rise in cost that annealing accepts.
+pub struct Limits {
+    /// Draws from the exponential distribution.
+    pub noise: &'static [f32; Limits::DRAWS],
+    pub position: usize,
+    pub temperature: f64,
+}
+
+impl Limits {
+    pub const DRAWS: usize = 1 << 14;
+
+    #[inline(always)]
+    pub fn draw(&mut self) -> f64 {
+        self.position += 1;
+        f64::from(self.noise[self.position % Self::DRAWS]) * self.temperature
+    }
+}

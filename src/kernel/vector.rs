@@ -1,0 +1,228 @@
+//! The few vector operations that the loops are written in.
+//!
+//! Everything here and in the loops is `#[inline(always)]` and free of closures, so that it is
+//! compiled inside the entry points of `dispatch`, with their CPU features.
+
+use super::lanes::{Block, Index, Lanes, Narrow, Scalar, Uniform, WIDTH};
+use bytemuck::Pod;
+use std::marker::PhantomData;
+
+/// One machine register.
+pub trait Register: Pod {
+    type Scalar: Scalar;
+
+    fn splat(value: Self::Scalar) -> Self;
+    fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
+    fn mul(self, other: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn least(self) -> Self::Scalar;
+    /// A bit for each lane in which `self <= other`.
+    fn at_most(self, other: Self) -> u32;
+
+    #[inline(always)]
+    fn add_product(self, left: Self, right: Self) -> Self {
+        self.add(left.mul(right))
+    }
+}
+
+/// A register of 32-bit lanes, each of which can also hold two 16-bit factors.
+pub trait PackedRegister: Register<Scalar = i32> {
+    /// `factors` has one entry for each lane.
+    fn widen(factors: &[i16]) -> Self;
+    /// The low half of each lane of `self`, under the low half of `second`.
+    fn pack(self, second: Self) -> Self;
+    fn add_dot(self, left: Self, right: Self) -> Self;
+
+    #[inline(always)]
+    fn gather(out: &mut [i16], table: &[i16], indices: &[Index]) {
+        gather(out, table, indices);
+    }
+}
+
+#[inline(always)]
+pub fn gather<T: Copy>(out: &mut [T], table: &[T], indices: &[Index]) {
+    for (entry, &index) in out.iter_mut().zip(indices) {
+        *entry = table[usize::from(index)];
+    }
+}
+
+/// A block of sums.
+pub trait Vector: Copy {
+    type Scalar: Scalar;
+
+    fn splat(value: Self::Scalar) -> Self;
+    fn load(block: &Block<Self::Scalar>) -> Self;
+    fn block(self) -> Block<Self::Scalar>;
+    fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn mul(self, other: Self) -> Self;
+    fn add_product(self, left: Self, right: Self) -> Self;
+    fn least(self) -> Self::Scalar;
+    fn at_most(self, other: Self) -> u32;
+}
+
+/// `N` registers that together hold a block.
+#[derive(Clone, Copy)]
+pub struct Registers<R, const N: usize>([R; N]);
+
+macro_rules! lanewise {
+    ($($name:ident($($argument:ident),*)),*) => {$(
+        #[inline(always)]
+        fn $name(mut self, $($argument: Self),*) -> Self {
+            for k in 0..N {
+                self.0[k] = self.0[k].$name($($argument.0[k]),*);
+            }
+            self
+        }
+    )*};
+}
+
+impl<R: Register, const N: usize> Vector for Registers<R, N> {
+    type Scalar = R::Scalar;
+
+    lanewise!(add(other), sub(other), mul(other), min(other), max(other), add_product(left, right));
+
+    inline_methods! {
+        fn splat(value: R::Scalar) -> Self { Self([R::splat(value); N]) }
+        fn load(block: &Block<R::Scalar>) -> Self { Self(bytemuck::cast(*block)) }
+        fn block(self) -> Block<R::Scalar> { bytemuck::cast(self.0) }
+    }
+
+    #[inline(always)]
+    fn least(self) -> R::Scalar {
+        let mut least = self.0[0];
+        for k in 1..N {
+            least = least.min(self.0[k]);
+        }
+        least.least()
+    }
+
+    #[inline(always)]
+    fn at_most(self, other: Self) -> u32 {
+        let mut bits = 0;
+        for k in 0..N {
+            bits |= self.0[k].at_most(other.0[k]) << (k * WIDTH / N);
+        }
+        bits
+    }
+}
+
+/// One kind of lanes on one kind of CPU.
+pub trait Simd {
+    type L: Lanes;
+    type V: Vector<Scalar = Sum<Self>>;
+    /// A block of pairs of factors.
+    type P: Copy;
+    /// How many blocks of running sums fit the CPU's registers, from 1 to 8.
+    const ACCUMULATORS: usize;
+
+    fn widen(block: &Block<Factor<Self>>) -> Self::V;
+    /// Both vectors must hold values that fit a factor.
+    fn pair(first: Self::V, second: Self::V) -> Self::P;
+    fn with_second(pairs: Self::P, second: Self::V) -> Self::P;
+    fn load_pairs(pairs: &Pairs<Self>) -> Self::P;
+    fn pairs_block(pairs: Self::P) -> Pairs<Self>;
+    fn splat_lane(pairs: &Pairs<Self>, lane: usize) -> Self::P;
+    fn splat_pair(pair: &[Factor<Self>; 2]) -> Self::P;
+    /// Adds first × first + second × second.
+    fn add_dot(sum: Self::V, left: Self::P, right: Self::P) -> Self::V;
+    /// `out[k] = table[indices[k]]` for each of the indices.
+    fn gather(out: &mut [Factor<Self>], table: &[Factor<Self>], indices: &[Index]);
+}
+
+pub type Factor<S> = <<S as Simd>::L as Lanes>::Factor;
+pub type Sum<S> = <<S as Simd>::L as Lanes>::Sum;
+pub type Pairs<S> = <<S as Simd>::L as Lanes>::Pairs;
+
+/// Narrow lanes: a pair shares a lane, and one instruction makes both of its products.
+pub struct Packed<R, const N: usize, const ACCUMULATORS: usize>(PhantomData<R>);
+
+impl<R: PackedRegister, const N: usize, const A: usize> Simd for Packed<R, N, A> {
+    type L = Narrow;
+    type V = Registers<R, N>;
+    type P = Registers<R, N>;
+    const ACCUMULATORS: usize = A;
+
+    #[inline(always)]
+    fn widen(block: &Block<i16>) -> Self::V {
+        let mut wide = Self::V::splat(0);
+        for k in 0..N {
+            wide.0[k] = R::widen(&block[k * WIDTH / N..][..WIDTH / N]);
+        }
+        wide
+    }
+
+    #[inline(always)]
+    fn pair(mut first: Self::V, second: Self::V) -> Self::P {
+        for k in 0..N {
+            first.0[k] = first.0[k].pack(second.0[k]);
+        }
+        first
+    }
+
+    #[inline(always)]
+    fn add_dot(mut sum: Self::V, left: Self::P, right: Self::P) -> Self::V {
+        for k in 0..N {
+            sum.0[k] = sum.0[k].add_dot(left.0[k], right.0[k]);
+        }
+        sum
+    }
+
+    inline_methods! {
+        fn with_second(pairs: Self::P, second: Self::V) -> Self::P { Self::pair(pairs, second) }
+        fn load_pairs(pairs: &Block<i32>) -> Self::P { Registers::load(pairs) }
+        fn pairs_block(pairs: Self::P) -> Block<i32> { pairs.block() }
+        fn splat_lane(pairs: &Block<i32>, lane: usize) -> Self::P { Registers::splat(pairs[lane]) }
+        fn splat_pair(pair: &[i16; 2]) -> Self::P { Registers::splat(Narrow::pack(pair[0], pair[1])) }
+        fn gather(out: &mut [i16], table: &[i16], indices: &[Index]) { R::gather(out, table, indices) }
+    }
+}
+
+/// Uniform lanes: a pair takes two vectors.
+pub struct Split<R, const N: usize, const ACCUMULATORS: usize>(PhantomData<R>);
+
+impl<R: Register, const N: usize, const A: usize> Simd for Split<R, N, A> {
+    type L = Uniform<R::Scalar>;
+    type V = Registers<R, N>;
+    type P = [Self::V; 2];
+    const ACCUMULATORS: usize = A;
+
+    inline_methods! {
+        fn widen(block: &Block<R::Scalar>) -> Self::V { Registers::load(block) }
+        fn pair(first: Self::V, second: Self::V) -> Self::P { [first, second] }
+        fn with_second(pairs: Self::P, second: Self::V) -> Self::P { [pairs[0], second] }
+        fn pairs_block(pairs: Self::P) -> Pairs<Self> { [pairs[0].block(), pairs[1].block()] }
+        fn load_pairs(pairs: &Pairs<Self>) -> Self::P {
+            [Registers::load(&pairs[0]), Registers::load(&pairs[1])]
+        }
+        fn splat_lane(pairs: &Pairs<Self>, lane: usize) -> Self::P {
+            Self::splat_pair(&[pairs[0][lane], pairs[1][lane]])
+        }
+        fn splat_pair(pair: &[R::Scalar; 2]) -> Self::P {
+            [Registers::splat(pair[0]), Registers::splat(pair[1])]
+        }
+        fn add_dot(sum: Self::V, left: Self::P, right: Self::P) -> Self::V {
+            sum.add_product(left[0], right[0]).add_product(left[1], right[1])
+        }
+        fn gather(out: &mut [R::Scalar], table: &[R::Scalar], indices: &[Index]) {
+            gather(out, table, indices)
+        }
+    }
+}
+
+/// The index of the first entry that is at most `limit`, without a branch on the data.
+#[inline(always)]
+pub fn first_at_most<V: Vector>(blocks: &[Block<V::Scalar>], limit: V::Scalar) -> usize {
+    let limit = V::splat(limit);
+    let mut first = usize::MAX;
+    for (index, block) in blocks.iter().enumerate().rev() {
+        let bits = V::load(block).at_most(limit);
+        let found = index * WIDTH + bits.trailing_zeros() as usize;
+        first = std::hint::select_unpredictable(bits != 0, found, first);
+    }
+    first
+}

@@ -1,0 +1,211 @@
+//! AVX2 and AVX-512 registers.
+//!
+//! The methods here are safe to call only on a CPU that has their instructions. This module is
+//! private to `kernel`, where the registers are named only by `dispatch`, in entry points that it
+//! hands out after detecting the features.
+
+use super::lanes::Index;
+use super::vector::{PackedRegister, Register, gather};
+use bytemuck::{Pod, Zeroable};
+use std::arch::x86_64::*;
+
+/// Methods whose bodies are intrinsics on registers: they touch no memory.
+macro_rules! intrinsics {
+    ($(fn $name:ident($($parameter:tt)*) -> $result:ty $body:block)*) => {$(
+        #[inline(always)]
+        fn $name($($parameter)*) -> $result {
+            // SAFETY: the CPU has these instructions; see the module's documentation.
+            unsafe { $body }
+        }
+    )*};
+}
+
+impl Register for __m256i {
+    type Scalar = i32;
+
+    intrinsics! {
+        fn splat(value: i32) -> Self { _mm256_set1_epi32(value) }
+        fn add(self, other: Self) -> Self { _mm256_add_epi32(self, other) }
+        fn sub(self, other: Self) -> Self { _mm256_sub_epi32(self, other) }
+        fn mul(self, other: Self) -> Self { _mm256_mullo_epi32(self, other) }
+        fn min(self, other: Self) -> Self { _mm256_min_epi32(self, other) }
+        fn max(self, other: Self) -> Self { _mm256_max_epi32(self, other) }
+        fn at_most(self, other: Self) -> u32 {
+            _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(self, other))) as u32 ^ 0xff
+        }
+        fn least(self) -> i32 {
+            let four = _mm_min_epi32(_mm256_castsi256_si128(self), _mm256_extracti128_si256(self, 1));
+            let two = _mm_min_epi32(four, _mm_shuffle_epi32(four, 0b1110));
+            _mm_cvtsi128_si32(_mm_min_epi32(two, _mm_shuffle_epi32(two, 1)))
+        }
+    }
+}
+
+impl PackedRegister for __m256i {
+    intrinsics! {
+        fn widen(factors: &[i16]) -> Self { _mm256_cvtepi16_epi32(read(factors)) }
+        fn pack(self, second: Self) -> Self {
+            _mm256_blend_epi16(self, _mm256_slli_epi32(second, 16), 0xaa)
+        }
+        fn add_dot(self, left: Self, right: Self) -> Self {
+            _mm256_add_epi32(self, _mm256_madd_epi16(left, right))
+        }
+    }
+}
+
+impl Register for __m256d {
+    type Scalar = f64;
+
+    intrinsics! {
+        fn splat(value: f64) -> Self { _mm256_set1_pd(value) }
+        fn add(self, other: Self) -> Self { _mm256_add_pd(self, other) }
+        fn sub(self, other: Self) -> Self { _mm256_sub_pd(self, other) }
+        fn mul(self, other: Self) -> Self { _mm256_mul_pd(self, other) }
+        fn min(self, other: Self) -> Self { _mm256_min_pd(self, other) }
+        fn max(self, other: Self) -> Self { _mm256_max_pd(self, other) }
+        fn add_product(self, left: Self, right: Self) -> Self { _mm256_fmadd_pd(left, right, self) }
+        fn at_most(self, other: Self) -> u32 {
+            _mm256_movemask_pd(_mm256_cmp_pd(self, other, _CMP_LE_OQ)) as u32
+        }
+        fn least(self) -> f64 {
+            let two = _mm_min_pd(_mm256_castpd256_pd128(self), _mm256_extractf128_pd(self, 1));
+            _mm_cvtsd_f64(_mm_min_sd(two, _mm_unpackhi_pd(two, two)))
+        }
+    }
+}
+
+impl Register for __m512i {
+    type Scalar = i32;
+
+    intrinsics! {
+        fn splat(value: i32) -> Self { _mm512_set1_epi32(value) }
+        fn add(self, other: Self) -> Self { _mm512_add_epi32(self, other) }
+        fn sub(self, other: Self) -> Self { _mm512_sub_epi32(self, other) }
+        fn mul(self, other: Self) -> Self { _mm512_mullo_epi32(self, other) }
+        fn min(self, other: Self) -> Self { _mm512_min_epi32(self, other) }
+        fn max(self, other: Self) -> Self { _mm512_max_epi32(self, other) }
+        fn at_most(self, other: Self) -> u32 { _mm512_cmple_epi32_mask(self, other).into() }
+        fn least(self) -> i32 { _mm512_reduce_min_epi32(self) }
+    }
+}
+
+impl PackedRegister for __m512i {
+    intrinsics! {
+        fn widen(factors: &[i16]) -> Self { _mm512_cvtepi16_epi32(read(factors)) }
+        fn pack(self, second: Self) -> Self {
+            _mm512_mask_blend_epi16(0xaaaa_aaaa, self, _mm512_slli_epi32(second, 16))
+        }
+        fn add_dot(self, left: Self, right: Self) -> Self { _mm512_dpwssd_epi32(self, left, right) }
+    }
+
+    /// Looks up 32 entries at a time in each 64 of the table, which beats single loads until the
+    /// table is long.
+    #[inline(always)]
+    fn gather(out: &mut [i16], table: &[i16], indices: &[Index]) {
+        if table.len() > 512 {
+            return gather(out, table, indices);
+        }
+        for (out, indices) in out[..indices.len()].chunks_mut(32).zip(indices.chunks(32)) {
+            let wanted = read_up_to_32(bytemuck::cast_slice(indices));
+            let mut found = Self::splat(0);
+            for (part, entries) in table.chunks(64).enumerate() {
+                let (low, high) = entries.split_at(entries.len().min(32));
+                let (low, high) = (read_up_to_32(low), read_up_to_32(high));
+                // SAFETY: the CPU has these instructions, which touch no memory.
+                found = unsafe {
+                    let here = _mm512_cmpge_epu16_mask(wanted, _mm512_set1_epi16(part as i16 * 64));
+                    _mm512_mask_mov_epi16(found, here, _mm512_permutex2var_epi16(low, wanted, high))
+                };
+            }
+            // SAFETY: the CPU has this instruction, and the mask keeps it within `out`.
+            unsafe { _mm512_mask_storeu_epi16(out.as_mut_ptr(), first_lanes(out.len()), found) };
+        }
+    }
+}
+
+impl Register for __m512d {
+    type Scalar = f64;
+
+    intrinsics! {
+        fn splat(value: f64) -> Self { _mm512_set1_pd(value) }
+        fn add(self, other: Self) -> Self { _mm512_add_pd(self, other) }
+        fn sub(self, other: Self) -> Self { _mm512_sub_pd(self, other) }
+        fn mul(self, other: Self) -> Self { _mm512_mul_pd(self, other) }
+        fn min(self, other: Self) -> Self { _mm512_min_pd(self, other) }
+        fn max(self, other: Self) -> Self { _mm512_max_pd(self, other) }
+        fn add_product(self, left: Self, right: Self) -> Self { _mm512_fmadd_pd(left, right, self) }
+        fn at_most(self, other: Self) -> u32 { _mm512_cmp_pd_mask(self, other, _CMP_LE_OQ).into() }
+        fn least(self) -> f64 { _mm512_reduce_min_pd(self) }
+    }
+}
+
+/// Four 64-bit lanes.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct I64x4(__m256i);
+
+impl Register for I64x4 {
+    type Scalar = i64;
+
+    intrinsics! {
+        fn splat(value: i64) -> Self { Self(_mm256_set1_epi64x(value)) }
+        fn add(self, other: Self) -> Self { Self(_mm256_add_epi64(self.0, other.0)) }
+        fn sub(self, other: Self) -> Self { Self(_mm256_sub_epi64(self.0, other.0)) }
+        fn mul(self, other: Self) -> Self {
+            let crossed = _mm256_add_epi64(
+                _mm256_mul_epu32(_mm256_srli_epi64(self.0, 32), other.0),
+                _mm256_mul_epu32(self.0, _mm256_srli_epi64(other.0, 32)),
+            );
+            Self(_mm256_add_epi64(_mm256_mul_epu32(self.0, other.0), _mm256_slli_epi64(crossed, 32)))
+        }
+        fn min(self, other: Self) -> Self {
+            Self(_mm256_blendv_epi8(self.0, other.0, _mm256_cmpgt_epi64(self.0, other.0)))
+        }
+        fn max(self, other: Self) -> Self {
+            Self(_mm256_blendv_epi8(other.0, self.0, _mm256_cmpgt_epi64(self.0, other.0)))
+        }
+        fn at_most(self, other: Self) -> u32 {
+            _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpgt_epi64(self.0, other.0))) as u32 ^ 0xf
+        }
+        fn least(self) -> i64 {
+            let two = self.min(Self(_mm256_permute4x64_epi64(self.0, 0b1110)));
+            _mm256_extract_epi64(two.min(Self(_mm256_permute4x64_epi64(two.0, 1))).0, 0)
+        }
+    }
+}
+
+/// Eight 64-bit lanes.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct I64x8(__m512i);
+
+impl Register for I64x8 {
+    type Scalar = i64;
+
+    intrinsics! {
+        fn splat(value: i64) -> Self { Self(_mm512_set1_epi64(value)) }
+        fn add(self, other: Self) -> Self { Self(_mm512_add_epi64(self.0, other.0)) }
+        fn sub(self, other: Self) -> Self { Self(_mm512_sub_epi64(self.0, other.0)) }
+        fn mul(self, other: Self) -> Self { Self(_mm512_mullo_epi64(self.0, other.0)) }
+        fn min(self, other: Self) -> Self { Self(_mm512_min_epi64(self.0, other.0)) }
+        fn max(self, other: Self) -> Self { Self(_mm512_max_epi64(self.0, other.0)) }
+        fn at_most(self, other: Self) -> u32 { _mm512_cmple_epi64_mask(self.0, other.0).into() }
+        fn least(self) -> i64 { _mm512_reduce_min_epi64(self.0) }
+    }
+}
+
+#[inline(always)]
+fn read<R: Pod>(factors: &[i16]) -> R {
+    bytemuck::pod_read_unaligned(bytemuck::cast_slice(factors))
+}
+
+#[inline(always)]
+fn first_lanes(count: usize) -> u32 {
+    ((1_u64 << count.min(32)) - 1) as u32
+}
+
+#[inline(always)]
+fn read_up_to_32(entries: &[i16]) -> __m512i {
+    // SAFETY: only the AVX-512 `gather` calls this, and the mask keeps the load within `entries`.
+    unsafe { _mm512_maskz_loadu_epi16(first_lanes(entries.len()), entries.as_ptr()) }
+}

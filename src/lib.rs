@@ -1,0 +1,38 @@
+//! A fast solver for the Quadratic Assignment Problem.
+//!
+//! ```
+//! use qaprs::{Cost, Options, Problem, StopReason};
+//!
+//! let flow: Vec<i64> = vec![0, 7, 1, 7, 0, 2, 1, 2, 0];
+//! let distance = vec![0, 5, 2, 5, 0, 1, 2, 1, 0];
+//! let problem = Problem::builder(flow, distance).build()?;
+//!
+//! let outcome = qaprs::solve(&problem, &Options::default())?;
+//! assert_eq!((outcome.cost, outcome.stop_reason), (Cost::Integer(32), StopReason::Optimal));
+//!
+//! let mut options = Options::default();
+//! options.algorithm = "DOFI2LS+vKLS".parse()?;
+//! options.runs = Some(10);
+//! assert_eq!(qaprs::solve(&problem, &options)?.runs, 10);
+//! # Ok::<(), qaprs::Error>(())
+//! ```
+
+mod algorithm;
+mod error;
+mod kernel;
+mod problem;
+#[cfg(feature = "python")]
+mod python;
+mod random;
+mod run;
+mod search;
+mod state;
+mod strategy;
+#[cfg(any(test, feature = "python"))]
+mod text;
+
+pub use algorithm::Algorithm;
+pub use error::Error;
+pub use kernel::Kernel;
+pub use problem::{Builder, Cost, MAX_SIZE, Problem};
+pub use run::{MAX_THREADS, Options, Outcome, Snapshot, StopReason, solve, solve_observed};

@@ -1,0 +1,340 @@
+//! Turns a problem into the engine's form, in the narrowest lanes that are provably exact.
+
+use super::bounds::{MARGIN, Side, Survey};
+use super::layout::Layout;
+use super::matrices::{Cost, Matrices, largest};
+use super::{Data, Problem, twins};
+use crate::kernel::{Form, Grid, Lanes, Narrow, Scalar, Stop, Stopped, Term, Uniform};
+
+/// Beyond this size, sorting a whole matrix would hold up the first answer.
+const LARGEST_SORTED: usize = 1024;
+
+pub enum Engine {
+    I16(Form<Narrow>),
+    I32(Form<Uniform<i32>>),
+    I64(Form<Uniform<i64>>),
+    /// For costs so near 64 bits that their differences leave them.
+    I128(Form<Uniform<i128>>),
+    F64(Form<Uniform<f64>>),
+}
+
+/// Evaluates an expression with an engine's form, whatever its lanes.
+macro_rules! with_form {
+    ($engine:expr, $form:ident => $body:expr) => {
+        match $engine {
+            $crate::problem::Engine::I16($form) => $body,
+            $crate::problem::Engine::I32($form) => $body,
+            $crate::problem::Engine::I64($form) => $body,
+            $crate::problem::Engine::I128($form) => $body,
+            $crate::problem::Engine::F64($form) => $body,
+        }
+    };
+}
+pub(crate) use with_form;
+
+impl Engine {
+    pub fn lanes(&self) -> &'static str {
+        match self {
+            Self::I16(_) => "i16",
+            Self::I32(_) => "i32",
+            Self::I64(_) => "i64",
+            Self::I128(_) => "i128",
+            Self::F64(_) => "f64",
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Goal {
+    /// Keep the order of the items, on which the paper's tie rules depend.
+    Literal,
+    /// Find twins, so that searches can pass over them.
+    Efficient,
+}
+
+pub fn reduce(problem: &Problem, goal: Goal, stop: &Stop) -> Result<(Layout, Engine), Stopped> {
+    match &problem.data {
+        Data::Integer(matrices) => {
+            let reduction = Reduction::new(problem, matrices, goal, stop)?;
+            let mut plan = reduction.plan()?;
+            let fits = |plan: &Plan, sums: f64| 3.0 * plan.reach() + 4.0 < sums;
+            if !fits(&plan, i32::MAX.into()) && reduction.layout.size() <= LARGEST_SORTED {
+                plan.row_product =
+                    reduction.flow().largest_row_product(&reduction.distance(), stop)?;
+            }
+            let engine = if fits(&plan, i32::MAX.into()) && plan.span() <= i16::MAX.into() {
+                Engine::I16(reduction.form(&plan)?)
+            } else if fits(&plan, i32::MAX.into()) {
+                // Here factors and sums wrap alike, so only the sums need to fit.
+                Engine::I32(reduction.form(&plan)?)
+            } else if fits(&plan, i64::MAX as f64 / MARGIN) {
+                Engine::I64(reduction.form(&plan)?)
+            } else {
+                Engine::I128(reduction.form(&plan)?)
+            };
+            Ok((reduction.layout, engine))
+        }
+        Data::Float(matrices) => {
+            let reduction = Reduction::new(problem, matrices, goal, stop)?;
+            let engine = Engine::F64(reduction.form(&reduction.plan()?)?);
+            Ok((reduction.layout, engine))
+        }
+    }
+}
+
+impl Problem {
+    /// The narrowest arithmetic that is exact for this problem, in which it will be searched:
+    /// `i16`, `i32`, `i64`, `i128` or `f64`.
+    pub fn lanes(&self) -> &'static str {
+        let (_, engine) =
+            reduce(self, Goal::Literal, &Stop::default()).expect("nothing raises this flag");
+        engine.lanes()
+    }
+
+    /// A cost that no assignment betters, where one is quick to find: that of pairing the largest
+    /// flows with the least distances, as a graph matched to a copy of itself does.
+    pub(crate) fn ideal_cost(&self, stop: &Stop) -> Option<Cost> {
+        let Data::Integer(matrices) = &self.data else { return None };
+        let hollow =
+            |matrix: &[i64], size| matrix.iter().step_by(size + 1).all(|&entry| entry == 0);
+        let plain =
+            hollow(&matrices.flow, self.items) || hollow(&matrices.distance, self.locations);
+        if !plain || matrices.linear.is_some() || self.locations > LARGEST_SORTED {
+            return None;
+        }
+        let indices: Vec<usize> = (0..self.locations).collect();
+        let flow = Side { matrix: &matrices.flow, stride: self.items, indices: &indices };
+        let distance =
+            Side { matrix: &matrices.distance, stride: self.locations, indices: &indices };
+        if !flow.survey(stop).ok()?.symmetric && !distance.survey(stop).ok()?.symmetric {
+            return None;
+        }
+        let mut distances = distance.sorted_pairs();
+        if !self.maximize {
+            distances.reverse();
+        }
+        let twice: i128 =
+            flow.sorted_pairs().iter().zip(distances).map(|(flow, distance)| flow * distance).sum();
+        i64::try_from(twice / 2).ok().map(Cost::Integer)
+    }
+}
+
+/// With one symmetric matrix, the other is added to its transpose and one term does. Otherwise
+/// the terms are the symmetric and the antisymmetric parts of both, and all costs are doubled.
+struct Plan {
+    flow: Survey,
+    distance: Survey,
+    /// Bounds the product of any two rows of the matrices added to their transposes.
+    row_product: f64,
+    linear: f64,
+    /// More than any two costs differ by, if there are forbidden placements to price.
+    penalty: f64,
+}
+
+impl Plan {
+    fn terms(&self) -> usize {
+        if self.flow.symmetric || self.distance.symmetric { 1 } else { 2 }
+    }
+
+    /// Whether the flow, and whether the distance, is added to its transpose.
+    fn doubled(&self) -> (bool, bool) {
+        match (self.flow.symmetric, self.distance.symmetric) {
+            (true, true) if self.flow.largest < self.distance.largest => (true, false),
+            (true, _) => (false, true),
+            (false, true) => (true, false),
+            (false, false) => (true, true),
+        }
+    }
+
+    fn mixed_signs(&self) -> bool {
+        self.flow.mixed_signs || self.distance.mixed_signs
+    }
+
+    /// Bounds the difference of two entries of a term.
+    fn span(&self) -> f64 {
+        let span = |side: &Survey, doubled: bool| {
+            let signs = if side.mixed_signs || self.terms() == 2 { 2.0 } else { 1.0 };
+            side.largest * signs / if doubled { 1.0 } else { 2.0 }
+        };
+        span(&self.flow, self.doubled().0).max(span(&self.distance, self.doubled().1))
+    }
+
+    /// A swap gives up two placement costs and takes on two others.
+    fn allowed_reach(&self) -> f64 {
+        let placement = self.row_product * if self.terms() == 1 { 0.5 } else { 2.0 };
+        let quadratic = placement * if self.mixed_signs() { 4.0 } else { 2.0 };
+        (quadratic + 4.0 * self.linear * self.terms() as f64) * MARGIN
+    }
+
+    fn reach(&self) -> f64 {
+        self.allowed_reach() + 2.0 * self.penalty * MARGIN
+    }
+}
+
+struct Reduction<'a, T> {
+    problem: &'a Problem,
+    matrices: &'a Matrices<T>,
+    layout: Layout,
+    /// The linear costs with the diagonals and the fixed items folded in, indexed as the problem's.
+    linear: Option<Vec<T>>,
+    stop: &'a Stop,
+}
+
+impl<'a, T: Scalar> Reduction<'a, T> {
+    fn new(
+        problem: &'a Problem,
+        matrices: &'a Matrices<T>,
+        goal: Goal,
+        stop: &'a Stop,
+    ) -> Result<Self, Stopped> {
+        let linear = fold(problem, matrices, stop)?;
+        let mut this = Self { problem, matrices, layout: Layout::new(problem), linear, stop };
+        if goal == Goal::Efficient {
+            let (size, flow, distance) = (this.layout.size(), this.flow(), this.distance());
+            let plain = this.linear.is_none() && problem.allowed.is_none();
+            let items_alike =
+                |a, b| plain || (0..size).all(|k| this.placement(a, k) == this.placement(b, k));
+            let locations_alike =
+                |a, b| plain || (0..size).all(|k| this.placement(k, a) == this.placement(k, b));
+            let items = twins::find(size, |a, b| flow.at(a, b), items_alike, stop)?;
+            let locations = twins::find(size, |a, b| distance.at(a, b), locations_alike, stop)?;
+            this.layout.set_twins(items, locations);
+        }
+        this.layout.set_mask(problem);
+        Ok(this)
+    }
+
+    fn flow(&self) -> Side<'_, T> {
+        Side {
+            matrix: &self.matrices.flow,
+            stride: self.problem.items,
+            indices: &self.layout.items,
+        }
+    }
+
+    fn distance(&self) -> Side<'_, T> {
+        Side {
+            matrix: &self.matrices.distance,
+            stride: self.problem.locations,
+            indices: &self.layout.locations,
+        }
+    }
+
+    /// The linear cost of a placement, unless it is forbidden.
+    fn placement(&self, item: usize, location: usize) -> Option<T> {
+        let (item, location) = (self.layout.items[item], self.layout.locations[location]);
+        if item >= self.problem.items {
+            return Some(T::ZERO);
+        }
+        let cost = self
+            .linear
+            .as_ref()
+            .map_or(T::ZERO, |linear| linear[item * self.problem.locations + location]);
+        self.problem.allows(item, location).then_some(cost)
+    }
+
+    fn plan(&self) -> Result<Plan, Stopped> {
+        let (flow, distance) = (self.flow().survey(self.stop)?, self.distance().survey(self.stop)?);
+        let row_product =
+            (flow.largest_row * distance.largest).min(distance.largest_row * flow.largest);
+        let linear = self.linear.as_deref().map_or(0.0, largest);
+        let mut plan = Plan { flow, distance, row_product, linear, penalty: 0.0 };
+        if self.problem.allowed.is_some() {
+            let least = if T::EXACT || self.problem.magnitude == 0.0 { 2.0 } else { 0.0 };
+            let spread = 2.0 * self.problem.magnitude * plan.terms() as f64;
+            plan.penalty = spread.max(2.0 * plan.allowed_reach()) * MARGIN + least;
+        }
+        Ok(plan)
+    }
+
+    fn form<L: Lanes>(&self, plan: &Plan) -> Result<Form<L>, Stopped> {
+        let size = self.layout.size();
+        let sign = if self.problem.maximize { -1_i64 } else { 1 };
+        let mut terms = Vec::new();
+        for mirror in [1_i64, -1].into_iter().take(plan.terms()) {
+            let grid = |side: Side<T>, doubled: bool, sign: i64| {
+                let (sign, mirror) = (sign.cast::<L::Factor>(), mirror.cast::<L::Factor>());
+                self.grid(|row, column| {
+                    let entry = side.at(row, column).cast::<L::Factor>();
+                    let back = if doubled { side.at(column, row).cast() } else { L::Factor::ZERO };
+                    entry.plus(back.times(mirror)).times(sign)
+                })
+            };
+            let flow = grid(self.flow(), plan.doubled().0, sign)?;
+            let distance = grid(self.distance(), plan.doubled().1, 1)?;
+            terms.push(Term::new(flow, distance, plan.flow.occupied, mirror < 0));
+        }
+        let scale = (sign * plan.terms() as i64).cast::<L::Sum>();
+        let linear = (self.linear.is_some() || self.problem.allowed.is_some()).then(|| {
+            self.grid(|location, item| match self.placement(item, location) {
+                Some(cost) => cost.cast::<L::Sum>().times(scale),
+                None => L::Sum::from_f64(plan.penalty),
+            })
+        });
+        // A reach of zero would leave nothing to tell barred swaps from open ones by.
+        let rounded = |bound: f64| {
+            L::Sum::from_f64(if T::EXACT || bound == 0.0 { bound + 1.0 } else { bound })
+        };
+        Ok(Form {
+            size,
+            flowing: plan.flow.occupied,
+            terms,
+            linear: linear.transpose()?,
+            reach: rounded(plan.reach()),
+            allowed_reach: rounded(plan.allowed_reach()),
+        })
+    }
+
+    fn grid<U: Scalar>(&self, entry: impl Fn(usize, usize) -> U) -> Result<Grid<U>, Stopped> {
+        let size = self.layout.size();
+        let mut grid = Grid::zeroed(size);
+        for row in 0..size {
+            self.stop.check()?;
+            for (column, cell) in
+                grid.row_mut(row).as_flattened_mut()[..size].iter_mut().enumerate()
+            {
+                *cell = entry(row, column);
+            }
+        }
+        Ok(grid)
+    }
+}
+
+/// What each free item costs at each location by itself and with the fixed items, if anything.
+fn fold<T: Scalar>(
+    problem: &Problem,
+    matrices: &Matrices<T>,
+    stop: &Stop,
+) -> Result<Option<Vec<T>>, Stopped> {
+    let (items, locations) = (problem.items, problem.locations);
+    let diagonal =
+        |matrix: &[T], size| -> Vec<T> { matrix.iter().step_by(size + 1).copied().collect() };
+    let (own_flows, own_distances) =
+        (diagonal(&matrices.flow, items), diagonal(&matrices.distance, locations));
+    let diagonals_count = largest(&own_flows) > 0.0 && largest(&own_distances) > 0.0;
+    if matrices.linear.is_none() && !diagonals_count && problem.fixed.iter().all(Option::is_none) {
+        return Ok(None);
+    }
+    let mut linear = matrices.linear.clone().unwrap_or_else(|| vec![T::ZERO; items * locations]);
+    let mut add = |item: usize, flow: T, distances: &[T]| {
+        if flow != T::ZERO && problem.fixed[item].is_none() {
+            for (cost, &distance) in linear[item * locations..].iter_mut().zip(distances) {
+                *cost = cost.plus(flow.times(distance));
+            }
+        }
+    };
+    own_flows.iter().enumerate().for_each(|(item, &flow)| add(item, flow, &own_distances));
+    for (anchor, &place) in problem.fixed.iter().enumerate() {
+        let Some(place) = place else { continue };
+        stop.check()?;
+        let mut towards: Vec<T> =
+            matrices.distance[place..].iter().step_by(locations).copied().collect();
+        let mut away = matrices.distance[place * locations..][..locations].to_vec();
+        (towards[place], away[place]) = (T::ZERO, T::ZERO);
+        for item in 0..items {
+            add(item, matrices.flow[item * items + anchor], &towards);
+            add(item, matrices.flow[anchor * items + item], &away);
+        }
+    }
+    Ok(Some(linear))
+}

@@ -1,0 +1,57 @@
+//! Errors and numbers, converted once at the boundary.
+
+use crate::{Cost, Error};
+use numpy::{Element, PyReadonlyArray2};
+use pyo3::exceptions::{PyMemoryError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::PyFloat;
+use pyo3::{IntoPyObjectExt, create_exception};
+
+create_exception!(qaprs._native, Refused, PyValueError, "Bad input.");
+create_exception!(qaprs._native, Conflict, PyValueError, "Constraints that cannot be met.");
+create_exception!(qaprs._native, BadToken, PyValueError, "Text that is not a usable number.");
+
+impl From<Error> for PyErr {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Conflict { items, locations } => Conflict::new_err((items, locations)),
+            Error::Invalid(message) | Error::Resources(message) => Refused::new_err(message),
+        }
+    }
+}
+
+impl<'py> IntoPyObject<'py> for Cost {
+    type Target = PyAny;
+    type Output = Bound<'py, PyAny>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        match self {
+            Self::Integer(cost) => cost.into_bound_py_any(py),
+            Self::Float(cost) => cost.into_bound_py_any(py),
+        }
+    }
+}
+
+/// An integer beyond 64 bits is beyond every cost, and compares just as well as a float.
+pub fn cost(number: &Bound<PyAny>) -> PyResult<Cost> {
+    match number.extract() {
+        Ok(integer) if !number.is_instance_of::<PyFloat>() => Ok(Cost::Integer(integer)),
+        _ => number.extract().map(Cost::Float),
+    }
+}
+
+/// A row-major copy of a matrix.
+pub fn entries<T: Element + Copy>(matrix: &Bound<PyAny>) -> PyResult<Vec<T>> {
+    let matrix: PyReadonlyArray2<T> = matrix.extract()?;
+    let matrix = matrix.as_array();
+    let mut entries = Vec::new();
+    entries
+        .try_reserve_exact(matrix.len())
+        .map_err(|_| PyMemoryError::new_err("cannot copy a matrix"))?;
+    match matrix.as_slice() {
+        Some(contiguous) => entries.extend_from_slice(contiguous),
+        None => entries.extend(matrix.iter().copied()),
+    }
+    Ok(entries)
+}

@@ -1,0 +1,55 @@
+//! Snapshots and outcomes, as Python reads them.
+
+use crate::Cost;
+use pyo3::prelude::*;
+
+#[pyclass(frozen, get_all, module = "qaprs._native")]
+pub struct Snapshot {
+    seconds: f64,
+    runs: u64,
+    cost: Option<Cost>,
+    mean_cost: Option<f64>,
+    threads: Vec<(u64, Option<Cost>)>,
+}
+
+impl From<crate::Snapshot> for Snapshot {
+    fn from(snapshot: crate::Snapshot) -> Self {
+        let crate::Snapshot { elapsed, runs, cost, mean_cost, threads } = snapshot;
+        Self { seconds: elapsed.as_secs_f64(), runs, cost, mean_cost, threads }
+    }
+}
+
+#[pyclass(frozen, get_all, module = "qaprs._native")]
+pub struct Outcome {
+    permutation: Vec<usize>,
+    cost: Cost,
+    runs: u64,
+    mean_cost: f64,
+    cost_deviation: f64,
+    run_costs: Vec<Cost>,
+    moves: u64,
+    seconds: f64,
+    seconds_to_best: f64,
+    stop_reason: &'static str,
+    history: Vec<(f64, Cost)>,
+}
+
+impl From<crate::Outcome> for Outcome {
+    fn from(outcome: crate::Outcome) -> Self {
+        let history: Vec<_> =
+            outcome.history.iter().map(|&(time, cost)| (time.as_secs_f64(), cost)).collect();
+        Self {
+            permutation: outcome.assignment,
+            cost: outcome.cost,
+            runs: outcome.runs,
+            mean_cost: outcome.mean_cost,
+            cost_deviation: outcome.cost_deviation,
+            run_costs: outcome.run_costs,
+            moves: outcome.moves,
+            seconds: outcome.elapsed.as_secs_f64(),
+            seconds_to_best: history.last().map_or(0.0, |&(seconds, _)| seconds),
+            stop_reason: outcome.stop_reason.name(),
+            history,
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Searches, run without the GIL.
+
+use super::convert::{self, Refused};
+use super::model::Model;
+use super::reports::{Outcome, Snapshot};
+use crate::search::{Faq, Origin};
+use crate::{Options, StopReason};
+use pyo3::exceptions::PyKeyboardInterrupt;
+use pyo3::prelude::*;
+use std::time::Duration;
+
+#[pyfunction]
+#[pyo3(signature = (
+    model, algo, *, seed, threads, time_limit=None, runs=None, target=None, initial=None,
+    first_run=0, keep_costs=false, progress=None
+))]
+#[allow(clippy::too_many_arguments)]
+pub fn solve(
+    py: Python,
+    model: &Model,
+    algo: &str,
+    seed: u64,
+    threads: usize,
+    time_limit: Option<f64>,
+    runs: Option<u64>,
+    target: Option<&Bound<PyAny>>,
+    initial: Option<Vec<usize>>,
+    first_run: u64,
+    keep_costs: bool,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<Outcome> {
+    let options = Options {
+        algorithm: algo.parse()?,
+        time_limit: time_limit.map(duration).transpose()?,
+        runs,
+        target: target.map(convert::cost).transpose()?,
+        seed,
+        threads: Some(threads),
+        initial,
+        first_run,
+        keep_costs,
+        kernel: None,
+    };
+    let mut watch = Watch { progress, raised: None };
+    let outcome =
+        py.detach(|| crate::solve_observed(&model.0, &options, |snapshot| watch.poll(snapshot)));
+    // A signal since the last poll would otherwise be raised in the caller, and lose the answer.
+    let mut outcome = outcome?;
+    match watch.raised.or_else(|| py.check_signals().err()) {
+        Some(error) if error.is_instance_of::<PyKeyboardInterrupt>(py) => {
+            outcome.stop_reason = StopReason::Interrupted
+        }
+        Some(error) => return Err(error),
+        None => {}
+    }
+    Ok(outcome.into())
+}
+
+#[pyfunction]
+#[pyo3(signature = (model, *, start, max_iterations, tolerance, time_limit=None))]
+pub fn frank_wolfe(
+    py: Python,
+    model: &Model,
+    start: Option<&Bound<PyAny>>,
+    max_iterations: usize,
+    tolerance: f64,
+    time_limit: Option<f64>,
+) -> PyResult<(Vec<usize>, usize)> {
+    let free = model.0.free_locations();
+    let origin = match start.map(convert::entries::<f64>).transpose()? {
+        None => Origin::Towards(0.0),
+        Some(start)
+            if start.len() == free * free && start.iter().all(|weight| weight.abs() < 2.0) =>
+        {
+            Origin::Matrix(start.into_iter().map(|weight| weight as f32).collect())
+        }
+        Some(_) => {
+            return Err(Refused::new_err(format!(
+                "the start must be {free} x {free} and doubly stochastic"
+            )));
+        }
+    };
+    let faq = Faq { origin, iterations: max_iterations, tolerance };
+    let time_limit = time_limit.map(duration).transpose()?;
+    let options = Options { time_limit, runs: Some(1), threads: Some(1), ..Options::default() };
+    let mut watch = Watch { progress: None, raised: None };
+    let answer =
+        py.detach(|| crate::run::relax(&model.0, &options, faq, |snapshot| watch.poll(snapshot)));
+    watch.raised.map_or(Ok(answer?), Err)
+}
+
+fn duration(seconds: f64) -> PyResult<Duration> {
+    match seconds >= 0.0 {
+        true => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
+        false => Err(Refused::new_err(format!("the time limit cannot be {seconds}"))),
+    }
+}
+
+/// Gives Python its turns on the calling thread.
+struct Watch {
+    progress: Option<Py<PyAny>>,
+    raised: Option<PyErr>,
+}
+
+impl Watch {
+    fn poll(&mut self, snapshot: &crate::Snapshot) -> Option<StopReason> {
+        let wants_to_stop = Python::try_attach(|py| {
+            py.check_signals()?;
+            let Some(progress) = &self.progress else { return Ok(false) };
+            progress.bind(py).call1((Snapshot::from(snapshot.clone()),))?.is_truthy()
+        });
+        // With no answer at all, the interpreter is shutting down.
+        match wants_to_stop.unwrap_or(Ok(true)) {
+            Ok(wants_to_stop) => wants_to_stop.then_some(StopReason::Callback),
+            Err(error) => {
+                self.raised = Some(error);
+                Some(StopReason::Interrupted)
+            }
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! The threads that do the searching.
+
+use super::board::Board;
+use super::pipeline::{self, Pipeline};
+use crate::algorithm::Kind;
+use crate::error::Error;
+use crate::kernel::{Dispatch, Form, Index};
+use crate::problem::{Cost, Goal, Layout, reduce, with_form};
+use crate::random::Random;
+use crate::search::{Findings, Improver, Method, Searcher};
+use crate::state::Context;
+use crate::strategy::{Plan, Report, Terrain};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::thread;
+
+/// Sets a search up and sees it through, on this thread and as many more as it needs.
+pub fn lead(board: &Board) -> Result<(), Error> {
+    match board.options.algorithm.0 {
+        Kind::Paper(recipe) => {
+            assemble(board, Goal::Literal, &mut |crew| crew.restart(&Method::Descent(recipe)))
+        }
+        Kind::Steered(plan) => assemble(board, Goal::Efficient, &mut |crew| crew.follow(plan)),
+    }
+}
+
+/// Makes a single run on this thread; `None` if it was cut short.
+#[cfg(feature = "python")]
+pub fn run_once(board: &Board, method: &Method) -> Result<Option<Findings>, Error> {
+    let mut findings = None;
+    assemble(board, Goal::Literal, &mut |crew| {
+        findings = Worker::new(crew, 0).run(0, None, method).map(|(_, findings)| findings);
+    })?;
+    Ok(findings)
+}
+
+/// Calls `task` with a crew, unless the search ends during set-up.
+fn assemble(board: &Board, goal: Goal, task: &mut dyn FnMut(&Crew)) -> Result<(), Error> {
+    // The form, in all but the rarest lanes, and the folded linear costs.
+    reserve(board.problem.locations().pow(2) * 32)?;
+    let Ok((layout, engine)) = reduce(board.problem, goal, &board.stop) else { return Ok(()) };
+    with_form!(&engine, form => assemble_in(board, &layout, form, task))
+}
+
+/// Asks for memory up front, since a failure later on would abort the process.
+fn reserve(bytes: usize) -> Result<(), Error> {
+    let mut trial = Vec::<u8>::new();
+    let refusal = |_| {
+        Error::Resources(format!(
+            "not enough memory: the search needs {} MB more; try fewer threads",
+            bytes >> 20
+        ))
+    };
+    trial.try_reserve_exact(bytes).map_err(refusal)?;
+    std::hint::black_box(trial);
+    Ok(())
+}
+
+fn assemble_in<L: Dispatch>(
+    board: &Board,
+    layout: &Layout,
+    form: &Form<L>,
+    task: &mut dyn FnMut(&Crew),
+) -> Result<(), Error> {
+    let threads = board.settings.threads.min(board.settings.runs.try_into().unwrap_or(usize::MAX));
+    // A triangle, a table with its chain's log, and FAQ's three matrices.
+    let per_term = size_of::<L::Factor>() * 3 * form.terms.len();
+    reserve(threads * form.size.pow(2) * (size_of::<L::Sum>() * 3 / 2 + 1 + per_term + 12))?;
+    let context =
+        Context { form, layout, loops: L::loops(board.settings.kernel), stop: &board.stop };
+    let terrain = Terrain::survey(form, layout, pipeline::window(board.settings.threads));
+    task(&Crew {
+        board,
+        layout,
+        terrain,
+        threads,
+        improver: &|| Box::new(Searcher::new(&context)),
+    });
+    Ok(())
+}
+
+struct Crew<'a> {
+    board: &'a Board<'a>,
+    layout: &'a Layout,
+    terrain: Terrain<'a>,
+    threads: usize,
+    improver: &'a (dyn Fn() -> Box<dyn Improver + 'a> + Sync),
+}
+
+struct Worker<'w, 'a> {
+    crew: &'w Crew<'a>,
+    thread: usize,
+    improver: Box<dyn Improver + 'a>,
+    places: Vec<Index>,
+    assignment: Vec<usize>,
+}
+
+impl Crew<'_> {
+    fn initial(&self) -> Option<Vec<Index>> {
+        self.board.options.initial.as_ref().map(|initial| self.layout.contract(initial))
+    }
+
+    /// Independent runs, handed out in order.
+    fn restart(&self, method: &Method) {
+        let initial = self.initial();
+        let next = AtomicU64::new(0);
+        self.work(&|worker| {
+            loop {
+                let number = next.fetch_add(1, Ordering::Relaxed);
+                let start = initial.as_deref().filter(|_| number == 0);
+                if number >= self.board.settings.runs || worker.run(number, start, method).is_none()
+                {
+                    break;
+                }
+            }
+        });
+    }
+
+    /// Runs that a strategy plans.
+    fn follow(&self, plan: Plan) {
+        // No run has this number, so the strategy's draws are its own.
+        let random =
+            Random::for_run(self.board.options.seed, self.board.options.first_run.wrapping_sub(1));
+        let pipeline =
+            Pipeline::new(plan.strategy(self.terrain, self.initial(), random), self.terrain.window);
+        let ideal = self.board.problem.ideal_cost(&self.board.stop);
+        self.work(&|worker| {
+            while let Some((number, job)) = pipeline.take(self.board) {
+                let Some((cost, mut findings)) =
+                    worker.run(number, job.start.as_deref(), &job.method)
+                else {
+                    break;
+                };
+                findings.optimal |= Some(cost) == ideal;
+                let score = self.board.problem.score(cost);
+                pipeline.finish(
+                    self.board,
+                    number,
+                    Report { places: worker.places.clone(), score, findings },
+                );
+            }
+        });
+        pipeline.conclude(self.board);
+    }
+
+    fn work(&self, task: &(dyn Fn(&mut Worker) + Sync)) {
+        let work = |thread| {
+            let _alarm = StopOnPanic(self.board);
+            task(&mut Worker::new(self, thread));
+        };
+        thread::scope(|scope| {
+            // If the system grants fewer threads, those do the same runs and give the same answer.
+            let _ = (1..self.threads).try_for_each(|thread| {
+                thread::Builder::new().spawn_scoped(scope, move || work(thread)).map(drop)
+            });
+            work(0);
+        });
+    }
+}
+
+impl<'w, 'a> Worker<'w, 'a> {
+    fn new(crew: &'w Crew<'a>, thread: usize) -> Self {
+        let (places, assignment) =
+            (vec![0; crew.layout.size()], crew.board.problem.witness.clone());
+        Self { crew, thread, improver: (crew.improver)(), places, assignment }
+    }
+
+    /// Makes one run and posts its result; `None` if the search ended first.
+    fn run(
+        &mut self,
+        number: u64,
+        start: Option<&[Index]>,
+        method: &Method,
+    ) -> Option<(Cost, Findings)> {
+        let Crew { board, layout, .. } = self.crew;
+        board.check_clock();
+        board.stop.check().ok()?;
+        let mut random =
+            Random::for_run(board.options.seed, board.options.first_run.wrapping_add(number));
+        match start {
+            Some(start) => self.places.copy_from_slice(start),
+            None => random.permutation(&mut self.places),
+        }
+        layout.repair(&mut self.places);
+        let findings = self.improver.improve(method, &mut self.places, &mut random).ok();
+        layout.repair(&mut self.places);
+        layout.expand(&self.places, &mut self.assignment);
+        let cost = board.post(
+            self.thread,
+            number,
+            &self.assignment,
+            findings.map(|findings| findings.moves),
+        );
+        Some((cost, findings?))
+    }
+}
+
+/// Keeps a bug in one thread from leaving the others waiting for its result.
+pub struct StopOnPanic<'a>(pub &'a Board<'a>);
+
+impl Drop for StopOnPanic<'_> {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            self.0.stop.raise();
+        }
+    }
+}

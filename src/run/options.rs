@@ -1,0 +1,103 @@
+//! What a caller can ask of a search.
+
+use crate::Algorithm;
+use crate::error::{Error, refuse};
+use crate::kernel::Kernel;
+use crate::problem::{Cost, Problem};
+use std::time::Duration;
+
+/// The most threads that one search may use.
+pub const MAX_THREADS: usize = 1024;
+
+/// Leaves time to hand over the answer within ten seconds.
+const DEFAULT_TIME_LIMIT: Duration = Duration::from_millis(9500);
+const DEFAULT_DESCENTS: u64 = 1000;
+
+/// Settings for [`solve`](crate::solve); change the fields of `Options::default()`.
+///
+/// The first limit reached ends the search. With none, the paper's algorithms make 1000 runs and
+/// the others stop on converging. Without `time_limit` or `runs`, a search ends within 10 seconds.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// `auto` by default.
+    pub algorithm: Algorithm,
+    /// Counts set-up too.
+    pub time_limit: Option<Duration>,
+    /// Descents for the paper's algorithms; improvements of one candidate for the others.
+    pub runs: Option<u64>,
+    /// Stop at a cost at least this good.
+    pub target: Option<Cost>,
+    /// With `runs`, fixes the answer: for the paper's algorithms whatever `threads` is.
+    pub seed: u64,
+    /// By default, as many as this process may use.
+    pub threads: Option<usize>,
+    /// The first run starts here, and the answer is no worse.
+    pub initial: Option<Vec<usize>>,
+    /// The number of the first run, so that a series of descents can be cut into pieces.
+    pub first_run: u64,
+    /// Keep each run's cost in [`Outcome::run_costs`](crate::Outcome::run_costs).
+    pub keep_costs: bool,
+    /// By default, [`Kernel::chosen`].
+    pub kernel: Option<Kernel>,
+}
+
+/// Options checked against a problem, with the defaults worked out.
+pub struct Settings {
+    pub time_limit: Option<Duration>,
+    pub runs: u64,
+    pub until_converged: bool,
+    pub threads: usize,
+    pub kernel: Kernel,
+}
+
+impl Options {
+    pub(super) fn settle(&self, problem: &Problem) -> Result<Settings, Error> {
+        let available =
+            || std::thread::available_parallelism().map_or(1, |count| count.get().min(MAX_THREADS));
+        let threads = self.threads.unwrap_or_else(available);
+        if !(1..=MAX_THREADS).contains(&threads) {
+            refuse!("threads must be from 1 to {MAX_THREADS}, not {threads}");
+        }
+        if self.runs == Some(0) {
+            refuse!("runs must be at least 1");
+        }
+        if self.target.is_some_and(|target| target.to_f64().is_nan()) {
+            refuse!("the target is NaN");
+        }
+        if let Some(initial) = &self.initial {
+            problem.cost(initial)?;
+            if let Some(item) =
+                (0..initial.len()).find(|&item| !problem.allows(item, initial[item]))
+            {
+                refuse!(
+                    "initial puts item {item} at location {}, where it may not be",
+                    initial[item]
+                );
+            }
+        }
+        let bounded = self.time_limit.is_some() || self.runs.is_some();
+        let unlimited = !bounded && self.target.is_none();
+        let descents = unlimited && self.algorithm.is_from_paper();
+        Ok(Settings {
+            time_limit: if bounded { self.time_limit } else { Some(DEFAULT_TIME_LIMIT) },
+            runs: self.runs.unwrap_or(if descents { DEFAULT_DESCENTS } else { u64::MAX }),
+            until_converged: unlimited,
+            threads,
+            kernel: self.kernel.map_or_else(Kernel::chosen, Ok)?,
+        })
+    }
+}
+
+impl Kernel {
+    /// The kernel that the variable `QAPRS_KERNEL` names, or else the fastest for this CPU.
+    pub fn chosen() -> Result<Self, Error> {
+        let name = std::env::var_os("QAPRS_KERNEL").unwrap_or_default();
+        let wanted = |kernel: &Self| name.is_empty() || name.eq_ignore_ascii_case(kernel.name());
+        let Some(kernel) = Self::available().find(wanted) else {
+            let names: Vec<_> = Self::available().map(Self::name).collect();
+            refuse!("QAPRS_KERNEL is {name:?}, but this CPU can run only: {}", names.join(", "));
+        };
+        Ok(kernel)
+    }
+}

@@ -1,0 +1,81 @@
+//! What a search tells its caller, on the way and at the end.
+
+use crate::problem::Cost;
+use std::time::Duration;
+
+/// Why a search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// The time ran out.
+    TimeLimit,
+    /// The runs were made.
+    Runs,
+    /// The target was reached.
+    Target,
+    /// Further search seemed unlikely to help.
+    Converged,
+    /// No assignment is better: proved, not guessed.
+    Optimal,
+    /// The observer asked to stop.
+    Callback,
+    /// The observer passed on an interrupt.
+    Interrupted,
+}
+
+impl StopReason {
+    /// The name in Python and in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::TimeLimit => "time_limit",
+            Self::Runs => "runs",
+            Self::Target => "target",
+            Self::Converged => "converged",
+            Self::Optimal => "optimal",
+            Self::Callback => "callback",
+            Self::Interrupted => "interrupted",
+        }
+    }
+}
+
+/// A search in progress.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// Since the search began.
+    pub elapsed: Duration,
+    /// Finished runs.
+    pub runs: u64,
+    /// The best cost so far.
+    pub cost: Option<Cost>,
+    /// Over finished runs.
+    pub mean_cost: Option<f64>,
+    /// Each thread's finished runs and best cost.
+    pub threads: Vec<(u64, Option<Cost>)>,
+}
+
+/// A finished search.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The location of each item. It meets every constraint.
+    pub assignment: Vec<usize>,
+    /// Recomputed from the problem's own matrices.
+    pub cost: Cost,
+    /// Finished runs. One that a limit cut short can give the best cost, but is not counted.
+    pub runs: u64,
+    /// Over finished runs; `cost` if there are none.
+    pub mean_cost: f64,
+    /// The sample standard deviation over finished runs; zero for fewer than two.
+    pub cost_deviation: f64,
+    /// In run order, if [`Options::keep_costs`](crate::Options::keep_costs) was set.
+    pub run_costs: Vec<Cost>,
+    /// Swaps applied in finished runs, other than along vKLS chains.
+    pub moves: u64,
+    /// The whole search, set-up included.
+    pub elapsed: Duration,
+    /// When each improvement was found, and its cost. The last is the answer.
+    pub history: Vec<(Duration, Cost)>,
+    /// The first limit reached.
+    pub stop_reason: StopReason,
+}

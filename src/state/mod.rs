@@ -1,0 +1,86 @@
+//! The flat arrays that searches move about in.
+
+mod table;
+mod triangle;
+
+pub use table::Table;
+pub use triangle::Triangle;
+
+use crate::kernel::{Form, Index, Lanes, Loops, Scalar, Stop, Stopped};
+use crate::problem::Layout;
+
+/// What all the threads of a search share and none changes.
+pub struct Context<'a, L: Lanes> {
+    pub form: &'a Form<L>,
+    pub layout: &'a Layout,
+    pub loops: Loops<L>,
+    pub stop: &'a Stop,
+}
+
+/// One thread's arrays. Each is made when first needed, and catches up with the search on demand.
+pub struct State<'a, L: Lanes> {
+    pub context: &'a Context<'a, L>,
+    triangle: Option<Triangle<'a, L>>,
+    table: Option<Table<'a, L>>,
+}
+
+impl<'a, L: Lanes> State<'a, L> {
+    pub fn new(context: &'a Context<'a, L>) -> Self {
+        Self { context, triangle: None, table: None }
+    }
+
+    pub fn triangle_at(&mut self, places: &[Index]) -> Result<&mut Triangle<'a, L>, Stopped> {
+        let triangle = self.triangle.get_or_insert_with(|| Triangle::new(self.context));
+        triangle.move_to(places)?;
+        Ok(triangle)
+    }
+
+    pub fn table_at(&mut self, places: &[Index]) -> Result<&mut Table<'a, L>, Stopped> {
+        let table = self.table.get_or_insert_with(|| Table::new(self.context));
+        table.move_to(places)?;
+        Ok(table)
+    }
+
+    /// Drops the rounding of earlier runs, so that a run's result does not depend on its thread.
+    pub fn begin_run(&mut self) {
+        if !L::Sum::EXACT {
+            self.triangle.iter_mut().for_each(|triangle| triangle.wear = Wear::SPENT);
+            self.table.iter_mut().for_each(|table| table.wear = Wear::SPENT);
+        }
+    }
+
+    /// The swaps that searches have applied to the triangle.
+    pub fn moves(&self) -> u64 {
+        self.triangle.as_ref().map_or(0, |triangle| triangle.moves)
+    }
+}
+
+/// Counts the updates since an array was built, which matters where each of them rounds.
+#[derive(Clone, Copy)]
+struct Wear(usize);
+
+impl Wear {
+    const FRESH: Self = Self(0);
+    const SPENT: Self = Self(usize::MAX);
+
+    fn add<L: Lanes>(&mut self, updates: usize) {
+        if !L::Sum::EXACT {
+            self.0 = self.0.saturating_add(updates);
+        }
+    }
+
+    fn is_spent(self, size: usize) -> bool {
+        self.0 > 4096 + 4 * size
+    }
+}
+
+fn count_moved(places: &[Index], target: &[Index]) -> usize {
+    places.iter().zip(target).filter(|(place, target)| place != target).count()
+}
+
+/// Fills `occupants` with the item at each location.
+pub fn invert(places: &[Index], occupants: &mut [Index]) {
+    for (item, &place) in places.iter().enumerate() {
+        occupants[usize::from(place)] = item as Index;
+    }
+}

@@ -1,0 +1,205 @@
+//! An assignment together with the change in cost of every swap.
+
+use super::{Context, Wear, count_moved, invert};
+use crate::kernel::{BATCH, Deltas, Index, Lanes, Limits, Scalar, Stopped, Swap};
+
+/// Why a swap is passed over.
+const BY_SEARCH: u8 = 1;
+const AS_TWINS: u8 = 2;
+const AT_TWINS: u8 = 4;
+
+/// A barred swap has an offset added to its entry, so that scans need no test for it.
+pub struct Triangle<'a, L: Lanes> {
+    pub context: &'a Context<'a, L>,
+    places: Vec<Index>,
+    occupants: Vec<Index>,
+    deltas: Deltas<L>,
+    bars: Vec<u8>,
+    offset: L::Sum,
+    /// Whether an entry has changed since the minima were noted.
+    stale: bool,
+    pub(super) wear: Wear,
+    pub(super) moves: u64,
+}
+
+impl<'a, L: Lanes> Triangle<'a, L> {
+    pub(super) fn new(context: &'a Context<'a, L>) -> Self {
+        let (size, reach) = (context.form.size, context.form.reach);
+        let deltas = Deltas::<L>::new(size, context.layout.distinct);
+        let beyond = if L::Sum::EXACT { L::Sum::from_i128(1) } else { reach };
+        Self {
+            context,
+            places: vec![0; size],
+            occupants: vec![0; size],
+            bars: vec![0; deltas.blocks.as_flattened().len()],
+            deltas,
+            offset: reach.plus(reach).plus(beyond),
+            stale: true,
+            wear: Wear::SPENT,
+            moves: 0,
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        self.places.len()
+    }
+
+    pub fn places(&self) -> &[Index] {
+        &self.places
+    }
+
+    /// No swap may be barred by a search.
+    pub fn move_to(&mut self, target: &[Index]) -> Result<(), Stopped> {
+        if self.wear.is_spent(self.size()) || count_moved(&self.places, target) * 3 > self.size() {
+            return self.rebuild_at(target);
+        }
+        for (item, &place) in target.iter().enumerate() {
+            if self.places[item] != place {
+                self.context.stop.check()?;
+                self.apply(item, self.occupants[usize::from(place)].into());
+            }
+        }
+        Ok(())
+    }
+
+    /// Builds the entries from scratch, which lifts a search's bars.
+    pub fn rebuild_at(&mut self, target: &[Index]) -> Result<(), Stopped> {
+        let Context { form, layout, loops, stop } = self.context;
+        self.places.copy_from_slice(target);
+        invert(&self.places, &mut self.occupants);
+        bytemuck::fill_zeroes(&mut self.deltas.blocks);
+        if form.linear.is_some() {
+            let cost = |item, holder: usize| form.linear_at(item, self.places[holder].into());
+            for low in 0..layout.distinct {
+                stop.check()?;
+                for high in low + 1..form.size {
+                    let change = cost(low, high)
+                        .plus(cost(high, low))
+                        .minus(cost(low, low).plus(cost(high, high)));
+                    if let Some(slot) = self.deltas.slot(low, high) {
+                        self.deltas.blocks.as_flattened_mut()[slot] = change;
+                    }
+                }
+            }
+        }
+        for first in (0..(form.flowing * form.terms.len()).max(1)).step_by(BATCH) {
+            stop.check()?;
+            loops.add_rows(form, &mut self.deltas, &self.places, first);
+        }
+        (self.stale, self.wear) = (false, Wear::FRESH);
+        self.bars.fill(0);
+        for (classes, reason) in
+            [(&layout.item_twins, AS_TWINS), (&layout.location_twins, AT_TWINS)]
+        {
+            for group in &classes.groups {
+                stop.check()?;
+                for (position, &first) in group.iter().enumerate() {
+                    for &second in &group[..position] {
+                        let item = |twin| {
+                            if reason == AS_TWINS {
+                                twin
+                            } else {
+                                self.occupants[usize::from(twin)]
+                            }
+                        };
+                        self.mark(item(first).into(), item(second).into(), reason, true);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes a search's move.
+    #[inline]
+    pub fn swap(&mut self, first: usize, second: usize) {
+        self.moves += 1;
+        self.apply(first, second);
+    }
+
+    #[inline]
+    fn apply(&mut self, first: usize, second: usize) {
+        let Context { form, layout, loops, .. } = self.context;
+        let (x, y) = (usize::from(self.places[first]), usize::from(self.places[second]));
+        if !layout.location_twins.groups.is_empty() && !layout.location_twins.same(x, y) {
+            for (location, leaving, coming) in [(x, first, second), (y, second, first)] {
+                for &twin in layout.location_twins.members(location) {
+                    let neighbour = usize::from(self.occupants[usize::from(twin)]);
+                    if neighbour != leaving {
+                        self.mark(leaving, neighbour, AT_TWINS, false);
+                        self.mark(coming, neighbour, AT_TWINS, true);
+                    }
+                }
+            }
+        }
+        loops.apply_swap(form, &mut self.deltas, &self.places, first, second);
+        self.places.swap(first, second);
+        self.occupants.swap(x, y);
+        self.stale = false;
+        self.wear.add::<L>(1);
+    }
+
+    /// What a swap adds to the cost; if it is barred, more than any swap can.
+    #[inline]
+    pub fn delta(&self, first: usize, second: usize) -> L::Sum {
+        self.deltas
+            .slot(first, second)
+            .map_or(self.offset, |slot| self.deltas.blocks.as_flattened()[slot])
+    }
+
+    /// The best swap that is not barred; ties go to the first pair.
+    #[inline]
+    pub fn best(&mut self) -> Option<Swap<L::Sum>> {
+        if std::mem::take(&mut self.stale) {
+            self.context.loops.rescan(&mut self.deltas);
+        }
+        Some(self.context.loops.best_swap(&self.deltas))
+            .filter(|swap| swap.delta <= self.context.form.reach)
+    }
+
+    /// The next swap from `slot` on that passes a random limit, and moves `slot` past it.
+    #[inline]
+    pub fn next_accepted(&self, slot: &mut usize, limits: &mut Limits) -> Option<Swap<L::Sum>> {
+        let found = self.context.loops.first_accepted(&self.deltas, *slot, limits)?;
+        *slot = found + 1;
+        Some(self.deltas.swap_at(found))
+    }
+
+    /// Hides a swap from `best`; returns its slot.
+    #[inline]
+    pub fn bar(&mut self, first: usize, second: usize) -> Option<usize> {
+        self.mark(first, second, BY_SEARCH, true)
+    }
+
+    #[inline]
+    pub fn lift(&mut self, slot: usize) {
+        self.mark_slot(slot, BY_SEARCH, false);
+    }
+
+    /// What the barred swap in `slot` would add to the cost.
+    #[inline]
+    pub fn barred_delta(&self, slot: usize) -> L::Sum {
+        self.deltas.blocks.as_flattened()[slot].minus(self.offset)
+    }
+
+    pub fn barred_swap(&self, slot: usize) -> Swap<L::Sum> {
+        Swap { delta: self.barred_delta(slot), ..self.deltas.swap_at(slot) }
+    }
+
+    #[inline]
+    fn mark(&mut self, first: usize, second: usize, reason: u8, barred: bool) -> Option<usize> {
+        self.deltas.slot(first, second).inspect(|&slot| self.mark_slot(slot, reason, barred))
+    }
+
+    #[inline]
+    fn mark_slot(&mut self, slot: usize, reason: u8, barred: bool) {
+        let before = self.bars[slot];
+        let after = if barred { before | reason } else { before & !reason };
+        self.bars[slot] = after;
+        if (before == 0) != (after == 0) {
+            let entry = &mut self.deltas.blocks.as_flattened_mut()[slot];
+            *entry = if barred { entry.plus(self.offset) } else { entry.minus(self.offset) };
+            self.stale = true;
+        }
+    }
+}

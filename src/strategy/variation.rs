@@ -1,0 +1,79 @@
+//! Ways to compare and to vary assignments.
+
+use crate::kernel::Index;
+use crate::problem::Layout;
+use crate::random::Random;
+use crate::state::invert;
+
+fn inverse(places: &[Index]) -> Vec<Index> {
+    let mut occupants = vec![0; places.len()];
+    invert(places, &mut occupants);
+    occupants
+}
+
+/// Reorders twins in `places`, at no cost, so that it agrees with `model` as far as it can.
+pub fn align(layout: &Layout, places: &mut [Index], model: &[Index]) {
+    if layout.item_twins.groups.is_empty() && layout.location_twins.groups.is_empty() {
+        return;
+    }
+    let mut occupants = inverse(places);
+    for (item, &wanted) in model.iter().enumerate() {
+        let (place, holder) =
+            (usize::from(places[item]), usize::from(occupants[usize::from(wanted)]));
+        if layout.item_twins.same(item, holder) || layout.location_twins.same(place, wanted.into())
+        {
+            places.swap(item, holder);
+            occupants.swap(place, wanted.into());
+        }
+    }
+}
+
+/// The number of items that two assignments place differently, twins apart.
+pub fn distance(layout: &Layout, first: &[Index], second: &[Index]) -> usize {
+    let count = |first: &[Index]| {
+        first.iter().zip(second).filter(|(first, second)| first != second).count()
+    };
+    if layout.item_twins.groups.is_empty() && layout.location_twins.groups.is_empty() {
+        return count(first);
+    }
+    let mut aligned = first.to_vec();
+    align(layout, &mut aligned, second);
+    count(&aligned)
+}
+
+/// Makes random swaps, each of which involves an item that is not one of the trailing twins.
+pub fn kick(layout: &Layout, places: &mut [Index], swaps: usize, random: &mut Random) {
+    for _ in 0..swaps {
+        places.swap(random.below(layout.distinct.max(1)), random.below(places.len()));
+    }
+}
+
+/// Each item takes the location that one parent or the other gives it, if that is still free.
+pub fn uniform_crossover(
+    layout: &Layout,
+    first: &[Index],
+    second: &[Index],
+    random: &mut Random,
+) -> Vec<Index> {
+    let mut second = second.to_vec();
+    align(layout, &mut second, first);
+    let size = first.len();
+    let mut order = vec![0; size];
+    random.permutation(&mut order);
+    let (mut child, mut taken, mut homeless) = (vec![0; size], vec![false; size], Vec::new());
+    for item in order.into_iter().map(usize::from) {
+        let choices = if random.bits() & 1 == 0 {
+            [first[item], second[item]]
+        } else {
+            [second[item], first[item]]
+        };
+        match choices.into_iter().find(|&place| !taken[usize::from(place)]) {
+            Some(place) => (child[item], taken[usize::from(place)]) = (place, true),
+            None => homeless.push(item),
+        }
+    }
+    for (item, place) in homeless.into_iter().zip((0..size).filter(|&place| !taken[place])) {
+        child[item] = place as Index;
+    }
+    child
+}
