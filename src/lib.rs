@@ -19,6 +19,9 @@
 
 mod algorithm;
 mod error;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 mod kernel;
 mod problem;
 #[cfg(feature = "python")]
@@ -28,6 +31,8 @@ mod run;
 mod search;
 mod state;
 mod strategy;
+#[cfg(test)]
+mod testing;
 #[cfg(any(test, feature = "python"))]
 mod text;
 

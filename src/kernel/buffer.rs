@@ -49,6 +49,20 @@ pub struct Grid<T> {
     stride: usize,
 }
 
+/// A grid's rows, borrowed with a length that the compiler may know.
+#[derive(Clone, Copy)]
+pub struct Rows<'a, T> {
+    blocks: &'a [Block<T>],
+    stride: usize,
+}
+
+impl<'a, T> Rows<'a, T> {
+    #[inline(always)]
+    pub fn row(self, row: usize) -> &'a [Block<T>] {
+        &self.blocks[row * self.stride..][..self.stride]
+    }
+}
+
 impl<T: Pod> Grid<T> {
     pub fn zeroed(size: usize) -> Self {
         let stride = size.div_ceil(WIDTH);
@@ -56,8 +70,14 @@ impl<T: Pod> Grid<T> {
     }
 
     #[inline(always)]
+    pub fn rows(&self, stride: usize) -> Rows<'_, T> {
+        debug_assert_eq!(stride, self.stride);
+        Rows { blocks: &self.blocks, stride }
+    }
+
+    #[inline(always)]
     pub fn row(&self, row: usize) -> &[Block<T>] {
-        &self.blocks[row * self.stride..][..self.stride]
+        self.rows(self.stride).row(row)
     }
 
     #[inline(always)]

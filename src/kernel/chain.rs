@@ -6,7 +6,7 @@
 use super::buffer::{Buffer, Grid};
 use super::form::Form;
 use super::lanes::{Block, Index, Lanes, Scalar, Total, WIDTH};
-use super::product::{Column, add_weighted_rows};
+use super::product::add_weighted_rows;
 use super::stop::{Stop, Stopped};
 use super::vector::{Simd, Sum, Vector, first_at_most};
 
@@ -18,16 +18,13 @@ pub struct Placements<L: Lanes> {
     pub distances: Vec<Grid<L::Factor>>,
 }
 
-/// Factors of outer products, two products to a row.
-pub struct Log<L: Lanes> {
-    pub flows: Buffer<L::Pairs>,
-    pub distances: Buffer<L::Pairs>,
-}
-
 pub struct Chain<L: Lanes> {
-    pub log: Log<L>,
     /// The items in the order that the chain reached them, the base first.
-    pub path: Vec<Index>,
+    pub path: Buffer<Block<Index>>,
+    /// The holder's flow to each item on the path.
+    weights: Buffer<Block<L::Factor>>,
+    /// For each term, how each step changed its mover's distances; two steps to a row.
+    log: Buffer<L::Pairs>,
     /// What each item's cost would rise by at the base's location.
     arrival: Buffer<Block<L::Sum>>,
     /// The greatest value for items already used, and the least for the others.
@@ -37,10 +34,10 @@ pub struct Chain<L: Lanes> {
 
 impl<L: Lanes> Chain<L> {
     pub fn new(form: &Form<L>) -> Self {
-        let logged = (form.size * form.terms.len()).div_ceil(2) * form.blocks();
         Self {
-            log: Log { flows: Buffer::zeroed(logged), distances: Buffer::zeroed(logged) },
-            path: vec![0; form.size],
+            path: Buffer::zeroed(form.blocks()),
+            weights: Buffer::zeroed(form.blocks()),
+            log: Buffer::zeroed(form.size / 2 * form.blocks() * form.terms.len()),
             arrival: Buffer::zeroed(form.blocks()),
             floor: Buffer::zeroed(form.blocks()),
             scores: Buffer::zeroed(form.blocks()),
@@ -50,84 +47,85 @@ impl<L: Lanes> Chain<L> {
 
 /// The number of swaps in the chain's earliest best prefix, or zero if no prefix gains.
 #[inline(always)]
-pub fn follow<S: Simd>(
+pub fn follow<S: Simd, const BLOCKS: usize>(
     form: &Form<S::L>,
     placements: &Placements<S::L>,
     chain: &mut Chain<S::L>,
     base: usize,
     stop: &Stop,
 ) -> Result<usize, Stopped> {
-    let (size, blocks) = (form.size, form.blocks());
-    let costs = &placements.costs;
+    let (size, blocks) = (form.size, form.known_blocks::<BLOCKS>());
+    let costs = placements.costs.rows(blocks);
+    let (path, log) = (&mut chain.path[..blocks], &mut *chain.log);
+    let weights = &mut chain.weights[..blocks];
     let arrival = &mut chain.arrival[..blocks];
     let floor = &mut chain.floor[..blocks];
     let scores = &mut chain.scores[..blocks];
-    let (logged_flows, logged_distances) = (&mut *chain.log.flows, &mut *chain.log.distances);
     for (item, rise) in arrival.as_flattened_mut()[..size].iter_mut().enumerate() {
-        *rise = costs.at(item, base).minus(costs.at(item, item));
+        let row = costs.row(item).as_flattened();
+        *rise = row[base].minus(row[item]);
     }
     floor.as_flattened_mut()[..size].fill(Sum::<S>::MIN);
     floor.as_flattened_mut()[size..].fill(Sum::<S>::MAX);
 
-    let from_base = &placements.distances[0].row(base)[..blocks];
+    let log_length = size / 2 * blocks;
+    // Going to and fro finds most of a log in the cache, even if not all of it fits.
+    let to_and_fro = size_of_val(log) > 24 << 10;
     let (mut change, mut best_change) = (Total::<S::L>::ZERO, form.gain_threshold().total());
-    let (mut holder, mut products, mut best_length) = (base, 0_usize, 0);
-    chain.path[0] = base as Index;
-    for length in 1..size {
+    let (mut mover, mut holder, mut best_length) = (base, base, 0);
+    for step in 0..size - 1 {
         stop.check()?;
         floor.as_flattened_mut()[holder] = Sum::<S>::MAX;
-        let (own, flows) =
-            (&costs.row(holder)[..blocks], &form.terms[0].flow.row(holder)[..blocks]);
-        for k in 0..blocks {
-            let mutual = S::widen(&flows[k]).mul(S::widen(&from_base[k]));
-            scores[k] =
-                S::V::load(&own[k]).add(S::V::load(&arrival[k])).add(mutual.add(mutual)).block();
+        // The long product comes first, so that the rest of the step can run in its shadow.
+        scores.fill([Sum::<S>::ZERO; WIDTH]);
+        for (number, (term, distances)) in form.terms.iter().zip(&placements.distances).enumerate()
+        {
+            let Some(last) = step.checked_sub(1) else { break };
+            let movers = &path[..step.div_ceil(WIDTH)];
+            S::gather(&mut weights[..movers.len()], term.flow.rows(blocks).row(holder), movers);
+            // Weights are read along a row, which negates those of the antisymmetric term.
+            let (to, from) = if number == 0 { (holder, mover) } else { (mover, holder) };
+            let (to, from) = (distances.rows(blocks).row(to), distances.rows(blocks).row(from));
+            let log = &mut log[number * log_length..];
+            let logged = &mut log[last / 2 * blocks..][..blocks];
+            for k in 0..blocks {
+                S::set_half(&mut logged[k], last % 2, S::widen(&to[k]).sub(S::widen(&from[k])));
+            }
+            let weights = &weights.as_flattened().as_chunks().0[..step.div_ceil(2)];
+            add_weighted_rows::<S, BLOCKS>(scores, log, weights, to_and_fro && step % 2 == 1);
         }
-        let logged = products.div_ceil(2) * blocks;
-        let weights = Column { matrix: &*logged_flows, stride: blocks, column: holder };
-        add_weighted_rows::<S>(scores, &logged_distances[..logged], weights);
+        path.as_flattened_mut()[step] = holder as Index;
+        for (term, distances) in form.terms.iter().zip(&placements.distances) {
+            let (flows, distances) = (term.flow.rows(blocks), distances.rows(blocks));
+            let (leaving, coming) = (flows.row(mover), flows.row(holder));
+            let (passed, taken) = (distances.row(base), distances.row(holder));
+            let across = S::V::splat(S::L::widen(taken.as_flattened()[base]));
+            for k in 0..blocks {
+                let flow = S::widen(&leaving[k]).sub(S::widen(&coming[k]));
+                let distance = across.sub(S::widen(&taken[k])).add(S::widen(&passed[k]));
+                arrival[k] = S::V::load(&arrival[k]).add_product(flow, distance).block();
+            }
+        }
 
         // A score is a swap's change plus the holder's present cost, which is the base's score.
-        let present = scores.as_flattened()[base];
+        let (own, flows) = (costs.row(holder), form.terms[0].flow.rows(blocks).row(holder));
+        let from_base = placements.distances[0].rows(blocks).row(base);
+        let present = scores.as_flattened()[base].plus(own.as_flattened()[base]);
         let mut least = S::V::splat(Sum::<S>::MAX);
         for k in 0..blocks {
-            let score = S::V::load(&scores[k]).max(S::V::load(&floor[k]));
+            let mutual = S::widen(&flows[k]).mul(S::widen(&from_base[k]));
+            let rest = S::V::load(&own[k]).add(S::V::load(&arrival[k])).add(mutual.add(mutual));
+            let score = rest.add(S::V::load(&scores[k])).max(S::V::load(&floor[k]));
             scores[k] = score.block();
             least = least.min(score);
         }
         let least = least.least();
-        let next = first_at_most::<S::V>(scores, least);
-        chain.path[length] = next as Index;
+        (mover, holder) = (holder, first_at_most::<S::V>(scores, least));
         change += least.minus(present).total();
         let improves = change < best_change;
-        best_length = std::hint::select_unpredictable(improves, length, best_length);
+        best_length = std::hint::select_unpredictable(improves, step + 1, best_length);
         best_change = std::hint::select_unpredictable(improves, change, best_change);
-
-        for (term, distances) in form.terms.iter().zip(&placements.distances) {
-            let (leaving, coming) =
-                (&term.flow.row(holder)[..blocks], &term.flow.row(next)[..blocks]);
-            let (old, new) = (&distances.row(base)[..blocks], &distances.row(next)[..blocks]);
-            let at_base = S::V::splat(S::L::widen(new[base / WIDTH][base % WIDTH]));
-            let flow_row = &mut logged_flows[products / 2 * blocks..][..blocks];
-            let distance_row = &mut logged_distances[products / 2 * blocks..][..blocks];
-            for k in 0..blocks {
-                let flow = S::widen(&leaving[k]).sub(S::widen(&coming[k]));
-                let distance = S::widen(&new[k]).sub(S::widen(&old[k]));
-                arrival[k] =
-                    S::V::load(&arrival[k]).add_product(flow, at_base.sub(distance)).block();
-                if products % 2 == 0 {
-                    let zero = S::V::splat(Sum::<S>::ZERO);
-                    flow_row[k] = S::pairs_block(S::pair(flow, zero));
-                    distance_row[k] = S::pairs_block(S::pair(distance, zero));
-                } else {
-                    flow_row[k] = S::pairs_block(S::with_second(S::load_pairs(&flow_row[k]), flow));
-                    distance_row[k] =
-                        S::pairs_block(S::with_second(S::load_pairs(&distance_row[k]), distance));
-                }
-            }
-            products += 1;
-        }
-        holder = next;
     }
+    path.as_flattened_mut()[size - 1] = holder as Index;
     Ok(best_length)
 }

@@ -94,22 +94,40 @@ macro_rules! loops {
     };
 }
 
+/// Calls the version of a loop that is compiled for the length of the form's rows.
+macro_rules! unrolled {
+    ($form:ident, $module:ident::$function:ident $arguments:tt) => {
+        unrolled!($form, $module::$function $arguments, 1 2 3 4 5 6 7 8)
+    };
+    ($form:ident, $module:ident::$function:ident $arguments:tt, $($blocks:literal)*) => {
+        'call: {
+            $(if const { S::UNROLLED && $blocks <= S::ACCUMULATORS } {
+                if $form.blocks() == $blocks {
+                    break 'call $module::$function::<S, $blocks> $arguments;
+                }
+            })*
+            $module::$function::<S, 0> $arguments
+        }
+    };
+}
+
 loops! {
     fn follow_chain(form: &Form<L>, table: &Placements<L>, chain: &mut Chain<L>, base: usize, stop: &Stop)
         -> Result<usize, Stopped> {
-        chain::follow::<S>(form, table, chain, base, stop)
+        unrolled!(form, chain::follow(form, table, chain, base, stop))
     }
     fn add_outer_products(sums: &mut Grid<L::Sum>, rows: usize, left: &[L::Pairs], right: &[L::Pairs]) {
         product::add_outer_products::<S>(sums, rows, left, right)
     }
-    fn gather(out: &mut [L::Factor], table: &[L::Factor], indices: &[Index]) {
+    fn gather(out: &mut [Block<L::Factor>], table: &[Block<L::Factor>], indices: &[Block<Index>]) {
         S::gather(out, table, indices)
     }
-    fn add_rows(form: &Form<L>, deltas: &mut Deltas<L>, places: &[Index], first: usize) {
+    fn add_rows(form: &Form<L>, deltas: &mut Deltas<L>, places: &[Block<Index>], first: usize) {
         triangle::add_rows::<S>(form, deltas, places, first)
     }
-    fn apply_swap(form: &Form<L>, deltas: &mut Deltas<L>, places: &[Index], r: usize, s: usize) {
-        swap::apply::<S>(form, deltas, places, r, s)
+    fn apply_swap(form: &Form<L>, deltas: &mut Deltas<L>, places: &[Block<Index>], r: usize, s: usize) {
+        unrolled!(form, swap::prepare(form, deltas, places, r, s));
+        if form.terms.len() == 1 { triangle::pass::<S, 1>(deltas) } else { triangle::pass::<S, 2>(deltas) }
     }
     fn rescan(deltas: &mut Deltas<L>) {
         triangle::rescan::<S>(deltas)

@@ -16,10 +16,11 @@ impl<L: Lanes> Term<L> {
     pub fn new(
         flow: Grid<L::Factor>,
         distance: Grid<L::Factor>,
+        size: usize,
         flowing: usize,
         antisymmetric: bool,
     ) -> Self {
-        let blocks = flowing.div_ceil(WIDTH);
+        let blocks = size.div_ceil(WIDTH);
         let zeros = [L::Factor::ZERO; WIDTH];
         let column = |k: usize, block: usize| match k < flowing {
             true if antisymmetric => flow.row(k)[block].map(|entry| L::Factor::ZERO.minus(entry)),
@@ -53,6 +54,12 @@ impl<L: Lanes> Form<L> {
     #[inline(always)]
     pub fn blocks(&self) -> usize {
         self.size.div_ceil(WIDTH)
+    }
+
+    /// Loops that are compiled for rows of `BLOCKS` blocks unroll; zero stands for any number.
+    #[inline(always)]
+    pub fn known_blocks<const BLOCKS: usize>(&self) -> usize {
+        if BLOCKS == 0 { self.blocks() } else { BLOCKS }
     }
 
     /// A change counts as a gain only below this: zero for integers, and for floats well beyond

@@ -6,58 +6,65 @@ use super::vector::{Factor, Pairs, Simd, Sum, Vector};
 
 /// A pair of weights for each row of a matrix of pairs.
 pub trait Weights<S: Simd>: Copy {
+    fn rows(self) -> usize;
     fn at(self, row: usize) -> S::P;
 }
 
 /// Neighbouring entries of a plain vector.
 impl<S: Simd> Weights<S> for &[[Factor<S>; 2]] {
-    #[inline(always)]
-    fn at(self, row: usize) -> S::P {
-        S::splat_pair(&self[row])
+    inline_methods! {
+        fn rows(self) -> usize { self.len() }
+        fn at(self, row: usize) -> S::P { S::splat_pair(&self[row]) }
     }
 }
 
 /// One column of a matrix of pairs.
 #[derive(Clone, Copy)]
-pub struct Column<'a, P> {
-    pub matrix: &'a [P],
-    pub stride: usize,
-    pub column: usize,
+struct Column<'a, P> {
+    matrix: &'a [P],
+    rows: usize,
+    stride: usize,
+    column: usize,
 }
 
 impl<S: Simd> Weights<S> for Column<'_, Pairs<S>> {
-    #[inline(always)]
-    fn at(self, row: usize) -> S::P {
-        S::splat_lane(&self.matrix[row * self.stride + self.column / WIDTH], self.column % WIDTH)
+    inline_methods! {
+        fn rows(self) -> usize { self.rows }
+        fn at(self, row: usize) -> S::P {
+            S::splat_lane(&self.matrix[row * self.stride + self.column / WIDTH], self.column % WIDTH)
+        }
     }
 }
 
-/// Adds the weighted rows of `matrix`, each as long as `sums`.
+/// Adds the weighted rows of `matrix`, each as long as `sums`: `BLOCKS`, if that is not zero.
 #[inline(always)]
-pub fn add_weighted_rows<S: Simd>(
+pub fn add_weighted_rows<S: Simd, const BLOCKS: usize>(
     sums: &mut [Block<Sum<S>>],
     matrix: &[Pairs<S>],
     weights: impl Weights<S>,
+    backwards: bool,
 ) {
-    let stride = sums.len();
+    if const { BLOCKS != 0 && BLOCKS <= S::ACCUMULATORS } {
+        return add_group::<S, BLOCKS>(sums, 0, matrix, weights, backwards);
+    }
     let mut done = 0;
-    while done < stride {
-        let left = stride - done;
+    while done < sums.len() {
+        let left = sums.len() - done;
         // Two even halves hide latency better than a full group and a short one.
         let group = match left {
             _ if left <= S::ACCUMULATORS => left,
             _ if left < 2 * S::ACCUMULATORS => left.div_ceil(2),
             _ => S::ACCUMULATORS,
         };
+        let first = if backwards { left - group } else { done };
         macro_rules! in_registers {
-            ($($count:literal)*) => {
-                match group {
-                    $($count if $count <= S::ACCUMULATORS => {
-                        add_group::<S, $count>(sums, done, matrix, weights)
-                    })*
-                    _ => unreachable!("a group has at most ACCUMULATORS blocks"),
+            ($($count:literal)*) => {$(
+                if const { $count <= S::ACCUMULATORS } {
+                    if group == $count {
+                        add_group::<S, $count>(sums, first, matrix, weights, backwards);
+                    }
                 }
-            };
+            )*};
         }
         in_registers!(1 2 3 4 5 6 7 8);
         done += group;
@@ -68,23 +75,31 @@ pub fn add_weighted_rows<S: Simd>(
 fn add_group<S: Simd, const COUNT: usize>(
     sums: &mut [Block<Sum<S>>],
     first: usize,
-    mut matrix: &[Pairs<S>],
+    matrix: &[Pairs<S>],
     weights: impl Weights<S>,
+    backwards: bool,
 ) {
-    let stride = sums.len();
+    let (stride, rows) = (sums.len(), weights.rows());
     let sums = &mut sums[first..first + COUNT];
     let mut running = [S::V::load(&sums[0]); COUNT];
     for k in 1..COUNT {
         running[k] = S::V::load(&sums[k]);
     }
-    let mut index = 0;
-    while let Some((row, rest)) = matrix.split_at_checked(stride) {
-        let weight = weights.at(index);
-        let row = &row[first..first + COUNT];
-        for k in 0..COUNT {
-            running[k] = S::add_dot(running[k], weight, S::load_pairs(&row[k]));
-        }
-        (matrix, index) = (rest, index + 1);
+    macro_rules! add {
+        ($rows:expr) => {
+            for (row, index) in $rows {
+                let (weight, row) = (weights.at(index), &row[first..first + COUNT]);
+                for k in 0..COUNT {
+                    running[k] = S::add_dot(running[k], weight, S::load_pairs(&row[k]));
+                }
+            }
+        };
+    }
+    let matrix = matrix[..rows * stride].chunks_exact(stride).zip(0..rows);
+    if backwards {
+        add!(matrix.rev())
+    } else {
+        add!(matrix)
     }
     for k in 0..COUNT {
         sums[k] = running[k].block();
@@ -95,13 +110,14 @@ fn add_group<S: Simd, const COUNT: usize>(
 #[inline(always)]
 pub fn add_outer_products<S: Simd>(
     sums: &mut Grid<Sum<S>>,
-    rows: usize,
+    size: usize,
     left: &[Pairs<S>],
     right: &[Pairs<S>],
 ) {
-    for column in 0..rows {
-        let row = sums.row_mut(column);
-        let stride = row.len();
-        add_weighted_rows::<S>(row, right, Column { matrix: left, stride, column });
+    let stride = size.div_ceil(WIDTH);
+    let rows = left.len() / stride;
+    for column in 0..size {
+        let weights = Column { matrix: left, rows, stride, column };
+        add_weighted_rows::<S, 0>(sums.row_mut(column), right, weights, false);
     }
 }

@@ -3,23 +3,24 @@
 use super::form::Form;
 use super::lanes::{Block, Index, Lanes, Scalar, WIDTH};
 use super::product::add_weighted_rows;
-use super::triangle::{Deltas, pass, stage};
+use super::triangle::{Deltas, stage};
 use super::vector::{Simd, Sum, Vector};
+use std::sync::atomic::{Ordering, compiler_fence};
 
 /// `places` is the assignment before items `r` and `s` change places.
 ///
 /// The pass treats the pairs that include r or s like all others, so they are corrected first.
 /// The correction rests on `shift[j]`: what item j would cost at s's location less at r's.
 #[inline(always)]
-pub fn apply<S: Simd>(
+pub fn prepare<S: Simd, const BLOCKS: usize>(
     form: &Form<S::L>,
     deltas: &mut Deltas<S::L>,
-    places: &[Index],
+    places: &[Block<Index>],
     r: usize,
     s: usize,
 ) {
-    let blocks = form.blocks();
-    let (x, y) = (usize::from(places[r]), usize::from(places[s]));
+    let blocks = form.known_blocks::<BLOCKS>();
+    let (x, y) = (usize::from(places.as_flattened()[r]), usize::from(places.as_flattened()[s]));
     let zero = S::V::splat(Sum::<S>::ZERO);
     let shift = &mut deltas.corrections[0][..blocks];
     match &form.linear {
@@ -32,7 +33,8 @@ pub fn apply<S: Simd>(
     }
     // The symmetric term comes last, since the corrections need its v.
     for (product, term) in form.terms.iter().rev().enumerate() {
-        let (from_x, from_y) = (&term.distance.row(x)[..blocks], &term.distance.row(y)[..blocks]);
+        let (from_x, from_y) =
+            (term.distance.rows(blocks).row(x), term.distance.rows(blocks).row(y));
         for (k, difference) in deltas.by_location[..blocks].iter_mut().enumerate() {
             let (mut to_y, to_x) = (from_y[k], from_x[k]);
             for lane in 0..WIDTH {
@@ -40,10 +42,10 @@ pub fn apply<S: Simd>(
             }
             *difference = to_y;
         }
-        S::gather(deltas.by_item.as_flattened_mut(), deltas.by_location.as_flattened(), places);
+        S::gather(&mut deltas.by_item[..blocks], &deltas.by_location[..blocks], places);
         let by_location = deltas.by_location.as_flattened();
         let across = S::V::splat(S::L::widen(by_location[y]).minus(S::L::widen(by_location[x])));
-        let (of_r, of_s) = (&term.flow.row(r)[..blocks], &term.flow.row(s)[..blocks]);
+        let (of_r, of_s) = (term.flow.rows(blocks).row(r), term.flow.rows(blocks).row(s));
         for k in 0..blocks {
             let u = S::widen(&of_r[k]).sub(S::widen(&of_s[k]));
             let v = S::widen(&deltas.by_item[k]);
@@ -51,19 +53,16 @@ pub fn apply<S: Simd>(
             let shift = &mut deltas.corrections[0][k];
             *shift = S::V::load(shift).add_product(u, across).block();
         }
-        let shift = &mut deltas.corrections[0][..form.flowing.div_ceil(WIDTH)];
-        add_weighted_rows::<S>(
-            shift,
-            &term.flow_columns,
-            deltas.by_item.as_flattened().as_chunks().0,
-        );
+        let weights = &deltas.by_item.as_flattened().as_chunks().0[..form.flowing.div_ceil(2)];
+        let shift = &mut deltas.corrections[0][..blocks];
+        add_weighted_rows::<S, BLOCKS>(shift, &term.flow_columns, weights, deltas.backwards);
     }
 
     let [for_r, for_s] = &mut deltas.corrections;
     let (for_r, for_s) = (&mut for_r[..blocks], &mut for_s[..blocks]);
     let (shift_r, shift_s) = (for_r.as_flattened()[r], for_r.as_flattened()[s]);
     let flow = &form.terms[0].flow;
-    let (of_r, of_s) = (&flow.row(r)[..blocks], &flow.row(s)[..blocks]);
+    let (of_r, of_s) = (flow.rows(blocks).row(r), flow.rows(blocks).row(s));
     for k in 0..blocks {
         let (shift, v) = (S::V::load(&for_r[k]), S::widen(&deltas.by_item[k]));
         let twice_v = v.add(v);
@@ -79,7 +78,7 @@ pub fn apply<S: Simd>(
         let entry = &mut deltas.blocks.as_flattened_mut()[slot];
         *entry = entry.plus(twice).plus(twice);
     }
-    if form.terms.len() == 1 { pass::<S, 1>(deltas) } else { pass::<S, 2>(deltas) }
+    deltas.backwards = !deltas.backwards && Sum::<S>::EXACT;
 }
 
 /// Adds `amounts[j]` to the entry of each pair (item, j).
@@ -98,6 +97,8 @@ fn correct<S: Simd>(
             let column = entries[index + 1..].iter_mut();
             for (entry, amount) in column.zip(&amounts.as_flattened()[item + 1..size]) {
                 entry[item % WIDTH] = entry[item % WIDTH].plus(*amount);
+                // Keeps the compiler from using gathers and scatters, which are slower.
+                compiler_fence(Ordering::SeqCst);
             }
         } else {
             index += size - (strip + 1) * WIDTH;

@@ -7,7 +7,7 @@
 use super::buffer::Buffer;
 use super::form::Form;
 use super::lanes::{Block, Index, Lanes, Scalar, WIDTH};
-use super::vector::{Factor, Simd, Sum, Vector, first_at_most};
+use super::vector::{Simd, Sum, Vector, first_at_most};
 
 /// Products that one pass can add.
 pub const BATCH: usize = 4;
@@ -21,7 +21,7 @@ pub struct Deltas<L: Lanes> {
     pub size: usize,
     /// Each column's least entry, as of the last pass.
     pub(super) minima: Buffer<Block<L::Sum>>,
-    /// (u, v) and (v, u) of each product in the next pass, and the sum of their u·v.
+    /// (u, v) and (v, u) of each product in the next pass, and minus the sum of their u·v.
     pub(super) row_pairs: Buffer<[L::Pairs; BATCH]>,
     pub(super) column_pairs: Buffer<[L::Pairs; BATCH]>,
     pub(super) squares: Buffer<Block<L::Sum>>,
@@ -30,6 +30,8 @@ pub struct Deltas<L: Lanes> {
     pub(super) by_location: Buffer<Block<L::Factor>>,
     pub(super) by_item: Buffer<Block<L::Factor>>,
     pub(super) corrections: [Buffer<Block<L::Sum>>; 2],
+    /// Reading the flows to and fro finds more of them in the cache.
+    pub(super) backwards: bool,
 }
 
 /// A swap and what it adds to the cost; `low < high`.
@@ -60,6 +62,7 @@ impl<L: Lanes> Deltas<L> {
             by_location: Buffer::zeroed(blocks),
             by_item: Buffer::zeroed(blocks),
             corrections: [Buffer::zeroed(blocks), Buffer::zeroed(blocks)],
+            backwards: false,
         }
     }
 
@@ -103,7 +106,8 @@ pub fn stage<S: Simd>(deltas: &mut Deltas<S::L>, product: usize, block: usize, u
     deltas.row_pairs[block][product] = S::pairs_block(S::pair(u, v));
     deltas.column_pairs[block][product] = S::pairs_block(S::pair(v, u));
     let square = &mut deltas.squares[block];
-    *square = if product == 0 { u.mul(v) } else { S::V::load(square).add_product(u, v) }.block();
+    let before = if product == 0 { S::V::splat(Sum::<S>::ZERO) } else { S::V::load(square) };
+    *square = before.sub(u.mul(v)).block();
 }
 
 /// Adds the staged products to every entry and notes each column's minimum.
@@ -126,7 +130,7 @@ pub fn pass<S: Simd, const PRODUCTS: usize>(deltas: &mut Deltas<S::L>) {
             ($entries:expr, $tile:expr $(, $floors:ident)?) => {{
                 let (pairs, squares) = (&row_pairs[$tile], &squares[$tile]);
                 for (row, entry) in $entries.iter_mut().enumerate().take(WIDTH) {
-                    let mut delta = S::V::load(entry).sub(column_squares).sub(S::V::splat(squares[row]));
+                    let mut delta = S::V::load(entry).add(column_squares).add(S::V::splat(squares[row]));
                     for k in 0..PRODUCTS {
                         delta = S::add_dot(delta, columns[k], S::splat_lane(&pairs[k], row));
                     }
@@ -185,7 +189,7 @@ pub fn best<S: Simd>(deltas: &Deltas<S::L>) -> Swap<Sum<S>> {
 pub fn add_rows<S: Simd>(
     form: &Form<S::L>,
     deltas: &mut Deltas<S::L>,
-    places: &[Index],
+    places: &[Block<Index>],
     first: usize,
 ) {
     let zero = S::V::splat(Sum::<S>::ZERO);
@@ -198,9 +202,8 @@ pub fn add_rows<S: Simd>(
             }
             continue;
         }
-        let from_item: &[Factor<S>] =
-            form.terms[term].distance.row(places[item].into()).as_flattened();
-        S::gather(deltas.by_item.as_flattened_mut(), from_item, places);
+        let from_item = form.terms[term].distance.row(places.as_flattened()[item].into());
+        S::gather(&mut deltas.by_item, from_item, places);
         let flows = form.terms[term].flow.row(item);
         for (block, flow) in flows.iter().enumerate() {
             let (u, v) = (S::widen(flow), S::widen(&deltas.by_item[block]));

@@ -36,14 +36,15 @@ pub trait PackedRegister: Register<Scalar = i32> {
     fn add_dot(self, left: Self, right: Self) -> Self;
 
     #[inline(always)]
-    fn gather(out: &mut [i16], table: &[i16], indices: &[Index]) {
+    fn gather(out: &mut [Block<i16>], table: &[Block<i16>], indices: &[Block<Index>]) {
         gather(out, table, indices);
     }
 }
 
 #[inline(always)]
-pub fn gather<T: Copy>(out: &mut [T], table: &[T], indices: &[Index]) {
-    for (entry, &index) in out.iter_mut().zip(indices) {
+pub fn gather<T: Copy>(out: &mut [Block<T>], table: &[Block<T>], indices: &[Block<Index>]) {
+    let table = table.as_flattened();
+    for (entry, &index) in out.as_flattened_mut().iter_mut().zip(indices.as_flattened()) {
         *entry = table[usize::from(index)];
     }
 }
@@ -119,11 +120,14 @@ pub trait Simd {
     type P: Copy;
     /// How many blocks of running sums fit the CPU's registers, from 1 to 8.
     const ACCUMULATORS: usize;
+    /// Whether to compile the hottest loops once more for each short length of row.
+    const UNROLLED: bool = Self::ACCUMULATORS >= 7 && size_of::<Factor<Self>>() != 4;
 
     fn widen(block: &Block<Factor<Self>>) -> Self::V;
     /// Both vectors must hold values that fit a factor.
     fn pair(first: Self::V, second: Self::V) -> Self::P;
-    fn with_second(pairs: Self::P, second: Self::V) -> Self::P;
+    /// Sets the first of each pair, and the second to zero, or else sets the second.
+    fn set_half(pairs: &mut Pairs<Self>, half: usize, factors: Self::V);
     fn load_pairs(pairs: &Pairs<Self>) -> Self::P;
     fn pairs_block(pairs: Self::P) -> Pairs<Self>;
     fn splat_lane(pairs: &Pairs<Self>, lane: usize) -> Self::P;
@@ -131,7 +135,11 @@ pub trait Simd {
     /// Adds first × first + second × second.
     fn add_dot(sum: Self::V, left: Self::P, right: Self::P) -> Self::V;
     /// `out[k] = table[indices[k]]` for each of the indices.
-    fn gather(out: &mut [Factor<Self>], table: &[Factor<Self>], indices: &[Index]);
+    fn gather(
+        out: &mut [Block<Factor<Self>>],
+        table: &[Block<Factor<Self>>],
+        indices: &[Block<Index>],
+    );
 }
 
 pub type Factor<S> = <<S as Simd>::L as Lanes>::Factor;
@@ -173,12 +181,17 @@ impl<R: PackedRegister, const N: usize, const A: usize> Simd for Packed<R, N, A>
     }
 
     inline_methods! {
-        fn with_second(pairs: Self::P, second: Self::V) -> Self::P { Self::pair(pairs, second) }
+        fn set_half(pairs: &mut Block<i32>, half: usize, factors: Self::V) {
+            *pairs = match half {
+                0 => Self::pair(factors, Registers::splat(0)).block(),
+                _ => Self::pair(Registers::load(pairs), factors).block(),
+            };
+        }
         fn load_pairs(pairs: &Block<i32>) -> Self::P { Registers::load(pairs) }
         fn pairs_block(pairs: Self::P) -> Block<i32> { pairs.block() }
         fn splat_lane(pairs: &Block<i32>, lane: usize) -> Self::P { Registers::splat(pairs[lane]) }
         fn splat_pair(pair: &[i16; 2]) -> Self::P { Registers::splat(Narrow::pack(pair[0], pair[1])) }
-        fn gather(out: &mut [i16], table: &[i16], indices: &[Index]) { R::gather(out, table, indices) }
+        fn gather(out: &mut [Block<i16>], table: &[Block<i16>], indices: &[Block<Index>]) { R::gather(out, table, indices) }
     }
 }
 
@@ -194,7 +207,10 @@ impl<R: Register, const N: usize, const A: usize> Simd for Split<R, N, A> {
     inline_methods! {
         fn widen(block: &Block<R::Scalar>) -> Self::V { Registers::load(block) }
         fn pair(first: Self::V, second: Self::V) -> Self::P { [first, second] }
-        fn with_second(pairs: Self::P, second: Self::V) -> Self::P { [pairs[0], second] }
+        fn set_half(pairs: &mut Pairs<Self>, half: usize, factors: Self::V) {
+            pairs[1] = [R::Scalar::ZERO; WIDTH];
+            pairs[half] = factors.block();
+        }
         fn pairs_block(pairs: Self::P) -> Pairs<Self> { [pairs[0].block(), pairs[1].block()] }
         fn load_pairs(pairs: &Pairs<Self>) -> Self::P {
             [Registers::load(&pairs[0]), Registers::load(&pairs[1])]
@@ -208,7 +224,7 @@ impl<R: Register, const N: usize, const A: usize> Simd for Split<R, N, A> {
         fn add_dot(sum: Self::V, left: Self::P, right: Self::P) -> Self::V {
             sum.add_product(left[0], right[0]).add_product(left[1], right[1])
         }
-        fn gather(out: &mut [R::Scalar], table: &[R::Scalar], indices: &[Index]) {
+        fn gather(out: &mut [Block<R::Scalar>], table: &[Block<R::Scalar>], indices: &[Block<Index>]) {
             gather(out, table, indices)
         }
     }

@@ -4,7 +4,7 @@
 //! private to `kernel`, where the registers are named only by `dispatch`, in entry points that it
 //! hands out after detecting the features.
 
-use super::lanes::Index;
+use super::lanes::{Block, Index};
 use super::vector::{PackedRegister, Register, gather};
 use bytemuck::{Pod, Zeroable};
 use std::arch::x86_64::*;
@@ -101,24 +101,27 @@ impl PackedRegister for __m512i {
     /// Looks up 32 entries at a time in each 64 of the table, which beats single loads until the
     /// table is long.
     #[inline(always)]
-    fn gather(out: &mut [i16], table: &[i16], indices: &[Index]) {
-        if table.len() > 512 {
+    fn gather(out: &mut [Block<i16>], table: &[Block<i16>], indices: &[Block<Index>]) {
+        if table.len() > 32 {
             return gather(out, table, indices);
         }
-        for (out, indices) in out[..indices.len()].chunks_mut(32).zip(indices.chunks(32)) {
-            let wanted = read_up_to_32(bytemuck::cast_slice(indices));
+        let indices: &[Block<i16>] = bytemuck::cast_slice(&indices[..out.len()]);
+        for first in (0..out.len()).step_by(2) {
+            let wanted = join(indices, first);
             let mut found = Self::splat(0);
-            for (part, entries) in table.chunks(64).enumerate() {
-                let (low, high) = entries.split_at(entries.len().min(32));
-                let (low, high) = (read_up_to_32(low), read_up_to_32(high));
-                // SAFETY: the CPU has these instructions, which touch no memory.
+            for part in (0..table.len()).step_by(4) {
+                let (low, high) = (join(table, part), join(table, part + 2));
+                // SAFETY: the CPU has these instructions; see the module's documentation.
                 found = unsafe {
-                    let here = _mm512_cmpge_epu16_mask(wanted, _mm512_set1_epi16(part as i16 * 64));
+                    let here = _mm512_cmpge_epu16_mask(wanted, _mm512_set1_epi16(part as i16 * 16));
                     _mm512_mask_mov_epi16(found, here, _mm512_permutex2var_epi16(low, wanted, high))
                 };
             }
-            // SAFETY: the CPU has this instruction, and the mask keeps it within `out`.
-            unsafe { _mm512_mask_storeu_epi16(out.as_mut_ptr(), first_lanes(out.len()), found) };
+            let [low, high]: [Block<i16>; 2] = bytemuck::cast(found);
+            out[first] = low;
+            if let Some(second) = out.get_mut(first + 1) {
+                *second = high;
+            }
         }
     }
 }
@@ -199,13 +202,12 @@ fn read<R: Pod>(factors: &[i16]) -> R {
     bytemuck::pod_read_unaligned(bytemuck::cast_slice(factors))
 }
 
+/// Two neighbouring blocks as one register, with zeros past the end.
 #[inline(always)]
-fn first_lanes(count: usize) -> u32 {
-    ((1_u64 << count.min(32)) - 1) as u32
-}
-
-#[inline(always)]
-fn read_up_to_32(entries: &[i16]) -> __m512i {
-    // SAFETY: only the AVX-512 `gather` calls this, and the mask keeps the load within `entries`.
-    unsafe { _mm512_maskz_loadu_epi16(first_lanes(entries.len()), entries.as_ptr()) }
+fn join(blocks: &[Block<i16>], first: usize) -> __m512i {
+    let half = |index: usize| blocks.get(index).copied().unwrap_or_default();
+    // SAFETY: only the AVX-512 `gather` calls this, and the instructions touch no memory.
+    unsafe {
+        _mm512_inserti64x4(_mm512_castsi256_si512(read(&half(first))), read(&half(first + 1)), 1)
+    }
 }

@@ -262,7 +262,7 @@ impl<'a, T: Scalar> Reduction<'a, T> {
             };
             let flow = grid(self.flow(), plan.doubled().0, sign)?;
             let distance = grid(self.distance(), plan.doubled().1, 1)?;
-            terms.push(Term::new(flow, distance, plan.flow.occupied, mirror < 0));
+            terms.push(Term::new(flow, distance, size, plan.flow.occupied, mirror < 0));
         }
         let scale = (sign * plan.terms() as i64).cast::<L::Sum>();
         let linear = (self.linear.is_some() || self.problem.allowed.is_some()).then(|| {

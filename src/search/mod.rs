@@ -9,6 +9,8 @@ mod linear;
 mod paper;
 mod skls;
 mod tabu;
+#[cfg(test)]
+mod twin_tests;
 mod vkls;
 
 pub use anneal::Anneal;

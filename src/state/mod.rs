@@ -1,8 +1,10 @@
 //! The flat arrays that searches move about in.
 
+mod places;
 mod table;
 mod triangle;
 
+pub use places::invert;
 pub use table::Table;
 pub use triangle::Triangle;
 
@@ -71,16 +73,5 @@ impl Wear {
 
     fn is_spent(self, size: usize) -> bool {
         self.0 > 4096 + 4 * size
-    }
-}
-
-fn count_moved(places: &[Index], target: &[Index]) -> usize {
-    places.iter().zip(target).filter(|(place, target)| place != target).count()
-}
-
-/// Fills `occupants` with the item at each location.
-pub fn invert(places: &[Index], occupants: &mut [Index]) {
-    for (item, &place) in places.iter().enumerate() {
-        occupants[usize::from(place)] = item as Index;
     }
 }

@@ -1,17 +1,19 @@
 //! An assignment together with the cost of each item at each location.
 
-use super::{Context, Wear, count_moved, invert};
-use crate::kernel::{Chain, Grid, Index, Lanes, Placements, Scalar, Stopped, WIDTH};
+use super::places::Places;
+use super::{Context, Wear};
+use crate::kernel::{Buffer, Chain, Grid, Index, Lanes, Placements, Scalar, Stopped, WIDTH};
 
-/// Rows of the log to add at once: few enough to stay in the cache while the table streams past.
-const LOGGED_ROWS: usize = 32;
+/// Rows of factors to add at once: few enough to stay in the cache while the table streams past.
+const BATCH_ROWS: usize = 32;
 
 pub struct Table<'a, L: Lanes> {
     pub context: &'a Context<'a, L>,
-    places: Vec<Index>,
-    occupants: Vec<Index>,
+    places: Places,
     placements: Placements<L>,
     chain: Chain<L>,
+    /// Both sides of the outer products that are about to be added.
+    factors: [Buffer<L::Pairs>; 2],
     /// The items whose outer products are to be added, each with the item it takes over from.
     moved: Vec<(usize, Option<usize>)>,
     pub(super) wear: Wear,
@@ -23,10 +25,10 @@ impl<'a, L: Lanes> Table<'a, L> {
         let distances = context.form.terms.iter().map(|_| Grid::zeroed(size)).collect();
         Self {
             context,
-            places: vec![0; size],
-            occupants: vec![0; size],
+            places: Places::new(size),
             placements: Placements { costs: Grid::zeroed(size), distances },
             chain: Chain::new(context.form),
+            factors: [(); 2].map(|()| Buffer::zeroed(BATCH_ROWS * context.form.blocks())),
             moved: Vec::with_capacity(size),
             wear: Wear::SPENT,
         }
@@ -38,7 +40,7 @@ impl<'a, L: Lanes> Table<'a, L> {
     }
 
     pub fn occupants(&self) -> &[Index] {
-        &self.occupants
+        self.places.occupants()
     }
 
     /// The items along the best prefix of the chain from `base`, if it gains. Each is to take the
@@ -46,15 +48,15 @@ impl<'a, L: Lanes> Table<'a, L> {
     pub fn gainful_chain(&mut self, base: usize) -> Result<Option<&[Index]>, Stopped> {
         let Context { form, loops, stop, .. } = self.context;
         let swaps = loops.follow_chain(form, &self.placements, &mut self.chain, base, stop)?;
-        Ok((swaps > 0).then(|| &self.chain.path[..=swaps]))
+        Ok((swaps > 0).then(|| &self.chain.path.as_flattened()[..=swaps]))
     }
 
     pub fn move_to(&mut self, target: &[Index]) -> Result<(), Stopped> {
         let size = self.places.len();
-        if self.wear.is_spent(size) || count_moved(&self.places, target) * 4 > size {
+        if self.wear.is_spent(size) || self.places.count_moved(target) * 4 > size {
             return self.rebuild(target);
         }
-        let successor = |item: usize| usize::from(self.occupants[usize::from(target[item])]);
+        let successor = |item: usize| self.places.occupant(target[item]);
         self.moved.clear();
         self.moved.extend(
             (0..size)
@@ -64,7 +66,7 @@ impl<'a, L: Lanes> Table<'a, L> {
         self.add_products()?;
         self.wear.add::<L>(self.moved.len());
         for &(item, _) in &self.moved {
-            let other = usize::from(self.occupants[usize::from(target[item])]);
+            let other = self.places.occupant(target[item]);
             if other != item {
                 self.context.stop.check()?;
                 self.placements.costs.swap_columns(item, other);
@@ -72,7 +74,6 @@ impl<'a, L: Lanes> Table<'a, L> {
                     distances.swap_rows(item, other);
                     distances.swap_columns(item, other);
                 }
-                self.occupants.swap(self.places[item].into(), self.places[other].into());
                 self.places.swap(item, other);
             }
         }
@@ -81,13 +82,12 @@ impl<'a, L: Lanes> Table<'a, L> {
 
     fn rebuild(&mut self, target: &[Index]) -> Result<(), Stopped> {
         let Context { form, loops, stop, .. } = self.context;
-        self.places.copy_from_slice(target);
-        invert(target, &mut self.occupants);
+        self.places.set(target);
         for (item, &place) in target.iter().enumerate() {
             stop.check()?;
             for (term, distances) in form.terms.iter().zip(&mut self.placements.distances) {
-                let from_place = term.distance.row(place.into()).as_flattened();
-                loops.gather(distances.row_mut(item).as_flattened_mut(), from_place, target);
+                let from_place = term.distance.row(place.into());
+                loops.gather(distances.row_mut(item), from_place, self.places.blocks());
             }
             let costs = self.placements.costs.row_mut(item).as_flattened_mut();
             costs.fill(L::Sum::ZERO);
@@ -107,7 +107,7 @@ impl<'a, L: Lanes> Table<'a, L> {
     /// Adds each moved item's flows times the change in its distances.
     fn add_products(&mut self) -> Result<(), Stopped> {
         let Context { form, loops, stop, .. } = self.context;
-        let (blocks, log) = (form.blocks(), &mut self.chain.log);
+        let (blocks, [left, right]) = (form.blocks(), &mut self.factors);
         let Placements { costs, distances } = &mut self.placements;
         let zeros = [L::Factor::ZERO; WIDTH];
         for (term, distances) in form.terms.iter().zip(distances.iter()) {
@@ -122,23 +122,18 @@ impl<'a, L: Lanes> Table<'a, L> {
                     )
                 }
             };
-            for batch in self.moved.chunks(2 * LOGGED_ROWS) {
+            for batch in self.moved.chunks(2 * BATCH_ROWS) {
                 stop.check()?;
                 for (row, two) in batch.chunks(2).enumerate() {
                     for block in 0..blocks {
                         let (first, second) =
                             (factors(two.first(), block), factors(two.get(1), block));
-                        log.flows[row * blocks + block] = L::pair(&first.0, &second.0);
-                        log.distances[row * blocks + block] = L::pair(&first.1, &second.1);
+                        left[row * blocks + block] = L::pair(&first.0, &second.0);
+                        right[row * blocks + block] = L::pair(&first.1, &second.1);
                     }
                 }
-                let logged = batch.len().div_ceil(2) * blocks;
-                loops.add_outer_products(
-                    costs,
-                    form.size,
-                    &log.flows[..logged],
-                    &log.distances[..logged],
-                );
+                let filled = batch.len().div_ceil(2) * blocks;
+                loops.add_outer_products(costs, form.size, &left[..filled], &right[..filled]);
             }
         }
         Ok(())

@@ -1,6 +1,7 @@
 //! An assignment together with the change in cost of every swap.
 
-use super::{Context, Wear, count_moved, invert};
+use super::places::Places;
+use super::{Context, Wear};
 use crate::kernel::{BATCH, Deltas, Index, Lanes, Limits, Scalar, Stopped, Swap};
 
 /// Why a swap is passed over.
@@ -11,8 +12,7 @@ const AT_TWINS: u8 = 4;
 /// A barred swap has an offset added to its entry, so that scans need no test for it.
 pub struct Triangle<'a, L: Lanes> {
     pub context: &'a Context<'a, L>,
-    places: Vec<Index>,
-    occupants: Vec<Index>,
+    places: Places,
     deltas: Deltas<L>,
     bars: Vec<u8>,
     offset: L::Sum,
@@ -29,8 +29,7 @@ impl<'a, L: Lanes> Triangle<'a, L> {
         let beyond = if L::Sum::EXACT { L::Sum::from_i128(1) } else { reach };
         Self {
             context,
-            places: vec![0; size],
-            occupants: vec![0; size],
+            places: Places::new(size),
             bars: vec![0; deltas.blocks.as_flattened().len()],
             deltas,
             offset: reach.plus(reach).plus(beyond),
@@ -50,13 +49,13 @@ impl<'a, L: Lanes> Triangle<'a, L> {
 
     /// No swap may be barred by a search.
     pub fn move_to(&mut self, target: &[Index]) -> Result<(), Stopped> {
-        if self.wear.is_spent(self.size()) || count_moved(&self.places, target) * 3 > self.size() {
+        if self.wear.is_spent(self.size()) || self.places.count_moved(target) * 3 > self.size() {
             return self.rebuild_at(target);
         }
         for (item, &place) in target.iter().enumerate() {
             if self.places[item] != place {
                 self.context.stop.check()?;
-                self.apply(item, self.occupants[usize::from(place)].into());
+                self.apply(item, self.places.occupant(place));
             }
         }
         Ok(())
@@ -65,8 +64,7 @@ impl<'a, L: Lanes> Triangle<'a, L> {
     /// Builds the entries from scratch, which lifts a search's bars.
     pub fn rebuild_at(&mut self, target: &[Index]) -> Result<(), Stopped> {
         let Context { form, layout, loops, stop } = self.context;
-        self.places.copy_from_slice(target);
-        invert(&self.places, &mut self.occupants);
+        self.places.set(target);
         bytemuck::fill_zeroes(&mut self.deltas.blocks);
         if form.linear.is_some() {
             let cost = |item, holder: usize| form.linear_at(item, self.places[holder].into());
@@ -84,7 +82,7 @@ impl<'a, L: Lanes> Triangle<'a, L> {
         }
         for first in (0..(form.flowing * form.terms.len()).max(1)).step_by(BATCH) {
             stop.check()?;
-            loops.add_rows(form, &mut self.deltas, &self.places, first);
+            loops.add_rows(form, &mut self.deltas, self.places.blocks(), first);
         }
         (self.stale, self.wear) = (false, Wear::FRESH);
         self.bars.fill(0);
@@ -99,7 +97,7 @@ impl<'a, L: Lanes> Triangle<'a, L> {
                             if reason == AS_TWINS {
                                 twin
                             } else {
-                                self.occupants[usize::from(twin)]
+                                self.places.occupants()[usize::from(twin)]
                             }
                         };
                         self.mark(item(first).into(), item(second).into(), reason, true);
@@ -124,7 +122,7 @@ impl<'a, L: Lanes> Triangle<'a, L> {
         if !layout.location_twins.groups.is_empty() && !layout.location_twins.same(x, y) {
             for (location, leaving, coming) in [(x, first, second), (y, second, first)] {
                 for &twin in layout.location_twins.members(location) {
-                    let neighbour = usize::from(self.occupants[usize::from(twin)]);
+                    let neighbour = self.places.occupant(twin);
                     if neighbour != leaving {
                         self.mark(leaving, neighbour, AT_TWINS, false);
                         self.mark(coming, neighbour, AT_TWINS, true);
@@ -132,9 +130,8 @@ impl<'a, L: Lanes> Triangle<'a, L> {
                 }
             }
         }
-        loops.apply_swap(form, &mut self.deltas, &self.places, first, second);
+        loops.apply_swap(form, &mut self.deltas, self.places.blocks(), first, second);
         self.places.swap(first, second);
-        self.occupants.swap(x, y);
         self.stale = false;
         self.wear.add::<L>(1);
     }
