@@ -1,0 +1,101 @@
+"""Compares two algorithms on the starts, or the seeds, that they shared."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qaprs._errors import InputError
+from qaprs.bench import _paper, _wilcoxon
+from qaprs.bench._plan import Cost, Instance
+from qaprs.bench._tally import Tally
+
+LEVEL = 0.05
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Two algorithms on one instance, or on "all". Wins and losses are the first one's."""
+
+    group: str
+    first: str
+    second: str
+    paired_by: str  # "run" or "seed"
+    pairs: int
+    wins: int
+    ties: int
+    losses: int
+    mean_difference_percent: float  # The first one's gap less the second's.
+    p_value: float
+    adjusted_p_value: float  # By Holm's method, across the instances.
+    better: str | None  # None unless the adjusted p-value is below 0.05.
+
+
+def compare(tally: Tally, first: str, second: str) -> list[Comparison]:
+    first, second = _find(tally, first), _find(tally, second)
+    if first == second:
+        raise InputError(f"A comparison needs two different algorithms, not {first} twice.")
+    by_run = all(map(tally.plan.settings.samples_runs, (first, second)))
+    ours, theirs = (_costs(tally, algo, by_run) for algo in (first, second))
+    groups = [
+        (name, _differences(tally, instance, ours[name], theirs[name]))
+        for name, instance in tally.instances.items()
+        if ours[name].keys() & theirs[name].keys()
+    ]
+    if not groups:
+        raise InputError(f"{first} and {second} have no results in common yet.")
+    tests = [_wilcoxon.signed_rank_test(differences) for _, differences in groups]
+    adjusted = _wilcoxon.holm([p_value for p_value, _ in tests])
+    groups.append((_paper.OVERALL, np.concatenate([differences for _, differences in groups])))
+    tests.append(_wilcoxon.signed_rank_test(groups[-1][1]))
+    adjusted.append(tests[-1][0])
+    return [
+        Comparison(
+            group=group,
+            first=first,
+            second=second,
+            paired_by="run" if by_run else "seed",
+            pairs=differences.size,
+            wins=int((differences < 0).sum()),
+            ties=int((differences == 0).sum()),
+            losses=int((differences > 0).sum()),
+            mean_difference_percent=float(differences.mean()),
+            p_value=p_value,
+            adjusted_p_value=holm,
+            better=None if holm >= LEVEL else first if lean < 0 else second,
+        )
+        for (group, differences), (p_value, lean), holm in zip(groups, tests, adjusted, strict=True)
+    ]
+
+
+def _find(tally: Tally, name: str) -> str:
+    algorithms = tally.plan.algorithms
+    matches = [algo for algo in algorithms if algo.lower() == name.lower()]
+    if not matches:
+        raise InputError(f"This campaign has no {name}. It has {', '.join(algorithms)}.")
+    return name if name in matches else matches[0]
+
+
+def _costs(tally: Tally, algo: str, by_run: bool) -> dict[str, dict[int, Cost]]:
+    """For each instance, the cost by run number or by seed."""
+    if not by_run:
+        return {
+            name: {seed: trial.cost for seed, trial in tally.trials(name, algo).items()}
+            for name in tally.instances
+        }
+    costs: dict[str, dict[int, Cost]] = defaultdict(dict)
+    for piece in tally.pieces():
+        if piece.algo == algo:
+            costs[piece.instance].update(enumerate(piece.costs, start=piece.first_run))
+    return costs
+
+
+def _differences(
+    tally: Tally, instance: Instance, first: dict[int, Cost], second: dict[int, Cost]
+) -> NDArray[np.float64]:
+    """Differences of gaps, negative where the first is better. Equal costs give exactly zero."""
+    excess = np.array([float(first[key] - second[key]) for key in sorted(first.keys() & second)])
+    # With a reference of zero there are no gaps, so the largest difference stands for 100%.
+    scale = abs(tally.reference(instance)[0]) or float(np.abs(excess).max()) or 1.0
+    return np.asarray(excess * (-100 if instance.maximize else 100) / scale)

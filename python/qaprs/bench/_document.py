@@ -1,0 +1,89 @@
+"""Lays a report out as tables of plain text, ready for any format."""
+
+from dataclasses import dataclass
+
+from qaprs.bench._compare import LEVEL, Comparison
+from qaprs.bench._rows import Row
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headings: list[str]
+    cells: list[list[str]]
+    text_columns: int  # The columns after these are numbers.
+
+
+@dataclass(frozen=True)
+class Document:
+    alerts: list[str]
+    tables: list[Table]
+    notes: list[str]
+
+
+def figures_table(by: str, rows: list[Row]) -> Table:
+    columns = {
+        by.capitalize(): [_marked(row) for row in rows],
+        "Algorithm": [row.algo for row in rows],
+        "Best gap %": [_fixed(row.best_gap_percent) for row in rows],
+        "Paper best %": [_fixed(row.paper_best_gap_percent) for row in rows],
+        "Mean gap %": [_fixed(row.mean_gap_percent) for row in rows],
+        "SE": [_fixed(row.standard_error_percent) for row in rows],
+        "Paper mean %": [_fixed(row.paper_mean_gap_percent) for row in rows],
+        "Time s": [_seconds(row.seconds) for row in rows],
+        "Paper s": [_seconds(row.paper_seconds_per_1000_runs) for row in rows],
+        "Runs": [_fixed(row.runs, 0) for row in rows],
+        "Paper runs": [_fixed(row.paper_runs_in_60_seconds, 0) for row in rows],
+        "Hits": ["-" if row.reached is None else f"{row.reached}/{row.trials}" for row in rows],
+    }
+    kept = {
+        heading: cells
+        for heading, cells in columns.items()
+        if not heading.startswith("Paper") or set(cells) - {"-"}
+    }
+    title = "Overall" if by == "overall" else f"By {by}"
+    return Table(title, list(kept), [list(line) for line in zip(*kept.values(), strict=True)], 2)
+
+
+def comparison_table(comparisons: list[Comparison]) -> Table:
+    return Table(
+        f"{comparisons[0].first} against {comparisons[0].second}",
+        ["Instance", "Better", "Wins", "Ties", "Losses", "Gap diff. %", "p", "Holm p"],
+        [
+            [
+                each.group,
+                each.better or "-",
+                *map(str, (each.wins, each.ties, each.losses)),
+                f"{each.mean_difference_percent:+.3f}",
+                *map(_probability, (each.p_value, each.adjusted_p_value)),
+            ]
+            for each in comparisons
+        ],
+        2,
+    )
+
+
+def comparison_note(comparison: Comparison) -> str:
+    pairs = "runs from one start" if comparison.paired_by == "run" else "trials with one seed"
+    return (
+        f"Pairs are {pairs}. Wins are those of {comparison.first}, and a negative difference "
+        "favours it. p is from the two-sided Wilcoxon signed-rank test; Holm p allows for testing "
+        f"each instance. One is named better where Holm p is below {LEVEL}."
+    )
+
+
+def _marked(row: Row) -> str:
+    marks = "*" * (row.gap_to == "best_found") + "~" * (not row.complete)
+    return f"{row.group} {marks}{'!!!' * row.beats_best_known}".rstrip()
+
+
+def _fixed(value: float | None, decimals: int = 3) -> str:
+    return "-" if value is None else f"{value:.{decimals}f}"
+
+
+def _seconds(value: float | None) -> str:
+    return _fixed(value, 4 if value is None or value < 1 else 2 if value < 100 else 0)
+
+
+def _probability(value: float) -> str:
+    return "<1e-15" if value < 1e-15 else f"{value:.2g}"

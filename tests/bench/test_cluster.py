@@ -1,0 +1,138 @@
+"""Against a real scheduler and two worker processes, all on the loopback interface."""
+
+import json
+import socket
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import pytest
+
+import qaprs
+from bench.campaigns import QAPRS, lines_in, random_problem, run_costs, wait_for
+from qaprs import InputError, _cluster, bench
+
+# Without an address of its own, the HTTP server listens everywhere even with no dashboard.
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    pytest.importorskip("distributed")
+    folder = tmp_path_factory.mktemp("dask")
+    processes = []
+
+    def start(*arguments):
+        command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
+        with (folder / f"{len(processes)}.log").open("w") as log:
+            options = {"cwd": folder, "stdout": log, "stderr": log}
+            processes.append(subprocess.Popen([*command, "--scheduler-file", "at.json"], **options))
+
+    try:
+        start("scheduler", "--port", "0")
+        for _ in range(2):
+            start("worker", "--nthreads", "1", "--no-nanny", "--local-directory", folder)
+        file = folder / "at.json"
+        wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        with _cluster.connect(address) as connection:
+            wait_for(lambda: connection.slots == 2)
+        yield SimpleNamespace(address=address, scheduler=processes[0], workers=processes[1:])
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*no workers yet")
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_spread_runs_give_the_local_answer(cluster, maximize):
+    problem = random_problem(18, maximize=maximize, items=[f"item {i}" for i in range(18)])
+    options = {"runs": 41, "seed": 2, "initial": range(18)}
+    spread = _cluster.solve(problem, "vkls", scheduler=cluster.address, **options)
+    local = qaprs.solve(problem, "vKLS", **options)
+    assert (spread.cost, spread.assignment) == (local.cost, local.assignment)
+    assert (spread.runs, spread.stop_reason, spread.history[-1][1]) == (41, "runs", local.cost)
+    assert spread.mean_cost == pytest.approx(local.mean_cost)
+
+
+def test_other_algorithms_search_from_consecutive_seeds(cluster):
+    problem = qaprs.load("tai30a")
+    spread = _cluster.solve(problem, "tabu", scheduler=cluster.address, runs=4, seed=8)
+    alone = [qaprs.solve(problem, "tabu", runs=2, seed=seed, threads=1).cost for seed in (8, 9)]
+    assert (spread.cost, spread.runs) == (min(alone), 4)
+
+
+def test_ctrl_c_brings_back_the_best_so_far(cluster):
+    problem, seen = qaprs.load("tai50a"), []
+
+    def interrupt_once(snapshot):
+        if snapshot.cost is not None and not seen:
+            seen.append(snapshot.cost)
+            raise KeyboardInterrupt
+
+    with pytest.raises(qaprs.Interrupted) as caught:
+        _cluster.solve(
+            problem, "tabu", scheduler=cluster.address, time_limit=3600, progress=interrupt_once
+        )
+    assert problem.cost(caught.value.result.permutation) == caught.value.result.cost <= seen[0]
+
+
+def test_solve_takes_a_scheduler_on_the_command_line(cluster):
+    options = ["--target", "best", "--time-limit", "60", "--scheduler", cluster.address, "--json"]
+    result = json.loads(subprocess.check_output([*QAPRS, "solve", "tai17a", *options]))
+    assert (result["stop_reason"], result["gap_percent"]) == ("target", 0)
+
+
+def test_a_stopped_campaign_frees_the_workers(cluster, tmp_path):
+    options = {"scheduler": cluster.address, "out": tmp_path / "stopped", "time_limit": 3600}
+    bench.run("tai50a", "tabu", seeds=2, **options, progress=lambda p: p.seconds > 0.4)
+    options = {"scheduler": cluster.address, "out": tmp_path / "next", "runs": 3}
+    assert bench.run("tai10a", "vKLS", **options, progress=lambda p: p.seconds > 30).complete
+
+
+@pytest.mark.usefixtures("small_pieces")
+def test_a_campaign_outlives_a_killed_worker_with_the_local_costs(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr("qaprs.bench._run._SECONDS_BETWEEN_SNAPSHOTS", 0.01)
+    campaign = {"instances": ["tai35a", random_problem(30)], "algos": "vKLS", "runs": 300}
+    done_at_kill = []
+
+    def kill_a_worker(progress):
+        if progress.done and not done_at_kill:
+            cluster.workers[0].kill()
+            done_at_kill.append(progress.done)
+
+    bench.run(**campaign, out=tmp_path / "far", scheduler=cluster.address, progress=kill_a_worker)
+    bench.run(**campaign, out=tmp_path / "near")
+    assert 0 < done_at_kill[0] < 600
+    assert run_costs(tmp_path / "far") == run_costs(tmp_path / "near")
+
+
+def test_losing_the_scheduler_is_an_error_that_keeps_the_results(cluster, tmp_path):
+    """Last, as it ends the cluster."""
+
+    def kill_the_scheduler(progress):
+        if progress.done:
+            cluster.scheduler.kill()
+
+    options = {"scheduler": cluster.address, "progress": kill_the_scheduler}
+    with pytest.raises(ConnectionError, match="Lost the Dask scheduler"):
+        bench.run("tai50a", "vKLS", runs=10**9, out=tmp_path, **options)
+    assert lines_in(tmp_path) > 1
+
+
+def test_an_address_where_no_scheduler_answers_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr("qaprs._cluster.connection._CONNECT_SECONDS", 0.3)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(ConnectionError, match=f"No Dask scheduler answered at {address}"):
+            bench.run("tai10a", runs=1, out=tmp_path / "out", scheduler=address)
+    assert not (tmp_path / "out").exists()
+
+
+def test_an_empty_address_does_not_start_a_cluster(tmp_path):
+    with pytest.raises(InputError, match="looks like"):
+        bench.run("tai10a", runs=1, out=tmp_path, scheduler="")
