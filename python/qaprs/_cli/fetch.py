@@ -1,0 +1,41 @@
+"""`qaprs fetch`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from qaprs import _instances
+from qaprs._cli.console import printable, stderr, stdout
+
+
+def fetch(
+    sources: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="[SOURCE]...",
+            help="Addresses, local archives or folders to try in place of QAPLIB's mirrors.",
+            show_default=False,
+        ),
+    ] = None,
+    sha256: Annotated[
+        str | None, Option(metavar="HEX", help="Also accept an archive with this checksum.")
+    ] = None,
+) -> None:
+    """Download QAPLIB into your cache, so that its instances can be used by name."""
+    from rich.progress import BarColumn, DownloadColumn, Progress, TaskID, TextColumn
+
+    console = stderr()
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), DownloadColumn())
+    bars: dict[str, TaskID] = {}
+    with Progress(*columns, console=console, disable=not console.is_terminal) as display:
+
+        def show(name: str, done: int, total: int | None) -> None:
+            if name not in bars:
+                bars[name] = display.add_task(printable(name), total=total)
+                if not console.is_terminal:
+                    console.out(f"Getting {printable(name)}")
+            display.update(bars[name], completed=done, total=total)
+
+        folder = _instances.fetch(*(sources or ()), sha256=sha256, progress=show)
+    instances, solutions = (len(list(folder.glob(f"*.{kind}"))) for kind in ("dat", "sln"))
+    stdout().out(f"{instances} instances and {solutions} solutions are in {printable(folder)}")

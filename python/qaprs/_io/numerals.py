@@ -1,0 +1,139 @@
+"""Numbers as people write them: 1.5, 1,5, 1 234, 1,234.5, $12 and (3)."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from qaprs import _native
+from qaprs._errors import InputError
+from qaprs._input.numbers import Numbers
+from qaprs._io.options import option
+from qaprs._io.text import quoted
+
+DASHES = frozenset(["-", "--", "---", "\u2013", "\u2014", "\u2212"])
+BLANKS = DASHES | {""}
+DIAGONAL_BLANKS = BLANKS | {"x", "X", "\xd7", "*", "/", "\\", ".", "NA", "N/A", "n/a", "#N/A"}
+
+_CURRENCY = "[$\u20ac\xa3\xa5]"
+_DRESSED = re.compile(rf"([+-]?){_CURRENCY} ?(.+)|(.+?) ?{_CURRENCY}")
+_UNDECIDED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_PLAIN_FOR = {
+    mark: re.compile(
+        rf"[+-]?(?=[{mark}]?\d)(?:\d*|[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+"
+        rf"|[1-9]\d?(?:[{other}]\d\d)+[{other}]\d{{3}})(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+_WITHOUT_GROUPS = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
+_LONGEST = 400
+
+
+class Stored(str):
+    """A number that its file stores as one, so that its decimal mark is not in doubt."""
+
+
+def is_number(cell: str) -> bool:
+    return any(_plain(cell, mark) for mark in ".,")
+
+
+def whole(cell: str) -> int | None:
+    """The value of a count or an index, which a spreadsheet may have written as 3.0 or 3,00."""
+    match = re.fullmatch(r"([+-]?\d{1,18})(?:[.,](?!000$)0*)?", cell)
+    return int(match[1]) if match else None
+
+
+def decimal_mark(rows: Iterable[tuple[str, Sequence[str]]], usual: str | None) -> str:
+    """The mark that the first telling number shows. Each row comes with its place.
+
+    1,234 and 1.234 tell nothing. `usual` is the mark that goes without saying in such a file.
+    """
+    doubt = None
+    for place, cells in rows:
+        joined = "".join(cells)
+        if "." not in joined and "," not in joined:
+            continue
+        for cell in cells:
+            if isinstance(cell, Stored):
+                continue
+            marks = [mark for mark in ".," if _plain(cell, mark)]
+            if len(marks) == 1:
+                return marks[0]
+            # A program that writes 60 would write 1.2, so 1.200 may well be twelve hundred.
+            suspect = usual is None or usual not in cell or cell.endswith("0")
+            if marks and suspect and _UNDECIDED.fullmatch(_undressed(cell)):
+                doubt = doubt or (place, cell, _all_have_decimals(cells) and usual == ".")
+    if doubt is None or (doubt[2] and "." in doubt[1]):
+        return "."
+    place, cell, _ = doubt
+    raise InputError(
+        f"{place}: {quoted(cell)} could be {_plain(cell, '.')} or {_plain(cell, ',')}. "
+        f"Name the decimal mark with {option('decimal', '.')} or {option('decimal', ',')}"
+    )
+
+
+def parse(cells: Sequence[str], mark: str, place: Callable[[int], str]) -> Numbers:
+    """One number a cell. Most rows need no more than the core's scanner."""
+    joined = " ".join(cells)
+    if all(cells) and joined.isascii() and (mark == "." or "." not in joined):
+        try:
+            numbers = _native.scan_numbers(joined.replace(mark, ".").encode())
+        except _native.BadToken:
+            pass
+        else:
+            if len(numbers) == len(cells):
+                return numbers
+    return parse_each(cells, mark, place)
+
+
+def parse_each(cells: Sequence[str], mark: str, place: Callable[[int], str]) -> Numbers:
+    numbers = []
+    for index, cell in enumerate(cells):
+        plain = _plain(cell, mark)
+        if plain is None and is_number(cell):
+            raise InputError(
+                f"{place(index)}: {quoted(cell)} does not go with the decimal mark {mark!r}; "
+                "write all numbers one way, or see --decimal"
+            )
+        if not cell:
+            raise InputError(f"{place(index)}: a number is missing")
+        try:
+            scanned = _native.scan_numbers((plain or cell).encode(errors="replace"))
+        except _native.BadToken as bad:
+            raise InputError(f"{place(index)}: {quoted(cell)} {bad.args[1]}") from None
+        if len(scanned) != 1:
+            raise InputError(f"{place(index)}: {quoted(cell)} is not a number")
+        numbers.append(scanned.item())
+    floats = any(isinstance(number, float) for number in numbers)
+    return np.array(numbers, np.float64) if floats else np.array(numbers, np.int64)
+
+
+def _all_have_decimals(cells: Sequence[str]) -> bool:
+    return all("." in cell for cell in cells if is_number(cell))
+
+
+def _plain(cell: str, mark: str) -> str | None:
+    """The cell as a program would write it, if it is a number under this decimal mark."""
+    if isinstance(cell, Stored):
+        return cell
+    if len(cell) > _LONGEST:
+        return None
+    cell = _undressed(cell)
+    return cell.translate(_WITHOUT_GROUPS[mark]) if _PLAIN_FOR[mark].fullmatch(cell) else None
+
+
+def _undressed(cell: str) -> str:
+    if not cell.isascii():
+        # Full-width digits and thin spaces become plain, but a superscript is no digit.
+        cell = "".join(
+            sign if unicodedata.category(sign) == "No" else unicodedata.normalize("NFKC", sign)
+            for sign in cell
+        )
+        cell = cell.replace("\u2212", "-").replace("\u2013", "-").replace("\u2019", "'")
+    if cell.startswith("(") and cell.endswith(")"):
+        cell = f"-{cell[1:-1]}"
+    if dressed := _DRESSED.fullmatch(cell):
+        return dressed[3] or dressed[1] + dressed[2]
+    return cell

@@ -1,0 +1,113 @@
+"""Rows of text cells, whatever kind of file they came from."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from qaprs import _native
+from qaprs._errors import InputError
+from qaprs._input.numbers import Numbers
+from qaprs._io import numerals
+from qaprs._io.text import notice, quoted
+
+# There is room for labels, totals and margins beside the largest matrix.
+MAX_COLUMNS = _native.MAX_SIZE + 50
+
+_TOTALS = frozenset(["total", "totals", "grand total", "sum", "summe", "gesamt", "合計"])
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    line: int
+    cells: list[str]
+
+    def __getitem__(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[str]:
+        return list(filter(None, self.cells))
+
+    @property
+    def width(self) -> int:
+        """The number of cells up to the last filled one."""
+        width = len(self.cells)
+        while width and not self.cells[width - 1]:
+            width -= 1
+        return width
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`separator` is " " for any white space, and None for a workbook or an array."""
+
+    name: str
+    rows: list[Row]
+    separator: str | None = None
+    decimal: str | None = None
+
+    def place(self, row: Row, column: int | None = None) -> str:
+        where = f"{self.name}, {'row' if self.separator is None else 'line'} {row.line}"
+        return where if column is None else f"{where}, column {column + 1}"
+
+    def numbers(self, rows: Sequence[Row], columns: Sequence[int]) -> Numbers:
+        """The given cells as an array. All of them share one decimal mark."""
+        usual = None if self.separator in (";", None) else "."
+        picked = ((self.place(row), _pick(row, columns)) for row in rows)
+        mark = self.decimal or numerals.decimal_mark(picked, usual)
+        parsed = [
+            numerals.parse(_pick(row, columns), mark, partial(self._place_among, row, columns))
+            for row in rows
+        ]
+        return np.stack(parsed) if parsed else np.zeros((0, len(columns)), np.int64)
+
+    def _place_among(self, row: Row, columns: Sequence[int], index: int) -> str:
+        return self.place(row, columns[index])
+
+    def records(self, header: Row | None, rows: Iterable[Row]) -> list[Row]:
+        """A list's rows, less repeats of its header, a closing total and footnotes."""
+        kept = [row for row in rows if header is None or row.filled != header.filled]
+        while kept and (len(kept[-1].filled) == 1 or _is_total_row(kept[-1], kept[0])):
+            self.skip(kept.pop())
+        width = len(header.cells) if header else max((row.width for row in kept), default=0)
+        for row in kept:
+            if row.width > width:
+                raise InputError(
+                    f"{self.place(row)}: there are {row.width} cells, but the header has {width}; "
+                    "put quotes around any cell that holds the separator"
+                )
+        return kept
+
+    def skip(self, row: Row) -> None:
+        notice(f"{self.place(row)}: left out {quoted(row.filled[0])}, as a total or a note")
+
+
+def heading(cell: str) -> str:
+    """A column's name, less its case, unit and punctuation: `x` for `X (m)`."""
+    return " ".join(re.findall(r"[^\W_]+", re.split(r"[(\[]", cell)[0].casefold()))
+
+
+def is_total(cell: str) -> bool:
+    return heading(cell) in _TOTALS
+
+
+def is_text(cell: str) -> bool:
+    return cell not in numerals.BLANKS and not numerals.is_number(cell)
+
+
+def check_size(count: int, what: str, where: str) -> None:
+    if count > _native.MAX_SIZE:
+        raise InputError(f"{where} has {count:,} {what}, but the limit is n = {_native.MAX_SIZE:,}")
+
+
+def _pick(row: Row, columns: Sequence[int]) -> list[str]:
+    if isinstance(columns, range) and columns.stop <= len(row.cells):
+        return row.cells[columns.start : columns.stop]
+    return [row[column] for column in columns]
+
+
+def _is_total_row(row: Row, first: Row) -> bool:
+    return bool(row.filled) and is_total(row.filled[0]) and len(row.filled) < len(first.filled)

@@ -1,0 +1,86 @@
+"""Solutions as JSON: our versioned format, and what `qaprs solve --json` prints."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from qaprs._errors import InputError
+from qaprs._io.labels import Names
+from qaprs._io.solution import Solution, evaluated
+from qaprs._io.solution_table import from_placements
+from qaprs._problem import Problem
+from qaprs._result import json_assignment
+
+FORMAT = "qaprs-solution"
+VERSION = 1
+
+
+def render(problem: Problem, permutation: Sequence[int], details: Mapping[str, Any]) -> str:
+    fields = {"format": FORMAT, "version": VERSION, "instance": problem.name, "n": problem.n}
+    fields |= {key: value for key, value in details.items() if key not in ("format", "version")}
+    fields |= {
+        "fingerprint": problem.fingerprint,
+        "cost": problem.cost(permutation),
+        "permutation": list(permutation),
+        "assignment": json_assignment(problem._assignment(permutation)),
+    }
+    # A field a line: `indent` would give every number of the permutation a line of its own.
+    lines = [f"  {json.dumps(k)}: {json.dumps(v, ensure_ascii=False)}" for k, v in fields.items()]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def parse(text: str, name: str, problem: Problem) -> Solution:
+    fields = _fields(text, name)
+    stated = fields.get("cost")
+    if type(stated) not in (int, float) or not abs(stated or 0) < 1e308 or math.isnan(stated or 0):
+        stated = None
+    listed, assignment = fields.get("permutation"), fields.get("assignment")
+    labelled = problem.items is not None or problem.locations is not None
+    # Labels still hold after the rows of the problem's files have been sorted; indices do not.
+    if isinstance(assignment, dict) and (
+        listed is None or (labelled and _names(assignment, listed))
+    ):
+        pairs = [(f"{name}, assignment", item, str(place)) for item, place in assignment.items()]
+        items = Names("item", problem.m, problem.items)
+        locations = Names("location", problem.n, problem.locations)
+        permutation = from_placements(pairs, items, locations, name)
+    elif isinstance(listed, list):
+        permutation = problem._indices(listed, f"{name}: permutation")
+    else:
+        raise InputError(f'{name} has neither a "permutation" list nor an "assignment" object')
+    notes = []
+    if isinstance(listed, list) and isinstance(assignment, dict):
+        if labelled and listed != permutation:
+            notes.append('"permutation" and "assignment" differ; the assignment was used')
+        elif not labelled and list(assignment.values()) != listed and not _names(assignment, None):
+            notes.append('"permutation" and "assignment" differ; the permutation was used')
+    return evaluated(problem, permutation, stated, notes)
+
+
+def _names(assignment: dict[str, Any], listed: Any) -> bool:
+    """Whether the assignment says more than the indices do, and has lost no item to a namesake."""
+    if isinstance(listed, list) and len(listed) != len(assignment):
+        return False
+    in_order = list(assignment) == [str(index) for index in range(len(assignment))]
+    values = list(assignment.values())
+    return not in_order or (values != listed if listed else str in map(type, values))
+
+
+def _fields(text: str, name: str) -> dict[str, Any]:
+    try:
+        fields = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{name}, line {error.lineno}: not valid JSON: {error.msg}") from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{name} has a number too long or lists too deep to read") from None
+    if not isinstance(fields, dict):
+        return {"permutation": fields}
+    if fields.get("format", FORMAT) != FORMAT:
+        raise InputError(f"{name} is not a solution: its format is {fields['format']!r}")
+    if fields.get("version", VERSION) != VERSION:
+        raise InputError(
+            f"{name} has version {fields['version']!r} of the solution format, "
+            f"but this qaprs reads version {VERSION}; a newer qaprs may read it"
+        )
+    return fields

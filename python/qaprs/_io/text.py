@@ -1,0 +1,135 @@
+"""From a path to text: the one place that opens, decodes and trims."""
+
+import codecs
+import os
+import re
+import stat
+import sys
+import unicodedata
+import warnings
+from pathlib import Path
+
+from qaprs._errors import InputError, InputNotice
+from qaprs._io.options import FilePath, option
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_BINARY = {
+    b"\x1f\x8b": "a compressed file; unpack it first",
+    b"PK\x03\x04": "a workbook or a zip archive, not text",
+    b"\xd0\xcf\x11\xe0": "an .xls or a password-protected workbook; save it as .xlsx or CSV",
+    b"\x93NUMPY": "a NumPy array, not text",
+    b"%PDF": "a PDF, not text",
+}
+# Other scripts, decoded as cp1252, come out as runs of accents or as rare signs.
+_NOT_WESTERN = re.compile("[^\0-\x7f]{3}|[\ufffd\u0192\u2020\u2021\u02c6\u2030\u02dc\xa4\xa6\xa8]")
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
+_BLOCK = 1 << 20
+_LONGEST_QUOTE = 40
+
+
+def notice(message: str) -> None:
+    warnings.warn(message, InputNotice, stacklevel=2)
+
+
+def quoted(text: str) -> str:
+    return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "...")
+
+
+def file_name(path: FilePath) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"a file's path is needed, not {type(path).__name__}")
+    return "stdin" if os.fspath(path) == "-" else os.fspath(path)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """The content of a file, or of standard input for `-`."""
+    name = file_name(path)
+    try:
+        if os.fspath(path) == "-":
+            if sys.stdin is None:
+                raise InputError("standard input is closed")
+            return sys.stdin.buffer.read()
+        with Path(path).open("rb") as file:
+            if stat.S_ISCHR(os.fstat(file.fileno()).st_mode) and not file.isatty():
+                return file.read(_BLOCK)  # Such a device may never end.
+            return file.read()
+    except OSError as error:
+        cause = "it is a folder" if os.path.isdir(name) else error.strerror  # noqa: PTH112
+        raise InputError(f"cannot read {name}: {cause}") from error
+    except ValueError as error:
+        raise InputError(f"cannot read {name!r}: {error}") from None
+
+
+def decode(data: bytes, name: str, encoding: str | None, *, has_labels: bool = True) -> str:
+    """Text whose lines end in LF. Without labels, a wrong code page could only garble comments."""
+    for start, kind in _BINARY.items():
+        if data.startswith(start):
+            raise InputError(f"{name} is {kind}")
+    if unicode := _unicode_form(data):
+        text = _strictly(data, name, unicode)
+    else:
+        try:
+            text = data.decode()
+        except UnicodeDecodeError:
+            if encoding:
+                text = _strictly(data, name, encoding)
+            else:
+                text = data.decode("cp1252", "replace")
+                if has_labels and "\0" not in text:
+                    _check_western(_with_line_feeds(text), name)
+    text = _with_line_feeds(text).lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{name}, line {line}: a zero byte; the file is damaged or is not text")
+    return text
+
+
+def clean(cell: str) -> str:
+    """A cell less what cannot be seen, so that labels that look the same are the same."""
+    if cell.isascii():
+        return cell.strip()
+    return unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).replace("\xa0", " ").strip()
+
+
+def _with_line_feeds(text: str) -> str:
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unicode_form(data: bytes) -> str | None:
+    for mark, form in _MARKS:
+        if data.startswith(mark):
+            return form
+    # Without a mark, UTF-16 shows in the zero half of each digit and separator.
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) > max(len(data[:400]) // 8, 4 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _strictly(data: bytes, name: str, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f"{name}, line {line}: this is not valid {encoding} text") from None
+
+
+def _check_western(text: str, name: str) -> None:
+    if odd := _NOT_WESTERN.search(text):
+        line = text.count("\n", 0, odd.start()) + 1
+        raise InputError(
+            f"{name}, line {line}: the text is not UTF-8, and its code page cannot be told. "
+            f"Name it, as in {option('encoding', 'cp1251')}, or save the file as UTF-8"
+        )
+    if accent := re.search("[^\0-\x7f]\\w*", text):
+        before = re.split(r"\W", text[max(accent.start() - 20, 0) : accent.start()])[-1]
+        notice(
+            f"{name} is not UTF-8 and was read as Windows-1252. If {quoted(before + accent[0])} "
+            f"looks wrong, name the code page, as in {option('encoding', 'cp1250')}"
+        )
