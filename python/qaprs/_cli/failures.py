@@ -1,0 +1,45 @@
+"""Turns what goes wrong in a command into a message and an exit status."""
+
+import io
+import sys
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+
+from qaprs import _native
+from qaprs._cli import console
+from qaprs._errors import InputError, InputNotice, MissingExtraError
+
+_BAD_INPUT = 2
+
+
+def run_guarded(command: Callable[[], object]) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A label that the terminal's encoding lacks must not cost the user the result.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", InputNotice)
+            warnings.showwarning = lambda message, *_, **__: console.note(str(message))
+            command()
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+    except (InputError, MissingExtraError, _native.Refused) as error:
+        return _fail(str(error))
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        return _fail(f"{place}{error.strerror or error}")
+    except MemoryError:
+        return _fail("there is not enough memory; a search needs less with fewer --threads")
+    return 0
+
+
+def _fail(message: str) -> int:
+    with suppress(OSError):
+        console.note(message, kind="Error", style="bold red")
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            console.discard(stream)
+    return _BAD_INPUT

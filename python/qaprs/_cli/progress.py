@@ -1,0 +1,147 @@
+"""Shows a search as it runs: a live table on a terminal, a few plain lines anywhere else."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Column, Table
+from rich.text import Text
+
+from qaprs._cli.console import stderr
+from qaprs._cli.display import cost_text, count_text, gap_text
+from qaprs._result import Snapshot, gap_percent
+from qaprs._settings import PAPER_ALGORITHMS
+
+_DEFAULT_SECONDS, _DEFAULT_PAPER_RUNS = 10.0, 1000
+_LINES_BESIDE_THREADS = 11
+_MOST_THREAD_ROWS = 16
+
+
+@dataclass(frozen=True)
+class Watched:
+    """What stays the same through a search."""
+
+    title: str
+    algo: str
+    time_limit: float | None
+    runs: int | None
+    best_known: int | None
+    maximize: bool
+
+    def gap(self, cost: float | None) -> str:
+        return gap_text(None if cost is None else gap_percent(cost, self.best_known, self.maximize))
+
+    @property
+    def may_converge(self) -> bool:
+        return self.time_limit is None and self.runs is None and self.algo not in PAPER_ALGORITHMS
+
+    def seconds_left(self, now: Snapshot) -> float | None:
+        """Until the nearest limit; None while there is nothing to estimate it from."""
+        seconds, runs = self.time_limit, self.runs
+        if seconds is None and runs is None:
+            seconds, runs = _DEFAULT_SECONDS, None if self.may_converge else _DEFAULT_PAPER_RUNS
+        estimates = [] if seconds is None else [seconds - now.seconds]
+        if runs and now.runs:
+            estimates.append(now.seconds * (runs - now.runs) / now.runs)
+        return max(0.0, min(estimates)) if estimates else None
+
+
+@contextmanager
+def showing_progress(watched: Watched) -> Iterator[Callable[[Snapshot], None]]:
+    console = stderr()
+    if not console.is_terminal or console.is_dumb_terminal:
+        yield _PlainLines(watched).update
+        return
+    # The search's callback does the drawing, so Rich needs no thread of its own.
+    live = Live(Text(watched.title), console=console, auto_refresh=False, transient=True)
+    with live:
+        yield lambda now: live.update(render(watched, now, *console.size), refresh=True)
+
+
+class _PlainLines:
+    def __init__(self, watched: Watched) -> None:
+        self._watched = watched
+        self._due = 1.0
+        self._say(watched.title)
+
+    def update(self, now: Snapshot) -> None:
+        if now.seconds < self._due:
+            return
+        self._due = 2 * math.floor(now.seconds)
+        gap = f", gap {self._watched.gap(now.cost)}" * (self._watched.best_known is not None)
+        runs = count_text(now.runs, "run")
+        self._say(f"{_duration(now.seconds)}: {runs}, best {cost_text(now.cost)}{gap}")
+
+    @staticmethod
+    def _say(line: str) -> None:
+        # A full log file is no reason to abandon the search.
+        with suppress(OSError):
+            stderr().out(line)
+
+
+def render(watched: Watched, now: Snapshot, width: int, height: int) -> RenderableType:
+    left = watched.seconds_left(now)
+    total = None if left is None else now.seconds + left
+    clock = Table.grid(padding=(0, 2))
+    remaining = "" if left is None else f", {'up to ' * watched.may_converge}{_duration(left)} left"
+    bar = ProgressBar(total, now.seconds, width=min(30, width // 3))
+    clock.add_row(bar, f"{_duration(now.seconds)} gone{remaining}")
+    threads = _threads(watched, now, width, height)
+    return Group(Text(watched.title, "bold"), "", threads, "", _overall(watched, now), "", clock)
+
+
+def _table(*headings: str) -> Table:
+    columns = (Column(heading, justify="right", overflow="fold") for heading in headings)
+    return Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+
+
+def _overall(watched: Watched, now: Snapshot) -> Table:
+    rate = now.runs / now.seconds if now.seconds else 0.0
+    figures = {"Runs": f"{now.runs:,}", "Runs/s": f"{rate:,.{0 if rate >= 100 else 1}f}"}
+    figures["Best"] = cost_text(now.cost)
+    if watched.best_known:
+        figures |= {"Best gap": watched.gap(now.cost), "Mean gap": watched.gap(now.mean_cost)}
+    else:
+        figures["Mean"] = "-" if now.mean_cost is None else f"{now.mean_cost:.8g}"
+    table = _table(*figures)
+    table.add_row(*figures.values(), style="bold")
+    return table
+
+
+def _threads(watched: Watched, now: Snapshot, width: int, height: int) -> RenderableType:
+    """Threads that overflow a column go on beside it, as far as the terminal allows."""
+    headings = ["Thread", "Runs", "Best"] + ["Gap"] * bool(watched.best_known)
+    cells = [
+        [str(number), f"{runs:,}", cost_text(cost), watched.gap(cost)][: len(headings)]
+        for number, (runs, cost) in enumerate(now.threads, 1)
+    ]
+    block_width = sum(max(map(len, column)) + 3 for column in zip(headings, *cells, strict=True))
+    tallest = max(1, height - _LINES_BESIDE_THREADS)
+    wanted = math.ceil(len(cells) / min(tallest, _MOST_THREAD_ROWS))
+    blocks = max(1, min(wanted, (width + 3) // block_width))
+    rows = min(tallest, math.ceil(len(cells) / blocks))
+    table = _table(*headings * blocks)
+    for row in range(rows):
+        line: list[Text] = []
+        for thread in range(row, min(len(cells), rows * blocks), rows):
+            leads = now.cost is not None and now.threads[thread][1] == now.cost
+            line += (Text(cell, "green" if leads else "") for cell in cells[thread])
+        table.add_row(*line)
+    hidden = len(cells) - rows * blocks
+    return Group(table, Text(f"and {hidden} more", "dim")) if hidden > 0 else table
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.1f} s"
+    if seconds >= 100 * 86400:
+        return f"{seconds / 86400:.3g} days"
+    minutes, rest = divmod(round(seconds), 60)
+    return (
+        f"{minutes} min {rest:02} s" if minutes < 100 else f"{minutes // 60} h {minutes % 60} min"
+    )

@@ -1,0 +1,45 @@
+import io
+
+import pytest
+from rich.console import Console
+
+from qaprs import Snapshot
+from qaprs._cli.progress import Watched, render
+
+
+def watched(algo="vKLS", time_limit=None, runs=None):
+    return Watched("Solving", algo, time_limit, runs, best_known=1_000_000_000, maximize=False)
+
+
+def snapshot(threads):
+    each = [(1234, 1_020_000_000 + thread) for thread in range(threads)]
+    return Snapshot(2.0, 500, 1_020_000_000, 1_035_000_000.0, each)
+
+
+def lines(now, width=80, height=24):
+    console = Console(file=io.StringIO(), width=width)
+    console.print(render(watched(time_limit=5), now, width, height))
+    return console.file.getvalue().splitlines()
+
+
+@pytest.mark.parametrize("threads", [1, 2, 13, 14, 64, 1024])
+@pytest.mark.parametrize(("width", "height"), [(80, 24), (60, 15), (200, 50)])
+def test_the_table_fits_the_terminal_and_accounts_for_every_thread(threads, width, height):
+    shown = lines(snapshot(threads), width, height)
+    assert len(shown) <= height
+    hidden = sum(int(line.split()[1]) for line in shown if line.startswith("and "))
+    assert "".join(shown).count("1,234") + hidden == threads
+    assert ["500", "250", "1020000000", "2.000%", "3.500%"] in map(str.split, shown)
+    assert "3.0 s left" in shown[-1]
+
+
+def test_a_search_with_nothing_to_report_yet_is_shown():
+    assert ["1", "0", "-", "-"] in map(str.split, lines(Snapshot(0.0, 0, None, None, [(0, None)])))
+
+
+@pytest.mark.parametrize(
+    ("limits", "left"),
+    [({}, 2), ({"algo": "auto"}, 8), ({"runs": 5000}, 18), ({"runs": 5000, "time_limit": 3}, 1)],
+)
+def test_time_left_is_to_the_nearest_limit(limits, left):
+    assert watched(**limits).seconds_left(snapshot(2)) == left

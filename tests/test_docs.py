@@ -1,0 +1,69 @@
+"""Runs the manual: each page's `python` and `sh` blocks, in order, in a folder of its own."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/**/*.md"))]
+BLOCK = re.compile(r"^(<!-- not run -->\n)?```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+# One interpreter runs a whole page, so that later blocks see what earlier ones defined.
+PRELUDE = """\
+import subprocess
+scope = {"__name__": "__main__"}
+def python(code, page): exec(compile(code, page, "exec"), scope)
+def sh(code, page): subprocess.run(["sh", "-ec", code], check=True)
+"""
+
+
+def runnable_blocks(text):
+    """Each block's language and code, padded so that errors give the page's line numbers."""
+    return [
+        (block[2], "\n" * text.count("\n", 0, block.start(3)) + block[3])
+        for block in BLOCK.finditer(text)
+        if block[2] in ("python", "sh") and not block[1]
+    ]
+
+
+def test_only_unmarked_code_blocks_are_run():
+    page = "```sh\na\n```\n<!-- not run -->\n```sh\nb\n```\n```text\nc\n```\n```python\nd\n```\n"
+    found = [(language, code.strip()) for language, code in runnable_blocks(page)]
+    assert found == [("sh", "a"), ("python", "d")]
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if runnable_blocks(page.read_text("utf-8"))],
+    ids=lambda page: page.name,
+)
+def test_the_examples_on_a_page_run(page, tmp_path):
+    blocks = runnable_blocks(page.read_text("utf-8"))
+    if any(language == "sh" for language, _ in blocks) and not shutil.which("sh"):
+        pytest.skip("needs a POSIX shell")
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    script = PRELUDE + "".join(f"{kind}({code!r}, {str(page)!r})\n" for kind, code in blocks)
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    done = subprocess.run(
+        [sys.executable, "-c", "import sys; exec(sys.stdin.buffer.read())"],
+        input=script,
+        cwd=tmp_path,
+        env=os.environ | {"PATH": path, "PYTHONUTF8": "1"},
+        capture_output=True,
+        encoding="utf-8",
+        timeout=120,
+    )
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_that_exist(page):
+    prose = BLOCK.sub("", page.read_text("utf-8"))
+    targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)", re.sub(r"`[^`]*`", "", prose))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
