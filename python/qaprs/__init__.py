@@ -8,19 +8,6 @@
 import importlib as _importlib
 import typing as _typing
 
-from qaprs._errors import InputError, InputNotice, MissingExtraError
-from qaprs._instances import fetch, load
-from qaprs._io import Solution, read, read_problem, read_solution, write_solution
-from qaprs._native import VERSION as _VERSION
-from qaprs._plot import plot
-from qaprs._problem import Problem
-from qaprs._result import Interrupted, Result, Snapshot
-from qaprs._scipy import quadratic_assignment
-from qaprs._settings import ALGORITHMS, PAPER_ALGORITHMS
-from qaprs._solve import local_search, solve
-
-__version__ = _VERSION
-
 __all__ = [
     "ALGORITHMS",
     "PAPER_ALGORITHMS",
@@ -44,11 +31,44 @@ __all__ = [
     "write_solution",
 ]
 
+# Names are imported on first use, so that the command line can prepare before NumPy loads.
+_HOMES = {
+    "_errors": ("InputError", "InputNotice", "MissingExtraError"),
+    "_instances": ("fetch", "load"),
+    "_io": ("Solution", "read", "read_problem", "read_solution", "write_solution"),
+    "_plot": ("plot",),
+    "_problem": ("Problem",),
+    "_result": ("Interrupted", "Result", "Snapshot"),
+    "_scipy": ("quadratic_assignment",),
+    "_settings": ("ALGORITHMS", "PAPER_ALGORITHMS"),
+    "_solve": ("local_search", "solve"),
+}
+
 if _typing.TYPE_CHECKING:
     from qaprs import bench as bench
+    from qaprs._errors import InputError, InputNotice, MissingExtraError
+    from qaprs._instances import fetch, load
+    from qaprs._io import Solution, read, read_problem, read_solution, write_solution
+    from qaprs._plot import plot
+    from qaprs._problem import Problem
+    from qaprs._result import Interrupted, Result, Snapshot
+    from qaprs._scipy import quadratic_assignment
+    from qaprs._settings import ALGORITHMS, PAPER_ALGORITHMS
+    from qaprs._solve import local_search, solve
+
+    __version__: str
 else:
 
     def __getattr__(name):
         if name == "bench":
             return _importlib.import_module("qaprs.bench")
+        if name == "__version__":
+            return _importlib.import_module("qaprs._native").VERSION
+        for home, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(_importlib.import_module(f"qaprs.{home}"), name)
+                return globals()[name]
         raise AttributeError(f"module 'qaprs' has no attribute {name!r}")
+
+    def __dir__():
+        return [*__all__, "__version__", "bench"]

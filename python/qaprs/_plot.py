@@ -68,6 +68,8 @@ def _draw_convergence(axes: "Axes", result: Result) -> None:
         axes.legend(frameon=False)
     axes.set(xscale="log", xlabel="seconds", ylabel="cost", title="Convergence")
     axes.set_xlim(min(seconds[0] / 1.5, seconds[-1] / 20), seconds[-1] * 1.5)
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.tick_params(axis="x", which="minor", labelbottom=False)
     axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-4, 10))
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)

@@ -19,6 +19,7 @@ linux_only = pytest.mark.skipif(sys.platform != "linux", reason="caps memory as 
 
 CAP_MEMORY = """
 import resource, numpy as np, qaprs
+from qaprs import Problem, solve
 def allow(megabytes):
     pages = int(open("/proc/self/statm").read().split()[0])
     limit = pages * resource.getpagesize() + megabytes * 2**20
@@ -83,6 +84,22 @@ def test_the_largest_problem_takes_two_copies_of_its_matrices_and_no_more():
         print(qaprs.Problem(ones, ones).cost(range(5000)))
     """
     assert int(run_python(code, CAP_MEMORY)) == 5000**2
+
+
+@linux_only
+def test_running_out_of_memory_is_an_exception_and_not_a_crash():
+    code = """
+        ones = np.broadcast_to(np.int8(1), (2000, 2000))
+        problem = qaprs.Problem(ones, ones)
+        allow(80)
+        attempts = [lambda: qaprs.Problem(ones, ones), lambda: qaprs.solve(problem, threads=64)]
+        for attempt in attempts:
+            try:
+                attempt()
+            except (MemoryError, qaprs.InputError):
+                print("refused")
+    """
+    assert run_python(code, CAP_MEMORY).split() == ["refused"] * 2
 
 
 @linux_only

@@ -17,6 +17,18 @@ def run_guarded(command: Callable[[], object]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A label that the terminal's encoding lacks must not cost the user the result.
         sys.stdout.reconfigure(errors="backslashreplace")
+    status = _run(command)
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError as error:
+            console.discard(stream)
+            if stream is sys.stdout and not isinstance(error, BrokenPipeError):
+                status = status or _fail(f"cannot write the result: {error.strerror}")
+    return status
+
+
+def _run(command: Callable[[], object]) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", InputNotice)
@@ -37,9 +49,4 @@ def run_guarded(command: Callable[[], object]) -> int:
 def _fail(message: str) -> int:
     with suppress(OSError):
         console.note(message, kind="Error", style="bold red")
-    for stream in filter(None, (sys.stdout, sys.stderr)):
-        try:
-            stream.flush()
-        except OSError:
-            console.discard(stream)
     return _BAD_INPUT

@@ -15,9 +15,8 @@ from rich.text import Text
 from qaprs._cli.console import stderr
 from qaprs._cli.display import cost_text, count_text, gap_text
 from qaprs._result import Snapshot, gap_percent
-from qaprs._settings import PAPER_ALGORITHMS
+from qaprs._settings import DEFAULT_PAPER_RUNS, DEFAULT_SECONDS, PAPER_ALGORITHMS
 
-_DEFAULT_SECONDS, _DEFAULT_PAPER_RUNS = 10.0, 1000
 _LINES_BESIDE_THREADS = 11
 _MOST_THREAD_ROWS = 16
 
@@ -44,7 +43,7 @@ class Watched:
         """Until the nearest limit; None while there is nothing to estimate it from."""
         seconds, runs = self.time_limit, self.runs
         if seconds is None and runs is None:
-            seconds, runs = _DEFAULT_SECONDS, None if self.may_converge else _DEFAULT_PAPER_RUNS
+            seconds, runs = DEFAULT_SECONDS, None if self.may_converge else DEFAULT_PAPER_RUNS
         estimates = [] if seconds is None else [seconds - now.seconds]
         if runs and now.runs:
             estimates.append(now.seconds * (runs - now.runs) / now.runs)

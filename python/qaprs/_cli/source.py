@@ -15,9 +15,7 @@ from qaprs._problem import Problem
 
 Instance = Annotated[
     str | None,
-    Argument(
-        metavar="[INSTANCE]", help="A .dat file, - for standard input, or a name like tai50a."
-    ),
+    Argument(metavar="INSTANCE", help="A .dat file, - for standard input, or a name like tai50a."),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.", rich_help_panel="Output")]
 
@@ -36,8 +34,7 @@ def _pair(text: str) -> Any:
     return _own(f"{text} May be repeated.", metavar="ITEM=LOCATION")
 
 
-def _settle(text: str, *flags: str) -> Any:
-    metavar = None if flags else "NAME"
+def _settle(text: str, *flags: str, metavar: str | None = "NAME") -> Any:
     return Option(*flags, metavar=metavar, help=text, rich_help_panel="When a file is ambiguous")
 
 
@@ -59,11 +56,13 @@ class Source:
     flow_format: Annotated[str | None, _settle(_either(_io.FLOW_FORMATS))] = None
     distance_format: Annotated[str | None, _settle(_either(_io.DISTANCE_FORMATS))] = None
     labels: Annotated[
-        bool | None, _settle("Whether a matrix has labels.", "--labels/--no-labels")
+        bool | None, _settle("Whether a matrix has labels.", "--labels/--no-labels", metavar=None)
     ] = None
-    no_mirror: Annotated[bool, _settle("Keep one-way distances one-way.", "--no-mirror")] = False
+    no_mirror: Annotated[
+        bool, _settle("Keep one-way distances one-way.", "--no-mirror", metavar=None)
+    ] = False
     encoding: Annotated[str | None, _settle("A code page, like cp1252.")] = None
-    decimal: Annotated[str | None, _settle("The decimal mark: . or ,", "--decimal")] = None
+    decimal: Annotated[str | None, _settle("The decimal mark: . or ,", metavar="MARK")] = None
 
     @property
     def files(self) -> list[Path]:

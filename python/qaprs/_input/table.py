@@ -73,9 +73,10 @@ def unwrap(value: Any, name: str) -> Table:
 
 
 def _promised_shape(value: Any) -> tuple[int, ...]:
-    if isinstance(value, list | tuple | range):
-        return (len(value), *(_promised_shape(value[0]) if value and value[0] is not value else ()))
-    return tuple(getattr(value, "shape", ()))
+    if not isinstance(value, list | tuple | range):
+        return tuple(getattr(value, "shape", ()))
+    rows = (row for row in value[:1] if isinstance(row, list | tuple | range | np.ndarray))
+    return (len(value), *(row.size if isinstance(row, np.ndarray) else len(row) for row in rows))
 
 
 def _check_size(shape: tuple[int, ...], name: str) -> None:
