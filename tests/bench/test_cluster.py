@@ -12,6 +12,8 @@ import qaprs
 from bench.campaigns import QAPRS, lines_in, random_problem, run_costs, wait_for
 from qaprs import InputError, _cluster, bench
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*no workers yet")
+
 # Without an address of its own, the HTTP server listens everywhere even with no dashboard.
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -42,9 +44,6 @@ def cluster(tmp_path_factory):
         for process in processes:
             process.kill()
             process.wait()
-
-
-pytestmark = pytest.mark.filterwarnings("ignore:.*no workers yet")
 
 
 @pytest.mark.parametrize("maximize", [False, True])
@@ -133,6 +132,7 @@ def test_an_address_where_no_scheduler_answers_is_named(tmp_path, monkeypatch):
     assert not (tmp_path / "out").exists()
 
 
-def test_an_empty_address_does_not_start_a_cluster(tmp_path):
+@pytest.mark.parametrize("address", ["", "127.0.0.1", "foo://127.0.0.1:1", "127.0.0.1:99999"])
+def test_a_malformed_address_is_refused(tmp_path, address):
     with pytest.raises(InputError, match="looks like"):
-        bench.run("tai10a", runs=1, out=tmp_path, scheduler="")
+        bench.run("tai10a", runs=1, out=tmp_path, scheduler=address)

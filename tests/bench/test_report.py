@@ -150,8 +150,9 @@ def test_the_time_to_target_of_trials_is_their_distribution(tmp_path):
     assert curves.chance("vKLS", times).tolist() == [(times <= at).mean() for at in times]
 
 
-def test_the_time_to_target_of_a_series_compounds_the_odds_of_one_run(tmp_path):
-    report = bench.run("tai20a", "vKLS", runs=50, out=tmp_path)
+@pytest.mark.parametrize("seeds", [None, 1])
+def test_the_time_to_target_of_a_series_compounds_the_odds_of_one_run(tmp_path, seeds):
+    report = bench.run("tai20a", "vKLS", runs=50, seeds=seeds, out=tmp_path)
     odds = (costs_of(tmp_path, "tai20a", "vKLS") <= 703482 * 1.03).mean()
     curves = _curves.TimeToTarget(report._tally, _curves.targets(report._tally, 3)[0])
     chances = curves.chance("vKLS", report.rows()[0].seconds / 50 * np.array([0.5, 1.5, 2.5]))

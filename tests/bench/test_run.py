@@ -121,7 +121,7 @@ def test_a_cancelled_trial_is_not_stored(tmp_path):
         ({"algos": []}, "at least one algorithm"),
         ({"instances": []}, "at least one instance"),
         ({"instances": [7]}, "not 7"),
-        ({"instances": "hard21"}, "suite hard21 needs tai50b"),
+        ({"instances": "hard21"}, "suite hard21, .*tai50b.*qaprs fetch"),
         ({"instances": [random_problem(4, 0), random_problem(4, 1)]}, "named made-up"),
     ],
 )

@@ -120,7 +120,7 @@ def test_version_1_of_the_format_still_opens_and_resumes(tmp_path):
 @pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_a_second_writer_is_refused_and_an_ended_one_resumes(tmp_path, undisturbed, name, status):
     with subprocess.Popen([*QAPRS, *LONG, tmp_path], stderr=subprocess.PIPE, text=True) as process:
-        wait_for(lambda: lines_in(tmp_path) >= 2)
+        wait_for(lambda: lines_in(tmp_path) >= 2 or process.poll() is not None)
         process.send_signal(signal.SIGSTOP)
         try:
             with pytest.raises(InputError, match="Another campaign is running"):

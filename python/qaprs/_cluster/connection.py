@@ -1,5 +1,6 @@
 """A connection to a Dask cluster, on which functions of a problem can be run."""
 
+import logging
 import pickle
 import queue
 import time
@@ -63,6 +64,10 @@ class Cluster:
                 return future.result()
         if isinstance(error, InputError):
             raise error
+        if isinstance(error, distributed().KilledWorker):
+            raise ConnectionError(
+                f"Workers at {self._address} keep dying. Check their memory and time limits."
+            ) from error
         raise OSError(
             f"A task failed on the cluster at {self._address}: {type(error).__name__}: {error}\n"
             f"The scheduler and every worker need qaprs {_native.VERSION} installed."
@@ -102,12 +107,9 @@ class Cluster:
 
 @contextmanager
 def connect(address: str) -> Iterator[Cluster]:
-    if not isinstance(address, str) or not address.strip():
-        raise InputError(f"A scheduler's address looks like tcp://HOST:8786, not {address!r}.")
+    _check_address(address)
     try:
         client = distributed().Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except ValueError as error:
-        raise InputError(f"{address} is not a scheduler's address: {error}") from None
     except OSError as error:
         raise ConnectionError(
             f"No Dask scheduler answered at {address} within {_CONNECT_SECONDS} s."
@@ -115,11 +117,31 @@ def connect(address: str) -> Iterator[Cluster]:
     try:
         yield Cluster(client, address)
     finally:
-        client.close()
+        # Closing a client that has lost its scheduler logs a traceback of no use to anyone.
+        log = logging.getLogger("distributed.client")
+        was_disabled, log.disabled = log.disabled, True
+        try:
+            client.close()
+        finally:
+            log.disabled = was_disabled
 
 
 def distributed() -> Any:
     return import_extra("distributed", extra="dask", purpose="Running on a cluster")
+
+
+def _check_address(address: str) -> None:
+    """Given no address Dask starts a cluster, and given a malformed one it hangs at exit."""
+    comm = distributed().comm
+    try:
+        if comm.parse_address(address)[0] != "inproc":
+            host, port = comm.get_address_host_port(address)
+            if not host or not 0 < port < 2**16:
+                raise ValueError
+    except (ValueError, TypeError):
+        raise InputError(
+            f"A scheduler's address looks like tcp://HOST:8786, not {address!r}."
+        ) from None
 
 
 def _new_key(kind: str) -> str:

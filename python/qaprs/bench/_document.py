@@ -23,7 +23,7 @@ class Document:
 
 def figures_table(by: str, rows: list[Row]) -> Table:
     columns = {
-        by.capitalize(): [_marked(row) for row in rows],
+        "Group" if by == "overall" else by.capitalize(): [_marked(row) for row in rows],
         "Algorithm": [row.algo for row in rows],
         "Best gap %": [_fixed(row.best_gap_percent) for row in rows],
         "Paper best %": [_fixed(row.paper_best_gap_percent) for row in rows],

@@ -51,11 +51,12 @@ def _protocol(tally: Tally, rows: list[Row]) -> Iterator[str]:
     settings = tally.plan.settings
     seeds = settings.trial_seeds
     limit = f"{settings.runs} runs" if settings.runs else f"{settings.time_limit:g} s"
+    limit += f" on {settings.threads} thread{'s' * (settings.threads > 1)}"
     if settings.target is not None:
         target = "the best known cost" if settings.target == "best" else settings.target
-        limit += f" or until {target}"
+        limit += f", or until {target}"
     yield (
-        f"A trial is {limit} on {settings.threads} thread{'s' * (settings.threads > 1)}, with "
+        f"A trial is {limit}, with "
         + (f"seeds {seeds[0]} to {seeds[-1]}" if len(seeds) > 1 else f"seed {seeds[0]}")
         + (", on the instance relabelled at random. " if settings.relabel else ". ")
         + "Seconds and runs are per trial. Hits are the trials that reached the best known cost."

@@ -1,6 +1,7 @@
 """Draws quality against time beside the time-to-target curves."""
 
 import io
+import math
 from collections import defaultdict
 from itertools import cycle
 from pathlib import Path
@@ -41,7 +42,10 @@ def draw(tally: Tally, path: Path, target_gap: float | None) -> None:
         handles = _quality(left, tally, points, styles)
         _time_to_target(right, tally, target_gap, styles)
         labels = [printable(algo) for algo in points]
-        figure.legend(handles, labels, loc="outside lower center", ncols=6, frameon=False)
+        legend = figure.legend(handles, labels, loc="outside lower center", ncols=6, frameon=False)
+        front = _curves.pareto_front(points)
+        for algo, text in zip(points, legend.get_texts(), strict=True):
+            text.set_fontweight("bold" if algo in front else "normal")
         picture = io.BytesIO()
         figure.savefig(picture, format=kind, dpi=150)
     write_atomically(path, picture.getvalue())
@@ -66,23 +70,21 @@ def _quality(
     front = _curves.pareto_front(points)
     axes.step(*zip(*map(points.get, front), strict=True), where="post", color="0.75", zorder=1)
     handles = [axes.plot(*point, **styles[algo])[0] for algo, point in points.items()]
+    gaps = [gap for _, gap in points.values()]
+    free_below, line_height = math.inf, (max(gaps) - min(gaps)) / 22
     for algo in front:  # Below and to the left of a point on the front there is no other.
-        axes.annotate(
-            printable(algo),
-            points[algo],
-            (-5, -3),
-            textcoords="offset points",
-            ha="right",
-            va="top",
-        )
+        if points[algo][1] <= free_below:
+            free_below = points[algo][1] - line_height
+            beside = {"textcoords": "offset points", "ha": "right", "va": "top"}
+            axes.annotate(printable(algo), points[algo], (-5, -3), **beside)
     over_runs = {tally.plan.settings.samples_runs(algo) for algo in points}
     sample = "run or trial" if len(over_runs) > 1 else "run" if True in over_runs else "trial"
     unknown = any(instance.best_known is None for instance in tally.plan.instances)
     times = [max(seconds, 1e-7) for seconds, _ in points.values()]
-    _label_times(axes, f"Seconds per {sample}", min(times) / 3, max(times) * 1.5)
+    _label_times(axes, f"Time per {sample}", min(times) / 3, max(times) * 1.5)
     axes.margins(y=0.1)
     axes.set_ylabel("Mean gap, %" + " (to the best found, where no best is known)" * unknown)
-    axes.set_title("Quality against time, with the Pareto front")
+    axes.set_title("Quality against time, with the Pareto front (named in bold)")
     return handles
 
 
@@ -93,7 +95,7 @@ def _time_to_target(axes: Any, tally: Tally, gap: float | None, styles: dict[str
     for algo, style in styles.items():
         chance = curves.chance(algo, seconds)
         axes.plot(seconds, chance, drawstyle="steps-post", **{**style, "marker": ""}, linewidth=1.2)
-    _label_times(axes, "Seconds", seconds[0], seconds[-1])
+    _label_times(axes, "Time", seconds[0], seconds[-1])
     axes.set_ylim(-0.02, 1.02)
     axes.set_ylabel("Chance of having reached the target")
     axes.set_title(f"Time to {description}")
@@ -102,9 +104,17 @@ def _time_to_target(axes: Any, tally: Tally, gap: float | None, styles: dict[str
 def _label_times(axes: Any, label: str, shortest: float, longest: float) -> None:
     axes.set(xscale="log", xlabel=label, xlim=(shortest, longest))
     # The default labels of a log axis are mathtext, which is off so that names stay text.
-    axes.xaxis.set_major_formatter(lambda value, _: f"{value:g}")
+    axes.xaxis.set_major_formatter(lambda seconds, _: _duration(seconds))
     few_decades = longest / shortest < 100
     axes.xaxis.set_minor_formatter(
-        lambda value, _: f"{value:g}" if few_decades and f"{value:e}"[0] in "25" else ""
+        lambda seconds, _: _duration(seconds) if few_decades and f"{seconds:e}"[0] in "25" else ""
     )
+    axes.tick_params(axis="x", which="both", pad=3, length=3)
     axes.grid(alpha=0.25)
+
+
+def _duration(seconds: float) -> str:
+    for unit, size in (("s", 1.0), ("ms", 1e-3)):
+        if round(seconds / size, 6) >= 1:
+            return f"{seconds / size:g} {unit}"
+    return f"{seconds * 1e6:g} µs"

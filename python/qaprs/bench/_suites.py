@@ -99,8 +99,7 @@ def _load_suite(suite: str) -> Iterator[Problem]:
             yield _instances.load(name)
         except InputError as error:
             raise InputError(
-                f"The suite {suite} needs {name}: {error}\n"
-                f"The suite {DEFAULT_SUITE} needs no files."
+                f"In the suite {suite}, {error}. The suite {DEFAULT_SUITE} needs no files."
             ) from error
 
 

@@ -24,12 +24,13 @@ def perform(problem: Problem, piece: Piece, cancelled: Callable[[], bool]) -> Fi
         return None
     if relabelled:
         fields["permutation"] = relabelled.restore(fields["permutation"])
+    fields.update(_machine.describe())
     return Finished(
         instance=piece.instance.name,
         algo=piece.algo,
         seed=piece.seed,
         first_run=piece.first_run,
-        **fields | _machine.describe(),
+        **fields,
     )
 
 
@@ -50,7 +51,7 @@ def _search(problem: Problem, piece: Piece, cancelled: Callable[[], bool]) -> di
         except _native.Refused as error:
             raise InputError(f"{piece.algo} on {piece.instance.name}: {error}") from None
 
-    keep = settings.samples_runs(piece.algo)
+    keep = settings.samples_runs(piece.algo) or settings.series_length(piece.algo) is not None
     runs = piece.runs or (_COSTS_KEPT_OF_TIMED_RESTARTS if keep else None)
     first = solve(
         time_limit=settings.time_limit, runs=runs, first_run=piece.first_run, keep_costs=keep
