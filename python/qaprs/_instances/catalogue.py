@@ -10,7 +10,7 @@ DIGITS = 24
 
 
 class Entry(NamedTuple):
-    """`exchanged` is the fingerprint with the two matrices exchanged, which has the same optimum."""
+    """`exchanged` is for the two matrices in the other order, which has the same optimum."""
 
     name: str
     collection: str

@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
+
 from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._input.numbers import Numbers
@@ -14,6 +16,8 @@ from qaprs._problem import Problem
 
 # Some collections put a bound or the best known cost after the size. These are not trusted.
 _HEADER = re.compile(rb"\s*(\d+)(?!\S)(?:(?:[ \t]+[-+.\d][-+.\deE]*){1,2}(?=[ \t]*[\r\n]+\s*\S))?")
+_FIRST_LINE = re.compile(rb"\s*([^\r\n]*)")
+_LONG_LINE = 1000
 
 
 def read(path: FilePath, *, encoding: str | None = None, decimal: str | None = None) -> Problem:
@@ -66,10 +70,26 @@ def _parse_plain(data: bytes, name: str) -> list[Numbers] | None:
             numbers = _native.scan_numbers(data[start:end])
     except _native.BadToken:
         return None
-    if len(numbers) not in (2 * n * n, 3 * n * n):
+    if len(numbers) not in (2 * n * n, 3 * n * n) or _has_uneven_rows(data, start, n):
         raise InputError(_describe_miscount(data, start, n, name))
     numbers.flags.writeable = False
     return list(numbers.reshape(3 if len(numbers) > 2 * n * n else 2, n, n))
+
+
+def _has_uneven_rows(data: bytes, start: int, n: int) -> bool:
+    """With a row to a line, a number lost in one place and gained in another still shows."""
+    first = _FIRST_LINE.match(data, start)
+    if n < 3 or first is None or _count(first[1]) != n:
+        return False
+    counts = [count for _, count in _counts_by_line(data, start)]
+    return len(counts) in (2 * n, 2 * n + 1) and set(counts[: 2 * n]) != {n} and counts.count(n) > n
+
+
+def _count(line: bytes) -> int:
+    if len(line) < _LONG_LINE:
+        return len(line.split())
+    filled = np.frombuffer(line, np.uint8) > ord(" ")
+    return int(filled[0]) + int(np.count_nonzero(filled[1:] > filled[:-1]))
 
 
 def _start_of_closing_cost(data: bytes, start: int, n: int) -> int | None:
@@ -85,7 +105,7 @@ def _start_of_closing_cost(data: bytes, start: int, n: int) -> int | None:
 
 def _counts_by_line(data: bytes, start: int) -> list[tuple[int, int]]:
     first = len(data[:start].splitlines())
-    counts = (len(line.split()) for line in data[start:].splitlines())
+    counts = map(_count, data[start:].splitlines())
     return [(line, count) for line, count in enumerate(counts, first) if count]
 
 
@@ -99,10 +119,10 @@ def _describe_miscount(data: bytes, start: int, n: int, name: str) -> str:
     if usual != n and lines == len(counts) == 2 * usual:
         header_line = len(data[:start].splitlines())
         return f"{name}, line {header_line}: the matrices are {usual} x {usual}, but {totals}"
-    if usual == n:
+    if usual == n or found == needed:
         for line, count in counts[: 2 * n]:
-            if count != n and (count > n or line != counts[-1][0]):
-                return f"{name}, line {line}: this row has {count} numbers, not {n}; {totals}"
+            if count != n and (found >= needed or count > n or line != counts[-1][0]):
+                return f"{name}, line {line}: this row has {count} numbers, not {n}"
     if found < needed:
         matrix, row = divmod(found // n, n)
         where = f"row {row + 1} of the {('first', 'second')[matrix]} matrix"

@@ -45,8 +45,8 @@ def tidy(text: str, name: str, decimal: str | None) -> bytes:
     # The numbers after the size are ignored, but only if the header has a line to itself.
     own_line = len(rows) > 1 and len([cell for cell in rows[0][1] if cell]) <= 3
     rows[0] = (rows[0][0], [] if own_line or not rest else rows[0][1][1:])
-    usual = None if separator == ";" else "."
-    mark = decimal or numerals.decimal_mark(((f"{name}, line {i}", c) for i, c in rows), usual)
+    placed = ((f"{name}, line {number}", cells) for number, cells in rows)
+    mark = decimal or numerals.decimal_mark(placed, separator or " ")
 
     plain = [""] * rows[-1][0]
     seen = 0

@@ -22,7 +22,7 @@ def split(text: str, name: str, decimal: str | None, *, verbatim: bool = False) 
     if hint := _HINT.fullmatch(lines[0]):
         separator, lines[0] = hint[1], ""
     else:
-        separator = _separator(lines, name)
+        separator = _separator(_QUOTED.sub("q", text).split("\n") if '"' in text else lines, name)
     rows = []
     for line, cells in _words(lines) if separator == " " else _fields(lines, separator, name):
         if not verbatim:
@@ -43,9 +43,9 @@ def _is_comment(row: Row) -> bool:
 def _separator(lines: list[str], name: str) -> str:
     """The first separator that most lines have. The last lines are asked, as titles are not."""
     filled = [line for line in lines if line.strip() and not line.startswith("# ")]
-    sample = [_QUOTED.sub("q", line[:2000]) for line in filled[-_LINES_SAMPLED:]]
+    sample = [line[:2000] for line in filled[-_LINES_SAMPLED:]]
     for separator in "\t;|,":
-        having = sum(separator in (line.strip() or line) for line in sample)
+        having = sum(separator in (line.strip() if " " in line else line) for line in sample)
         if having and 2 * having >= len(sample) - (separator == ","):
             spaced = separator == "," and not name.lower().endswith(".csv")
             return " " if spaced and _has_decimal_commas(sample) else separator

@@ -6,26 +6,24 @@ import numpy as np
 
 from qaprs._errors import InputError
 from qaprs._input.axis import listing
-from qaprs._io import numerals, outline
+from qaprs._io import headings, numerals
 from qaprs._io.chart import Chart
+from qaprs._io.headings import heading
 from qaprs._io.labels import loosely
-from qaprs._io.sheet import Row, check_size, heading
+from qaprs._io.outline import Outline
+from qaprs._io.sheet import Row, check_size
 from qaprs._io.text import notice, quoted
 
-_AMOUNT = frozenset(
-    ["amount", "flow", "weight", "trips", "count", "quantity", "value", "volume", "distance"]
-)
-_NOT_AMOUNT = frozenset(["", "id", "no", "index", "row"])
 
-
-def read(table: outline.Outline, *, add_repeats: bool) -> Chart:
+def read(table: Outline, *, add_repeats: bool) -> Chart:
     sheet = table.sheet
     rows = sheet.records(table.header, table.body)
     if not rows:
         raise InputError(f"{sheet.name} lists no pairs")
-    tail, head = table.column(outline.FROM), table.column(outline.TO)
+    tail, head = table.column(headings.FROM), table.column(headings.TO)
     if tail is None or head is None or tail == head:
         tail, head = table.margin, table.margin + 1
+        _check_same_kind(table, rows)
     labels = _labels(table, rows, (tail, head))
     amount = _amount_column(table, rows, (tail, head))
     amounts = [1] * len(rows) if amount is None else sheet.numbers(rows, [amount]).ravel().tolist()
@@ -52,7 +50,17 @@ def read(table: outline.Outline, *, add_repeats: bool) -> Chart:
     return Chart(sheet.name, values, labels, blank=blank, listed=True)
 
 
-def _labels(table: outline.Outline, rows: list[Row], ends: tuple[int, int]) -> list[str]:
+def _check_same_kind(table: Outline, rows: list[Row]) -> None:
+    """Names in one column and unrelated numbers in the next are some other table."""
+    tails, heads = ({row[table.margin + end] for row in rows} for end in (0, 1))
+    if table.has_text(0) and not table.has_text(1) and tails.isdisjoint(heads):
+        raise InputError(
+            f"{table.sheet.place(rows[0])}: this is neither a square matrix nor a list of pairs; "
+            "if it is a list, give it the header from,to,amount"
+        )
+
+
+def _labels(table: Outline, rows: list[Row], ends: tuple[int, int]) -> list[str]:
     """In order of appearance, or of value if all are numbers."""
     seen: dict[str, None] = {}
     for row in rows:
@@ -63,7 +71,7 @@ def _labels(table: outline.Outline, rows: list[Row], ends: tuple[int, int]) -> l
     check_size(len(seen), "different names", table.sheet.name)
     spellings = defaultdict(list)
     for label in seen:
-        spellings[loosely(label)].append(quoted(label))
+        spellings[loosely(label).rstrip(".") or label].append(quoted(label))
     if alike := next((group for group in spellings.values() if len(group) > 1), None):
         notice(f"{table.sheet.name}: {listing(alike)} were read as different names")
     if all(numerals.whole(label) is not None for label in seen):
@@ -71,15 +79,15 @@ def _labels(table: outline.Outline, rows: list[Row], ends: tuple[int, int]) -> l
     return list(seen)
 
 
-def _amount_column(table: outline.Outline, rows: list[Row], ends: tuple[int, int]) -> int | None:
+def _amount_column(table: Outline, rows: list[Row], ends: tuple[int, int]) -> int | None:
     """None if there are only pairs, which then count 1 each."""
     header = table.header
     width = max(row.width for row in [*rows, *filter(None, [header])])
     others = [column for column in range(table.margin, width) if column not in ends]
     if header is not None and len(others) > 1:
-        if (named := table.column(_AMOUNT)) in others:
+        if (named := table.column(headings.AMOUNT)) in others:
             return named
-        others = [c for c in others if heading(header[c]) not in _NOT_AMOUNT] or others
+        others = [c for c in others if heading(header[c]) not in headings.SERIAL] or others
     if len(others) > 1:
         others = [c for c in others if any(numerals.is_number(row[c]) for row in rows)] or others
     if len(others) > 1:

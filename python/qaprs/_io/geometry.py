@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs._errors import InputError
-from qaprs._io import matrix, outline
+from qaprs._io import headings, matrix
 from qaprs._io.chart import Chart
+from qaprs._io.headings import heading
 from qaprs._io.options import option
-from qaprs._io.sheet import check_size, heading
+from qaprs._io.outline import Outline
+from qaprs._io.sheet import check_size
 
-_NAME = frozenset(["name", "label", "location", "room", "site"])
-_HEIGHT = frozenset(["z"])
 _EARTH_RADIUS_KM = 6371.0088
 _GRID = re.compile(r"\s*(\d{1,18})\s*[xX\xd7*]\s*(\d{1,18})\s*")
 
@@ -34,7 +34,7 @@ def grid(shape: str | tuple[int, int], metric: str | None) -> Chart:
     return Chart(source, distances(points, metric or "manhattan"), points=points.astype(np.float64))
 
 
-def read(table: outline.Outline, metric: str | None) -> Chart:
+def read(table: Outline, metric: str | None) -> Chart:
     sheet = table.sheet
     rows = sheet.records(table.header, table.body)
     if not rows:
@@ -46,7 +46,7 @@ def read(table: outline.Outline, metric: str | None) -> Chart:
     others = [c for c in range(table.margin, table.margin + table.width) if c not in axes]
     if table.header is not None:
         others = [c for c in others if heading(table.header[c])] or others
-    named = table.column(_NAME)
+    named = table.column(headings.NAME)
     labels = (
         matrix.row_labels(sheet, rows, named if named in others else others[0]) if others else None
     )
@@ -83,9 +83,9 @@ def distances(points: NDArray[Any], metric: str) -> NDArray[Any]:
     return values
 
 
-def _axes(table: outline.Outline) -> tuple[list[int], bool]:
+def _axes(table: Outline) -> tuple[list[int], bool]:
     """The columns of x, y and any z, and whether they are longitude and latitude."""
-    for names in ((outline.X, outline.Y, _HEIGHT), (outline.LONGITUDE, outline.LATITUDE)):
+    for names in ((headings.X, headings.Y, headings.Z), (headings.LONGITUDE, headings.LATITUDE)):
         found = [table.column(words) for words in names]
         if None not in found[:2] and found[0] != found[1]:
             return [column for column in found if column is not None], len(names) == 2

@@ -1,5 +1,6 @@
 """Finds items and locations by the text that stands for them in a file or on the command line."""
 
+import unicodedata
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 
@@ -11,8 +12,9 @@ from qaprs._io.text import clean
 
 def loosely(label: str) -> str:
     """What survives retyping and spreadsheets, which turn 007 into 7."""
-    label = " ".join(clean(label).split()).casefold().replace("\u2019", "'")
-    return label if (number := whole(label)) is None else str(number)
+    label = unicodedata.normalize("NFKC", clean(label)).casefold().replace("\u2019", "'")
+    number = whole(label)
+    return " ".join(label.split()) if number is None else str(number)
 
 
 class Names:

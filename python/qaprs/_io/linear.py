@@ -7,15 +7,16 @@ import numpy as np
 from qaprs._errors import InputError
 from qaprs._io import matrix
 from qaprs._io.chart import Chart
+from qaprs._io.headings import is_total
 from qaprs._io.outline import Outline, outline
-from qaprs._io.sheet import Sheet, check_size, is_text, is_total
+from qaprs._io.sheet import Sheet, check_size, is_text
 from qaprs._io.text import notice
 
 
 def read(sheet: Sheet, flows: Chart, distances: Chart) -> Chart:
     """In the order of the problem's labels, then any items that a list of flows lacks."""
     m, n = flows.size, distances.size
-    table = _with_header(outline(sheet, labels=False), m, n)
+    table = _with_header(outline(sheet, labels=False), flows, distances)
     body = list(table.body)
     while len(body) > m and (is_total(body[-1].filled[0]) or _is_note(body[-1].filled)):
         sheet.skip(body.pop())
@@ -53,18 +54,20 @@ def _is_note(cells: list[str]) -> bool:
     return len(cells) == 1 and is_text(cells[0])
 
 
-def _with_header(table: Outline, m: int, n: int) -> Outline:
-    """A first row of numbers is a header if the table would otherwise be too large."""
-    first = table.body[0]
+def _with_header(table: Outline, flows: Chart, distances: Chart) -> Outline:
+    """A first row of numbers is a header if it is one row too many, or numbers the locations."""
+    first, n = table.body[0], distances.size
+    if table.header is not None or len(table.body) == 1:
+        return table
     corner = first[table.margin]
-    spare_row = len(table.body) == m + 1 and (table.width > n or first.filled == _indices(n))
-    if (
-        table.header is None
-        and len(table.body) > 1
-        and (spare_row or (not corner and table.width > n))
-    ):
-        return replace(table, header=first, body=table.body[1:])
-    return table
+    numbering = sorted(first.filled[-n:]) == sorted(distances.rows or _indices(n))
+    an_item = corner in flows.rows if flows.rows else len(table.body) == flows.size
+    if table.width > n:
+        headed = not corner or (not an_item and (numbering or not flows.listed))
+        headed = headed and len(table.body) > flows.size
+    else:
+        headed = numbering and len(table.body) == flows.size + 1
+    return replace(table, header=first, body=table.body[1:]) if headed else table
 
 
 def _indices(count: int) -> list[str]:

@@ -7,22 +7,24 @@ import numpy as np
 
 from qaprs._errors import InputError
 from qaprs._input.axis import listing
-from qaprs._io import numerals
+from qaprs._io import numerals, short_rows
 from qaprs._io.chart import Chart
+from qaprs._io.headings import is_total
 from qaprs._io.labels import Names, loosely
 from qaprs._io.outline import Outline
-from qaprs._io.sheet import Row, Sheet, check_size, is_text, is_total
+from qaprs._io.sheet import Row, Sheet, check_size, is_text
 from qaprs._io.text import notice, quoted
+
+_ZERO = numerals.Stored("0")
 
 
 def read_square(table: Outline) -> Chart:
     sheet, header = table.sheet, table.header
     across = {loosely(cell) for cell in header.filled} if header else set()
-    beside = sum(loosely(row[table.margin]) in across for row in table.body)
-    labelled = table.has_text(0) or (2 * beside > len(table.body) and _has_room(table))
+    labelled = table.has_text(0) or (table.names_its_rows() and _has_room(table))
     body = _without_footer(table, across)
     if header is None and not labelled:
-        body, first = _unlabelled_rows(table, body)
+        body, first = short_rows.unlabelled(table, body)
     else:
         first = table.margin + labelled
     check_size(len(body), "rows", sheet.name)
@@ -32,6 +34,9 @@ def read_square(table: Outline) -> Chart:
         raise InputError(
             f"{sheet.place(header)}: there are {len(columns)} labels, but {len(body)} rows follow"
         )
+    if rows and columns and (whole := short_rows.staircase(body, first, rows, columns)):
+        body, rows = whole
+        columns = rows
     # The column that holds each row's own label, and so its diagonal entry.
     own = list(range(len(body)))
     if header and rows is not None and columns is not None:
@@ -39,7 +44,9 @@ def read_square(table: Outline) -> Chart:
     totalled = (
         header is not None and is_total(header.filled[-1]) and not is_total((rows or "-")[-1])
     )
-    chart = entries(sheet, _filled_out(table, body, first, totalled), first, len(body), own)
+    chart = entries(
+        sheet, short_rows.filled_out(table, body, first, totalled), first, len(body), own
+    )
     if own != sorted(own) and chart.blank is not None:
         chart = replace(chart, values=chart.values[:, own], blank=chart.blank[:, own])
     return replace(chart, rows=rows or columns)
@@ -58,9 +65,6 @@ def entries(sheet: Sheet, body: list[Row], first: int, width: int, own: Sequence
             blank[index] = [cell in numerals.BLANKS for cell in part]
             cells[first : first + width] = [_ZERO if c in numerals.BLANKS else c for c in part]
     return Chart(sheet.name, sheet.numbers(body, range(first, first + width)), blank=blank)
-
-
-_ZERO = numerals.Stored("0")
 
 
 def row_labels(sheet: Sheet, body: list[Row], column: int) -> list[str]:
@@ -128,60 +132,3 @@ def _without_footer(table: Outline, across: set[str]) -> list[Row]:
             break
         table.sheet.skip(body.pop())
     return body
-
-
-def _unlabelled_rows(table: Outline, body: list[Row]) -> tuple[list[Row], int]:
-    """The rows and the first column. Without labels, only the shape shows what empty ones mean."""
-    sheet = table.sheet
-    if len(body) == table.width:
-        lengths = [len(row.filled) for row in body]
-        steps = list(range(1, len(body) + 1))
-        corner = body[0].filled[0]
-        hollow = corner in numerals.DIAGONAL_BLANKS or not corner.strip("0.,")
-        if len(body) > 1 and not hollow and lengths in (steps, steps[::-1]):
-            # A triangle with no diagonal, which has one row fewer than the matrix.
-            if lengths == steps:
-                return [Row(body[0].line, []), *body], table.margin
-            if table.margin or sheet.separator == " ":
-                return [*body, Row(body[-1].line, [])], max(table.margin - 1, 0)
-        return body, table.margin
-    spanned = [
-        row for row in sheet.rows if not row.width or row in body[:1] or row.line > body[0].line
-    ]
-    if all(len(row.cells) == len(spanned) for row in spanned):
-        return spanned, 0
-    return body, table.margin
-
-
-def _filled_out(table: Outline, body: list[Row], first: int, totalled: bool) -> list[Row]:
-    """Rows of full length. Short ones are a triangle if they all are, and otherwise damage."""
-    sheet, n = table.sheet, len(body)
-    lengths = [max(len(row.cells) - first, 0) for row in body]
-    for row in body:
-        if row.width - first > n + totalled:
-            raise InputError(_misfit(table, row, row.width - first, n))
-    if sheet.separator is None:
-        return body
-    short = [index for index, length in enumerate(lengths) if length < n]
-    lower = all(index <= lengths[index] <= index + 1 for index in range(n))
-    if not short or lower or (short == [n - 1] and lengths[-1] == n - 1 and not body[0][first]):
-        return body
-    for diagonal in (1, 0):
-        if all(length == n - index - 1 + diagonal for index, length in enumerate(lengths)):
-            return [
-                _with_gap(row, first, n - len_) for row, len_ in zip(body, lengths, strict=True)
-            ]
-    if sheet.separator == " " and table.header and set(lengths) == {n - 1}:
-        return [_with_gap(row, first + index, 1) for index, row in enumerate(body)]
-    raise InputError(_misfit(table, body[short[0]], lengths[short[0]], n))
-
-
-def _with_gap(row: Row, column: int, width: int) -> Row:
-    return Row(row.line, [*row.cells[:column], *[""] * width, *row.cells[column:]])
-
-
-def _misfit(table: Outline, row: Row, length: int, n: int) -> str:
-    return (
-        f"{table.sheet.place(row)}: this row has {length} entries, but a matrix of {n} rows needs "
-        f"{n}. If it is no matrix, see --flow-format and --distance-format"
-    )

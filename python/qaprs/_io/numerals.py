@@ -45,29 +45,33 @@ def whole(cell: str) -> int | None:
     return int(match[1]) if match else None
 
 
-def decimal_mark(rows: Iterable[tuple[str, Sequence[str]]], usual: str | None) -> str:
+def decimal_mark(rows: Iterable[tuple[str, Sequence[str]]], separator: str | None) -> str:
     """The mark that the first telling number shows. Each row comes with its place.
 
-    1,234 and 1.234 tell nothing. `usual` is the mark that goes without saying in such a file.
+    1,234 tells nothing. Nor does 1.234, but its point goes without saying in most files: not
+    between semicolons or in a workbook's text, and not as 1.200 beside numbers such as 60.
     """
-    doubt = None
+    doubt = padded = None
+    bare = False
     for place, cells in rows:
         joined = "".join(cells)
         if "." not in joined and "," not in joined:
+            bare = bare or bool(joined.strip("0"))
             continue
         for cell in cells:
-            if isinstance(cell, Stored):
-                continue
-            marks = [mark for mark in ".," if _plain(cell, mark)]
+            marks = [] if isinstance(cell, Stored) else [m for m in ".," if _plain(cell, m)]
             if len(marks) == 1:
                 return marks[0]
-            # A program that writes 60 would write 1.2, so 1.200 may well be twelve hundred.
-            suspect = usual is None or usual not in cell or cell.endswith("0")
-            if marks and suspect and _UNDECIDED.fullmatch(_undressed(cell)):
-                doubt = doubt or (place, cell, _all_have_decimals(cells) and usual == ".")
-    if doubt is None or (doubt[2] and "." in doubt[1]):
+            if not marks or not _UNDECIDED.fullmatch(_undressed(cell)):
+                bare = bare or bool(marks and cell.strip("0"))
+            elif "," in cell or separator in (";", None):
+                doubt = doubt or (place, cell)
+            elif cell.endswith("0") and separator != ",":
+                padded = padded or (place, cell)
+    doubt = doubt or (padded if bare else None)
+    if doubt is None:
         return "."
-    place, cell, _ = doubt
+    place, cell = doubt
     raise InputError(
         f"{place}: {quoted(cell)} could be {_plain(cell, '.')} or {_plain(cell, ',')}. "
         f"Name the decimal mark with {option('decimal', '.')} or {option('decimal', ',')}"
@@ -108,10 +112,6 @@ def parse_each(cells: Sequence[str], mark: str, place: Callable[[int], str]) -> 
         numbers.append(scanned.item())
     floats = any(isinstance(number, float) for number in numbers)
     return np.array(numbers, np.float64) if floats else np.array(numbers, np.int64)
-
-
-def _all_have_decimals(cells: Sequence[str]) -> bool:
-    return all("." in cell for cell in cells if is_number(cell))
 
 
 def _plain(cell: str, mark: str) -> str | None:

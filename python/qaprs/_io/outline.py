@@ -1,23 +1,19 @@
-"""Tells a sheet's title, header and body apart, and what kind of table it is."""
+"""Tells a sheet's title, header and body apart."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from qaprs._errors import InputError
 from qaprs._io import numerals
+from qaprs._io.headings import announced_kind, column_named, is_total
 from qaprs._io.labels import loosely
 from qaprs._io.options import option
-from qaprs._io.sheet import Row, Sheet, heading, is_text, is_total
-from qaprs._io.text import notice
-
-FROM = frozenset(["from", "source", "src", "origin", "start", "tail", "von", "de"])
-TO = frozenset(["to", "target", "dst", "dest", "destination", "end", "head", "nach", "vers"])
-X = frozenset(["x", "easting", "east"])
-Y = frozenset(["y", "northing", "north"])
-LONGITUDE = frozenset(["lon", "long", "lng", "longitude"])
-LATITUDE = frozenset(["lat", "latitude"])
+from qaprs._io.sheet import Row, Sheet, is_text
 
 _MOST_TITLE_ROWS = 30
+_MOST_FOOTER_ROWS = 5
+_FAILED_NUMBER = re.compile(r"nan|-?inf|n/?a|null|#.*[!?A]|(?:about |ca\. |[~<>])?\d.*", re.I)
 
 
 @dataclass(frozen=True)
@@ -34,158 +30,144 @@ class Outline:
         return max((row.width for row in self.body), default=0) - self.margin
 
     def column(self, words: Collection[str]) -> int | None:
-        """The one column whose heading is, or else contains, one of `words`."""
-        return column_named(self.header, words) if self.header else None
+        return column_named(self.header.cells, words) if self.header else None
 
     def has_text(self, column: int) -> bool:
         """Whether a column holds names. One slip among numbers does not make it so."""
         cells = [row[self.margin + column] for row in self.body[:200]]
         cells = [cell for cell in cells if cell not in numerals.BLANKS]
-        names = sum(is_text(cell) or is_code(cell) for cell in cells)
+        if cells[:1] == [self.body[0][self.margin]] and cells[0] in numerals.DIAGONAL_BLANKS:
+            cells = cells[1:]
+        names = sum(map(_is_name, cells))
         return names > 1 or 2 * names >= len(cells) > 0
 
-
-def is_code(cell: str) -> bool:
-    """007 is a label."""
-    return len(cell) > 1 and cell[0] == "0" and cell.isdigit()
-
-
-def column_named(header: Row, words: Collection[str]) -> int | None:
-    names = [heading(cell) for cell in header.cells]
-    exact = [index for index, name in enumerate(names) if name in words]
-    near = [index for index, name in enumerate(names) if any(w in words for w in name.split())]
-    return exact[0] if len(exact) == 1 else near[0] if len(near) == 1 else None
+    def names_its_rows(self) -> bool:
+        """Whether most of the header's labels are those of rows, as in a square matrix."""
+        across = {loosely(cell) for cell in self.header.filled} if self.header else set()
+        down = {loosely(row[self.margin]) for row in self.body}
+        return 2 * len(down & across) > max(len(down), len(across) - 1)
 
 
 def outline(sheet: Sheet, labels: bool | None) -> Outline:
     rows = [row for row in sheet.rows if row.width]
-    header, start = _find_header(rows)
+    start = _start_of_body(rows)
+    header = rows[start - 1] if start and _is_header(rows[start - 1], rows[start:]) else None
     body = rows[start:]
-    if not body:
-        raise InputError(f"{sheet.name} has no rows of numbers")
-    table = [header, *body] if header else body
-    margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in table)
+    for row in rows[: start - (header is not None)]:
+        if len(row.filled) >= len(body[0].filled) and any(map(numerals.is_number, row.filled)):
+            sheet.skip(row)
+    if header and len(body) > 1 and _gives_units(body):
+        body = body[1:]
+    margin = min(row.indent for row in ([header, *body] if header else body))
     found = Outline(sheet, header, body, margin)
     if header is None and _opens_with_number_labels(found, labels):
         return replace(found, header=body[0], body=body[1:])
     return found
 
 
-def kind(table: Outline, role: str) -> str:
-    """matrix, list or coordinates."""
-    if table.header and _labels_match(table.header, table.body, table.margin):
-        return "matrix"
-    if None not in (table.column(FROM), table.column(TO)) and table.column(FROM) != table.column(
-        TO
-    ):
-        return "list"
-    located = None not in (table.column(X | LONGITUDE), table.column(Y | LATITUDE))
-    if role == "distance" and located:
-        return "coordinates"
-    width, height = table.width, len(table.body)
-    if table.has_text(1) and (width in (2, 3) or (table.has_text(0) and height > 1)):
-        return "list"
-    labelled = table.has_text(0)
-    ragged = len({len(row.filled) for row in table.body[:3]}) > 1
-    if width not in (2, 3) or ragged or height <= width - labelled:
-        if width == height == 3 and not (labelled or ragged) and _could_be_records(table, role):
-            other = option(f"{role}_format", "list" if role == "flow" else "coordinates")
-            notice(f"{table.sheet.name} was read as a 3 x 3 matrix; if it is not, use {other}")
-        return "matrix"
-    if role == "distance" and (labelled, width) == (True, 2):
-        return "matrix"
-    guess = "list" if role == "flow" else "coordinates"
-    if not labelled and not (role == "distance" and width == 2):
-        columns = "from, to and amount" if role == "flow" else "name, x and y"
-        notice(f"{table.sheet.name} is not square, so its columns were read as {columns}")
-    return guess
+def _is_name(cell: str) -> bool:
+    """007 is one."""
+    return is_text(cell) or (len(cell) > 1 and cell[0] == "0" and cell.isdigit())
 
 
-def _could_be_records(table: Outline, role: str) -> bool:
-    diagonal = [row[table.margin + index] for index, row in enumerate(table.body)]
-    keys = [
-        tuple(map(numerals.whole, row.filled[: 2 if role == "flow" else 1])) for row in table.body
-    ]
-    hollow = all(cell in numerals.DIAGONAL_BLANKS or numerals.whole(cell) == 0 for cell in diagonal)
-    return not hollow and len(set(keys)) == 3 and not any(None in key for key in keys)
-
-
-def _find_header(rows: list[Row]) -> tuple[Row | None, int]:
-    """The header, if there is one, and where the body starts."""
+def _start_of_body(rows: list[Row]) -> int:
     top = rows[:_MOST_TITLE_ROWS]
     for index, row in enumerate(top[:-1]):
-        if len(row.filled) > 1 and any(map(is_text, row.filled)):
-            margin = next(i for i, cell in enumerate(rows[index + 1].cells) if cell)
-            if _labels_match(row, rows[index + 1 :], margin):
-                return row, index + 1
+        words = set(row.filled) - numerals.DIAGONAL_BLANKS
+        if any(map(is_text, words)) and _labels_match(row, rows[index + 1 :]):
+            return index + 1
+    widest = max(len(row.filled) for row in top)
     for index, row in enumerate(top[:-1]):
-        for first, second in ((FROM, TO), (X | LONGITUDE, Y | LATITUDE)):
-            columns = {column_named(row, first), column_named(row, second)}
-            fits = abs(row.width - rows[index + 1].width) <= 1 or index == 0
-            if len(columns - {None}) == 2 and fits and not _is_data(row):
-                if not _is_data(rows[index + 1]) and len(rows[index + 1].filled) > 2:
-                    continue  # A title such as "Trips from, to", above the true header.
-                return row, index + 1
+        # A title such as "Trips from, to" may stand above the true header.
+        if _announces(row) and row.width >= min(widest, 3) and not _announces(rows[index + 1]):
+            return index + 1
+    # Lines such as "Year,2024" above a header of words are titles too.
+    for index, row in enumerate(top[:-1]):
+        if len(row.filled) == widest > 2 and all(map(is_text, row.filled)):
+            if index and all(len(title.filled) <= 2 for title in top[:index]):
+                return index + _is_header(row, rows[index + 1 :])
+            break
     start = next((index for index, row in enumerate(top) if _is_data(row)), None)
     if start is None:
-        start = next((index for index, row in enumerate(top) if len(row.filled) > 1), 0)
-        return None, start
-    while start and len(rows[start - 1].filled) == 1 and _tops_a_triangle(rows, start):
-        start -= 1
+        return next((index for index, row in enumerate(top) if len(row.filled) > 1), 0)
     above = rows[start - 1] if start else None
-    widest = max(len(row.filled) for row in rows[start:])
-    if above and len(above.filled) >= max(widest - 1, min(widest, 2)):
-        return above, start
-    if above and widest == 2 and not above[0] and is_text(rows[start][0]):
-        return above, start
-    return None, start
+    # A labelled lower triangle with no diagonal starts with a label alone.
+    lengths = [len(row.filled) for row in rows[max(start - 1, 0) : start + 2]]
+    if above and lengths == [1, 2, 3] and is_text(rows[start].filled[0]):
+        return start - 1
+    return start - 1 if above and _is_spoilt_record(above, rows[start:]) else start
 
 
-def _tops_a_triangle(rows: list[Row], start: int) -> bool:
-    """A labelled lower triangle with no diagonal starts with a label alone."""
-    lengths = [len(row.filled) for row in rows[start : start + 2]]
-    return lengths == [2, 3] and is_text(rows[start].filled[0])
+def _announces(row: Row) -> bool:
+    return announced_kind(row.cells) is not None and not any(map(numerals.is_number, row.filled))
+
+
+def _is_header(row: Row, body: list[Row]) -> bool:
+    if _announces(row) or _labels_match(row, body):
+        return True
+    widest = max(len(later.filled) for later in body)
+    return len(row.filled) >= max(widest - 1, 2) and not _is_spoilt_record(row, body)
+
+
+def _is_spoilt_record(row: Row, body: list[Row]) -> bool:
+    """A list's first row, whose amount is missing or mistyped, must not pass for a header."""
+    if row.indent != body[0].indent or len(row.filled) < 2 or len(body[0].filled) > 3:
+        return False
+    names = {cell for later in body[:2000] for cell in later.filled[:2] if is_text(cell)}
+    listed = is_text(body[0][row.indent + 1]) and not names.isdisjoint(row.filled[:2])
+    return listed or (len(row.filled) == 3 and bool(_FAILED_NUMBER.fullmatch(row.filled[2])))
+
+
+def _gives_units(body: list[Row]) -> bool:
+    """A second header row has no label and no number."""
+    first, second = body[:2]
+    unlabelled = first.indent > second.indent and is_text(second.filled[0])
+    return unlabelled and not any(map(numerals.is_number, first.filled))
 
 
 def _is_data(row: Row) -> bool:
     """Whether most of what follows a row's label or two is numbers."""
     cells = row.filled[:12]
     if len(cells) > 3 and is_text(cells[0]) and is_text(cells[1]):
-        return False
+        return any(map(numerals.is_number, cells)) and not any(map(_is_name, cells[2:]))
     entries = cells[2:] if len(cells) == 3 and is_text(cells[1]) else cells[1:] or cells
-    numbers = sum(not is_text(cell) and not is_code(cell) for cell in entries)
-    return 2 * numbers >= len(entries)
+    names = sum(_is_name(cell) and cell not in numerals.DIAGONAL_BLANKS for cell in entries)
+    return 2 * names <= len(entries)
 
 
-def _labels_match(header: Row, body: list[Row], margin: int) -> bool:
-    """Whether a row names the rows beneath it, as the header of a square matrix does."""
-    across = [loosely(cell) for cell in header.filled if not is_total(cell)]
-    if len(body) > len(across) + 5:
+def _labels_match(header: Row, body: list[Row]) -> bool:
+    """Whether a row names exactly the rows beneath it, with or without a corner before them."""
+    if not 1 < len(header.filled) >= len(body) - _MOST_FOOTER_ROWS:
         return False
-    down = [loosely(row[margin]) for row in body if not is_total(row[margin])]
+    column = min(row.indent for row in body)
+    seconds = {row[column + 1] for row in body[:3]} - numerals.DIAGONAL_BLANKS
+    if seconds and all(map(is_text, seconds)):
+        return False  # A list of pairs.
+    across = [loosely(cell) for cell in header.filled if not is_total(cell)]
+    down = [loosely(row[column]) for row in body if row[column] and not is_total(row[column])]
     return any(
-        len(names) > 1 and sorted(down[: len(names)]) == sorted(names)
+        len(set(names)) == len(names) > 1 and sorted(down[: len(names)]) == sorted(names)
         for names in (across, across[1:])
-    ) and len(set(across[1:])) == len(across[1:])
+    )
 
 
 def _opens_with_number_labels(table: Outline, labels: bool | None) -> bool:
-    """Whether a first row of numbers is a header, as under pandas' 0, 1, 2, ..."""
+    """Whether a first row of numbers is a header, as pandas' 0, 1, 2, ... is."""
     first, *rest = table.body
     if not rest:
         return False
     corner = first[table.margin]
-    if first.filled == [str(index) for index in range(len(rest))] and len(rest) > 3:
-        if corner == "0" and labels is not False and table.width == len(rest):
-            return True  # A header with no labels beside it.
-    if numerals.is_number(corner) and len(first.cells) == len(rest[0].cells):
-        return labels is True and _labels_match(first, rest, table.margin)
-    if not _labels_match(first, rest, table.margin):
+    counting = first.filled == [str(index) for index in range(len(rest))]
+    if counting and corner and table.width == len(rest) > 3:
+        return labels is not False
+    if not _labels_match(first, rest):
         return not corner and table.has_text(0)
+    if numerals.is_number(corner):
+        return labels is True or len(first.cells) < len(rest[0].cells) == len(first.cells) + 1 > 3
     diagonal = [row[table.margin + index] for index, row in enumerate(table.body)]
-    if any(cell != corner for cell in diagonal) or any(map(is_code, first.filled)):
+    if any(cell != corner for cell in diagonal) or any(map(_is_name, first.filled[bool(corner) :])):
         return True
-    across, down = first.filled[bool(corner) :], [row[table.margin] for row in rest]
+    across, down = first.filled, [row[table.margin] for row in rest]
     if corner or across != down or None in map(numerals.whole, across):
         return labels is True
     if labels is None:

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from qaprs._errors import InputError
 from qaprs._io import edges, geometry, linear, matrix
 from qaprs._io.chart import Chart
+from qaprs._io.kinds import kind
 from qaprs._io.options import Dialect, FilePath, option
-from qaprs._io.outline import kind, outline
+from qaprs._io.outline import outline
 from qaprs._io.sheet import Sheet, check_size
 from qaprs._io.tables import as_sheet, read_table
 from qaprs._io.text import file_name, notice

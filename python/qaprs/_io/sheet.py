@@ -1,22 +1,22 @@
 """Rows of text cells, whatever kind of file they came from."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._input.numbers import Numbers
 from qaprs._io import numerals
+from qaprs._io.headings import is_total
 from qaprs._io.text import notice, quoted
 
 # There is room for labels, totals and margins beside the largest matrix.
 MAX_COLUMNS = _native.MAX_SIZE + 50
-
-_TOTALS = frozenset(["total", "totals", "grand total", "sum", "summe", "gesamt", "合計"])
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +30,11 @@ class Row:
     @property
     def filled(self) -> list[str]:
         return list(filter(None, self.cells))
+
+    @property
+    def indent(self) -> int:
+        """The number of empty cells before the first filled one."""
+        return next((index for index, cell in enumerate(self.cells) if cell), 0)
 
     @property
     def width(self) -> int:
@@ -55,14 +60,14 @@ class Sheet:
 
     def numbers(self, rows: Sequence[Row], columns: Sequence[int]) -> Numbers:
         """The given cells as an array. All of them share one decimal mark."""
-        usual = None if self.separator in (";", None) else "."
         picked = ((self.place(row), _pick(row, columns)) for row in rows)
-        mark = self.decimal or numerals.decimal_mark(picked, usual)
+        mark = self.decimal or numerals.decimal_mark(picked, self.separator)
         parsed = [
             numerals.parse(_pick(row, columns), mark, partial(self._place_among, row, columns))
             for row in rows
         ]
-        return np.stack(parsed) if parsed else np.zeros((0, len(columns)), np.int64)
+        numbers: NDArray[Any] = np.stack(parsed)
+        return numbers
 
     def _place_among(self, row: Row, columns: Sequence[int], index: int) -> str:
         return self.place(row, columns[index])
@@ -70,7 +75,7 @@ class Sheet:
     def records(self, header: Row | None, rows: Iterable[Row]) -> list[Row]:
         """A list's rows, less repeats of its header, a closing total and footnotes."""
         kept = [row for row in rows if header is None or row.filled != header.filled]
-        while kept and (len(kept[-1].filled) == 1 or _is_total_row(kept[-1], kept[0])):
+        while kept and (len(kept[-1].filled) == 1 or _is_total_row(kept[-1])):
             self.skip(kept.pop())
         width = len(header.cells) if header else max((row.width for row in kept), default=0)
         for row in kept:
@@ -83,15 +88,6 @@ class Sheet:
 
     def skip(self, row: Row) -> None:
         notice(f"{self.place(row)}: left out {quoted(row.filled[0])}, as a total or a note")
-
-
-def heading(cell: str) -> str:
-    """A column's name, less its case, unit and punctuation: `x` for `X (m)`."""
-    return " ".join(re.findall(r"[^\W_]+", re.split(r"[(\[]", cell)[0].casefold()))
-
-
-def is_total(cell: str) -> bool:
-    return heading(cell) in _TOTALS
 
 
 def is_text(cell: str) -> bool:
@@ -109,5 +105,7 @@ def _pick(row: Row, columns: Sequence[int]) -> list[str]:
     return [row[column] for column in columns]
 
 
-def _is_total_row(row: Row, first: Row) -> bool:
-    return bool(row.filled) and is_total(row.filled[0]) and len(row.filled) < len(first.filled)
+def _is_total_row(row: Row) -> bool:
+    """In a list, a row from Total to somewhere else is a flow like any other."""
+    first, *rest = row.filled
+    return is_total(first) and not any(map(is_text, rest))

@@ -78,7 +78,7 @@ def _fields(text: str, name: str) -> dict[str, Any]:
         return {"permutation": fields}
     if fields.get("format", FORMAT) != FORMAT:
         raise InputError(f"{name} is not a solution: its format is {fields['format']!r}")
-    if fields.get("version", VERSION) != VERSION:
+    if fields.get("version", VERSION) not in (VERSION, str(VERSION)):
         raise InputError(
             f"{name} has version {fields['version']!r} of the solution format, "
             f"but this qaprs reads version {VERSION}; a newer qaprs may read it"

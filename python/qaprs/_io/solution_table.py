@@ -2,26 +2,31 @@
 
 import csv
 import io
+import re
 from collections.abc import Sequence
 
 from qaprs._errors import InputError
+from qaprs._io.headings import heading
 from qaprs._io.labels import Names
 from qaprs._io.numerals import whole
 from qaprs._io.output import csv_text, plain_text
-from qaprs._io.sheet import Row, Sheet, heading
+from qaprs._io.sheet import Row, Sheet
 from qaprs._io.solution import Solution, evaluated
 from qaprs._io.text import clean
 from qaprs._problem import Problem
 
 _Placement = tuple[str, str, str]
+# Bare, these could be taken for padding or for the separator.
+_NEEDS_QUOTES = re.compile(r"^\s|[;|\t]")
 
 
 def render(problem: Problem, permutation: Sequence[int]) -> str:
     text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(["item", "location"])
-    for pair in problem._assignment(permutation).items():
-        writer.writerow(csv_text(str(label)) for label in pair)
+    pairs = problem._assignment(permutation).items()
+    rows = [[csv_text(str(label)) for label in pair] for pair in pairs]
+    delicate = any(_NEEDS_QUOTES.search(cell) for row in rows for cell in row)
+    writer = csv.writer(text, quoting=csv.QUOTE_ALL if delicate else csv.QUOTE_MINIMAL)
+    writer.writerows([["item", "location"], *rows])
     # Without a byte-order mark, Excel takes UTF-8 for the local code page.
     return text.getvalue() if text.getvalue().isascii() else f"\ufeff{text.getvalue()}"
 
@@ -67,8 +72,7 @@ def _columns(sheet: Sheet, items: Names, locations: Names) -> tuple[list[Row], i
     for index, row in enumerate(rows):
         words = [heading(cell) for cell in row.cells]
         if "item" in words and "location" in words:
-            body = [later for later in rows[index + 1 :] if later.cells != row.cells]
-            return body, words.index("item"), words.index("location")
+            return rows[index + 1 :], words.index("item"), words.index("location")
     for index, row in enumerate(rows):
         left = _first(row, items)
         right = _first(row, locations, skipping=left)

@@ -26,8 +26,11 @@ _BINARY = {
     b"\x93NUMPY": "a NumPy array, not text",
     b"%PDF": "a PDF, not text",
 }
-# Other scripts, decoded as cp1252, come out as runs of accents or as rare signs.
-_NOT_WESTERN = re.compile("[^\0-\x7f]{3}|[\ufffd\u0192\u2020\u2021\u02c6\u2030\u02dc\xa4\xa6\xa8]")
+# Other scripts and damaged UTF-8, decoded as cp1252, come out as runs of accents or as rare signs.
+_NOT_WESTERN = re.compile(
+    "[^\0-\x7f][@-~]?[^\0-\x7f]{2}|[\xc2-\xc5][\xa0-\xbf]"
+    "|[\ufffd\u0192\u2020\u2021\u02c6\u2030\u02dc\xa4\xa6\xa8]"
+)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
 _BLOCK = 1 << 20
 _LONGEST_QUOTE = 40

@@ -9,8 +9,9 @@ from typing import Any
 
 from qaprs._errors import InputError, import_extra
 from qaprs._input.axis import listing
+from qaprs._io.headings import heading
 from qaprs._io.numerals import Stored, is_number
-from qaprs._io.sheet import MAX_COLUMNS, Row, Sheet, check_size, heading
+from qaprs._io.sheet import MAX_COLUMNS, Row, Sheet, check_size
 from qaprs._io.text import clean, notice
 
 _MAX_ROWS = 1 << 20
@@ -92,7 +93,8 @@ def _cells(page: Any, name: str) -> Iterator[tuple[int, tuple[Any, ...]]]:
 
 def _rows(page: Any, name: str) -> tuple[list[Row], set[str]]:
     """Also the addresses of cells that exist but hold no value."""
-    rows, valueless = [], set()
+    rows = []
+    valueless: set[str] = set()
     for line, cells in _cells(page, name):
         row = Row(line, [_text(cell) for cell in cells])
         del row.cells[row.width :]

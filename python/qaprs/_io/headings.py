@@ -1,0 +1,44 @@
+"""What the names of columns mean."""
+
+import re
+from collections.abc import Collection, Sequence
+
+FROM = frozenset(["from", "source", "src", "origin", "start", "tail", "von"])
+TO = frozenset(["to", "target", "dst", "dest", "destination", "end", "head", "nach"])
+AMOUNT = frozenset(
+    ["amount", "flow", "weight", "trips", "count", "quantity", "value", "volume", "distance"]
+)
+SERIAL = frozenset(["", "id", "no", "index", "row"])
+NAME = frozenset(["name", "label", "location", "room", "site"])
+X = frozenset(["x", "easting"])
+Y = frozenset(["y", "northing"])
+Z = frozenset(["z"])
+LONGITUDE = frozenset(["lon", "long", "lng", "longitude"])
+LATITUDE = frozenset(["lat", "latitude"])
+
+_TOTALS = frozenset(["total", "totals", "grand total", "sum", "summe", "gesamt", "合計"])
+
+
+def heading(cell: str) -> str:
+    """A column's name, less its case, unit and punctuation: `x` for `X (m)`."""
+    return " ".join(re.findall(r"[^\W_]+", re.split(r"[(\[]", cell)[0].casefold()))
+
+
+def is_total(cell: str) -> bool:
+    return heading(cell) in _TOTALS and not re.search(r"[(\[]", cell)
+
+
+def column_named(cells: Sequence[str], words: Collection[str]) -> int | None:
+    """The one column whose heading is, or else contains, one of `words`."""
+    names = [heading(cell) for cell in cells]
+    exact = [index for index, name in enumerate(names) if name in words]
+    near = [index for index, name in enumerate(names) if any(w in words for w in name.split())]
+    return exact[0] if len(exact) == 1 else near[0] if len(near) == 1 else None
+
+
+def announced_kind(cells: Sequence[str]) -> str | None:
+    """list or coordinates, if the headings say so."""
+    for kind, pair in (("list", (FROM, TO)), ("coordinates", (X | LONGITUDE, Y | LATITUDE))):
+        if len({column_named(cells, words) for words in pair} - {None}) == 2:
+            return kind
+    return None
