@@ -10,7 +10,7 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qaprs
@@ -73,7 +73,6 @@ def folder(tmp_path_factory):
 
 @searching
 @given(data=damaged() | st.binary(max_size=40))
-@example(data=b"Total")
 def test_any_bytes_are_read_or_refused(folder, data):
     for found in read_every_way(data, folder):
         if isinstance(found, qaprs.Solution):
@@ -83,14 +82,14 @@ def test_any_bytes_are_read_or_refused(folder, data):
 
 
 @searching
-@given(data=st.data(), n=st.integers(1, 5), separator=st.sampled_from(",;\t "))
+@given(data=st.data(), n=st.integers(2, 5), separator=st.sampled_from(",;\t "))
 def test_a_written_matrix_is_read_as_it_was_or_called_ambiguous(folder, data, n, separator):
     entry = st.integers(-2, 5) | st.sampled_from([1.5, 0.25, 1000])
     matrix = data.draw(st.lists(st.lists(entry, min_size=n, max_size=n), min_size=n, max_size=n))
     pool = ["Dock", "007", "NA", "x", "y", "from", "to", "A 1", "Süd", "10", "2"]
     labels = data.draw(st.none() | st.permutations(pool).map(lambda names: names[:n]))
     order = data.draw(st.permutations(range(n))) if labels else range(n)
-    diagonal = data.draw(st.sampled_from([None, "-"] + [""] * (separator != " " and n > 1)))
+    diagonal = data.draw(st.sampled_from([None, "-"] + [""] * (separator != " ")))
     mark = "," if separator == ";" else "."
     rows = [[str(row[j]).replace(".", mark) for j in order] for row in matrix]
     for i in range(n if diagonal is not None else 0):
@@ -100,7 +99,7 @@ def test_a_written_matrix_is_read_as_it_was_or_called_ambiguous(folder, data, n,
         body = [[label, *row] for label, row in zip(labels, rows, strict=True)]
         rows = [[corner, *(labels[j] for j in order)], *body]
     text = io.StringIO()
-    text.write(data.draw(st.sampled_from(["", "Trips per week\n\n"][: 1 + (separator != " ")])))
+    text.write(data.draw(st.sampled_from(["", "Trips per week\n\n"])))
     csv.writer(text, delimiter=separator).writerows(rows)
     path = folder / "matrix.txt"
     path.write_bytes(text.getvalue().encode())

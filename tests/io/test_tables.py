@@ -70,6 +70,8 @@ def test_a_matrix_as_people_save_it_gives_the_clean_answer(flows, form):
         ("-,1,2\n1,-,3\n2,3,-\n", None),
         ("x 1 2\n1 x 3\n2 3 x\n", None),
         ("Trips\n0 1 2\n1 0 3\n2 3 0\n", None),
+        ("Trips per working week\n\n0 1 2\n1 0 3\n2 3 0\n", None),
+        ("Trips\n,NA,2,x\nNA,0,1,2\n2,1,0,3\nx,2,3,0\n", ("NA", "2", "x")),
         ("# saved by NumPy\n0.0e+00 1.0e+00 2.0e+00\n1 0 3\n2 3 0\n", None),
         (",0,1,2\n0,0,1,2\n1,1,0,3\n2,2,3,0\n", ("0", "1", "2")),
         ("id,30,10,20\n10,2,0,1\n20,3,1,0\n30,0,2,3\n", ("10", "20", "30")),
@@ -91,6 +93,13 @@ def test_numbers_that_could_be_labels_need_the_option(flows):
         flows(text)
     assert flows(text, labels=True).flow.tolist() == [[0, 3], [3, 0]]
     assert flows(text, labels=False).flow.tolist() == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
+
+
+def test_the_smallest_matrices(flows):
+    assert flows("\t1\n0\t\n", "f.txt").flow.tolist() == [[0, 1], [0, 0]]
+    assert flows("name;10\n10;-\n").items == ("10",)
+    assert flows(";2\n3;4\n").flow.tolist() == [[0, 2], [3, 4]]
+    assert flows("7").flow.tolist() == [[7]]
 
 
 def test_blank_flows_are_zero_and_are_not_mirrored(flows):
@@ -139,6 +148,11 @@ def test_lists_of_flows(flows, text):
     problem = flows(text)
     assert problem.items == ("a", "b", "c")
     assert problem.flow.tolist() == [[0, 5, 0], [0, 0, 2], [0, 0, 0]]
+
+
+def test_a_total_is_not_a_location(distances):
+    with pytest.warns(qaprs.InputNotice, match="Total"):
+        assert distances("name,x,y\nA,0,0\nB,1,2\nTotal,1,2\n").locations == ("A", "B")
 
 
 def test_a_list_says_what_it_had_to_decide(flows):

@@ -1,8 +1,10 @@
 """Rewrites a .dat that an editor or a spreadsheet has touched as plain numbers, line for line."""
 
 import re
+from contextlib import suppress
 from functools import partial
 
+from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._io import numerals
 from qaprs._io.text import clean, quoted
@@ -34,31 +36,39 @@ def tidy(text: str, name: str, decimal: str | None) -> bytes:
     if not lines:
         cause = f"has no line that gives its size; {_ADVICE}" if text.strip() else "is empty"
         raise InputError(f"{name} {cause}")
-    size, *rest = re.split(r"[\s,;]+", lines[0][1].strip(",; \t"))
+    header_line, header = lines[0]
+    size, *rest = re.split(r"[\s,;]+", header.strip(",; \t"))
     n = numerals.whole(size)
     if n is None or n < 0:
         raise InputError(
-            f"{name}, line {lines[0][0]}: {quoted(size)} cannot be the size; {_ADVICE}"
+            f"{name}, line {header_line}: {quoted(size)} cannot be the size; {_ADVICE}"
         )
     separator = _separator(lines[1:] or lines, n, decimal)
-    rows = [(number, _cells(line, separator, n)) for number, line in lines]
-    # The numbers after the size are ignored, but only if the header has a line to itself.
-    own_line = len(rows) > 1 and len([cell for cell in rows[0][1] if cell]) <= 3
-    rows[0] = (rows[0][0], [] if own_line or not rest else rows[0][1][1:])
-    placed = ((f"{name}, line {number}", cells) for number, cells in rows)
-    mark = decimal or numerals.decimal_mark(placed, separator or " ")
+    # What follows the size is ignored, but only if the header has a line to itself.
+    own_line = len(lines) > 1 and len(rest) <= 2
+    lines[0] = header_line, "" if own_line else header.partition(size)[2].lstrip(",;")
+    # Lines are split only as they are needed: a large file's cells would not fit in memory.
+    rows = ((f"{name}, line {number}", _cells(line, separator, n)) for number, line in lines)
+    has_marks = any("." in line or "," in line for _, line in lines)
+    mark = decimal or (numerals.decimal_mark(rows, separator or " ") if has_marks else ".")
 
-    plain = [""] * rows[-1][0]
+    plain = [b""] * lines[-1][0]
     seen = 0
-    for number, cells in rows:
+    for number, line in lines:
+        if mark == "." or "." not in line:
+            with suppress(_native.BadToken):
+                plain[number - 1] = line.encode()
+                seen += len(_native.scan_numbers(plain[number - 1]))
+                continue
+        cells = _cells(line, separator, n)
         for index, cell in enumerate(cells):
             if cell in numerals.DIAGONAL_BLANKS and n and (seen + index) % (n * n) % (n + 1) == 0:
                 cells[index] = "0"
         numbers = numerals.parse(cells, mark, partial(_place, name, number))
-        plain[number - 1] = " ".join(map(str, numbers.tolist()))
+        plain[number - 1] = " ".join(map(str, numbers.tolist())).encode()
         seen += len(cells)
-    plain[rows[0][0] - 1] = f"{n} {plain[rows[0][0] - 1]}"
-    return "\n".join(plain).encode()
+    plain[header_line - 1] = b"%d %s" % (n, plain[header_line - 1])
+    return b"\n".join(plain)
 
 
 def _place(name: str, line: int, index: int) -> str:

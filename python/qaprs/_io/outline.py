@@ -53,6 +53,10 @@ def outline(sheet: Sheet, labels: bool | None) -> Outline:
     start = _start_of_body(rows)
     header = rows[start - 1] if start and _is_header(rows[start - 1], rows[start:]) else None
     body = rows[start:]
+    if header and sheet.separator == " " and _is_sentence(header, body):
+        if header.line + 1 == body[0].line or header.width == body[0].width:
+            sheet.skip(header)
+        header = None
     for row in rows[: start - (header is not None)]:
         if len(row.filled) >= len(body[0].filled) and any(map(numerals.is_number, row.filled)):
             sheet.skip(row)
@@ -73,7 +77,7 @@ def _is_name(cell: str) -> bool:
 def _start_of_body(rows: list[Row]) -> int:
     top = rows[:_MOST_TITLE_ROWS]
     for index, row in enumerate(top[:-1]):
-        words = set(row.filled) - numerals.DIAGONAL_BLANKS
+        words = row.cells[1:] if row[0] in numerals.DIAGONAL_BLANKS else row.cells
         if any(map(is_text, words)) and _labels_match(row, rows[index + 1 :]):
             return index + 1
     widest = max(len(row.filled) for row in top)
@@ -109,6 +113,17 @@ def _is_header(row: Row, body: list[Row]) -> bool:
     return len(row.filled) >= max(widest - 1, 2) and not _is_spoilt_record(row, body)
 
 
+def _is_sentence(row: Row, body: list[Row]) -> bool:
+    """White space parts a title's words too. Above bare numbers, labels sit close and fit."""
+    if (
+        _announces(row)
+        or _labels_match(row, body)
+        or any(_is_name(later[0]) for later in body[1:3])
+    ):
+        return False
+    return row.line + 1 < body[0].line or row.width != max(later.width for later in body)
+
+
 def _is_spoilt_record(row: Row, body: list[Row]) -> bool:
     """A list's first row, whose amount is missing or mistyped, must not pass for a header."""
     if row.indent != body[0].indent or len(row.filled) < 2 or len(body[0].filled) > 3:
@@ -137,7 +152,7 @@ def _is_data(row: Row) -> bool:
 
 def _labels_match(header: Row, body: list[Row]) -> bool:
     """Whether a row names exactly the rows beneath it, with or without a corner before them."""
-    if not 1 < len(header.filled) >= len(body) - _MOST_FOOTER_ROWS:
+    if len(body) > len(header.filled) + _MOST_FOOTER_ROWS:
         return False
     column = min(row.indent for row in body)
     seconds = {row[column + 1] for row in body[:3]} - numerals.DIAGONAL_BLANKS
@@ -145,8 +160,9 @@ def _labels_match(header: Row, body: list[Row]) -> bool:
         return False  # A list of pairs.
     across = [loosely(cell) for cell in header.filled if not is_total(cell)]
     down = [loosely(row[column]) for row in body if row[column] and not is_total(row[column])]
+    fewest = 1 if len(body) == 1 and any(map(is_text, header.filled)) else 2
     return any(
-        len(set(names)) == len(names) > 1 and sorted(down[: len(names)]) == sorted(names)
+        len(set(names)) == len(names) >= fewest and sorted(down[: len(names)]) == sorted(names)
         for names in (across, across[1:])
     )
 

@@ -87,7 +87,9 @@ class Sheet:
         return kept
 
     def skip(self, row: Row) -> None:
-        notice(f"{self.place(row)}: left out {quoted(row.filled[0])}, as a total or a note")
+        notice(
+            f"{self.place(row)}: left out {quoted(' '.join(row.filled))}, as no part of the table"
+        )
 
 
 def is_text(cell: str) -> bool:

@@ -16,8 +16,11 @@ def unlabelled(table: Outline, body: list[Row]) -> tuple[list[Row], int]:
     lengths, steps = [len(row.filled) for row in body], list(range(1, len(body) + 1))
     corner = body[0].filled[0]
     hollow = corner in numerals.DIAGONAL_BLANKS or not corner.strip("0.,")
-    upper = lengths == steps[::-1] and (table.margin or sheet.separator == " ")
-    if len(body) == table.width > 1 and not hollow and (lengths == steps or upper):
+    indents = [row.indent - table.margin for row in body]
+    lower = lengths == steps and not any(indents)
+    in_place = table.margin and indents == list(range(len(body)))
+    upper = lengths == steps[::-1] and (in_place or sheet.separator == " ")
+    if len(body) == table.width > 1 and not hollow and (lower or upper):
         size = len(body) + 1
         notice(f"{sheet.name} was read as a triangle with no diagonal, of a {size} x {size} matrix")
         if upper:

@@ -1,7 +1,7 @@
 """Solutions as JSON: our versioned format, and what `qaprs solve --json` prints."""
 
 import json
-import math
+import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -32,39 +32,32 @@ def render(problem: Problem, permutation: Sequence[int], details: Mapping[str, A
 
 def parse(text: str, name: str, problem: Problem) -> Solution:
     fields = _fields(text, name)
-    stated = fields.get("cost")
-    if type(stated) not in (int, float) or not abs(stated or 0) < 1e308 or math.isnan(stated or 0):
-        stated = None
     listed, assignment = fields.get("permutation"), fields.get("assignment")
-    labelled = problem.items is not None or problem.locations is not None
-    # Labels still hold after the rows of the problem's files have been sorted; indices do not.
-    if isinstance(assignment, dict) and (
-        listed is None or (labelled and _names(assignment, listed))
-    ):
+    notes = []
+    if isinstance(assignment, dict) and _prefers_assignment(assignment, listed, problem):
         pairs = [(f"{name}, assignment", item, str(place)) for item, place in assignment.items()]
         items = Names("item", problem.m, problem.items)
         locations = Names("location", problem.n, problem.locations)
         permutation = from_placements(pairs, items, locations, name)
+        if listed not in (None, permutation):
+            notes.append('"permutation" and "assignment" differ; the assignment was used')
     elif isinstance(listed, list):
         permutation = problem._indices(listed, f"{name}: permutation")
     else:
         raise InputError(f'{name} has neither a "permutation" list nor an "assignment" object')
-    notes = []
-    if isinstance(listed, list) and isinstance(assignment, dict):
-        if labelled and listed != permutation:
-            notes.append('"permutation" and "assignment" differ; the assignment was used')
-        elif not labelled and list(assignment.values()) != listed and not _names(assignment, None):
-            notes.append('"permutation" and "assignment" differ; the permutation was used')
-    return evaluated(problem, permutation, stated, notes)
+    stated = fields.get("cost")
+    usable = isinstance(stated, int | float) and abs(stated) <= sys.float_info.max
+    return evaluated(problem, permutation, stated if usable else None, notes)
 
 
-def _names(assignment: dict[str, Any], listed: Any) -> bool:
-    """Whether the assignment says more than the indices do, and has lost no item to a namesake."""
-    if isinstance(listed, list) and len(listed) != len(assignment):
-        return False
-    in_order = list(assignment) == [str(index) for index in range(len(assignment))]
-    values = list(assignment.values())
-    return not in_order or (values != listed if listed else str in map(type, values))
+def _prefers_assignment(assignment: dict[str, Any], listed: Any, problem: Problem) -> bool:
+    """Labels still hold after the rows of the problem's files have been sorted; indices do not."""
+    if not isinstance(listed, list):
+        return True
+    labelled = problem.items is not None or problem.locations is not None
+    only_indices = assignment == {str(item): place for item, place in enumerate(listed)}
+    # Labels such as 1 and "1" share a key in JSON, so that one of them is lost.
+    return labelled and not only_indices and len(assignment) == len(listed)
 
 
 def _fields(text: str, name: str) -> dict[str, Any]:
