@@ -20,7 +20,7 @@ def retrieve(address: str, progress: _Progress | None) -> bytes:
     name = address.rpartition("/")[2]
     if "://" not in address:
         with Path(address).open("rb") as file:
-            return _read(file, name, None, progress)
+            return _read(file, name, Path(address).stat().st_size or None, progress)
     if not address.lower().startswith(("http://", "https://")):
         raise OSError("an address must start with https:// or http://")
     try:
