@@ -119,6 +119,11 @@ loops! {
     fn add_outer_products(sums: &mut Grid<L::Sum>, rows: usize, left: &[L::Pairs], right: &[L::Pairs]) {
         product::add_outer_products::<S>(sums, rows, left, right)
     }
+    fn add_to_rows(
+        sums: &mut Grid<L::Sum>, vector: &[Block<L::Sum>], added: &[(Index, L::Sum)], taken: &[(Index, L::Sum)]
+    ) {
+        product::add_to_rows::<S>(sums, vector, added, taken)
+    }
     fn gather(out: &mut [Block<L::Factor>], table: &[Block<L::Factor>], indices: &[Block<Index>]) {
         S::gather(out, table, indices)
     }

@@ -3,6 +3,9 @@
 use super::buffer::{Buffer, Grid};
 use super::lanes::{Lanes, Scalar, WIDTH};
 
+/// The greatest density at which a matrix counts as a graph.
+pub const SPARSE: f64 = 0.17;
+
 /// One product of the cost, ½ Σᵢ Σⱼ flow\[i]\[j] · distance\[p\[i]]\[p\[j]].
 pub struct Term<L: Lanes> {
     pub flow: Grid<L::Factor>,
@@ -40,6 +43,8 @@ pub struct Form<L: Lanes> {
     pub size: usize,
     /// Items from this one on have no flow.
     pub flowing: usize,
+    /// The shares of the flows and of the distances that are not zero.
+    pub densities: [f64; 2],
     /// A symmetric term, and an antisymmetric one if neither of the problem's matrices is symmetric.
     pub terms: Vec<Term<L>>,
     /// A row for each location, a column for each item.
@@ -60,6 +65,12 @@ impl<L: Lanes> Form<L> {
     #[inline(always)]
     pub fn known_blocks<const BLOCKS: usize>(&self) -> usize {
         if BLOCKS == 0 { self.blocks() } else { BLOCKS }
+    }
+
+    /// Which matrix, if either, is better kept as a graph: true for the flows.
+    pub fn sparse_side(&self) -> Option<bool> {
+        let [flows, distances] = self.densities;
+        (flows.min(distances) <= SPARSE).then_some(flows <= distances)
     }
 
     /// A change counts as a gain only below this: zero for integers, and for floats well beyond

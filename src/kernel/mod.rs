@@ -29,7 +29,7 @@ mod x86;
 pub use buffer::{Buffer, Grid};
 pub use chain::{Chain, Placements};
 pub use dispatch::{Dispatch, Kernel, Loops};
-pub use form::{Form, Term};
+pub use form::{Form, SPARSE, Term};
 pub use lanes::{Block, Index, Lanes, Narrow, Scalar, Total, Uniform, WIDTH};
 pub use paths::Frontier;
 pub use stop::{Stop, Stopped};

@@ -1,7 +1,7 @@
 //! Products of a vector with a matrix of pairs: the inner loop of chains, swaps and tables.
 
 use super::buffer::Grid;
-use super::lanes::{Block, WIDTH};
+use super::lanes::{Block, Index, Scalar, WIDTH};
 use super::vector::{Factor, Pairs, Simd, Sum, Vector};
 
 /// A pair of weights for each row of a matrix of pairs.
@@ -57,18 +57,30 @@ pub fn add_weighted_rows<S: Simd, const BLOCKS: usize>(
             _ => S::ACCUMULATORS,
         };
         let first = if backwards { left - group } else { done };
-        macro_rules! in_registers {
-            ($($count:literal)*) => {$(
-                if const { $count <= S::ACCUMULATORS } {
-                    if group == $count {
-                        add_group::<S, $count>(sums, first, matrix, weights, backwards);
-                    }
-                }
-            )*};
-        }
-        in_registers!(1 2 3 4 5 6 7 8);
+        add_blocks::<S>(sums, first, group, matrix, weights, backwards);
         done += group;
     }
+}
+
+#[inline(always)]
+fn add_blocks<S: Simd>(
+    sums: &mut [Block<Sum<S>>],
+    first: usize,
+    count: usize,
+    matrix: &[Pairs<S>],
+    weights: impl Weights<S>,
+    backwards: bool,
+) {
+    macro_rules! in_registers {
+        ($($count:literal)*) => {$(
+            if const { $count <= S::ACCUMULATORS } {
+                if count == $count {
+                    return add_group::<S, $count>(sums, first, matrix, weights, backwards);
+                }
+            }
+        )*};
+    }
+    in_registers!(1 2 3 4 5 6 7 8);
 }
 
 #[inline(always)]
@@ -116,8 +128,30 @@ pub fn add_outer_products<S: Simd>(
 ) {
     let stride = size.div_ceil(WIDTH);
     let rows = left.len() / stride;
-    for column in 0..size {
-        let weights = Column { matrix: left, rows, stride, column };
-        add_weighted_rows::<S, 0>(sums.row_mut(column), right, weights, false);
+    // One group of `right` stays in the cache while all the rows of `sums` go past.
+    for first in (0..stride).step_by(S::ACCUMULATORS) {
+        let count = S::ACCUMULATORS.min(stride - first);
+        for column in 0..size {
+            let weights = Column { matrix: left, rows, stride, column };
+            add_blocks::<S>(sums.row_mut(column), first, count, right, weights, false);
+        }
+    }
+}
+
+/// Adds a multiple of `vector` to each row listed in `added`, and takes one from each in `taken`.
+#[inline(always)]
+pub fn add_to_rows<S: Simd>(
+    sums: &mut Grid<Sum<S>>,
+    vector: &[Block<Sum<S>>],
+    added: &[(Index, Sum<S>)],
+    taken: &[(Index, Sum<S>)],
+) {
+    for (rows, sign) in [(added, 1), (taken, -1)] {
+        for &(row, weight) in rows {
+            let weight = S::V::splat(weight.times(Sum::<S>::from_i128(sign)));
+            for (sum, block) in sums.row_mut(row.into()).iter_mut().zip(vector) {
+                *sum = S::V::load(sum).add_product(weight, S::V::load(block)).block();
+            }
+        }
     }
 }

@@ -30,7 +30,7 @@ impl<T: Scalar> Side<'_, T> {
 
     pub fn survey(&self, stop: &Stop) -> Result<Survey, Stopped> {
         let size = self.indices.len();
-        let mut row_sums = vec![0.0; size];
+        let (mut row_sums, mut filled) = (vec![0.0; size], 0);
         let (mut symmetric, mut positive, mut negative, mut largest) = (true, false, false, 0.0);
         for row in 0..size {
             stop.check()?;
@@ -41,6 +41,7 @@ impl<T: Scalar> Side<'_, T> {
                 negative |= (there < T::ZERO) | (back < T::ZERO);
                 let both = there.to_f64().abs() + back.to_f64().abs();
                 largest = if both > largest { both } else { largest };
+                filled += usize::from(both > 0.0);
                 row_sums[row] += both;
                 row_sums[column] += both;
             }
@@ -48,6 +49,7 @@ impl<T: Scalar> Side<'_, T> {
         Ok(Survey {
             symmetric,
             mixed_signs: positive && negative,
+            density: 2.0 * filled as f64 / (size * size).max(1) as f64,
             largest,
             largest_row: row_sums.iter().copied().fold(0.0, f64::max),
             occupied: row_sums.iter().rposition(|&sum| sum > 0.0).map_or(0, |last| last + 1),
@@ -95,6 +97,7 @@ impl<T: Scalar> Side<'_, T> {
 pub struct Survey {
     pub symmetric: bool,
     pub mixed_signs: bool,
+    pub density: f64,
     pub largest: f64,
     pub largest_row: f64,
     /// Rows from this one on are zero.

@@ -278,6 +278,7 @@ impl<'a, T: Scalar> Reduction<'a, T> {
         Ok(Form {
             size,
             flowing: plan.flow.occupied,
+            densities: [plan.flow.density, plan.distance.density],
             terms,
             linear: linear.transpose()?,
             reach: rounded(plan.reach()),

@@ -9,7 +9,7 @@ use crate::problem::{Cost, Goal, Layout, reduce, with_form};
 use crate::random::Random;
 use crate::search::{Findings, Improver, Method, Searcher};
 use crate::state::Context;
-use crate::strategy::{Plan, Report, Terrain};
+use crate::strategy::{Convergence, Plan, Report, Terrain};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread;
 
@@ -67,7 +67,7 @@ fn assemble_in<L: Dispatch>(
     reserve(threads * form.size.pow(2) * (size_of::<L::Sum>() * 3 / 2 + 1 + per_term + 12))?;
     let context =
         Context { form, layout, loops: L::loops(board.settings.kernel), stop: &board.stop };
-    let terrain = Terrain::survey(form, layout, pipeline::window(board.settings.threads));
+    let terrain = Terrain::survey(form, layout, board.settings.threads);
     task(&Crew {
         board,
         layout,
@@ -121,7 +121,7 @@ impl Crew<'_> {
         let random =
             Random::for_run(self.board.options.seed, self.board.options.first_run.wrapping_sub(1));
         let pipeline =
-            Pipeline::new(plan.strategy(self.terrain, self.initial(), random), self.terrain.window);
+            Pipeline::new(plan.strategy(self.terrain, self.initial(), random), Convergence::new(self.layout.size()), pipeline::window(self.terrain.threads));
         let ideal = self.board.problem.ideal_cost(&self.board.stop);
         self.work(&|worker| {
             while let Some((number, job)) = pipeline.take(self.board) {

@@ -4,7 +4,7 @@
 
 use super::board::{Board, lock};
 use super::outcome::StopReason;
-use crate::strategy::{Job, Report, Strategy};
+use crate::strategy::{Convergence, Job, Report, Strategy};
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::Duration;
@@ -14,6 +14,7 @@ const PATIENCE: Duration = Duration::from_millis(5);
 
 struct Queue<'a> {
     strategy: Box<dyn Strategy + 'a>,
+    convergence: Convergence,
     asked: u64,
     told: u64,
     finished: BTreeMap<u64, Report>,
@@ -33,8 +34,8 @@ pub fn window(threads: usize) -> usize {
 }
 
 impl<'a> Pipeline<'a> {
-    pub fn new(strategy: Box<dyn Strategy + 'a>, window: usize) -> Self {
-        let queue = Queue { strategy, asked: 0, told: 0, finished: BTreeMap::new(), closed: None };
+    pub fn new(strategy: Box<dyn Strategy + 'a>, convergence: Convergence, window: usize) -> Self {
+        let queue = Queue { strategy, convergence, asked: 0, told: 0, finished: BTreeMap::new(), closed: None };
         Self { queue: Mutex::new(queue), arrival: Condvar::new(), window: window as u64 }
     }
 
@@ -55,9 +56,10 @@ impl<'a> Pipeline<'a> {
                 return Some((queue.asked - 1, job));
             }
             if let Some(report) = queue.finished.remove(&next) {
+                let converged = queue.convergence.observe(&report);
                 queue.strategy.tell(report);
                 queue.told += 1;
-                if board.settings.until_converged && queue.strategy.has_converged() {
+                if board.settings.until_converged && converged {
                     queue.closed = Some(StopReason::Converged);
                 }
             } else {

@@ -1,9 +1,9 @@
-//! Simulated annealing. A trial is one comparison in the triangle, so only accepted swaps cost much.
+//! Simulated annealing. A trial takes O(1), so only accepted swaps cost much.
 
 use super::{Walk, bi2ls};
 use crate::kernel::{Index, Lanes, Limits, Scalar, Stopped, Total};
 use crate::random::Random;
-use crate::state::State;
+use crate::state::{Context, Sparse, State, Triangle};
 use std::sync::LazyLock;
 
 /// Quantiles of the exponential distribution, shuffled. `libm` gives the same on every platform.
@@ -17,6 +17,9 @@ static NOISE: LazyLock<[f32; Limits::DRAWS]> = LazyLock::new(|| {
 /// No draw of the noise is as large as this.
 const NOISE_BOUND: f64 = 11.0;
 
+/// Trials that are held to one random limit, until one of them passes.
+const SHARING_A_LIMIT: usize = 32;
+
 /// Geometric cooling. A sweep tries every swap once.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Anneal {
@@ -26,40 +29,89 @@ pub struct Anneal {
 }
 
 impl Anneal {
+    /// Ends with a descent from the cheapest assignment that any sweep ended at.
     pub fn improve<L: Lanes>(self, walk: &mut Walk<L>) -> Result<(), Stopped> {
-        let triangle = walk.state.triangle_at(walk.places)?;
-        let (form, stop) = (triangle.context.form, triangle.context.stop);
-        // Below this, neither a barred swap nor a forbidden placement is ever accepted.
-        let hottest = form.allowed_reach.to_f64() / NOISE_BOUND;
-        let cooling = libm::pow(self.cold / self.hot, 1.0 / self.sweeps as f64);
-        let mut temperature = self.hot;
-        let mut excess = Total::<L>::ZERO;
-        for sweep in 0..self.sweeps {
-            stop.check()?;
-            let position = walk.random.below(Limits::DRAWS);
-            let mut limits =
-                Limits { noise: &NOISE, position, temperature: temperature.min(hottest) };
-            let mut slot = 0;
-            while let Some(swap) = triangle.next_accepted(&mut slot, &mut limits) {
-                stop.check()?;
-                triangle.swap(swap.low, swap.high);
-                excess += swap.delta.total();
-                if excess < Total::<L>::ZERO {
-                    excess = Total::<L>::ZERO;
-                    walk.places.copy_from_slice(triangle.places());
-                }
-            }
-            if sweep == 0 {
-                excess = Total::<L>::ZERO;
-                walk.places.copy_from_slice(triangle.places());
-            }
-            temperature *= cooling;
+        match walk.state.sparse_at(walk.places)? {
+            Some(sparse) => self.cool(sparse, walk.places, walk.random)?,
+            None => self.cool(walk.state.triangle_at(walk.places)?, walk.places, walk.random)?,
         }
         bi2ls::descend(walk)
     }
+
+    fn cool<L: Lanes>(self, state: &mut impl Sweep<L>, best: &mut [Index], random: &mut Random) -> Result<(), Stopped> {
+        // Below this, neither a barred swap nor a forbidden placement is ever accepted.
+        let hottest = state.context().form.allowed_reach.to_f64() / NOISE_BOUND;
+        let cooling = libm::pow(self.cold / self.hot, 1.0 / self.sweeps as f64);
+        let (mut temperature, mut excess) = (self.hot, Total::<L>::ZERO);
+        for sweep in 0..self.sweeps {
+            let position = random.below(Limits::DRAWS);
+            excess += state.sweep(&mut Limits { noise: &NOISE, position, temperature: temperature.min(hottest) })?;
+            // The start does not count, or a warmed-up optimum would mostly come back unchanged.
+            if sweep == 0 || excess < Total::<L>::ZERO {
+                excess = Total::<L>::ZERO;
+                best.copy_from_slice(state.places());
+            }
+            temperature *= cooling;
+        }
+        Ok(())
+    }
 }
 
-/// The tenth percentile of the rises in cost that one swap can make at a local optimum.
+trait Sweep<L: Lanes> {
+    fn context(&self) -> &Context<'_, L>;
+    fn places(&self) -> &[Index];
+    /// Tries each swap in turn; returns the change in cost.
+    fn sweep(&mut self, limits: &mut Limits) -> Result<Total<L>, Stopped>;
+}
+
+impl<L: Lanes> Sweep<L> for Triangle<'_, L> {
+    fn context(&self) -> &Context<'_, L> {
+        self.context
+    }
+
+    fn places(&self) -> &[Index] {
+        self.places()
+    }
+
+    fn sweep(&mut self, limits: &mut Limits) -> Result<Total<L>, Stopped> {
+        let (mut slot, mut change) = (0, Total::<L>::ZERO);
+        loop {
+            self.context.stop.check()?;
+            let Some(swap) = self.next_accepted(&mut slot, limits) else { return Ok(change) };
+            self.swap(swap.low, swap.high);
+            change += swap.delta.total();
+        }
+    }
+}
+
+impl<L: Lanes> Sweep<L> for Sparse<'_, L> {
+    fn context(&self) -> &Context<'_, L> {
+        self.context
+    }
+
+    fn places(&self) -> &[Index] {
+        self.places()
+    }
+
+    fn sweep(&mut self, limits: &mut Limits) -> Result<Total<L>, Stopped> {
+        let (size, mut change) = (self.context.form.size, Total::<L>::ZERO);
+        for site in 0..size {
+            self.context.stop.check()?;
+            let mut next = 0;
+            while next < size && !self.is_passive(site) {
+                let others = next..size.min(next + SHARING_A_LIMIT);
+                next = others.end;
+                if let Some((other, delta)) = self.first_within(site, others, L::Sum::from_f64(limits.draw())) {
+                    self.swap(site, other);
+                    (change, next) = (change + delta.total(), other + 1);
+                }
+            }
+        }
+        Ok(change)
+    }
+}
+
+/// A small rise in cost for one swap at a local optimum: each item has about ten smaller ones.
 pub fn typical_rise<L: Lanes>(state: &mut State<L>, places: &[Index]) -> Result<f64, Stopped> {
     let triangle = state.triangle_at(places)?;
     let form = triangle.context.form;
@@ -68,9 +120,9 @@ pub fn typical_rise<L: Lanes>(state: &mut State<L>, places: &[Index]) -> Result<
     let pairs = items.flat_map(|low| (low + 1..form.size).map(move |high| (low, high)));
     let mut rises: Vec<f64> = pairs.map(|(low, high)| triangle.delta(low, high).to_f64()).collect();
     rises.retain(|&rise| rise > least && rise <= form.allowed_reach.to_f64());
-    let tenth = rises.len() / 10;
+    let rank = rises.len() * 10 / form.size.max(100);
     Ok(match rises.is_empty() {
         true => form.allowed_reach.to_f64(),
-        false => *rises.select_nth_unstable_by(tenth, f64::total_cmp).1,
+        false => *rises.select_nth_unstable_by(rank, f64::total_cmp).1,
     })
 }

@@ -45,15 +45,17 @@ impl Faq {
                 }
             }
         }
-        let mut iterations = 0;
+        let (mut iterations, mut least_cost) = (0, f64::INFINITY);
         while iterations < self.iterations {
             iterations += 1;
             solver.solve(context, &point.gradient, 1.0, vertex)?;
-            if iterations == 1 {
-                // Far better than a random assignment, should time run out.
+            let step = point.step(walk.state, vertex, None)?;
+            // The best vertex is the answer if time runs out.
+            if step.vertex_cost < least_cost {
+                least_cost = step.vertex_cost;
                 walk.places.copy_from_slice(vertex);
             }
-            if point.step(walk.state, vertex, None)? < self.tolerance {
+            if step.length < self.tolerance {
                 break;
             }
         }
@@ -63,6 +65,11 @@ impl Faq {
         context.layout.repair(walk.places);
         Ok(iterations)
     }
+}
+
+struct Step {
+    length: f64,
+    vertex_cost: f64,
 }
 
 /// A doubly stochastic matrix X and the gradient G there, in units of the form's reach.
@@ -133,13 +140,13 @@ impl Point {
         Ok(())
     }
 
-    /// Goes a fraction of the way to a vertex, by default the best one; returns the step's length.
+    /// Goes a fraction of the way to a vertex, by default the best one.
     fn step<L: Lanes>(
         &mut self,
         state: &mut State<L>,
         vertex: &[Index],
         fraction: Option<f64>,
-    ) -> Result<f64, Stopped> {
+    ) -> Result<Step, Stopped> {
         let (form, size) = (state.context.form, vertex.len());
         let unit = unit(form);
         let table = state.table_at(vertex)?;
@@ -176,7 +183,7 @@ impl Point {
             weights.iter_mut().for_each(|weight| *weight *= stay as f32);
             weights[usize::from(vertex[item])] += go as f32;
         }
-        Ok(length)
+        Ok(Step { length, vertex_cost: (there + linear) / 2.0 })
     }
 }
 

@@ -10,6 +10,8 @@ const SPAN: i32 = 1 << 24;
 const FORBIDDEN: i32 = 2 * SPAN;
 const UNREACHED: i32 = 1 << 29;
 const SETTLED: i32 = 1 << 30;
+/// Of two columns equally near, a vacant one ends the search sooner.
+const OCCUPIED: i32 = 1;
 const VACANT: usize = usize::MAX;
 
 pub struct LinearSolver {
@@ -24,6 +26,7 @@ pub struct LinearSolver {
     occupants: Vec<usize>,
     /// The rows that a search went through, each with the length of the path to it.
     visits: Vec<(usize, i32)>,
+    settled: Vec<usize>,
 }
 
 impl LinearSolver {
@@ -39,6 +42,7 @@ impl LinearSolver {
             row_minima: vec![0.0; size],
             occupants: vec![VACANT; size],
             visits: Vec::with_capacity(size),
+            settled: Vec::with_capacity(size),
         }
     }
 
@@ -57,6 +61,8 @@ impl LinearSolver {
     ) -> Result<(), Stopped> {
         self.round(context, costs, sign)?;
         self.occupants.fill(VACANT);
+        self.handicaps.fill([SETTLED; WIDTH]);
+        self.handicaps.as_flattened_mut()[..places.len()].fill(0);
         (0..places.len()).try_for_each(|row| {
             context.stop.check()?;
             self.augment(context, row, places);
@@ -73,27 +79,19 @@ impl LinearSolver {
         let (size, layout) = (context.form.size, context.layout);
         let mut span = 0.0_f32;
         for (row, costs) in costs.chunks(size).enumerate() {
-            let (mut least, mut most) = ([f32::MAX; WIDTH], [f32::MIN; WIDTH]);
-            for (block, costs) in costs.chunks(WIDTH).enumerate() {
-                for (lane, &cost) in costs.iter().enumerate() {
-                    if layout.allows(row, block * WIDTH + lane) {
-                        least[lane] =
-                            if sign * cost < least[lane] { sign * cost } else { least[lane] };
-                        most[lane] =
-                            if sign * cost > most[lane] { sign * cost } else { most[lane] };
-                    }
-                }
-            }
-            self.row_minima[row] = least.into_iter().fold(f32::MAX, f32::min);
-            span = span.max(most.into_iter().fold(f32::MIN, f32::max) - self.row_minima[row]);
+            let (least, most) = match layout.has_forbidden_placements() {
+                true => extremes((0..size).filter(|&column| layout.allows(row, column)).map(|column| sign * costs[column])),
+                false => extremes(costs.iter().map(|cost| sign * cost)),
+            };
+            (self.row_minima[row], span) = (least, span.max(most - least));
         }
         let scale = (SPAN / 2 - 4) as f32 / span.max(1e-25);
         for (row, costs) in costs.chunks(size).enumerate() {
             context.stop.check()?;
-            let rounded = self.costs.row_mut(row).as_flattened_mut();
+            let (rounded, least) = (self.costs.row_mut(row).as_flattened_mut(), self.row_minima[row]);
             // Adding 2²³ leaves the nearest integer in the low bits, and unlike a cast it vectorises.
             for (rounded, &cost) in rounded.iter_mut().zip(costs) {
-                let shifted = (sign * cost - self.row_minima[row]) * scale + (1 << 23) as f32;
+                let shifted = (sign * cost - least) * scale + (1 << 23) as f32;
                 *rounded = (shifted.to_bits() & 0x7f_ffff) as i32 * 2;
             }
             if layout.has_forbidden_placements() {
@@ -114,13 +112,6 @@ impl LinearSolver {
 
     fn augment<L: Lanes>(&mut self, context: &Context<L>, newcomer: usize, places: &mut [Index]) {
         self.lengths.fill([UNREACHED; WIDTH]);
-        let (handicaps, padding) = self.handicaps.as_flattened_mut().split_at_mut(places.len());
-        padding.fill(SETTLED);
-        // Of two columns equally near, a vacant one ends the search sooner.
-        handicaps
-            .iter_mut()
-            .zip(&self.occupants)
-            .for_each(|(handicap, &row)| *handicap = (row != VACANT).into());
         self.visits.clear();
         let (mut row, mut offset) = (newcomer, 0);
         let mut column = loop {
@@ -132,6 +123,7 @@ impl LinearSolver {
                 scores: &mut self.scores,
             };
             let column = context.loops.relax(&mut frontier, self.costs.row(row), offset);
+            self.settled.push(column);
             if self.occupants[column] == VACANT {
                 break column;
             }
@@ -142,22 +134,26 @@ impl LinearSolver {
         };
         let (lengths, prices) = (self.lengths.as_flattened(), self.prices.as_flattened_mut());
         let shortest = lengths[column];
-        // Finding each step of the path again is cheaper than noting predecessors all along.
-        loop {
-            let leads_here = |&&(row, offset): &&(usize, i32)| {
-                self.costs.at(row, column) - prices[column] + offset == lengths[column]
-            };
-            let &(row, _) =
-                self.visits.iter().find(leads_here).expect("some visit set this length");
+        // Going back through the visits finds the path, so no predecessors are noted on the way.
+        for &(row, offset) in self.visits.iter().rev() {
+            if self.costs.at(row, column) - prices[column] + offset != lengths[column] {
+                continue;
+            }
             self.occupants[column] = row;
             column = std::mem::replace(&mut places[row], column as Index).into();
-            if row == newcomer {
-                break;
-            }
+            
         }
-        for (column, &handicap) in self.handicaps.as_flattened()[..places.len()].iter().enumerate()
-        {
-            prices[column] += if handicap == SETTLED { lengths[column] - shortest } else { 0 };
+        for column in self.settled.drain(..) {
+            prices[column] += lengths[column] - shortest;
+            self.handicaps.as_flattened_mut()[column] = OCCUPIED;
         }
     }
+}
+
+/// The least and the greatest. They are compared as integers, which the compiler will vectorise.
+fn extremes(values: impl Iterator<Item = f32>) -> (f32, f32) {
+    let reorder = |bits: i32| bits ^ (bits >> 31 & i32::MAX);
+    let keys = values.map(|value| reorder(value.to_bits() as i32));
+    let (least, most) = keys.fold((i32::MAX, i32::MIN), |(least, most), key| (least.min(key), most.max(key)));
+    (f32::from_bits(reorder(least) as u32), f32::from_bits(reorder(most) as u32))
 }

@@ -12,6 +12,7 @@ mod tabu;
 #[cfg(test)]
 mod twin_tests;
 mod vkls;
+mod work;
 
 pub use anneal::Anneal;
 pub use enumerate::is_affordable as can_enumerate;
@@ -46,6 +47,8 @@ pub struct Findings {
     pub typical_rise: Option<f64>,
     pub iterations: usize,
     pub moves: u64,
+    /// A stand-in for the time taken that is the same on every machine, in tabu moves.
+    pub work: f64,
 }
 
 /// One thread's searches, with the lanes hidden.
@@ -116,7 +119,6 @@ impl<L: Lanes> Improver for Searcher<'_, L> {
             return Ok(findings);
         }
         self.state.begin_run();
-        let moves_before = self.state.moves();
         let walk = &mut Walk { state: &mut self.state, places, random, scratch: &mut self.scratch };
         match method {
             Method::Descent(recipe) => recipe.descend(walk)?,
@@ -133,7 +135,9 @@ impl<L: Lanes> Improver for Searcher<'_, L> {
             }
             Method::Enumerate => enumerate::find_optimum(walk)?,
         }
-        findings.moves = self.state.moves() - moves_before;
+        let counts = self.state.take_counts();
+        findings.moves = counts.moves;
+        findings.work = work::estimate(self.state.context.form, method, &counts, findings.iterations);
         Ok(findings)
     }
 }

@@ -33,7 +33,7 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    pub const FI2LS: Self = Self { two_opt: Some(TwoOpt::First), k_opt: None };
+    pub const BI2LS: Self = Self { two_opt: Some(TwoOpt::Best), k_opt: None };
 
     /// All 22, in the order of the paper's tables.
     pub fn all() -> impl Iterator<Item = Self> {

@@ -1,15 +1,18 @@
 //! The flat arrays that searches move about in.
 
 mod places;
+mod sparse;
 mod table;
 mod triangle;
 
 pub use places::invert;
+pub use sparse::Sparse;
 pub use table::Table;
 pub use triangle::Triangle;
 
 use crate::kernel::{Form, Index, Lanes, Loops, Scalar, Stop, Stopped};
 use crate::problem::Layout;
+use std::mem::take;
 
 /// What all the threads of a search share and none changes.
 pub struct Context<'a, L: Lanes> {
@@ -24,11 +27,12 @@ pub struct State<'a, L: Lanes> {
     pub context: &'a Context<'a, L>,
     triangle: Option<Triangle<'a, L>>,
     table: Option<Table<'a, L>>,
+    sparse: Option<Sparse<'a, L>>,
 }
 
 impl<'a, L: Lanes> State<'a, L> {
     pub fn new(context: &'a Context<'a, L>) -> Self {
-        Self { context, triangle: None, table: None }
+        Self { context, triangle: None, table: None, sparse: None }
     }
 
     pub fn triangle_at(&mut self, places: &[Index]) -> Result<&mut Triangle<'a, L>, Stopped> {
@@ -43,6 +47,14 @@ impl<'a, L: Lanes> State<'a, L> {
         Ok(table)
     }
 
+    /// `None` if both matrices are dense.
+    pub fn sparse_at(&mut self, places: &[Index]) -> Result<Option<&mut Sparse<'a, L>>, Stopped> {
+        let Some(flows_are_sparse) = self.context.form.sparse_side() else { return Ok(None) };
+        let sparse = self.sparse.get_or_insert_with(|| Sparse::new(self.context, flows_are_sparse));
+        sparse.rebuild_at(places)?;
+        Ok(Some(sparse))
+    }
+
     /// Drops the rounding of earlier runs, so that a run's result does not depend on its thread.
     pub fn begin_run(&mut self) {
         if !L::Sum::EXACT {
@@ -51,10 +63,21 @@ impl<'a, L: Lanes> State<'a, L> {
         }
     }
 
-    /// The swaps that searches have applied to the triangle.
-    pub fn moves(&self) -> u64 {
-        self.triangle.as_ref().map_or(0, |triangle| triangle.moves)
+    /// What searches have done since this was last asked.
+    pub fn take_counts(&mut self) -> Counts {
+        Counts {
+            moves: self.triangle.as_mut().map_or(0, |triangle| take(&mut triangle.moves)),
+            chains: self.table.as_mut().map_or(0, |table| take(&mut table.chains)),
+            sparse_rows: self.sparse.as_mut().map_or(0, |sparse| take(&mut sparse.updated_rows)),
+        }
     }
+}
+
+pub struct Counts {
+    /// Swaps applied to the triangle.
+    pub moves: u64,
+    pub chains: u64,
+    pub sparse_rows: u64,
 }
 
 /// Counts the updates since an array was built, which matters where each of them rounds.

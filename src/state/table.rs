@@ -17,6 +17,7 @@ pub struct Table<'a, L: Lanes> {
     /// The items whose outer products are to be added, each with the item it takes over from.
     moved: Vec<(usize, Option<usize>)>,
     pub(super) wear: Wear,
+    pub(super) chains: u64,
 }
 
 impl<'a, L: Lanes> Table<'a, L> {
@@ -31,6 +32,7 @@ impl<'a, L: Lanes> Table<'a, L> {
             factors: [(); 2].map(|()| Buffer::zeroed(BATCH_ROWS * context.form.blocks())),
             moved: Vec::with_capacity(size),
             wear: Wear::SPENT,
+            chains: 0,
         }
     }
 
@@ -47,6 +49,7 @@ impl<'a, L: Lanes> Table<'a, L> {
     /// location of the next, and the last that of the first.
     pub fn gainful_chain(&mut self, base: usize) -> Result<Option<&[Index]>, Stopped> {
         let Context { form, loops, stop, .. } = self.context;
+        self.chains += 1;
         let swaps = loops.follow_chain(form, &self.placements, &mut self.chain, base, stop)?;
         Ok((swaps > 0).then(|| &self.chain.path.as_flattened()[..=swaps]))
     }

@@ -1,31 +1,24 @@
 //! Strategies decide which search to run from where. They know nothing of lanes, threads or clocks.
 
+mod auto;
+mod convergence;
+mod elite;
+mod ils;
+mod inner;
 mod memetic;
+mod plan;
+mod population;
+mod restarts;
+mod terrain;
 mod variation;
 
-use crate::kernel::{Form, Index, Lanes};
-use crate::problem::Layout;
-use crate::random::Random;
-use crate::search::{Findings, Method, Recipe};
+pub use convergence::Convergence;
+pub use inner::Inner;
+pub use plan::Plan;
+pub use terrain::Terrain;
 
-/// A search that a strategy can run inside itself.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Inner {
-    Descent(Recipe),
-    Tabu,
-    Anneal,
-    Faq,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Plan {
-    Auto,
-    Tabu,
-    Anneal,
-    Faq,
-    Ils(Option<Inner>),
-    Memetic(Option<Inner>),
-}
+use crate::kernel::Index;
+use crate::search::{Findings, Method};
 
 pub struct Job {
     /// `None` for a random assignment.
@@ -33,6 +26,13 @@ pub struct Job {
     pub method: Method,
 }
 
+impl Job {
+    fn is_probe(&self) -> bool {
+        self.method == Method::Probe
+    }
+}
+
+#[derive(Clone)]
 pub struct Report {
     pub places: Vec<Index>,
     /// The cost, negated if it is to be maximised.
@@ -40,60 +40,18 @@ pub struct Report {
     pub findings: Findings,
 }
 
-/// Reports come in the order of their jobs, but up to a window of jobs late.
+/// Reports come in the order of their jobs, but several jobs late if there are several threads.
 pub trait Strategy: Send {
     /// `None` if the jobs already given will settle the matter.
     fn ask(&mut self) -> Option<Job>;
     fn tell(&mut self, report: Report);
-    fn has_converged(&self) -> bool;
 }
 
-/// What strategies know of a problem.
-#[derive(Clone, Copy)]
-pub struct Terrain<'a> {
-    pub layout: &'a Layout,
-    pub flowing: usize,
-    /// The most jobs that can be in flight.
-    pub window: usize,
-}
-
-impl<'a> Terrain<'a> {
-    pub fn survey<L: Lanes>(form: &Form<L>, layout: &'a Layout, window: usize) -> Self {
-        Self { layout, flowing: form.flowing, window }
-    }
-}
-
-struct Enumeration(bool);
-
-impl Strategy for Enumeration {
-    fn ask(&mut self) -> Option<Job> {
-        (!std::mem::replace(&mut self.0, true))
-            .then_some(Job { start: None, method: Method::Enumerate })
-    }
-    fn tell(&mut self, _: Report) {}
-    fn has_converged(&self) -> bool {
-        false
-    }
-}
-
-impl Plan {
-    pub fn strategy<'a>(
-        self,
-        terrain: Terrain<'a>,
-        initial: Option<Vec<Index>>,
-        random: Random,
-    ) -> Box<dyn Strategy + 'a> {
-        if terrain.layout.distinct == 0
-            || self == Self::Auto && crate::search::can_enumerate(terrain.layout, terrain.flowing)
-        {
-            return Box::new(Enumeration(false));
-        }
-        let inner = match self {
-            Self::Auto | Self::Tabu => Inner::Tabu,
-            Self::Anneal => Inner::Anneal,
-            Self::Faq => Inner::Faq,
-            Self::Ils(inner) | Self::Memetic(inner) => inner.unwrap_or(Inner::Tabu),
-        };
-        Box::new(memetic::Memetic::new(terrain, inner, initial, random))
-    }
+pub fn knob(name: &'static str, default: f64) -> f64 {
+    thread_local!(static K: std::cell::RefCell<Vec<(&'static str, Option<f64>)>> = Default::default());
+    K.with_borrow_mut(|k| {
+        if let Some(e) = k.iter().find(|e| e.0 == name) { return e.1.unwrap_or(default); }
+        k.push((name, std::env::var(name).ok().map(|v| v.parse().unwrap())));
+        k.last().unwrap().1.unwrap_or(default)
+    })
 }

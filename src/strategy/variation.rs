@@ -77,3 +77,26 @@ pub fn uniform_crossover(
     }
     child
 }
+
+/// The first `kept` of `order` are placed as by the first parent, and the rest as far as possible
+/// as by the second.
+fn splice(first: &[Index], second: &[Index], order: &[Index], kept: usize) -> Vec<Index> {
+    let (mut child, mut holders) = (second.to_vec(), inverse(second));
+    for item in order[..kept].iter().map(|&item| usize::from(item)) {
+        let holder = usize::from(holders[usize::from(first[item])]);
+        holders.swap(child[item].into(), child[holder].into());
+        child.swap(item, holder);
+    }
+    child
+}
+
+/// Keeps a neighbourhood of items, or of locations, whole from the first parent (Drezner 2003).
+pub fn cohesive_crossover(terrain: &super::Terrain, by_items: bool, first: &[Index], second: &[Index], random: &mut Random) -> Vec<Index> {
+    let mut second = second.to_vec();
+    align(terrain.layout, &mut second, first);
+    let kept = first.len() / 4 + random.below(first.len() / 2 + 1);
+    match by_items {
+        true => splice(first, &second, &terrain.flow.around_random_centre(random), kept),
+        false => inverse(&splice(&inverse(first), &inverse(&second), &terrain.distance.around_random_centre(random), kept)),
+    }
+}

@@ -1,0 +1,139 @@
+//! The default: several strategies race, and the time goes mostly to whichever does best.
+//!
+//! The matrices set the odds at the start. Strategies are then compared at equal work, so a head
+//! start does not feed on itself. The best assignments of all of them are bred together as well.
+
+use super::elite::Elite;
+use super::inner::{Inner, Tuner};
+use super::memetic::{Effort, Memetic};
+use super::restarts::Restarts;
+use super::{Job, Report, Strategy, Terrain, knob};
+use crate::random::Random;
+use std::collections::VecDeque;
+
+struct Racer<'a> {
+    strategy: Box<dyn Strategy + 'a>,
+    /// Its claim to time before any result is in.
+    odds: f64,
+    work: f64,
+    /// Each improvement's work so far and score.
+    record: Vec<(f64, f64)>,
+}
+
+impl Racer<'_> {
+    /// The best score after some work, and the work that it took.
+    fn standing(&self, work: f64) -> (f64, f64) {
+        let reached = self.record.partition_point(|&(done, _)| done <= work);
+        self.record[..reached].last().map_or((f64::INFINITY, 0.0), |&(work, score)| (score, work))
+    }
+
+    fn leads(&self, rival: &Self) -> bool {
+        let first_results = self.record.first().zip(rival.record.first());
+        first_results.is_some_and(|(own, other)| {
+            let work = self.work.min(rival.work).max(own.0).max(other.0);
+            self.standing(work) < rival.standing(work)
+        })
+    }
+}
+
+/// Stride scheduling: the next turn goes to the account whose clock is furthest behind.
+#[derive(Clone, Copy, Default)]
+struct Account {
+    clock: f64,
+    last_work: f64,
+}
+
+pub struct Auto<'a> {
+    racers: Vec<Racer<'a>>,
+    elite: Elite<'a>,
+    /// One for each racer, then the elite's.
+    accounts: Vec<Account>,
+    threads: usize,
+    asked: usize,
+    turn: usize,
+    /// Each job's account and the work charged for it in advance.
+    in_flight: VecDeque<(usize, f64)>,
+}
+
+impl<'a> Auto<'a> {
+    pub fn new(terrain: Terrain<'a>, mut random: Random) -> Self {
+        let size = terrain.layout.size() as f64;
+        let mut tuner = |inner| Tuner::new(terrain, inner, Random::for_run(random.bits(), 0));
+        let mut memetic = |inner, (members, depth), growth: (f64, f64)| -> Box<dyn Strategy + 'a> {
+            let growth = Effort { members: growth.0, depth: growth.1 };
+            Box::new(Memetic::new(tuner(inner), Effort { members, depth }, growth))
+        };
+        let featureless = terrain.is_featureless();
+        let sparse = terrain.is_sparse();
+        let large = (size / 250.0).powi(2).min(4.0);
+        let odds = [
+            0.1 + large,
+            if featureless { 0.5 } else { 2.0 },
+            if featureless { 4.0 } else if sparse { 2.0 } else { 0.4 },
+            (0.1 + large) * if sparse { 3.0 } else if featureless { 0.3 } else { 1.0 },
+        ];
+        let strategies = [
+            memetic(Inner::Faq, (8.0, 1.0), (2.0, 1.0)),
+            memetic(Inner::Tabu, (knob("BP", 24.0), knob("BD", 0.7)), (knob("BGP", 1.8), knob("BGD", 1.0))),
+            memetic(Inner::Tabu, (knob("DP", 10.0), knob("DD", if featureless { 60.0 } else { 15.0 })), (knob("DGP", 1.3), knob("DGD", 1.5))),
+            Box::new(Restarts::new(tuner(Inner::Anneal))),
+        ];
+        let racers = strategies.into_iter().zip(odds).map(|(strategy, odds)| Racer { strategy, odds, work: 0.0, record: Vec::new() });
+        Self {
+            racers: racers.collect(),
+            elite: Elite::new([Inner::Tabu, Inner::Anneal].map(tuner)),
+            accounts: vec![Account { clock: 0.0, last_work: size }; odds.len() + 1],
+            threads: terrain.threads,
+            asked: 0,
+            turn: 0,
+            in_flight: VecDeque::new(),
+        }
+    }
+
+    fn share(&self, account: usize) -> f64 {
+        let claim = |racer: &Racer| racer.odds * knob("WIN", 2.0).powi(self.racers.iter().filter(|rival| racer.leads(rival)).count() as i32);
+        match self.racers.get(account) {
+            Some(racer) => claim(racer) / self.racers.iter().map(claim).sum::<f64>(),
+            None => self.elite.share(),
+        }
+    }
+}
+
+impl Strategy for Auto<'_> {
+    fn ask(&mut self) -> Option<Job> {
+        // A turn gives every thread a job of the same kind, so that they finish together.
+        if self.asked.is_multiple_of(self.threads) {
+            let clock = |&account: &usize| self.accounts[account].clock;
+            self.turn = (0..self.accounts.len()).min_by(|first, second| clock(first).total_cmp(&clock(second)))?;
+        }
+        self.asked += 1;
+        let advance = self.accounts[self.turn].last_work;
+        self.accounts[self.turn].clock += advance / self.share(self.turn);
+        self.in_flight.push_back((self.turn, advance));
+        match self.racers.get_mut(self.turn) {
+            Some(racer) => racer.strategy.ask(),
+            None => self.elite.ask(),
+        }
+    }
+
+    fn tell(&mut self, report: Report) {
+        let (account, advance) = self.in_flight.pop_front().expect("each report answers a job");
+        let work = report.findings.work;
+        self.accounts[account].clock += (work - advance) / self.share(account);
+        self.accounts[account].last_work = work;
+        if knob("V", 0.0) > 0.0 && report.score < self.elite.best_score() { eprint!("{account}:{} ", report.score); }
+        let Some(racer) = self.racers.get_mut(account) else { return self.elite.tell(report) };
+        racer.work += work;
+        if report.score < racer.standing(f64::INFINITY).0 {
+            racer.record.push((racer.work, report.score));
+        }
+        self.elite.welcome(&report);
+        racer.strategy.tell(report);
+    }
+}
+
+impl Drop for Auto<'_> {
+    fn drop(&mut self) {
+        if knob("V", 0.0) != 0.0 { eprintln!("\n{:?}", self.racers.iter().map(|r| ((r.work / 1e3) as i64, r.standing(f64::INFINITY).0)).collect::<Vec<_>>()); }
+    }
+}

@@ -1,0 +1,74 @@
+//! Puts together the strategy behind each algorithm's name.
+
+use super::auto::Auto;
+use super::ils::Ils;
+use super::inner::{Inner, Tuner};
+use super::memetic::{Effort, Memetic};
+use super::restarts::Restarts;
+use super::{Job, Report, Strategy, Terrain, knob};
+use crate::kernel::Index;
+use crate::random::Random;
+use crate::search::{Faq, Method, Origin, Recipe, can_enumerate};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Plan {
+    Auto,
+    Tabu,
+    Anneal,
+    Faq,
+    Ils(Option<Inner>),
+    Memetic(Option<Inner>),
+}
+
+impl Plan {
+    pub fn strategy<'a>(self, terrain: Terrain<'a>, initial: Option<Vec<Index>>, random: Random) -> Box<dyn Strategy + 'a> {
+        if terrain.layout.distinct == 0 || self == Self::Auto && can_enumerate(terrain.layout, terrain.flowing) {
+            return Box::new(Once(Some(Job { start: None, method: Method::Enumerate })));
+        }
+        let strategy: Box<dyn Strategy> = match self {
+            Self::Auto => Box::new(Auto::new(terrain, random)),
+            Self::Tabu => Box::new(Ils::new(Tuner::new(terrain, Inner::Tabu, random), 30.0)),
+            Self::Anneal => Box::new(Restarts::new(Tuner::new(terrain, Inner::Anneal, random))),
+            Self::Faq => Box::new(Restarts::new(Tuner::new(terrain, Inner::Faq, random))),
+            Self::Ils(inner) => Box::new(Ils::new(Tuner::new(terrain, inner.unwrap_or(Inner::Descent(Recipe::BI2LS)), random), 4.0)),
+            Self::Memetic(inner) => {
+                let tuner = Tuner::new(terrain, inner.unwrap_or(Inner::Tabu), random);
+                Box::new(Memetic::new(tuner, Effort { members: knob("POP", 16.0), depth: knob("DEP", 2.0) }, Effort { members: knob("GP", 1.5), depth: knob("GD", 1.3) }))
+            }
+        };
+        Box::new(FromInitial { initial, strategy })
+    }
+}
+
+struct Once(Option<Job>);
+
+impl Strategy for Once {
+    fn ask(&mut self) -> Option<Job> {
+        self.0.take()
+    }
+
+    fn tell(&mut self, _: Report) {}
+}
+
+/// Starts a strategy's first job from the caller's assignment, if there is one.
+struct FromInitial<'a> {
+    initial: Option<Vec<Index>>,
+    strategy: Box<dyn Strategy + 'a>,
+}
+
+impl Strategy for FromInitial<'_> {
+    fn ask(&mut self) -> Option<Job> {
+        let mut job = self.strategy.ask()?;
+        if let Some(initial) = self.initial.take() {
+            job.start = Some(initial);
+            if let Method::Faq(Faq { origin, .. }) = &mut job.method {
+                *origin = Origin::Towards(1.0);
+            }
+        }
+        Some(job)
+    }
+
+    fn tell(&mut self, report: Report) {
+        self.strategy.tell(report);
+    }
+}

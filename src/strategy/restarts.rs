@@ -1,0 +1,35 @@
+//! Independent runs from scratch, each a little longer than the last.
+
+use super::inner::Tuner;
+use super::{Job, Report, Strategy, knob};
+
+/// Keeps a run from outlasting any plausible time limit.
+const DEEPEST: f64 = 1e5;
+
+pub struct Restarts<'a> {
+    tuner: Tuner<'a>,
+    asked: usize,
+    depth: f64,
+}
+
+impl<'a> Restarts<'a> {
+    pub fn new(tuner: Tuner<'a>) -> Self {
+        Self { tuner, asked: 0, depth: 2.0 }
+    }
+}
+
+impl Strategy for Restarts<'_> {
+    fn ask(&mut self) -> Option<Job> {
+        let job = self.tuner.job(None, self.depth);
+        self.asked += 1;
+        // Runs that go side by side are equally long, so that no thread waits for another.
+        if self.asked.is_multiple_of(self.tuner.terrain.threads) && !job.is_probe() {
+            self.depth = DEEPEST.min(self.depth * knob("AG", 1.5));
+        }
+        Some(job)
+    }
+
+    fn tell(&mut self, report: Report) {
+        self.tuner.learn(&report);
+    }
+}

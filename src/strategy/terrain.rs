@@ -1,0 +1,84 @@
+//! What strategies know of a problem.
+
+use crate::kernel::{Form, Grid, Index, Lanes, SPARSE, Scalar};
+use crate::problem::Layout;
+use crate::random::Random;
+
+/// A symmetric matrix, with the lanes hidden.
+pub trait Matrix: Sync {
+    fn row(&self, row: usize, size: usize) -> Vec<f64>;
+}
+
+impl<T: Scalar> Matrix for Grid<T> {
+    fn row(&self, row: usize, size: usize) -> Vec<f64> {
+        Grid::row(self, row).as_flattened()[..size].iter().map(|entry| entry.to_f64().abs()).collect()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Side<'a> {
+    matrix: &'a dyn Matrix,
+    size: usize,
+    pub sparse: bool,
+    /// The deviation of the entries over their mean: 0.58 for uniform noise, more if a few dominate.
+    pub dominance: f64,
+}
+
+impl<'a> Side<'a> {
+    fn new(matrix: &'a dyn Matrix, size: usize, density: f64) -> Self {
+        let sampled = (0..size).step_by(size / 64 + 1).flat_map(|row| matrix.row(row, size));
+        let sizes: Vec<f64> = sampled.collect();
+        let mean = sizes.iter().sum::<f64>() / sizes.len() as f64;
+        let variance = sizes.iter().map(|size| (size / mean - 1.0) * (size / mean - 1.0)).sum::<f64>() / sizes.len() as f64;
+        Self { matrix, size, sparse: density <= SPARSE, dominance: variance.sqrt() }
+    }
+
+    /// Every index, those nearest to a random one first: by hops in a graph, else by entry.
+    pub fn around_random_centre(&self, random: &mut Random) -> Vec<Index> {
+        let mut order = vec![0; self.size];
+        random.permutation(&mut order);
+        if !self.sparse {
+            let entries = self.matrix.row(order[0].into(), self.size);
+            order.sort_by(|&first, &second| entries[usize::from(first)].total_cmp(&entries[usize::from(second)]));
+            return order;
+        }
+        let mut reached = 0;
+        for head in 0..self.size {
+            reached = reached.max(head + 1);
+            let entries = self.matrix.row(order[head].into(), self.size);
+            for position in reached..self.size {
+                if entries[usize::from(order[position])] > 0.0 {
+                    order.swap(reached, position);
+                    reached += 1;
+                }
+            }
+        }
+        order
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Terrain<'a> {
+    pub layout: &'a Layout,
+    pub flow: Side<'a>,
+    pub distance: Side<'a>,
+    /// Items from this one on have no flow.
+    pub flowing: usize,
+    pub threads: usize,
+}
+
+impl<'a> Terrain<'a> {
+    /// Both matrices look like uniform noise, so good assignments have little in common.
+    pub fn is_featureless(&self) -> bool {
+        self.flow.dominance.max(self.distance.dominance) < 0.7
+    }
+
+    pub fn is_sparse(&self) -> bool {
+        self.flow.sparse || self.distance.sparse
+    }
+
+    pub fn survey<L: Lanes>(form: &'a Form<L>, layout: &'a Layout, threads: usize) -> Self {
+        let (flow, distance) = (Side::new(&form.terms[0].flow, form.size, form.densities[0]), Side::new(&form.terms[0].distance, form.size, form.densities[1]));
+        Self { layout, flow, distance, flowing: form.flowing, threads }
+    }
+}
