@@ -74,8 +74,8 @@ impl<'a> Auto<'a> {
         ];
         let strategies = [
             memetic(Inner::Faq, (8.0, 1.0), (2.0, 1.0)),
-            memetic(Inner::Tabu, (knob("BP", 24.0), knob("BD", 0.7)), (knob("BGP", 1.8), knob("BGD", 1.0))),
-            memetic(Inner::Tabu, (knob("DP", 10.0), knob("DD", if featureless { 60.0 } else { 15.0 })), (knob("DGP", 1.3), knob("DGD", 1.5))),
+            memetic(Inner::Tabu, (knob("BP", 24.0), knob("BD", 0.7)), (knob("BGP", 1.5), knob("BGD", 1.0))),
+            memetic(Inner::Tabu, (knob("DP", 10.0), knob("DD", if featureless { 60.0 } else { 15.0 })), (knob("DGP", 1.1), knob("DGD", 1.15))),
             Box::new(Restarts::new(tuner(Inner::Anneal))),
         ];
         let racers = strategies.into_iter().zip(odds).map(|(strategy, odds)| Racer { strategy, odds, work: 0.0, record: Vec::new() });

@@ -36,7 +36,7 @@ impl<'a> Tuner<'a> {
             (Inner::Descent(recipe), _) => Method::Descent(recipe),
             (Inner::Tabu, _) => {
                 // No one tenure suits all: random problems like it short, and sparse ones long.
-                let longest = if self.terrain.is_featureless() { knob("THF", 0.35) } else { knob("THI", 1.2) };
+                let longest = if self.terrain.is_featureless() && self.random.below(3) > 0 { knob("THF", 0.35) } else { knob("THI", 1.2) };
                 let tenure = (size * self.between(knob("TLO", 0.15), longest)) as usize + 3;
                 let depth = if start.is_none() { depth.max(2.0) } else { depth };
                 Method::Tabu(Tabu { moves: (size * depth) as usize + 1, tenure })

@@ -58,7 +58,7 @@ impl Strategy for Memetic<'_> {
             return;
         }
         self.failures = if self.population.admit(&report) { 0 } else { self.failures + 1 };
-        if self.failures as f64 > if self.tuner.terrain.is_featureless() { knob("STF", 10.0) } else { knob("STALL", 1.0) } * self.population.capacity() as f64 + 10.0 {
+        if self.failures as f64 > if self.tuner.terrain.is_featureless() { knob("STF", 5.0) } else { knob("STALL", 1.0) } * self.population.capacity() as f64 + 10.0 {
             self.begin_afresh();
         }
     }
