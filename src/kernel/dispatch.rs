@@ -10,7 +10,7 @@ use super::triangle::{self, Deltas, Limits, Swap};
 use super::vector::{Packed, Registers, Simd, Split};
 #[cfg(target_arch = "x86_64")]
 use super::x86::{I64x4, I64x8};
-use super::{product, swap};
+use super::{lines, product, swap};
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::{__m256d, __m256i, __m512d, __m512i};
 use wide::{f64x2, i32x4};
@@ -133,6 +133,12 @@ loops! {
     fn apply_swap(form: &Form<L>, deltas: &mut Deltas<L>, places: &[Block<Index>], r: usize, s: usize) {
         unrolled!(form, swap::prepare(form, deltas, places, r, s));
         if form.terms.len() == 1 { triangle::pass::<S, 1>(deltas) } else { triangle::pass::<S, 2>(deltas) }
+    }
+    fn lift_all(deltas: &mut Deltas<L>, item: usize, reach: L::Sum, offset: L::Sum) {
+        lines::lift_all::<S>(deltas, item, reach, offset)
+    }
+    fn find_at_most(deltas: &mut Deltas<L>, item: usize, limit: L::Sum, found: &mut [u16]) {
+        lines::find_at_most::<S>(deltas, item, limit, found)
     }
     fn rescan(deltas: &mut Deltas<L>) {
         triangle::rescan::<S>(deltas)

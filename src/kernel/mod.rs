@@ -16,6 +16,7 @@ mod chain;
 mod dispatch;
 mod form;
 mod lanes;
+mod lines;
 mod paths;
 mod portable;
 mod product;

@@ -5,7 +5,7 @@ use super::lanes::{Block, Index, Lanes, Scalar, WIDTH};
 use super::product::add_weighted_rows;
 use super::triangle::{Deltas, stage};
 use super::vector::{Simd, Sum, Vector};
-use std::sync::atomic::{Ordering, compiler_fence};
+use super::lines;
 
 /// `places` is the assignment before items `r` and `s` change places.
 ///
@@ -70,8 +70,8 @@ pub fn prepare<S: Simd, const BLOCKS: usize>(
         for_s[k] = S::V::splat(shift_s).sub(shift.add_product(S::widen(&of_s[k]), twice_v)).block();
     }
     let (strips, size) = (deltas.strips, deltas.size);
-    correct::<S>(&mut deltas.blocks, size, strips, r, for_r);
-    correct::<S>(&mut deltas.blocks, size, strips, s, for_s);
+    lines::add::<S>(&mut deltas.blocks, size, strips, r, for_r);
+    lines::add::<S>(&mut deltas.blocks, size, strips, s, for_s);
     if let Some(slot) = deltas.slot(r, s) {
         let mutual = S::L::widen(flow.at(r, s)).times(S::L::widen(form.terms[0].distance.at(x, y)));
         let twice = mutual.plus(mutual);
@@ -79,29 +79,4 @@ pub fn prepare<S: Simd, const BLOCKS: usize>(
         *entry = entry.plus(twice).plus(twice);
     }
     deltas.backwards = !deltas.backwards && Sum::<S>::EXACT;
-}
-
-/// Adds `amounts[j]` to the entry of each pair (item, j).
-#[inline(always)]
-fn correct<S: Simd>(
-    entries: &mut [Block<Sum<S>>],
-    size: usize,
-    strips: usize,
-    item: usize,
-    amounts: &[Block<Sum<S>>],
-) {
-    let mut index = item;
-    for (strip, amount) in amounts[..strips.min(item / WIDTH + 1)].iter().enumerate() {
-        entries[index] = S::V::load(&entries[index]).add(S::V::load(amount)).block();
-        if strip == item / WIDTH {
-            let column = entries[index + 1..].iter_mut();
-            for (entry, amount) in column.zip(&amounts.as_flattened()[item + 1..size]) {
-                entry[item % WIDTH] = entry[item % WIDTH].plus(*amount);
-                // Keeps the compiler from using gathers and scatters, which are slower.
-                compiler_fence(Ordering::SeqCst);
-            }
-        } else {
-            index += size - (strip + 1) * WIDTH;
-        }
-    }
 }

@@ -1,7 +1,7 @@
 //! FI2LS: try the swaps in random order, applying each that gains, until a pass applies none.
 
 use super::Walk;
-use crate::kernel::{Lanes, Stopped};
+use crate::kernel::{Lanes, Stopped, WIDTH};
 use crate::random::{count_up, scramble};
 
 /// An item's partners are tried by ascending rank. Ranking rather than shuffling gives the same
@@ -12,23 +12,25 @@ pub fn rank(salt: u64, partner: usize) -> u64 {
 
 pub fn descend<L: Lanes>(walk: &mut Walk<L>) -> Result<(), Stopped> {
     let triangle = walk.state.triangle_at(walk.places)?;
-    let threshold = triangle.context.form.gain_threshold();
     loop {
         let mut improved = false;
         count_up(&mut walk.scratch.pool);
-        for untaken in (1..triangle.size()).rev() {
-            let item = usize::from(walk.random.draw(&mut walk.scratch.pool[..=untaken]));
+        walk.scratch.untaken.fill(u16::MAX);
+        for last in (1..triangle.size()).rev() {
+            let item = usize::from(walk.random.draw(&mut walk.scratch.pool[..=last]));
+            walk.scratch.untaken[item / WIDTH] &= !(1 << (item % WIDTH));
             let salt = walk.random.bits();
             let mut last_tried = None;
             loop {
                 triangle.context.stop.check()?;
-                let partners =
-                    walk.scratch.pool[..untaken].iter().map(|&partner| usize::from(partner));
-                let next = partners
-                    .filter(|&partner| triangle.delta(item, partner) < threshold)
-                    .map(|partner| (Some(rank(salt, partner)), partner))
-                    .filter(|&(rank, _)| rank > last_tried)
-                    .min();
+                triangle.find_gainful(item, &mut walk.scratch.gainful);
+                let mut next = None;
+                for_each_in_both(&walk.scratch.gainful, &walk.scratch.untaken, |partner| {
+                    let candidate = (Some(rank(salt, partner)), partner);
+                    if candidate.0 > last_tried && next.is_none_or(|next| candidate < next) {
+                        next = Some(candidate);
+                    }
+                });
                 let Some((rank, partner)) = next else { break };
                 triangle.swap(item, partner);
                 walk.places.swap(item, partner);
@@ -39,6 +41,17 @@ pub fn descend<L: Lanes>(walk: &mut Walk<L>) -> Result<(), Stopped> {
         if !improved {
             return Ok(());
         }
+        // With floats, this rebuilds the triangle once rounding could have built up.
         triangle.move_to(walk.places)?;
+    }
+}
+
+fn for_each_in_both(first: &[u16], second: &[u16], mut visit: impl FnMut(usize)) {
+    for (block, (first, second)) in first.iter().zip(second).enumerate() {
+        let mut bits = first & second;
+        while bits != 0 {
+            visit(block * WIDTH + bits.trailing_zeros() as usize);
+            bits &= bits - 1;
+        }
     }
 }

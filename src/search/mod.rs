@@ -76,6 +76,9 @@ struct Scratch {
     pool: Vec<Index>,
     /// The swaps that 2-opt has applied at each item.
     counts: Vec<u32>,
+    /// Sets of items, as a word of bits for each block.
+    untaken: Vec<u16>,
+    gainful: Vec<u16>,
     bans: Vec<tabu::Ban>,
     relaxation: Option<(faq::Point, linear::LinearSolver)>,
 }
@@ -98,7 +101,7 @@ impl<'a, L: Lanes> Searcher<'a, L> {
         let scratch = Scratch {
             pool: vec![0; size],
             counts: vec![0; size],
-            bans: Vec::new(),
+            untaken: vec![0; context.form.blocks()], gainful: vec![0; context.form.blocks()], bans: Vec::new(),
             relaxation: None,
         };
         Self { state: State::new(context), scratch }

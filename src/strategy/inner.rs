@@ -43,7 +43,7 @@ impl<'a> Tuner<'a> {
             }
             (Inner::Anneal, None) => Method::Probe,
             (Inner::Anneal, Some(rise)) => {
-                let hot = rise * if start.is_none() { knob("HOT", 0.25) } else { self.between(knob("WLO", 0.06), knob("WHI", 0.2)) };
+                let hot = rise * if start.is_none() { self.between(0.15, knob("HOT", 0.4)) } else { self.between(knob("WLO", 0.06), knob("WHI", 0.2)) };
                 Method::Anneal(Anneal { sweeps: (5.0 * depth) as usize + 5, hot, cold: rise * knob("COLD", 0.03) })
             }
             (Inner::Faq, _) => {

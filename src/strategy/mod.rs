@@ -8,6 +8,7 @@ mod inner;
 mod memetic;
 mod plan;
 mod population;
+mod refinement;
 mod restarts;
 mod terrain;
 mod variation;

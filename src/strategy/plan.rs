@@ -5,7 +5,7 @@ use super::ils::Ils;
 use super::inner::{Inner, Tuner};
 use super::memetic::{Effort, Memetic};
 use super::restarts::Restarts;
-use super::{Job, Report, Strategy, Terrain, knob};
+use super::{Job, Report, Strategy, Terrain, knob, refinement};
 use crate::kernel::Index;
 use crate::random::Random;
 use crate::search::{Faq, Method, Origin, Recipe, can_enumerate};
@@ -36,7 +36,8 @@ impl Plan {
                 Box::new(Memetic::new(tuner, Effort { members: knob("POP", 16.0), depth: knob("DEP", 2.0) }, Effort { members: knob("GP", 1.5), depth: knob("GD", 1.3) }))
             }
         };
-        Box::new(FromInitial { initial, strategy })
+        let copy = if self == Self::Auto { refinement::isomorphism(&terrain) } else { None };
+        Box::new(Seeded { starts: copy.into_iter().chain(initial).collect(), strategy })
     }
 }
 
@@ -50,17 +51,17 @@ impl Strategy for Once {
     fn tell(&mut self, _: Report) {}
 }
 
-/// Starts a strategy's first job from the caller's assignment, if there is one.
-struct FromInitial<'a> {
-    initial: Option<Vec<Index>>,
+/// Starts a strategy's first jobs from given assignments, the last of them first.
+struct Seeded<'a> {
+    starts: Vec<Vec<Index>>,
     strategy: Box<dyn Strategy + 'a>,
 }
 
-impl Strategy for FromInitial<'_> {
+impl Strategy for Seeded<'_> {
     fn ask(&mut self) -> Option<Job> {
         let mut job = self.strategy.ask()?;
-        if let Some(initial) = self.initial.take() {
-            job.start = Some(initial);
+        if let Some(start) = self.starts.pop() {
+            job.start = Some(start);
             if let Method::Faq(Faq { origin, .. }) = &mut job.method {
                 *origin = Origin::Towards(1.0);
             }

@@ -19,7 +19,7 @@ impl<T: Scalar> Matrix for Grid<T> {
 pub struct Side<'a> {
     matrix: &'a dyn Matrix,
     size: usize,
-    pub sparse: bool,
+    pub density: f64,
     /// The deviation of the entries over their mean: 0.58 for uniform noise, more if a few dominate.
     pub dominance: f64,
 }
@@ -30,22 +30,31 @@ impl<'a> Side<'a> {
         let sizes: Vec<f64> = sampled.collect();
         let mean = sizes.iter().sum::<f64>() / sizes.len() as f64;
         let variance = sizes.iter().map(|size| (size / mean - 1.0) * (size / mean - 1.0)).sum::<f64>() / sizes.len() as f64;
-        Self { matrix, size, sparse: density <= SPARSE, dominance: variance.sqrt() }
+        Self { matrix, size, density, dominance: variance.sqrt() }
+    }
+
+    pub fn is_sparse(&self) -> bool {
+        self.density <= SPARSE
+    }
+
+    /// The sizes of a row's entries.
+    pub fn row(&self, row: usize) -> Vec<f64> {
+        self.matrix.row(row, self.size)
     }
 
     /// Every index, those nearest to a random one first: by hops in a graph, else by entry.
     pub fn around_random_centre(&self, random: &mut Random) -> Vec<Index> {
         let mut order = vec![0; self.size];
         random.permutation(&mut order);
-        if !self.sparse {
-            let entries = self.matrix.row(order[0].into(), self.size);
+        if !self.is_sparse() {
+            let entries = self.row(order[0].into());
             order.sort_by(|&first, &second| entries[usize::from(first)].total_cmp(&entries[usize::from(second)]));
             return order;
         }
         let mut reached = 0;
         for head in 0..self.size {
             reached = reached.max(head + 1);
-            let entries = self.matrix.row(order[head].into(), self.size);
+            let entries = self.row(order[head].into());
             for position in reached..self.size {
                 if entries[usize::from(order[position])] > 0.0 {
                     order.swap(reached, position);
@@ -74,7 +83,7 @@ impl<'a> Terrain<'a> {
     }
 
     pub fn is_sparse(&self) -> bool {
-        self.flow.sparse || self.distance.sparse
+        self.flow.is_sparse() || self.distance.is_sparse()
     }
 
     pub fn survey<L: Lanes>(form: &'a Form<L>, layout: &'a Layout, threads: usize) -> Self {
