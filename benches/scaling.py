@@ -51,7 +51,9 @@ def compare(title: str, first: Callable[[], float], second: Callable[[], float])
 def compare_all(algo: str) -> None:
     whole = qaprs.load("tai100a")
     floats = qaprs.Problem(whole.flow / 7, whole.distance / 3)
-    compare(f"{algo}: two threads over one", lambda: rate(whole, algo, 2), lambda: rate(whole, algo))
+    compare(
+        f"{algo}: two threads over one", lambda: rate(whole, algo, 2), lambda: rate(whole, algo)
+    )
     compare(f"{algo}: i16 over f64", lambda: rate(whole, algo), lambda: rate(floats, algo))
     compare(
         f"{algo}: best kernel over portable",

@@ -33,7 +33,9 @@ impl Plain {
     }
 
     fn cost(&self) -> i64 {
-        (0..self.size * self.size).map(|at| self.flow[at] * self.span(at / self.size, at % self.size)).sum()
+        (0..self.size * self.size)
+            .map(|at| self.flow[at] * self.span(at / self.size, at % self.size))
+            .sum()
     }
 
     fn shuffled(&mut self, mut entries: Vec<usize>) -> Vec<usize> {
@@ -50,9 +52,15 @@ impl Plain {
     fn swap_in(&mut self, table: &mut [(i64, usize, usize)], r: usize, s: usize) {
         self.places.swap(r, s);
         for &mut (ref mut gain, i, j) in table {
-            let across = |of: fn(&Self, usize, usize) -> i64| of(self, r, i) - of(self, r, j) - of(self, s, i) + of(self, s, j);
+            let across = |of: fn(&Self, usize, usize) -> i64| {
+                of(self, r, i) - of(self, r, j) - of(self, s, i) + of(self, s, j)
+            };
             let moved = i == r || i == s || j == r || j == s;
-            *gain = if moved { self.gain(i, j) } else { *gain + across(Self::flow) * across(Self::span) };
+            *gain = if moved {
+                self.gain(i, j)
+            } else {
+                *gain + across(Self::flow) * across(Self::span)
+            };
         }
     }
 
@@ -117,17 +125,32 @@ impl Plain {
             "BI2LS" => self.bi2ls(),
             "FI2LS" => self.fi2ls(),
             "sKLS" => while self.round() {},
-            _ => while self.shuffled((0..self.size).collect()).into_iter().any(|base| self.chain(base)) {},
+            _ => {
+                while self
+                    .shuffled((0..self.size).collect())
+                    .into_iter()
+                    .any(|base| self.chain(base))
+                {}
+            }
         }
         self.cost()
     }
 }
 
 fn main() {
-    println!("{:>4} {:>6} {:>10} {:>10} {:>8} {:>16}", "n", "", "plain/s", "qaprs/s", "ratio", "mean cost ratio");
+    println!(
+        "{:>4} {:>6} {:>10} {:>10} {:>8} {:>16}",
+        "n", "", "plain/s", "qaprs/s", "ratio", "mean cost ratio"
+    );
     for size in [25, 100] {
         let [flow, distance] = support::matrices(size);
-        let mut plain = Plain { size, flow, distance, places: Vec::new(), random: Xoshiro256PlusPlus::seed_from_u64(0) };
+        let mut plain = Plain {
+            size,
+            flow,
+            distance,
+            places: Vec::new(),
+            random: Xoshiro256PlusPlus::seed_from_u64(0),
+        };
         for algorithm in ["BI2LS", "FI2LS", "sKLS", "vKLS"] {
             let (began, mut costs) = (Instant::now(), Vec::new());
             while began.elapsed() < EACH {
@@ -139,7 +162,10 @@ fn main() {
             let outcome = qaprs::solve(&support::problem(size), &options).unwrap();
             let fast = outcome.runs as f64 / outcome.elapsed.as_secs_f64();
             let quality = outcome.mean_cost * costs.len() as f64 / costs.iter().sum::<f64>();
-            println!("{size:>4} {algorithm:>6} {slow:>10.1} {fast:>10.1} {:>7.1}x {quality:>16.4}", fast / slow);
+            println!(
+                "{size:>4} {algorithm:>6} {slow:>10.1} {fast:>10.1} {:>7.1}x {quality:>16.4}",
+                fast / slow
+            );
         }
     }
 }

@@ -47,6 +47,15 @@ impl Sample {
         Self { float: true, ..self }
     }
 
+    /// With most of the flows, or else of the distances, zeroed.
+    pub fn thinned(mut self, flows: bool) -> Self {
+        let (size, matrix) = (self.size, if flows { &mut self.flow } else { &mut self.distance });
+        (0..size * size)
+            .filter(|at| (at / size + at % size) % 9 != 0)
+            .for_each(|at| matrix[at] = 0);
+        self
+    }
+
     fn try_problem(&self) -> Option<Problem> {
         let eighths = |entries: &[i64], unit: f64| {
             entries.iter().map(|&entry| entry as f64 / unit).collect::<Vec<_>>()
@@ -65,8 +74,15 @@ impl Sample {
         self.try_problem().expect("samples are valid")
     }
 
+    /// What a swap adds to the cost, straight from the definition.
+    pub fn delta(&self, p: &[Index], i: usize, j: usize) -> i128 {
+        let mut swapped = p.to_vec();
+        swapped.swap(i, j);
+        self.cost_around(&swapped, i, j) - self.cost_around(p, i, j)
+    }
+
     /// The part of the cost that involves item `i` or item `j`.
-    pub fn cost_around(&self, p: &[Index], i: usize, j: usize) -> i128 {
+    fn cost_around(&self, p: &[Index], i: usize, j: usize) -> i128 {
         let at = |matrix: &[i64], row: usize, column: usize| {
             i128::from(matrix[row * self.size + column])
         };
@@ -123,6 +139,14 @@ pub fn samples(size: usize) -> impl Iterator<Item = Sample> {
             at_edge(&["i16", "i32", "i64", "i128"], even, 1 << 30),
         ]
     })
+}
+
+pub fn permutations(size: Index) -> Vec<Vec<Index>> {
+    let Some(last) = size.checked_sub(1) else { return vec![Vec::new()] };
+    let insert = |rest: Vec<Index>| {
+        (0..=rest.len()).map(move |at| [&rest[..at], &[last], &rest[at..]].concat())
+    };
+    permutations(last).into_iter().flat_map(insert).collect()
 }
 
 /// Where one run of `method` ends.

@@ -135,7 +135,7 @@ def solve(
     """Search without the GIL, polling signals and `progress` on the calling thread.
 
     A KeyboardInterrupt, from a signal handler or from `progress`, ends the search with the stop
-    reason `interrupted`; any other exception propagates. With neither `time_limit` nor `runs`, the
+    reason `interrupted`; any other exception propagates. With no limit given, the
     default limits apply. `first_run` numbers the first run, so that a long series of the paper's
     descents can be cut into pieces. `seed` fits 64 bits, unsigned.
     """

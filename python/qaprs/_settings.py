@@ -17,7 +17,7 @@ from qaprs._input.axis import whole_number
 ALGORITHMS = tuple(name for name, _, _ in _native.algorithms())
 PAPER_ALGORITHMS = tuple(name for name, _, in_paper in _native.algorithms() if in_paper)
 
-# The core applies these when it is given neither limit.
+# The core applies these when it is given no limit.
 DEFAULT_SECONDS, DEFAULT_PAPER_RUNS = 10.0, 1000
 
 _CPU_QUOTA = Path("/sys/fs/cgroup/cpu.max")

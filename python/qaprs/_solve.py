@@ -28,8 +28,8 @@ def solve(
 ) -> Result:
     """Search for the best layout until the first limit is reached.
 
-    With neither `time_limit` nor `runs`, the paper's algorithms do 1000 runs and the others stop on
-    converging, both within 10 s.
+    With no limit, the paper's algorithms do 1000 runs and the others stop on converging, both
+    within 10 s. With `target` alone, the search gives up within 10 s.
 
     Args:
         problem: What to solve.

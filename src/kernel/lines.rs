@@ -31,8 +31,18 @@ macro_rules! along {
 
 /// Adds `amounts[j]` to the entry of each pair (item, j).
 #[inline(always)]
-pub fn add<S: Simd>(entries: &mut [Block<Sum<S>>], size: usize, strips: usize, item: usize, amounts: &[Block<Sum<S>>]) {
-    along!(entries, size, strips, item,
+pub fn add<S: Simd>(
+    entries: &mut [Block<Sum<S>>],
+    size: usize,
+    strips: usize,
+    item: usize,
+    amounts: &[Block<Sum<S>>],
+) {
+    along!(
+        entries,
+        size,
+        strips,
+        item,
         |strip, block| *block = S::V::load(block).add(S::V::load(&amounts[strip])).block(),
         |below| for (block, amount) in below.iter_mut().zip(&amounts.as_flattened()[item + 1..]) {
             block[item % WIDTH] = block[item % WIDTH].plus(*amount);
@@ -44,8 +54,13 @@ pub fn add<S: Simd>(entries: &mut [Block<Sum<S>>], size: usize, strips: usize, i
 /// Adds `offset` to each of an item's entries that is at most `reach`.
 #[inline(always)]
 pub fn lift_all<S: Simd>(deltas: &mut Deltas<S::L>, item: usize, reach: Sum<S>, offset: Sum<S>) {
-    let lifted = |entry: Sum<S>| std::hint::select_unpredictable(entry <= reach, entry.plus(offset), entry);
-    along!(deltas.blocks, deltas.size, deltas.strips, item,
+    let lifted =
+        |entry: Sum<S>| std::hint::select_unpredictable(entry <= reach, entry.plus(offset), entry);
+    along!(
+        deltas.blocks,
+        deltas.size,
+        deltas.strips,
+        item,
         |_, block| for entry in block {
             *entry = lifted(*entry);
         },
@@ -59,9 +74,18 @@ pub fn lift_all<S: Simd>(deltas: &mut Deltas<S::L>, item: usize, reach: Sum<S>, 
 /// Sets bit j of `found` if the entry of the pair (item, j) is at most `limit`. The minima must be
 /// up to date.
 #[inline(always)]
-pub fn find_at_most<S: Simd>(deltas: &mut Deltas<S::L>, item: usize, limit: Sum<S>, found: &mut [u16]) {
+pub fn find_at_most<S: Simd>(
+    deltas: &mut Deltas<S::L>,
+    item: usize,
+    limit: Sum<S>,
+    found: &mut [u16],
+) {
     found.fill(0);
-    along!(deltas.blocks, deltas.size, deltas.strips, item,
+    along!(
+        deltas.blocks,
+        deltas.size,
+        deltas.strips,
+        item,
         |strip, block| found[strip] = S::V::load(block).at_most(S::V::splat(limit)) as u16,
         |below| if deltas.minima.as_flattened()[item] <= limit {
             for (block, other) in below.iter().zip(item + 1..) {

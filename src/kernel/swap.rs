@@ -2,10 +2,10 @@
 
 use super::form::Form;
 use super::lanes::{Block, Index, Lanes, Scalar, WIDTH};
+use super::lines;
 use super::product::add_weighted_rows;
 use super::triangle::{Deltas, stage};
 use super::vector::{Simd, Sum, Vector};
-use super::lines;
 
 /// `places` is the assignment before items `r` and `s` change places.
 ///

@@ -5,6 +5,9 @@ use crate::kernel::{Scalar, Stop, Stopped};
 /// Covers the rounding in bounds that are worked out in floats.
 pub const MARGIN: f64 = 1.0 + 1e-8;
 
+/// Beyond this size, sorting a whole matrix would hold up the first answer.
+pub const LARGEST_SORTED: usize = 1024;
+
 /// The free rows and columns of the flow or the distance matrix, with a zero diagonal.
 #[derive(Clone, Copy)]
 pub struct Side<'a, T> {

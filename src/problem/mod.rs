@@ -2,9 +2,12 @@
 
 mod bounds;
 mod builder;
+mod fold;
+mod ideal;
 mod layout;
 mod mask;
 mod matrices;
+mod plan;
 mod reduction;
 mod twins;
 

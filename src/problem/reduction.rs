@@ -1,13 +1,12 @@
 //! Turns a problem into the engine's form, in the narrowest lanes that are provably exact.
 
-use super::bounds::{MARGIN, Side, Survey};
+use super::bounds::{LARGEST_SORTED, MARGIN, Side};
+use super::fold::fold;
 use super::layout::Layout;
-use super::matrices::{Cost, Matrices, largest};
+use super::matrices::{Matrices, largest};
+use super::plan::Plan;
 use super::{Data, Problem, twins};
 use crate::kernel::{Form, Grid, Lanes, Narrow, Scalar, Stop, Stopped, Term, Uniform};
-
-/// Beyond this size, sorting a whole matrix would hold up the first answer.
-const LARGEST_SORTED: usize = 1024;
 
 pub enum Engine {
     I16(Form<Narrow>),
@@ -89,85 +88,6 @@ impl Problem {
         let (_, engine) =
             reduce(self, Goal::Literal, &Stop::default()).expect("nothing raises this flag");
         engine.lanes()
-    }
-
-    /// A cost that no assignment betters, where one is quick to find: that of pairing the largest
-    /// flows with the least distances, as a graph matched to a copy of itself does.
-    pub(crate) fn ideal_cost(&self, stop: &Stop) -> Option<Cost> {
-        let Data::Integer(matrices) = &self.data else { return None };
-        let hollow =
-            |matrix: &[i64], size| matrix.iter().step_by(size + 1).all(|&entry| entry == 0);
-        let plain =
-            hollow(&matrices.flow, self.items) || hollow(&matrices.distance, self.locations);
-        if !plain || matrices.linear.is_some() || self.locations > LARGEST_SORTED {
-            return None;
-        }
-        let indices: Vec<usize> = (0..self.locations).collect();
-        let flow = Side { matrix: &matrices.flow, stride: self.items, indices: &indices };
-        let distance =
-            Side { matrix: &matrices.distance, stride: self.locations, indices: &indices };
-        if !flow.survey(stop).ok()?.symmetric && !distance.survey(stop).ok()?.symmetric {
-            return None;
-        }
-        let mut distances = distance.sorted_pairs();
-        if !self.maximize {
-            distances.reverse();
-        }
-        let twice: i128 =
-            flow.sorted_pairs().iter().zip(distances).map(|(flow, distance)| flow * distance).sum();
-        i64::try_from(twice / 2).ok().map(Cost::Integer)
-    }
-}
-
-/// With one symmetric matrix, the other is added to its transpose and one term does. Otherwise
-/// the terms are the symmetric and the antisymmetric parts of both, and all costs are doubled.
-struct Plan {
-    flow: Survey,
-    distance: Survey,
-    /// Bounds the product of any two rows of the matrices added to their transposes.
-    row_product: f64,
-    linear: f64,
-    /// More than any two costs differ by, if there are forbidden placements to price.
-    penalty: f64,
-}
-
-impl Plan {
-    fn terms(&self) -> usize {
-        if self.flow.symmetric || self.distance.symmetric { 1 } else { 2 }
-    }
-
-    /// Whether the flow, and whether the distance, is added to its transpose.
-    fn doubled(&self) -> (bool, bool) {
-        match (self.flow.symmetric, self.distance.symmetric) {
-            (true, true) if self.flow.largest < self.distance.largest => (true, false),
-            (true, _) => (false, true),
-            (false, true) => (true, false),
-            (false, false) => (true, true),
-        }
-    }
-
-    fn mixed_signs(&self) -> bool {
-        self.flow.mixed_signs || self.distance.mixed_signs
-    }
-
-    /// Bounds the difference of two entries of a term.
-    fn span(&self) -> f64 {
-        let span = |side: &Survey, doubled: bool| {
-            let signs = if side.mixed_signs || self.terms() == 2 { 2.0 } else { 1.0 };
-            side.largest * signs / if doubled { 1.0 } else { 2.0 }
-        };
-        span(&self.flow, self.doubled().0).max(span(&self.distance, self.doubled().1))
-    }
-
-    /// A swap gives up two placement costs and takes on two others.
-    fn allowed_reach(&self) -> f64 {
-        let placement = self.row_product * if self.terms() == 1 { 0.5 } else { 2.0 };
-        let quadratic = placement * if self.mixed_signs() { 4.0 } else { 2.0 };
-        (quadratic + 4.0 * self.linear * self.terms() as f64) * MARGIN
-    }
-
-    fn reach(&self) -> f64 {
-        self.allowed_reach() + 2.0 * self.penalty * MARGIN
     }
 }
 
@@ -299,43 +219,4 @@ impl<'a, T: Scalar> Reduction<'a, T> {
         }
         Ok(grid)
     }
-}
-
-/// What each free item costs at each location by itself and with the fixed items, if anything.
-fn fold<T: Scalar>(
-    problem: &Problem,
-    matrices: &Matrices<T>,
-    stop: &Stop,
-) -> Result<Option<Vec<T>>, Stopped> {
-    let (items, locations) = (problem.items, problem.locations);
-    let diagonal =
-        |matrix: &[T], size| -> Vec<T> { matrix.iter().step_by(size + 1).copied().collect() };
-    let (own_flows, own_distances) =
-        (diagonal(&matrices.flow, items), diagonal(&matrices.distance, locations));
-    let diagonals_count = largest(&own_flows) > 0.0 && largest(&own_distances) > 0.0;
-    if matrices.linear.is_none() && !diagonals_count && problem.fixed.iter().all(Option::is_none) {
-        return Ok(None);
-    }
-    let mut linear = matrices.linear.clone().unwrap_or_else(|| vec![T::ZERO; items * locations]);
-    let mut add = |item: usize, flow: T, distances: &[T]| {
-        if flow != T::ZERO && problem.fixed[item].is_none() {
-            for (cost, &distance) in linear[item * locations..].iter_mut().zip(distances) {
-                *cost = cost.plus(flow.times(distance));
-            }
-        }
-    };
-    own_flows.iter().enumerate().for_each(|(item, &flow)| add(item, flow, &own_distances));
-    for (anchor, &place) in problem.fixed.iter().enumerate() {
-        let Some(place) = place else { continue };
-        stop.check()?;
-        let mut towards: Vec<T> =
-            matrices.distance[place..].iter().step_by(locations).copied().collect();
-        let mut away = matrices.distance[place * locations..][..locations].to_vec();
-        (towards[place], away[place]) = (T::ZERO, T::ZERO);
-        for item in 0..items {
-            add(item, matrices.flow[item * items + anchor], &towards);
-            add(item, matrices.flow[anchor * items + item], &away);
-        }
-    }
-    Ok(Some(linear))
 }

@@ -120,8 +120,11 @@ impl Crew<'_> {
         // No run has this number, so the strategy's draws are its own.
         let random =
             Random::for_run(self.board.options.seed, self.board.options.first_run.wrapping_sub(1));
-        let pipeline =
-            Pipeline::new(plan.strategy(self.terrain, self.initial(), random), Convergence::new(self.layout.size()), pipeline::window(self.terrain.threads));
+        let pipeline = Pipeline::new(
+            plan.strategy(self.terrain, self.initial(), random),
+            Convergence::new(self.layout.size()),
+            pipeline::window(self.terrain.threads),
+        );
         let ideal = self.board.problem.ideal_cost(&self.board.stop);
         self.work(&|worker| {
             while let Some((number, job)) = pipeline.take(self.board) {

@@ -35,7 +35,14 @@ pub fn window(threads: usize) -> usize {
 
 impl<'a> Pipeline<'a> {
     pub fn new(strategy: Box<dyn Strategy + 'a>, convergence: Convergence, window: usize) -> Self {
-        let queue = Queue { strategy, convergence, asked: 0, told: 0, finished: BTreeMap::new(), closed: None };
+        let queue = Queue {
+            strategy,
+            convergence,
+            asked: 0,
+            told: 0,
+            finished: BTreeMap::new(),
+            closed: None,
+        };
         Self { queue: Mutex::new(queue), arrival: Condvar::new(), window: window as u64 }
     }
 

@@ -38,14 +38,23 @@ impl Anneal {
         bi2ls::descend(walk)
     }
 
-    fn cool<L: Lanes>(self, state: &mut impl Sweep<L>, best: &mut [Index], random: &mut Random) -> Result<(), Stopped> {
+    fn cool<L: Lanes>(
+        self,
+        state: &mut impl Sweep<L>,
+        best: &mut [Index],
+        random: &mut Random,
+    ) -> Result<(), Stopped> {
         // Below this, neither a barred swap nor a forbidden placement is ever accepted.
         let hottest = state.context().form.allowed_reach.to_f64() / NOISE_BOUND;
         let cooling = libm::pow(self.cold / self.hot, 1.0 / self.sweeps as f64);
         let (mut temperature, mut excess) = (self.hot, Total::<L>::ZERO);
         for sweep in 0..self.sweeps {
             let position = random.below(Limits::DRAWS);
-            excess += state.sweep(&mut Limits { noise: &NOISE, position, temperature: temperature.min(hottest) })?;
+            excess += state.sweep(&mut Limits {
+                noise: &NOISE,
+                position,
+                temperature: temperature.min(hottest),
+            })?;
             // The start does not count, or a warmed-up optimum would mostly come back unchanged.
             if sweep == 0 || excess < Total::<L>::ZERO {
                 excess = Total::<L>::ZERO;
@@ -101,7 +110,9 @@ impl<L: Lanes> Sweep<L> for Sparse<'_, L> {
             while next < size && !self.is_passive(site) {
                 let others = next..size.min(next + SHARING_A_LIMIT);
                 next = others.end;
-                if let Some((other, delta)) = self.first_within(site, others, L::Sum::from_f64(limits.draw())) {
+                if let Some((other, delta)) =
+                    self.first_within(site, others, L::Sum::from_f64(limits.draw()))
+                {
                     self.swap(site, other);
                     (change, next) = (change + delta.total(), other + 1);
                 }

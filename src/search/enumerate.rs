@@ -61,11 +61,11 @@ impl<L: Lanes> Tree<'_, L> {
     fn extend(&mut self, item: usize, mut cost: Total<L>) -> Result<(), Stopped> {
         let (layout, size) = (self.context.layout, self.places.len());
         if item == layout.distinct {
-            let mut item = item;
-            for location in (0..size).filter(|&location| !self.taken[location]) {
+            for (item, location) in
+                (item..).zip((0..size).filter(|&location| !self.taken[location]))
+            {
                 cost += self.added_cost(item, location);
                 self.places[item] = location as Index;
-                item += 1;
             }
             if self.least.is_none_or(|least| cost < least) {
                 self.least = Some(cost);

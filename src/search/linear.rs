@@ -80,7 +80,11 @@ impl LinearSolver {
         let mut span = 0.0_f32;
         for (row, costs) in costs.chunks(size).enumerate() {
             let (least, most) = match layout.has_forbidden_placements() {
-                true => extremes((0..size).filter(|&column| layout.allows(row, column)).map(|column| sign * costs[column])),
+                true => extremes(
+                    (0..size)
+                        .filter(|&column| layout.allows(row, column))
+                        .map(|column| sign * costs[column]),
+                ),
                 false => extremes(costs.iter().map(|cost| sign * cost)),
             };
             (self.row_minima[row], span) = (least, span.max(most - least));
@@ -88,7 +92,8 @@ impl LinearSolver {
         let scale = (SPAN / 2 - 4) as f32 / span.max(1e-25);
         for (row, costs) in costs.chunks(size).enumerate() {
             context.stop.check()?;
-            let (rounded, least) = (self.costs.row_mut(row).as_flattened_mut(), self.row_minima[row]);
+            let (rounded, least) =
+                (self.costs.row_mut(row).as_flattened_mut(), self.row_minima[row]);
             // Adding 2²³ leaves the nearest integer in the low bits, and unlike a cast it vectorises.
             for (rounded, &cost) in rounded.iter_mut().zip(costs) {
                 let shifted = (sign * cost - least) * scale + (1 << 23) as f32;
@@ -141,7 +146,6 @@ impl LinearSolver {
             }
             self.occupants[column] = row;
             column = std::mem::replace(&mut places[row], column as Index).into();
-            
         }
         for column in self.settled.drain(..) {
             prices[column] += lengths[column] - shortest;
@@ -154,6 +158,7 @@ impl LinearSolver {
 fn extremes(values: impl Iterator<Item = f32>) -> (f32, f32) {
     let reorder = |bits: i32| bits ^ (bits >> 31 & i32::MAX);
     let keys = values.map(|value| reorder(value.to_bits() as i32));
-    let (least, most) = keys.fold((i32::MAX, i32::MIN), |(least, most), key| (least.min(key), most.max(key)));
+    let (least, most) =
+        keys.fold((i32::MAX, i32::MIN), |(least, most), key| (least.min(key), most.max(key)));
     (f32::from_bits(reorder(least) as u32), f32::from_bits(reorder(most) as u32))
 }

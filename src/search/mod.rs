@@ -6,7 +6,10 @@ mod enumerate;
 mod faq;
 mod fi2ls;
 mod linear;
+#[cfg(test)]
+mod metaheuristic_tests;
 mod paper;
+mod relaxation;
 mod skls;
 mod tabu;
 #[cfg(test)]
@@ -32,7 +35,8 @@ pub enum Method {
     Probe,
     Tabu(Tabu),
     Anneal(Anneal),
-    /// Frank-Wolfe alone.
+    /// Frank-Wolfe alone, as SciPy's callers expect it.
+    #[cfg_attr(not(feature = "python"), allow(dead_code))]
     Relax(Faq),
     /// Frank-Wolfe, then a descent from its answer.
     Faq(Faq),
@@ -80,7 +84,7 @@ struct Scratch {
     untaken: Vec<u16>,
     gainful: Vec<u16>,
     bans: Vec<tabu::Ban>,
-    relaxation: Option<(faq::Point, linear::LinearSolver)>,
+    relaxation: Option<(relaxation::Point, linear::LinearSolver)>,
 }
 
 impl Scratch {
@@ -101,7 +105,9 @@ impl<'a, L: Lanes> Searcher<'a, L> {
         let scratch = Scratch {
             pool: vec![0; size],
             counts: vec![0; size],
-            untaken: vec![0; context.form.blocks()], gainful: vec![0; context.form.blocks()], bans: Vec::new(),
+            untaken: vec![0; context.form.blocks()],
+            gainful: vec![0; context.form.blocks()],
+            bans: Vec::new(),
             relaxation: None,
         };
         Self { state: State::new(context), scratch }
@@ -140,7 +146,8 @@ impl<L: Lanes> Improver for Searcher<'_, L> {
         }
         let counts = self.state.take_counts();
         findings.moves = counts.moves;
-        findings.work = work::estimate(self.state.context.form, method, &counts, findings.iterations);
+        findings.work =
+            work::estimate(self.state.context.form, method, &counts, findings.iterations);
         Ok(findings)
     }
 }

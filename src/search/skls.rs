@@ -3,7 +3,6 @@
 use super::Walk;
 use crate::kernel::{Lanes, Scalar, Stopped, Total};
 
-
 pub fn descend<L: Lanes>(walk: &mut Walk<L>) -> Result<(), Stopped> {
     let triangle = walk.state.triangle_at(walk.places)?;
     let threshold = triangle.context.form.gain_threshold().total();

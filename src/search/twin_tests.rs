@@ -17,9 +17,7 @@ struct Literal<'a> {
 
 impl Literal<'_> {
     fn gain(&self, i: usize, j: usize) -> i128 {
-        let mut swapped = self.p.clone();
-        swapped.swap(i, j);
-        self.sample.cost_around(&self.p, i, j) - self.sample.cost_around(&swapped, i, j)
+        -self.sample.delta(&self.p, i, j)
     }
 
     fn best_pair(&self, open: &[usize]) -> Option<(i128, usize, usize)> {

@@ -5,7 +5,12 @@ use crate::kernel::{Form, Lanes};
 use crate::state::Counts;
 
 /// In tabu moves. The weights are measured ratios; a factor of two either way does little harm.
-pub fn estimate<L: Lanes>(form: &Form<L>, method: &Method, counts: &Counts, iterations: usize) -> f64 {
+pub fn estimate<L: Lanes>(
+    form: &Form<L>,
+    method: &Method,
+    counts: &Counts,
+    iterations: usize,
+) -> f64 {
     let size = form.size as f64;
     let sweeps = if let Method::Anneal(anneal) = method { anneal.sweeps as f64 } else { 0.0 };
     // A tabu move has a fixed part, which matters below about 70 items.

@@ -3,6 +3,8 @@
 mod places;
 mod sparse;
 mod table;
+#[cfg(test)]
+mod tests;
 mod triangle;
 
 pub use places::invert;

@@ -7,11 +7,14 @@ use super::places::Places;
 use super::{Context, invert};
 use crate::kernel::{Block, Buffer, Grid, Index, Lanes, Scalar, Stopped, Term};
 
+/// A node's neighbours and their weights.
+type Edges<L> = Vec<(Index, <L as Lanes>::Sum)>;
+
 pub struct Sparse<'a, L: Lanes> {
     pub context: &'a Context<'a, L>,
     nodes_are_items: bool,
-    /// For each term and node, its neighbours and their weights.
-    edges: Vec<Vec<Vec<(Index, L::Sum)>>>,
+    /// For each term and node.
+    edges: Vec<Vec<Edges<L>>>,
     /// The cost of each node at each site, with the rest staying put.
     costs: Grid<L::Sum>,
     sites: Places,
@@ -37,7 +40,9 @@ impl<'a, L: Lanes> Sparse<'a, L> {
         Self {
             context,
             nodes_are_items,
-            edges: graphs.map(|graph| (0..size).map(|node| edges_of(graph, node)).collect()).collect(),
+            edges: graphs
+                .map(|graph| (0..size).map(|node| edges_of(graph, node)).collect())
+                .collect(),
             costs: Grid::zeroed(size),
             sites: Places::new(size),
             present: vec![L::Sum::ZERO; size],
@@ -54,8 +59,14 @@ impl<'a, L: Lanes> Sparse<'a, L> {
         }
         self.sites.set(&sites);
         for node in 0..form.size {
-            for (site, cost) in self.costs.row_mut(node).as_flattened_mut()[..form.size].iter_mut().enumerate() {
-                *cost = if self.nodes_are_items { form.linear_at(node, site) } else { form.linear_at(site, node) };
+            for (site, cost) in
+                self.costs.row_mut(node).as_flattened_mut()[..form.size].iter_mut().enumerate()
+            {
+                *cost = if self.nodes_are_items {
+                    form.linear_at(node, site)
+                } else {
+                    form.linear_at(site, node)
+                };
             }
         }
         for (term, edges) in form.terms.iter().zip(&self.edges) {
@@ -87,12 +98,19 @@ impl<'a, L: Lanes> Sparse<'a, L> {
 
     /// The first of `sites` whose node can swap with that at `x` for at most `limit`, and for what.
     #[inline]
-    pub fn first_within(&self, x: usize, sites: std::ops::Range<usize>, limit: L::Sum) -> Option<(usize, L::Sum)> {
+    pub fn first_within(
+        &self,
+        x: usize,
+        sites: std::ops::Range<usize>,
+        limit: L::Sum,
+    ) -> Option<(usize, L::Sum)> {
         let Context { form, layout, .. } = self.context;
         let (graph, other) = sides(&form.terms[0], self.nodes_are_items);
         let r = self.sites.occupant(x as Index);
-        let (own, weights) = (&self.costs.row(r).as_flattened()[sites.clone()], graph.row(r).as_flattened());
-        let (spans, present) = (&other.row(x).as_flattened()[sites.clone()], &self.present[sites.clone()]);
+        let (own, weights) =
+            (&self.costs.row(r).as_flattened()[sites.clone()], graph.row(r).as_flattened());
+        let (spans, present) =
+            (&other.row(x).as_flattened()[sites.clone()], &self.present[sites.clone()]);
         let (nodes, leaving) = (&self.sites.occupants()[sites.clone()], self.present[x]);
         let (node_twins, site_twins) = match self.nodes_are_items {
             true => (&layout.item_twins, &layout.location_twins),
@@ -101,8 +119,14 @@ impl<'a, L: Lanes> Sparse<'a, L> {
         (0..sites.len()).find_map(|k| {
             let (s, y) = (usize::from(nodes[k]), sites.start + k);
             let mutual = L::widen(weights[s]).times(L::widen(spans[k]));
-            let delta = own[k].plus(self.costs.at(s, x)).minus(leaving).minus(present[k]).plus(mutual).plus(mutual);
-            (delta <= limit && !node_twins.same(r, s) && !site_twins.same(x, y)).then_some((y, delta))
+            let delta = own[k]
+                .plus(self.costs.at(s, x))
+                .minus(leaving)
+                .minus(present[k])
+                .plus(mutual)
+                .plus(mutual);
+            (delta <= limit && !node_twins.same(r, s) && !site_twins.same(x, y))
+                .then_some((y, delta))
         })
     }
 
@@ -113,7 +137,9 @@ impl<'a, L: Lanes> Sparse<'a, L> {
         self.sites.swap(r, s);
         for (term, edges) in form.terms.iter().zip(&self.edges) {
             let other = sides(term, self.nodes_are_items).1;
-            for ((difference, to), from) in self.difference.iter_mut().zip(other.row(y)).zip(other.row(x)) {
+            for ((difference, to), from) in
+                self.difference.iter_mut().zip(other.row(y)).zip(other.row(x))
+            {
                 *difference = std::array::from_fn(|lane| L::widen(to[lane].minus(from[lane])));
             }
             loops.add_to_rows(&mut self.costs, &self.difference, &edges[r], &edges[s]);

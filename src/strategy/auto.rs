@@ -5,11 +5,14 @@
 
 use super::elite::Elite;
 use super::inner::{Inner, Tuner};
-use super::memetic::{Effort, Memetic};
+use super::memetic::{Memetic, Schedule};
 use super::restarts::Restarts;
-use super::{Job, Report, Strategy, Terrain, knob};
+use super::{Job, Report, Strategy, Terrain};
 use crate::random::Random;
 use std::collections::VecDeque;
+
+/// What a racer's odds are multiplied by, for each number of rivals that it leads.
+const REWARDS: [f64; 4] = [1.0, 1.5, 2.5, 4.0];
 
 struct Racer<'a> {
     strategy: Box<dyn Strategy + 'a>,
@@ -20,7 +23,11 @@ struct Racer<'a> {
     record: Vec<(f64, f64)>,
 }
 
-impl Racer<'_> {
+impl<'a> Racer<'a> {
+    fn new(odds: f64, strategy: impl Strategy + 'a) -> Self {
+        Self { strategy: Box::new(strategy), odds, work: 0.0, record: Vec::new() }
+    }
+
     /// The best score after some work, and the work that it took.
     fn standing(&self, work: f64) -> (f64, f64) {
         let reached = self.record.partition_point(|&(done, _)| done <= work);
@@ -58,31 +65,27 @@ pub struct Auto<'a> {
 impl<'a> Auto<'a> {
     pub fn new(terrain: Terrain<'a>, mut random: Random) -> Self {
         let size = terrain.layout.size() as f64;
-        let mut tuner = |inner| Tuner::new(terrain, inner, Random::for_run(random.bits(), 0));
-        let mut memetic = |inner, (members, depth), growth: (f64, f64)| -> Box<dyn Strategy + 'a> {
-            let growth = Effort { members: growth.0, depth: growth.1 };
-            Box::new(Memetic::new(tuner(inner), Effort { members, depth }, growth))
+        let (featureless, sparse) = (terrain.is_featureless(), terrain.is_sparse());
+        // Tabu search makes too few moves on large problems, where FAQ and annealing come into their own.
+        let large = 0.1 + (size * size / (250.0 * 250.0)).min(4.0);
+        let (broad, deep, annealing) = match (featureless, sparse) {
+            (true, _) => (0.5, 4.0, 0.3 * large),
+            (false, true) => (2.0, 2.0, 3.0 * large),
+            (false, false) => (2.0, 0.4, large),
         };
-        let featureless = terrain.is_featureless();
-        let sparse = terrain.is_sparse();
-        let large = (size / 250.0).powi(2).min(4.0);
-        let odds = [
-            0.1 + large,
-            if featureless { 0.5 } else { 2.0 },
-            if featureless { 4.0 } else if sparse { 2.0 } else { 0.4 },
-            (0.1 + large) * if sparse { 3.0 } else if featureless { 0.3 } else { 1.0 },
+        let mut tuner = |inner| Tuner::new(terrain, inner, Random::for_run(random.bits(), 0));
+        let deep_schedule = if featureless { Schedule::DEEPER } else { Schedule::DEEP };
+        // FAQ goes first: its first run is the one that finds a planted structure.
+        let racers = vec![
+            Racer::new(large, Memetic::new(tuner(Inner::Faq), Schedule::FEW)),
+            Racer::new(broad, Memetic::new(tuner(Inner::Tabu), Schedule::BROAD)),
+            Racer::new(deep, Memetic::new(tuner(Inner::Tabu), deep_schedule)),
+            Racer::new(annealing, Restarts::new(tuner(Inner::Anneal))),
         ];
-        let strategies = [
-            memetic(Inner::Faq, (8.0, 1.0), (2.0, 1.0)),
-            memetic(Inner::Tabu, (knob("BP", 24.0), knob("BD", 0.7)), (knob("BGP", 1.5), knob("BGD", 1.0))),
-            memetic(Inner::Tabu, (knob("DP", 10.0), knob("DD", if featureless { 60.0 } else { 15.0 })), (knob("DGP", 1.1), knob("DGD", 1.15))),
-            Box::new(Restarts::new(tuner(Inner::Anneal))),
-        ];
-        let racers = strategies.into_iter().zip(odds).map(|(strategy, odds)| Racer { strategy, odds, work: 0.0, record: Vec::new() });
         Self {
-            racers: racers.collect(),
             elite: Elite::new([Inner::Tabu, Inner::Anneal].map(tuner)),
-            accounts: vec![Account { clock: 0.0, last_work: size }; odds.len() + 1],
+            accounts: vec![Account { clock: 0.0, last_work: size }; racers.len() + 1],
+            racers,
             threads: terrain.threads,
             asked: 0,
             turn: 0,
@@ -91,7 +94,9 @@ impl<'a> Auto<'a> {
     }
 
     fn share(&self, account: usize) -> f64 {
-        let claim = |racer: &Racer| racer.odds * knob("WIN", 2.0).powi(self.racers.iter().filter(|rival| racer.leads(rival)).count() as i32);
+        let claim = |racer: &Racer| {
+            racer.odds * REWARDS[self.racers.iter().filter(|rival| racer.leads(rival)).count()]
+        };
         match self.racers.get(account) {
             Some(racer) => claim(racer) / self.racers.iter().map(claim).sum::<f64>(),
             None => self.elite.share(),
@@ -104,7 +109,8 @@ impl Strategy for Auto<'_> {
         // A turn gives every thread a job of the same kind, so that they finish together.
         if self.asked.is_multiple_of(self.threads) {
             let clock = |&account: &usize| self.accounts[account].clock;
-            self.turn = (0..self.accounts.len()).min_by(|first, second| clock(first).total_cmp(&clock(second)))?;
+            self.turn = (0..self.accounts.len())
+                .min_by(|first, second| clock(first).total_cmp(&clock(second)))?;
         }
         self.asked += 1;
         let advance = self.accounts[self.turn].last_work;
@@ -121,7 +127,6 @@ impl Strategy for Auto<'_> {
         let work = report.findings.work;
         self.accounts[account].clock += (work - advance) / self.share(account);
         self.accounts[account].last_work = work;
-        if knob("V", 0.0) > 0.0 && report.score < self.elite.best_score() { eprint!("{account}:{} ", report.score); }
         let Some(racer) = self.racers.get_mut(account) else { return self.elite.tell(report) };
         racer.work += work;
         if report.score < racer.standing(f64::INFINITY).0 {
@@ -129,11 +134,5 @@ impl Strategy for Auto<'_> {
         }
         self.elite.welcome(&report);
         racer.strategy.tell(report);
-    }
-}
-
-impl Drop for Auto<'_> {
-    fn drop(&mut self) {
-        if knob("V", 0.0) != 0.0 { eprintln!("\n{:?}", self.racers.iter().map(|r| ((r.work / 1e3) as i64, r.standing(f64::INFINITY).0)).collect::<Vec<_>>()); }
     }
 }

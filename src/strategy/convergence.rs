@@ -14,7 +14,12 @@ pub struct Convergence {
 
 impl Convergence {
     pub fn new(size: usize) -> Self {
-        Self { patience: PATIENCE * (size * size) as f64, best: f64::INFINITY, work: 0.0, work_to_best: 0.0 }
+        Self {
+            patience: PATIENCE * (size * size) as f64,
+            best: f64::INFINITY,
+            work: 0.0,
+            work_to_best: 0.0,
+        }
     }
 
     /// True once the best has stood for long, and for twice as long as it took to find.

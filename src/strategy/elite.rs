@@ -3,7 +3,7 @@
 use super::inner::Tuner;
 use super::population::Population;
 use super::variation::kick;
-use super::{Job, Report, Strategy, knob};
+use super::{Job, Report, Strategy};
 use std::collections::VecDeque;
 
 const MEMBERS: usize = 12;
@@ -25,10 +25,10 @@ impl<'a> Elite<'a> {
 
     /// The time that it deserves, over that of all the others.
     pub fn share(&self) -> f64 {
-        knob("E0", 0.08) + knob("E1", 1.0) * self.credit
+        0.05 + 0.6 * self.credit
     }
 
-    pub fn best_score(&self) -> f64 {
+    fn best_score(&self) -> f64 {
         self.population.best().map_or(f64::INFINITY, |best| best.score)
     }
 
@@ -61,7 +61,11 @@ impl Strategy for Elite<'_> {
     fn tell(&mut self, report: Report) {
         let choice = self.in_flight.pop_front().expect("each report answers a job");
         self.tuners[choice].learn(&report);
-        self.credit = if report.score < self.best_score() { 0.7 * self.credit + 0.3 } else { 0.98 * self.credit };
+        self.credit = if report.score < self.best_score() {
+            0.7 * self.credit + 0.3
+        } else {
+            0.98 * self.credit
+        };
         self.population.admit(&report);
     }
 }

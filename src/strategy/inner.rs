@@ -1,6 +1,6 @@
 //! The settings that strategies give to the searches inside them.
 
-use super::{Job, Report, Terrain, knob};
+use super::{Job, Report, Terrain};
 use crate::kernel::Index;
 use crate::random::Random;
 use crate::search::{Anneal, Faq, Method, Origin, Recipe, Tabu};
@@ -35,24 +35,42 @@ impl<'a> Tuner<'a> {
         let method = match (self.inner, self.rise) {
             (Inner::Descent(recipe), _) => Method::Descent(recipe),
             (Inner::Tabu, _) => {
-                // No one tenure suits all: random problems like it short, and sparse ones long.
-                let longest = if self.terrain.is_featureless() && self.random.below(3) > 0 { knob("THF", 0.35) } else { knob("THI", 1.2) };
-                let tenure = (size * self.between(knob("TLO", 0.15), longest)) as usize + 3;
+                // No one tenure suits all: noise likes it short, and a planted structure long.
+                let longest = if self.terrain.is_featureless() && self.random.below(3) > 0 {
+                    0.35
+                } else {
+                    1.2
+                };
+                let tenure = (size * self.between(0.15, longest)) as usize + 3;
                 let depth = if start.is_none() { depth.max(2.0) } else { depth };
                 Method::Tabu(Tabu { moves: (size * depth) as usize + 1, tenure })
             }
             (Inner::Anneal, None) => Method::Probe,
             (Inner::Anneal, Some(rise)) => {
-                let hot = rise * if start.is_none() { self.between(0.15, knob("HOT", 0.4)) } else { self.between(knob("WLO", 0.06), knob("WHI", 0.2)) };
-                Method::Anneal(Anneal { sweeps: (5.0 * depth) as usize + 5, hot, cold: rise * knob("COLD", 0.03) })
+                // A child is only warmed, so that it keeps what it inherited.
+                let hot = rise
+                    * if start.is_none() {
+                        self.between(0.15, 0.4)
+                    } else {
+                        self.between(0.06, 0.2)
+                    };
+                Method::Anneal(Anneal {
+                    sweeps: (5.0 * depth) as usize + 5,
+                    hot,
+                    cold: rise * 0.03,
+                })
             }
             (Inner::Faq, _) => {
                 let towards = match start {
-                    Some(_) => self.between(knob("FLO", 0.1), knob("FHI", 0.6)),
+                    Some(_) => self.between(0.1, 0.6),
                     None if !std::mem::replace(&mut self.tried_barycentre, true) => 0.0,
-                    None => self.between(knob("NLO", 0.05), 1.0) / size.sqrt(),
+                    None => self.between(0.05, 1.0) / size.sqrt(),
                 };
-                Method::Faq(Faq { origin: Origin::Towards(towards), iterations: knob("IT", 30.0) as usize, tolerance: knob("TOL", 0.03) })
+                Method::Faq(Faq {
+                    origin: Origin::Towards(towards),
+                    iterations: 30,
+                    tolerance: 0.03,
+                })
             }
         };
         Job { start, method }

@@ -47,12 +47,3 @@ pub trait Strategy: Send {
     fn ask(&mut self) -> Option<Job>;
     fn tell(&mut self, report: Report);
 }
-
-pub fn knob(name: &'static str, default: f64) -> f64 {
-    thread_local!(static K: std::cell::RefCell<Vec<(&'static str, Option<f64>)>> = Default::default());
-    K.with_borrow_mut(|k| {
-        if let Some(e) = k.iter().find(|e| e.0 == name) { return e.1.unwrap_or(default); }
-        k.push((name, std::env::var(name).ok().map(|v| v.parse().unwrap())));
-        k.last().unwrap().1.unwrap_or(default)
-    })
-}

@@ -3,9 +3,9 @@
 use super::auto::Auto;
 use super::ils::Ils;
 use super::inner::{Inner, Tuner};
-use super::memetic::{Effort, Memetic};
+use super::memetic::{Memetic, Schedule};
 use super::restarts::Restarts;
-use super::{Job, Report, Strategy, Terrain, knob, refinement};
+use super::{Job, Report, Strategy, Terrain, refinement};
 use crate::kernel::Index;
 use crate::random::Random;
 use crate::search::{Faq, Method, Origin, Recipe, can_enumerate};
@@ -21,8 +21,15 @@ pub enum Plan {
 }
 
 impl Plan {
-    pub fn strategy<'a>(self, terrain: Terrain<'a>, initial: Option<Vec<Index>>, random: Random) -> Box<dyn Strategy + 'a> {
-        if terrain.layout.distinct == 0 || self == Self::Auto && can_enumerate(terrain.layout, terrain.flowing) {
+    pub fn strategy<'a>(
+        self,
+        terrain: Terrain<'a>,
+        initial: Option<Vec<Index>>,
+        random: Random,
+    ) -> Box<dyn Strategy + 'a> {
+        if terrain.layout.distinct == 0
+            || self == Self::Auto && can_enumerate(terrain.layout, terrain.flowing)
+        {
             return Box::new(Once(Some(Job { start: None, method: Method::Enumerate })));
         }
         let strategy: Box<dyn Strategy> = match self {
@@ -30,10 +37,13 @@ impl Plan {
             Self::Tabu => Box::new(Ils::new(Tuner::new(terrain, Inner::Tabu, random), 30.0)),
             Self::Anneal => Box::new(Restarts::new(Tuner::new(terrain, Inner::Anneal, random))),
             Self::Faq => Box::new(Restarts::new(Tuner::new(terrain, Inner::Faq, random))),
-            Self::Ils(inner) => Box::new(Ils::new(Tuner::new(terrain, inner.unwrap_or(Inner::Descent(Recipe::BI2LS)), random), 4.0)),
+            Self::Ils(inner) => Box::new(Ils::new(
+                Tuner::new(terrain, inner.unwrap_or(Inner::Descent(Recipe::BI2LS)), random),
+                4.0,
+            )),
             Self::Memetic(inner) => {
                 let tuner = Tuner::new(terrain, inner.unwrap_or(Inner::Tabu), random);
-                Box::new(Memetic::new(tuner, Effort { members: knob("POP", 16.0), depth: knob("DEP", 2.0) }, Effort { members: knob("GP", 1.5), depth: knob("GD", 1.3) }))
+                Box::new(Memetic::new(tuner, Schedule::GENERAL))
             }
         };
         let copy = if self == Self::Auto { refinement::isomorphism(&terrain) } else { None };

@@ -1,8 +1,8 @@
 //! Good assignments that are kept unlike one another.
 
+use super::Report;
 use super::inner::Tuner;
 use super::variation::{cohesive_crossover, distance, kick, uniform_crossover};
-use super::{Report, knob};
 use crate::kernel::Index;
 use crate::problem::Layout;
 
@@ -28,17 +28,22 @@ impl<'a> Population<'a> {
     /// A candidate competes with a member that it nearly repeats, or else with the worst.
     pub fn admit(&mut self, candidate: &Report) -> bool {
         let numbered = || self.members.iter().enumerate();
-        let worst = numbered().max_by(|(_, first), (_, second)| first.score.total_cmp(&second.score));
+        let worst =
+            numbered().max_by(|(_, first), (_, second)| first.score.total_cmp(&second.score));
         let worst = worst.filter(|_| self.members.len() == self.capacity);
         if worst.is_some_and(|(_, worst)| worst.score <= candidate.score) {
             return false;
         }
-        let apart = numbered().map(|(number, member)| (distance(self.layout, &member.places, &candidate.places), number));
-        let near = (self.layout.distinct as f64 * knob("NEAR", 0.1)) as usize;
+        let apart = numbered().map(|(number, member)| {
+            (distance(self.layout, &member.places, &candidate.places), number)
+        });
+        let near = self.layout.distinct / 10;
         let twin = apart.min().filter(|&(distance, _)| distance <= near);
         match twin.map(|(_, number)| number).or(worst.map(|(number, _)| number)) {
             None => self.members.push(candidate.clone()),
-            Some(rival) if candidate.score < self.members[rival].score => self.members[rival] = candidate.clone(),
+            Some(rival) if candidate.score < self.members[rival].score => {
+                self.members[rival] = candidate.clone()
+            }
             Some(_) => return false,
         }
         true
@@ -50,13 +55,14 @@ impl<'a> Population<'a> {
         let first = random.below(count);
         let second = (first + 1 + random.below(count.checked_sub(1)?)) % count;
         let (first, second) = (&self.members[first].places, &self.members[second].places);
-        let mut child = match random.below(if tuner.terrain.is_featureless() { 2 } else { knob("XO", 4.0) as usize }) {
+        let mut child = match random.below(if tuner.terrain.is_featureless() { 2 } else { 4 }) {
             kind @ (2 | 3) => cohesive_crossover(&tuner.terrain, kind == 2, first, second, random),
             _ => uniform_crossover(self.layout, first, second, random),
         };
         // A near copy of a parent would only lead back to it.
-        let novelty = distance(self.layout, &child, first).min(distance(self.layout, &child, second));
-        let wanted = (self.layout.distinct as f64 * knob("NOV", 0.1)) as usize + 2;
+        let novelty =
+            distance(self.layout, &child, first).min(distance(self.layout, &child, second));
+        let wanted = self.layout.distinct / 10 + 2;
         kick(self.layout, &mut child, wanted.saturating_sub(novelty).div_ceil(2), random);
         Some(child)
     }

@@ -14,11 +14,15 @@ struct Graph(Vec<Vec<(usize, u64)>>);
 
 impl Graph {
     fn new(side: &Side, size: usize) -> Self {
-        let edges = |node| side.row(node).into_iter().enumerate().filter(|&(_, weight)| weight > 0.0);
-        let weighted: Vec<Vec<(usize, f64)>> = (0..size).map(|node| edges(node).collect()).collect();
+        let edges =
+            |node| side.row(node).into_iter().enumerate().filter(|&(_, weight)| weight > 0.0);
+        let weighted: Vec<Vec<(usize, f64)>> =
+            (0..size).map(|node| edges(node).collect()).collect();
         let mut weights: Vec<f64> = weighted.iter().flatten().map(|&(_, weight)| weight).collect();
         weights.sort_unstable_by(f64::total_cmp);
-        let ranked = |&(other, weight): &(usize, f64)| (other, scramble(weights.partition_point(|&less| less < weight) as u64));
+        let ranked = |&(other, weight): &(usize, f64)| {
+            (other, scramble(weights.partition_point(|&less| less < weight) as u64))
+        };
         Self(weighted.iter().map(|edges| edges.iter().map(ranked).collect()).collect())
     }
 
@@ -27,8 +31,18 @@ impl Graph {
         let mut classes = 0;
         loop {
             *budget = budget.checked_sub(self.0.iter().map(|edges| edges.len() + 16).sum())?;
-            let around = |edges: &[(usize, u64)]| edges.iter().map(|&(other, rank)| scramble(colours[other] ^ rank)).fold(0, u64::wrapping_add);
-            colours = self.0.iter().zip(&colours).map(|(edges, &own)| scramble(own.wrapping_add(around(edges)))).collect();
+            let around = |edges: &[(usize, u64)]| {
+                edges
+                    .iter()
+                    .map(|&(other, rank)| scramble(colours[other] ^ rank))
+                    .fold(0, u64::wrapping_add)
+            };
+            colours = self
+                .0
+                .iter()
+                .zip(&colours)
+                .map(|(edges, &own)| scramble(own.wrapping_add(around(edges))))
+                .collect();
             let count = sorted(&colours).chunk_by(|first, second| first == second).count();
             if std::mem::replace(&mut classes, count) >= count {
                 return Some(colours);
@@ -62,11 +76,15 @@ pub fn isomorphism(terrain: &Terrain) -> Option<Vec<Index>> {
         colours
     };
     for item in (0..size).filter(|&item| !items.0[item].is_empty()) {
-        let mut candidates = (0..size).filter(|&location| other[location] == own[item]).collect::<Vec<_>>().into_iter();
+        let mut candidates = (0..size)
+            .filter(|&location| other[location] == own[item])
+            .collect::<Vec<_>>()
+            .into_iter();
         if candidates.len() > 1 {
             own = items.refine(singled_out(&own, item), &mut budget)?;
             other = loop {
-                let colours = locations.refine(singled_out(&other, candidates.next()?), &mut budget)?;
+                let colours =
+                    locations.refine(singled_out(&other, candidates.next()?), &mut budget)?;
                 if sorted(&colours) == sorted(&own) {
                     break colours;
                 }
@@ -79,6 +97,9 @@ pub fn isomorphism(terrain: &Terrain) -> Option<Vec<Index>> {
         nodes
     };
     let mut places = vec![0; size];
-    by_colour(&own).into_iter().zip(by_colour(&other)).for_each(|(item, location)| places[item] = location as Index);
+    by_colour(&own)
+        .into_iter()
+        .zip(by_colour(&other))
+        .for_each(|(item, location)| places[item] = location as Index);
     Some(places)
 }

@@ -1,7 +1,7 @@
 //! Independent runs from scratch, each a little longer than the last.
 
 use super::inner::Tuner;
-use super::{Job, Report, Strategy, knob};
+use super::{Job, Report, Strategy};
 
 /// Keeps a run from outlasting any plausible time limit.
 const DEEPEST: f64 = 1e5;
@@ -24,7 +24,7 @@ impl Strategy for Restarts<'_> {
         self.asked += 1;
         // Runs that go side by side are equally long, so that no thread waits for another.
         if self.asked.is_multiple_of(self.tuner.terrain.threads) && !job.is_probe() {
-            self.depth = DEEPEST.min(self.depth * knob("AG", 1.5));
+            self.depth = DEEPEST.min(self.depth * 1.5);
         }
         Some(job)
     }

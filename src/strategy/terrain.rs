@@ -11,7 +11,10 @@ pub trait Matrix: Sync {
 
 impl<T: Scalar> Matrix for Grid<T> {
     fn row(&self, row: usize, size: usize) -> Vec<f64> {
-        Grid::row(self, row).as_flattened()[..size].iter().map(|entry| entry.to_f64().abs()).collect()
+        Grid::row(self, row).as_flattened()[..size]
+            .iter()
+            .map(|entry| entry.to_f64().abs())
+            .collect()
     }
 }
 
@@ -29,7 +32,9 @@ impl<'a> Side<'a> {
         let sampled = (0..size).step_by(size / 64 + 1).flat_map(|row| matrix.row(row, size));
         let sizes: Vec<f64> = sampled.collect();
         let mean = sizes.iter().sum::<f64>() / sizes.len() as f64;
-        let variance = sizes.iter().map(|size| (size / mean - 1.0) * (size / mean - 1.0)).sum::<f64>() / sizes.len() as f64;
+        let variance =
+            sizes.iter().map(|size| (size / mean - 1.0) * (size / mean - 1.0)).sum::<f64>()
+                / sizes.len() as f64;
         Self { matrix, size, density, dominance: variance.sqrt() }
     }
 
@@ -48,14 +53,17 @@ impl<'a> Side<'a> {
         random.permutation(&mut order);
         if !self.is_sparse() {
             let entries = self.row(order[0].into());
-            order.sort_by(|&first, &second| entries[usize::from(first)].total_cmp(&entries[usize::from(second)]));
+            order.sort_by(|&first, &second| {
+                entries[usize::from(first)].total_cmp(&entries[usize::from(second)])
+            });
             return order;
         }
         let mut reached = 0;
         for head in 0..self.size {
             reached = reached.max(head + 1);
             let entries = self.row(order[head].into());
-            for position in reached..self.size {
+            let unreached = reached..self.size;
+            for position in unreached {
                 if entries[usize::from(order[position])] > 0.0 {
                     order.swap(reached, position);
                     reached += 1;
@@ -87,7 +95,10 @@ impl<'a> Terrain<'a> {
     }
 
     pub fn survey<L: Lanes>(form: &'a Form<L>, layout: &'a Layout, threads: usize) -> Self {
-        let (flow, distance) = (Side::new(&form.terms[0].flow, form.size, form.densities[0]), Side::new(&form.terms[0].distance, form.size, form.densities[1]));
+        let (flow, distance) = (
+            Side::new(&form.terms[0].flow, form.size, form.densities[0]),
+            Side::new(&form.terms[0].distance, form.size, form.densities[1]),
+        );
         Self { layout, flow, distance, flowing: form.flowing, threads }
     }
 }

@@ -91,12 +91,23 @@ fn splice(first: &[Index], second: &[Index], order: &[Index], kept: usize) -> Ve
 }
 
 /// Keeps a neighbourhood of items, or of locations, whole from the first parent (Drezner 2003).
-pub fn cohesive_crossover(terrain: &super::Terrain, by_items: bool, first: &[Index], second: &[Index], random: &mut Random) -> Vec<Index> {
+pub fn cohesive_crossover(
+    terrain: &super::Terrain,
+    by_items: bool,
+    first: &[Index],
+    second: &[Index],
+    random: &mut Random,
+) -> Vec<Index> {
     let mut second = second.to_vec();
     align(terrain.layout, &mut second, first);
     let kept = first.len() / 4 + random.below(first.len() / 2 + 1);
     match by_items {
         true => splice(first, &second, &terrain.flow.around_random_centre(random), kept),
-        false => inverse(&splice(&inverse(first), &inverse(&second), &terrain.distance.around_random_centre(random), kept)),
+        false => inverse(&splice(
+            &inverse(first),
+            &inverse(&second),
+            &terrain.distance.around_random_centre(random),
+            kept,
+        )),
     }
 }

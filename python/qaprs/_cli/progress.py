@@ -31,19 +31,21 @@ class Watched:
     runs: int | None
     best_known: int | None
     maximize: bool
+    has_target: bool = False
 
     def gap(self, cost: float | None) -> str:
         return gap_text(None if cost is None else gap_percent(cost, self.best_known, self.maximize))
 
     @property
-    def may_converge(self) -> bool:
-        return self.time_limit is None and self.runs is None and self.algo not in PAPER_ALGORITHMS
+    def may_end_early(self) -> bool:
+        unbounded = self.time_limit is None and self.runs is None
+        return unbounded and (self.has_target or self.algo not in PAPER_ALGORITHMS)
 
     def seconds_left(self, now: Snapshot) -> float | None:
         """Until the nearest limit; None while there is nothing to estimate it from."""
         seconds, runs = self.time_limit, self.runs
         if seconds is None and runs is None:
-            seconds, runs = DEFAULT_SECONDS, None if self.may_converge else DEFAULT_PAPER_RUNS
+            seconds, runs = DEFAULT_SECONDS, None if self.may_end_early else DEFAULT_PAPER_RUNS
         estimates = [] if seconds is None else [seconds - now.seconds]
         if runs and now.runs:
             estimates.append(now.seconds * (runs - now.runs) / now.runs)
@@ -87,7 +89,9 @@ def render(watched: Watched, now: Snapshot, width: int, height: int) -> Renderab
     left = watched.seconds_left(now)
     total = None if left is None else now.seconds + left
     clock = Table.grid(padding=(0, 2))
-    remaining = "" if left is None else f", {'up to ' * watched.may_converge}{_duration(left)} left"
+    remaining = (
+        "" if left is None else f", {'up to ' * watched.may_end_early}{_duration(left)} left"
+    )
     bar = ProgressBar(total, now.seconds, width=min(30, width // 3))
     clock.add_row(bar, f"{_duration(now.seconds)} gone{remaining}")
     threads = _threads(watched, now, width, height)

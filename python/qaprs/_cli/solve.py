@@ -79,7 +79,9 @@ def solve(
         )
         where = f"the cluster at {printable(scheduler)}"
     title = f"Solving {problem_text(problem)} with {algo} on {where}"
-    watched = Watched(title, algo, time_limit, runs, best_known, problem.maximize)
+    watched = Watched(
+        title, algo, time_limit, runs, best_known, problem.maximize, target is not None
+    )
 
     with stop_requests() as stop:
         # A cluster may be waiting for workers, and then reports no progress to stop it by.

@@ -13,7 +13,7 @@ from qaprs._problem import Problem
 from qaprs._result import Interrupted, Result, Snapshot, gap_percent
 from qaprs._solve import feasible_start
 
-_PAPER_DEFAULTS = (1000, 10.0)  # Runs and seconds, as on one machine.
+
 _RUNS_BETWEEN_OPEN_ENDED_SHARES = 2**40
 
 
@@ -40,7 +40,8 @@ def solve(
     runs = None if runs is None else _settings.check_count(runs, "runs")
     time_limit = None if time_limit is None else _settings.check_positive(time_limit, "time_limit")
     if runs is None and time_limit is None and algo in _settings.PAPER_ALGORITHMS:
-        runs, time_limit = _PAPER_DEFAULTS
+        time_limit = _settings.DEFAULT_SECONDS
+        runs = _settings.DEFAULT_PAPER_RUNS if target is None else None
     common = {
         "time_limit": time_limit,
         "target": None if target is None else _settings.check_target(target, best_known),

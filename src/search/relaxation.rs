@@ -1,0 +1,156 @@
+//! A point of the relaxed problem, and steps from it towards permutations.
+//!
+//! The gradient is affine in the point, and at a permutation it is the table of placement costs.
+//! So a step takes one product in the engine's own lanes, and no product of dense floats.
+
+use crate::kernel::{Form, Grid, Index, Lanes, Scalar, Stopped};
+use crate::state::{Context, State};
+
+pub struct Step {
+    pub length: f64,
+    pub vertex_cost: f64,
+}
+
+/// A doubly stochastic matrix X and the gradient G there, in units of the form's reach.
+pub struct Point {
+    pub weights: Vec<f32>,
+    pub gradient: Vec<f32>,
+    /// The inner products of X with G, with the linear costs, and with itself.
+    with_gradient: f64,
+    with_linear: f64,
+    with_itself: f64,
+}
+
+impl Point {
+    pub fn new(size: usize) -> Self {
+        let zeros = || vec![0.0; size * size];
+        Self {
+            weights: zeros(),
+            gradient: zeros(),
+            with_gradient: 0.0,
+            with_linear: 0.0,
+            with_itself: 0.0,
+        }
+    }
+
+    /// Moves to a matrix, or else to the barycentre.
+    pub fn start_at<L: Lanes>(
+        &mut self,
+        context: &Context<L>,
+        matrix: Option<&[f32]>,
+    ) -> Result<(), Stopped> {
+        let (form, size) = (context.form, context.form.size);
+        let unit = unit(form);
+        match matrix {
+            Some(matrix) => self.weights.copy_from_slice(matrix),
+            None => self.weights.fill(1.0 / size as f32),
+        }
+        let row_sums = |grid: &Grid<L::Factor>| -> Vec<f64> {
+            (0..size)
+                .map(|row| grid.row(row).as_flattened().iter().map(|entry| entry.to_f64()).sum())
+                .collect()
+        };
+        let sums: Vec<_> = form
+            .terms
+            .iter()
+            .map(|term| (row_sums(&term.flow), row_sums(&term.distance)))
+            .collect();
+        (self.with_gradient, self.with_linear, self.with_itself) = (0.0, 0.0, 0.0);
+        let mut row = vec![0.0; size];
+        for item in 0..size {
+            context.stop.check()?;
+            row.fill(0.0);
+            match matrix {
+                Some(matrix) => add_dense_gradient(form, matrix, item, &mut row),
+                None => sums.iter().for_each(|(flows, distances)| {
+                    add_scaled(&mut row, flows[item] / size as f64, distances)
+                }),
+            }
+            for (location, quadratic) in row.iter().enumerate() {
+                let linear = form.linear_at(item, location).to_f64() * unit;
+                let (gradient, weight) =
+                    (quadratic * unit + linear, f64::from(self.weights[item * size + location]));
+                self.gradient[item * size + location] = gradient as f32;
+                self.with_gradient += weight * gradient;
+                self.with_linear += weight * linear;
+                self.with_itself += weight * weight;
+            }
+        }
+        Ok(())
+    }
+
+    /// Goes a fraction of the way to a vertex, by default the best one.
+    pub fn step<L: Lanes>(
+        &mut self,
+        state: &mut State<L>,
+        vertex: &[Index],
+        fraction: Option<f64>,
+    ) -> Result<Step, Stopped> {
+        let (form, size) = (state.context.form, vertex.len());
+        let unit = unit(form);
+        let table = state.table_at(vertex)?;
+        let over_vertex = |entry: &dyn Fn(usize, usize) -> f64| -> f64 {
+            vertex.iter().enumerate().map(|(item, &place)| entry(item, place.into())).sum()
+        };
+        let towards = over_vertex(&|item, place| self.gradient[item * size + place].into());
+        let overlap = over_vertex(&|item, place| self.weights[item * size + place].into());
+        let linear = over_vertex(&|item, place| form.linear_at(item, place).to_f64() * unit);
+        let there = over_vertex(&|item, _| table.costs(item)[item].to_f64() * unit);
+        // The vertex's gradient against X, by the symmetry of the quadratic part.
+        let back = towards - linear + self.with_linear;
+        let slope = towards - self.with_gradient;
+        let curvature = there - back - slope;
+        let go = fraction.unwrap_or(match curvature > 0.0 {
+            true => (-slope / curvature).clamp(0.0, 1.0),
+            false => f64::from(u8::from(slope + curvature / 2.0 <= 0.0)),
+        });
+        let stay = 1.0 - go;
+        let length =
+            go * ((size as f64 - 2.0 * overlap + self.with_itself).max(0.0) / size as f64).sqrt();
+        self.with_gradient =
+            stay * stay * self.with_gradient + stay * go * (towards + back) + go * go * there;
+        self.with_itself =
+            stay * stay * self.with_itself + 2.0 * stay * go * overlap + go * go * size as f64;
+        self.with_linear = stay * self.with_linear + go * linear;
+        let rows = self.gradient.chunks_mut(size).zip(self.weights.chunks_mut(size));
+        for (item, (gradients, weights)) in rows.enumerate() {
+            let costs = table.costs(item);
+            for (gradient, &occupant) in gradients.iter_mut().zip(table.occupants()) {
+                *gradient = stay as f32 * *gradient
+                    + (costs[usize::from(occupant)].to_f64() * (go * unit)) as f32;
+            }
+            weights.iter_mut().for_each(|weight| *weight *= stay as f32);
+            weights[usize::from(vertex[item])] += go as f32;
+        }
+        Ok(Step { length, vertex_cost: (there + linear) / 2.0 })
+    }
+}
+
+/// Brings costs of any scale within the range of `f32`.
+fn unit<L: Lanes>(form: &Form<L>) -> f64 {
+    (1.0 / form.reach.to_f64()).min(f64::MAX)
+}
+
+fn add_scaled<T: Copy + Into<f64>>(sums: &mut [f64], scale: f64, entries: &[T]) {
+    sums.iter_mut().zip(entries).for_each(|(sum, &entry)| *sum += scale * entry.into());
+}
+
+/// One row of flow × X × distanceᵀ, summed over the terms.
+fn add_dense_gradient<L: Lanes>(form: &Form<L>, matrix: &[f32], item: usize, row: &mut [f64]) {
+    for term in &form.terms {
+        let mut pull = vec![0.0; form.size];
+        for (flow, weights) in
+            term.flow.row(item).as_flattened().iter().zip(matrix.chunks(form.size))
+        {
+            add_scaled(&mut pull, flow.to_f64(), weights);
+        }
+        for (location, sum) in row.iter_mut().enumerate() {
+            let distances = term.distance.row(location).as_flattened();
+            *sum += pull
+                .iter()
+                .zip(distances)
+                .map(|(pull, distance)| pull * distance.to_f64())
+                .sum::<f64>();
+        }
+    }
+}

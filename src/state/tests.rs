@@ -1,0 +1,121 @@
+//! The states' entries against costs worked out from scratch, after any series of moves.
+
+use super::{Context, State};
+use crate::kernel::{Dispatch, Form, Index, Kernel, Scalar, Stop};
+use crate::problem::{Goal, Layout, Problem, reduce, with_form};
+use crate::random::Random;
+use crate::testing::{Sample, samples};
+
+/// Runs `$check(problem, context)` on each kernel.
+macro_rules! on_each_kernel {
+    ($problem:expr, $check:ident) => {{
+        fn run<L: Dispatch>(problem: &Problem, form: &Form<L>, layout: &Layout) {
+            for kernel in Kernel::available() {
+                $check(problem, &Context { form, layout, loops: L::loops(kernel), stop: &Stop::default() });
+            }
+        }
+        let (layout, engine) = reduce(&$problem, Goal::Efficient, &Stop::default()).unwrap();
+        with_form!(&engine, form => run(&$problem, form, &layout));
+    }};
+}
+
+/// The engine's cost of going from one assignment to another.
+fn change<L: Dispatch>(
+    problem: &Problem,
+    context: &Context<L>,
+    from: &[Index],
+    to: &[Index],
+) -> f64 {
+    let cost = |places| {
+        let mut assignment = problem.witness.clone();
+        context.layout.expand(places, &mut assignment);
+        problem.score(problem.evaluate(&assignment))
+    };
+    (cost(to) - cost(from)) * context.form.terms.len() as f64
+}
+
+fn assert_close<L: Dispatch>(context: &Context<L>, found: L::Sum, expected: f64) {
+    // Only the reference rounds, and only beyond 53 bits.
+    let slack = context.form.reach.to_f64() * 1e-13;
+    assert!((found.to_f64() - expected).abs() <= slack, "{found:?} should be {expected}");
+}
+
+fn check_triangle<L: Dispatch>(problem: &Problem, context: &Context<L>) {
+    let (size, layout) = (context.form.size, context.layout);
+    let (mut state, mut random, mut places) =
+        (State::new(context), Random::for_run(0, 0), vec![0; size]);
+    random.permutation(&mut places);
+    for _ in 0..12 {
+        places.swap(random.below(size), random.below(size));
+        state.triangle_at(&places).unwrap();
+    }
+    let triangle = state.triangle_at(&places).unwrap();
+    for (first, second) in (0..size).flat_map(|first| (0..first).map(move |second| (first, second)))
+    {
+        let mut swapped = places.clone();
+        swapped.swap(first, second);
+        let expected = change(problem, context, &places, &swapped);
+        if layout.item_twins.same(first, second)
+            || layout.location_twins.same(places[first].into(), places[second].into())
+        {
+            assert!(expected == 0.0 && triangle.delta(first, second) > context.form.reach);
+        } else {
+            assert_close(context, triangle.delta(first, second), expected);
+        }
+    }
+}
+
+fn check_sparse<L: Dispatch>(problem: &Problem, context: &Context<L>) {
+    let size = context.form.size;
+    let (mut state, mut random, mut places) =
+        (State::new(context), Random::for_run(0, 0), vec![0; size]);
+    random.permutation(&mut places);
+    let sparse = state.sparse_at(&places).unwrap().expect("the sample is sparse");
+    for _ in 0..60 {
+        let (site, from) = (random.below(size), random.below(size));
+        if let Some((other, delta)) = sparse.first_within(site, from..size, L::Sum::MAX) {
+            let before = sparse.places().to_vec();
+            sparse.swap(site, other);
+            assert_close(context, delta, change(problem, context, &before, sparse.places()));
+        }
+    }
+}
+
+#[test]
+fn the_triangle_stays_exact() {
+    samples(19).for_each(|sample| on_each_kernel!(sample.problem(), check_triangle));
+}
+
+#[test]
+fn the_sparse_table_stays_exact_whichever_matrix_is_sparse() {
+    for (number, sample) in samples(24).enumerate() {
+        on_each_kernel!(sample.clone().thinned(number % 2 == 0).problem(), check_sparse);
+    }
+}
+
+#[test]
+fn twins_are_barred_wherever_they_go() {
+    // Twelve items in four classes, on nine pairs of twin locations, maximised, with one fixed.
+    let classes = |size: usize, class_size: usize, salt: usize| -> Vec<i64> {
+        let entry = |at: usize| (at / size / class_size * salt + at % size / class_size * 3) % 11;
+        (0..size * size).map(|at| if at % (size + 1) == 0 { 0 } else { entry(at) as i64 }).collect()
+    };
+    let problem = Problem::builder(classes(12, 3, 5), classes(18, 2, 7))
+        .fix(4, 9)
+        .maximize(true)
+        .build()
+        .unwrap();
+    let (layout, _) = reduce(&problem, Goal::Efficient, &Stop::default()).unwrap();
+    assert_eq!(
+        (layout.item_twins.groups.len(), layout.location_twins.groups.len(), layout.distinct),
+        (5, 8, 11)
+    );
+    on_each_kernel!(problem, check_triangle);
+}
+
+#[test]
+fn problems_without_twins_have_none_found() {
+    let (layout, _) =
+        reduce(&Sample::new(19, 3, 50, 50).problem(), Goal::Efficient, &Stop::default()).unwrap();
+    assert!(layout.item_twins.groups.is_empty() && layout.location_twins.groups.is_empty());
+}
