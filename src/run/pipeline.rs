@@ -12,11 +12,15 @@ use std::time::Duration;
 /// How often a waiting thread looks at the stop flag.
 const PATIENCE: Duration = Duration::from_millis(5);
 
+/// A small job ends sooner than a sleeping thread wakes, so a thread first gives way this often.
+const YIELDS: u32 = 100;
+
 struct Queue<'a> {
     strategy: Box<dyn Strategy + 'a>,
     convergence: Convergence,
     asked: u64,
     told: u64,
+    sleepers: usize,
     finished: BTreeMap<u64, Report>,
     /// Why no further job will be planned.
     closed: Option<StopReason>,
@@ -30,7 +34,7 @@ pub struct Pipeline<'a> {
 
 /// Enough jobs in flight that threads seldom wait for a slow one.
 pub fn window(threads: usize) -> usize {
-    3 * threads - 2
+    5 * threads - 4
 }
 
 impl<'a> Pipeline<'a> {
@@ -40,6 +44,7 @@ impl<'a> Pipeline<'a> {
             convergence,
             asked: 0,
             told: 0,
+            sleepers: 0,
             finished: BTreeMap::new(),
             closed: None,
         };
@@ -48,7 +53,7 @@ impl<'a> Pipeline<'a> {
 
     /// The next job and its number, unless this thread's work is over.
     pub fn take(&self, board: &Board) -> Option<(u64, Job)> {
-        let mut queue = lock(&self.queue);
+        let (mut queue, mut yields) = (lock(&self.queue), YIELDS);
         loop {
             if board.stop.check().is_err()
                 || queue.closed.is_some()
@@ -69,12 +74,19 @@ impl<'a> Pipeline<'a> {
                 if board.settings.until_converged && converged {
                     queue.closed = Some(StopReason::Converged);
                 }
+            } else if let Some(left) = yields.checked_sub(1) {
+                yields = left;
+                drop(queue);
+                std::thread::yield_now();
+                queue = lock(&self.queue);
             } else {
+                queue.sleepers += 1;
                 queue = self
                     .arrival
                     .wait_timeout(queue, PATIENCE)
                     .unwrap_or_else(PoisonError::into_inner)
                     .0;
+                queue.sleepers -= 1;
             }
         }
     }
@@ -91,7 +103,9 @@ impl<'a> Pipeline<'a> {
         if unbroken.into_iter().any(|((_, report), _)| report.findings.optimal) {
             board.end(StopReason::Optimal);
         }
-        self.arrival.notify_all();
+        if queue.sleepers > 0 {
+            self.arrival.notify_all();
+        }
     }
 
     /// Once the threads are done, says why.

@@ -7,7 +7,7 @@ mod table;
 mod tests;
 mod triangle;
 
-pub use places::invert;
+pub use places::{count_moved, invert};
 pub use sparse::Sparse;
 pub use table::Table;
 pub use triangle::Triangle;

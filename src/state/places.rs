@@ -44,11 +44,6 @@ impl Places {
     pub fn occupant(&self, location: Index) -> usize {
         self.occupants[usize::from(location)].into()
     }
-
-    /// The number of items that `target` places elsewhere.
-    pub fn count_moved(&self, target: &[Index]) -> usize {
-        self.iter().zip(target).filter(|(place, target)| place != target).count()
-    }
 }
 
 impl Deref for Places {
@@ -58,6 +53,17 @@ impl Deref for Places {
     fn deref(&self) -> &[Index] {
         &self.padded.as_flattened()[..self.occupants.len()]
     }
+}
+
+/// The number of items that two assignments place differently.
+pub fn count_moved(first: &[Index], second: &[Index]) -> usize {
+    // Counting in the indices' own width is what lets this vectorise.
+    first
+        .iter()
+        .zip(second)
+        .map(|(first, second)| Index::from(first != second))
+        .sum::<Index>()
+        .into()
 }
 
 /// Fills `occupants` with the item at each location.

@@ -1,6 +1,6 @@
 //! An assignment together with the cost of each item at each location.
 
-use super::places::Places;
+use super::places::{Places, count_moved};
 use super::{Context, Wear};
 use crate::kernel::{Buffer, Chain, Grid, Index, Lanes, Placements, Scalar, Stopped, WIDTH};
 
@@ -56,7 +56,7 @@ impl<'a, L: Lanes> Table<'a, L> {
 
     pub fn move_to(&mut self, target: &[Index]) -> Result<(), Stopped> {
         let size = self.places.len();
-        if self.wear.is_spent(size) || self.places.count_moved(target) * 4 > size {
+        if self.wear.is_spent(size) || count_moved(&self.places, target) * 4 > size {
             return self.rebuild(target);
         }
         let successor = |item: usize| self.places.occupant(target[item]);

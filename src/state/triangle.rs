@@ -1,6 +1,6 @@
 //! An assignment together with the change in cost of every swap.
 
-use super::places::Places;
+use super::places::{Places, count_moved};
 use super::{Context, Wear};
 use crate::kernel::{BATCH, Block, Deltas, Index, Lanes, Limits, Scalar, Stopped, Swap};
 
@@ -57,7 +57,7 @@ impl<'a, L: Lanes> Triangle<'a, L> {
 
     /// No swap may be barred by a search.
     pub fn move_to(&mut self, target: &[Index]) -> Result<(), Stopped> {
-        if self.wear.is_spent(self.size()) || self.places.count_moved(target) * 3 > self.size() {
+        if self.wear.is_spent(self.size()) || count_moved(&self.places, target) * 3 > self.size() {
             return self.rebuild_at(target);
         }
         for (item, &place) in target.iter().enumerate() {

@@ -31,49 +31,39 @@ impl<'a> Tuner<'a> {
 
     /// A job from `start`, or else from scratch. At a `depth` of one it is about as long as a descent.
     pub fn job(&mut self, start: Option<Vec<Index>>, depth: f64) -> Job {
-        let size = self.terrain.layout.size() as f64;
-        let method = match (self.inner, self.rise) {
-            (Inner::Descent(recipe), _) => Method::Descent(recipe),
-            (Inner::Tabu, _) => {
-                // No one tenure suits all: noise likes it short, and a planted structure long.
-                let longest = if self.terrain.is_featureless() && self.random.below(3) > 0 {
-                    0.35
-                } else {
-                    1.2
-                };
-                let tenure = (size * self.between(0.15, longest)) as usize + 3;
-                let depth = if start.is_none() { depth.max(2.0) } else { depth };
-                Method::Tabu(Tabu { moves: (size * depth) as usize + 1, tenure })
-            }
-            (Inner::Anneal, None) => Method::Probe,
-            (Inner::Anneal, Some(rise)) => {
-                // A child is only warmed, so that it keeps what it inherited.
-                let hot = rise
-                    * if start.is_none() {
-                        self.between(0.15, 0.4)
-                    } else {
-                        self.between(0.06, 0.2)
-                    };
-                Method::Anneal(Anneal {
-                    sweeps: (5.0 * depth) as usize + 5,
-                    hot,
-                    cold: rise * 0.03,
-                })
-            }
-            (Inner::Faq, _) => {
-                let towards = match start {
-                    Some(_) => self.between(0.1, 0.6),
-                    None if !std::mem::replace(&mut self.tried_barycentre, true) => 0.0,
-                    None => self.between(0.05, 1.0) / size.sqrt(),
-                };
-                Method::Faq(Faq {
-                    origin: Origin::Towards(towards),
-                    iterations: 30,
-                    tolerance: 0.03,
-                })
-            }
+        let fresh = start.is_none();
+        let method = match self.inner {
+            Inner::Descent(recipe) => Method::Descent(recipe),
+            Inner::Tabu => Method::Tabu(self.tabu(fresh, depth)),
+            Inner::Anneal => self.anneal(fresh, depth).map_or(Method::Probe, Method::Anneal),
+            Inner::Faq => Method::Faq(self.faq(fresh)),
         };
         Job { start, method }
+    }
+
+    fn tabu(&mut self, fresh: bool, depth: f64) -> Tabu {
+        let size = self.terrain.layout.size() as f64;
+        // No one tenure suits all: noise likes it short, and a planted structure long.
+        let short = self.terrain.is_featureless() && self.random.below(3) > 0;
+        let tenure = size * self.between(0.15, if short { 0.35 } else { 1.2 });
+        let moves = size * if fresh { depth.max(2.0) } else { depth };
+        Tabu { moves: moves as usize + 1, tenure: tenure as usize + 3 }
+    }
+
+    fn anneal(&mut self, fresh: bool, depth: f64) -> Option<Anneal> {
+        let rise = self.rise?;
+        // A child is only warmed, so that it keeps what it inherited.
+        let heat = if fresh { self.between(0.15, 0.4) } else { self.between(0.06, 0.2) };
+        Some(Anneal { sweeps: (5.0 * depth) as usize + 5, hot: rise * heat, cold: rise * 0.03 })
+    }
+
+    fn faq(&mut self, fresh: bool) -> Faq {
+        let towards = match fresh {
+            true if !std::mem::replace(&mut self.tried_barycentre, true) => 0.0,
+            true => self.between(0.05, 1.0) / (self.terrain.layout.size() as f64).sqrt(),
+            false => self.between(0.1, 0.6),
+        };
+        Faq { origin: Origin::Towards(towards), iterations: 30, tolerance: 0.03 }
     }
 
     pub fn learn(&mut self, report: &Report) {

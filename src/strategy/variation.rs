@@ -3,7 +3,7 @@
 use crate::kernel::Index;
 use crate::problem::Layout;
 use crate::random::Random;
-use crate::state::invert;
+use crate::state::{count_moved, invert};
 
 fn inverse(places: &[Index]) -> Vec<Index> {
     let mut occupants = vec![0; places.len()];
@@ -30,15 +30,12 @@ pub fn align(layout: &Layout, places: &mut [Index], model: &[Index]) {
 
 /// The number of items that two assignments place differently, twins apart.
 pub fn distance(layout: &Layout, first: &[Index], second: &[Index]) -> usize {
-    let count = |first: &[Index]| {
-        first.iter().zip(second).filter(|(first, second)| first != second).count()
-    };
     if layout.item_twins.groups.is_empty() && layout.location_twins.groups.is_empty() {
-        return count(first);
+        return count_moved(first, second);
     }
     let mut aligned = first.to_vec();
     align(layout, &mut aligned, second);
-    count(&aligned)
+    count_moved(&aligned, second)
 }
 
 /// Makes random swaps, each of which involves an item that is not one of the trailing twins.
