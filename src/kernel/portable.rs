@@ -2,7 +2,8 @@
 
 use super::lanes::Scalar;
 use super::vector::{PackedRegister, Register};
-use wide::{f64x2, i16x8, i32x4};
+use bytemuck::cast;
+use wide::{f64x2, i16x8, i32x4, u32x4};
 
 macro_rules! wide_register {
     ($type:ident, $scalar:ty, $min:ident, $max:ident, $at_most:expr) => {
@@ -31,9 +32,11 @@ impl PackedRegister for i32x4 {
         fn widen(factors: &[i16]) -> Self {
             Self::new([factors[0], factors[1], factors[2], factors[3]].map(i32::from))
         }
+        fn sub_halves(self, other: Self) -> Self { cast(cast::<_, i16x8>(self) - cast::<_, i16x8>(other)) }
+        fn high_halves(self) -> Self { cast(cast::<_, u32x4>(self) >> 16) }
         fn pack(self, second: Self) -> Self { (self & Self::splat(0xffff)) | (second << 16) }
         fn add_dot(self, left: Self, right: Self) -> Self {
-            self + bytemuck::cast::<_, i16x8>(left).dot(bytemuck::cast(right))
+            self + cast::<_, i16x8>(left).dot(cast(right))
         }
     }
 }

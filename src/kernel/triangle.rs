@@ -1,8 +1,7 @@
 //! The change in cost of every swap, and the pass that updates and searches them all at once.
 //!
 //! A swap adds −(u\[i] − u\[j])·(v\[i] − v\[j]) to the entry of each other pair, where u is the
-//! difference of the two items' flows and v that of their distances. Multiplied out, that is one
-//! paired multiply-add and two subtractions.
+//! difference of the two items' flows and v that of their distances.
 
 use super::buffer::Buffer;
 use super::form::Form;
@@ -21,10 +20,8 @@ pub struct Deltas<L: Lanes> {
     pub size: usize,
     /// Each column's least entry, as of the last pass.
     pub(super) minima: Buffer<Block<L::Sum>>,
-    /// (u, v) and (v, u) of each product in the next pass, and minus the sum of their u·v.
-    pub(super) row_pairs: Buffer<[L::Pairs; BATCH]>,
-    pub(super) column_pairs: Buffer<[L::Pairs; BATCH]>,
-    pub(super) squares: Buffer<Block<L::Sum>>,
+    /// (u, −v) of each product in the next pass.
+    pairs: Buffer<[L::Pairs; BATCH]>,
     /// Row k holds the greatest value from lane k on, and the least before it.
     floors: Buffer<Block<L::Sum>>,
     pub(super) by_location: Buffer<Block<L::Factor>>,
@@ -55,9 +52,7 @@ impl<L: Lanes> Deltas<L> {
             strips,
             size,
             minima: Buffer::zeroed(strips),
-            row_pairs: Buffer::zeroed(blocks),
-            column_pairs: Buffer::zeroed(blocks),
-            squares: Buffer::zeroed(blocks),
+            pairs: Buffer::zeroed(blocks),
             floors,
             by_location: Buffer::zeroed(blocks),
             by_item: Buffer::zeroed(blocks),
@@ -103,11 +98,8 @@ fn strip_start(size: usize, strip: usize) -> usize {
 /// Makes (u, v) one of the next pass's products, in one block of items.
 #[inline(always)]
 pub fn stage<S: Simd>(deltas: &mut Deltas<S::L>, product: usize, block: usize, u: S::V, v: S::V) {
-    deltas.row_pairs[block][product] = S::pairs_block(S::pair(u, v));
-    deltas.column_pairs[block][product] = S::pairs_block(S::pair(v, u));
-    let square = &mut deltas.squares[block];
-    let before = if product == 0 { S::V::splat(Sum::<S>::ZERO) } else { S::V::load(square) };
-    *square = before.sub(u.mul(v)).block();
+    let negated = S::V::splat(Sum::<S>::ZERO).sub(v);
+    deltas.pairs[block][product] = S::pairs_block(S::pair(u, negated));
 }
 
 /// Adds the staged products to every entry and notes each column's minimum.
@@ -118,21 +110,20 @@ pub fn pass<S: Simd, const PRODUCTS: usize>(deltas: &mut Deltas<S::L>) {
     for (strip, minima) in deltas.minima.iter_mut().enumerate() {
         let entries;
         (entries, rest) = rest.split_at_mut(deltas.size - strip * WIDTH);
-        let (row_pairs, squares) = (&deltas.row_pairs[strip..], &deltas.squares[strip..]);
-        let column_squares = S::V::load(&squares[0]);
-        let mut columns = [S::load_pairs(&deltas.column_pairs[strip][0]); PRODUCTS];
-        for (column, pairs) in columns.iter_mut().zip(&deltas.column_pairs[strip]) {
+        let pairs = &deltas.pairs[strip..];
+        let mut columns = [S::load_pairs(&pairs[0][0]); PRODUCTS];
+        for (column, pairs) in columns.iter_mut().zip(&pairs[0]) {
             *column = S::load_pairs(pairs);
         }
         // Two running minima, taken in turn, keep their latency off the critical path.
         let mut least = [S::V::splat(Sum::<S>::MAX); 2];
         macro_rules! update {
             ($entries:expr, $tile:expr $(, $floors:ident)?) => {{
-                let (pairs, squares) = (&row_pairs[$tile], &squares[$tile]);
+                let pairs = &pairs[$tile];
                 for (row, entry) in $entries.iter_mut().enumerate().take(WIDTH) {
-                    let mut delta = S::V::load(entry).add(column_squares).add(S::V::splat(squares[row]));
+                    let mut delta = S::V::load(entry);
                     for k in 0..PRODUCTS {
-                        delta = S::add_dot(delta, columns[k], S::splat_lane(&pairs[k], row));
+                        delta = S::add_cross(delta, columns[k], S::splat_lane(&pairs[k], row));
                     }
                     $(delta = delta.max(S::V::load(&$floors[row]));)?
                     *entry = delta.block();
@@ -160,7 +151,7 @@ pub fn pass<S: Simd, const PRODUCTS: usize>(deltas: &mut Deltas<S::L>) {
 #[inline(always)]
 pub fn rescan<S: Simd>(deltas: &mut Deltas<S::L>) {
     let zero = S::V::splat(Sum::<S>::ZERO);
-    for block in 0..deltas.squares.len() {
+    for block in 0..deltas.pairs.len() {
         stage::<S>(deltas, 0, block, zero, zero);
     }
     pass::<S, 1>(deltas);

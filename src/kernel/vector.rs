@@ -34,6 +34,10 @@ pub trait PackedRegister: Register<Scalar = i32> {
     /// The low half of each lane of `self`, under the low half of `second`.
     fn pack(self, second: Self) -> Self;
     fn add_dot(self, left: Self, right: Self) -> Self;
+    /// Subtracts the two halves of each lane separately.
+    fn sub_halves(self, other: Self) -> Self;
+    /// Each lane's high half, moved down under zeros.
+    fn high_halves(self) -> Self;
 
     #[inline(always)]
     fn gather(out: &mut [Block<i16>], table: &[Block<i16>], indices: &[Block<Index>]) {
@@ -134,6 +138,8 @@ pub trait Simd {
     fn splat_pair(pair: &[Factor<Self>; 2]) -> Self::P;
     /// Adds first × first + second × second.
     fn add_dot(sum: Self::V, left: Self::P, right: Self::P) -> Self::V;
+    /// Adds the difference of the firsts times the difference of the seconds; each must fit a factor.
+    fn add_cross(sum: Self::V, left: Self::P, right: Self::P) -> Self::V;
     /// `out[k] = table[indices[k]]` for each of the indices.
     fn gather(
         out: &mut [Block<Factor<Self>>],
@@ -176,6 +182,15 @@ impl<R: PackedRegister, const N: usize, const A: usize> Simd for Packed<R, N, A>
     fn add_dot(mut sum: Self::V, left: Self::P, right: Self::P) -> Self::V {
         for k in 0..N {
             sum.0[k] = sum.0[k].add_dot(left.0[k], right.0[k]);
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn add_cross(mut sum: Self::V, left: Self::P, right: Self::P) -> Self::V {
+        for k in 0..N {
+            let differences = left.0[k].sub_halves(right.0[k]);
+            sum.0[k] = sum.0[k].add_dot(differences, differences.high_halves());
         }
         sum
     }
@@ -223,6 +238,9 @@ impl<R: Register, const N: usize, const A: usize> Simd for Split<R, N, A> {
         }
         fn add_dot(sum: Self::V, left: Self::P, right: Self::P) -> Self::V {
             sum.add_product(left[0], right[0]).add_product(left[1], right[1])
+        }
+        fn add_cross(sum: Self::V, left: Self::P, right: Self::P) -> Self::V {
+            sum.add_product(left[0].sub(right[0]), left[1].sub(right[1]))
         }
         fn gather(out: &mut [Block<R::Scalar>], table: &[Block<R::Scalar>], indices: &[Block<Index>]) {
             gather(out, table, indices)

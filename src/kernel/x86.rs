@@ -43,6 +43,8 @@ impl Register for __m256i {
 
 impl PackedRegister for __m256i {
     intrinsics! {
+        fn sub_halves(self, other: Self) -> Self { _mm256_sub_epi16(self, other) }
+        fn high_halves(self) -> Self { _mm256_srli_epi32(self, 16) }
         fn widen(factors: &[i16]) -> Self { _mm256_cvtepi16_epi32(read(factors)) }
         fn pack(self, second: Self) -> Self {
             _mm256_blend_epi16(self, _mm256_slli_epi32(second, 16), 0xaa)
@@ -91,6 +93,8 @@ impl Register for __m512i {
 
 impl PackedRegister for __m512i {
     intrinsics! {
+        fn sub_halves(self, other: Self) -> Self { _mm512_sub_epi16(self, other) }
+        fn high_halves(self) -> Self { _mm512_srli_epi32(self, 16) }
         fn widen(factors: &[i16]) -> Self { _mm512_cvtepi16_epi32(read(factors)) }
         fn pack(self, second: Self) -> Self {
             _mm512_mask_blend_epi16(0xaaaa_aaaa, self, _mm512_slli_epi32(second, 16))

@@ -33,10 +33,10 @@ impl Plan {
         self.flow.mixed_signs || self.distance.mixed_signs
     }
 
-    /// Bounds the difference of two entries of a term.
+    /// Bounds the difference of two differences of a term's entries.
     pub fn span(&self) -> f64 {
         let span = |side: &Survey, doubled: bool| {
-            let signs = if side.mixed_signs || self.terms() == 2 { 2.0 } else { 1.0 };
+            let signs = if side.mixed_signs || self.terms() == 2 { 4.0 } else { 2.0 };
             side.largest * signs / if doubled { 1.0 } else { 2.0 }
         };
         span(&self.flow, self.doubled().0).max(span(&self.distance, self.doubled().1))
