@@ -1,34 +1,23 @@
 """Pictures of a result: how the search converged, and the layout it found."""
 
-import io
 import os
 import textwrap
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from qaprs import _io
 from qaprs._errors import InputError, import_extra
-from qaprs._problem import Problem
+from qaprs._problem import Problem, check_problem
 from qaprs._result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_FORMATS = (".png", ".svg", ".pdf")
 _FLOWS_DRAWN = 25
 _MOST_NAMED = 64
 _BLUE, _RED, _GREY = "#1f5fa8", "#c8442f", "#777777"
-
-
-def check_plot(path: str | os.PathLike[str]) -> None:
-    """Refuse now what would otherwise fail after the search."""
-    if Path(path).suffix.lower() not in _FORMATS:
-        raise InputError(f"{path}: a plot's name must end in one of {', '.join(_FORMATS)}")
-    _io.check_writable(path)
-    import_extra("matplotlib", extra="plot", purpose="Plotting")
 
 
 def plot(problem: Problem, result: Result, path: str | os.PathLike[str] | None = None) -> "Figure":
@@ -36,8 +25,11 @@ def plot(problem: Problem, result: Result, path: str | os.PathLike[str] | None =
 
     Returns the Matplotlib figure, and saves it to `path` (.png, .svg or .pdf) if one is given.
     """
+    check_problem(problem)
+    if not isinstance(result, Result):
+        raise InputError(f"result must be a Result, not {type(result).__name__}")
     if path is not None:
-        check_plot(path)
+        _io.check_picture(path)
     figures = import_extra("matplotlib.figure", extra="plot", purpose="Plotting")
     has_layout = problem.coordinates is not None and problem.n > 0
     figure: Figure = figures.Figure((13, 5.5) if has_layout else (7, 4.5), layout="constrained")
@@ -48,11 +40,10 @@ def plot(problem: Problem, result: Result, path: str | os.PathLike[str] | None =
         curve = figure.subplots()
     _draw_convergence(curve, result)
     title = f"{problem.name}: " if problem.name else ""
-    figure.suptitle(f"{title}cost {result.cost:,} by {result.algo}", parse_math=False)
+    cost = f"{result.cost:,}" if isinstance(result.cost, int) else f"{result.cost:,.12g}"
+    figure.suptitle(f"{title}cost {cost} by {result.algo}", parse_math=False)
     if path is not None:
-        picture = io.BytesIO()
-        figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=130)
-        _io.write_atomically(path, picture.getvalue())
+        _io.write_picture(path, figure, dpi=130)
     return figure
 
 

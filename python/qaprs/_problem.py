@@ -211,3 +211,11 @@ class Problem:
             facts.append(f"{np.count_nonzero(~self._allowed)} forbidden")
         facts += ["maximised"] * self._maximize
         return f"<Problem{f' {self._name}' if self._name else ''}: {', '.join(facts)}>"
+
+
+def check_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"problem must be a Problem, not {type(problem).__name__}; make one with "
+            "qaprs.Problem(flow, distance), qaprs.read(path) or qaprs.load(name)"
+        )

@@ -97,6 +97,11 @@ def check_seed(seed: Any) -> int:
     return number
 
 
+def check_progress(progress: object) -> None:
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function, not {progress!r}")
+
+
 def _finite(value: object) -> float | None:
     with suppress(OverflowError):
         if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):

@@ -7,11 +7,8 @@ import numpy as np
 
 from qaprs import _instances, _native, _settings
 from qaprs._errors import InputError
-from qaprs._problem import Problem
+from qaprs._problem import Problem, check_problem
 from qaprs._result import Interrupted, Result, Snapshot, gap_percent
-from qaprs._settings import available_threads, resolve_algorithm
-
-__all__ = ["available_threads", "local_search", "resolve_algorithm", "search", "solve"]
 
 
 def solve(
@@ -85,10 +82,9 @@ def search(
     progress: Callable[[Snapshot], object] | None = None,
 ) -> tuple[Result, _native.Outcome]:
     """`solve`, with the core's own account of the search as well."""
-    _check_problem(problem)
-    algo = resolve_algorithm(algo)
-    if progress is not None and not callable(progress):
-        raise InputError(f"progress must be a function, not {progress!r}")
+    check_problem(problem)
+    algo = _settings.resolve_algorithm(algo)
+    _settings.check_progress(progress)
     if time_limit is not None:
         time_limit = _settings.check_positive(time_limit, "time_limit")
     best_known = _instances.best_known(problem)
@@ -129,20 +125,12 @@ def search(
 
 
 def feasible_start(problem: Problem, permutation: Any, where: str) -> list[int]:
-    _check_problem(problem)
+    check_problem(problem)
     indices = problem._indices(permutation, where)
     if broken := problem._violations(indices):
         more = f" (and {len(broken) - 1} more)" if len(broken) > 1 else ""
         raise InputError(f"{where} breaks a constraint: {broken[0]}{more}")
     return indices
-
-
-def _check_problem(problem: object) -> None:
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"problem must be a Problem, not {type(problem).__name__}; make one with "
-            "qaprs.Problem(flow, distance), qaprs.read(path) or qaprs.load(name)"
-        )
 
 
 def _report(state: _native.Snapshot, progress: Callable[[Snapshot], object]) -> bool:

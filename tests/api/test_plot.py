@@ -38,3 +38,16 @@ def test_a_missing_extra_names_its_install_command(monkeypatch):
     problem = random_problem(2)
     with pytest.raises(qaprs.MissingExtraError, match="pip install matplotlib"):
         qaprs.plot(problem, qaprs.solve(problem))
+
+
+def test_arguments_out_of_place_are_named():
+    problem = random_problem(2)
+    with pytest.raises(qaprs.InputError, match="must be a Problem, not Result"):
+        qaprs.plot(qaprs.solve(problem), "curve.png")
+    with pytest.raises(qaprs.InputError, match="must be a Result, not str"):
+        qaprs.plot(problem, "curve.png")
+
+
+def test_the_title_hides_rounding_noise():
+    problem = qaprs.Problem([[0.1]], [[3]])
+    assert qaprs.plot(problem, qaprs.solve(problem)).get_suptitle() == "cost 0.3 by auto"

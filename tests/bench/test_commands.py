@@ -47,6 +47,12 @@ def test_bad_input_gives_status_2_and_a_message(tmp_path, arguments, cause):
     assert cause in refused.stderr
 
 
+def test_a_bad_plot_name_is_refused_before_the_report_is_printed(series, tmp_path):
+    refused = qaprs("report", series, "--plot", tmp_path / "plot.gif")
+    assert (refused.returncode, refused.stdout) == (2, "")
+    assert ".png" in refused.stderr
+
+
 def test_a_local_campaign_needs_no_extras(tmp_path):
     code = (
         "import sys; sys.modules.update(dask=None, distributed=None, scipy=None, matplotlib=None)\n"

@@ -107,4 +107,8 @@ def test_restarted_scipy_faq_is_no_worse_than_one_run(tmp_path, monkeypatch):
     command = f'"{sys.executable}" "{SCIPY_FAQ}" {{instance}} {{seconds}} {{seed}} {{target}}'
     (row,) = bench.run("tai12a", peers={"scipy": command}, time_limit=0.1, out=tmp_path).rows()
     problem = qaprs.load("tai12a")
-    assert row.best_cost <= quadratic_assignment(problem.flow, problem.distance).fun
+    # Without a generator SciPy falls back on NumPy's global one, and warns if that was seeded.
+    options = {"rng": np.random.default_rng(0)}
+    assert (
+        row.best_cost <= quadratic_assignment(problem.flow, problem.distance, options=options).fun
+    )

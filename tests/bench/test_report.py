@@ -174,3 +174,7 @@ def test_the_time_to_target_of_a_series_compounds_the_odds_of_one_run(tmp_path, 
 def test_bad_requests_name_the_choices(series, ask, cause):
     with pytest.raises(InputError, match=cause):
         ask(bench.Report(series))
+
+
+def test_one_run_is_not_called_runs(tmp_path):
+    assert "A trial is 1 run on" in bench.run("tai10a", "vKLS", runs=1, out=tmp_path).render()

@@ -116,6 +116,7 @@ def test_a_cancelled_trial_is_not_stored(tmp_path):
         ({"seeds": 0}, "seeds"),
         ({"seed": 2**64 - 1, "seeds": 2}, "seed"),
         ({"jobs": 0}, "jobs"),
+        ({"progress": 3}, "progress"),
         ({"target": "good"}, "target"),
         ({"algos": "vKSL"}, "vKLS"),
         ({"algos": []}, "at least one algorithm"),

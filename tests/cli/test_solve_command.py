@@ -84,6 +84,24 @@ def test_labels_are_never_markup_or_terminal_codes_and_may_hold_an_equals_sign(c
     assert printed["assignment"]["x=y"] == "C3"
 
 
+@pytest.mark.parametrize("item", ["a", "a=b", "=1+1", "="])
+@pytest.mark.parametrize("location", ["r", "r=1", "=2"])
+def test_a_pair_is_split_where_both_sides_are_labels(cli, item, location):
+    Path("f.csv").write_text("from,to\na,a=b\n=1+1,=\n")
+    Path("d.csv").write_text("name,x,y\nr,0,0\nr=1,0,1\n=2,1,0\ns,1,1\n")
+    tables = ["--flow", "f.csv", "--distance", "d.csv"]
+    printed = cli("solve", *tables, f"--fix={item}={location}", "--json")
+    assert printed["assignment"][item] == location
+    assert "no location 'r=9'" in cli("solve", *tables, f"--fix={item}=r=9", status=2).err
+
+
+def test_the_output_never_replaces_the_instance(cli):
+    text = "2\n0,1\n1,0\n0,2\n2,0\n"
+    Path("pair.csv").write_text(text)
+    assert "overwrite" in cli("solve", "pair.csv", "--output", "pair.csv", status=2).err
+    assert Path("pair.csv").read_text() == text
+
+
 def test_eval_says_what_it_found_in_a_solution_file(cli, data_dir):
     def evaluate(name, *options):
         files = [str(data_dir / "qaplib" / f"{name}.{suffix}") for suffix in ("dat", "sln")]
@@ -135,6 +153,7 @@ def test_help_lists_the_problem_options(cli, command):
         (["solve", "tai12a", *WORKSHOP], "not both"),
         (["solve", "tai12a", "--grid", "3x4"], "--flow"),
         (["solve", "--flow", "trips.csv"], "--grid"),
+        (["solve", "rooms.csv"], "--flow FILE"),
         (["solve", *WORKSHOP, "--fix", "Dock"], "ITEM=LOCATION"),
         (["solve", *WORKSHOP, "--fix", "Dok=A1"], "Dock"),
         (["solve", *WORKSHOP, "--fix", "Dock=A1", "--fix", "Dock=A2"], "Dock"),

@@ -1,7 +1,9 @@
+import io
 import json
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import qaprs
@@ -165,3 +167,32 @@ def test_every_published_solution_is_understood(data_dir):
     assert {n: s.cost for n, s in found.items() if s.cost != s.stated_cost} == {"kra32": 88700}
     nug30 = qaprs.read(data_dir / "qaplib/nug30.dat")
     assert qaprs.read_solution(data_dir / "as-found/nug30.sln", nug30).cost == 6124
+
+
+@pytest.mark.parametrize("suffix", [".sln", ".csv", ".json"])
+def test_every_format_is_read_from_standard_input(tmp_path, monkeypatch, suffix):
+    path = tmp_path / f"best{suffix}"
+    qaprs.write_solution(path, SHOP, [2, 0])
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(path.read_bytes())))
+    assert qaprs.read_solution("-", SHOP).permutation.tolist() == [2, 0]
+
+
+def test_details_may_hold_numpy_values(tmp_path):
+    path = tmp_path / "best.json"
+    qaprs.write_solution(path, SHOP, [2, 0], {"tries": np.int64(3), 7: np.arange(2)})
+    fields = json.loads(path.read_text())
+    assert (fields["tries"], fields["7"]) == (3, [0, 1])
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments", "cause"),
+    [
+        (qaprs.read_solution, ["tai12a"], "must be a Problem"),
+        (qaprs.write_solution, ["tai12a", [2, 0]], "must be a Problem"),
+        (qaprs.write_solution, [SHOP, [2, 0], ["runs"]], "must be a mapping"),
+        (qaprs.write_solution, [SHOP, [2, 0], {"seen": {1}}], "cannot hold a set"),
+    ],
+)
+def test_arguments_of_the_wrong_kind_are_named(tmp_path, function, arguments, cause):
+    with pytest.raises(qaprs.InputError, match=cause):
+        function(tmp_path / "best.json", *arguments)

@@ -311,3 +311,33 @@ def test_unusable_distances_are_refused(distances, text, options, message):
 def test_unusable_grids_are_refused(save, grid, message):
     with pytest.raises(qaprs.InputError, match=message):
         qaprs.read_problem(save("a,b,1"), grid=grid)
+
+
+@pytest.mark.parametrize("header", ["Trips,Distance", "amount,km", "Trips per day,Length (m)"])
+def test_one_list_can_hold_both_flows_and_distances(save, header):
+    path = save(f"From,To,{header}\na,b,5,70\nb,a,6,80\n")
+    problem = qaprs.read_problem(path, path)
+    assert problem.flow.tolist() == [[0, 5], [6, 0]]
+    assert problem.distance.tolist() == [[0, 70], [80, 0]]
+
+
+def test_flows_and_distances_are_never_taken_for_each_other(flows, distances):
+    with pytest.raises(qaprs.InputError, match="could each be the amount"):
+        flows("from,to,pallets,distance\na,b,5,70\n")
+    with pytest.raises(qaprs.InputError, match="from,to,distance"):
+        distances("from,to,trips,minutes\na,b,5,70\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "A\n3,B\n5,4,C\n9,7,2,D\n",
+        "Miles by road\n\nA;;;\n3;B;;\n5;4;C;\n9;7;2;D\n",
+        "A,3,5,9\n,B,4,7\n,,C,2\n,,,D\n",
+        "A\n3 B\n5 4 C\n9 7 2 D\n",
+    ],
+)
+def test_a_chart_may_have_its_names_down_the_diagonal(distances, text):
+    with pytest.warns(qaprs.InputNotice, match="symmetric"):
+        problem = distances(text)
+    assert (problem.locations, problem.distance.tolist()) == (tuple("ABCD"), CHART)

@@ -8,6 +8,7 @@ from typer import Argument, Exit, Option
 
 from qaprs._cli.console import printable, stderr
 from qaprs._cli.signals import stop_requests
+from qaprs._cli.target import parse_target
 from qaprs._errors import InputError
 
 _LIMITS = "Trials"
@@ -106,7 +107,7 @@ def bench(
                 time_limit=time_limit,
                 seeds=seeds,
                 seed=seed,
-                target=_target(target),
+                target=None if target is None else parse_target(target),
                 threads=threads,
                 relabel=relabel,
                 peers=_peers(peer or []),
@@ -133,14 +134,3 @@ def _peers(options: list[str]) -> dict[str, str]:
         if peers.setdefault(name.strip(), command) != command:
             raise InputError(f"Two peers are named {name}.")
     return peers
-
-
-def _target(text: str | None) -> int | float | str | None:
-    if text is None:
-        return None
-    for number in (int, float):
-        try:
-            return number(text)
-        except ValueError:
-            continue
-    return text.lower()

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from qaprs import _io
 from qaprs._cli.console import note, stdout
 from qaprs._errors import InputError
 
@@ -43,6 +44,8 @@ def report(
 
     if target_gap is not None and plot is None:
         raise InputError("--target-gap is the target of a plot. Add --plot FILE.")
+    if plot is not None:
+        _io.check_picture(plot)
     results, format = Report(folder), format.lower()
     if format == "table":
         _print_tables(results, by or [], paper=paper, compare=compare)

@@ -2,7 +2,7 @@
 
 import signal
 from collections.abc import Callable
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,6 +16,7 @@ from qaprs._cli.outcome import describe_result, print_result
 from qaprs._cli.progress import Watched, showing_progress
 from qaprs._cli.signals import StopRequest, stop_requests
 from qaprs._cli.source import Instance, Json, Source, with_source
+from qaprs._cli.target import parse_target
 from qaprs._errors import InputError
 from qaprs._result import Interrupted, Result, Snapshot
 
@@ -55,11 +56,11 @@ def solve(
     """Search for the best layout. With no limit given, it takes 10 s at most."""
     algo = _settings.resolve_algorithm(algo)
     limits = _check_limits(time_limit, runs, seed, threads)
-    _check_outputs(source, output, plot)
+    _check_outputs(source.files(instance), output, plot)
     problem = source.load(instance)
     best_known = _instances.best_known(problem)
     if target is not None:
-        limits["target"] = _settings.check_target(_number(target), best_known)
+        limits["target"] = _settings.check_target(parse_target(target), best_known)
     start = None
     if initial is not None:
         solution = source.read_solution(initial, problem)
@@ -122,20 +123,13 @@ def _check_limits(
     }
 
 
-def _check_outputs(source: Source, output: Path | None, plot: Path | None) -> None:
+def _check_outputs(inputs: list[Path], output: Path | None, plot: Path | None) -> None:
     if output is not None:
         _io.check_output(output)
-        if output.exists() and any(map(output.samefile, filter(Path.exists, source.files))):
+        if output.exists() and any(map(output.samefile, filter(Path.exists, inputs))):
             raise InputError(f"--output {output} would overwrite one of the problem's own files")
     if plot is not None:
-        _plot.check_plot(plot)
-
-
-def _number(text: str) -> int | float | str:
-    for parse in (int, float):
-        with suppress(ValueError):
-            return parse(text)
-    return text
+        _io.check_picture(plot)
 
 
 def _run(search: Callable[..., Result], watched: Watched | None, stop: StopRequest) -> Result:

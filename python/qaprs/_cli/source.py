@@ -19,6 +19,7 @@ Instance = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.", rich_help_panel="Output")]
 
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".npy")
 _ONLY_WITH_FLOW = ("distance", "grid", "metric", "flow_format", "distance_format", "no_mirror")
 
 
@@ -64,16 +65,15 @@ class Source:
     encoding: Annotated[str | None, _settle("A code page, like cp1252.")] = None
     decimal: Annotated[str | None, _settle("The decimal mark: . or ,", metavar="MARK")] = None
 
-    @property
-    def files(self) -> list[Path]:
-        return [Path(name) for name in (self.flow, self.distance, self.linear) if name]
+    def files(self, instance: str | None) -> list[Path]:
+        return [Path(name) for name in (instance, self.flow, self.distance, self.linear) if name]
 
     def load(self, instance: str | None) -> Problem:
         dialect: dict[str, Any] = {"encoding": self.encoding, "decimal": self.decimal}
         additions: dict[str, Any] = {
             "linear": self.linear,
-            "fixed": [_split_pair(text, "--fix") for text in self.fix or ()],
-            "forbidden": [_split_pair(text, "--forbid") for text in self.forbid or ()],
+            "fixed": [_equation(text, "--fix") for text in self.fix or ()],
+            "forbidden": [_equation(text, "--forbid") for text in self.forbid or ()],
             "maximize": self.maximize,
             "labels": self.labels,
         }
@@ -87,18 +87,29 @@ class Source:
             raise InputError(f"--{name.replace('_', '-')} needs --flow, in place of an INSTANCE")
         if instance is None:
             raise InputError("give an INSTANCE, such as tai50a, or --flow FILE --distance FILE")
-        return _io.constrain(_instances.resolve(instance, **dialect), **additions, **dialect)
+        return _io.constrain(_resolve(instance, dialect), **additions, **dialect)
 
     def read_solution(self, path: Path, problem: Problem) -> _io.Solution:
         return _io.read_solution(path, problem, encoding=self.encoding)
 
 
-def _split_pair(text: str, flag: str) -> tuple[str, str]:
-    """At the last = with text on both sides, since a keyboard has a key of that name."""
-    at = text.rfind("=", 1, -1)
-    if at < 0:
+def _resolve(instance: str, dialect: dict[str, Any]) -> Problem:
+    try:
+        return _instances.resolve(instance, **dialect)
+    except InputError as error:
+        if Path(instance).suffix.lower() not in _TABLE_SUFFIXES:
+            raise
+        raise InputError(
+            f"{error}. An INSTANCE is in QAPLIB's format; "
+            "for tables, use --flow FILE --distance FILE"
+        ) from None
+
+
+def _equation(text: str, flag: str) -> _io.Equation:
+    equation = _io.Equation(text)
+    if not equation.splits():
         raise InputError(f"{flag} takes ITEM=LOCATION, not {text!r}")
-    return text[:at], text[at + 1 :]
+    return equation
 
 
 def with_source(command: Callable[..., None]) -> Callable[..., None]:

@@ -13,7 +13,6 @@ from qaprs._problem import Problem
 from qaprs._result import Interrupted, Result, Snapshot, gap_percent
 from qaprs._solve import feasible_start
 
-
 _RUNS_BETWEEN_OPEN_ENDED_SHARES = 2**40
 
 

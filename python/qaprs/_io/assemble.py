@@ -9,7 +9,7 @@ import numpy as np
 from qaprs._errors import InputError
 from qaprs._io import geometry, roles
 from qaprs._io.chart import Chart
-from qaprs._io.labels import Names
+from qaprs._io.labels import Equation, Names
 from qaprs._io.options import DISTANCE_FORMATS, FLOW_FORMATS, METRICS, Dialect, FilePath, choice
 from qaprs._io.text import file_name
 from qaprs._problem import Problem
@@ -137,7 +137,8 @@ def _placements(
 ) -> list[tuple[int, int]]:
     entries = list(pairs.items() if isinstance(pairs, Mapping) else pairs or ())
     placements = []
-    for entry in entries:
+    for given in entries:
+        entry = given.sides(items, locations) if isinstance(given, Equation) else given
         if not isinstance(entry, tuple | list) or len(entry) != 2:
             raise InputError(f"{where} takes pairs of item and location, not {entry!r}")
         item, places = entry

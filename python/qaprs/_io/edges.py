@@ -14,9 +14,12 @@ from qaprs._io.outline import Outline
 from qaprs._io.sheet import Row, check_size
 from qaprs._io.text import notice, quoted
 
+# One list may hold both flows and distances, and neither must be taken for the other.
+_AMOUNT_WORDS = {"flow": headings.FLOW, "distance": headings.DISTANCE}
 
-def read(table: Outline, *, add_repeats: bool) -> Chart:
-    sheet = table.sheet
+
+def read(table: Outline, role: str) -> Chart:
+    sheet, add_repeats = table.sheet, role == "flow"
     rows = sheet.records(table.header, table.body)
     if not rows:
         raise InputError(f"{sheet.name} lists no pairs")
@@ -25,7 +28,7 @@ def read(table: Outline, *, add_repeats: bool) -> Chart:
         tail, head = table.margin, table.margin + 1
         _check_same_kind(table, rows)
     labels = _labels(table, rows, (tail, head))
-    amount = _amount_column(table, rows, (tail, head))
+    amount = _amount_column(table, rows, (tail, head), role)
     amounts = [1] * len(rows) if amount is None else sheet.numbers(rows, [amount]).ravel().tolist()
 
     index = {label: position for position, label in enumerate(labels)}
@@ -79,13 +82,13 @@ def _labels(table: Outline, rows: list[Row], ends: tuple[int, int]) -> list[str]
     return list(seen)
 
 
-def _amount_column(table: Outline, rows: list[Row], ends: tuple[int, int]) -> int | None:
+def _amount_column(table: Outline, rows: list[Row], ends: tuple[int, int], role: str) -> int | None:
     """None if there are only pairs, which then count 1 each."""
     header = table.header
     width = max(row.width for row in [*rows, *filter(None, [header])])
     others = [column for column in range(table.margin, width) if column not in ends]
     if header is not None and len(others) > 1:
-        if (named := table.column(headings.AMOUNT)) in others:
+        if (named := table.column(_AMOUNT_WORDS[role])) in others:
             return named
         others = [c for c in others if heading(header[c]) not in headings.SERIAL] or others
     if len(others) > 1:
@@ -94,6 +97,6 @@ def _amount_column(table: Outline, rows: list[Row], ends: tuple[int, int]) -> in
         raise InputError(
             f"{table.sheet.place(header or rows[0])}: columns "
             f"{listing([str(column + 1) for column in others])} could each be the amount. "
-            "Give the list the header from,to,amount"
+            f"Give the list the header from,to,{'amount' if role == 'flow' else role}"
         )
     return others[0] if others else None

@@ -5,9 +5,8 @@ from collections.abc import Collection, Sequence
 
 FROM = frozenset(["from", "source", "src", "origin", "start", "tail", "von"])
 TO = frozenset(["to", "target", "dst", "dest", "destination", "end", "head", "nach"])
-AMOUNT = frozenset(
-    ["amount", "flow", "weight", "trips", "count", "quantity", "value", "volume", "distance"]
-)
+FLOW = frozenset(["amount", "flow", "weight", "trips", "count", "quantity", "value", "volume"])
+DISTANCE = frozenset(["distance", "dist", "length", "km", "metres", "meters", "miles"])
 SERIAL = frozenset(["", "id", "no", "index", "row"])
 NAME = frozenset(["name", "label", "location", "room", "site"])
 X = frozenset(["x", "easting"])

@@ -2,6 +2,8 @@
 
 import unicodedata
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import cached_property
 
 from qaprs._errors import InputError
@@ -52,3 +54,25 @@ class Names:
         if number is not None and all(whole(label) is None for label in self._texts):
             return self.axis.check_index(number, where)
         return self.find(text, where)
+
+    def has(self, key: object) -> bool:
+        with suppress(InputError):
+            self.typed(key, "")
+            return True
+        return False
+
+
+@dataclass(frozen=True)
+class Equation:
+    """ITEM=LOCATION as typed. Either label may hold `=`, so the labels show where to split it."""
+
+    text: str
+
+    def splits(self) -> list[tuple[str, str]]:
+        """The last comes first."""
+        text = self.text
+        return [(text[:i], text[i + 1 :]) for i in range(len(text) - 2, 0, -1) if text[i] == "="]
+
+    def sides(self, items: Names, locations: Names) -> tuple[str, str]:
+        """The split that names both, or else the one that gives the most helpful error."""
+        return max(self.splits(), key=lambda pair: (items.has(pair[0]), locations.has(pair[1])))

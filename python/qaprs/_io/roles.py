@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs._errors import InputError
-from qaprs._io import edges, geometry, linear, matrix
+from qaprs._io import atlas, edges, geometry, linear, matrix
 from qaprs._io.chart import Chart
 from qaprs._io.kinds import kind
 from qaprs._io.options import Dialect, FilePath, option
@@ -61,12 +61,16 @@ def _read_square(
     if not isinstance(content, Sheet) and len(set(content.shape)) == 1 and form in (None, "matrix"):
         check_size(len(content), "rows", name)
         return Chart(name, content)
-    table = outline(as_sheet(content, name), dialect.labels if form in (None, "matrix") else False)
+    sheet = as_sheet(content, name)
+    if form in (None, "matrix"):
+        table = outline(atlas.as_labelled(sheet), dialect.labels)
+    else:
+        table = outline(sheet, labels=False)
     form = form or kind(table, role)
     if form == "coordinates":
         return geometry.read(table, metric)
     if form == "list":
-        return edges.read(table, add_repeats=role == "flow")
+        return edges.read(table, role)
     return matrix.read_square(table)
 
 

@@ -5,6 +5,8 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from qaprs._errors import InputError
 from qaprs._io.labels import Names
 from qaprs._io.solution import Solution, evaluated
@@ -26,8 +28,17 @@ def render(problem: Problem, permutation: Sequence[int], details: Mapping[str, A
         "assignment": json_assignment(problem._assignment(permutation)),
     }
     # A field a line: `indent` would give every number of the permutation a line of its own.
-    lines = [f"  {json.dumps(k)}: {json.dumps(v, ensure_ascii=False)}" for k, v in fields.items()]
+    lines = [
+        f"  {json.dumps(str(key))}: {json.dumps(value, ensure_ascii=False, default=_plain)}"
+        for key, value in fields.items()
+    ]
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _plain(value: object) -> Any:
+    if not isinstance(value, np.ndarray | np.generic):
+        raise InputError(f"details: JSON cannot hold a {type(value).__name__}")
+    return value.tolist()
 
 
 def parse(text: str, name: str, problem: Problem) -> Solution:

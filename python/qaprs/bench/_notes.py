@@ -50,7 +50,8 @@ def on_figures(tally: Tally, rows: list[Row], *, paper: bool) -> Iterator[str]:
 def _protocol(tally: Tally, rows: list[Row]) -> Iterator[str]:
     settings = tally.plan.settings
     seeds = settings.trial_seeds
-    limit = f"{settings.runs} runs" if settings.runs else f"{settings.time_limit:g} s"
+    runs = f"{settings.runs} run{'s' * (settings.runs != 1)}"
+    limit = runs if settings.runs else f"{settings.time_limit:g} s"
     limit += f" on {settings.threads} thread{'s' * (settings.threads > 1)}"
     if settings.target is not None:
         target = "the best known cost" if settings.target == "best" else settings.target

@@ -1,6 +1,5 @@
 """Draws quality against time beside the time-to-target curves."""
 
-import io
 import math
 from collections import defaultdict
 from itertools import cycle
@@ -11,21 +10,17 @@ from typing import Any
 import numpy as np
 
 from qaprs._errors import InputError, import_extra
-from qaprs._io import check_writable, write_atomically
+from qaprs._io import check_picture, write_picture
 from qaprs.bench import _curves, _rows
 from qaprs.bench._formats import printable
 from qaprs.bench._tally import Tally
 
-_FORMATS = ("png", "svg", "pdf")
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888")
 _SHAPES = (("o", "-"), ("s", "--"), ("^", ":"), ("D", "-."))
 
 
 def draw(tally: Tally, path: Path, target_gap: float | None) -> None:
-    kind = path.suffix.lower().removeprefix(".")
-    if kind not in _FORMATS:
-        raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf.")
-    check_writable(path)
+    check_picture(path)
     matplotlib = import_extra("matplotlib", extra="plot", purpose="Plotting")
     figures = import_extra("matplotlib.figure", extra="plot", purpose="Plotting")
     points = _points(tally)
@@ -46,9 +41,7 @@ def draw(tally: Tally, path: Path, target_gap: float | None) -> None:
         front = _curves.pareto_front(points)
         for algo, text in zip(points, legend.get_texts(), strict=True):
             text.set_fontweight("bold" if algo in front else "normal")
-        picture = io.BytesIO()
-        figure.savefig(picture, format=kind, dpi=150)
-    write_atomically(path, picture.getvalue())
+        write_picture(path, figure, dpi=150)
 
 
 def _points(tally: Tally) -> dict[str, tuple[float, float]]:

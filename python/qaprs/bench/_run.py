@@ -10,7 +10,7 @@ from pathlib import Path
 from qaprs import _cluster, _native
 from qaprs._errors import InputError, InputNotice
 from qaprs._problem import Problem
-from qaprs._settings import available_threads, check_count
+from qaprs._settings import available_threads, check_count, check_progress
 from qaprs.bench import _arguments, _peer, _store, _suites, _threads, _work
 from qaprs.bench._pieces import Coverage, pending
 from qaprs.bench._plan import Plan
@@ -57,6 +57,7 @@ def run(
         scheduler: the address of a Dask scheduler, to run on its workers instead.
         progress: called a few times a second; returning True stops the campaign.
     """
+    check_progress(progress)
     peers = dict(peers or {})
     names = _arguments.algorithms(algos, peers)
     settings = _arguments.settings(
