@@ -341,3 +341,12 @@ def test_a_chart_may_have_its_names_down_the_diagonal(distances, text):
     with pytest.warns(qaprs.InputNotice, match="symmetric"):
         problem = distances(text)
     assert (problem.locations, problem.distance.tolist()) == (tuple("ABCD"), CHART)
+
+
+def test_a_stray_to_in_a_heading_does_not_reverse_the_flows(flows):
+    problem = flows("To room,From room,Trips to date\nb,a,5\n")
+    assert (problem.items, problem.flow.tolist()) == (("a", "b"), [[0, 5], [0, 0]])
+
+
+def test_locations_are_named_by_a_column_without_repeats(distances):
+    assert distances("Wing,Office,x,y\nEast,a,0,0\nEast,b,3,4\n").locations == ("a", "b")

@@ -46,7 +46,10 @@ def read(table: Outline, metric: str | None) -> Chart:
     others = [c for c in range(table.margin, table.margin + table.width) if c not in axes]
     if table.header is not None:
         others = [c for c in others if heading(table.header[c])] or others
+    # A column with repeats, such as the floor, cannot be the names unless its heading says so.
     named = table.column(headings.NAME)
+    if named not in others:
+        named = next((c for c in others if len({row[c] for row in rows}) == len(rows)), None)
     labels = (
         matrix.row_labels(sheet, rows, named if named in others else others[0]) if others else None
     )

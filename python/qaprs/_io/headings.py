@@ -28,11 +28,12 @@ def is_total(cell: str) -> bool:
 
 
 def column_named(cells: Sequence[str], words: Collection[str]) -> int | None:
-    """The one column whose heading is, or else contains, one of `words`."""
-    names = [heading(cell) for cell in cells]
-    exact = [index for index, name in enumerate(names) if name in words]
-    near = [index for index, name in enumerate(names) if any(w in words for w in name.split())]
-    return exact[0] if len(exact) == 1 else near[0] if len(near) == 1 else None
+    """The one column whose heading is, or else begins with, or else contains, one of `words`."""
+    names = [heading(cell).split() for cell in cells]
+    near = [index for index, name in enumerate(names) if any(word in words for word in name)]
+    leading = [index for index in near if names[index][0] in words]
+    exact = [index for index in leading if len(names[index]) == 1]
+    return next((found[0] for found in (exact, leading, near) if len(found) == 1), None)
 
 
 def announced_kind(cells: Sequence[str]) -> str | None:
