@@ -27,19 +27,21 @@ pub fn repeat(
     measure: &mut dyn FnMut(&mut dyn FnMut()),
 ) {
     let (layout, engine) = reduce(problem, Goal::Literal, &Stop::default()).expect(UNSTOPPED);
-    with_form!(&engine, form => repeat_in(form, &layout, kernel, operation, measure));
+    with_form!(&engine, form => repeat_in(problem, form, &layout, kernel, operation, measure));
 }
 
 const UNSTOPPED: &str = "nothing raises the stop flag";
 
 fn repeat_in<L: Dispatch>(
+    problem: &Problem,
     form: &Form<L>,
     layout: &Layout,
     kernel: Kernel,
     operation: Operation,
     measure: &mut dyn FnMut(&mut dyn FnMut()),
 ) {
-    let context = Context { form, layout, loops: L::loops(kernel), stop: &Stop::default() };
+    let context =
+        Context { problem, form, layout, loops: L::loops(kernel), stop: &Stop::default() };
     let (mut state, mut random) = (State::new(&context), Random::for_run(0, 0));
     let mut places: Vec<Index> = vec![0; form.size];
     random.permutation(&mut places);

@@ -159,17 +159,19 @@ pub fn improve(
     seed: u64,
 ) -> Vec<Index> {
     fn in_lanes<L: Dispatch>(
+        problem: &Problem,
         form: &Form<L>,
         layout: &Layout,
         kernel: Kernel,
         task: &mut dyn FnMut(&mut dyn Improver),
     ) {
-        let context = Context { form, layout, loops: L::loops(kernel), stop: &Stop::default() };
+        let context =
+            Context { problem, form, layout, loops: L::loops(kernel), stop: &Stop::default() };
         task(&mut Searcher::new(&context));
     }
     let (layout, engine) = reduce(problem, goal, &Stop::default()).unwrap();
     let mut places = start.to_vec();
-    with_form!(&engine, form => in_lanes(form, &layout, kernel, &mut |improver| {
+    with_form!(&engine, form => in_lanes(problem, form, &layout, kernel, &mut |improver| {
         improver.improve(method, &mut places, &mut Random::for_run(seed, 0)).unwrap();
     }));
     places

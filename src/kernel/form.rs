@@ -79,7 +79,8 @@ impl<L: Lanes> Form<L> {
         const TOLERANCE: f64 = 1.0 / (1_u64 << 44) as f64;
         match L::Sum::EXACT {
             true => L::Sum::ZERO,
-            false => L::Sum::from_f64(-self.reach.to_f64() * TOLERANCE),
+            // Subnormal numbers round by a fixed step, however small the problem's scale.
+            false => L::Sum::from_f64(-(self.reach.to_f64() * TOLERANCE).max(1e-318)),
         }
     }
 

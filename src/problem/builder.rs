@@ -2,7 +2,7 @@
 
 use super::mask::Mask;
 use super::matrices::Matrices;
-use super::{Data, MAX_SIZE, Problem};
+use super::{Data, MAX_SIZE, Problem, priced_out};
 use crate::error::{Error, refuse};
 use crate::kernel::{Index, Scalar};
 
@@ -75,7 +75,7 @@ fn build<T: Scalar>(parts: Builder<T>, wrap: fn(Matrices<T>) -> Data) -> Result<
     if let Some(allowed) = allowed.as_ref().filter(|allowed| allowed.len() != items * locations) {
         refuse!("allowed has {} entries, but should be {items} x {locations}", allowed.len());
     }
-    let magnitude = matrices.magnitude()?;
+    let magnitude = matrices.magnitude(|_, _| true)?;
     let mut fixed = vec![None; items];
     for (item, location) in parts.fixed {
         if item >= items || location >= locations {
@@ -95,6 +95,7 @@ fn build<T: Scalar>(parts: Builder<T>, wrap: fn(Matrices<T>) -> Data) -> Result<
         data,
         fixed,
         allowed,
+        affordable: None,
         maximize,
         magnitude,
         witness: Vec::new(),
@@ -103,6 +104,16 @@ fn build<T: Scalar>(parts: Builder<T>, wrap: fn(Matrices<T>) -> Data) -> Result<
     if problem.allowed.is_some() || problem.fixed.iter().any(Option::is_some) {
         Mask::new(items, locations, |item, location| problem.allows(item, location))
             .repair(&mut places)?;
+    }
+    if let Data::Float(matrices) = &problem.data {
+        problem.affordable = priced_out::affordable(&problem, matrices);
+        let open = |item, location| problem.is_open(item, location);
+        if problem.affordable.is_some() {
+            Mask::new(items, locations, open).repair(&mut places)?;
+        }
+        if problem.has_closed_placements() {
+            problem.magnitude = matrices.magnitude(open)?;
+        }
     }
     problem.witness = places.into_iter().map(usize::from).collect();
     Ok(problem)

@@ -15,6 +15,8 @@ pub struct Layout {
     pub location_twins: Classes,
     /// The items from this one on are all twins, so no swap between two of them is worth making.
     pub distinct: usize,
+    /// The problem's own items; those numbered from here on stand in for spare locations.
+    real_items: usize,
 }
 
 impl Layout {
@@ -31,6 +33,7 @@ impl Layout {
             item_twins: Classes::new(size, Vec::new()),
             location_twins: Classes::new(size, Vec::new()),
             distinct: size.saturating_sub(1),
+            real_items: problem.items,
         }
     }
 
@@ -48,13 +51,19 @@ impl Layout {
     pub(super) fn set_mask(&mut self, problem: &Problem) {
         let allows = |item: usize, location: usize| {
             self.items[item] >= problem.items
-                || problem.allows(self.items[item], self.locations[location])
+                || problem.is_open(self.items[item], self.locations[location])
         };
-        self.mask = problem.allowed.is_some().then(|| Mask::new(self.size(), self.size(), allows));
+        self.mask =
+            problem.has_closed_placements().then(|| Mask::new(self.size(), self.size(), allows));
     }
 
     pub fn size(&self) -> usize {
         self.items.len()
+    }
+
+    /// Whether the trailing twins cost nothing wherever they are.
+    pub(super) fn trailing_twins_are_spare(&self) -> bool {
+        self.items.last().is_some_and(|&item| item >= self.real_items)
     }
 
     pub fn has_forbidden_placements(&self) -> bool {

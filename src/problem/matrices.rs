@@ -91,17 +91,23 @@ impl<T: Scalar> Matrices<T> {
         Ok(())
     }
 
-    /// A bound on the size of any cost, if there is one that the number type can hold.
-    pub fn magnitude(&self) -> Result<f64, Error> {
+    /// A bound on the size of any cost without its linear part.
+    pub fn quadratic_bound(&self) -> f64 {
+        let flows: f64 = self.flow.iter().map(|flow| flow.to_f64().abs()).sum();
+        flows * largest(self.distance.iter().copied())
+    }
+
+    /// A bound on the size of any cost with only `open` placements, if the number type can hold it.
+    pub fn magnitude(&self, open: impl Fn(usize, usize) -> bool) -> Result<f64, Error> {
         // Floats keep room for the engine's penalties; integers have wider lanes for that.
         let limit = if T::EXACT { i64::MAX as f64 * (1.0 - 1e-8) } else { 1e280 };
-        let linear: f64 = self
-            .linear
-            .as_ref()
-            .map_or(0.0, |linear| linear.chunks(self.locations.max(1)).map(largest).sum());
-        let (flow, distance) = (largest(&self.flow), largest(&self.distance));
-        let mut bound =
-            self.flow.iter().map(|flow| flow.to_f64().abs()).sum::<f64>() * distance + linear;
+        let rows = self.linear.iter().flat_map(|linear| linear.chunks(self.locations.max(1)));
+        let dearest = |(item, row): (usize, &[T])| {
+            largest((0..row.len()).filter(|&at| open(item, at)).map(|at| row[at]))
+        };
+        let linear: f64 = rows.enumerate().map(dearest).sum();
+        let [flow, distance] = [&self.flow, &self.distance].map(|all| largest(all.iter().copied()));
+        let mut bound = self.quadratic_bound() + linear;
         if bound >= limit || bound.is_nan() {
             let paired = |diagonal| {
                 let flows = descending(&self.flow, self.items, diagonal);
@@ -112,8 +118,8 @@ impl<T: Scalar> Matrices<T> {
         }
         if T::EXACT && bound >= limit {
             refuse!(
-                "a cost could reach {bound:.3e}, which leaves 64 bits (the largest flow is {flow} and the \
-                 largest distance {distance}); scale the data down or pass it as floats"
+                "a cost could reach {bound:.3e}, which leaves 64 bits (the largest flow is {flow:.3e} and the \
+                 largest distance {distance:.3e}); scale the data down or pass it as floats"
             );
         }
         if !T::EXACT && bound.max(flow).max(distance) >= limit {
@@ -126,9 +132,8 @@ impl<T: Scalar> Matrices<T> {
     }
 }
 
-pub fn largest<T: Scalar>(entries: &[T]) -> f64 {
+pub fn largest<T: Scalar>(entries: impl Iterator<Item = T>) -> f64 {
     entries
-        .iter()
         .map(|entry| entry.to_f64().abs())
         .fold(0.0, |most, size| if size > most { size } else { most })
 }

@@ -2,12 +2,14 @@
 
 mod bounds;
 mod builder;
-mod fold;
+mod enumerate;
+mod free;
 mod ideal;
 mod layout;
 mod mask;
 mod matrices;
 mod plan;
+mod priced_out;
 mod reduction;
 mod twins;
 
@@ -38,8 +40,10 @@ pub struct Problem {
     data: Data,
     fixed: Vec<Option<usize>>,
     allowed: Option<Vec<bool>>,
+    /// The allowed placements less those that are priced out, if any are.
+    affordable: Option<Vec<bool>>,
     maximize: bool,
-    /// No cost is larger than this in size.
+    /// No cost that a search can meet is larger than this in size.
     pub(crate) magnitude: f64,
     /// An assignment that meets the constraints.
     pub(crate) witness: Vec<usize>,
@@ -90,6 +94,19 @@ impl Problem {
     pub(crate) fn allows(&self, item: usize, location: usize) -> bool {
         self.fixed[item].is_none_or(|fixed| fixed == location)
             && self.allowed.as_ref().is_none_or(|allowed| allowed[item * self.locations + location])
+    }
+
+    /// Whether searches may make a placement.
+    fn is_open(&self, item: usize, location: usize) -> bool {
+        match &self.affordable {
+            Some(affordable) => affordable[item * self.locations + location],
+            None => self.allows(item, location),
+        }
+    }
+
+    /// Fixed items apart.
+    fn has_closed_placements(&self) -> bool {
+        self.allowed.is_some() || self.affordable.is_some()
     }
 
     pub(crate) fn evaluate(&self, assignment: &[usize]) -> Cost {

@@ -1,7 +1,7 @@
 //! Turns a problem into the engine's form, in the narrowest lanes that are provably exact.
 
 use super::bounds::{LARGEST_SORTED, MARGIN, Side};
-use super::fold::fold;
+use super::free::Free;
 use super::layout::Layout;
 use super::matrices::{Matrices, largest};
 use super::plan::Plan;
@@ -93,10 +93,8 @@ impl Problem {
 
 struct Reduction<'a, T> {
     problem: &'a Problem,
-    matrices: &'a Matrices<T>,
+    free: Free<'a, T>,
     layout: Layout,
-    /// The linear costs with the diagonals and the fixed items folded in, indexed as the problem's.
-    linear: Option<Vec<T>>,
     stop: &'a Stop,
 }
 
@@ -107,59 +105,38 @@ impl<'a, T: Scalar> Reduction<'a, T> {
         goal: Goal,
         stop: &'a Stop,
     ) -> Result<Self, Stopped> {
-        let linear = fold(problem, matrices, stop)?;
-        let mut this = Self { problem, matrices, layout: Layout::new(problem), linear, stop };
+        let (free, mut layout) = (Free::new(problem, matrices, stop)?, Layout::new(problem));
         if goal == Goal::Efficient {
-            let (size, flow, distance) = (this.layout.size(), this.flow(), this.distance());
-            let plain = this.linear.is_none() && problem.allowed.is_none();
-            let items_alike =
-                |a, b| plain || (0..size).all(|k| this.placement(a, k) == this.placement(b, k));
-            let locations_alike =
-                |a, b| plain || (0..size).all(|k| this.placement(k, a) == this.placement(k, b));
-            let items = twins::find(size, |a, b| flow.at(a, b), items_alike, stop)?;
-            let locations = twins::find(size, |a, b| distance.at(a, b), locations_alike, stop)?;
-            this.layout.set_twins(items, locations);
+            let width = if free.has_placement_costs() { layout.size() } else { 0 };
+            let cost = |item, location| free.placement(&layout, item, location);
+            let items = twins::find(free.flow(&layout), width, cost, stop)?;
+            let locations =
+                twins::find(free.distance(&layout), width, |own, item| cost(item, own), stop)?;
+            layout.set_twins(items, locations);
         }
-        this.layout.set_mask(problem);
-        Ok(this)
+        layout.set_mask(problem);
+        Ok(Self { problem, free, layout, stop })
     }
 
     fn flow(&self) -> Side<'_, T> {
-        Side {
-            matrix: &self.matrices.flow,
-            stride: self.problem.items,
-            indices: &self.layout.items,
-        }
+        self.free.flow(&self.layout)
     }
 
     fn distance(&self) -> Side<'_, T> {
-        Side {
-            matrix: &self.matrices.distance,
-            stride: self.problem.locations,
-            indices: &self.layout.locations,
-        }
-    }
-
-    /// The linear cost of a placement, unless it is forbidden.
-    fn placement(&self, item: usize, location: usize) -> Option<T> {
-        let (item, location) = (self.layout.items[item], self.layout.locations[location]);
-        if item >= self.problem.items {
-            return Some(T::ZERO);
-        }
-        let cost = self
-            .linear
-            .as_ref()
-            .map_or(T::ZERO, |linear| linear[item * self.problem.locations + location]);
-        self.problem.allows(item, location).then_some(cost)
+        self.free.distance(&self.layout)
     }
 
     fn plan(&self) -> Result<Plan, Stopped> {
         let (flow, distance) = (self.flow().survey(self.stop)?, self.distance().survey(self.stop)?);
         let row_product =
             (flow.largest_row * distance.largest).min(distance.largest_row * flow.largest);
-        let linear = self.linear.as_deref().map_or(0.0, largest);
+        let size = if self.free.has_placement_costs() { self.layout.size() } else { 0 };
+        let row = |item| {
+            (0..size).filter_map(move |location| self.free.placement(&self.layout, item, location))
+        };
+        let linear = largest((0..size).flat_map(row));
         let mut plan = Plan { flow, distance, row_product, linear, penalty: 0.0 };
-        if self.problem.allowed.is_some() {
+        if self.problem.has_closed_placements() {
             let least = if T::EXACT || self.problem.magnitude == 0.0 { 2.0 } else { 0.0 };
             let spread = 2.0 * self.problem.magnitude * plan.terms() as f64;
             plan.penalty = spread.max(2.0 * plan.allowed_reach()) * MARGIN + least;
@@ -185,8 +162,8 @@ impl<'a, T: Scalar> Reduction<'a, T> {
             terms.push(Term::new(flow, distance, size, plan.flow.occupied, mirror < 0));
         }
         let scale = (sign * plan.terms() as i64).cast::<L::Sum>();
-        let linear = (self.linear.is_some() || self.problem.allowed.is_some()).then(|| {
-            self.grid(|location, item| match self.placement(item, location) {
+        let linear = self.free.has_placement_costs().then(|| {
+            self.grid(|location, item| match self.free.placement(&self.layout, item, location) {
                 Some(cost) => cost.cast::<L::Sum>().times(scale),
                 None => L::Sum::from_f64(plan.penalty),
             })

@@ -1,5 +1,6 @@
 //! Finds items, or locations, that can change places without changing any cost.
 
+use super::bounds::Side;
 use crate::kernel::{Index, Scalar, Stop, Stopped};
 use crate::random::scramble;
 
@@ -34,23 +35,31 @@ impl Classes {
     }
 }
 
-/// Groups the indices whose exchange leaves a matrix as it is, and that are otherwise `alike`.
+/// Groups the indices whose exchange leaves a matrix as it is, and whose first `width` placements
+/// cost the same.
 pub fn find<T: Scalar>(
-    size: usize,
-    entry: impl Fn(usize, usize) -> T,
-    alike: impl Fn(usize, usize) -> bool,
+    side: Side<T>,
+    width: usize,
+    placement: impl Fn(usize, usize) -> Option<T>,
     stop: &Stop,
 ) -> Result<Vec<Vec<Index>>, Stopped> {
+    let size = side.indices.len();
     // Adding zero makes the two floating-point zeros one.
-    let code = |row, column| scramble((entry(row, column).to_f64() + 0.0).to_bits());
+    let bits = |entry: T| {
+        if T::EXACT { entry.cast::<i64>() as u64 } else { (entry.to_f64() + 0.0).to_bits() }
+    };
+    let code =
+        |own, other| scramble(scramble(bits(side.at(own, other))) ^ bits(side.at(other, own)));
     let salts: Vec<u64> = (0..size as u64).map(scramble).collect();
     let mut hashes: Vec<(u64, u64)> = Vec::with_capacity(size);
     let mut groups: Vec<Vec<Index>> = Vec::new();
     for own in 0..size {
         stop.check()?;
+        let costs =
+            (0..width).fold(0, |hash, k| scramble(hash ^ placement(own, k).map_or(u64::MAX, bits)));
         // One hash ignores the row's order. The other is mended for each pair in constant time.
         let others = (0..size).filter(|&other| other != own);
-        hashes.push(others.fold((0, 0), |(plain, salted), other| {
+        hashes.push(others.fold((costs, 0), |(plain, salted), other| {
             let code = code(own, other);
             (plain.wrapping_add(code), salted.wrapping_add(code.wrapping_mul(salts[other])))
         }));
@@ -58,11 +67,12 @@ pub fn find<T: Scalar>(
             hashes[row].1.wrapping_sub(code(row, column).wrapping_mul(salts[column]))
         };
         let twin = |other: usize| {
-            let agree = |k| entry(own, k) == entry(other, k) && entry(k, own) == entry(k, other);
+            let agree =
+                |k| side.at(own, k) == side.at(other, k) && side.at(k, own) == side.at(k, other);
             hashes[own].0 == hashes[other].0
                 && without(own, other) == without(other, own)
-                && entry(own, other) == entry(other, own)
-                && alike(own, other)
+                && side.at(own, other) == side.at(other, own)
+                && (0..width).all(|k| placement(own, k) == placement(other, k))
                 && (0..size).all(|k| k == own || k == other || agree(k))
         };
         match groups.iter_mut().find(|group| twin(group[0].into())) {

@@ -2,7 +2,7 @@
 
 use super::options::{Options, Settings};
 use super::outcome::{Outcome, Snapshot, StopReason};
-use super::tally::{Tally, Units};
+use super::tally::{Tally, Unit};
 use crate::kernel::Stop;
 use crate::problem::{Cost, Problem};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
@@ -37,7 +37,7 @@ pub struct Board<'a> {
     reason: OnceLock<StopReason>,
     best: Mutex<Best>,
     desks: Vec<Desk>,
-    units: Units,
+    unit: Unit,
 }
 
 impl<'a> Board<'a> {
@@ -50,7 +50,7 @@ impl<'a> Board<'a> {
             reason: OnceLock::new(),
             best: Mutex::default(),
             desks: (0..settings.threads).map(|_| Desk::default()).collect(),
-            units: Units::new(problem.magnitude, problem.evaluate(&[])),
+            unit: Unit::new(problem.magnitude),
             settings,
         };
         if let Some(initial) = &options.initial {
@@ -79,7 +79,7 @@ impl<'a> Board<'a> {
         let cost = self.problem.evaluate(assignment);
         let mut tally = lock(&self.desks[thread].0);
         if let Some(moves) = moves {
-            tally.add(cost, self.units);
+            tally.add(cost, self.unit);
             tally.moves += moves;
             tally.kept.extend(self.options.keep_costs.then_some((run, cost)));
         }
@@ -124,7 +124,7 @@ impl<'a> Board<'a> {
             elapsed: self.began.elapsed(),
             runs: total.runs,
             cost,
-            mean_cost: total.mean(self.units),
+            mean_cost: total.mean(),
             threads,
         }
     }
@@ -143,8 +143,8 @@ impl<'a> Board<'a> {
             assignment,
             cost,
             runs: total.runs,
-            mean_cost: total.mean(self.units).unwrap_or(cost.to_f64()),
-            cost_deviation: total.deviation(self.units),
+            mean_cost: total.mean().unwrap_or(cost.to_f64()),
+            cost_deviation: total.deviation(self.unit),
             run_costs: kept.into_iter().map(|(_, cost)| cost).collect(),
             moves: total.moves,
             elapsed: self.began.elapsed(),

@@ -65,8 +65,13 @@ fn assemble_in<L: Dispatch>(
     // A triangle, a table with its chain's log, and FAQ's three matrices.
     let per_term = size_of::<L::Factor>() * 3 * form.terms.len();
     reserve(threads * form.size.pow(2) * (size_of::<L::Sum>() * 3 / 2 + 1 + per_term + 12))?;
-    let context =
-        Context { form, layout, loops: L::loops(board.settings.kernel), stop: &board.stop };
+    let context = Context {
+        problem: board.problem,
+        form,
+        layout,
+        loops: L::loops(board.settings.kernel),
+        stop: &board.stop,
+    };
     let terrain = Terrain::survey(form, layout, board.settings.threads);
     task(&Crew {
         board,

@@ -11,6 +11,7 @@ pub fn descend<L: Lanes>(walk: &mut Walk<L>) -> Result<(), Stopped> {
         triangle.swap(swap.low, swap.high);
         walk.places.swap(swap.low, swap.high);
         walk.scratch.count_swap(swap.low, swap.high);
+        triangle.refresh(walk.places)?;
     }
     Ok(())
 }

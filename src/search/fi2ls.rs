@@ -41,8 +41,7 @@ pub fn descend<L: Lanes>(walk: &mut Walk<L>) -> Result<(), Stopped> {
         if !improved {
             return Ok(());
         }
-        // With floats, this rebuilds the triangle once rounding could have built up.
-        triangle.move_to(walk.places)?;
+        triangle.refresh(walk.places)?;
     }
 }
 

@@ -139,15 +139,18 @@ fn faq_from_a_dense_barycentre_matches_the_shortcut() {
 
 #[test]
 fn linear_assignment_matches_enumeration_with_and_without_old_prices() {
-    let stop = Stop::default();
-    let (layout, Engine::I16(form)) =
-        reduce(&Sample::new(6, 3, 9, 9).problem(), Goal::Literal, &stop).unwrap()
-    else {
+    let (problem, stop) = (Sample::new(6, 3, 9, 9).problem(), Stop::default());
+    let (layout, Engine::I16(form)) = reduce(&problem, Goal::Literal, &stop).unwrap() else {
         panic!("small numbers fit the narrow lanes");
     };
     for kernel in Kernel::available() {
-        let context =
-            Context { form: &form, layout: &layout, loops: Narrow::loops(kernel), stop: &stop };
+        let context = Context {
+            problem: &problem,
+            form: &form,
+            layout: &layout,
+            loops: Narrow::loops(kernel),
+            stop: &stop,
+        };
         let (mut solver, mut random) = (LinearSolver::new(6), Random::for_run(0, 0));
         for round in 0..200 {
             let range = [2, 10, 10_000][round % 3];

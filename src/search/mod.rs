@@ -2,7 +2,7 @@
 
 mod anneal;
 mod bi2ls;
-mod enumerate;
+
 mod faq;
 mod fi2ls;
 mod linear;
@@ -18,7 +18,7 @@ mod vkls;
 mod work;
 
 pub use anneal::Anneal;
-pub use enumerate::is_affordable as can_enumerate;
+
 pub use faq::{Faq, Origin};
 pub use paper::Recipe;
 pub use tabu::Tabu;
@@ -142,7 +142,10 @@ impl<L: Lanes> Improver for Searcher<'_, L> {
                 findings.iterations = faq.relax(walk)?;
                 bi2ls::descend(walk)?;
             }
-            Method::Enumerate => enumerate::find_optimum(walk)?,
+            Method::Enumerate => {
+                let Context { problem, layout, stop, .. } = walk.state.context;
+                problem.enumerate(layout, stop, walk.places)?;
+            }
         }
         let counts = self.state.take_counts();
         findings.moves = counts.moves;

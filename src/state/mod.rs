@@ -13,11 +13,12 @@ pub use table::Table;
 pub use triangle::Triangle;
 
 use crate::kernel::{Form, Index, Lanes, Loops, Scalar, Stop, Stopped};
-use crate::problem::Layout;
+use crate::problem::{Layout, Problem};
 use std::mem::take;
 
 /// What all the threads of a search share and none changes.
 pub struct Context<'a, L: Lanes> {
+    pub problem: &'a Problem,
     pub form: &'a Form<L>,
     pub layout: &'a Layout,
     pub loops: Loops<L>,

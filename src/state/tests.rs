@@ -11,7 +11,7 @@ macro_rules! on_each_kernel {
     ($problem:expr, $check:ident) => {{
         fn run<L: Dispatch>(problem: &Problem, form: &Form<L>, layout: &Layout) {
             for kernel in Kernel::available() {
-                $check(problem, &Context { form, layout, loops: L::loops(kernel), stop: &Stop::default() });
+                $check(problem, &Context { problem, form, layout, loops: L::loops(kernel), stop: &Stop::default() });
             }
         }
         let (layout, engine) = reduce(&$problem, Goal::Efficient, &Stop::default()).unwrap();

@@ -70,7 +70,7 @@ impl<'a, L: Lanes> Triangle<'a, L> {
     }
 
     fn rebuild_at(&mut self, target: &[Index]) -> Result<(), Stopped> {
-        let Context { form, layout, loops, stop } = self.context;
+        let Context { form, layout, loops, stop, .. } = self.context;
         self.places.set(target);
         bytemuck::fill_zeroes(&mut self.deltas.blocks);
         if form.linear.is_some() {
@@ -113,6 +113,11 @@ impl<'a, L: Lanes> Triangle<'a, L> {
             }
         }
         Ok(())
+    }
+
+    /// Rebuilds the entries if rounding could have built up, so that a descent cannot go in circles.
+    pub fn refresh(&mut self, places: &[Index]) -> Result<(), Stopped> {
+        if self.wear.is_spent(self.size()) { self.rebuild_at(places) } else { Ok(()) }
     }
 
     /// Makes a search's move.

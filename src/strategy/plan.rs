@@ -8,7 +8,7 @@ use super::restarts::Restarts;
 use super::{Job, Report, Strategy, Terrain, refinement};
 use crate::kernel::Index;
 use crate::random::Random;
-use crate::search::{Faq, Method, Origin, Recipe, can_enumerate};
+use crate::search::{Faq, Method, Origin, Recipe};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Plan {
@@ -28,7 +28,7 @@ impl Plan {
         random: Random,
     ) -> Box<dyn Strategy + 'a> {
         if terrain.layout.distinct == 0
-            || self == Self::Auto && can_enumerate(terrain.layout, terrain.flowing)
+            || self == Self::Auto && terrain.layout.can_enumerate(terrain.flowing)
         {
             return Box::new(Once(Some(Job { start: None, method: Method::Enumerate })));
         }

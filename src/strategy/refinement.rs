@@ -9,6 +9,9 @@ use crate::random::scramble;
 /// Visits to nodes and edges after which the attempt is given up.
 const BUDGET: usize = 20_000_000;
 
+/// A graph with more would hold up the search, which finds such copies anyway.
+const MOST_EDGES: f64 = 2e5;
+
 /// Each node's neighbours, each with the rank of the edge's weight.
 struct Graph(Vec<Vec<(usize, u64)>>);
 
@@ -63,6 +66,9 @@ pub fn isomorphism(terrain: &Terrain) -> Option<Vec<Index>> {
         return None;
     }
     let (size, mut budget) = (terrain.layout.size(), BUDGET);
+    if terrain.flow.density * (size * size) as f64 > MOST_EDGES {
+        return None;
+    }
     let (items, locations) = (Graph::new(&terrain.flow, size), Graph::new(&terrain.distance, size));
     let mut own = items.refine(vec![0; size], &mut budget)?;
     let mut other = locations.refine(vec![0; size], &mut budget)?;
