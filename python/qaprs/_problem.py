@@ -85,6 +85,8 @@ class Problem:
         self._flow: Numbers = numbers.frozen(matrices[0], dtype)
         self._distance: Numbers = numbers.frozen(matrices[1], dtype)
         self._linear = None if linear is None else numbers.frozen(matrices[2], dtype)
+        numbers.note_huge_entries(self._flow, "flow")
+        numbers.note_huge_entries(self._distance, "distance")
 
     def _points(self, coordinates: Any) -> NDArray[np.float64]:
         table = unwrap(coordinates, "coordinates")

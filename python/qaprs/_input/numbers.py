@@ -1,6 +1,7 @@
 """Brings arrays of any dtype to the two the core takes, exactly or not at all."""
 
 import math
+import warnings
 from collections.abc import Callable
 from decimal import Decimal
 from numbers import Integral, Real
@@ -9,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from qaprs._errors import InputError
+from qaprs._errors import InputError, InputNotice
 from qaprs._input.axis import Axis
 from qaprs._input.table import Table
 
@@ -18,6 +19,8 @@ _Refuse: TypeAlias = Callable[[Any, str], InputError]
 
 _INT64 = range(-(2**63), 2**63)
 _TOO_BIG = "which does not fit 64 bits; scale the data down, or pass floats"
+
+_DWARFING = 1e11
 
 
 def checked(table: Table, rows: Axis, columns: Axis) -> NDArray[Any]:
@@ -96,3 +99,19 @@ def _is_immutable(memory: Any) -> bool:
         memory = memory.base
     # The last is what holds an array that the core's number scanner made.
     return memory is None or type(memory).__name__ in ("bytes", "PySliceContainer")
+
+
+def note_huge_entries(matrix: Numbers, name: str) -> None:
+    """Warn of floats that stand for infinity, beside which the search cannot see real gains."""
+    largest = max(matrix.max(initial=0), -matrix.min(initial=0)) if matrix.dtype.kind == "f" else 0
+    if largest < _DWARFING:
+        return
+    sizes = np.abs(matrix)
+    ordinary = sizes.max(initial=0, where=sizes < largest / 1000)
+    if 0 < ordinary < largest / _DWARFING:
+        warnings.warn(
+            f"{name} has entries of {largest:g} beside others of {ordinary:g} at most, which "
+            "rounding hides from the search. Make the large ones smaller, or pass integers.",
+            InputNotice,
+            stacklevel=4,
+        )
