@@ -4,7 +4,7 @@ import re
 import numpy as np
 import pytest
 
-from qaprs import InputError, Problem
+from qaprs import InputError, InputNotice, Problem
 
 FLOW = [[0, 7, 1], [2, 0, 0], [5, 3, 4]]
 DISTANCE = [[0, 1, 6], [2, 0, 3], [8, 4, 0]]
@@ -96,10 +96,10 @@ def test_the_fingerprint_that_stored_campaigns_rely_on_does_not_change():
 
 def test_a_float_that_stands_for_infinity_gets_a_notice():
     distance = [[0, 4, 4], [1e18, 0, 3], [4, 1, 0]]
-    with pytest.warns(qaprs.InputNotice, match="distance has entries of 1e\\+18 beside"):
-        qaprs.Problem(np.ones((3, 3)), distance)
+    with pytest.warns(InputNotice, match="distance has entries of 1e\\+18 beside"):
+        Problem(np.ones((3, 3)), distance)
 
 
 @pytest.mark.filterwarnings("error")
 def test_floats_that_are_all_large_get_no_notice():
-    assert qaprs.Problem(np.ones((2, 2)), [[0, 1e18], [3e13, 0]]).cost([0, 1]) == 1e18 + 3e13
+    assert Problem(np.ones((2, 2)), [[0, 1e18], [3e13, 0]]).cost([0, 1]) == 1e18 + 3e13
