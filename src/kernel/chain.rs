@@ -6,7 +6,7 @@
 use super::buffer::{Buffer, Grid};
 use super::form::Form;
 use super::lanes::{Block, Index, Lanes, Scalar, Total, WIDTH};
-use super::product::add_weighted_rows;
+use super::log::Log;
 use super::stop::{Stop, Stopped};
 use super::vector::{Simd, Sum, Vector, first_at_most};
 
@@ -23,8 +23,7 @@ pub struct Chain<L: Lanes> {
     pub path: Buffer<Block<Index>>,
     /// The holder's flow to each item on the path.
     weights: Buffer<Block<L::Factor>>,
-    /// For each term, how each step changed its mover's distances; two steps to a row.
-    log: Buffer<L::Pairs>,
+    log: Log<L>,
     /// What each item's cost would rise by at the base's location.
     arrival: Buffer<Block<L::Sum>>,
     /// The greatest value for items already used, and the least for the others.
@@ -37,7 +36,7 @@ impl<L: Lanes> Chain<L> {
         Self {
             path: Buffer::zeroed(form.blocks()),
             weights: Buffer::zeroed(form.blocks()),
-            log: Buffer::zeroed(form.size / 2 * form.blocks() * form.terms.len()),
+            log: Log::new(form),
             arrival: Buffer::zeroed(form.blocks()),
             floor: Buffer::zeroed(form.blocks()),
             scores: Buffer::zeroed(form.blocks()),
@@ -56,7 +55,7 @@ pub fn follow<S: Simd, const BLOCKS: usize>(
 ) -> Result<usize, Stopped> {
     let (size, blocks) = (form.size, form.known_blocks::<BLOCKS>());
     let costs = placements.costs.rows(blocks);
-    let (path, log) = (&mut chain.path[..blocks], &mut *chain.log);
+    let (path, log) = (&mut chain.path[..blocks], &mut chain.log);
     let weights = &mut chain.weights[..blocks];
     let arrival = &mut chain.arrival[..blocks];
     let floor = &mut chain.floor[..blocks];
@@ -68,9 +67,9 @@ pub fn follow<S: Simd, const BLOCKS: usize>(
     floor.as_flattened_mut()[..size].fill(Sum::<S>::MIN);
     floor.as_flattened_mut()[size..].fill(Sum::<S>::MAX);
 
-    let log_length = size / 2 * blocks;
-    // Going to and fro finds most of a log in the cache, even if not all of it fits.
-    let to_and_fro = size_of_val(log) > 24 << 10;
+    if log.drops_columns::<BLOCKS>() {
+        log.restore_columns();
+    }
     let (mut change, mut best_change) = (Total::<S::L>::ZERO, form.gain_threshold().total());
     let (mut mover, mut holder, mut best_length) = (base, base, 0);
     for step in 0..size - 1 {
@@ -78,6 +77,9 @@ pub fn follow<S: Simd, const BLOCKS: usize>(
         floor.as_flattened_mut()[holder] = Sum::<S>::MAX;
         // The long product comes first, so that the rest of the step can run in its shadow.
         scores.fill([Sum::<S>::ZERO; WIDTH]);
+        if log.drops_columns::<BLOCKS>() && step > 0 {
+            log.drop_column(holder, step - 1);
+        }
         for (number, (term, distances)) in form.terms.iter().zip(&placements.distances).enumerate()
         {
             let Some(last) = step.checked_sub(1) else { break };
@@ -86,13 +88,8 @@ pub fn follow<S: Simd, const BLOCKS: usize>(
             // Weights are read along a row, which negates those of the antisymmetric term.
             let (to, from) = if number == 0 { (holder, mover) } else { (mover, holder) };
             let (to, from) = (distances.rows(blocks).row(to), distances.rows(blocks).row(from));
-            let log = &mut log[number * log_length..];
-            let logged = &mut log[last / 2 * blocks..][..blocks];
-            for k in 0..blocks {
-                S::set_half(&mut logged[k], last % 2, S::widen(&to[k]).sub(S::widen(&from[k])));
-            }
             let weights = &weights.as_flattened().as_chunks().0[..step.div_ceil(2)];
-            add_weighted_rows::<S, BLOCKS>(scores, log, weights, to_and_fro && step % 2 == 1);
+            log.extend_and_apply::<S, BLOCKS>((number, last), (to, from), weights, scores);
         }
         path.as_flattened_mut()[step] = holder as Index;
         for (term, distances) in form.terms.iter().zip(&placements.distances) {

@@ -83,6 +83,7 @@ pub trait Lanes: Send + Sync + 'static {
 
     fn widen(factor: Self::Factor) -> Self::Sum;
     fn pair(first: &Block<Self::Factor>, second: &Block<Self::Factor>) -> Self::Pairs;
+    fn copy_pair(row: &mut [Self::Pairs], from: usize, to: usize);
 }
 
 pub type Total<L> = <<L as Lanes>::Sum as Scalar>::Total;
@@ -111,6 +112,11 @@ impl Lanes for Narrow {
     fn pair(first: &Block<i16>, second: &Block<i16>) -> Block<i32> {
         std::array::from_fn(|lane| Self::pack(first[lane], second[lane]))
     }
+
+    #[inline(always)]
+    fn copy_pair(row: &mut [Block<i32>], from: usize, to: usize) {
+        row[to / WIDTH][to % WIDTH] = row[from / WIDTH][from % WIDTH];
+    }
 }
 
 /// Factors and sums of one type.
@@ -129,5 +135,12 @@ impl<T: Scalar> Lanes for Uniform<T> {
     #[inline(always)]
     fn pair(first: &Block<T>, second: &Block<T>) -> [Block<T>; 2] {
         [*first, *second]
+    }
+
+    #[inline(always)]
+    fn copy_pair(row: &mut [[Block<T>; 2]], from: usize, to: usize) {
+        for half in 0..2 {
+            row[to / WIDTH][half][to % WIDTH] = row[from / WIDTH][half][from % WIDTH];
+        }
     }
 }

@@ -17,6 +17,7 @@ mod dispatch;
 mod form;
 mod lanes;
 mod lines;
+mod log;
 mod paths;
 mod portable;
 mod product;

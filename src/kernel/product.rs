@@ -62,8 +62,9 @@ pub fn add_weighted_rows<S: Simd, const BLOCKS: usize>(
     }
 }
 
+/// The same for `count` blocks from `first` on, at most `S::ACCUMULATORS` of them.
 #[inline(always)]
-fn add_blocks<S: Simd>(
+pub fn add_blocks<S: Simd>(
     sums: &mut [Block<Sum<S>>],
     first: usize,
     count: usize,

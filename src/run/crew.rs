@@ -62,9 +62,9 @@ fn assemble_in<L: Dispatch>(
     task: &mut dyn FnMut(&Crew),
 ) -> Result<(), Error> {
     let threads = board.settings.threads.min(board.settings.runs.try_into().unwrap_or(usize::MAX));
-    // A triangle, a table with its chain's log, and FAQ's three matrices.
+    // A triangle, a table with its chain's log, and FAQ's two matrices.
     let per_term = size_of::<L::Factor>() * 3 * form.terms.len();
-    reserve(threads * form.size.pow(2) * (size_of::<L::Sum>() * 3 / 2 + 1 + per_term + 12))?;
+    reserve(threads * form.size.pow(2) * (size_of::<L::Sum>() * 3 / 2 + 1 + per_term + 8))?;
     let context = Context {
         problem: board.problem,
         form,

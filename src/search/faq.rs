@@ -58,7 +58,7 @@ impl Faq {
             }
         }
         solver.forget_prices();
-        solver.solve(context, &point.weights, -1.0, vertex)?;
+        solver.solve(context, point.finish(size), -1.0, vertex)?;
         walk.places.copy_from_slice(vertex);
         context.layout.repair(walk.places);
         Ok(iterations)

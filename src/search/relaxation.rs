@@ -4,7 +4,8 @@
 //! So a step takes one product in the engine's own lanes, and no product of dense floats.
 
 use crate::kernel::{Form, Grid, Index, Lanes, Scalar, Stopped};
-use crate::state::{Context, State};
+use crate::state::{Context, State, count_moved};
+use std::sync::Arc;
 
 pub struct Step {
     pub length: f64,
@@ -13,7 +14,10 @@ pub struct Step {
 
 /// A doubly stochastic matrix X and the gradient G there, in units of the form's reach.
 pub struct Point {
-    pub weights: Vec<f32>,
+    /// X is a mixture of its start, the barycentre unless a matrix is given, and of vertices.
+    start: Option<Arc<[f32]>>,
+    start_share: f64,
+    vertices: Vec<(f64, Vec<Index>)>,
     pub gradient: Vec<f32>,
     /// The inner products of X with G, with the linear costs, and with itself.
     with_gradient: f64,
@@ -23,10 +27,11 @@ pub struct Point {
 
 impl Point {
     pub fn new(size: usize) -> Self {
-        let zeros = || vec![0.0; size * size];
         Self {
-            weights: zeros(),
-            gradient: zeros(),
+            start: None,
+            start_share: 1.0,
+            vertices: Vec::new(),
+            gradient: vec![0.0; size * size],
             with_gradient: 0.0,
             with_linear: 0.0,
             with_itself: 0.0,
@@ -37,14 +42,12 @@ impl Point {
     pub fn start_at<L: Lanes>(
         &mut self,
         context: &Context<L>,
-        matrix: Option<&[f32]>,
+        matrix: Option<&Arc<[f32]>>,
     ) -> Result<(), Stopped> {
         let (form, size) = (context.form, context.form.size);
         let unit = unit(form);
-        match matrix {
-            Some(matrix) => self.weights.copy_from_slice(matrix),
-            None => self.weights.fill(1.0 / size as f32),
-        }
+        (self.start, self.start_share) = (matrix.cloned(), 1.0);
+        self.vertices.clear();
         let row_sums = |grid: &Grid<L::Factor>| -> Vec<f64> {
             (0..size)
                 .map(|row| grid.row(row).as_flattened().iter().map(|entry| entry.to_f64()).sum())
@@ -69,7 +72,7 @@ impl Point {
             for (location, quadratic) in row.iter().enumerate() {
                 let linear = form.linear_at(item, location).to_f64() * unit;
                 let (gradient, weight) =
-                    (quadratic * unit + linear, f64::from(self.weights[item * size + location]));
+                    (quadratic * unit + linear, self.start_weight(size, item, location));
                 self.gradient[item * size + location] = gradient as f32;
                 self.with_gradient += weight * gradient;
                 self.with_linear += weight * linear;
@@ -77,6 +80,24 @@ impl Point {
             }
         }
         Ok(())
+    }
+
+    fn start_weight(&self, size: usize, item: usize, location: usize) -> f64 {
+        let whole = |matrix: &Arc<[f32]>| f64::from(matrix[item * size + location]);
+        self.start_share * self.start.as_ref().map_or(1.0 / size as f64, whole)
+    }
+
+    /// X itself, written over the gradient, so that no step can follow.
+    pub fn finish(&mut self, size: usize) -> &[f32] {
+        for at in 0..size * size {
+            self.gradient[at] = self.start_weight(size, 0, at) as f32;
+        }
+        for (share, vertex) in &self.vertices {
+            for (row, &place) in self.gradient.chunks_mut(size).zip(vertex) {
+                row[usize::from(place)] += *share as f32;
+            }
+        }
+        &self.gradient
     }
 
     /// Goes a fraction of the way to a vertex, by default the best one.
@@ -93,7 +114,10 @@ impl Point {
             vertex.iter().enumerate().map(|(item, &place)| entry(item, place.into())).sum()
         };
         let towards = over_vertex(&|item, place| self.gradient[item * size + place].into());
-        let overlap = over_vertex(&|item, place| self.weights[item * size + place].into());
+        let shared =
+            |(share, other): &(f64, Vec<Index>)| share * (size - count_moved(other, vertex)) as f64;
+        let overlap = over_vertex(&|item, place| self.start_weight(size, item, place))
+            + self.vertices.iter().map(shared).sum::<f64>();
         let linear = over_vertex(&|item, place| form.linear_at(item, place).to_f64() * unit);
         let there = over_vertex(&|item, _| table.costs(item)[item].to_f64() * unit);
         // The vertex's gradient against X, by the symmetry of the quadratic part.
@@ -112,15 +136,15 @@ impl Point {
         self.with_itself =
             stay * stay * self.with_itself + 2.0 * stay * go * overlap + go * go * size as f64;
         self.with_linear = stay * self.with_linear + go * linear;
-        let rows = self.gradient.chunks_mut(size).zip(self.weights.chunks_mut(size));
-        for (item, (gradients, weights)) in rows.enumerate() {
+        self.start_share *= stay;
+        self.vertices.iter_mut().for_each(|(share, _)| *share *= stay);
+        self.vertices.push((go, vertex.to_vec()));
+        for (item, gradients) in self.gradient.chunks_mut(size).enumerate() {
             let costs = table.costs(item);
             for (gradient, &occupant) in gradients.iter_mut().zip(table.occupants()) {
                 *gradient = stay as f32 * *gradient
                     + (costs[usize::from(occupant)].to_f64() * (go * unit)) as f32;
             }
-            weights.iter_mut().for_each(|weight| *weight *= stay as f32);
-            weights[usize::from(vertex[item])] += go as f32;
         }
         Ok(Step { length, vertex_cost: (there + linear) / 2.0 })
     }

@@ -11,7 +11,8 @@ pub struct Table<'a, L: Lanes> {
     pub context: &'a Context<'a, L>,
     places: Places,
     placements: Placements<L>,
-    chain: Chain<L>,
+    /// Made when first needed, since FAQ has no use for it.
+    chain: Option<Chain<L>>,
     /// Both sides of the outer products that are about to be added.
     factors: [Buffer<L::Pairs>; 2],
     /// The items whose outer products are to be added, each with the item it takes over from.
@@ -28,7 +29,7 @@ impl<'a, L: Lanes> Table<'a, L> {
             context,
             places: Places::new(size),
             placements: Placements { costs: Grid::zeroed(size), distances },
-            chain: Chain::new(context.form),
+            chain: None,
             factors: [(); 2].map(|()| Buffer::zeroed(BATCH_ROWS * context.form.blocks())),
             moved: Vec::with_capacity(size),
             wear: Wear::SPENT,
@@ -50,8 +51,9 @@ impl<'a, L: Lanes> Table<'a, L> {
     pub fn gainful_chain(&mut self, base: usize) -> Result<Option<&[Index]>, Stopped> {
         let Context { form, loops, stop, .. } = self.context;
         self.chains += 1;
-        let swaps = loops.follow_chain(form, &self.placements, &mut self.chain, base, stop)?;
-        Ok((swaps > 0).then(|| &self.chain.path.as_flattened()[..=swaps]))
+        let chain = self.chain.get_or_insert_with(|| Chain::new(form));
+        let swaps = loops.follow_chain(form, &self.placements, chain, base, stop)?;
+        Ok((swaps > 0).then(|| &chain.path.as_flattened()[..=swaps]))
     }
 
     pub fn move_to(&mut self, target: &[Index]) -> Result<(), Stopped> {
