@@ -89,7 +89,7 @@ pub fn follow<S: Simd, const BLOCKS: usize>(
             let (to, from) = if number == 0 { (holder, mover) } else { (mover, holder) };
             let (to, from) = (distances.rows(blocks).row(to), distances.rows(blocks).row(from));
             let weights = &weights.as_flattened().as_chunks().0[..step.div_ceil(2)];
-            log.extend_and_apply::<S, BLOCKS>((number, last), (to, from), weights, scores);
+            log.extend_and_apply::<S, BLOCKS>((number, last), [to, from], weights, scores);
         }
         path.as_flattened_mut()[step] = holder as Index;
         for (term, distances) in form.terms.iter().zip(&placements.distances) {

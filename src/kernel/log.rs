@@ -79,7 +79,7 @@ impl<L: Lanes> Log<L> {
     pub fn extend_and_apply<S: Simd<L = L>, const BLOCKS: usize>(
         &mut self,
         (term, entry): (usize, usize),
-        (to, from): (&[Block<L::Factor>], &[Block<L::Factor>]),
+        [to, from]: [&[Block<L::Factor>]; 2],
         weights: &[[L::Factor; 2]],
         scores: &mut [Block<L::Sum>],
     ) {

@@ -107,9 +107,9 @@ fn kernels_agree_for_every_unrolled_length_of_row_and_beyond() {
 
 #[test]
 fn chains_whose_log_drops_columns_make_the_same_moves() {
-    // At these sizes the log is kept whole in narrow lanes but not in floats.
+    // Floats drop columns at all of these sizes, and narrow lanes only at the last.
     let method = Method::Descent(Recipe::all().find(|recipe| recipe.name() == "vKLS").unwrap());
-    for (size, shape) in [(97, 3), (70, 12)] {
+    for (size, shape) in [(97, 3), (70, 12), (130, 12)] {
         let whole = Sample::new(size, shape, 9, 9);
         let run = |sample: &Sample| {
             improve(
