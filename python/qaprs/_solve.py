@@ -103,25 +103,43 @@ def search(
         )
     except _native.Refused as error:
         raise InputError(str(error)) from None
-    permutation = outcome.permutation
-    result = Result(
-        permutation=np.array(permutation, dtype=np.int64),
-        cost=outcome.cost,
+    result = conclude(
+        problem,
+        outcome.permutation,
+        outcome.cost,
+        best_known,
         algo=algo,
         seed=seed,
         runs=outcome.runs,
         mean_cost=outcome.mean_cost,
         seconds=outcome.seconds,
-        seconds_to_best=outcome.seconds_to_best,
         stop_reason=outcome.stop_reason,
         history=outcome.history,
+    )
+    return result, outcome
+
+
+def conclude(
+    problem: Problem,
+    permutation: list[int],
+    cost: int | float,
+    best_known: int | None,
+    **search: Any,
+) -> Result:
+    """A `Result` from the fields that only the search knows; raises it if that was interrupted."""
+    history = search["history"]
+    result = Result(
+        permutation=np.array(permutation, dtype=np.int64),
+        cost=cost,
+        seconds_to_best=history[-1][0] if history else 0.0,
         best_known=best_known,
-        gap_percent=gap_percent(outcome.cost, best_known, problem.maximize),
+        gap_percent=gap_percent(cost, best_known, problem.maximize),
         assignment=problem._assignment(permutation),
+        **search,
     )
     if result.stop_reason == "interrupted":
         raise Interrupted(result)
-    return result, outcome
+    return result
 
 
 def feasible_start(problem: Problem, permutation: Any, where: str) -> list[int]:

@@ -4,14 +4,12 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import numpy as np
-
 from qaprs import _instances, _settings
 from qaprs._cluster.connection import connect
 from qaprs._cluster.searches import Searches
 from qaprs._problem import Problem
-from qaprs._result import Interrupted, Result, Snapshot, gap_percent
-from qaprs._solve import feasible_start
+from qaprs._result import Result, Snapshot
+from qaprs._solve import conclude, feasible_start
 
 _RUNS_BETWEEN_OPEN_ENDED_SHARES = 2**40
 
@@ -57,25 +55,20 @@ def solve(
 
     found = searches.found
     best = min(found, key=lambda each: (searches.sign * each.cost, each.index))
-    history, totals = searches.history(), searches.snapshot()
-    result = Result(
-        permutation=np.array(best.permutation, dtype=np.int64),
-        cost=best.cost,
+    totals = searches.snapshot()
+    return conclude(
+        problem,
+        best.permutation,
+        best.cost,
+        best_known,
         algo=algo,
         seed=seed,
         runs=totals.runs,
         mean_cost=best.mean_cost if totals.mean_cost is None else totals.mean_cost,
         seconds=totals.seconds,
-        seconds_to_best=history[-1][0] if history else 0.0,
         stop_reason=stop_reason,
-        history=history,
-        best_known=best_known,
-        gap_percent=gap_percent(best.cost, best_known, problem.maximize),
-        assignment=problem._assignment(best.permutation),
+        history=searches.history(),
     )
-    if stop_reason == "interrupted":
-        raise Interrupted(result)
-    return result
 
 
 def _divide(
