@@ -41,7 +41,7 @@ def main() -> None:
     parser.add_argument("--source", type=Path, default=SHARED / "paper" / "baseline.cpp")
     parser.add_argument("--data", type=Path, default=SHARED / "data" / "qaplib")
     parser.add_argument("--seconds", type=float, default=2.0, help="for each yardstick figure")
-    parser.add_argument("--kernel", default="", help="avx512, avx2 or portable")
+    parser.add_argument("--kernel", default="", help="avx512vnni, avx512, avx2 or portable")
     parser.add_argument("--algo", action="append", help="by default all 22")
     args = parser.parse_args()
     if not args.source.is_file() or not args.data.is_dir():

@@ -116,7 +116,7 @@ def canonical_name(algo: str) -> str | None:
     """The name in its proper case, `memetic:INNER` and `ils:INNER` included; None if unknown."""
 
 def kernel() -> str:
-    """avx512, avx2 or portable. Raises `Refused` if QAPRS_KERNEL names none that can run."""
+    """The kernel's name. Raises `Refused` if QAPRS_KERNEL names none that can run."""
 
 def solve(
     model: Model,

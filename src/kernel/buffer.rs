@@ -56,11 +56,22 @@ pub struct Rows<'a, T> {
     stride: usize,
 }
 
-impl<'a, T> Rows<'a, T> {
+impl<'a, T: Copy> Rows<'a, T> {
     #[inline(always)]
     pub fn row(self, row: usize) -> &'a [Block<T>] {
         &self.blocks[row * self.stride..][..self.stride]
     }
+
+    #[inline(always)]
+    pub fn at(self, row: usize, column: usize) -> T {
+        self.blocks.as_flattened()[row * self.stride * WIDTH + column]
+    }
+}
+
+/// A block's worth of entries from any column on.
+#[inline(always)]
+pub fn window<T>(row: &mut [Block<T>], from: usize) -> &mut Block<T> {
+    row.as_flattened_mut()[from..].first_chunk_mut().expect("a block fits")
 }
 
 impl<T: Pod> Grid<T> {
@@ -87,7 +98,7 @@ impl<T: Pod> Grid<T> {
 
     #[inline(always)]
     pub fn at(&self, row: usize, column: usize) -> T {
-        self.blocks.as_flattened()[row * self.stride * WIDTH + column]
+        self.rows(self.stride).at(row, column)
     }
 
     pub fn swap_rows(&mut self, first: usize, second: usize) {

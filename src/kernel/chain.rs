@@ -1,128 +1,215 @@
 //! One vKLS chain, evaluated without changing the table of placement costs.
 //!
-//! The chain passes the base's location along from item to item. Each step would add an outer
-//! product to the table. It is logged instead, and only the next item's row is worked out.
+//! The chain passes the base's location along from item to item. A step from a mover to the next
+//! holder would add u ⊗ v to the table, where u is the mover's flows less the holder's and v is the
+//! holder's distances. Both are logged instead, and only the holder's row is worked out.
 
-use super::buffer::{Buffer, Grid};
+use super::buffer::Buffer;
 use super::form::Form;
 use super::lanes::{Block, Index, Lanes, Scalar, Total, WIDTH};
-use super::log::Log;
+use super::log::{self, ARRIVAL, FLOOR, HEAD, ITEMS, Phase, TERMS};
+use super::placements::{self, Placements, Source};
 use super::stop::{Stop, Stopped};
 use super::vector::{Simd, Sum, Vector, first_at_most};
-
-/// Both matrices are indexed by item alone: column j stands for the location of item j.
-pub struct Placements<L: Lanes> {
-    /// The cost of each item at each other's location, with the rest staying put.
-    pub costs: Grid<L::Sum>,
-    /// For each term, the distance between the locations of two items.
-    pub distances: Vec<Grid<L::Factor>>,
-}
+use std::hint::select_unpredictable;
 
 pub struct Chain<L: Lanes> {
     /// The items in the order that the chain reached them, the base first.
-    pub path: Buffer<Block<Index>>,
-    /// The holder's flow to each item on the path.
-    weights: Buffer<Block<L::Factor>>,
-    log: Log<L>,
-    /// What each item's cost would rise by at the base's location.
-    arrival: Buffer<Block<L::Sum>>,
-    /// The greatest value for items already used, and the least for the others.
-    floor: Buffer<Block<L::Sum>>,
+    pub path: Vec<Index>,
+    phases: Vec<Phase>,
+    rows: Buffer<Block<L::Sum>>,
+    /// A bit for each item that has a column.
+    in_play: Vec<u16>,
+    /// A bit for each column that outlasts the phase.
+    staying: Vec<u16>,
+    holder_rows: Buffer<Block<L::Sum>>,
     scores: Buffer<Block<L::Sum>>,
 }
 
 impl<L: Lanes> Chain<L> {
     pub fn new(form: &Form<L>) -> Self {
+        let (blocks, phases) = (form.blocks(), log::phases(form));
         Self {
-            path: Buffer::zeroed(form.blocks()),
-            weights: Buffer::zeroed(form.blocks()),
-            log: Log::new(form),
-            arrival: Buffer::zeroed(form.blocks()),
-            floor: Buffer::zeroed(form.blocks()),
-            scores: Buffer::zeroed(form.blocks()),
+            path: vec![0; form.size],
+            rows: log::allocate(form, &phases),
+            phases,
+            in_play: vec![0; blocks],
+            staying: vec![0; blocks],
+            holder_rows: Buffer::zeroed(placements::FETCHED_ROWS * (blocks + 1)),
+            scores: Buffer::zeroed(blocks),
         }
     }
 }
 
+/// How far a chain has come.
+struct Progress<L: Lanes> {
+    step: usize,
+    base_column: usize,
+    holder: usize,
+    holder_column: usize,
+    change: Total<L>,
+    best_change: Total<L>,
+    best_length: usize,
+}
+
 /// The number of swaps in the chain's earliest best prefix, or zero if no prefix gains.
 #[inline(always)]
-pub fn follow<S: Simd, const BLOCKS: usize>(
+pub fn follow<S: Simd>(
     form: &Form<S::L>,
     placements: &Placements<S::L>,
     chain: &mut Chain<S::L>,
     base: usize,
     stop: &Stop,
 ) -> Result<usize, Stopped> {
-    let (size, blocks) = (form.size, form.known_blocks::<BLOCKS>());
-    let costs = placements.costs.rows(blocks);
-    let (path, log) = (&mut chain.path[..blocks], &mut chain.log);
-    let weights = &mut chain.weights[..blocks];
-    let arrival = &mut chain.arrival[..blocks];
-    let floor = &mut chain.floor[..blocks];
-    let scores = &mut chain.scores[..blocks];
-    for (item, rise) in arrival.as_flattened_mut()[..size].iter_mut().enumerate() {
-        let row = costs.row(item).as_flattened();
+    begin::<S>(form, placements, chain, base);
+    let source = Source::new(form, placements);
+    let mut at = Progress::<S::L> {
+        step: 0,
+        base_column: base,
+        holder: base,
+        holder_column: base,
+        change: Total::<S::L>::ZERO,
+        best_change: form.gain_threshold().total(),
+        best_length: 0,
+    };
+    for number in 0..chain.phases.len() {
+        let phase = chain.phases[number];
+        unrolled!(phase.blocks, self::run_phase(form, &source, chain, &mut at, phase, stop))?;
+    }
+    chain.path[at.step] = at.holder as Index;
+    Ok(at.best_length)
+}
+
+#[inline(always)]
+fn begin<S: Simd>(
+    form: &Form<S::L>,
+    placements: &Placements<S::L>,
+    chain: &mut Chain<S::L>,
+    base: usize,
+) {
+    let (size, blocks) = (form.size, form.blocks());
+    let head = &mut chain.rows[..HEAD * blocks];
+    for (item, entry) in head[ITEMS * blocks..].as_flattened_mut()[..size].iter_mut().enumerate() {
+        *entry = (item as i32).cast();
+    }
+    let floor = head[FLOOR * blocks..][..blocks].as_flattened_mut();
+    floor[..size].fill(Sum::<S>::MIN);
+    floor[size..].fill(Sum::<S>::MAX);
+    let arrival = head[ARRIVAL * blocks..][..blocks].as_flattened_mut();
+    for (item, rise) in arrival[..size].iter_mut().enumerate() {
+        let row = placements.costs.row(item).as_flattened();
         *rise = row[base].minus(row[item]);
     }
-    floor.as_flattened_mut()[..size].fill(Sum::<S>::MIN);
-    floor.as_flattened_mut()[size..].fill(Sum::<S>::MAX);
-
-    if log.drops_columns::<BLOCKS>() {
-        log.restore_columns();
+    arrival[size..].fill(Sum::<S>::ZERO);
+    let zero = S::V::splat(Sum::<S>::ZERO);
+    for (term, distances) in placements.distances.iter().enumerate() {
+        let (flows, to_base) = head[(TERMS + 2 * term) * blocks..].split_at_mut(blocks);
+        for (k, from_base) in distances.row(base).iter().enumerate() {
+            let from_base = S::widen(from_base);
+            flows[k] = zero.block();
+            // The second term is antisymmetric.
+            to_base[k] = if term == 0 { from_base } else { zero.sub(from_base) }.block();
+        }
     }
-    let (mut change, mut best_change) = (Total::<S::L>::ZERO, form.gain_threshold().total());
-    let (mut mover, mut holder, mut best_length) = (base, base, 0);
-    for step in 0..size - 1 {
+    for (k, bits) in chain.in_play.iter_mut().enumerate() {
+        *bits = u16::MAX >> ((k + 1) * WIDTH).saturating_sub(size);
+    }
+}
+
+#[inline(always)]
+fn run_phase<S: Simd, const BLOCKS: usize>(
+    form: &Form<S::L>,
+    source: &Source<S::L>,
+    chain: &mut Chain<S::L>,
+    at: &mut Progress<S::L>,
+    phase: Phase,
+    stop: &Stop,
+) -> Result<(), Stopped> {
+    let blocks = if BLOCKS == 0 { phase.blocks } else { BLOCKS };
+    let (head, log) = chain.rows.split_at_mut(HEAD * blocks);
+    let holder_rows = &mut chain.holder_rows[..placements::FETCHED_ROWS * (blocks + 1)];
+    let (scores, in_play) = (&mut chain.scores[..blocks], &chain.in_play[..]);
+    let (path, terms) = (&mut chain.path[..], form.terms.len());
+    while at.step < phase.end {
         stop.check()?;
-        floor.as_flattened_mut()[holder] = Sum::<S>::MAX;
-        // The long product comes first, so that the rest of the step can run in its shadow.
-        scores.fill([Sum::<S>::ZERO; WIDTH]);
-        if log.drops_columns::<BLOCKS>() && step > 0 {
-            log.drop_column(holder, step - 1);
+        path[at.step] = at.holder as Index;
+        head[FLOOR * blocks..].as_flattened_mut()[at.holder_column] = Sum::<S>::MAX;
+        let (items, entry) = (&head[ITEMS * blocks..][..blocks], at.step * terms);
+        source.fetch::<S>(at.holder, in_play, items, holder_rows);
+        log::sum::<S, BLOCKS>(scores, log, entry, at.holder_column);
+        let (base, mover) = (path[0].into(), path[at.step.saturating_sub(1)].into());
+        for term in 0..terms {
+            let step = log::Step {
+                entry: entry + term,
+                flows: &holder_rows[(1 + 2 * term) * (blocks + 1)..][..blocks],
+                distances: &holder_rows[(2 + 2 * term) * (blocks + 1)..][..blocks],
+                link: source.flow(term, mover, at.holder),
+                to_base: source.distance(term, at.holder, base),
+            };
+            log::record::<S>(head, log, term, &step, scores);
         }
-        for (number, (term, distances)) in form.terms.iter().zip(&placements.distances).enumerate()
-        {
-            let Some(last) = step.checked_sub(1) else { break };
-            let movers = &path[..step.div_ceil(WIDTH)];
-            S::gather(&mut weights[..movers.len()], term.flow.rows(blocks).row(holder), movers);
-            // Weights are read along a row, which negates those of the antisymmetric term.
-            let (to, from) = if number == 0 { (holder, mover) } else { (mover, holder) };
-            let (to, from) = (distances.rows(blocks).row(to), distances.rows(blocks).row(from));
-            let weights = &weights.as_flattened().as_chunks().0[..step.div_ceil(2)];
-            log.extend_and_apply::<S, BLOCKS>((number, last), [to, from], weights, scores);
-        }
-        path.as_flattened_mut()[step] = holder as Index;
-        for (term, distances) in form.terms.iter().zip(&placements.distances) {
-            let (flows, distances) = (term.flow.rows(blocks), distances.rows(blocks));
-            let (leaving, coming) = (flows.row(mover), flows.row(holder));
-            let (passed, taken) = (distances.row(base), distances.row(holder));
-            let across = S::V::splat(S::L::widen(taken.as_flattened()[base]));
-            for k in 0..blocks {
-                let flow = S::widen(&leaving[k]).sub(S::widen(&coming[k]));
-                let distance = across.sub(S::widen(&taken[k])).add(S::widen(&passed[k]));
-                arrival[k] = S::V::load(&arrival[k]).add_product(flow, distance).block();
-            }
-        }
-
-        // A score is a swap's change plus the holder's present cost, which is the base's score.
-        let (own, flows) = (costs.row(holder), form.terms[0].flow.rows(blocks).row(holder));
-        let from_base = placements.distances[0].rows(blocks).row(base);
-        let present = scores.as_flattened()[base].plus(own.as_flattened()[base]);
-        let mut least = S::V::splat(Sum::<S>::MAX);
-        for k in 0..blocks {
-            let mutual = S::widen(&flows[k]).mul(S::widen(&from_base[k]));
-            let rest = S::V::load(&own[k]).add(S::V::load(&arrival[k])).add(mutual.add(mutual));
-            let score = rest.add(S::V::load(&scores[k])).max(S::V::load(&floor[k]));
-            scores[k] = score.block();
-            least = least.min(score);
-        }
-        let least = least.least();
-        (mover, holder) = (holder, first_at_most::<S::V>(scores, least));
-        change += least.minus(present).total();
-        let improves = change < best_change;
-        best_length = std::hint::select_unpredictable(improves, step + 1, best_length);
-        best_change = std::hint::select_unpredictable(improves, change, best_change);
+        choose_next::<S>(head, &holder_rows[..blocks], scores, at);
     }
-    path.as_flattened_mut()[size - 1] = holder as Index;
-    Ok(best_length)
+    if at.step + 1 < form.size {
+        drop_used::<S, BLOCKS>(form, chain, at, blocks);
+    }
+    Ok(())
+}
+
+/// Completes the scores and takes the best swap. A score is a swap's change plus the holder's
+/// present cost, which is the base's score.
+#[inline(always)]
+fn choose_next<S: Simd>(
+    head: &[Block<Sum<S>>],
+    costs: &[Block<Sum<S>>],
+    scores: &mut [Block<Sum<S>>],
+    at: &mut Progress<S::L>,
+) {
+    let blocks = scores.len();
+    let (floor, arrival) = (&head[FLOOR * blocks..][..blocks], &head[ARRIVAL * blocks..][..blocks]);
+    let at_base = |row: &[Block<Sum<S>>]| row.as_flattened()[at.base_column];
+    let present = at_base(scores).plus(at_base(costs).plus(at_base(arrival)));
+    let mut least = S::V::splat(Sum::<S>::MAX);
+    for k in 0..blocks {
+        let rest = S::V::load(&costs[k]).add(S::V::load(&arrival[k]));
+        let score = S::V::load(&scores[k]).add(rest).max(S::V::load(&floor[k]));
+        scores[k] = score.block();
+        least = least.min(score);
+    }
+    let least = least.least();
+    at.holder_column = first_at_most::<S::V>(scores, least);
+    at.holder = head[ITEMS * blocks..].as_flattened()[at.holder_column].cast::<i32>() as usize;
+    at.step += 1;
+    at.change += least.minus(present).total();
+    let improves = at.change < at.best_change;
+    at.best_length = select_unpredictable(improves, at.step, at.best_length);
+    at.best_change = select_unpredictable(improves, at.change, at.best_change);
+}
+
+/// Keeps the columns of the unused items, the holder and the base.
+#[inline(always)]
+fn drop_used<S: Simd, const BLOCKS: usize>(
+    form: &Form<S::L>,
+    chain: &mut Chain<S::L>,
+    at: &mut Progress<S::L>,
+    blocks: usize,
+) {
+    let staying = &mut chain.staying[..blocks];
+    for (bits, floor) in staying.iter_mut().zip(&chain.rows[FLOOR * blocks..]) {
+        *bits = S::V::load(floor).at_most(S::V::splat(Sum::<S>::ZERO)) as u16;
+    }
+    staying[at.base_column / WIDTH] |= 1 << (at.base_column % WIDTH);
+    for column in [&mut at.base_column, &mut at.holder_column] {
+        let mut before = (staying[*column / WIDTH] & ((1 << (*column % WIDTH)) - 1)).count_ones();
+        for bits in &staying[..*column / WIDTH] {
+            before += bits.count_ones();
+        }
+        *column = before as usize;
+    }
+    let count = HEAD + log::rows_of::<S::L>(at.step * form.terms.len());
+    log::drop_columns::<S, BLOCKS>(&mut chain.rows, count, staying);
+    let in_play = &mut chain.in_play[..];
+    for &item in &chain.path[1..at.step] {
+        in_play[usize::from(item) / WIDTH] &= !(1 << (usize::from(item) % WIDTH));
+    }
 }

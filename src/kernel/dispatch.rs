@@ -1,10 +1,11 @@
 //! Compiles the loops once for each CPU and kind of lanes, and chooses among them at run time.
 
 use super::buffer::Grid;
-use super::chain::{self, Chain, Placements};
+use super::chain::{self, Chain};
 use super::form::Form;
 use super::lanes::{Block, Index, Lanes, Narrow, Uniform};
 use super::paths::{self, Frontier};
+use super::placements::Placements;
 use super::stop::{Stop, Stopped};
 use super::triangle::{self, Deltas, Limits, Swap};
 use super::vector::{Packed, Registers, Simd, Split};
@@ -19,7 +20,9 @@ use wide::{f64x2, i32x4};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Kernel {
-    /// AVX-512 with its 16-bit multiply-add, VNNI.
+    /// AVX-512 with VNNI, which multiplies and adds 16-bit lanes in one instruction.
+    Avx512Vnni,
+    /// AVX-512 F, BW, DQ and VL.
     Avx512,
     /// AVX2 and FMA.
     Avx2,
@@ -30,12 +33,15 @@ pub enum Kernel {
 impl Kernel {
     /// The kernels that this CPU can run, fastest first.
     pub fn available() -> impl Iterator<Item = Self> {
-        [Self::Avx512, Self::Avx2, Self::Portable].into_iter().filter(|kernel| kernel.runs_here())
+        [Self::Avx512Vnni, Self::Avx512, Self::Avx2, Self::Portable]
+            .into_iter()
+            .filter(|kernel| kernel.runs_here())
     }
 
     /// The name that `QAPRS_KERNEL` knows it by.
     pub fn name(self) -> &'static str {
         match self {
+            Self::Avx512Vnni => "avx512vnni",
             Self::Avx512 => "avx512",
             Self::Avx2 => "avx2",
             Self::Portable => "portable",
@@ -46,11 +52,13 @@ impl Kernel {
         #[cfg(target_arch = "x86_64")]
         {
             use std::arch::is_x86_feature_detected as has;
-            let avx2 = has!("avx2") && has!("fma") && has!("bmi1") && has!("bmi2");
+            let avx2 =
+                has!("avx2") && has!("fma") && has!("bmi1") && has!("bmi2") && has!("popcnt");
             let avx512 =
                 has!("avx512f") && has!("avx512bw") && has!("avx512dq") && has!("avx512vl");
             match self {
-                Self::Avx512 => avx2 && avx512 && has!("avx512vnni") && has!("f16c"),
+                Self::Avx512Vnni => Self::Avx512.runs_here() && has!("avx512vnni"),
+                Self::Avx512 => avx2 && avx512 && has!("f16c"),
                 Self::Avx2 => avx2,
                 Self::Portable => true,
             }
@@ -94,27 +102,10 @@ macro_rules! loops {
     };
 }
 
-/// Calls the version of a loop that is compiled for the length of the form's rows.
-macro_rules! unrolled {
-    ($form:ident, $module:ident::$function:ident $arguments:tt) => {
-        unrolled!($form, $module::$function $arguments, 1 2 3 4 5 6 7 8)
-    };
-    ($form:ident, $module:ident::$function:ident $arguments:tt, $($blocks:literal)*) => {
-        'call: {
-            $(if const { S::UNROLLED && $blocks <= S::ACCUMULATORS } {
-                if $form.blocks() == $blocks {
-                    break 'call $module::$function::<S, $blocks> $arguments;
-                }
-            })*
-            $module::$function::<S, 0> $arguments
-        }
-    };
-}
-
 loops! {
     fn follow_chain(form: &Form<L>, table: &Placements<L>, chain: &mut Chain<L>, base: usize, stop: &Stop)
         -> Result<usize, Stopped> {
-        unrolled!(form, chain::follow(form, table, chain, base, stop))
+        chain::follow::<S>(form, table, chain, base, stop)
     }
     fn add_outer_products(sums: &mut Grid<L::Sum>, rows: usize, left: &[L::Pairs], right: &[L::Pairs]) {
         product::add_outer_products::<S>(sums, rows, left, right)
@@ -131,7 +122,7 @@ loops! {
         triangle::add_rows::<S>(form, deltas, places, first)
     }
     fn apply_swap(form: &Form<L>, deltas: &mut Deltas<L>, places: &[Block<Index>], r: usize, s: usize) {
-        unrolled!(form, swap::prepare(form, deltas, places, r, s));
+        unrolled!(form.blocks(), swap::prepare(form, deltas, places, r, s));
         if form.terms.len() == 1 { triangle::pass::<S, 1>(deltas) } else { triangle::pass::<S, 2>(deltas) }
     }
     fn lift_all(deltas: &mut Deltas<L>, item: usize, reach: L::Sum, offset: L::Sum) {
@@ -156,11 +147,14 @@ loops! {
 
 compile!(portable, inline(never));
 #[cfg(target_arch = "x86_64")]
-compile!(avx2, target_feature(enable = "avx2,fma,bmi1,bmi2"));
+compile!(avx2, target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt"));
+#[cfg(target_arch = "x86_64")]
+compile!(avx512, target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,popcnt"));
+
 #[cfg(target_arch = "x86_64")]
 compile!(
-    avx512,
-    target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vnni,bmi1,bmi2")
+    avx512_vnni,
+    target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vnni,bmi1,bmi2,popcnt")
 );
 
 /// Lanes that have loops.
@@ -170,12 +164,16 @@ pub trait Dispatch: Lanes + Sized {
 }
 
 macro_rules! dispatch {
-    ($lanes:ty: $portable:ty $(, $avx2:ty, $avx512:ty)?) => {
+    ($lanes:ty: $portable:ty $(, $avx2:ty, $avx512:ty $(, with $vnni:ident)?)?) => {
         impl Dispatch for $lanes {
             fn loops(kernel: Kernel) -> Loops<Self> {
                 match kernel {
-                    $(#[cfg(target_arch = "x86_64")]
-                    Kernel::Avx512 if kernel.runs_here() => avx512::<_, $avx512, Registers<__m512i, 1>>(),
+                    $($(#[cfg(target_arch = "x86_64")]
+                    Kernel::Avx512Vnni if kernel.runs_here() => $vnni::<_, $avx512, Registers<__m512i, 1>>(),)?
+                    #[cfg(target_arch = "x86_64")]
+                    Kernel::Avx512Vnni | Kernel::Avx512 if kernel.runs_here() => {
+                        avx512::<_, $avx512, Registers<__m512i, 1>>()
+                    }
                     #[cfg(target_arch = "x86_64")]
                     Kernel::Avx2 if kernel.runs_here() => avx2::<_, $avx2, Registers<__m256i, 2>>(),)?
                     _ => portable::<_, $portable, Registers<i32x4, 4>>(),
@@ -185,7 +183,7 @@ macro_rules! dispatch {
     };
 }
 
-dispatch!(Narrow: Packed<i32x4, 4, 3>, Packed<__m256i, 2, 7>, Packed<__m512i, 1, 8>);
+dispatch!(Narrow: Packed<i32x4, 4, 3>, Packed<__m256i, 2, 7>, Packed<__m512i, 1, 8>, with avx512_vnni);
 dispatch!(Uniform<i32>: Split<i32x4, 4, 2>, Split<__m256i, 2, 4>, Split<__m512i, 1, 8>);
 dispatch!(Uniform<f64>: Split<f64x2, 8, 1>, Split<__m256d, 4, 3>, Split<__m512d, 2, 8>);
 dispatch!(Uniform<i64>: Split<i64, 16, 1>, Split<I64x4, 4, 2>, Split<I64x8, 2, 4>);

@@ -80,10 +80,10 @@ pub trait Lanes: Send + Sync + 'static {
     type Sum: Scalar;
     /// A block of pairs of factors, laid out for two multiply-adds at once.
     type Pairs: Pod + Send + Sync;
+    const FACTORS_IN_A_SUM: usize = size_of::<Self::Sum>() / size_of::<Self::Factor>();
 
     fn widen(factor: Self::Factor) -> Self::Sum;
     fn pair(first: &Block<Self::Factor>, second: &Block<Self::Factor>) -> Self::Pairs;
-    fn copy_pair(row: &mut [Self::Pairs], from: usize, to: usize);
 }
 
 pub type Total<L> = <<L as Lanes>::Sum as Scalar>::Total;
@@ -112,11 +112,6 @@ impl Lanes for Narrow {
     fn pair(first: &Block<i16>, second: &Block<i16>) -> Block<i32> {
         std::array::from_fn(|lane| Self::pack(first[lane], second[lane]))
     }
-
-    #[inline(always)]
-    fn copy_pair(row: &mut [Block<i32>], from: usize, to: usize) {
-        row[to / WIDTH][to % WIDTH] = row[from / WIDTH][from % WIDTH];
-    }
 }
 
 /// Factors and sums of one type.
@@ -135,12 +130,5 @@ impl<T: Scalar> Lanes for Uniform<T> {
     #[inline(always)]
     fn pair(first: &Block<T>, second: &Block<T>) -> [Block<T>; 2] {
         [*first, *second]
-    }
-
-    #[inline(always)]
-    fn copy_pair(row: &mut [[Block<T>; 2]], from: usize, to: usize) {
-        for half in 0..2 {
-            row[to / WIDTH][half][to % WIDTH] = row[from / WIDTH][half][from % WIDTH];
-        }
     }
 }

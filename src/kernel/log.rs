@@ -1,127 +1,178 @@
-//! A chain's record of how each step changed its mover's distances, two steps to a row.
+//! A chain's working rows: a head that each step rewrites, then a log that each step adds to.
 //!
-//! A log too long for the cache drops the columns of used items, which saves two thirds of the
-//! arithmetic. For a shorter one, the bookkeeping would cost more than it saves.
+//! All have a column for each item still in play. Dropping those of used items from time to time
+//! saves about half of the arithmetic and keeps the log in the cache.
+//!
+//! The log has an entry (u, v) for each step and term, in a row of u's followed by a row of v's.
+//! In narrow lanes, two entries share such a pair of rows.
 
-use super::buffer::Buffer;
+use super::buffer::{Buffer, window};
 use super::form::Form;
-use super::lanes::{Block, Index, Lanes, Scalar, WIDTH};
-use super::product::{add_blocks, add_weighted_rows};
-use super::vector::{Simd, Vector};
-use crate::random::count_up;
+use super::lanes::{Block, Lanes, Scalar, WIDTH};
+use super::vector::{Simd, Sum, Vector};
 
-const LONGEST_KEPT_WHOLE: usize = 64 << 10;
+/// The item in each column.
+pub const ITEMS: usize = 0;
+/// The greatest value for items already used, and the least for the others.
+pub const FLOOR: usize = 1;
+/// What each item's cost would rise by at the base's location, plus twice its link to the holder.
+pub const ARRIVAL: usize = 2;
+/// For each term, the mover's flows and then the distances to the base's location.
+pub const TERMS: usize = 3;
+/// The number of rows before the log.
+pub const HEAD: usize = 7;
 
-/// Short rows of narrow lanes are always kept whole, which their unrolled loops can count on.
-const fn always_whole<L: Lanes>(blocks: usize) -> bool {
-    size_of::<L::Factor>() == 2 && 0 < blocks && blocks <= 8
+/// A stretch of a chain during which its rows keep their length.
+#[derive(Clone, Copy)]
+pub struct Phase {
+    pub blocks: usize,
+    /// The first step that is not part of it.
+    pub end: usize,
 }
 
-pub struct Log<L: Lanes> {
-    /// One stretch of rows for each term.
-    rows: Buffer<L::Pairs>,
-    stretch: usize,
-    long: bool,
-    /// The item in each column, the first `kept` being in use; and each item's column.
-    items: Buffer<Block<Index>>,
-    columns: Vec<Index>,
-    kept: usize,
-    by_item: Buffer<Block<L::Factor>>,
-    by_column: Buffer<Block<L::Factor>>,
-    sums: Buffer<Block<L::Sum>>,
+/// The phases of a chain. Each but the first begins with its blocks exactly full: of the base, the
+/// holder and the unused items.
+pub fn phases<L: Lanes>(form: &Form<L>) -> Vec<Phase> {
+    let (mut phases, mut blocks) = (Vec::new(), form.blocks());
+    // Dropping a single block at a time costs more than it saves.
+    while blocks >= 4 {
+        let next = blocks - 2 - blocks / 16;
+        phases.push(Phase { blocks, end: form.size + 1 - next * WIDTH });
+        blocks = next;
+    }
+    phases.push(Phase { blocks, end: form.size - 1 });
+    phases
 }
 
-impl<L: Lanes> Log<L> {
-    pub fn new(form: &Form<L>) -> Self {
-        let (blocks, stretch) = (form.blocks(), form.size / 2 * form.blocks());
-        Self {
-            rows: Buffer::zeroed(stretch * form.terms.len()),
-            stretch,
-            long: !always_whole::<L>(blocks)
-                && stretch * form.terms.len() * size_of::<L::Pairs>() > LONGEST_KEPT_WHOLE,
-            items: Buffer::zeroed(blocks),
-            columns: vec![0; form.size],
-            kept: 0,
-            by_item: Buffer::zeroed(blocks),
-            by_column: Buffer::zeroed(blocks),
-            sums: Buffer::zeroed(blocks),
-        }
-    }
+#[inline(always)]
+pub fn rows_of<L: Lanes>(entries: usize) -> usize {
+    2 * entries.div_ceil(L::FACTORS_IN_A_SUM)
+}
 
-    #[inline(always)]
-    pub fn drops_columns<const BLOCKS: usize>(&self) -> bool {
-        !always_whole::<L>(BLOCKS) && self.long
-    }
+pub fn allocate<L: Lanes>(form: &Form<L>, phases: &[Phase]) -> Buffer<Block<L::Sum>> {
+    let length = |phase: &Phase| (HEAD + rows_of::<L>(phase.end * form.terms.len())) * phase.blocks;
+    Buffer::zeroed(phases.iter().map(length).max().unwrap_or(0))
+}
 
-    pub fn restore_columns(&mut self) {
-        count_up(self.items.as_flattened_mut());
-        count_up(&mut self.columns);
-        self.kept = self.columns.len();
-    }
+/// One term of one step, from a mover to a holder.
+pub struct Step<'a, T> {
+    pub entry: usize,
+    /// The holder's, by column.
+    pub flows: &'a [Block<T>],
+    pub distances: &'a [Block<T>],
+    /// The flow from the mover to the holder.
+    pub link: T,
+    /// The distance from the holder to the base.
+    pub to_base: T,
+}
 
-    /// Gives the column of a used item to the item in the last one; `entries` have been made.
-    #[inline(always)]
-    pub fn drop_column(&mut self, item: usize, entries: usize) {
-        let (blocks, items) = (self.items.len(), self.items.as_flattened_mut());
-        let (column, last) = (self.columns[item], self.kept - 1);
-        items[usize::from(column)] = items[last];
-        (self.columns[usize::from(items[last])], self.kept) = (column, last);
-        for stretch in self.rows.chunks_exact_mut(self.stretch) {
-            for row in stretch.chunks_exact_mut(blocks).take(entries.div_ceil(2)) {
-                L::copy_pair(row, last, column.into());
-            }
-        }
-    }
-
-    /// Makes `to` less `from` a term's entry number `entry`, then adds all its entries, weighted,
-    /// to the `scores` of the unused items and of the base.
-    #[inline(always)]
-    pub fn extend_and_apply<S: Simd<L = L>, const BLOCKS: usize>(
-        &mut self,
-        (term, entry): (usize, usize),
-        [to, from]: [&[Block<L::Factor>]; 2],
-        weights: &[[L::Factor; 2]],
-        scores: &mut [Block<L::Sum>],
-    ) {
-        let (blocks, drops_columns) = (scores.len(), self.drops_columns::<BLOCKS>());
-        let rows = &mut self.rows[term * self.stretch..];
-        let row = &mut rows[entry / 2 * blocks..][..blocks];
-        if !drops_columns {
+/// Logs a step, brings the head up to date, and adds the step's share to the holder's `sums`.
+#[inline(always)]
+pub fn record<S: Simd>(
+    head: &mut [Block<Sum<S>>],
+    log: &mut [Block<Sum<S>>],
+    term: usize,
+    step: &Step<Sum<S>>,
+    sums: &mut [Block<Sum<S>>],
+) {
+    let (blocks, sharing) = (sums.len(), S::L::FACTORS_IN_A_SUM);
+    let (us, vs) = log[step.entry / sharing * 2 * blocks..][..2 * blocks].split_at_mut(blocks);
+    let (head, terms) = head.split_at_mut(TERMS * blocks);
+    let arrival = &mut head[ARRIVAL * blocks..][..blocks];
+    let (movers, to_base) = terms[2 * term * blocks..][..2 * blocks].split_at_mut(blocks);
+    let (across, link) = (S::V::splat(step.to_base), S::alone(S::V::splat(step.link)));
+    macro_rules! update {
+        ($shares:literal) => {
             for k in 0..blocks {
-                S::set_half(&mut row[k], entry % 2, S::widen(&to[k]).sub(S::widen(&from[k])));
+                let (flow, v) = (S::V::load(&step.flows[k]), S::V::load(&step.distances[k]));
+                let u = S::alone(S::V::load(&movers[k]).sub(flow));
+                movers[k] = flow.block();
+                let detour = across.sub(v).sub(S::V::load(&to_base[k]));
+                arrival[k] = S::add_filled(S::V::load(&arrival[k]), u, detour).block();
+                sums[k] = S::add_filled(S::V::load(&sums[k]), link, v).block();
+                us[k] = if $shares { S::beside(S::V::load(&us[k]), u) } else { u }.block();
+                vs[k] = if $shares { S::beside(S::V::load(&vs[k]), v) } else { v }.block();
             }
-            // Going to and fro finds most of the log in the cache, even if not all of it fits.
-            let backwards = size_of_val(rows) > 24 << 10 && entry % 2 == 1;
-            return add_weighted_rows::<S, BLOCKS>(scores, rows, weights, backwards);
+        };
+    }
+    if step.entry % sharing == 1 { update!(true) } else { update!(false) }
+}
+
+/// Sets `sums` to the sum of u\[`column`\] · v over the log's first `entries`.
+#[inline(always)]
+pub fn sum<S: Simd, const BLOCKS: usize>(
+    sums: &mut [Block<Sum<S>>],
+    log: &[Block<Sum<S>>],
+    entries: usize,
+    column: usize,
+) {
+    let log = &log[..rows_of::<S::L>(entries) * sums.len()];
+    if const { BLOCKS != 0 } {
+        return sum_group::<S, BLOCKS>(sums, 0, log, column);
+    }
+    for first in (0..sums.len()).step_by(S::ACCUMULATORS) {
+        let count = S::ACCUMULATORS.min(sums.len() - first);
+        in_registers!(count, sum_group(sums, first, log, column));
+    }
+}
+
+#[inline(always)]
+fn sum_group<S: Simd, const COUNT: usize>(
+    sums: &mut [Block<Sum<S>>],
+    first: usize,
+    mut log: &[Block<Sum<S>>],
+    column: usize,
+) {
+    let (blocks, zeros) = (sums.len(), [S::V::splat(Sum::<S>::ZERO); COUNT]);
+    let mut running = zeros;
+    macro_rules! add {
+        ($running:ident, $rows:expr) => {{
+            let (us, vs) = $rows.split_at(blocks);
+            let (u, vs) = (S::V::splat(us.as_flattened()[column]), &vs[first..first + COUNT]);
+            for k in 0..COUNT {
+                $running[k] = S::add_filled($running[k], u, S::V::load(&vs[k]));
+            }
+        }};
+    }
+    // Few sums would each wait for their last multiply-add, so a second set takes turns with them.
+    if const { 2 * COUNT <= S::ACCUMULATORS } {
+        let mut others = zeros;
+        while let Some((rows, rest)) = log.split_at_checked(4 * blocks) {
+            add!(running, rows[..2 * blocks]);
+            add!(others, rows[2 * blocks..]);
+            log = rest;
         }
-        let (kept_blocks, by_item) = (self.kept.div_ceil(WIDTH), &mut self.by_item[..blocks]);
+        for k in 0..COUNT {
+            running[k] = running[k].add(others[k]);
+        }
+    }
+    while let Some((rows, rest)) = log.split_at_checked(2 * blocks) {
+        add!(running, rows);
+        log = rest;
+    }
+    for k in 0..COUNT {
+        sums[first + k] = running[k].block();
+    }
+}
+
+/// Keeps the columns that have a bit in `kept`, which fill whole blocks, and closes up the rows.
+#[inline(always)]
+pub fn drop_columns<S: Simd, const BLOCKS: usize>(
+    rows: &mut [Block<Sum<S>>],
+    count: usize,
+    kept: &[u16],
+) {
+    // A copy can stay in registers, since no store to the rows could change it.
+    let copy: [u16; BLOCKS] = std::array::from_fn(|k| kept[k]);
+    let kept = if BLOCKS == 0 { kept } else { &copy };
+    let blocks = kept.len();
+    let narrowed = kept.iter().map(|bits| bits.count_ones() as usize).sum::<usize>() / WIDTH;
+    for row in 0..count {
+        let mut filled = 0;
         for k in 0..blocks {
-            let (mut difference, from) = (to[k], from[k]);
-            for lane in 0..WIDTH {
-                difference[lane] = difference[lane].minus(from[lane]);
-            }
-            by_item[k] = difference;
-        }
-        S::gather(&mut self.by_column[..kept_blocks], by_item, &self.items);
-        let sums = &mut self.sums[..blocks];
-        for k in 0..kept_blocks {
-            S::set_half(&mut row[k], entry % 2, S::widen(&self.by_column[k]));
-            sums[k] = [L::Sum::ZERO; WIDTH];
-        }
-        for first in (0..kept_blocks).step_by(S::ACCUMULATORS) {
-            add_blocks::<S>(
-                sums,
-                first,
-                S::ACCUMULATORS.min(kept_blocks - first),
-                rows,
-                weights,
-                false,
-            );
-        }
-        let scores = scores.as_flattened_mut();
-        for (&item, &sum) in self.items.as_flattened()[..self.kept].iter().zip(sums.as_flattened())
-        {
-            scores[usize::from(item)] = scores[usize::from(item)].plus(sum);
+            let block = S::V::load(&rows[row * blocks..][..blocks][k]);
+            block.sift(kept[k], window(&mut rows[row * narrowed..][..blocks], filled));
+            filled += kept[k].count_ones() as usize;
         }
     }
 }

@@ -11,6 +11,37 @@ macro_rules! inline_methods {
     };
 }
 
+/// Calls the version of a loop that is compiled for rows of so many blocks, or the general one.
+macro_rules! unrolled {
+    ($blocks:expr, $module:ident::$function:ident $arguments:tt) => {
+        unrolled!($blocks, $module::$function $arguments, 1 2 3 4 5 6 7 8)
+    };
+    ($blocks:expr, $module:ident::$function:ident $arguments:tt, $($count:literal)*) => {
+        'call: {
+            $(if const { S::UNROLLED && $count <= S::ACCUMULATORS } {
+                if $blocks == $count {
+                    break 'call $module::$function::<S, $count> $arguments;
+                }
+            })*
+            $module::$function::<S, 0> $arguments
+        }
+    };
+}
+
+/// Calls the version of a loop that keeps so many blocks in registers, up to `S::ACCUMULATORS`.
+macro_rules! in_registers {
+    ($blocks:expr, $function:ident $arguments:tt) => {
+        in_registers!($blocks, $function $arguments, 1 2 3 4 5 6 7 8)
+    };
+    ($blocks:expr, $function:ident $arguments:tt, $($count:literal)*) => {
+        $(if const { $count <= S::ACCUMULATORS } {
+            if $blocks == $count {
+                $function::<S, $count> $arguments;
+            }
+        })*
+    };
+}
+
 mod buffer;
 mod chain;
 mod dispatch;
@@ -19,6 +50,7 @@ mod lanes;
 mod lines;
 mod log;
 mod paths;
+mod placements;
 mod portable;
 mod product;
 mod stop;
@@ -29,10 +61,11 @@ mod vector;
 mod x86;
 
 pub use buffer::{Buffer, Grid};
-pub use chain::{Chain, Placements};
+pub use chain::Chain;
 pub use dispatch::{Dispatch, Kernel, Loops};
 pub use form::{Form, SPARSE, Term};
 pub use lanes::{Block, Index, Lanes, Narrow, Scalar, Total, Uniform, WIDTH};
 pub use paths::Frontier;
+pub use placements::Placements;
 pub use stop::{Stop, Stopped};
 pub use triangle::{BATCH, Deltas, Limits, Swap};

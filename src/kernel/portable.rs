@@ -30,7 +30,7 @@ wide_register!(f64x2, f64, fast_min, fast_max, 0b11);
 impl PackedRegister for i32x4 {
     inline_methods! {
         fn widen(factors: &[i16]) -> Self {
-            Self::new([factors[0], factors[1], factors[2], factors[3]].map(i32::from))
+            Self::from([factors[0], factors[1], factors[2], factors[3]].map(i32::from))
         }
         fn sub_halves(self, other: Self) -> Self { cast(cast::<_, i16x8>(self) - cast::<_, i16x8>(other)) }
         fn high_halves(self) -> Self { cast(cast::<_, u32x4>(self) >> 16) }

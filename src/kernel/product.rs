@@ -1,4 +1,4 @@
-//! Products of a vector with a matrix of pairs: the inner loop of chains, swaps and tables.
+//! Products of a vector with a matrix of pairs: the inner loop of swaps and tables.
 
 use super::buffer::Grid;
 use super::lanes::{Block, Index, Scalar, WIDTH};
@@ -57,31 +57,9 @@ pub fn add_weighted_rows<S: Simd, const BLOCKS: usize>(
             _ => S::ACCUMULATORS,
         };
         let first = if backwards { left - group } else { done };
-        add_blocks::<S>(sums, first, group, matrix, weights, backwards);
+        in_registers!(group, add_group(sums, first, matrix, weights, backwards));
         done += group;
     }
-}
-
-/// The same for `count` blocks from `first` on, at most `S::ACCUMULATORS` of them.
-#[inline(always)]
-pub fn add_blocks<S: Simd>(
-    sums: &mut [Block<Sum<S>>],
-    first: usize,
-    count: usize,
-    matrix: &[Pairs<S>],
-    weights: impl Weights<S>,
-    backwards: bool,
-) {
-    macro_rules! in_registers {
-        ($($count:literal)*) => {$(
-            if const { $count <= S::ACCUMULATORS } {
-                if count == $count {
-                    return add_group::<S, $count>(sums, first, matrix, weights, backwards);
-                }
-            }
-        )*};
-    }
-    in_registers!(1 2 3 4 5 6 7 8);
 }
 
 #[inline(always)]
@@ -134,7 +112,7 @@ pub fn add_outer_products<S: Simd>(
         let count = S::ACCUMULATORS.min(stride - first);
         for column in 0..size {
             let weights = Column { matrix: left, rows, stride, column };
-            add_blocks::<S>(sums.row_mut(column), first, count, right, weights, false);
+            in_registers!(count, add_group(sums.row_mut(column), first, right, weights, false));
         }
     }
 }

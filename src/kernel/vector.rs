@@ -10,6 +10,8 @@ use std::marker::PhantomData;
 /// One machine register.
 pub trait Register: Pod {
     type Scalar: Scalar;
+    /// Whether `sift` moves whole registers rather than single lanes.
+    const SIFTS_QUICKLY: bool = false;
 
     fn splat(value: Self::Scalar) -> Self;
     fn add(self, other: Self) -> Self;
@@ -24,6 +26,17 @@ pub trait Register: Pod {
     #[inline(always)]
     fn add_product(self, left: Self, right: Self) -> Self {
         self.add(left.mul(right))
+    }
+
+    /// Writes the lanes that have a bit in `kept` to the front of `out`, which is as long as the
+    /// register. The rest of `out` gets any of the lanes, or zeros, or is left alone.
+    #[inline(always)]
+    fn sift(self, kept: u16, out: &mut [Self::Scalar]) {
+        let mut filled = 0;
+        for (lane, &value) in bytemuck::cast_slice(&[self]).iter().enumerate() {
+            out[filled] = value;
+            filled += usize::from(kept >> lane & 1);
+        }
     }
 }
 
@@ -56,6 +69,7 @@ pub fn gather<T: Copy>(out: &mut [Block<T>], table: &[Block<T>], indices: &[Bloc
 /// A block of sums.
 pub trait Vector: Copy {
     type Scalar: Scalar;
+    const SIFTS_QUICKLY: bool;
 
     fn splat(value: Self::Scalar) -> Self;
     fn load(block: &Block<Self::Scalar>) -> Self;
@@ -68,6 +82,7 @@ pub trait Vector: Copy {
     fn add_product(self, left: Self, right: Self) -> Self;
     fn least(self) -> Self::Scalar;
     fn at_most(self, other: Self) -> u32;
+    fn sift(self, kept: u16, out: &mut Block<Self::Scalar>);
 }
 
 /// `N` registers that together hold a block.
@@ -88,6 +103,7 @@ macro_rules! lanewise {
 
 impl<R: Register, const N: usize> Vector for Registers<R, N> {
     type Scalar = R::Scalar;
+    const SIFTS_QUICKLY: bool = R::SIFTS_QUICKLY;
 
     lanewise!(add(other), sub(other), mul(other), min(other), max(other), add_product(left, right));
 
@@ -114,6 +130,16 @@ impl<R: Register, const N: usize> Vector for Registers<R, N> {
         }
         bits
     }
+
+    #[inline(always)]
+    fn sift(self, kept: u16, out: &mut Block<R::Scalar>) {
+        let (lanes, mut filled) = (WIDTH / N, 0);
+        for k in 0..N {
+            let bits = kept >> (k * lanes) & u16::MAX >> (WIDTH - lanes);
+            self.0[k].sift(bits, &mut out[filled..filled + lanes]);
+            filled += bits.count_ones() as usize;
+        }
+    }
 }
 
 /// One kind of lanes on one kind of CPU.
@@ -130,8 +156,12 @@ pub trait Simd {
     fn widen(block: &Block<Factor<Self>>) -> Self::V;
     /// Both vectors must hold values that fit a factor.
     fn pair(first: Self::V, second: Self::V) -> Self::P;
-    /// Sets the first of each pair, and the second to zero, or else sets the second.
-    fn set_half(pairs: &mut Pairs<Self>, half: usize, factors: Self::V);
+    /// Fills each lane with its factor and, if there is room for two, a zero.
+    fn alone(factors: Self::V) -> Self::V;
+    /// Fills each lane with two factors; only for lanes that have the room.
+    fn beside(first: Self::V, second: Self::V) -> Self::V;
+    /// Adds the products of the factors that fill each lane of `left` with those of `right`.
+    fn add_filled(sum: Self::V, left: Self::V, right: Self::V) -> Self::V;
     fn load_pairs(pairs: &Pairs<Self>) -> Self::P;
     fn pairs_block(pairs: Self::P) -> Pairs<Self>;
     fn splat_lane(pairs: &Pairs<Self>, lane: usize) -> Self::P;
@@ -196,12 +226,9 @@ impl<R: PackedRegister, const N: usize, const A: usize> Simd for Packed<R, N, A>
     }
 
     inline_methods! {
-        fn set_half(pairs: &mut Block<i32>, half: usize, factors: Self::V) {
-            *pairs = match half {
-                0 => Self::pair(factors, Registers::splat(0)).block(),
-                _ => Self::pair(Registers::load(pairs), factors).block(),
-            };
-        }
+        fn alone(factors: Self::V) -> Self::V { Self::pair(factors, Registers::splat(0)) }
+        fn beside(first: Self::V, second: Self::V) -> Self::V { Self::pair(first, second) }
+        fn add_filled(sum: Self::V, left: Self::V, right: Self::V) -> Self::V { Self::add_dot(sum, left, right) }
         fn load_pairs(pairs: &Block<i32>) -> Self::P { Registers::load(pairs) }
         fn pairs_block(pairs: Self::P) -> Block<i32> { pairs.block() }
         fn splat_lane(pairs: &Block<i32>, lane: usize) -> Self::P { Registers::splat(pairs[lane]) }
@@ -222,10 +249,9 @@ impl<R: Register, const N: usize, const A: usize> Simd for Split<R, N, A> {
     inline_methods! {
         fn widen(block: &Block<R::Scalar>) -> Self::V { Registers::load(block) }
         fn pair(first: Self::V, second: Self::V) -> Self::P { [first, second] }
-        fn set_half(pairs: &mut Pairs<Self>, half: usize, factors: Self::V) {
-            pairs[1] = [R::Scalar::ZERO; WIDTH];
-            pairs[half] = factors.block();
-        }
+        fn alone(factors: Self::V) -> Self::V { factors }
+        fn beside(_: Self::V, second: Self::V) -> Self::V { second }
+        fn add_filled(sum: Self::V, left: Self::V, right: Self::V) -> Self::V { sum.add_product(left, right) }
         fn pairs_block(pairs: Self::P) -> Pairs<Self> { [pairs[0].block(), pairs[1].block()] }
         fn load_pairs(pairs: &Pairs<Self>) -> Self::P {
             [Registers::load(&pairs[0]), Registers::load(&pairs[1])]

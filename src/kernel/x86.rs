@@ -20,6 +20,54 @@ macro_rules! intrinsics {
     )*};
 }
 
+/// `Register::sift`, from intrinsics that move the kept lanes to the front of the register.
+macro_rules! sift {
+    (|$register:ident, $kept:ident| $sifted:expr) => {
+        const SIFTS_QUICKLY: bool = true;
+
+        #[inline(always)]
+        fn sift(self, $kept: u16, out: &mut [Self::Scalar]) {
+            let $register = self;
+            // SAFETY: the CPU has these instructions; see the module's documentation.
+            let sifted = unsafe { $sifted };
+            out.copy_from_slice(bytemuck::cast_slice(&[sifted]));
+        }
+    };
+}
+
+/// For each choice among a register's 8 or 4 lanes, the 32-bit words of the chosen ones in order.
+static ORDERS_OF_8: [[u8; 8]; 256] = orders(1);
+static ORDERS_OF_4: [[u8; 8]; 16] = orders(2);
+
+const fn orders<const CHOICES: usize>(words_in_a_lane: usize) -> [[u8; 8]; CHOICES] {
+    let mut orders = [[0; 8]; CHOICES];
+    let mut choice = 0;
+    while choice < CHOICES {
+        let (mut word, mut filled) = (0, 0);
+        while word < 8 {
+            if choice >> (word / words_in_a_lane) & 1 == 1 {
+                orders[choice][filled] = word as u8;
+                filled += 1;
+            }
+            word += 1;
+        }
+        // Whole lanes fill the rest, since half of one float and half of another could be slow.
+        while filled < 8 {
+            orders[choice][filled] = filled as u8;
+            filled += 1;
+        }
+        choice += 1;
+    }
+    orders
+}
+
+#[inline(always)]
+fn order<const CHOICES: usize>(orders: &[[u8; 8]; CHOICES], kept: u16) -> __m256i {
+    let words = i64::from_le_bytes(orders[usize::from(kept) % CHOICES]);
+    // SAFETY: only AVX2 registers call this, and the instructions touch no memory.
+    unsafe { _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(words)) }
+}
+
 impl Register for __m256i {
     type Scalar = i32;
 
@@ -39,6 +87,8 @@ impl Register for __m256i {
             _mm_cvtsi128_si32(_mm_min_epi32(two, _mm_shuffle_epi32(two, 1)))
         }
     }
+
+    sift!(|register, kept| _mm256_permutevar8x32_epi32(register, order(&ORDERS_OF_8, kept)));
 }
 
 impl PackedRegister for __m256i {
@@ -74,6 +124,11 @@ impl Register for __m256d {
             _mm_cvtsd_f64(_mm_min_sd(two, _mm_unpackhi_pd(two, two)))
         }
     }
+
+    sift!(|register, kept| _mm256_permutevar8x32_ps(
+        _mm256_castpd_ps(register),
+        order(&ORDERS_OF_4, kept)
+    ));
 }
 
 impl Register for __m512i {
@@ -89,6 +144,8 @@ impl Register for __m512i {
         fn at_most(self, other: Self) -> u32 { _mm512_cmple_epi32_mask(self, other).into() }
         fn least(self) -> i32 { _mm512_reduce_min_epi32(self) }
     }
+
+    sift!(|register, kept| _mm512_mask_compress_epi32(register, kept, register));
 }
 
 impl PackedRegister for __m512i {
@@ -99,7 +156,8 @@ impl PackedRegister for __m512i {
         fn pack(self, second: Self) -> Self {
             _mm512_mask_blend_epi16(0xaaaa_aaaa, self, _mm512_slli_epi32(second, 16))
         }
-        fn add_dot(self, left: Self, right: Self) -> Self { _mm512_dpwssd_epi32(self, left, right) }
+        // The compiler fuses the two where VNNI is enabled.
+        fn add_dot(self, left: Self, right: Self) -> Self { _mm512_add_epi32(self, _mm512_madd_epi16(left, right)) }
     }
 
     /// Looks up 32 entries at a time in each 64 of the table, which beats single loads until the
@@ -144,6 +202,8 @@ impl Register for __m512d {
         fn at_most(self, other: Self) -> u32 { _mm512_cmp_pd_mask(self, other, _CMP_LE_OQ).into() }
         fn least(self) -> f64 { _mm512_reduce_min_pd(self) }
     }
+
+    sift!(|register, kept| _mm512_mask_compress_pd(register, kept as u8, register));
 }
 
 /// Four 64-bit lanes.
@@ -179,6 +239,8 @@ impl Register for I64x4 {
             _mm256_extract_epi64(two.min(Self(_mm256_permute4x64_epi64(two.0, 1))).0, 0)
         }
     }
+
+    sift!(|register, kept| _mm256_permutevar8x32_epi32(register.0, order(&ORDERS_OF_4, kept)));
 }
 
 /// Eight 64-bit lanes.
@@ -199,6 +261,8 @@ impl Register for I64x8 {
         fn at_most(self, other: Self) -> u32 { _mm512_cmple_epi64_mask(self.0, other.0).into() }
         fn least(self) -> i64 { _mm512_reduce_min_epi64(self.0) }
     }
+
+    sift!(|register, kept| _mm512_mask_compress_epi64(register.0, kept as u8, register.0));
 }
 
 #[inline(always)]

@@ -106,26 +106,6 @@ fn kernels_agree_for_every_unrolled_length_of_row_and_beyond() {
 }
 
 #[test]
-fn chains_whose_log_drops_columns_make_the_same_moves() {
-    // Floats drop columns at all of these sizes, and narrow lanes only at the last.
-    let method = Method::Descent(Recipe::all().find(|recipe| recipe.name() == "vKLS").unwrap());
-    for (size, shape) in [(97, 3), (70, 12), (130, 12)] {
-        let whole = Sample::new(size, shape, 9, 9);
-        let run = |sample: &Sample| {
-            improve(
-                &sample.problem(),
-                Goal::Literal,
-                Kernel::chosen().unwrap(),
-                &method,
-                &shuffled(size, 0),
-                0,
-            )
-        };
-        assert_eq!(run(&whole.clone().in_floats()), run(&whole), "{whole}");
-    }
-}
-
-#[test]
 fn annealing_ends_at_a_local_optimum_in_every_lanes() {
     for (seed, sample) in (0..).zip(samples(18)) {
         let method = Method::Anneal(Anneal { sweeps: 5, hot: 1e30, cold: 1e-3 });

@@ -12,7 +12,7 @@ pub struct Table<'a, L: Lanes> {
     places: Places,
     placements: Placements<L>,
     /// Made when first needed, since FAQ has no use for it.
-    chain: Option<Chain<L>>,
+    pub(super) chain: Option<Chain<L>>,
     /// Both sides of the outer products that are about to be added.
     factors: [Buffer<L::Pairs>; 2],
     /// The items whose outer products are to be added, each with the item it takes over from.
@@ -53,7 +53,7 @@ impl<'a, L: Lanes> Table<'a, L> {
         self.chains += 1;
         let chain = self.chain.get_or_insert_with(|| Chain::new(form));
         let swaps = loops.follow_chain(form, &self.placements, chain, base, stop)?;
-        Ok((swaps > 0).then(|| &chain.path.as_flattened()[..=swaps]))
+        Ok((swaps > 0).then(|| &chain.path[..=swaps]))
     }
 
     pub fn move_to(&mut self, target: &[Index]) -> Result<(), Stopped> {

@@ -8,14 +8,19 @@ use crate::testing::{Sample, samples};
 
 /// Runs `$check(problem, context)` on each kernel.
 macro_rules! on_each_kernel {
-    ($problem:expr, $check:ident) => {{
-        fn run<L: Dispatch>(problem: &Problem, form: &Form<L>, layout: &Layout) {
+    ($problem:expr, $check:ident) => {
+        on_each_kernel!($problem, Goal::Efficient, $check)
+    };
+    ($problem:expr, $goal:expr, $check:ident $(, $extra:ident: $type:ty)*) => {{
+        fn run<L: Dispatch>(problem: &Problem, form: &Form<L>, layout: &Layout $(, $extra: $type)*) {
             for kernel in Kernel::available() {
-                $check(problem, &Context { problem, form, layout, loops: L::loops(kernel), stop: &Stop::default() });
+                let (loops, stop) = (L::loops(kernel), &Stop::default());
+                $check(problem, &Context { problem, form, layout, loops, stop } $(, $extra)*);
             }
         }
-        let (layout, engine) = reduce(&$problem, Goal::Efficient, &Stop::default()).unwrap();
-        with_form!(&engine, form => run(&$problem, form, &layout));
+        let problem = $problem;
+        let (layout, engine) = reduce(&problem, $goal, &Stop::default()).unwrap();
+        with_form!(&engine, form => run(&problem, form, &layout $(, $extra)*));
     }};
 }
 
@@ -77,6 +82,53 @@ fn check_sparse<L: Dispatch>(problem: &Problem, context: &Context<L>) {
             let before = sparse.places().to_vec();
             sparse.swap(site, other);
             assert_close(context, delta, change(problem, context, &before, sparse.places()));
+        }
+    }
+}
+
+/// Every item in the order that the chain reaches it, and the swaps in its best prefix.
+fn literal_chain(sample: &Sample, mut places: Vec<Index>, base: Index) -> (Vec<Index>, usize) {
+    let (mut path, mut change, mut best) = (vec![base], 0, (0, 0));
+    while path.len() < sample.size {
+        let holder = usize::from(path[path.len() - 1]);
+        let unused = (0..sample.size).filter(|&item| !path.contains(&(item as Index)));
+        let (delta, next) =
+            unused.map(|item| (sample.delta(&places, holder, item), item)).min().unwrap();
+        places.swap(holder, next);
+        change += delta;
+        best = best.min((change, path.len()));
+        path.push(next as Index);
+    }
+    (path, best.1)
+}
+
+fn check_chain<L: Dispatch>(
+    _: &Problem,
+    context: &Context<L>,
+    places: &[Index],
+    expected: &(Vec<Index>, usize),
+) {
+    let mut state = State::new(context);
+    let table = state.table_at(places).unwrap();
+    // What an earlier chain leaves behind must not matter.
+    table.gainful_chain(0).unwrap();
+    let gainful = table.gainful_chain(expected.0[0].into()).unwrap();
+    let swaps = gainful.map_or(0, |path| path.len() - 1);
+    assert_eq!(&(table.chain.as_ref().unwrap().path.clone(), swaps), expected);
+}
+
+#[test]
+fn chains_that_drop_columns_take_the_literal_steps() {
+    for (size, every) in [(49, 1), (64, 3), (100, 8), (150, 17)] {
+        for (seed, sample) in (0..).zip(samples(size)).step_by(every) {
+            let (mut random, mut places) = (Random::for_run(seed, 0), vec![0; size]);
+            random.permutation(&mut places);
+            let expected = &literal_chain(&sample, places.clone(), random.below(size) as Index);
+            let places = &places;
+            on_each_kernel!(
+                sample.problem(), Goal::Literal, check_chain,
+                places: &[Index], expected: &(Vec<Index>, usize)
+            );
         }
     }
 }
