@@ -2,10 +2,25 @@
 
 mod support;
 
-use criterion::{Criterion, criterion_group, criterion_main};
+use divan::Bencher;
 use qaprs::internals::{Operation, repeat};
 use qaprs::{Kernel, Problem};
-use std::time::Duration;
+use std::fmt;
+
+/// Enough that starting the search's thread does not count.
+const DESCENTS: u64 = 50;
+
+struct Case {
+    problem: Problem,
+    kernel: Kernel,
+}
+
+impl fmt::Display for Case {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let Self { problem, kernel } = self;
+        write!(formatter, "{}/{}/{}", problem.items(), problem.lanes(), kernel.name())
+    }
+}
 
 fn floats(size: usize) -> Problem {
     let [flow, distance] = support::matrices(size)
@@ -13,48 +28,52 @@ fn floats(size: usize) -> Problem {
     Problem::builder(flow, distance).build().unwrap()
 }
 
-fn operations(criterion: &mut Criterion) {
-    use Operation::{Chain, Gain, Scan, Swap};
-    for problem in
+fn cases() -> impl Iterator<Item = Case> {
+    Kernel::available().flat_map(|kernel| {
         [support::problem(25), support::problem(100), floats(100), support::problem(1000)]
-    {
-        for kernel in Kernel::available() {
-            for (name, operation) in
-                [("gain", Gain), ("swap", Swap), ("scan", Scan), ("chain", Chain)]
-            {
-                let name =
-                    format!("{name}/{}/{}/{}", problem.items(), problem.lanes(), kernel.name());
-                repeat(&problem, kernel, operation, &mut |once| {
-                    criterion.bench_function(&name, |bencher| bencher.iter(&mut *once));
-                });
-            }
-        }
-    }
+            .map(|problem| Case { problem, kernel })
+    })
 }
 
-fn descents(criterion: &mut Criterion) {
-    for problem in [25, 100].map(support::problem) {
-        for algorithm in ["BI2LS", "FI2LS", "sKLS", "vKLS", "DOFI2LS+vKLS"] {
-            let mut options = support::one_thread(algorithm);
-            criterion.bench_function(
-                &format!("descent/{}/{algorithm}", problem.items()),
-                |bencher| {
-                    bencher.iter_custom(|runs| {
-                        options.runs = Some(runs);
-                        qaprs::solve(&problem, &options).unwrap().elapsed
-                    });
-                },
-            );
-        }
-    }
+fn time(bencher: Bencher, case: &Case, operation: Operation) {
+    let mut bencher = Some(bencher);
+    repeat(&case.problem, case.kernel, operation, &mut |once| {
+        bencher.take().expect("there is one measurement").bench_local(once);
+    });
 }
 
-criterion_group! {
-    name = benches;
-    config = Criterion::default()
-        .sample_size(20)
-        .warm_up_time(Duration::from_millis(150))
-        .measurement_time(Duration::from_millis(600));
-    targets = operations, descents
+#[divan::bench(args = cases(), min_time = 0.5)]
+fn gain(bencher: Bencher, case: &Case) {
+    time(bencher, case, Operation::Gain);
 }
-criterion_main!(benches);
+
+#[divan::bench(args = cases(), min_time = 0.5)]
+fn swap(bencher: Bencher, case: &Case) {
+    time(bencher, case, Operation::Swap);
+}
+
+#[divan::bench(args = cases(), min_time = 0.5)]
+fn scan(bencher: Bencher, case: &Case) {
+    time(bencher, case, Operation::Scan);
+}
+
+#[divan::bench(args = cases(), min_time = 0.5)]
+fn chain(bencher: Bencher, case: &Case) {
+    time(bencher, case, Operation::Chain);
+}
+
+#[divan::bench(
+    args = ["BI2LS", "FI2LS", "sKLS", "vKLS", "DOFI2LS+vKLS"],
+    consts = [25, 100],
+    items_count = DESCENTS,
+    max_time = 1
+)]
+fn descents<const SIZE: usize>(bencher: Bencher, algorithm: &str) {
+    let (problem, mut options) = (support::problem(SIZE), support::one_thread(algorithm));
+    options.runs = Some(DESCENTS);
+    bencher.bench_local(|| qaprs::solve(&problem, &options).unwrap());
+}
+
+fn main() {
+    divan::main();
+}

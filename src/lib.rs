@@ -19,7 +19,6 @@
 
 mod algorithm;
 mod error;
-#[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;
 mod kernel;

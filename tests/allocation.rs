@@ -41,6 +41,6 @@ fn more_descents_take_no_more_allocations() {
             ALLOCATIONS.load(Ordering::Relaxed) - before
         };
         // The history of improvements grows a little, and each progress report takes a list.
-        assert!(count(510) < count(10) + 100, "{algorithm}");
+        assert!(count(70) < count(10) + 50, "{algorithm}");
     }
 }

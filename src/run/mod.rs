@@ -2,10 +2,14 @@
 
 mod board;
 mod crew;
+#[cfg(test)]
+mod float_tests;
 mod options;
 mod outcome;
 mod pipeline;
 mod tally;
+#[cfg(test)]
+mod tests;
 
 pub use options::{MAX_THREADS, Options};
 pub use outcome::{Outcome, Snapshot, StopReason};

@@ -1,6 +1,6 @@
 //! The crate as a Rust program uses it.
 
-use qaprs::{Algorithm, Cost, Error, Kernel, Options, Problem, StopReason, solve, solve_observed};
+use crate::{Algorithm, Cost, Error, Kernel, Options, Problem, StopReason, solve, solve_observed};
 use std::time::Duration;
 
 fn noise(size: usize, salt: usize) -> Vec<i64> {

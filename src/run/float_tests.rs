@@ -1,6 +1,6 @@
 //! Floats at awkward scales.
 
-use qaprs::{Cost, Options, Outcome, Problem, StopReason, solve};
+use crate::{Cost, Options, Outcome, Problem, StopReason, solve};
 use std::time::Duration;
 
 fn noise(size: usize, salt: usize, range: usize, unit: f64) -> Vec<f64> {
