@@ -1,4 +1,4 @@
-//! The crate as a Rust program uses it.
+//! Whole searches, through the names that the crate exports.
 
 use crate::{Algorithm, Cost, Error, Kernel, Options, Problem, StopReason, solve, solve_observed};
 use std::time::Duration;
@@ -12,10 +12,8 @@ fn problem(size: usize) -> Problem {
 }
 
 fn options(algorithm: &str, runs: u64, threads: usize) -> Options {
-    let mut options = Options::default();
-    options.algorithm = algorithm.parse().unwrap();
-    (options.runs, options.threads, options.keep_costs) = (Some(runs), Some(threads), true);
-    options
+    let (algorithm, runs, threads) = (algorithm.parse().unwrap(), Some(runs), Some(threads));
+    Options { algorithm, runs, threads, keep_costs: true, ..Options::default() }
 }
 
 #[test]

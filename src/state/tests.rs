@@ -119,8 +119,8 @@ fn check_chain<L: Dispatch>(
 
 #[test]
 fn chains_that_drop_columns_take_the_literal_steps() {
-    for (size, every) in [(49, 1), (64, 3), (100, 8), (150, 17)] {
-        for (seed, sample) in (0..).zip(samples(size)).step_by(every) {
+    for (size, count) in [(49, 112), (64, 35), (100, 14), (150, 7)] {
+        for (seed, sample) in (0..).zip(samples(size).take(count)) {
             let (mut random, mut places) = (Random::for_run(seed, 0), vec![0; size]);
             random.permutation(&mut places);
             let expected = &literal_chain(&sample, places.clone(), random.below(size) as Index);
