@@ -350,3 +350,18 @@ def test_a_stray_to_in_a_heading_does_not_reverse_the_flows(flows):
 
 def test_locations_are_named_by_a_column_without_repeats(distances):
     assert distances("Wing,Office,x,y\nEast,a,0,0\nEast,b,3,4\n").locations == ("a", "b")
+
+
+def test_a_first_row_that_counts_like_labels_is_pointed_out(distances):
+    text = "0,101,102,103\n101,0,5,7\n102,5,0,2\n103,7,2,0\n"
+    with pytest.warns(qaprs.InputNotice, match="line 1.*if they are labels"):
+        assert distances(text).n == 4
+    assert (distances(text, labels=True).n, distances(text, labels=False).n) == (3, 4)
+    assert distances("0,1,2,3\n1,0,1,2\n2,1,0,1\n3,2,1,0\n").n == 4
+
+
+def test_two_points_that_could_be_a_matrix_are_pointed_out(distances):
+    with pytest.warns(qaprs.InputNotice, match="2 x 2 matrix.*coordinates"):
+        assert distances("1,1\n4,5\n").distance[0, 1] == 1
+    assert distances("1,1\n4,5\n", distance_format="coordinates").distance[0, 1] == 5
+    assert distances("0,3\n3,0\n").distance[0, 1] == 3

@@ -20,9 +20,9 @@ def kind(table: Outline, role: str) -> str:
     records = "list" if role == "flow" else "coordinates"
     ragged = len({len(row.filled) for row in table.body[:3]}) > 1
     if width not in (2, 3) or ragged or height <= width - labelled or (labelled and width == 2):
-        if width == height == 3 and not (labelled or ragged) and _could_be_records(table, role):
-            other = option(f"{role}_format", records)
-            notice(f"{table.sheet.name} was read as a 3 x 3 matrix; if it is not, use {other}")
+        if width == height and not (labelled or ragged) and _could_be_records(table, role):
+            other, shape = option(f"{role}_format", records), f"{width} x {width} matrix"
+            notice(f"{table.sheet.name} was read as a {shape}; if it is not, use {other}")
         return "matrix"
     if not labelled and not (role == "distance" and width == 2):
         columns = "from, to and amount" if role == "flow" else "name, x and y"
@@ -37,8 +37,12 @@ def _is_diagonal_mark(table: Outline) -> bool:
 
 
 def _could_be_records(table: Outline, role: str) -> bool:
+    if table.width != 3 and (table.width, role) != (2, "distance"):
+        return False
     diagonal = [row[table.margin + index] for index, row in enumerate(table.body)]
     hollow = all(cell in numerals.DIAGONAL_BLANKS or numerals.whole(cell) == 0 for cell in diagonal)
+    if table.width == 2:
+        return not hollow
     names = 2 if role == "flow" else 1
     keys = {tuple(map(numerals.whole, row.filled[:names])) for row in table.body}
     return not hollow and len(keys) == 3 and not any(None in key for key in keys)

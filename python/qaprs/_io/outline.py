@@ -10,6 +10,7 @@ from qaprs._io.headings import announced_kind, column_named, is_total
 from qaprs._io.labels import loosely
 from qaprs._io.options import option
 from qaprs._io.sheet import Row, Sheet, is_text
+from qaprs._io.text import notice
 
 _MOST_TITLE_ROWS = 30
 _MOST_FOOTER_ROWS = 5
@@ -179,7 +180,13 @@ def _opens_with_number_labels(table: Outline, labels: bool | None) -> bool:
     if not _labels_match(first, rest):
         return not corner and table.has_text(0)
     if numerals.is_number(corner):
-        return labels is True or len(first.cells) < len(rest[0].cells) == len(first.cells) + 1 > 3
+        cornerless = len(first.cells) < len(rest[0].cells) == len(first.cells) + 1 > 3
+        if labels is None and not cornerless and _counts_like_labels(first, rest[0]):
+            notice(
+                f"{table.sheet.place(first)}: these numbers were read as entries; "
+                f"if they are labels, use {option('labels', True)}"
+            )
+        return labels is True or cornerless
     diagonal = [row[table.margin + index] for index, row in enumerate(table.body)]
     if any(cell != corner for cell in diagonal) or any(map(_is_name, first.filled[bool(corner) :])):
         return True
@@ -193,3 +200,12 @@ def _opens_with_number_labels(table: Outline, labels: bool | None) -> bool:
             f"or {option('labels', False)}"
         )
     return labels
+
+
+def _counts_like_labels(first: Row, second: Row) -> bool:
+    """Whether a row counts up after its corner, unless as the distances along a line do."""
+    top, below = ([numerals.whole(cell) for cell in row.filled[1:]] for row in (first, second))
+    start = top[0]
+    if start is None or len(top) < 3:
+        return False
+    return top == list(range(start, start + len(top))) and below != list(range(len(top)))
