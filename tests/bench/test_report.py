@@ -178,3 +178,9 @@ def test_bad_requests_name_the_choices(series, ask, cause):
 
 def test_one_run_is_not_called_runs(tmp_path):
     assert "A trial is 1 run on" in bench.run("tai10a", "vKLS", runs=1, out=tmp_path).render()
+
+
+def test_a_group_counts_hits_only_if_all_its_instances_have_a_best_known_cost(tmp_path):
+    report = bench.run(["tai10a", random_problem(10)], "vKLS", runs=200, out=tmp_path)
+    assert {row.reached for row in report.rows()} == {1, None}
+    assert [row.reached for row in report.rows("overall")] == [None]

@@ -127,7 +127,7 @@ def _average(tally: Tally, by: str, group: str, members: list[Row]) -> Row:
         seconds=fmean(row.seconds for row in members),
         runs=fmean(row.runs for row in members),
         trials=sum(row.trials for row in members),
-        reached=sum(reached) if reached else None,
+        reached=sum(reached) if len(reached) == len(members) else None,
         gap_to=next(kind for kind in ("best_found", "literature", "best_known") if kind in kinds),
         beats_best_known=any(row.beats_best_known for row in members),
         complete=len(members) == planned and all(row.complete for row in members),
