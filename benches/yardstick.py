@@ -24,14 +24,17 @@ TURNS = 3
 def ratio(yardstick: Path, instance: Path, algo: str, seconds: float) -> tuple[float, float]:
     """How many times faster qaprs is, and its descents per second."""
     problem = qaprs.read(instance)
-    slow_runs, slow_seconds, fast_runs, fast_seconds, runs = 0, 0.0, 0, 0.0, 1
+    slow_runs, slow_seconds, fast_runs, fast_seconds = 0, 0.0, 0, 0.0
+    runs, descents = 1, 5
     for seed in range(TURNS + 1):
         command = [str(yardstick), str(instance), algo, str(runs), str(seed)]
         slow_seconds += float(subprocess.check_output(command, text=True).split()[-1])
         slow_runs += runs
         runs = max(1, round(seconds / TURNS * slow_runs / max(slow_seconds, 1e-3)))
-        result = qaprs.solve(problem, algo, time_limit=seconds / 20, threads=1, seed=seed)
+        # A time limit would cut the last descent short, so both sides get a number of runs.
+        result = qaprs.solve(problem, algo, runs=descents, threads=1, seed=seed)
         fast_runs, fast_seconds = fast_runs + result.runs, fast_seconds + result.seconds
+        descents = max(1, round(seconds / 10 * fast_runs / fast_seconds))
     speed = fast_runs / fast_seconds
     return speed * slow_seconds / slow_runs, speed
 
