@@ -6,7 +6,7 @@
 
 use super::buffer::Buffer;
 use super::form::Form;
-use super::lanes::{Block, Index, Lanes, Scalar, Total, WIDTH};
+use super::lanes::{Block, Index, Lanes, Scalar, Total, WIDTH, mark_all};
 use super::log::{self, ARRIVAL, FLOOR, HEAD, ITEMS, Phase, TERMS};
 use super::placements::{self, Placements, Source};
 use super::stop::{Stop, Stopped};
@@ -111,9 +111,7 @@ fn begin<S: Simd>(
             to_base[k] = if term == 0 { from_base } else { zero.sub(from_base) }.block();
         }
     }
-    for (k, bits) in chain.in_play.iter_mut().enumerate() {
-        *bits = u16::MAX >> ((k + 1) * WIDTH).saturating_sub(size);
-    }
+    mark_all(&mut chain.in_play, size);
 }
 
 #[inline(always)]

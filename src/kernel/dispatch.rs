@@ -6,6 +6,7 @@ use super::form::Form;
 use super::lanes::{Block, Index, Lanes, Narrow, Uniform};
 use super::paths::{self, Frontier};
 use super::placements::Placements;
+use super::round::{self, Remainder};
 use super::stop::{Stop, Stopped};
 use super::triangle::{self, Deltas, Limits, Swap};
 use super::vector::{Packed, Registers, Simd, Split};
@@ -125,8 +126,8 @@ loops! {
         unrolled!(form.blocks(), swap::prepare(form, deltas, places, r, s));
         if form.terms.len() == 1 { triangle::pass::<S, 1>(deltas) } else { triangle::pass::<S, 2>(deltas) }
     }
-    fn lift_all(deltas: &mut Deltas<L>, item: usize, reach: L::Sum, offset: L::Sum) {
-        lines::lift_all::<S>(deltas, item, reach, offset)
+    fn swap_once(form: &Form<L>, remainder: &mut Remainder<L>, places: &[Block<Index>], r: usize, s: usize) {
+        round::swap::<S>(form, remainder, places, r, s)
     }
     fn find_at_most(deltas: &mut Deltas<L>, item: usize, limit: L::Sum, found: &mut [u16]) {
         lines::find_at_most::<S>(deltas, item, limit, found)

@@ -132,3 +132,11 @@ impl<T: Scalar> Lanes for Uniform<T> {
         [*first, *second]
     }
 }
+
+/// Sets a bit for each of `size` items, a block to a word.
+#[inline(always)]
+pub fn mark_all(words: &mut [u16], size: usize) {
+    for (k, bits) in words.iter_mut().enumerate() {
+        *bits = u16::MAX >> ((k + 1) * WIDTH).saturating_sub(size);
+    }
+}

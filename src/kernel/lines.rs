@@ -51,26 +51,6 @@ pub fn add<S: Simd>(
     );
 }
 
-/// Adds `offset` to each of an item's entries that is at most `reach`.
-#[inline(always)]
-pub fn lift_all<S: Simd>(deltas: &mut Deltas<S::L>, item: usize, reach: Sum<S>, offset: Sum<S>) {
-    let lifted =
-        |entry: Sum<S>| std::hint::select_unpredictable(entry <= reach, entry.plus(offset), entry);
-    along!(
-        deltas.blocks,
-        deltas.size,
-        deltas.strips,
-        item,
-        |_, block| for entry in block {
-            *entry = lifted(*entry);
-        },
-        |below| for block in below {
-            block[item % WIDTH] = lifted(block[item % WIDTH]);
-            stay_scalar();
-        }
-    );
-}
-
 /// Sets bit j of `found` if the entry of the pair (item, j) is at most `limit`. The minima must be
 /// up to date.
 #[inline(always)]

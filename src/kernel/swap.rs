@@ -1,11 +1,12 @@
 //! Applies one swap to the triangle of deltas.
 
+use super::buffer::Rows;
 use super::form::Form;
 use super::lanes::{Block, Index, Lanes, Scalar, WIDTH};
 use super::lines;
 use super::product::add_weighted_rows;
 use super::triangle::{Deltas, stage};
-use super::vector::{Simd, Sum, Vector};
+use super::vector::{Factor, Simd, Sum, Vector};
 
 /// `places` is the assignment before items `r` and `s` change places.
 ///
@@ -33,16 +34,7 @@ pub fn prepare<S: Simd, const BLOCKS: usize>(
     }
     // The symmetric term comes last, since the corrections need its v.
     for (product, term) in form.terms.iter().rev().enumerate() {
-        let (from_x, from_y) =
-            (term.distance.rows(blocks).row(x), term.distance.rows(blocks).row(y));
-        for (k, difference) in deltas.by_location[..blocks].iter_mut().enumerate() {
-            let (mut to_y, to_x) = (from_y[k], from_x[k]);
-            for lane in 0..WIDTH {
-                to_y[lane] = to_y[lane].minus(to_x[lane]);
-            }
-            *difference = to_y;
-        }
-        S::gather(&mut deltas.by_item[..blocks], &deltas.by_location[..blocks], places);
+        gather_differences::<S>(term.distance.rows(blocks), deltas, places, x, y);
         let by_location = deltas.by_location.as_flattened();
         let across = S::V::splat(S::L::widen(by_location[y]).minus(S::L::widen(by_location[x])));
         let (of_r, of_s) = (term.flow.rows(blocks).row(r), term.flow.rows(blocks).row(s));
@@ -79,4 +71,25 @@ pub fn prepare<S: Simd, const BLOCKS: usize>(
         *entry = entry.plus(twice).plus(twice);
     }
     deltas.backwards = !deltas.backwards && Sum::<S>::EXACT;
+}
+
+/// Notes how much further each location is from `y` than from `x`, by location and by item.
+#[inline(always)]
+pub fn gather_differences<S: Simd>(
+    distances: Rows<Factor<S>>,
+    deltas: &mut Deltas<S::L>,
+    places: &[Block<Index>],
+    x: usize,
+    y: usize,
+) {
+    let (from_x, from_y) = (distances.row(x), distances.row(y));
+    let blocks = from_x.len();
+    for (k, difference) in deltas.by_location[..blocks].iter_mut().enumerate() {
+        let (mut to_y, to_x) = (from_y[k], from_x[k]);
+        for lane in 0..WIDTH {
+            to_y[lane] = to_y[lane].minus(to_x[lane]);
+        }
+        *difference = to_y;
+    }
+    S::gather(&mut deltas.by_item[..blocks], &deltas.by_location[..blocks], places);
 }

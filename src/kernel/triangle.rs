@@ -21,9 +21,9 @@ pub struct Deltas<L: Lanes> {
     /// Each column's least entry, as of the last pass.
     pub(super) minima: Buffer<Block<L::Sum>>,
     /// (u, −v) of each product in the next pass.
-    pairs: Buffer<[L::Pairs; BATCH]>,
+    pub(super) pairs: Buffer<[L::Pairs; BATCH]>,
     /// Row k holds the greatest value from lane k on, and the least before it.
-    floors: Buffer<Block<L::Sum>>,
+    pub(super) floors: Buffer<Block<L::Sum>>,
     pub(super) by_location: Buffer<Block<L::Factor>>,
     pub(super) by_item: Buffer<Block<L::Factor>>,
     pub(super) corrections: [Buffer<Block<L::Sum>>; 2],

@@ -1,6 +1,7 @@
 //! The flat arrays that searches move about in.
 
 mod places;
+mod round;
 mod sparse;
 mod table;
 #[cfg(test)]
@@ -8,11 +9,12 @@ mod tests;
 mod triangle;
 
 pub use places::{count_moved, invert};
+pub use round::Round;
 pub use sparse::Sparse;
 pub use table::Table;
 pub use triangle::Triangle;
 
-use crate::kernel::{Form, Index, Lanes, Loops, Scalar, Stop, Stopped};
+use crate::kernel::{Deltas, Form, Index, Lanes, Loops, Scalar, Stop, Stopped, Swap};
 use crate::problem::{Layout, Problem};
 use std::mem::take;
 
@@ -25,23 +27,40 @@ pub struct Context<'a, L: Lanes> {
     pub stop: &'a Stop,
 }
 
+impl<L: Lanes> Context<'_, L> {
+    #[inline]
+    fn best_open_swap(&self, deltas: &Deltas<L>) -> Option<Swap<L::Sum>> {
+        Some(self.loops.best_swap(deltas)).filter(|swap| swap.delta <= self.form.reach)
+    }
+}
+
 /// One thread's arrays. Each is made when first needed, and catches up with the search on demand.
 pub struct State<'a, L: Lanes> {
     pub context: &'a Context<'a, L>,
     triangle: Option<Triangle<'a, L>>,
+    round: Option<Round<'a, L>>,
     table: Option<Table<'a, L>>,
     sparse: Option<Sparse<'a, L>>,
 }
 
 impl<'a, L: Lanes> State<'a, L> {
     pub fn new(context: &'a Context<'a, L>) -> Self {
-        Self { context, triangle: None, table: None, sparse: None }
+        Self { context, triangle: None, round: None, table: None, sparse: None }
     }
 
     pub fn triangle_at(&mut self, places: &[Index]) -> Result<&mut Triangle<'a, L>, Stopped> {
         let triangle = self.triangle.get_or_insert_with(|| Triangle::new(self.context));
         triangle.move_to(places)?;
         Ok(triangle)
+    }
+
+    /// A round in which no item has been used yet.
+    pub fn round_at(&mut self, places: &[Index]) -> Result<&mut Round<'a, L>, Stopped> {
+        let triangle = self.triangle.get_or_insert_with(|| Triangle::new(self.context));
+        triangle.move_to(places)?;
+        let round = self.round.get_or_insert_with(|| Round::new(self.context));
+        round.begin(triangle);
+        Ok(round)
     }
 
     pub fn table_at(&mut self, places: &[Index]) -> Result<&mut Table<'a, L>, Stopped> {
@@ -69,7 +88,8 @@ impl<'a, L: Lanes> State<'a, L> {
     /// What searches have done since this was last asked.
     pub fn take_counts(&mut self) -> Counts {
         Counts {
-            moves: self.triangle.as_mut().map_or(0, |triangle| take(&mut triangle.moves)),
+            moves: self.triangle.as_mut().map_or(0, |triangle| take(&mut triangle.moves))
+                + self.round.as_mut().map_or(0, |round| take(&mut round.moves)),
             chains: self.table.as_mut().map_or(0, |table| take(&mut table.chains)),
             sparse_rows: self.sparse.as_mut().map_or(0, |sparse| take(&mut sparse.updated_rows)),
         }
@@ -77,7 +97,7 @@ impl<'a, L: Lanes> State<'a, L> {
 }
 
 pub struct Counts {
-    /// Swaps applied to the triangle.
+    /// Swaps applied to the triangle or tried in a round.
     pub moves: u64,
     pub chains: u64,
     pub sparse_rows: u64,

@@ -30,6 +30,17 @@ impl Places {
         places.swap(first, second);
     }
 
+    /// Whether so many swaps surely lead to `target`.
+    pub fn is_near(&self, target: &[Index], swaps: usize) -> bool {
+        let moved = count_moved(self, target);
+        let trades_places = |&item: &usize| {
+            self[item] != target[item] && target[self.occupant(target[item])] == self[item]
+        };
+        moved <= swaps
+            || moved <= 2 * swaps
+                && moved - (0..self.len()).filter(trades_places).count() / 2 <= swaps
+    }
+
     #[inline]
     pub fn blocks(&self) -> &[Block<Index>] {
         &self.padded

@@ -1,8 +1,8 @@
 //! An assignment together with the change in cost of every swap.
 
-use super::places::{Places, count_moved};
+use super::places::Places;
 use super::{Context, Wear};
-use crate::kernel::{BATCH, Block, Deltas, Index, Lanes, Limits, Scalar, Stopped, Swap};
+use crate::kernel::{BATCH, Deltas, Index, Lanes, Limits, Scalar, Stopped, Swap};
 
 /// Why a swap is passed over.
 const BY_SEARCH: u8 = 1;
@@ -16,17 +16,10 @@ pub struct Triangle<'a, L: Lanes> {
     deltas: Deltas<L>,
     bars: Vec<u8>,
     offset: L::Sum,
-    saved: Saved<L>,
     /// Whether an entry has changed since the minima were noted.
     stale: bool,
     pub(super) wear: Wear,
     pub(super) moves: u64,
-}
-
-struct Saved<L: Lanes> {
-    places: Vec<Index>,
-    entries: Vec<Block<L::Sum>>,
-    bars: Vec<u8>,
 }
 
 impl<'a, L: Lanes> Triangle<'a, L> {
@@ -40,7 +33,6 @@ impl<'a, L: Lanes> Triangle<'a, L> {
             bars: vec![0; deltas.blocks.as_flattened().len()],
             deltas,
             offset: reach.plus(reach).plus(beyond),
-            saved: Saved { places: Vec::new(), entries: Vec::new(), bars: Vec::new() },
             stale: true,
             wear: Wear::SPENT,
             moves: 0,
@@ -57,7 +49,7 @@ impl<'a, L: Lanes> Triangle<'a, L> {
 
     /// No swap may be barred by a search.
     pub fn move_to(&mut self, target: &[Index]) -> Result<(), Stopped> {
-        if self.wear.is_spent(self.size()) || count_moved(&self.places, target) * 3 > self.size() {
+        if self.wear.is_spent(self.size()) || !self.places.is_near(target, self.size() / 3) {
             return self.rebuild_at(target);
         }
         for (item, &place) in target.iter().enumerate() {
@@ -159,9 +151,7 @@ impl<'a, L: Lanes> Triangle<'a, L> {
     /// The best swap that is not barred; ties go to the first pair.
     #[inline]
     pub fn best(&mut self) -> Option<Swap<L::Sum>> {
-        self.refresh_minima();
-        Some(self.context.loops.best_swap(&self.deltas))
-            .filter(|swap| swap.delta <= self.context.form.reach)
+        self.context.best_open_swap(self.deltas())
     }
 
     /// Sets a bit for each item whose swap with `item` gains.
@@ -180,33 +170,10 @@ impl<'a, L: Lanes> Triangle<'a, L> {
         }
     }
 
-    /// Remembers the present state for `roll_back`.
-    pub fn save(&mut self) {
-        let Saved { places, entries, bars } = &mut self.saved;
-        (*self.places).clone_into(places);
-        (*self.deltas.blocks).clone_into(entries);
-        self.bars.clone_into(bars);
-    }
-
-    pub fn roll_back(&mut self) {
-        self.places.set(&self.saved.places);
-        self.deltas.blocks.copy_from_slice(&self.saved.entries);
-        self.bars.copy_from_slice(&self.saved.bars);
-        self.stale = true;
-    }
-
-    /// Hides every swap of `item` from `best`, until `roll_back`.
-    pub fn retire(&mut self, item: usize) {
-        let Context { form, layout, loops, .. } = self.context;
-        if layout.location_twins.groups.is_empty() {
-            loops.lift_all(&mut self.deltas, item, form.reach, self.offset);
-            self.stale = true;
-        } else {
-            // Bars between twin locations come and go, so each reason has to be on record.
-            for other in (0..self.size()).filter(|&other| other != item) {
-                self.bar(item, other);
-            }
-        }
+    /// The entries, with their minima up to date.
+    pub(super) fn deltas(&mut self) -> &Deltas<L> {
+        self.refresh_minima();
+        &self.deltas
     }
 
     /// The next swap from `slot` on that passes a random limit, and moves `slot` past it.
