@@ -1,5 +1,6 @@
 """`qaprs algos`."""
 
+import click
 from rich.text import Text
 
 from qaprs import _native
@@ -11,6 +12,7 @@ _NESTED = [
 ]
 
 
+@click.command()
 def algos() -> None:
     """List every algorithm, a line each."""
     known = _native.algorithms()

@@ -1,47 +1,42 @@
-"""The commands."""
+"""The commands, each imported only when it is needed."""
 
-from typing import Annotated
-
-import typer
+import click
 
 from qaprs import _native
-from qaprs._cli.algos import algos
-from qaprs._cli.bench import bench
-from qaprs._cli.console import stdout
-from qaprs._cli.evaluate import evaluate
-from qaprs._cli.fetch import fetch
-from qaprs._cli.info import info
-from qaprs._cli.report import report
-from qaprs._cli.solve import solve
+from qaprs._cli.startup import import_quickly
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+# Each command's module, which holds a function of the same name.
+_MODULES = {
+    "solve": "solve",
+    "eval": "evaluate",
+    "info": "info",
+    "algos": "algos",
+    "fetch": "fetch",
+    "bench": "bench",
+    "report": "report",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _MODULES:
+            ctx.fail(f"No such command {cmd_name!r}. The commands are {', '.join(_MODULES)}.")
+        name = _MODULES[cmd_name]
+        command: click.Command = getattr(import_quickly(f"qaprs._cli.{name}"), name)
+        return command
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={
+        "help_option_names": ["-h", "--help"],
+        "max_content_width": 100,
+        "show_default": True,
+    },
 )
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        stdout().out(f"qaprs {_native.VERSION}")
-        raise typer.Exit
-
-
-@app.callback()
-def _qaprs(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
+@click.version_option(_native.VERSION, message="qaprs %(version)s", help="Show the version.")
+def app() -> None:
     """Solve Quadratic Assignment Problems. Try: qaprs solve tai50a"""
-
-
-app.command()(solve)
-app.command("eval")(evaluate)
-app.command()(info)
-app.command()(algos)
-app.command()(fetch)
-app.command()(bench)
-app.command()(report)

@@ -1,31 +1,27 @@
 """`qaprs eval`."""
 
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument
+import click
 
 from qaprs import _instances
 from qaprs._cli import display
 from qaprs._cli.console import print_json, printable, stdout
-from qaprs._cli.source import Json, Source, with_source
+from qaprs._cli.options import Command, json_option
+from qaprs._cli.source import INSTANCE_HELP, Source, with_source
 from qaprs._errors import InputError
 from qaprs._result import gap_percent, json_assignment
 
 
+@click.command("eval", cls=Command, epilog=INSTANCE_HELP)
+@click.argument("paths", metavar="[INSTANCE] SOLUTION", nargs=-1)
+@json_option
 @with_source
-def evaluate(
-    source: Source,
-    paths: Annotated[
-        list[str],
-        Argument(
-            metavar="[INSTANCE] SOLUTION",
-            help="The problem, unless --flow gives it, then a .sln, .csv or .json file.",
-        ),
-    ],
-    as_json: Json = False,
-) -> None:
-    """Work out the true cost of a solution."""
+def evaluate(source: Source, paths: tuple[str, ...], as_json: bool) -> None:
+    """Work out the true cost of a solution.
+
+    The SOLUTION is a .sln, .csv or .json file.
+    """
     if len(paths) != (1 if source.flow else 2):
         raise InputError("give INSTANCE SOLUTION, or --flow FILE --distance FILE SOLUTION")
     problem = source.load(None if source.flow else paths[0])

@@ -1,10 +1,13 @@
 """Turns what goes wrong in a command into a message and an exit status."""
 
 import io
+import signal
 import sys
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+
+import click
 
 from qaprs import _native
 from qaprs._cli import console
@@ -33,7 +36,13 @@ def _run(command: Callable[[], object]) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("default", InputNotice)
             warnings.showwarning = lambda message, *_, **__: console.note(str(message))
-            command()
+            status = command()
+    except click.ClickException as error:
+        with suppress(OSError):
+            error.show()
+        return _BAD_INPUT
+    except click.Abort:
+        return 128 + signal.SIGINT
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except (InputError, MissingExtraError, _native.Refused) as error:
@@ -43,7 +52,7 @@ def _run(command: Callable[[], object]) -> int:
         return _fail(f"{place}{error.strerror or error}")
     except MemoryError:
         return _fail("there is not enough memory; a search needs less with fewer --threads")
-    return 0
+    return status if isinstance(status, int) else 0
 
 
 def _fail(message: str) -> int:

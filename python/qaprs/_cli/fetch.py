@@ -1,29 +1,20 @@
 """`qaprs fetch`."""
 
-from typing import Annotated
-
-from typer import Argument, Option
+import click
+from rich.progress import BarColumn, DownloadColumn, Progress, TaskID, TextColumn
 
 from qaprs import _instances
 from qaprs._cli.console import printable, stderr, stdout
 
 
-def fetch(
-    sources: Annotated[
-        list[str] | None,
-        Argument(
-            metavar="[SOURCE]...",
-            help="Addresses, local archives or folders to try in place of QAPLIB's mirrors.",
-            show_default=False,
-        ),
-    ] = None,
-    sha256: Annotated[
-        str | None, Option(metavar="HEX", help="Also accept an archive with this checksum.")
-    ] = None,
-) -> None:
-    """Download QAPLIB into your cache, so that its instances can be used by name."""
-    from rich.progress import BarColumn, DownloadColumn, Progress, TaskID, TextColumn
+@click.command(short_help="Download QAPLIB, so that its instances can be used by name.")
+@click.argument("sources", metavar="[SOURCE]...", nargs=-1)
+@click.option("--sha256", metavar="HEX", help="Also accept an archive with this checksum.")
+def fetch(sources: tuple[str, ...], sha256: str | None) -> None:
+    """Download QAPLIB into your cache, so that its instances can be used by name.
 
+    A SOURCE is an address, a local archive or a folder to try in place of QAPLIB's mirrors.
+    """
     console = stderr()
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), DownloadColumn())
     bars: dict[str, TaskID] = {}
@@ -36,6 +27,6 @@ def fetch(
                     console.out(f"Getting {printable(name)}")
             display.update(bars[name], completed=done, total=total)
 
-        folder = _instances.fetch(*(sources or ()), sha256=sha256, progress=show)
+        folder = _instances.fetch(*sources, sha256=sha256, progress=show)
     instances, solutions = (len(list(folder.glob(f"*.{kind}"))) for kind in ("dat", "sln"))
     stdout().out(f"{instances} instances and {solutions} solutions are in {printable(folder)}")

@@ -2,22 +2,27 @@
 
 from typing import Any
 
+import click
 import numpy as np
 from numpy.typing import NDArray
 
 from qaprs import _instances, _native, _settings
 from qaprs._cli.console import print_json, printable
 from qaprs._cli.display import cost_text, print_facts
-from qaprs._cli.source import Instance, Json, Source, with_source
+from qaprs._cli.options import Command, json_option
+from qaprs._cli.source import INSTANCE_HELP, Source, with_source
 from qaprs._problem import Problem
 
 _LANES = {"i16": "16-bit integers", "i32": "32-bit integers", "i64": "64-bit integers"}
 _LANES |= {"i128": "128-bit integers", "f64": "64-bit floats"}
 
 
+@click.command(cls=Command, epilog=INSTANCE_HELP)
+@click.argument("instance", required=False)
+@json_option
 @with_source
-def info(source: Source, instance: Instance = None, as_json: Json = False) -> None:
-    """Show size, symmetry, density, the best known cost and the kernel in use."""
+def info(source: Source, instance: str | None, as_json: bool) -> None:
+    """Show size, symmetry, density, best known cost and kernel."""
     fields = _describe(source.load(instance))
     if as_json:
         print_json(fields)

@@ -5,53 +5,55 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from typer import Exit, Option
+import click
 
 from qaprs import _instances, _io, _native, _plot, _settings, _solve
 from qaprs._cli.console import note, print_json, printable
 from qaprs._cli.display import count_text, problem_text
+from qaprs._cli.options import PATH, Command, json_option, output_option, quiet_option, under
 from qaprs._cli.outcome import describe_result, print_result
 from qaprs._cli.progress import Watched, showing_progress
 from qaprs._cli.signals import StopRequest, stop_requests
-from qaprs._cli.source import Instance, Json, Source, with_source
+from qaprs._cli.source import INSTANCE_HELP, Source, with_source
 from qaprs._cli.target import parse_target
 from qaprs._errors import InputError
 from qaprs._result import Interrupted, Result, Snapshot
 
-_search_option = partial(Option, rich_help_panel="Search")
-_output_option = partial(Option, metavar="FILE", rich_help_panel="Output")
+_search = under("Search")
 
 
+@click.command(cls=Command, epilog=INSTANCE_HELP)
+@click.argument("instance", required=False)
+@_search("--algo", metavar="NAME", default="auto", help="See `qaprs algos`.")
+@_search("--time-limit", metavar="S", type=float, help="Stop after this many seconds.")
+@_search("--runs", metavar="N", type=int, help="Stop after N runs.")
+@_search("--target", metavar="COST", help="Stop at this cost, or at `best` known.")
+@_search("--seed", metavar="N", default=0, help="The same seed repeats a search.")
+@_search("--threads", metavar="N", type=int, help="By default, all CPUs.")
+@_search("--initial", metavar="FILE", type=PATH, help="Start from this layout.")
+@_search("--scheduler", metavar="ADDRESS", help="Search on a Dask cluster.")
+@output_option("--output", metavar="FILE", type=PATH, help="Save as .sln, .csv or .json.")
+@output_option("--plot", metavar="FILE", type=PATH, help="Draw as .png, .svg or .pdf.")
+@quiet_option
+@json_option
 @with_source
 def solve(
     source: Source,
-    instance: Instance = None,
-    algo: Annotated[str, _search_option(metavar="NAME", help="See `qaprs algos`.")] = "auto",
-    time_limit: Annotated[
-        float | None, _search_option(metavar="S", help="Stop after this many seconds.")
-    ] = None,
-    runs: Annotated[int | None, _search_option(metavar="N", help="Stop after N runs.")] = None,
-    target: Annotated[
-        str | None, _search_option(metavar="COST", help="Stop at this cost, or at `best` known.")
-    ] = None,
-    seed: Annotated[int, _search_option(metavar="N", help="The same seed repeats a search.")] = 0,
-    threads: Annotated[
-        int | None, _search_option(metavar="N", help="By default, all CPUs.")
-    ] = None,
-    initial: Annotated[
-        Path | None, _search_option(metavar="FILE", help="Start from this layout.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, _search_option(metavar="ADDRESS", help="Search on a Dask cluster.")
-    ] = None,
-    output: Annotated[Path | None, _output_option(help="Save as .sln, .csv or .json.")] = None,
-    plot: Annotated[Path | None, _output_option(help="Draw as .png, .svg or .pdf.")] = None,
-    quiet: Annotated[
-        bool, Option("--quiet", help="Show no progress.", rich_help_panel="Output")
-    ] = False,
-    as_json: Json = False,
+    instance: str | None,
+    algo: str,
+    time_limit: float | None,
+    runs: int | None,
+    target: str | None,
+    seed: int,
+    threads: int | None,
+    initial: Path | None,
+    scheduler: str | None,
+    output: Path | None,
+    plot: Path | None,
+    quiet: bool,
+    as_json: bool,
 ) -> None:
     """Search for the best layout. With no limit given, it takes 10 s at most."""
     algo = _settings.resolve_algorithm(algo)
@@ -100,7 +102,7 @@ def solve(
     if plot is not None:
         _plot.plot(problem, result, plot)
     if stop.signal_number or result.stop_reason == "interrupted":
-        raise Exit(128 + (stop.signal_number or signal.SIGINT))
+        raise SystemExit(128 + (stop.signal_number or signal.SIGINT))
 
 
 def _check_limits(

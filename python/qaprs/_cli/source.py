@@ -1,69 +1,65 @@
 """The options that describe a problem, shared by `solve`, `eval` and `info`."""
 
 import functools
-import inspect
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Annotated, Any
-
-from typer import Argument, Option
+from typing import Any
 
 from qaprs import _instances, _io
+from qaprs._cli.options import under
 from qaprs._errors import InputError
 from qaprs._problem import Problem
 
-Instance = Annotated[
-    str | None,
-    Argument(metavar="INSTANCE", help="A .dat file, - for standard input, or a name like tai50a."),
-]
-Json = Annotated[bool, Option("--json", help="Print one JSON object.", rich_help_panel="Output")]
+INSTANCE_HELP = (
+    "An INSTANCE is a .dat file, - for standard input, or a name like tai50a. "
+    "Leave it out to give your own problem with --flow."
+)
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".npy")
 _ONLY_WITH_FLOW = ("distance", "grid", "metric", "flow_format", "distance_format", "no_mirror")
-
-
-def _own(text: str, *flags: str, metavar: str | None = None) -> Any:
-    return Option(*flags, metavar=metavar, help=text, rich_help_panel="Your own problem")
-
-
-def _file(text: str) -> Any:
-    return _own(text, metavar="FILE")
-
-
-def _pair(text: str) -> Any:
-    return _own(f"{text} May be repeated.", metavar="ITEM=LOCATION")
-
-
-def _settle(text: str, *flags: str, metavar: str | None = "NAME") -> Any:
-    return Option(*flags, metavar=metavar, help=text, rich_help_panel="When a file is ambiguous")
 
 
 def _either(choices: Sequence[str]) -> str:
     return f"{', '.join(choices[:-1])} or {choices[-1]}."
 
 
+_own, _settle = under("Your own problem"), under("When a file is ambiguous")
+_PAIRS: dict[str, Any] = {"metavar": "ITEM=LOCATION", "multiple": True}
+_OPTIONS = (
+    _own("--flow", metavar="FILE", help="A matrix, or from,to,amount rows."),
+    _own("--distance", metavar="FILE", help="A matrix, from,to,distance or name,x,y rows."),
+    _own("--grid", metavar="RxC", help="Locations on a grid, like 4x5."),
+    _own("--metric", metavar="NAME", help=_either(_io.METRICS)),
+    _own("--linear", metavar="FILE", help="Each item's cost at each location."),
+    _own("--fix", **_PAIRS, help="Keep an item in place. May be repeated."),
+    _own("--forbid", **_PAIRS, help="Bar a placement. May be repeated."),
+    _own("--maximize", is_flag=True, help="Seek the highest cost."),
+    _settle("--flow-format", metavar="NAME", help=_either(_io.FLOW_FORMATS)),
+    _settle("--distance-format", metavar="NAME", help=_either(_io.DISTANCE_FORMATS)),
+    _settle("--labels/--no-labels", default=None, help="Whether a matrix has labels."),
+    _settle("--no-mirror", is_flag=True, help="Keep one-way distances one-way."),
+    _settle("--encoding", metavar="NAME", help="A code page, like cp1252."),
+    _settle("--decimal", metavar="MARK", help="The decimal mark: . or ,"),
+)
+
+
 @dataclass(frozen=True)
 class Source:
-    flow: Annotated[str | None, _file("A matrix, or from,to,amount rows.")] = None
-    distance: Annotated[str | None, _file("A matrix, from,to,distance or name,x,y rows.")] = None
-    grid: Annotated[str | None, _own("Locations on a grid, like 4x5.", metavar="RxC")] = None
-    metric: Annotated[str | None, _own(_either(_io.METRICS), metavar="NAME")] = None
-    linear: Annotated[str | None, _file("Each item's cost at each location.")] = None
-    fix: Annotated[list[str] | None, _pair("Keep an item in place.")] = None
-    forbid: Annotated[list[str] | None, _pair("Bar a placement.")] = None
-    maximize: Annotated[bool, _own("Seek the highest cost.", "--maximize")] = False
-
-    flow_format: Annotated[str | None, _settle(_either(_io.FLOW_FORMATS))] = None
-    distance_format: Annotated[str | None, _settle(_either(_io.DISTANCE_FORMATS))] = None
-    labels: Annotated[
-        bool | None, _settle("Whether a matrix has labels.", "--labels/--no-labels", metavar=None)
-    ] = None
-    no_mirror: Annotated[
-        bool, _settle("Keep one-way distances one-way.", "--no-mirror", metavar=None)
-    ] = False
-    encoding: Annotated[str | None, _settle("A code page, like cp1252.")] = None
-    decimal: Annotated[str | None, _settle("The decimal mark: . or ,", metavar="MARK")] = None
+    flow: str | None
+    distance: str | None
+    grid: str | None
+    metric: str | None
+    linear: str | None
+    fix: tuple[str, ...]
+    forbid: tuple[str, ...]
+    maximize: bool
+    flow_format: str | None
+    distance_format: str | None
+    labels: bool | None
+    no_mirror: bool
+    encoding: str | None
+    decimal: str | None
 
     def files(self, instance: str | None) -> list[Path]:
         return [Path(name) for name in (instance, self.flow, self.distance, self.linear) if name]
@@ -72,8 +68,8 @@ class Source:
         dialect: dict[str, Any] = {"encoding": self.encoding, "decimal": self.decimal}
         additions: dict[str, Any] = {
             "linear": self.linear,
-            "fixed": [_equation(text, "--fix") for text in self.fix or ()],
-            "forbidden": [_equation(text, "--forbid") for text in self.forbid or ()],
+            "fixed": [_equation(text, "--fix") for text in self.fix],
+            "forbidden": [_equation(text, "--forbid") for text in self.forbid],
             "maximize": self.maximize,
             "labels": self.labels,
         }
@@ -113,15 +109,14 @@ def _equation(text: str, flag: str) -> _io.Equation:
 
 
 def with_source(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the fields of `Source` in place of a command's first parameter."""
-    shared = inspect.signature(Source).parameters
-    _, *own = inspect.signature(command).parameters.values()
-    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (*own, *shared.values())]
+    """Add the options of a `Source`, which the command gets as its first argument."""
 
     @functools.wraps(command)
-    def expanded(**arguments: Any) -> None:
-        command(Source(**{name: arguments.pop(name) for name in shared}), **arguments)
+    def gathered(**arguments: Any) -> None:
+        shared = {field.name: arguments.pop(field.name) for field in fields(Source)}
+        command(Source(**shared), **arguments)
 
-    vars(expanded)["__signature__"] = inspect.Signature(parameters)
-    expanded.__annotations__ = {each.name: each.annotation for each in parameters}
-    return expanded
+    decorated: Callable[..., None] = gathered
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated

@@ -7,7 +7,6 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from qaprs._errors import InputError
-from qaprs._io import geometry, roles
 from qaprs._io.chart import Chart
 from qaprs._io.labels import Equation, Names
 from qaprs._io.options import DISTANCE_FORMATS, FLOW_FORMATS, METRICS, Dialect, FilePath, choice
@@ -56,6 +55,9 @@ def read_problem(
     Raises:
         InputError: If a file is damaged or ambiguous, or the files do not fit together.
     """
+    # The table readers are slow to import, and a .dat has no need of them.
+    from qaprs._io import geometry, roles
+
     dialect = Dialect(encoding, decimal, labels)
     metric = choice("metric", metric, METRICS)
     flow_format = choice("flow_format", flow_format, FLOW_FORMATS)
@@ -96,6 +98,8 @@ def constrain(
     flows, distances = Chart(source, problem.flow), Chart(source, problem.distance)
     costs = None if problem.linear is None else Chart(source, problem.linear)
     if linear is not None:
+        from qaprs._io import roles
+
         if costs is not None:
             raise InputError(f"{source} has linear costs of its own, so it cannot take --linear")
         costs = roles.read_linear(linear, flows, distances, Dialect(encoding, decimal, labels))
