@@ -2,9 +2,9 @@
 
     python benches/campaign.py [--scale 0.1]
 
-Each campaign is a process of its own, timed from start to exit. "Busy" is its CPU time, and
-"searching" the time spent within searches, as shares of what the cores had to give. Run it on an
-otherwise idle Linux or macOS machine.
+Each campaign is a process of its own, timed from start to exit. "Busy" is its CPU time, "searching"
+the time spent within searches, and "stolen" what the host of a Linux virtual machine kept for
+others, all as shares of the cores' time. Run it on an otherwise idle Linux or macOS machine.
 """
 
 import argparse
@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 from qaprs._settings import available_threads
@@ -31,24 +32,31 @@ class Measurement(NamedTuple):
     seconds: float
     cpu_seconds: float
     search_seconds: float
+    stolen_seconds: float
     megabytes: float
+
+
+def stolen_so_far() -> float:
+    if sys.platform != "linux":
+        return 0.0
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
 
 
 def measure(arguments: str, runs: int) -> Measurement:
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "qaprs", "bench", *arguments.split()]
-        start = time.perf_counter()
+        start, stolen_before = time.perf_counter(), stolen_so_far()
         process = subprocess.Popen(
             [*command, "--runs", str(runs), "--out", folder, "--quiet"], stdout=subprocess.DEVNULL
         )
         _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
+        seconds, stolen = time.perf_counter() - start, stolen_so_far() - stolen_before
         process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode:
             sys.exit(f"qaprs bench {arguments} failed.")
         searching = sum(row.seconds for row in Report(folder).rows())
     peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Measurement(seconds, usage.ru_utime + usage.ru_stime, searching, peak)
+    return Measurement(seconds, usage.ru_utime + usage.ru_stime, searching, stolen, peak)
 
 
 def main() -> None:
@@ -57,13 +65,14 @@ def main() -> None:
     scale = parser.parse_args().scale
     cores = available_threads()
 
-    print(f"{f'On {cores} cores':<24}{'runs':>12}{'seconds':>9}{'busy':>8}{'searching':>11}")
+    headings = "".join(f"{heading:>11}" for heading in ("busy", "searching", "stolen"))
+    print(f"{f'On {cores} cores':<24}{'runs':>12}{'seconds':>9}{headings}")
     for name, (arguments, full_runs) in BUSY.items():
         runs = max(1, round(full_runs * scale))
         found = measure(arguments, runs)
-        available = cores * found.seconds
-        busy, searching = found.cpu_seconds / available, found.search_seconds / available
-        print(f"{name:<24}{runs:>12,}{found.seconds:>9.1f}{busy:>8.1%}{searching:>11.1%}")
+        times = (found.cpu_seconds, found.search_seconds, found.stolen_seconds)
+        shares = "".join(f"{each / (cores * found.seconds):>11.1%}" for each in times)
+        print(f"{name:<24}{runs:>12,}{found.seconds:>9.1f}{shares}")
 
     print(f"\n{'Memory':<24}{'runs':>12}{'seconds':>9}{'peak MB':>9}")
     for full_runs in MEMORY[1]:
