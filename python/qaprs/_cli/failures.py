@@ -36,7 +36,7 @@ def _run(command: Callable[[], object]) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("default", InputNotice)
             warnings.showwarning = lambda message, *_, **__: console.note(str(message))
-            status = command()
+            command()
     except click.ClickException as error:
         with suppress(OSError):
             error.show()
@@ -52,7 +52,7 @@ def _run(command: Callable[[], object]) -> int:
         return _fail(f"{place}{error.strerror or error}")
     except MemoryError:
         return _fail("there is not enough memory; a search needs less with fewer --threads")
-    return status if isinstance(status, int) else 0
+    return 0
 
 
 def _fail(message: str) -> int:

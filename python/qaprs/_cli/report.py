@@ -54,7 +54,7 @@ def report(
     if format == "table":
         _print_tables(results, by, paper=paper, compare=compare)
     else:
-        stdout().out(results.render(format, by=by or None, paper=paper, compare=compare), end="")
+        stdout().out(results.render(format, by=by, paper=paper, compare=compare), end="")
     if format == "csv":  # The other formats have room for these.
         for alert in results._alerts():
             note(alert, style="bold red")
