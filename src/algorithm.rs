@@ -16,22 +16,31 @@ pub(crate) enum Kind {
     /// Independent descents from random starts.
     Paper(Recipe),
     Steered(Plan),
+    Multilevel,
+    Packing,
+    Exact,
 }
 
-const STEERED: [(&str, Plan, &str); 6] = [
-    ("auto", Plan::Auto, "the default: picks and combines the others"),
-    ("tabu", Plan::Tabu, "iterated robust tabu search"),
-    ("anneal", Plan::Anneal, "simulated annealing, ever slower"),
-    ("faq", Plan::Faq, "Frank-Wolfe on the relaxed problem, restarted"),
-    ("ils", Plan::Ils(None), "iterated local search; also ils:INNER"),
-    ("memetic", Plan::Memetic(None), "crossover and local search; also memetic:INNER"),
+const NAMED: [(&str, Kind, &str); 9] = [
+    ("auto", Kind::Steered(Plan::Auto), "the default: picks and combines the others"),
+    ("tabu", Kind::Steered(Plan::Tabu), "iterated robust tabu search"),
+    ("anneal", Kind::Steered(Plan::Anneal), "simulated annealing, ever slower"),
+    ("faq", Kind::Steered(Plan::Faq), "Frank-Wolfe on the relaxed problem, restarted"),
+    ("ils", Kind::Steered(Plan::Ils(None)), "iterated local search; also ils:INNER"),
+    (
+        "memetic",
+        Kind::Steered(Plan::Memetic(None)),
+        "crossover and local search; also memetic:INNER",
+    ),
+    ("multilevel", Kind::Multilevel, "coarsens, maps and anneals; for large sparse problems"),
+    ("packing", Kind::Packing, "moves and swaps under capacities and rules"),
+    ("exact", Kind::Exact, "branch and bound, until it has a proof"),
 ];
 
 impl Algorithm {
     /// Every algorithm that has a name of its own, the default first.
     pub fn all() -> impl Iterator<Item = Self> {
-        let steered = STEERED.iter().map(|&(_, plan, _)| Kind::Steered(plan));
-        steered.chain(Recipe::all().map(Kind::Paper)).map(Self)
+        NAMED.iter().map(|&(_, kind, _)| kind).chain(Recipe::all().map(Kind::Paper)).map(Self)
     }
 
     /// Whether it is one of the 22 local searches of Okano, Kanahara and Katayama.
@@ -43,7 +52,7 @@ impl Algorithm {
     pub fn summary(self) -> String {
         match self.0 {
             Kind::Paper(recipe) => recipe.summary(),
-            Kind::Steered(plan) => entry(plan).2.into(),
+            kind => entry(kind).2.into(),
         }
     }
 
@@ -53,18 +62,18 @@ impl Algorithm {
             Kind::Steered(Plan::Tabu) => Some(Inner::Tabu),
             Kind::Steered(Plan::Anneal) => Some(Inner::Anneal),
             Kind::Steered(Plan::Faq) => Some(Inner::Faq),
-            Kind::Steered(_) => None,
+            _ => None,
         }
     }
 }
 
-fn entry(plan: Plan) -> (&'static str, Plan, &'static str) {
-    let bare = match plan {
-        Plan::Ils(_) => Plan::Ils(None),
-        Plan::Memetic(_) => Plan::Memetic(None),
-        plan => plan,
+fn entry(kind: Kind) -> (&'static str, Kind, &'static str) {
+    let bare = match kind {
+        Kind::Steered(Plan::Ils(_)) => Kind::Steered(Plan::Ils(None)),
+        Kind::Steered(Plan::Memetic(_)) => Kind::Steered(Plan::Memetic(None)),
+        kind => kind,
     };
-    STEERED.into_iter().find(|&(_, listed, _)| listed == bare).expect("every plan is listed")
+    NAMED.into_iter().find(|&(_, listed, _)| listed == bare).expect("every kind is listed")
 }
 
 impl Default for Algorithm {
@@ -77,11 +86,11 @@ impl fmt::Display for Algorithm {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let name = match self.0 {
             Kind::Paper(recipe) => recipe.name(),
-            Kind::Steered(plan @ (Plan::Ils(Some(inner)) | Plan::Memetic(Some(inner)))) => {
+            Kind::Steered(Plan::Ils(Some(inner)) | Plan::Memetic(Some(inner))) => {
                 let inner = Self::all().find(|algorithm| algorithm.as_inner() == Some(inner));
-                format!("{}:{}", entry(plan).0, inner.expect("every inner search has a name"))
+                format!("{}:{}", entry(self.0).0, inner.expect("every inner search has a name"))
             }
-            Kind::Steered(plan) => entry(plan).0.into(),
+            kind => entry(kind).0.into(),
         };
         formatter.pad(&name)
     }

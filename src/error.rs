@@ -11,6 +11,14 @@ pub enum Error {
     #[error("the constraints leave items {items:?} only the locations {locations:?}")]
     #[allow(missing_docs)]
     Conflict { items: Vec<usize>, locations: Vec<usize> },
+    /// No assignment that keeps all the constraints was found.
+    #[error("no layout keeps all the constraints; the nearest found has {nearest:?}")]
+    Infeasible {
+        /// Whether it is certain that there is none.
+        proved: bool,
+        /// What the nearest assignment found breaks.
+        nearest: crate::Breaches,
+    },
     /// The system would not give the search its memory or its first thread.
     #[error("{0}")]
     Resources(String),

@@ -19,9 +19,11 @@
 
 mod algorithm;
 mod error;
+mod exact;
 #[doc(hidden)]
 pub mod internals;
 mod kernel;
+mod packing;
 mod problem;
 #[cfg(feature = "python")]
 mod python;
@@ -38,5 +40,11 @@ mod text;
 pub use algorithm::Algorithm;
 pub use error::Error;
 pub use kernel::Kernel;
-pub use problem::{Builder, Cost, MAX_SIZE, Problem};
-pub use run::{MAX_THREADS, Options, Outcome, Snapshot, StopReason, solve, solve_observed};
+pub use problem::{
+    Breaches, Builder, Cost, Distances, Flows, MAX_FLOWS, MAX_SIZE, MAX_SPARSE_SIZE, Metric,
+    Problem,
+};
+pub use run::{
+    MAX_THREADS, Options, Outcome, Snapshot, StopReason, lower_bound, lower_bound_observed, solve,
+    solve_observed,
+};

@@ -1,19 +1,29 @@
 """The Rust core. Private: its callers validate and label, so its errors speak in indices."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeAlias, final
+from typing import Literal, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
 
 _Numbers: TypeAlias = NDArray[np.int64] | NDArray[np.float64]
+# Compressed sparse rows: starts, columns that ascend in each row, and values.
+_Lists: TypeAlias = tuple[NDArray[np.int64], NDArray[np.int64], _Numbers]
+_Geometry: TypeAlias = (
+    tuple[Literal["grid"], Sequence[int], bool, str]
+    | tuple[Literal["hierarchy"], Sequence[int], _Numbers]
+    | tuple[Literal["points"], _Numbers, str]
+)
 
 __all__ = [
+    "MAX_FLOWS",
     "MAX_SIZE",
+    "MAX_SPARSE_SIZE",
     "MAX_THREADS",
     "VERSION",
     "BadToken",
     "Conflict",
+    "Infeasible",
     "Model",
     "Outcome",
     "Refused",
@@ -22,12 +32,15 @@ __all__ = [
     "canonical_name",
     "frank_wolfe",
     "kernel",
+    "lower_bound",
     "scan_numbers",
     "solve",
 ]
 
 VERSION: str
 MAX_SIZE: int
+MAX_SPARSE_SIZE: int
+MAX_FLOWS: int
 MAX_THREADS: int
 
 class Refused(ValueError):
@@ -35,6 +48,9 @@ class Refused(ValueError):
 
 class Conflict(ValueError):
     """Unmeetable constraints. `args` is (items, locations): more items than places open to them."""
+
+class Infeasible(ValueError):
+    """`args` is (proved, rules, overfull locations, misplaced items) of the nearest layout."""
 
 class BadToken(ValueError):
     """`args` is (byte offset, cause) of the first token that is not a usable number."""
@@ -45,18 +61,22 @@ class Model:
 
     def __new__(
         cls,
-        flow: _Numbers,
-        distance: _Numbers,
+        flow: _Numbers | _Lists,
+        distance: _Numbers | _Geometry,
         linear: _Numbers | None,
         fixed: Sequence[tuple[int, int]],
-        allowed: NDArray[np.bool_] | None,
+        allowed: NDArray[np.bool_] | NDArray[np.uint8] | None,
         maximize: bool,
+        *,
+        sizes: NDArray[np.int64] | None = None,
+        capacity: NDArray[np.int64] | None = None,
+        rules: Sequence[tuple[int, int, str, float]] | None = None,
     ) -> Model: ...
     def cost(self, permutation: Sequence[int]) -> int | float:
-        """The cost of distinct, in-range locations, whether or not they meet the constraints."""
+        """The cost of in-range locations, whether or not they meet the constraints."""
 
     def lanes(self) -> str:
-        """The engine's arithmetic for this problem: i16, i32, i64, i128 or f64."""
+        """The engine's arithmetic for this problem: i16, i32, i64, i128, f64, sparse or packing."""
 
 @final
 class Snapshot:
@@ -74,8 +94,21 @@ class Snapshot:
     def threads(self) -> list[tuple[int, int | float | None]]:
         """Each thread's finished runs and best cost."""
 
+    @property
+    def stage(self) -> str | None: ...
+    @property
+    def bound(self) -> int | float | None: ...
+    @property
+    def nodes(self) -> int | None: ...
+    @property
+    def share_done(self) -> float | None: ...
+
 @final
 class Outcome:
+    @property
+    def bound(self) -> int | float | None: ...
+    @property
+    def alternatives(self) -> list[tuple[list[int], int | float]]: ...
     @property
     def permutation(self) -> list[int]: ...
     @property
@@ -131,6 +164,9 @@ def solve(
     first_run: int = 0,
     keep_costs: bool = False,
     progress: Callable[[Snapshot], object] | None = None,
+    max_moves: int | None = None,
+    move_cost: Sequence[float] | None = None,
+    keep: int = 1,
 ) -> Outcome:
     """Search without the GIL, polling signals and `progress` on the calling thread.
 
@@ -139,6 +175,15 @@ def solve(
     default limits apply. `first_run` numbers the first run, so that a long series of the paper's
     descents can be cut into pieces. `seed` fits 64 bits, unsigned.
     """
+
+def lower_bound(
+    model: Model,
+    *,
+    threads: int,
+    time_limit: float | None = None,
+    progress: Callable[[Snapshot], object] | None = None,
+) -> int | float:
+    """A number that no layout's cost betters. Ctrl-C returns the bound so far."""
 
 def frank_wolfe(
     model: Model,

@@ -1,8 +1,8 @@
 //! Gathers a problem's parts and checks them.
 
 use super::mask::Mask;
-use super::matrices::Matrices;
-use super::{Data, MAX_SIZE, Problem, priced_out};
+use super::terms::{Terms, check_shape};
+use super::{Data, Distances, Flows, Problem, Room, Rule, priced_out};
 use crate::error::{Error, refuse};
 use crate::kernel::{Index, Scalar};
 
@@ -10,22 +10,31 @@ use crate::kernel::{Index, Scalar};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Builder<T> {
-    matrices: Matrices<T>,
+    terms: Terms<T>,
     fixed: Vec<(usize, usize)>,
     allowed: Option<Vec<bool>>,
+    sizes: Option<Vec<u64>>,
+    capacities: Option<Vec<u64>>,
+    rules: Vec<Rule>,
     maximize: bool,
 }
 
 impl<T> Builder<T> {
-    pub(super) fn new(flow: Vec<T>, distance: Vec<T>) -> Self {
-        let (items, locations) = (flow.len().isqrt(), distance.len().isqrt());
-        let matrices = Matrices { items, locations, flow, distance, linear: None };
-        Self { matrices, fixed: Vec::new(), allowed: None, maximize: false }
+    pub(super) fn new(flow: Flows<T>, distance: Distances<T>) -> Self {
+        Self {
+            terms: Terms { flow, distance, linear: None },
+            fixed: Vec::new(),
+            allowed: None,
+            sizes: None,
+            capacities: None,
+            rules: Vec::new(),
+            maximize: false,
+        }
     }
 
     /// The cost of each item at each location, a row for each item.
     pub fn linear(mut self, linear: Vec<T>) -> Self {
-        self.matrices.linear = Some(linear);
+        self.terms.linear = Some(linear);
         self
     }
 
@@ -38,6 +47,30 @@ impl<T> Builder<T> {
     /// Whether each item may take each location, a row for each item.
     pub fn allowed(mut self, allowed: Vec<bool>) -> Self {
         self.allowed = Some(allowed);
+        self
+    }
+
+    /// The room that each item takes; 1 by default.
+    pub fn sizes(mut self, sizes: Vec<u64>) -> Self {
+        self.sizes = Some(sizes);
+        self
+    }
+
+    /// The most that the sizes at each location may add up to; 1 by default.
+    pub fn capacities(mut self, capacities: Vec<u64>) -> Self {
+        self.capacities = Some(capacities);
+        self
+    }
+
+    /// Keeps two items at most `distance` apart, in both directions.
+    pub fn near(mut self, first: usize, second: usize, distance: f64) -> Self {
+        self.rules.push(Rule { first, second, near: true, distance });
+        self
+    }
+
+    /// Keeps two items at least `distance` apart, in both directions.
+    pub fn apart(mut self, first: usize, second: usize, distance: f64) -> Self {
+        self.rules.push(Rule { first, second, near: false, distance });
         self
     }
 
@@ -62,22 +95,45 @@ impl Builder<f64> {
     }
 }
 
-fn build<T: Scalar>(parts: Builder<T>, wrap: fn(Matrices<T>) -> Data) -> Result<Problem, Error> {
-    let Builder { matrices, allowed, maximize, .. } = parts;
-    let (items, locations) = (matrices.items, matrices.locations);
-    matrices.check_entries()?;
-    if locations > MAX_SIZE {
-        refuse!("there are {locations} locations, and the limit is {MAX_SIZE}");
-    }
-    if items > locations {
+fn build<T: Scalar>(parts: Builder<T>, wrap: fn(Terms<T>) -> Data) -> Result<Problem, Error> {
+    let Builder { terms, fixed, allowed, sizes, capacities, rules, maximize } = parts;
+    let (items, locations) = (terms.flow.items(), terms.distance.locations());
+    terms.check_entries()?;
+    let room = Room::checked(sizes, capacities, items, locations)?;
+    if room.is_none() && items > locations {
         refuse!("there are {items} items but only {locations} locations");
     }
-    if let Some(allowed) = allowed.as_ref().filter(|allowed| allowed.len() != items * locations) {
-        refuse!("allowed has {} entries, but should be {items} x {locations}", allowed.len());
+    if let Some(allowed) = &allowed {
+        check_shape("allowed", allowed.len(), (items, locations))?;
     }
-    let magnitude = matrices.magnitude(|_, _| true)?;
+    rules.iter().try_for_each(|rule| rule.check(items))?;
+    let mut problem = Problem {
+        items,
+        locations,
+        magnitude: terms.magnitude(room.is_some(), |_, _| true)?,
+        data: wrap(terms),
+        fixed: by_item(fixed, items, locations)?,
+        room,
+        rules,
+        allowed: allowed.filter(|allowed| allowed.contains(&false)),
+        affordable: None,
+        maximize,
+        witness: Vec::new(),
+    };
+    problem.witness = match problem.room.is_none() && problem.fits_densely() {
+        true => match_within_masks(&mut problem)?,
+        false => problem.first_fit()?,
+    };
+    Ok(problem)
+}
+
+fn by_item(
+    pairs: Vec<(usize, usize)>,
+    items: usize,
+    locations: usize,
+) -> Result<Vec<Option<usize>>, Error> {
     let mut fixed = vec![None; items];
-    for (item, location) in parts.fixed {
+    for (item, location) in pairs {
         if item >= items || location >= locations {
             refuse!(
                 "cannot fix item {item} at {location}: there are {items} items and {locations} locations"
@@ -87,34 +143,29 @@ fn build<T: Scalar>(parts: Builder<T>, wrap: fn(Matrices<T>) -> Data) -> Result<
             refuse!("item {item} is fixed at both {other} and {location}");
         }
     }
-    let allowed = allowed.filter(|allowed| allowed.contains(&false));
-    let data = wrap(matrices);
-    let mut problem = Problem {
-        items,
-        locations,
-        data,
-        fixed,
-        allowed,
-        affordable: None,
-        maximize,
-        magnitude,
-        witness: Vec::new(),
-    };
+    Ok(fixed)
+}
+
+/// Finds an assignment that `fixed` and `allowed` admit, and closes what is priced out.
+fn match_within_masks(problem: &mut Problem) -> Result<Vec<usize>, Error> {
+    let (items, locations) = (problem.items, problem.locations);
     let mut places: Vec<Index> = (0..items as Index).collect();
     if problem.allowed.is_some() || problem.fixed.iter().any(Option::is_some) {
         Mask::new(items, locations, |item, location| problem.allows(item, location))
             .repair(&mut places)?;
     }
-    if let Data::Float(matrices) = &problem.data {
-        problem.affordable = priced_out::affordable(&problem, matrices);
+    if let Data::Float(terms) = &problem.data {
+        // A rule could make a priced-out placement the only way.
+        if problem.rules.is_empty() {
+            problem.affordable = priced_out::affordable(problem, terms);
+        }
         let open = |item, location| problem.is_open(item, location);
         if problem.affordable.is_some() {
             Mask::new(items, locations, open).repair(&mut places)?;
         }
-        if problem.has_closed_placements() {
-            problem.magnitude = matrices.magnitude(open)?;
+        if problem.has_closed_placements() && problem.rules.is_empty() {
+            problem.magnitude = terms.magnitude(false, open)?;
         }
     }
-    problem.witness = places.into_iter().map(usize::from).collect();
-    Ok(problem)
+    Ok(places.into_iter().map(usize::from).collect())
 }

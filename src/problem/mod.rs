@@ -1,57 +1,83 @@
 //! Problems as users state them, and their reduction to the engine's form.
 
-mod bounds;
 mod builder;
-mod enumerate;
-mod free;
-mod ideal;
-mod layout;
+mod constraints;
+mod cost;
+mod distances;
+mod flows;
 mod mask;
-mod matrices;
-mod plan;
+mod metric;
 mod priced_out;
 mod reduction;
-mod twins;
+mod terms;
 
 pub use builder::Builder;
-pub use layout::Layout;
-pub use matrices::Cost;
+pub use constraints::{Breaches, Room, Rule};
+pub use cost::Cost;
+pub use distances::{Distances, Geometry};
+pub use flows::Flows;
+pub use metric::Metric;
 pub(crate) use reduction::with_form;
-pub use reduction::{Engine, Goal, reduce};
+pub use reduction::{Engine, Goal, Layout, reduce};
+pub use terms::Terms;
 
 use crate::error::{Error, refuse};
-use matrices::Matrices;
+use crate::kernel::Scalar;
+use std::collections::HashSet;
 
-/// The most locations that a problem may have.
+/// The most rows or columns of any matrix that is stored whole.
 pub const MAX_SIZE: usize = 5000;
+/// The most items with sparse flows, and the most locations with computed distances.
+pub const MAX_SPARSE_SIZE: usize = 2_000_000;
+/// The most entries of sparse flows.
+pub const MAX_FLOWS: usize = 50_000_000;
 
 #[derive(Clone, Debug)]
-enum Data {
-    Integer(Matrices<i64>),
-    Float(Matrices<f64>),
+pub enum Data {
+    Integer(Terms<i64>),
+    Float(Terms<f64>),
 }
 
-/// Give each item a location of its own, so as to minimise (or maximise)
+/// Evaluates an expression with a problem's terms, whatever their number type.
+macro_rules! with_terms {
+    ($problem:expr, $terms:ident => $body:expr) => {
+        match &$problem.data {
+            $crate::problem::Data::Integer($terms) => $body,
+            $crate::problem::Data::Float($terms) => $body,
+        }
+    };
+}
+pub(crate) use with_terms;
+
+/// Give each item a location, of its own unless there are capacities, so as to minimise (or maximise)
 /// Σᵢ Σⱼ flow\[i]\[j] · distance\[p\[i]]\[p\[j]] + Σᵢ linear\[i]\[p\[i]].
 #[derive(Clone, Debug)]
 pub struct Problem {
     items: usize,
     locations: usize,
-    data: Data,
-    fixed: Vec<Option<usize>>,
+    pub(crate) data: Data,
+    pub(crate) fixed: Vec<Option<usize>>,
+    /// `None` if each location holds one item.
+    pub(crate) room: Option<Room>,
+    pub(crate) rules: Vec<Rule>,
     allowed: Option<Vec<bool>>,
     /// The allowed placements less those that are priced out, if any are.
     affordable: Option<Vec<bool>>,
-    maximize: bool,
+    pub(crate) maximize: bool,
     /// No cost that a search can meet is larger than this in size.
     pub(crate) magnitude: f64,
-    /// An assignment that meets the constraints.
+    /// An assignment that meets the constraints, though perhaps not the capacities or the rules.
     pub(crate) witness: Vec<usize>,
 }
 
 impl Problem {
     /// Starts a problem from two square, row-major matrices of `i64` or `f64`.
     pub fn builder<T>(flow: Vec<T>, distance: Vec<T>) -> Builder<T> {
+        Builder::new(flow.into(), distance.into())
+    }
+
+    /// Starts a problem whose flows may be sparse and whose distances may be computed.
+    pub fn from_parts<T>(flow: Flows<T>, distance: Distances<T>) -> Builder<T> {
         Builder::new(flow, distance)
     }
 
@@ -60,14 +86,14 @@ impl Problem {
         self.items
     }
 
-    /// The number of locations, which is at least that of items.
+    /// The number of locations, which is at least that of items unless they can share.
     pub fn locations(&self) -> usize {
         self.locations
     }
 
     /// The number of locations that no fixed item takes.
     pub fn free_locations(&self) -> usize {
-        self.locations - self.fixed.iter().flatten().count()
+        self.locations - self.fixed.iter().flatten().collect::<HashSet<_>>().len()
     }
 
     /// The cost of giving item i the location `assignment[i]`, whatever the constraints say.
@@ -83,11 +109,25 @@ impl Problem {
                     self.locations
                 );
             };
-            if let Some(other) = occupant.replace(item) {
+            if let Some(other) = occupant.replace(item).filter(|_| self.room.is_none()) {
                 refuse!("items {other} and {item} are both at location {location}");
             }
         }
         Ok(self.evaluate(assignment))
+    }
+
+    /// Whether both matrices may be written out.
+    pub(crate) fn fits_densely(&self) -> bool {
+        self.items.max(self.locations) <= MAX_SIZE
+    }
+
+    /// Whether any permutation will do, given `fixed` and `allowed`: no capacities, and no rules.
+    pub(crate) fn is_one_to_one(&self) -> bool {
+        self.room.is_none() && self.rules.is_empty()
+    }
+
+    pub(crate) fn distance(&self, from: usize, to: usize) -> f64 {
+        with_terms!(self, terms => terms.distance.between(from, to).to_f64())
     }
 
     /// Whether the constraints let `item` take `location`.
@@ -97,7 +137,7 @@ impl Problem {
     }
 
     /// Whether searches may make a placement.
-    fn is_open(&self, item: usize, location: usize) -> bool {
+    pub(crate) fn is_open(&self, item: usize, location: usize) -> bool {
         match &self.affordable {
             Some(affordable) => affordable[item * self.locations + location],
             None => self.allows(item, location),
@@ -105,14 +145,14 @@ impl Problem {
     }
 
     /// Fixed items apart.
-    fn has_closed_placements(&self) -> bool {
+    pub(crate) fn has_closed_placements(&self) -> bool {
         self.allowed.is_some() || self.affordable.is_some()
     }
 
     pub(crate) fn evaluate(&self, assignment: &[usize]) -> Cost {
         match &self.data {
-            Data::Integer(matrices) => Cost::Integer(matrices.cost(assignment)),
-            Data::Float(matrices) => Cost::Float(matrices.cost(assignment)),
+            Data::Integer(terms) => Cost::Integer(terms.cost(assignment)),
+            Data::Float(terms) => Cost::Float(terms.cost(assignment)),
         }
     }
 

@@ -4,15 +4,15 @@
 
 use super::Problem;
 use super::mask::Mask;
-use super::matrices::Matrices;
+use super::terms::Terms;
 use crate::kernel::Index;
 
 /// A cost is priced out at this many times what an optimum could pay.
 const OUT_OF_ALL_PROPORTION: f64 = 1e6;
 
 /// Which placements to search among, if that is fewer than are allowed. No optimum is lost.
-pub fn affordable(problem: &Problem, matrices: &Matrices<f64>) -> Option<Vec<bool>> {
-    let (items, locations, linear) = (problem.items, problem.locations, matrices.linear.as_ref()?);
+pub fn affordable(problem: &Problem, terms: &Terms<f64>) -> Option<Vec<bool>> {
+    let (items, locations, linear) = (problem.items, problem.locations, terms.linear.as_ref()?);
     let sign = if problem.maximize { -1.0 } else { 1.0 };
     let price = |item, location| match problem.allows(item, location) {
         true => sign * linear[item * locations + location],
@@ -25,7 +25,7 @@ pub fn affordable(problem: &Problem, matrices: &Matrices<f64>) -> Option<Vec<boo
     let extras =
         || (0..items).flat_map(|item| (0..locations).map(move |location| extra(item, location)));
     let greatest = extras().filter(|extra| extra.is_finite()).fold(0.0, f64::max);
-    let spread = 2.0 * matrices.quadratic_bound();
+    let spread = 2.0 * terms.quadratic_bound();
     let mut level = 0.0;
     loop {
         // An assignment within `level` betters any with one extra cost above this.

@@ -1,7 +1,7 @@
 //! Errors and numbers, converted once at the boundary.
 
 use crate::{Cost, Error};
-use numpy::{Element, PyReadonlyArray2};
+use numpy::{Element, PyReadonlyArrayDyn};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
@@ -9,12 +9,16 @@ use pyo3::{IntoPyObjectExt, create_exception};
 
 create_exception!(qaprs._native, Refused, PyValueError, "Bad input.");
 create_exception!(qaprs._native, Conflict, PyValueError, "Constraints that cannot be met.");
+create_exception!(qaprs._native, Infeasible, PyValueError, "No layout kept the constraints.");
 create_exception!(qaprs._native, BadToken, PyValueError, "Text that is not a usable number.");
 
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
         match error {
             Error::Conflict { items, locations } => Conflict::new_err((items, locations)),
+            Error::Infeasible { proved, nearest } => {
+                Infeasible::new_err((proved, nearest.rules, nearest.locations, nearest.items))
+            }
             Error::Invalid(message) | Error::Resources(message) => Refused::new_err(message),
         }
     }
@@ -41,9 +45,9 @@ pub fn cost(number: &Bound<PyAny>) -> PyResult<Cost> {
     }
 }
 
-/// A row-major copy of a matrix.
+/// A row-major copy of an array.
 pub fn entries<T: Element + Copy>(matrix: &Bound<PyAny>) -> PyResult<Vec<T>> {
-    let matrix: PyReadonlyArray2<T> = matrix.extract()?;
+    let matrix: PyReadonlyArrayDyn<T> = matrix.extract()?;
     let matrix = matrix.as_array();
     let mut entries = Vec::new();
     entries

@@ -14,18 +14,22 @@ mod native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use super::convert::{BadToken, Conflict, Refused};
+    use super::convert::{BadToken, Conflict, Infeasible, Refused};
     #[pymodule_export]
     use super::model::Model;
     #[pymodule_export]
     use super::reports::{Outcome, Snapshot};
     #[pymodule_export]
-    use super::searches::{frank_wolfe, solve};
+    use super::searches::{frank_wolfe, lower_bound, solve};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
     #[pymodule_export]
     const MAX_SIZE: usize = crate::MAX_SIZE;
+    #[pymodule_export]
+    const MAX_SPARSE_SIZE: usize = crate::MAX_SPARSE_SIZE;
+    #[pymodule_export]
+    const MAX_FLOWS: usize = crate::MAX_FLOWS;
     #[pymodule_export]
     const MAX_THREADS: usize = crate::MAX_THREADS;
 

@@ -1,9 +1,10 @@
 //! A problem, as Python holds it.
 
-use super::convert::entries;
-use crate::{Builder, Cost, Problem};
-use numpy::{Element, PyArray2};
+use super::convert::{Refused, entries};
+use crate::{Builder, Cost, Distances, Flows, Problem};
+use numpy::{Element, PyArrayDyn};
 use pyo3::prelude::*;
+use pyo3::types::PyTuple;
 
 #[pyclass(frozen, module = "qaprs._native")]
 pub struct Model(pub Problem);
@@ -11,7 +12,10 @@ pub struct Model(pub Problem);
 #[pymethods]
 impl Model {
     #[new]
-    #[pyo3(signature = (flow, distance, linear, fixed, allowed, maximize))]
+    #[pyo3(signature = (
+        flow, distance, linear, fixed, allowed, maximize, *, sizes=None, capacity=None, rules=None
+    ))]
+    #[allow(clippy::too_many_arguments)]
     fn new(
         flow: &Bound<PyAny>,
         distance: &Bound<PyAny>,
@@ -19,9 +23,15 @@ impl Model {
         fixed: Vec<(usize, usize)>,
         allowed: Option<&Bound<PyAny>>,
         maximize: bool,
+        sizes: Option<&Bound<PyAny>>,
+        capacity: Option<&Bound<PyAny>>,
+        rules: Option<Vec<(usize, usize, String, f64)>>,
     ) -> PyResult<Self> {
-        let parts = Parts { flow, distance, linear, fixed, allowed, maximize };
-        let problem = if flow.is_instance_of::<PyArray2<i64>>() {
+        let rules = rules.unwrap_or_default();
+        let parts =
+            Parts { flow, distance, linear, fixed, allowed, maximize, sizes, capacity, rules };
+        let values = if flow.is_instance_of::<PyTuple>() { &flow.get_item(2)? } else { flow };
+        let problem = if values.is_instance_of::<PyArrayDyn<i64>>() {
             let builder = parts.builder::<i64>()?;
             flow.py().detach(|| builder.build())
         } else {
@@ -47,21 +57,65 @@ struct Parts<'a, 'py> {
     fixed: Vec<(usize, usize)>,
     allowed: Option<&'a Bound<'py, PyAny>>,
     maximize: bool,
+    sizes: Option<&'a Bound<'py, PyAny>>,
+    capacity: Option<&'a Bound<'py, PyAny>>,
+    rules: Vec<(usize, usize, String, f64)>,
 }
 
 impl Parts<'_, '_> {
     fn builder<T: Element + Copy>(self) -> PyResult<Builder<T>> {
-        let mut builder =
-            Problem::builder(entries(self.flow)?, entries(self.distance)?).maximize(self.maximize);
+        let mut builder = Problem::from_parts(flows(self.flow)?, distances(self.distance)?)
+            .maximize(self.maximize);
         if let Some(linear) = self.linear {
             builder = builder.linear(entries(linear)?);
         }
         if let Some(allowed) = self.allowed {
-            builder = builder.allowed(entries(allowed)?);
+            // NumPy takes any byte but zero for true, so its booleans are not Rust's.
+            let bytes = entries::<u8>(&allowed.call_method1("view", ("uint8",))?)?;
+            builder = builder.allowed(bytes.into_iter().map(|byte| byte != 0).collect());
+        }
+        if let Some(sizes) = self.sizes {
+            builder = builder.sizes(counts(sizes)?);
+        }
+        if let Some(capacity) = self.capacity {
+            builder = builder.capacities(counts(capacity)?);
+        }
+        for (first, second, kind, distance) in self.rules {
+            let add = if kind == "near" { Builder::near } else { Builder::apart };
+            builder = add(builder, first, second, distance);
         }
         Ok(self
             .fixed
             .into_iter()
             .fold(builder, |builder, (item, location)| builder.fix(item, location)))
     }
+}
+
+fn counts<U: TryFrom<i64>>(array: &Bound<PyAny>) -> PyResult<Vec<U>> {
+    let converted = entries::<i64>(array)?.into_iter().map(U::try_from).collect::<Result<_, _>>();
+    converted.map_err(|_| Refused::new_err("a count or an index is out of range"))
+}
+
+fn flows<T: Element + Copy>(flow: &Bound<PyAny>) -> PyResult<Flows<T>> {
+    if !flow.is_instance_of::<PyTuple>() {
+        return Ok(entries(flow)?.into());
+    }
+    let part = |index| flow.get_item(index);
+    Ok(Flows::sparse(counts(&part(0)?)?, counts(&part(1)?)?, entries(&part(2)?)?))
+}
+
+fn distances<T: Element + Copy>(distance: &Bound<PyAny>) -> PyResult<Distances<T>> {
+    if !distance.is_instance_of::<PyTuple>() {
+        return Ok(entries(distance)?.into());
+    }
+    let part = |index| distance.get_item(index);
+    let metric = |index| Ok::<_, PyErr>(part(index)?.extract::<String>()?.parse()?);
+    Ok(match part(0)?.extract::<String>()?.as_str() {
+        "grid" => Distances::grid(part(1)?.extract()?, part(2)?.extract()?, metric(3)?),
+        "hierarchy" => Distances::hierarchy(part(1)?.extract()?, entries(&part(2)?)?),
+        _ => {
+            let axes = part(1)?.getattr("shape")?.get_item(1)?.extract()?;
+            Distances::points(axes, entries(&part(1)?)?, metric(2)?)
+        }
+    })
 }

@@ -10,12 +10,36 @@ pub struct Snapshot {
     cost: Option<Cost>,
     mean_cost: Option<f64>,
     threads: Vec<(u64, Option<Cost>)>,
+    stage: Option<String>,
+    bound: Option<Cost>,
+    nodes: Option<u64>,
+    share_done: Option<f64>,
 }
 
 impl From<crate::Snapshot> for Snapshot {
     fn from(snapshot: crate::Snapshot) -> Self {
-        let crate::Snapshot { elapsed, runs, cost, mean_cost, threads } = snapshot;
-        Self { seconds: elapsed.as_secs_f64(), runs, cost, mean_cost, threads }
+        let crate::Snapshot {
+            elapsed,
+            runs,
+            cost,
+            mean_cost,
+            threads,
+            stage,
+            bound,
+            nodes,
+            share_done,
+        } = snapshot;
+        Self {
+            seconds: elapsed.as_secs_f64(),
+            runs,
+            cost,
+            mean_cost,
+            threads,
+            stage,
+            bound,
+            nodes,
+            share_done,
+        }
     }
 }
 
@@ -32,6 +56,8 @@ pub struct Outcome {
     seconds_to_best: f64,
     stop_reason: &'static str,
     history: Vec<(f64, Cost)>,
+    bound: Option<Cost>,
+    alternatives: Vec<(Vec<usize>, Cost)>,
 }
 
 impl From<crate::Outcome> for Outcome {
@@ -50,6 +76,8 @@ impl From<crate::Outcome> for Outcome {
             seconds_to_best: history.last().map_or(0.0, |&(seconds, _)| seconds),
             stop_reason: outcome.stop_reason.name(),
             history,
+            bound: outcome.bound,
+            alternatives: outcome.alternatives,
         }
     }
 }

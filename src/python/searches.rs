@@ -4,7 +4,7 @@ use super::convert::{self, Refused};
 use super::model::Model;
 use super::reports::{Outcome, Snapshot};
 use crate::search::{Faq, Origin};
-use crate::{Options, StopReason};
+use crate::{Cost, Options, StopReason};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 use std::time::Duration;
@@ -12,7 +12,7 @@ use std::time::Duration;
 #[pyfunction]
 #[pyo3(signature = (
     model, algo, *, seed, threads, time_limit=None, runs=None, target=None, initial=None,
-    first_run=0, keep_costs=false, progress=None
+    first_run=0, keep_costs=false, progress=None, max_moves=None, move_cost=None, keep=1
 ))]
 #[allow(clippy::too_many_arguments)]
 pub fn solve(
@@ -28,6 +28,9 @@ pub fn solve(
     first_run: u64,
     keep_costs: bool,
     progress: Option<Py<PyAny>>,
+    max_moves: Option<usize>,
+    move_cost: Option<Vec<f64>>,
+    keep: usize,
 ) -> PyResult<Outcome> {
     let options = Options {
         algorithm: algo.parse()?,
@@ -37,6 +40,9 @@ pub fn solve(
         seed,
         threads: Some(threads),
         initial,
+        max_moves,
+        move_costs: move_cost,
+        keep: Some(keep),
         first_run,
         keep_costs,
         kernel: None,
@@ -45,15 +51,35 @@ pub fn solve(
     let outcome =
         py.detach(|| crate::solve_observed(&model.0, &options, |snapshot| watch.poll(snapshot)));
     // A signal since the last poll would otherwise be raised in the caller, and lose the answer.
-    let mut outcome = outcome?;
-    match watch.raised.or_else(|| py.check_signals().err()) {
-        Some(error) if error.is_instance_of::<PyKeyboardInterrupt>(py) => {
-            outcome.stop_reason = StopReason::Interrupted
+    match (watch.raised.or_else(|| py.check_signals().err()), outcome) {
+        (Some(error), Ok(mut outcome)) if error.is_instance_of::<PyKeyboardInterrupt>(py) => {
+            outcome.stop_reason = StopReason::Interrupted;
+            Ok(outcome.into())
         }
-        Some(error) => return Err(error),
-        None => {}
+        (Some(error), _) => Err(error),
+        (None, outcome) => Ok(outcome?.into()),
     }
-    Ok(outcome.into())
+}
+
+#[pyfunction]
+#[pyo3(signature = (model, *, threads, time_limit=None, progress=None))]
+pub fn lower_bound(
+    py: Python,
+    model: &Model,
+    threads: usize,
+    time_limit: Option<f64>,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<Cost> {
+    let time_limit = time_limit.map(duration).transpose()?;
+    let options = Options { time_limit, threads: Some(threads), ..Options::default() };
+    let mut watch = Watch { progress, raised: None };
+    let bound = py.detach(|| {
+        crate::lower_bound_observed(&model.0, &options, |snapshot| watch.poll(snapshot))
+    });
+    match watch.raised {
+        Some(error) if !error.is_instance_of::<PyKeyboardInterrupt>(py) => Err(error),
+        _ => Ok(bound?),
+    }
 }
 
 #[pyfunction]

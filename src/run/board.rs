@@ -3,8 +3,9 @@
 use super::options::{Options, Settings};
 use super::outcome::{Outcome, Snapshot, StopReason};
 use super::tally::{Tally, Unit};
+use crate::error::Error;
 use crate::kernel::Stop;
-use crate::problem::{Cost, Problem};
+use crate::problem::{Breaches, Cost, Problem};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -21,6 +22,17 @@ struct Best {
     found: Option<(Cost, u64)>,
     assignment: Vec<usize>,
     history: Vec<(Duration, Cost)>,
+    /// What the assignment that came nearest to keeping the constraints breaks.
+    nearest: Option<Breaches>,
+}
+
+/// What the engines say of their progress.
+#[derive(Clone, Default)]
+pub struct Notes {
+    pub stage: Option<String>,
+    pub bound: Option<Cost>,
+    pub nodes: Option<u64>,
+    pub share_done: Option<f64>,
 }
 
 /// Keeps each thread's tally off the others' cache lines.
@@ -33,7 +45,8 @@ pub struct Board<'a> {
     pub options: &'a Options,
     pub settings: Settings,
     pub stop: Stop,
-    began: Instant,
+    pub notes: Mutex<Notes>,
+    pub began: Instant,
     reason: OnceLock<StopReason>,
     best: Mutex<Best>,
     desks: Vec<Desk>,
@@ -46,6 +59,7 @@ impl<'a> Board<'a> {
             problem,
             options,
             stop: Stop::default(),
+            notes: Mutex::default(),
             began: Instant::now(),
             reason: OnceLock::new(),
             best: Mutex::default(),
@@ -54,7 +68,7 @@ impl<'a> Board<'a> {
             settings,
         };
         if let Some(initial) = &options.initial {
-            board.offer(problem.evaluate(initial), NO_RUN, initial);
+            board.suggest(initial);
         }
         board
     }
@@ -74,6 +88,29 @@ impl<'a> Board<'a> {
         Some(left)
     }
 
+    /// The best assignment so far that keeps the constraints.
+    pub fn best(&self) -> Option<(Cost, Vec<usize>)> {
+        let best = lock(&self.best);
+        best.found.map(|(cost, _)| (cost, best.assignment.clone()))
+    }
+
+    /// Records an assignment that is not the end of a run; returns its cost if it keeps the constraints.
+    pub fn suggest(&self, assignment: &[usize]) -> Option<Cost> {
+        let cost = self.admits(assignment).then(|| self.problem.evaluate(assignment))?;
+        self.offer(cost, NO_RUN, assignment);
+        Some(cost)
+    }
+
+    fn admits(&self, assignment: &[usize]) -> bool {
+        let breaches = self.problem.breaches(assignment);
+        let broken = breaches.count();
+        let nearest = &mut lock(&self.best).nearest;
+        if nearest.as_ref().is_none_or(|nearest| broken < nearest.count()) {
+            *nearest = Some(breaches);
+        }
+        broken == 0
+    }
+
     /// Records where a run ended; `moves` is `None` if it was cut short.
     pub fn post(&self, thread: usize, run: u64, assignment: &[usize], moves: Option<u64>) -> Cost {
         let cost = self.problem.evaluate(assignment);
@@ -84,7 +121,8 @@ impl<'a> Board<'a> {
             tally.kept.extend(self.options.keep_costs.then_some((run, cost)));
         }
         // A thread's runs ascend, so its later ties could not win.
-        if tally.best.is_none_or(|best| self.problem.prefers(cost, best)) {
+        if tally.best.is_none_or(|best| self.problem.prefers(cost, best)) && self.admits(assignment)
+        {
             tally.best = Some(cost);
             drop(tally);
             self.offer(cost, run, assignment);
@@ -120,7 +158,12 @@ impl<'a> Board<'a> {
             self.desks.iter().map(|desk| lock(&desk.0)).map(|tally| (tally.runs, tally.best));
         let threads = threads.collect();
         let cost = lock(&self.best).found.map(|(cost, _)| cost);
+        let Notes { stage, bound, nodes, share_done } = lock(&self.notes).clone();
         Snapshot {
+            stage,
+            bound,
+            nodes,
+            share_done,
             elapsed: self.began.elapsed(),
             runs: total.runs,
             cost,
@@ -129,17 +172,25 @@ impl<'a> Board<'a> {
         }
     }
 
-    pub fn into_outcome(self) -> Outcome {
+    pub fn into_outcome(self) -> Result<Outcome, Error> {
         if lock(&self.best).found.is_none() {
-            self.offer(self.problem.evaluate(&self.problem.witness), NO_RUN, &self.problem.witness);
+            self.suggest(&self.problem.witness);
         }
         let total = self.total();
         let mut kept: Vec<_> =
             self.desks.iter().flat_map(|desk| std::mem::take(&mut lock(&desk.0).kept)).collect();
         kept.sort_unstable_by_key(|&(run, _)| run);
-        let Best { found, assignment, history } = std::mem::take(&mut *lock(&self.best));
-        let (cost, _) = found.expect("the witness was offered");
-        Outcome {
+        let Best { found, assignment, history, nearest } = std::mem::take(&mut *lock(&self.best));
+        let stop_reason = self.reason.get().copied().unwrap_or(StopReason::Runs);
+        // A search that ends as optimal has seen, or ruled out, every assignment.
+        let proved = stop_reason == StopReason::Optimal;
+        let Some((cost, _)) = found else {
+            return Err(Error::Infeasible { proved, nearest: nearest.unwrap_or_default() });
+        };
+        let bound = if proved { Some(cost) } else { lock(&self.notes).bound };
+        Ok(Outcome {
+            bound,
+            alternatives: vec![(assignment.clone(), cost)],
             assignment,
             cost,
             runs: total.runs,
@@ -149,7 +200,7 @@ impl<'a> Board<'a> {
             moves: total.moves,
             elapsed: self.began.elapsed(),
             history,
-            stop_reason: self.reason.get().copied().unwrap_or(StopReason::Runs),
-        }
+            stop_reason,
+        })
     }
 }

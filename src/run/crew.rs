@@ -2,25 +2,24 @@
 
 use super::board::Board;
 use super::pipeline::{self, Pipeline};
-use crate::algorithm::Kind;
 use crate::error::Error;
 use crate::kernel::{Dispatch, Form, Index};
 use crate::problem::{Cost, Goal, Layout, reduce, with_form};
 use crate::random::Random;
-use crate::search::{Findings, Improver, Method, Searcher};
+use crate::search::{Findings, Improver, Method, Recipe, Searcher};
 use crate::state::Context;
 use crate::strategy::{Convergence, Plan, Report, Terrain};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread;
 
-/// Sets a search up and sees it through, on this thread and as many more as it needs.
-pub fn lead(board: &Board) -> Result<(), Error> {
-    match board.options.algorithm.0 {
-        Kind::Paper(recipe) => {
-            assemble(board, Goal::Literal, &mut |crew| crew.restart(&Method::Descent(recipe)))
-        }
-        Kind::Steered(plan) => assemble(board, Goal::Efficient, &mut |crew| crew.follow(plan)),
-    }
+/// Independent descents by one of the paper's searches.
+pub fn descend(board: &Board, recipe: Recipe) -> Result<(), Error> {
+    assemble(board, Goal::Literal, &mut |crew| crew.restart(&Method::Descent(recipe)))
+}
+
+/// The runs that a strategy plans, the first of them from the best assignment on the board.
+pub fn follow(board: &Board, plan: Plan) -> Result<(), Error> {
+    assemble(board, Goal::Efficient, &mut |crew| crew.follow(plan))
 }
 
 /// Makes a single run on this thread; `None` if it was cut short.
@@ -42,7 +41,7 @@ fn assemble(board: &Board, goal: Goal, task: &mut dyn FnMut(&Crew)) -> Result<()
 }
 
 /// Asks for memory up front, since a failure later on would abort the process.
-fn reserve(bytes: usize) -> Result<(), Error> {
+pub fn reserve(bytes: usize) -> Result<(), Error> {
     let mut trial = Vec::<u8>::new();
     let refusal = |_| {
         Error::Resources(format!(
@@ -101,7 +100,7 @@ struct Worker<'w, 'a> {
 
 impl Crew<'_> {
     fn initial(&self) -> Option<Vec<Index>> {
-        self.board.options.initial.as_ref().map(|initial| self.layout.contract(initial))
+        self.board.best().map(|(_, best)| self.layout.contract(&best))
     }
 
     /// Independent runs, handed out in order.
@@ -151,18 +150,23 @@ impl Crew<'_> {
     }
 
     fn work(&self, task: &(dyn Fn(&mut Worker) + Sync)) {
-        let work = |thread| {
-            let _alarm = StopOnPanic(self.board);
-            task(&mut Worker::new(self, thread));
-        };
-        thread::scope(|scope| {
-            // If the system grants fewer threads, those do the same runs and give the same answer.
-            let _ = (1..self.threads).try_for_each(|thread| {
-                thread::Builder::new().spawn_scoped(scope, move || work(thread)).map(drop)
-            });
-            work(0);
-        });
+        in_parallel(self.board, self.threads, &|thread| task(&mut Worker::new(self, thread)));
     }
+}
+
+/// Calls `task` with each thread's number. The system may grant fewer threads than are asked for,
+/// so tasks must draw their work from a common pool.
+pub fn in_parallel(board: &Board, threads: usize, task: &(dyn Fn(usize) + Sync)) {
+    let work = |thread| {
+        let _alarm = StopOnPanic(board);
+        task(thread);
+    };
+    thread::scope(|scope| {
+        let _ = (1..threads).try_for_each(|thread| {
+            thread::Builder::new().spawn_scoped(scope, move || work(thread)).map(drop)
+        });
+        work(0);
+    });
 }
 
 impl<'w, 'a> Worker<'w, 'a> {

@@ -2,17 +2,22 @@
 
 mod board;
 mod crew;
+mod dispatch;
 #[cfg(test)]
 mod float_tests;
+mod mapping;
 mod options;
 mod outcome;
 mod pipeline;
+mod proof;
+mod replan;
 mod tally;
 #[cfg(test)]
 mod tests;
 
 pub use options::{MAX_THREADS, Options};
 pub use outcome::{Outcome, Snapshot, StopReason};
+pub use proof::{lower_bound, lower_bound_observed};
 
 use crate::error::Error;
 use crate::problem::Problem;
@@ -37,9 +42,10 @@ pub fn solve_observed(
     options: &Options,
     mut observer: impl FnMut(&Snapshot) -> Option<StopReason>,
 ) -> Result<Outcome, Error> {
+    dispatch::check(problem, options)?;
     let board = Board::new(problem, options, options.settle(problem)?);
-    supervise(&board, &mut observer, || crew::lead(&board))??;
-    Ok(board.into_outcome())
+    supervise(&board, &mut observer, || dispatch::lead(&board))??;
+    board.into_outcome()
 }
 
 /// Does `work` on a thread of its own, while this one watches the clock and the observer.
@@ -83,5 +89,5 @@ pub fn relax(
     let board = Board::new(problem, options, options.settle(problem)?);
     let method = crate::search::Method::Relax(faq);
     let findings = supervise(&board, &mut observer, || crew::run_once(&board, &method))??;
-    Ok((board.into_outcome().assignment, findings.map_or(0, |findings| findings.iterations)))
+    Ok((board.into_outcome()?.assignment, findings.map_or(0, |findings| findings.iterations)))
 }

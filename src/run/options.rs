@@ -1,6 +1,6 @@
 //! What a caller can ask of a search.
 
-use crate::Algorithm;
+use crate::algorithm::{Algorithm, Kind};
 use crate::error::{Error, refuse};
 use crate::kernel::Kernel;
 use crate::problem::{Cost, Problem};
@@ -16,7 +16,8 @@ const DEFAULT_DESCENTS: u64 = 1000;
 /// Settings for [`solve`](crate::solve); change the fields of `Options::default()`.
 ///
 /// The first limit reached ends the search. With none, the paper's algorithms make 1000 runs and
-/// the others stop on converging. Without `time_limit` or `runs`, a search ends within 10 seconds.
+/// the others stop on converging. Without `time_limit` or `runs`, any search but `exact` ends within
+/// 10 seconds.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
@@ -32,8 +33,14 @@ pub struct Options {
     pub seed: u64,
     /// By default, as many as this process may use.
     pub threads: Option<usize>,
-    /// The first run starts here, and the answer is no worse.
+    /// The first run starts here. If it keeps the constraints, the answer is no worse.
     pub initial: Option<Vec<usize>>,
+    /// The most items that may end somewhere other than `initial` has them.
+    pub max_moves: Option<usize>,
+    /// What it costs to move each item from where `initial` has it. It only steers the search.
+    pub move_costs: Option<Vec<f64>>,
+    /// How many layouts to return in [`Outcome::alternatives`](crate::Outcome::alternatives); 1 by default.
+    pub keep: Option<usize>,
     /// The number of the first run, so that a series of descents can be cut into pieces.
     pub first_run: u64,
     /// Keep each run's cost in [`Outcome::run_costs`](crate::Outcome::run_costs).
@@ -52,6 +59,26 @@ pub struct Settings {
 }
 
 impl Options {
+    fn check_changes(&self, problem: &Problem) -> Result<(), Error> {
+        match &self.initial {
+            Some(initial) => drop(problem.cost(initial)?),
+            None if self.max_moves.is_some() || self.move_costs.is_some() => {
+                refuse!("moves are counted from an initial layout, and none was given")
+            }
+            None => {}
+        }
+        if let Some(costs) = &self.move_costs
+            && (costs.len() != problem.items()
+                || !costs.iter().all(|cost| (0.0..1e280).contains(cost)))
+        {
+            refuse!("move costs must be {} finite numbers, none negative", problem.items());
+        }
+        if self.keep == Some(0) {
+            refuse!("keep must be at least 1");
+        }
+        Ok(())
+    }
+
     pub(super) fn settle(&self, problem: &Problem) -> Result<Settings, Error> {
         let available =
             || std::thread::available_parallelism().map_or(1, |count| count.get().min(MAX_THREADS));
@@ -65,22 +92,13 @@ impl Options {
         if self.target.is_some_and(|target| target.to_f64().is_nan()) {
             refuse!("the target is NaN");
         }
-        if let Some(initial) = &self.initial {
-            problem.cost(initial)?;
-            if let Some(item) =
-                (0..initial.len()).find(|&item| !problem.allows(item, initial[item]))
-            {
-                refuse!(
-                    "initial puts item {item} at location {}, where it may not be",
-                    initial[item]
-                );
-            }
-        }
+        self.check_changes(problem)?;
         let bounded = self.time_limit.is_some() || self.runs.is_some();
         let unlimited = !bounded && self.target.is_none();
+        let endless = self.algorithm.0 == Kind::Exact;
         let descents = unlimited && self.algorithm.is_from_paper();
         Ok(Settings {
-            time_limit: if bounded { self.time_limit } else { Some(DEFAULT_TIME_LIMIT) },
+            time_limit: if bounded || endless { self.time_limit } else { Some(DEFAULT_TIME_LIMIT) },
             runs: self.runs.unwrap_or(if descents { DEFAULT_DESCENTS } else { u64::MAX }),
             until_converged: unlimited,
             threads,

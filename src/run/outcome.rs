@@ -52,6 +52,14 @@ pub struct Snapshot {
     pub mean_cost: Option<f64>,
     /// Each thread's finished runs and best cost.
     pub threads: Vec<(u64, Option<Cost>)>,
+    /// What the search is at, such as the level that it is refining.
+    pub stage: Option<String>,
+    /// No assignment betters this.
+    pub bound: Option<Cost>,
+    /// The nodes that branch and bound has visited.
+    pub nodes: Option<u64>,
+    /// An estimate, from 0 to 1, of how much of the proof is done.
+    pub share_done: Option<f64>,
 }
 
 /// A finished search.
@@ -78,4 +86,8 @@ pub struct Outcome {
     pub history: Vec<(Duration, Cost)>,
     /// The first limit reached.
     pub stop_reason: StopReason,
+    /// No assignment betters this. It is `cost` if that is proved optimal.
+    pub bound: Option<Cost>,
+    /// Assignments that really differ, each with its cost, best first. The first is the answer.
+    pub alternatives: Vec<(Vec<usize>, Cost)>,
 }

@@ -1,25 +1,25 @@
 //! A bound that proves some answers optimal.
 
 use super::bounds::{LARGEST_SORTED, Side};
-use super::{Cost, Data, Problem};
 use crate::kernel::Stop;
+use crate::problem::{Cost, Data, Problem};
 
 impl Problem {
     /// A cost that no assignment betters, where one is quick to find: that of pairing the largest
     /// flows with the least distances, as a graph matched to a copy of itself does.
     pub(crate) fn ideal_cost(&self, stop: &Stop) -> Option<Cost> {
-        let Data::Integer(matrices) = &self.data else { return None };
+        let Data::Integer(terms) = &self.data else { return None };
+        let matrices = terms.dense(stop).ok()?;
         let hollow =
             |matrix: &[i64], size| matrix.iter().step_by(size + 1).all(|&entry| entry == 0);
-        let plain =
-            hollow(&matrices.flow, self.items) || hollow(&matrices.distance, self.locations);
+        let plain = hollow(matrices.flow, self.items) || hollow(matrices.distance, self.locations);
         if !plain || matrices.linear.is_some() || self.locations > LARGEST_SORTED {
             return None;
         }
         let indices: Vec<usize> = (0..self.locations).collect();
-        let flow = Side { matrix: &matrices.flow, stride: self.items, indices: &indices };
+        let flow = Side { matrix: matrices.flow, stride: self.items, indices: &indices };
         let distance =
-            Side { matrix: &matrices.distance, stride: self.locations, indices: &indices };
+            Side { matrix: matrices.distance, stride: self.locations, indices: &indices };
         if !flow.survey(stop).ok()?.symmetric && !distance.survey(stop).ok()?.symmetric {
             return None;
         }

@@ -1,33 +1,30 @@
 //! The part of a problem that is left to search, with the rest folded into linear costs.
 
 use super::bounds::Side;
-use super::matrices::{Matrices, largest};
 use super::{Layout, Problem};
 use crate::kernel::{Scalar, Stop, Stopped};
+use crate::problem::terms::{Matrices, Terms, largest};
 
 pub struct Free<'a, T> {
     pub problem: &'a Problem,
-    matrices: &'a Matrices<T>,
+    matrices: Matrices<'a, T>,
     /// With the diagonals and the fixed items folded in, indexed as the problem's.
     linear: Option<Vec<T>>,
 }
 
 impl<'a, T: Scalar> Free<'a, T> {
-    pub fn new(
-        problem: &'a Problem,
-        matrices: &'a Matrices<T>,
-        stop: &Stop,
-    ) -> Result<Self, Stopped> {
+    pub fn new(problem: &'a Problem, terms: &'a Terms<T>, stop: &Stop) -> Result<Self, Stopped> {
+        let matrices = terms.dense(stop)?;
         Ok(Self { problem, matrices, linear: fold(problem, matrices, stop)? })
     }
 
     pub fn flow(&self, layout: &'a Layout) -> Side<'a, T> {
-        Side { matrix: &self.matrices.flow, stride: self.problem.items, indices: &layout.items }
+        Side { matrix: self.matrices.flow, stride: self.problem.items, indices: &layout.items }
     }
 
     pub fn distance(&self, layout: &'a Layout) -> Side<'a, T> {
         Side {
-            matrix: &self.matrices.distance,
+            matrix: self.matrices.distance,
             stride: self.problem.locations,
             indices: &layout.locations,
         }
@@ -53,20 +50,21 @@ impl<'a, T: Scalar> Free<'a, T> {
 /// What each free item costs at each location by itself and with the fixed items, if anything.
 fn fold<T: Scalar>(
     problem: &Problem,
-    matrices: &Matrices<T>,
+    matrices: Matrices<T>,
     stop: &Stop,
 ) -> Result<Option<Vec<T>>, Stopped> {
     let (items, locations) = (problem.items, problem.locations);
     let diagonal =
         |matrix: &[T], size| -> Vec<T> { matrix.iter().step_by(size + 1).copied().collect() };
     let (own_flows, own_distances) =
-        (diagonal(&matrices.flow, items), diagonal(&matrices.distance, locations));
+        (diagonal(matrices.flow, items), diagonal(matrices.distance, locations));
     let diagonals_count =
         [&own_flows, &own_distances].iter().all(|own| largest(own.iter().copied()) > 0.0);
     if matrices.linear.is_none() && !diagonals_count && problem.fixed.iter().all(Option::is_none) {
         return Ok(None);
     }
-    let mut linear = matrices.linear.clone().unwrap_or_else(|| vec![T::ZERO; items * locations]);
+    let mut linear =
+        matrices.linear.map_or_else(|| vec![T::ZERO; items * locations], <[T]>::to_vec);
     let mut add = |item: usize, flow: T, distances: &[T]| {
         if flow != T::ZERO && problem.fixed[item].is_none() {
             for (cost, &distance) in linear[item * locations..].iter_mut().zip(distances) {

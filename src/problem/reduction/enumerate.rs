@@ -39,10 +39,8 @@ impl Problem {
     ) -> Result<(), Stopped> {
         match &self.data {
             _ if layout.distinct == 0 => Ok(()),
-            Data::Integer(matrices) => {
-                search(&Free::new(self, matrices, stop)?, layout, stop, best)
-            }
-            Data::Float(matrices) => search(&Free::new(self, matrices, stop)?, layout, stop, best),
+            Data::Integer(terms) => search(&Free::new(self, terms, stop)?, layout, stop, best),
+            Data::Float(terms) => search(&Free::new(self, terms, stop)?, layout, stop, best),
         }
     }
 }

@@ -1,9 +1,9 @@
 //! How the engine's items and locations stand for the problem's.
 
 use super::Problem;
-use super::mask::Mask;
 use super::twins::Classes;
 use crate::kernel::Index;
+use crate::problem::mask::Mask;
 
 /// Fixed items and their locations are left out. Each spare location gets an item without flow,
 /// numbered after the problem's own.

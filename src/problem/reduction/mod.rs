@@ -1,12 +1,21 @@
 //! Turns a problem into the engine's form, in the narrowest lanes that are provably exact.
 
-use super::bounds::{LARGEST_SORTED, MARGIN, Side};
-use super::free::Free;
-use super::layout::Layout;
-use super::matrices::{Matrices, largest};
-use super::plan::Plan;
-use super::{Data, Problem, twins};
+mod bounds;
+mod enumerate;
+mod free;
+mod ideal;
+mod layout;
+mod plan;
+mod twins;
+
+pub use layout::Layout;
+
+use super::terms::{Terms, largest};
+use super::{Data, Problem};
 use crate::kernel::{Form, Grid, Lanes, Narrow, Scalar, Stop, Stopped, Term, Uniform};
+use bounds::{LARGEST_SORTED, MARGIN, Side};
+use free::Free;
+use plan::Plan;
 
 pub enum Engine {
     I16(Form<Narrow>),
@@ -53,8 +62,8 @@ pub enum Goal {
 
 pub fn reduce(problem: &Problem, goal: Goal, stop: &Stop) -> Result<(Layout, Engine), Stopped> {
     match &problem.data {
-        Data::Integer(matrices) => {
-            let reduction = Reduction::new(problem, matrices, goal, stop)?;
+        Data::Integer(terms) => {
+            let reduction = Reduction::new(problem, terms, goal, stop)?;
             let mut plan = reduction.plan()?;
             let fits = |plan: &Plan, sums: f64| 3.0 * plan.reach() + 4.0 < sums;
             if !fits(&plan, i32::MAX.into()) && reduction.layout.size() <= LARGEST_SORTED {
@@ -73,8 +82,8 @@ pub fn reduce(problem: &Problem, goal: Goal, stop: &Stop) -> Result<(Layout, Eng
             };
             Ok((reduction.layout, engine))
         }
-        Data::Float(matrices) => {
-            let reduction = Reduction::new(problem, matrices, goal, stop)?;
+        Data::Float(terms) => {
+            let reduction = Reduction::new(problem, terms, goal, stop)?;
             let engine = Engine::F64(reduction.form(&reduction.plan()?)?);
             Ok((reduction.layout, engine))
         }
@@ -83,8 +92,15 @@ pub fn reduce(problem: &Problem, goal: Goal, stop: &Stop) -> Result<(Layout, Eng
 
 impl Problem {
     /// The narrowest arithmetic that is exact for this problem, in which it will be searched:
-    /// `i16`, `i32`, `i64`, `i128` or `f64`.
+    /// `i16`, `i32`, `i64`, `i128` or `f64`. Where the dense searches cannot run, it is `sparse` for
+    /// a problem that is too large, and `packing` for one with capacities or rules.
     pub fn lanes(&self) -> &'static str {
+        if !self.fits_densely() {
+            return "sparse";
+        }
+        if !self.is_one_to_one() {
+            return "packing";
+        }
         let (_, engine) =
             reduce(self, Goal::Literal, &Stop::default()).expect("nothing raises this flag");
         engine.lanes()
@@ -101,11 +117,11 @@ struct Reduction<'a, T> {
 impl<'a, T: Scalar> Reduction<'a, T> {
     fn new(
         problem: &'a Problem,
-        matrices: &'a Matrices<T>,
+        terms: &'a Terms<T>,
         goal: Goal,
         stop: &'a Stop,
     ) -> Result<Self, Stopped> {
-        let (free, mut layout) = (Free::new(problem, matrices, stop)?, Layout::new(problem));
+        let (free, mut layout) = (Free::new(problem, terms, stop)?, Layout::new(problem));
         if goal == Goal::Efficient {
             let width = if free.has_placement_costs() { layout.size() } else { 0 };
             let cost = |item, location| free.placement(&layout, item, location);

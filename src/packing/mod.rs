@@ -1,0 +1,1 @@
+//! The dense search for capacities, rules and limits on moves.
