@@ -94,7 +94,7 @@ def test_a_stopped_campaign_frees_the_workers(cluster, tmp_path):
 
 @pytest.mark.usefixtures("small_pieces")
 def test_a_campaign_outlives_a_killed_worker_with_the_local_costs(cluster, tmp_path, monkeypatch):
-    monkeypatch.setattr("qaprs.bench._run._SECONDS_BETWEEN_SNAPSHOTS", 0.01)
+    monkeypatch.setattr("qaprs.bench._running.schedule._SECONDS_BETWEEN_SNAPSHOTS", 0.01)
     campaign = {"instances": ["tai35a", random_problem(30)], "algos": "vKLS", "runs": 300}
     done_at_kill = []
 

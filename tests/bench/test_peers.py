@@ -73,7 +73,7 @@ def test_a_failing_peer_is_named_with_its_trial(run_peer, tmp_path, source, caus
 
 
 def test_an_overrunning_peer_is_ended(run_peer, monkeypatch):
-    monkeypatch.setattr("qaprs.bench._peer._START_UP_SECONDS", 0)
+    monkeypatch.setattr("qaprs.bench._running.peer._START_UP_SECONDS", 0)
     with pytest.raises(InputError, match=r"overran its time limit and was ended after 0\.375 s"):
         run_peer("time.sleep(600)")
 
@@ -103,7 +103,7 @@ def test_a_mistyped_peer_leaves_the_folder_free_for_the_corrected_one(run_peer):
 
 
 def test_restarted_scipy_faq_is_no_worse_than_one_run(tmp_path, monkeypatch):
-    monkeypatch.setattr("qaprs.bench._peer._START_UP_SECONDS", 60)
+    monkeypatch.setattr("qaprs.bench._running.peer._START_UP_SECONDS", 60)
     command = f'"{sys.executable}" "{SCIPY_FAQ}" {{instance}} {{seconds}} {{seed}} {{target}}'
     (row,) = bench.run("tai12a", peers={"scipy": command}, time_limit=0.1, out=tmp_path).rows()
     problem = qaprs.load("tai12a")

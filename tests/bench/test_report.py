@@ -9,7 +9,8 @@ from scipy import stats
 import qaprs
 from bench.campaigns import edit_header, pieces, random_problem, run_costs
 from qaprs import InputError, bench
-from qaprs.bench import _curves, _paper
+from qaprs.bench import _paper
+from qaprs.bench._reporting import curves
 
 AWKWARD_NAME = r"=[red]a|b_$\x$ & <i>*"
 
@@ -146,16 +147,16 @@ def test_names_stay_text_in_plots(tmp_path):
 def test_the_time_to_target_of_trials_is_their_distribution(tmp_path):
     tally = bench.run("tai10a", "vKLS", time_limit=30, seeds=4, target="best", out=tmp_path)._tally
     times = np.array([piece["history"][-1][0] for piece in pieces(tmp_path)])
-    curves = _curves.TimeToTarget(tally, _curves.targets(tally, None)[0])
-    assert curves.chance("vKLS", times).tolist() == [(times <= at).mean() for at in times]
+    reaching = curves.TimeToTarget(tally, curves.targets(tally, None)[0])
+    assert reaching.chance("vKLS", times).tolist() == [(times <= at).mean() for at in times]
 
 
 @pytest.mark.parametrize("seeds", [None, 1])
 def test_the_time_to_target_of_a_series_compounds_the_odds_of_one_run(tmp_path, seeds):
     report = bench.run("tai20a", "vKLS", runs=50, seeds=seeds, out=tmp_path)
     odds = (costs_of(tmp_path, "tai20a", "vKLS") <= 703482 * 1.03).mean()
-    curves = _curves.TimeToTarget(report._tally, _curves.targets(report._tally, 3)[0])
-    chances = curves.chance("vKLS", report.rows()[0].seconds / 50 * np.array([0.5, 1.5, 2.5]))
+    reaching = curves.TimeToTarget(report._tally, curves.targets(report._tally, 3)[0])
+    chances = reaching.chance("vKLS", report.rows()[0].seconds / 50 * np.array([0.5, 1.5, 2.5]))
     assert 0 < odds < 1
     assert chances == pytest.approx([0, odds, 1 - (1 - odds) ** 2])
 

@@ -27,7 +27,7 @@ def test_the_default_instances_need_no_files(tmp_path):
 
 
 def test_timed_restarts_keep_the_first_costs_but_average_them_all(tmp_path, monkeypatch):
-    monkeypatch.setattr("qaprs.bench._work._COSTS_KEPT_OF_TIMED_RESTARTS", 5)
+    monkeypatch.setattr("qaprs.bench._running.work._COSTS_KEPT_OF_TIMED_RESTARTS", 5)
     (row,) = bench.run("tai12a", "BI2LS", time_limit=0.3, out=tmp_path).rows()
     (piece,) = pieces(tmp_path)
     model = qaprs.load("tai12a")._model

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from qaprs._pooling import Moments
-from qaprs.bench._curves import pareto_front
-from qaprs.bench._wilcoxon import holm, signed_rank_test
+from qaprs.bench._reporting.curves import pareto_front
+from qaprs.bench._reporting.wilcoxon import holm, signed_rank_test
 
 
 @pytest.mark.parametrize("pairs", [1, 5, 20, 50])

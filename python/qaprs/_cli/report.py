@@ -10,7 +10,7 @@ from qaprs._cli.console import note, stdout
 from qaprs._cli.options import PATH
 from qaprs._errors import InputError
 from qaprs.bench import Report
-from qaprs.bench._terminal import Rendering
+from qaprs.bench._reporting.terminal import Rendering
 
 _MOST_ROWS_IN_A_SUMMARY_TABLE = 30
 

@@ -9,8 +9,8 @@ from rich.segment import Segments
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from qaprs.bench._document import Document, Table
-from qaprs.bench._formats import printable
+from qaprs.bench._reporting.document import Document, Table
+from qaprs.bench._reporting.formats import printable
 
 _GAP = 2
 

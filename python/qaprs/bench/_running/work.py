@@ -7,9 +7,9 @@ from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._pooling import Moments
 from qaprs._problem import Problem
-from qaprs.bench import _machine, _peer
 from qaprs.bench._pieces import Finished, Piece
-from qaprs.bench._relabel import Relabelled
+from qaprs.bench._running import machine, peer
+from qaprs.bench._running.relabel import Relabelled
 
 # A minute of restarts can be millions of runs. The first few are enough to pair algorithms up.
 _COSTS_KEPT_OF_TIMED_RESTARTS = 1000
@@ -24,7 +24,7 @@ def perform(problem: Problem, piece: Piece, cancelled: Callable[[], bool]) -> Fi
         return None
     if relabelled:
         fields["permutation"] = relabelled.restore(fields["permutation"])
-    fields.update(_machine.describe())
+    fields.update(machine.describe())
     return Finished(
         instance=piece.instance.name,
         algo=piece.algo,
@@ -91,7 +91,7 @@ def _join(parts: list[_native.Outcome], piece: Piece) -> dict[str, Any]:
 
 
 def _ask_peer(problem: Problem, piece: Piece, cancelled: Callable[[], bool]) -> dict[str, Any]:
-    permutation, seconds = _peer.run(problem, piece, cancelled)
+    permutation, seconds = peer.run(problem, piece, cancelled)
     cost = problem.cost(permutation)
     return {
         "runs": 1,

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from qaprs._io import csv_text
-from qaprs.bench._document import Document, Table
+from qaprs.bench._reporting.document import Document, Table
 
 _LATEX_ESCAPES = str.maketrans(
     {character: f"\\{character}" for character in "#$%&_{}"}

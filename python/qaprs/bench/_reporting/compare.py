@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs._errors import InputError
-from qaprs.bench import _paper, _wilcoxon
+from qaprs.bench import _paper
 from qaprs.bench._plan import Cost, Instance
-from qaprs.bench._tally import Tally
+from qaprs.bench._reporting import wilcoxon
+from qaprs.bench._reporting.tally import Tally
 
 LEVEL = 0.05
 
@@ -32,7 +33,7 @@ class Comparison:
     better: str | None  # None unless the adjusted p-value is below 0.05.
 
 
-def compare(tally: Tally, first: str, second: str) -> list[Comparison]:
+def compare_pairs(tally: Tally, first: str, second: str) -> list[Comparison]:
     first, second = _find(tally, first), _find(tally, second)
     if first == second:
         raise InputError(f"A comparison needs two different algorithms, not {first} twice.")
@@ -45,10 +46,10 @@ def compare(tally: Tally, first: str, second: str) -> list[Comparison]:
     ]
     if not groups:
         raise InputError(f"{first} and {second} have no results in common yet.")
-    tests = [_wilcoxon.signed_rank_test(differences) for _, differences in groups]
-    adjusted = _wilcoxon.holm([p_value for p_value, _ in tests])
+    tests = [wilcoxon.signed_rank_test(differences) for _, differences in groups]
+    adjusted = wilcoxon.holm([p_value for p_value, _ in tests])
     groups.append((_paper.OVERALL, np.concatenate([differences for _, differences in groups])))
-    tests.append(_wilcoxon.signed_rank_test(groups[-1][1]))
+    tests.append(wilcoxon.signed_rank_test(groups[-1][1]))
     adjusted.append(tests[-1][0])
     return [
         Comparison(

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from qaprs.bench._compare import LEVEL, Comparison
-from qaprs.bench._rows import Row
+from qaprs.bench._reporting.compare import LEVEL, Comparison
+from qaprs.bench._reporting.rows import Row
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from statistics import fmean
 from qaprs._pooling import Moments
 from qaprs.bench import _paper
 from qaprs.bench._plan import Cost, Instance
-from qaprs.bench._tally import Tally
+from qaprs.bench._reporting.tally import Tally
 
 GROUPINGS = ("instance", "type", "family", "overall")
 

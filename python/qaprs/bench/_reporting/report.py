@@ -8,11 +8,16 @@ from dataclasses import asdict, fields
 from pathlib import Path
 
 from qaprs._errors import InputError
-from qaprs.bench import _compare, _document, _formats, _notes, _plots, _rows
-from qaprs.bench._compare import Comparison
-from qaprs.bench._document import Document
-from qaprs.bench._rows import GROUPINGS, Row
-from qaprs.bench._tally import Tally
+from qaprs.bench._reporting import formats, notes, plots, rows
+from qaprs.bench._reporting.compare import Comparison, compare_pairs
+from qaprs.bench._reporting.document import (
+    Document,
+    comparison_note,
+    comparison_table,
+    figures_table,
+)
+from qaprs.bench._reporting.rows import GROUPINGS, Row
+from qaprs.bench._reporting.tally import Tally
 
 FORMATS = ("table", "markdown", "csv", "latex")
 
@@ -26,17 +31,17 @@ class Report:
     @property
     def complete(self) -> bool:
         """Whether every planned trial has finished."""
-        return not any(_notes.unfinished(self._tally))
+        return not any(notes.unfinished(self._tally))
 
     def rows(self, by: str = "instance", *, paper: bool = False) -> list[Row]:
         """Figures by `instance`, `type`, `family` or `overall`; `paper` adds the paper's."""
         if by not in GROUPINGS:
             raise InputError(f"Reports are by {', '.join(GROUPINGS)}; not by {by!r}.")
-        return _rows.rows(self._tally, by, paper=paper)
+        return rows.rows(self._tally, by, paper=paper)
 
     def compare(self, first: str, second: str) -> list[Comparison]:
         """A paired comparison on each instance, and last on all of them together."""
-        return _compare.compare(self._tally, first, second)
+        return compare_pairs(self._tally, first, second)
 
     def render(
         self,
@@ -55,13 +60,13 @@ class Report:
         document = self._document(groupings, paper, compare)
         if format == "table":
             return _plain_text(document)
-        return _formats.markdown(document) if format == "markdown" else _formats.latex(document)
+        return formats.markdown(document) if format == "markdown" else formats.latex(document)
 
     def plot(self, path: str | os.PathLike[str], *, target_gap: float | None = None) -> None:
         """Draw quality against time, and the time to come within `target_gap` percent."""
         if target_gap is not None and not math.isfinite(target_gap):
             raise InputError(f"The target gap must be a percentage, not {target_gap}.")
-        _plots.draw(self._tally, Path(path), target_gap)
+        plots.draw(self._tally, Path(path), target_gap)
 
     def __str__(self) -> str:
         return self.render()
@@ -74,16 +79,16 @@ class Report:
     ) -> Document:
         if not groupings and not compare:
             groupings = ["instance", "type", "overall"]
-        tables = [_document.figures_table(by, self.rows(by, paper=paper)) for by in groupings]
-        notes = list(_notes.on_figures(self._tally, self.rows(paper=paper), paper=paper))
+        tables = [figures_table(by, self.rows(by, paper=paper)) for by in groupings]
+        remarks = list(notes.on_figures(self._tally, self.rows(paper=paper), paper=paper))
         if compare:
             comparisons = self.compare(*compare)
-            tables.append(_document.comparison_table(comparisons))
-            notes.insert(0, _document.comparison_note(comparisons[0]))
-        return Document(self._alerts(), tables, notes)
+            tables.append(comparison_table(comparisons))
+            remarks.insert(0, comparison_note(comparisons[0]))
+        return Document(self._alerts(), tables, remarks)
 
     def _alerts(self) -> list[str]:
-        return [*_notes.unfinished(self._tally), *_notes.records(self._tally)]
+        return [*notes.unfinished(self._tally), *notes.records(self._tally)]
 
     def _csv(self, groupings: list[str], paper: bool, compare: tuple[str, str] | None) -> str:
         if len(groupings) + bool(compare) > 1:
@@ -100,13 +105,13 @@ class Report:
             for record in records:
                 instance = self._tally.instances[record["instance"]]
                 record.update({name: getattr(instance, name) for name in about})
-        return _formats.comma_separated(columns, records)
+        return formats.comma_separated(columns, records)
 
 
 def _plain_text(document: Document) -> str:
     from rich.console import Console
 
-    from qaprs.bench._terminal import Rendering
+    from qaprs.bench._reporting.terminal import Rendering
 
     text = io.StringIO()
     console = Console(file=text, width=100, color_system=None, force_jupyter=False)

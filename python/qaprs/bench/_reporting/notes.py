@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from qaprs.bench import _paper
-from qaprs.bench._rows import Row
-from qaprs.bench._tally import Tally
+from qaprs.bench._reporting.rows import Row
+from qaprs.bench._reporting.tally import Tally
 
 
 def records(tally: Tally) -> Iterator[str]:

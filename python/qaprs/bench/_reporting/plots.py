@@ -11,9 +11,9 @@ import numpy as np
 
 from qaprs._errors import InputError, import_extra
 from qaprs._io import check_picture, write_picture
-from qaprs.bench import _curves, _rows
-from qaprs.bench._formats import printable
-from qaprs.bench._tally import Tally
+from qaprs.bench._reporting import curves, rows
+from qaprs.bench._reporting.formats import printable
+from qaprs.bench._reporting.tally import Tally
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888")
 _SHAPES = (("o", "-"), ("s", "--"), ("^", ":"), ("D", "-."))
@@ -38,7 +38,7 @@ def draw(tally: Tally, path: Path, target_gap: float | None) -> None:
         _time_to_target(right, tally, target_gap, styles)
         labels = [printable(algo) for algo in points]
         legend = figure.legend(handles, labels, loc="outside lower center", ncols=6, frameon=False)
-        front = _curves.pareto_front(points)
+        front = curves.pareto_front(points)
         for algo, text in zip(points, legend.get_texts(), strict=True):
             text.set_fontweight("bold" if algo in front else "normal")
         write_picture(path, figure, dpi=150)
@@ -47,7 +47,7 @@ def draw(tally: Tally, path: Path, target_gap: float | None) -> None:
 def _points(tally: Tally) -> dict[str, tuple[float, float]]:
     """Each algorithm's seconds and gap for one sample: a run or a trial, as its means are over."""
     samples = defaultdict(list)
-    for row in _rows.rows(tally, "instance", paper=False):
+    for row in rows.rows(tally, "instance", paper=False):
         if row.mean_gap_percent is not None:
             runs = max(row.runs, 1) if row.mean_over == "runs" else 1
             samples[row.algo].append((row.seconds / runs, row.mean_gap_percent))
@@ -60,7 +60,7 @@ def _points(tally: Tally) -> dict[str, tuple[float, float]]:
 def _quality(
     axes: Any, tally: Tally, points: dict[str, tuple[float, float]], styles: dict[str, Any]
 ) -> list[Any]:
-    front = _curves.pareto_front(points)
+    front = curves.pareto_front(points)
     axes.step(*zip(*map(points.get, front), strict=True), where="post", color="0.75", zorder=1)
     handles = [axes.plot(*point, **styles[algo])[0] for algo, point in points.items()]
     gaps = [gap for _, gap in points.values()]
@@ -82,11 +82,11 @@ def _quality(
 
 
 def _time_to_target(axes: Any, tally: Tally, gap: float | None, styles: dict[str, Any]) -> None:
-    targets, description = _curves.targets(tally, gap)
-    curves = _curves.TimeToTarget(tally, targets)
-    seconds = np.geomspace(*curves.span(), num=600)
+    targets, description = curves.targets(tally, gap)
+    reaching = curves.TimeToTarget(tally, targets)
+    seconds = np.geomspace(*reaching.span(), num=600)
     for algo, style in styles.items():
-        chance = curves.chance(algo, seconds)
+        chance = reaching.chance(algo, seconds)
         axes.plot(seconds, chance, drawstyle="steps-post", **{**style, "marker": ""}, linewidth=1.2)
     _label_times(axes, "Time", seconds[0], seconds[-1])
     axes.set_ylim(-0.02, 1.02)

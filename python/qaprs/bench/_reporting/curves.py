@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs.bench._plan import Cost
-from qaprs.bench._tally import Tally
+from qaprs.bench._reporting.tally import Tally
 
 
 def pareto_front(points: dict[str, tuple[float, float]]) -> list[str]:

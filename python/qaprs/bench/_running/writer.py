@@ -14,9 +14,10 @@ from pathlib import Path
 from typing import Any
 
 from qaprs._errors import InputError
-from qaprs.bench import _machine, _store
+from qaprs.bench import _store
 from qaprs.bench._pieces import Finished
 from qaprs.bench._plan import Plan
+from qaprs.bench._running import machine
 
 _SECONDS_BETWEEN_SYNCS = 5.0
 _FILE_START = f'{{"format":"{_store.FORMAT}"'.encode()
@@ -48,7 +49,7 @@ class Writer:
                 "format": _store.FORMAT,
                 "format_version": _store.FORMAT_VERSION,
                 "started": datetime.now(timezone.utc).isoformat(timespec="seconds"),
-                **_machine.describe(),
+                **machine.describe(),
                 **asdict(self.plan),
             }
         )

@@ -14,8 +14,8 @@ from qaprs._settings import (
     check_threads,
     resolve_algorithm,
 )
-from qaprs.bench import _peer
 from qaprs.bench._plan import Cost, Settings
+from qaprs.bench._running import peer
 
 DEFAULT_RUNS = 1000
 DEFAULT_TIME_LIMIT = 10.0
@@ -34,7 +34,7 @@ def algorithms(algos: str | Iterable[str] | None, peers: Mapping[str, str]) -> t
             raise InputError(f"A peer needs a name of printable characters, not {name!r}.")
         if _native.canonical_name(name):
             raise InputError(f"The peer {name} has the name of one of qaprs's own algorithms.")
-        _peer.check_command(name, command)
+        peer.check_command(name, command)
     if not names and not peers:
         raise InputError("A campaign needs at least one algorithm or peer.")
     return (*dict.fromkeys(names), *peers)

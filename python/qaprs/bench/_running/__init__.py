@@ -1,0 +1,1 @@
+"""Runs a campaign's trials and stores their results. Knows nothing of reports."""
