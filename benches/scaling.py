@@ -16,7 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import qaprs
-from qaprs._solve import search
+from qaprs._search import run
+from qaprs._settings import SearchSettings
 
 TURNS, SECONDS = 7, 0.4
 
@@ -37,7 +38,7 @@ def rate(problem: qaprs.Problem, algo: str, threads: int = 1, kernel: str = "") 
     """Moves per second for tabu search, and otherwise runs per second."""
     os.environ["QAPRS_KERNEL"] = kernel
     seconds = SECONDS if problem.n <= 100 else 8 * SECONDS
-    _, outcome = search(problem, algo, time_limit=seconds, threads=threads)
+    outcome = run(problem, SearchSettings(algo, 0, threads, time_limit=seconds))
     return (outcome.moves if algo == "tabu" else outcome.runs) / outcome.seconds
 
 

@@ -11,10 +11,14 @@ import typing as _typing
 __all__ = [
     "ALGORITHMS",
     "PAPER_ALGORITHMS",
+    "Grid",
+    "Hierarchy",
+    "Infeasible",
     "InputError",
     "InputNotice",
     "Interrupted",
     "MissingExtraError",
+    "Points",
     "Problem",
     "Result",
     "Snapshot",
@@ -22,6 +26,7 @@ __all__ = [
     "fetch",
     "load",
     "local_search",
+    "lower_bound",
     "plot",
     "quadratic_assignment",
     "read",
@@ -33,28 +38,28 @@ __all__ = [
 
 # Names are imported on first use, so that the command line can prepare before NumPy loads.
 _HOMES = {
-    "_errors": ("InputError", "InputNotice", "MissingExtraError"),
+    "_errors": ("Infeasible", "InputError", "InputNotice", "MissingExtraError"),
     "_instances": ("fetch", "load"),
     "_io": ("Solution", "read", "read_problem", "read_solution", "write_solution"),
     "_plot": ("plot",),
-    "_problem": ("Problem",),
+    "_problem": ("Grid", "Hierarchy", "Points", "Problem"),
     "_result": ("Interrupted", "Result", "Snapshot"),
     "_scipy": ("quadratic_assignment",),
     "_settings": ("ALGORITHMS", "PAPER_ALGORITHMS"),
-    "_solve": ("local_search", "solve"),
+    "_solve": ("local_search", "lower_bound", "solve"),
 }
 
 if _typing.TYPE_CHECKING:
     from qaprs import bench as bench
-    from qaprs._errors import InputError, InputNotice, MissingExtraError
+    from qaprs._errors import Infeasible, InputError, InputNotice, MissingExtraError
     from qaprs._instances import fetch, load
     from qaprs._io import Solution, read, read_problem, read_solution, write_solution
     from qaprs._plot import plot
-    from qaprs._problem import Problem
+    from qaprs._problem import Grid, Hierarchy, Points, Problem
     from qaprs._result import Interrupted, Result, Snapshot
     from qaprs._scipy import quadratic_assignment
     from qaprs._settings import ALGORITHMS, PAPER_ALGORITHMS
-    from qaprs._solve import local_search, solve
+    from qaprs._solve import local_search, lower_bound, solve
 
     __version__: str
 else:

@@ -1,6 +1,9 @@
 """Errors and notices shared by every layer."""
 
 import importlib
+import sys
+import warnings
+from collections.abc import Hashable, Sequence
 from types import ModuleType
 
 
@@ -8,6 +11,32 @@ class InputError(ValueError):
     """Bad input. The message names the cause and the place."""
 
     __module__ = "qaprs"
+
+
+class Infeasible(InputError):
+    """No layout was found that keeps every constraint.
+
+    Attributes:
+        proved: Whether it is certain that there is none.
+        rules: The rules that the nearest layout breaks, such as "Lab near X-ray 15".
+        locations: The locations that it overfills.
+        items: The items that it has no proper place for.
+    """
+
+    __module__ = "qaprs"
+
+    def __init__(
+        self,
+        message: str,
+        *,
+        proved: bool = False,
+        rules: Sequence[str] = (),
+        locations: Sequence[Hashable] = (),
+        items: Sequence[Hashable] = (),
+    ) -> None:
+        super().__init__(message)
+        self.proved = proved
+        self.rules, self.locations, self.items = list(rules), list(locations), list(items)
 
 
 class InputNotice(UserWarning):
@@ -20,6 +49,14 @@ class MissingExtraError(ImportError):
     """A feature needs an optional dependency. The message names the command that installs it."""
 
     __module__ = "qaprs"
+
+
+def notice(message: str) -> None:
+    """Warn with an `InputNotice`, at the line outside qaprs that led to it."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "qaprs":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputNotice, stacklevel=level)
 
 
 def import_extra(module: str, *, extra: str, purpose: str) -> ModuleType:

@@ -1,11 +1,15 @@
 """What a search reports, while it runs and when it ends."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, fields
-from typing import Any
+from itertools import islice
+from typing import Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+Move: TypeAlias = tuple[Hashable, Hashable, Hashable]
+_Value = TypeVar("_Value")
 
 _PLACEMENTS_SHOWN = 20
 
@@ -19,10 +23,36 @@ def gap_percent(cost: float, best_known: float | None, maximize: bool = False) -
 
 
 def json_assignment(assignment: dict[Hashable, Hashable]) -> dict[str, str | int]:
-    return {
-        str(item): location if isinstance(location, str | int) else str(location)
-        for item, location in assignment.items()
-    }
+    return {str(item): _json_label(location) for item, location in assignment.items()}
+
+
+def _json_label(label: Hashable) -> str | int:
+    return label if isinstance(label, str | int) else str(label)
+
+
+class _Deferred(Generic[_Value]):
+    """A field that may be given as a function, which is called when the field is first read.
+
+    A million labelled placements take longer to list than a search may overrun its limit.
+    """
+
+    def __init__(self, default: Callable[[], _Value] | None = None) -> None:
+        self._default = default
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, instance: object, owner: type | None = None) -> _Value:
+        value: Any = vars(instance).get(self._name, self._default) if instance else self._default
+        if value is None:
+            # To `dataclass`, which asks the class, this means that there is no default.
+            raise AttributeError(self._name)
+        if instance and callable(value):
+            value = vars(instance)[self._name] = value()
+        return value  # type: ignore[no-any-return]
+
+    def __set__(self, instance: object, value: _Value | Callable[[], _Value]) -> None:
+        vars(instance)[self._name] = value
 
 
 @dataclass(frozen=True)
@@ -35,6 +65,10 @@ class Snapshot:
         cost: The best cost so far.
         mean_cost: The mean over finished runs.
         threads: Each thread's finished runs and best cost.
+        stage: What the search is doing, such as "level 3 of 7", if it has stages.
+        bound: A cost that no layout can beat, if one is known.
+        nodes: The nodes that branch and bound has explored.
+        share_done: Its estimate of how far it has come, from 0 to 1.
     """
 
     __module__ = "qaprs"
@@ -44,6 +78,10 @@ class Snapshot:
     cost: int | float | None
     mean_cost: float | None
     threads: list[tuple[int, int | float | None]]
+    stage: str | None = None
+    bound: int | float | None = None
+    nodes: int | None = None
+    share_done: float | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,6 +102,9 @@ class Result:
         best_known: The best published cost, if the instance is a known one.
         gap_percent: How much worse than that `cost` is.
         assignment: Item to location, by label where there are labels.
+        bound: A cost that no layout can beat, if one was computed.
+        moves: (item, from, to) for each item that is not where `initial` had it, by label.
+        alternatives: Up to `keep` layouts that really differ, best first, starting with this one.
     """
 
     __module__ = "qaprs"
@@ -80,28 +121,49 @@ class Result:
     history: list[tuple[float, int | float]]
     best_known: int | None
     gap_percent: float | None
-    assignment: dict[Hashable, Hashable]
+    assignment: _Deferred[dict[Hashable, Hashable]] = _Deferred()
+    bound: int | float | None = None
+    moves: _Deferred[list[Move]] = _Deferred(list)
+    alternatives: "_Deferred[list[Result]]" = _Deferred(list)
 
     def to_dict(self) -> dict[str, Any]:
-        """The fields, as JSON can hold them."""
-        return {field.name: getattr(self, field.name) for field in fields(self)} | {
-            "permutation": self.permutation.tolist(),
+        """The fields, as JSON can hold them. Of an alternative, its cost and layout."""
+        layout = self._layout()
+        others = [other._layout() for other in self.alternatives[1:]]
+        return {
+            **{field.name: getattr(self, field.name) for field in fields(self)},
+            **layout,
             "history": [list(step) for step in self.history],
+            "alternatives": [layout, *others] if self.alternatives else [],
+        }
+
+    def _layout(self) -> dict[str, Any]:
+        return {
+            "cost": self.cost,
+            "permutation": self.permutation.tolist(),
             "assignment": json_assignment(self.assignment),
+            "moves": [list(map(_json_label, move)) for move in self.moves],
         }
 
     def __repr__(self) -> str:
         facts = {"cost": str(self.cost)}
         if self.gap_percent is not None:
             facts["gap"] = f"{self.gap_percent:.3f}% to the best known, {self.best_known}"
+        if self.bound is not None:
+            facts["bound"] = str(self.bound)
+        if self.moves:
+            facts["moves"] = str(len(self.moves))
+        if len(self.alternatives) > 1:
+            facts["alternatives"] = ", ".join(str(other.cost) for other in self.alternatives)
         facts["algo"] = f"{self.algo}, seed {self.seed}"
         facts["runs"] = f"{self.runs} in {self.seconds:.3f} s"
         facts["stop_reason"] = self.stop_reason
         facts["permutation"] = np.array2string(self.permutation, threshold=200, prefix=" " * 15)
         if self.assignment != dict(enumerate(self.permutation.tolist())):
-            pairs = [f"{item} -> {location}" for item, location in self.assignment.items()]
-            if len(pairs) > _PLACEMENTS_SHOWN:
-                pairs[_PLACEMENTS_SHOWN:] = [f"and {len(pairs) - _PLACEMENTS_SHOWN} more"]
+            shown = islice(self.assignment.items(), _PLACEMENTS_SHOWN)
+            pairs = [f"{item} -> {location}" for item, location in shown]
+            if len(self.assignment) > _PLACEMENTS_SHOWN:
+                pairs.append(f"and {len(self.assignment) - _PLACEMENTS_SHOWN} more")
             facts["assignment"] = f"\n{'':15}".join(pairs)
         return "\n".join(["Result", *(f"  {name:13}{text}" for name, text in facts.items())])
 

@@ -1,6 +1,5 @@
 """`scipy.optimize.quadratic_assignment`'s call shape, on our searches."""
 
-import warnings
 from collections.abc import Mapping
 from numbers import Number
 from typing import Any
@@ -8,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qaprs import _native, _settings
-from qaprs._errors import InputError, InputNotice
+from qaprs import _native, _search, _settings
+from qaprs._errors import InputError, notice
 from qaprs._input import numbers, placements
 from qaprs._input.axis import Axis
 from qaprs._input.table import Table, is_instance, unwrap
 from qaprs._problem import Problem
-from qaprs._solve import search
+from qaprs._solve import conclude
 
 _COMMON_OPTIONS = {"maximize", "partial_match", "rng", "time_limit"}
 _OPTIONS = {"faq": {"P0", "shuffle_input", "maxiter", "tol"}, "2opt": {"partial_guess"}}
@@ -68,7 +67,7 @@ def quadratic_assignment(
     if method == "faq":
         permutation, iterations = _frank_wolfe(problem, rng, options)
     else:
-        permutation, iterations = _search(problem, method, rng, options)
+        permutation, iterations = _solve(problem, method, rng, options)
     return OptimizeResult(
         col_ind=np.array(permutation, dtype=np.int64),
         fun=problem.cost(permutation),
@@ -81,11 +80,9 @@ def _usable_options(options: Mapping[str, Any] | None, method: str) -> dict[str,
         raise InputError(f"options must be a dict, not {type(options).__name__}")
     given, known = dict(options or {}), _COMMON_OPTIONS | _OPTIONS.get(method, _OUR_OPTIONS)
     if unknown := [str(name) for name in given if name not in known]:
-        warnings.warn(
+        notice(
             f"Unknown solver options: {', '.join(unknown)}. "
-            f"Method {method!r} takes {', '.join(sorted(known))}.",
-            InputNotice,
-            stacklevel=3,
+            f"Method {method!r} takes {', '.join(sorted(known))}."
         )
     return {name: value for name, value in given.items() if name in known and value is not None}
 
@@ -105,7 +102,10 @@ def _pairs(options: dict[str, Any], name: str, n: int) -> dict[int, int]:
         return {}
     if pairs.shape[1:] != (2,):
         raise InputError(f"{name} must have two columns, but has shape {pairs.shape}")
-    return placements.from_pairs(pairs.tolist(), Axis("A node", n), Axis("B node", n), name)
+    axes = Axis("A node", n), Axis("B node", n)
+    placed = placements.from_pairs(pairs.tolist(), *axes, name)
+    placements.check_distinct(list(placed.values()), list(placed), *axes, name)
+    return placed
 
 
 def _generator(rng: Any) -> "np.random.Generator":
@@ -117,7 +117,7 @@ def _generator(rng: Any) -> "np.random.Generator":
         raise InputError(f"rng must be a NumPy Generator or a seed for one, not {rng!r}") from None
 
 
-def _search(
+def _solve(
     problem: Problem, method: str, rng: "np.random.Generator", options: dict[str, Any]
 ) -> tuple[list[int], int]:
     guess = _pairs(options, "partial_guess", problem.n)
@@ -125,10 +125,11 @@ def _search(
     initial = _complete(problem, guess, rng) if guess else None
     if method == "2opt":
         limits |= {"runs": 1, "threads": 1}
-        _, outcome = search(problem, "FI2LS", seed=rng, initial=initial, **limits)
-        return outcome.permutation, outcome.moves + 1
-    _, outcome = search(problem, method, seed=rng, initial=initial, **limits)
-    return outcome.permutation, outcome.runs
+    algo = "FI2LS" if method == "2opt" else method
+    settings = _settings.SearchSettings.checked(problem, algo, seed=rng, initial=initial, **limits)
+    outcome = _search.run(problem, settings)
+    result = conclude(problem, settings, _search.Found.of(outcome))
+    return result.permutation.tolist(), outcome.moves + 1 if method == "2opt" else result.runs
 
 
 def _complete(problem: Problem, guess: dict[int, int], rng: "np.random.Generator") -> list[int]:
@@ -153,7 +154,7 @@ def _frank_wolfe(
         shuffled = problem.distance[np.ix_(order, order)]
         problem = Problem(problem.flow, shuffled, fixed=problem.fixed, maximize=problem.maximize)
     limit = options.get("time_limit")
-    try:
+    with problem._explaining():
         permutation, iterations = _native.frank_wolfe(
             problem._model,
             start=start,
@@ -161,8 +162,6 @@ def _frank_wolfe(
             tolerance=_settings.check_positive(options.get("tol", 0.03), "tol"),
             time_limit=None if limit is None else _settings.check_positive(limit, "time_limit"),
         )
-    except _native.Refused as error:
-        raise InputError(str(error)) from None
     return order[permutation].tolist(), iterations
 
 

@@ -1,18 +1,19 @@
-"""Checks the arguments of a search: its algorithm, limits, seed and threads."""
+"""Checks the arguments of a search, once, for local, cluster and benchmark runs alike."""
 
 import difflib
-import math
-import os
-from contextlib import suppress
-from numbers import Real
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from qaprs import _native
-from qaprs._errors import InputError
-from qaprs._input.axis import whole_number
+from qaprs import _instances, _native
+from qaprs._cpus import available_threads as available_threads
+from qaprs._errors import InputError, notice
+from qaprs._input import amounts
+from qaprs._input.axis import finite_number, whole_number
+from qaprs._input.numbers import Numbers
+from qaprs._input.placements import Indices
+from qaprs._problem import Problem, check_problem
 
 ALGORITHMS = tuple(name for name, _, _ in _native.algorithms())
 PAPER_ALGORITHMS = tuple(name for name, _, in_paper in _native.algorithms() if in_paper)
@@ -20,7 +21,77 @@ PAPER_ALGORITHMS = tuple(name for name, _, in_paper in _native.algorithms() if i
 # The core applies these when it is given no limit.
 DEFAULT_SECONDS, DEFAULT_PAPER_RUNS = 10.0, 1000
 
-_CPU_QUOTA = Path("/sys/fs/cgroup/cpu.max")
+MOST_KEPT = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class SearchSettings:
+    """All that a search takes besides its problem. It is by index, so it can go to any worker.
+
+    Attributes:
+        first_run: The number of the first run, so that a series of descents can be cut up.
+        keep_costs: Whether to record the cost of each run.
+    """
+
+    algo: str
+    seed: int
+    threads: int
+    time_limit: float | None = None
+    runs: int | None = None
+    target: int | float | None = None
+    initial: Indices | None = None
+    max_moves: int | None = None
+    move_cost: Numbers | None = None
+    keep: int = 1
+    first_run: int = 0
+    keep_costs: bool = False
+
+    @classmethod
+    def checked(
+        cls,
+        problem: Problem,
+        algo: str,
+        *,
+        time_limit: object = None,
+        runs: object = None,
+        target: object = None,
+        seed: object = 0,
+        threads: int | None = None,
+        initial: object = None,
+        max_moves: object = None,
+        move_cost: object = None,
+        keep: object = 1,
+    ) -> "SearchSettings":
+        """From the arguments of `solve`, as a user gave them."""
+        check_problem(problem)
+        for name, value in {"max_moves": max_moves, "move_cost": move_cost}.items():
+            if value is not None and initial is None:
+                raise InputError(f"{name} needs initial, the layout that moves are counted from")
+        return cls(
+            algo=resolve_algorithm(algo),
+            seed=check_seed(seed),
+            threads=check_threads(threads),
+            time_limit=None if time_limit is None else check_positive(time_limit, "time_limit"),
+            runs=None if runs is None else check_count(runs, "runs"),
+            target=None if target is None else check_target(target, _instances.best_known(problem)),
+            keep=check_count(keep, "keep", MOST_KEPT),
+            max_moves=None if max_moves is None else check_count(max_moves, "max_moves", least=0),
+            move_cost=None if move_cost is None else _move_costs(problem, move_cost),
+            initial=None if initial is None else _start(problem, initial),
+        )
+
+
+def _move_costs(problem: Problem, move_cost: object) -> Numbers:
+    return amounts.for_each(move_cost, problem._items, "move_cost", default=0)
+
+
+def _start(problem: Problem, initial: object) -> Indices:
+    layout = problem._layout(initial, "initial")
+    if broken := problem._constraints.breaches(layout):
+        first = next(problem._constraints.sentences(broken, layout))
+        more = f" (and {len(broken) - 1:,} more)" if len(broken) > 1 else ""
+        notice(f"the initial layout breaks a constraint, and will be repaired: {first}{more}")
+    return layout
 
 
 def resolve_algorithm(name: str) -> str:
@@ -39,20 +110,10 @@ def resolve_algorithm(name: str) -> str:
     raise InputError(f"unknown algorithm {name!r}.{hint} `qaprs algos` lists them all.")
 
 
-def available_threads() -> int:
-    """The CPUs this process may use, which affinity or a container's quota can limit."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    count = len(affinity(0)) if affinity else os.cpu_count() or 1
-    with suppress(OSError, ValueError, ZeroDivisionError):
-        quota, period = map(int, _CPU_QUOTA.read_text().split())
-        count = min(count, math.ceil(quota / period))
-    return max(1, min(count, _native.MAX_THREADS))
-
-
-def check_count(value: object, name: str, most: int = 2**63 - 1) -> int:
+def check_count(value: object, name: str, most: int = 2**63 - 1, *, least: int = 1) -> int:
     count = whole_number(value)
-    if count is None or count < 1:
-        raise InputError(f"{name} must be a whole number, at least 1, not {value!r}")
+    if count is None or count < least:
+        raise InputError(f"{name} must be a whole number, at least {least}, not {value!r}")
     if count > most:
         raise InputError(f"{name} can be at most {most:,}, not {value!r}")
     return count
@@ -65,7 +126,7 @@ def check_threads(threads: int | None) -> int:
 
 
 def check_positive(value: object, name: str) -> float:
-    number = _finite(value)
+    number = finite_number(value)
     if number is None or number <= 0:
         raise InputError(f"{name} must be a finite number above 0, not {value!r}")
     return number
@@ -76,7 +137,7 @@ def check_target(target: object, best_known: int | None) -> int | float:
         if best_known is None:
             raise InputError("target is 'best', but this problem has no best known cost")
         return best_known
-    number = _finite(target)
+    number = finite_number(target)
     if number is None:
         raise InputError(f"target must be a finite number or 'best', not {target!r}")
     whole = whole_number(target)
@@ -100,10 +161,3 @@ def check_seed(seed: Any) -> int:
 def check_progress(progress: object) -> None:
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function, not {progress!r}")
-
-
-def _finite(value: object) -> float | None:
-    with suppress(OverflowError):
-        if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
-            return float(value)
-    return None

@@ -1,14 +1,20 @@
-"""Runs searches."""
+"""The public ways to search, and to bound what a search can find."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
-from qaprs import _instances, _native, _settings
-from qaprs._errors import InputError
+from qaprs import _instances, _native, _search, _settings
+from qaprs._errors import notice
+from qaprs._input.axis import Labels, assignment
+from qaprs._input.placements import Indices
 from qaprs._problem import Problem, check_problem
-from qaprs._result import Interrupted, Result, Snapshot, gap_percent
+from qaprs._result import Interrupted, Move, Result, Snapshot, gap_percent
+from qaprs._settings import SearchSettings
+
+_CUT_OFF = ("time_limit", "callback", "interrupted")
 
 
 def solve(
@@ -21,6 +27,10 @@ def solve(
     seed: "int | np.random.Generator | None" = 0,
     threads: int | None = None,
     initial: Any = None,
+    max_moves: int | None = None,
+    move_cost: Any = None,
+    keep: int = 1,
+    scheduler: Any = None,
     progress: Callable[[Snapshot], object] | None = None,
 ) -> Result:
     """Search for the best layout until the first limit is reached.
@@ -35,26 +45,42 @@ def solve(
         runs: Descents for the paper's algorithms; candidates improved for the others.
         target: A cost that is good enough, or "best" for the best known.
         seed: The same seed and `runs` give the same answer. None draws a fresh one.
-        threads: By default, the CPUs this process may use.
-        initial: A layout to start the first run from. The result is no worse.
+        threads: By default, the CPUs this process may use; on a cluster, 1 for each search.
+        initial: A layout to start from. The result is no worse, unless it had to be repaired.
+        max_moves: How many items may end somewhere other than `initial` has them.
+        move_cost: What moving an item is worth, for all or for each. It is not added to the cost.
+        keep: How many different layouts to return, in `Result.alternatives`.
+        scheduler: A Dask scheduler's address, or a client, to search on all its workers.
         progress: Called on this thread about ten times a second. Returning True stops the search.
 
     Raises:
         InputError: If an argument is bad.
+        Infeasible: If no layout was found that keeps every constraint.
         Interrupted: On Ctrl-C, with the best so far.
     """
-    result, _ = search(
+    _settings.check_progress(progress)
+    settings = SearchSettings.checked(
         problem,
         algo,
         time_limit=time_limit,
         runs=runs,
         target=target,
         seed=seed,
-        threads=threads,
+        threads=1 if threads is None and scheduler is not None else threads,
         initial=initial,
-        progress=progress,
+        max_moves=max_moves,
+        move_cost=move_cost,
+        keep=keep,
     )
-    return result
+    # Looked up first, so that a Ctrl-C cannot fall between an answer and its return.
+    best_known = _instances.best_known(problem)
+    if scheduler is None:
+        found = _search.Found.of(_search.run(problem, settings, progress))
+    else:
+        from qaprs import _cluster
+
+        found = _cluster.run(problem, settings, scheduler, progress)
+    return conclude(problem, settings, found, best_known)
 
 
 def local_search(
@@ -65,95 +91,86 @@ def local_search(
     seed: "int | np.random.Generator | None" = 0,
 ) -> Result:
     """Improve `permutation` by one run of `algo`, on one thread."""
-    start = feasible_start(problem, permutation, "permutation")
+    check_problem(problem)
+    start = problem._layout(permutation, "permutation")
     return solve(problem, algo, runs=1, seed=seed, threads=1, initial=start)
 
 
-def search(
+def lower_bound(
     problem: Problem,
-    algo: str,
-    *,
     time_limit: float | None = None,
-    runs: int | None = None,
-    target: object = None,
-    seed: object = 0,
+    *,
     threads: int | None = None,
-    initial: Any = None,
     progress: Callable[[Snapshot], object] | None = None,
-) -> tuple[Result, _native.Outcome]:
-    """`solve`, with the core's own account of the search as well."""
+) -> int | float:
+    """A number that no layout's cost is below; or above, if the problem is maximised.
+
+    More time gives a stronger bound. Ctrl-C, like True from `progress`, returns the bound so far.
+    """
     check_problem(problem)
-    algo = _settings.resolve_algorithm(algo)
     _settings.check_progress(progress)
     if time_limit is not None:
         time_limit = _settings.check_positive(time_limit, "time_limit")
-    best_known = _instances.best_known(problem)
-    seed = _settings.check_seed(seed)
-    try:
-        outcome = _native.solve(
+    with problem._explaining():
+        return _native.lower_bound(
             problem._model,
-            algo,
-            seed=seed,
             threads=_settings.check_threads(threads),
             time_limit=time_limit,
-            runs=None if runs is None else _settings.check_count(runs, "runs"),
-            target=None if target is None else _settings.check_target(target, best_known),
-            initial=None if initial is None else feasible_start(problem, initial, "initial"),
-            progress=None if progress is None else lambda state: _report(state, progress),
+            progress=_search.relay(progress),
         )
-    except _native.Refused as error:
-        raise InputError(str(error)) from None
-    result = conclude(
-        problem,
-        outcome.permutation,
-        outcome.cost,
-        best_known,
-        algo=algo,
-        seed=seed,
-        runs=outcome.runs,
-        mean_cost=outcome.mean_cost,
-        seconds=outcome.seconds,
-        stop_reason=outcome.stop_reason,
-        history=outcome.history,
-    )
-    return result, outcome
 
 
 def conclude(
-    problem: Problem,
-    permutation: list[int],
-    cost: int | float,
-    best_known: int | None,
-    **search: Any,
+    problem: Problem, settings: SearchSettings, found: _search.Found, best_known: int | None = None
 ) -> Result:
-    """A `Result` from the fields that only the search knows; raises it if that was interrupted."""
-    history = search["history"]
-    result = Result(
-        permutation=np.array(permutation, dtype=np.int64),
-        cost=cost,
-        seconds_to_best=history[-1][0] if history else 0.0,
-        best_known=best_known,
-        gap_percent=gap_percent(cost, best_known, problem.maximize),
-        assignment=problem._assignment(permutation),
-        **search,
-    )
-    if result.stop_reason == "interrupted":
+    """The `Result` of a search, which is raised if the search was interrupted."""
+    labels = problem.items, problem.locations
+    runner_up_reason = "converged" if found.stop_reason == "optimal" else found.stop_reason
+    alternatives = [
+        Result(
+            permutation=layout.copy(),
+            cost=cost,
+            algo=settings.algo,
+            seed=settings.seed,
+            runs=found.runs,
+            mean_cost=found.mean_cost,
+            seconds=found.seconds,
+            seconds_to_best=found.history[-1][0] if found.history else 0.0,
+            stop_reason=found.stop_reason if cost == found.layouts[0][1] else runner_up_reason,
+            history=found.history,
+            best_known=best_known,
+            gap_percent=gap_percent(cost, best_known, problem.maximize),
+            assignment=partial(assignment, *labels, layout),
+            bound=found.bound,
+            moves=partial(_moves, *labels, settings.initial, layout),
+        )
+        for layout, cost in found.layouts
+    ]
+    # `replace` would read the fields that are put off.
+    best: dict[str, Any] = vars(alternatives[0]) | {"alternatives": alternatives}
+    result = Result(**best)
+    if not found.runs and found.stop_reason in _CUT_OFF:
+        notice(
+            f"the search was cut off after {found.seconds:.2g} s, before its first run ended, "
+            "so the layout may be far from the best; give it more time"
+        )
+    if found.stop_reason == "interrupted":
         raise Interrupted(result)
     return result
 
 
-def feasible_start(problem: Problem, permutation: Any, where: str) -> list[int]:
-    check_problem(problem)
-    indices = problem._indices(permutation, where)
-    if broken := problem._violations(indices):
-        more = f" (and {len(broken) - 1} more)" if len(broken) > 1 else ""
-        raise InputError(f"{where} breaks a constraint: {broken[0]}{more}")
-    return indices
-
-
-def _report(state: _native.Snapshot, progress: Callable[[Snapshot], object]) -> bool:
-    answer = progress(
-        Snapshot(state.seconds, state.runs, state.cost, state.mean_cost, state.threads)
-    )
-    # Only True stops the search: `lambda s: log.write(...)` returns a count by accident.
-    return answer is True or answer is np.True_
+def _moves(
+    items: Labels | None, locations: Labels | None, before: Indices | None, after: Indices
+) -> list[Move]:
+    if before is None:
+        return []
+    moved = np.flatnonzero(before != after)
+    columns = [
+        indices.tolist() if labels is None else [labels[index] for index in indices.tolist()]
+        for labels, indices in (
+            (items, moved),
+            (locations, before[moved]),
+            (locations, after[moved]),
+        )
+    ]
+    return list(zip(*columns, strict=True))

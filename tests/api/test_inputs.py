@@ -146,10 +146,10 @@ def test_graphs_keep_their_nodes_weights_and_loops():
         (pd.DataFrame(0, [*"ab"], [*"ac"]), "'b' missing, 'c' not known"),
         (pd.DataFrame(0, [*"aa"], [*"ab"]), "'a' is repeated"),
         (nx.Graph([("a", "b", {"weight": "far"})]), "from 'a' to 'b' weighs 'far'"),
-        (sparse.coo_array((10**7, 10**7)), "limit is n = 5,000"),
+        (sparse.coo_array((10**7, 10**7)), "10,000,000 items, but the limit is 2,000,000"),
         (np.broadcast_to(np.int8(1), (10**6, 10**6)), "limit is n = 5,000"),
         ([[0] * 10**5] * 10**5, "limit is n = 5,000"),
-        (nx.empty_graph(5001), "limit is n = 5,000"),
+        (nx.empty_graph(5001), "5001 items, but distance has only 3 locations"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -32,7 +32,7 @@ LABELS = {"items": ["saw", "lathe", "oven"], "locations": ["north", "east", "sou
         ),
         ({"allowed": 2 * np.eye(3)}, "must be True or False"),
         ({"linear": np.zeros((3, 2))}, "linear must be 3 x 3"),
-        ({"coordinates": np.zeros((3, 3))}, "coordinates must be 3 x 2"),
+        ({"coordinates": np.zeros((3, 4))}, "coordinates must be 3 x 2"),
         ({"items": ["saw"]}, "1 labels for 3 items"),
         ({"maximize": "no"}, "True or False"),
     ],

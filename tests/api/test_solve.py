@@ -66,13 +66,15 @@ def test_local_search_is_one_descent_from_the_given_start():
     assert qaprs.local_search(PROBLEM, result.permutation, "BI2LS").assignment == result.assignment
 
 
-def test_a_start_that_breaks_a_constraint_is_refused_by_label():
+def test_a_start_that_breaks_a_constraint_is_repaired_with_a_notice():
     labels = {"items": [*"abc"], "locations": [*"xyz"]}
     problem = random_problem(3, fixed={"a": "y"}, allowed=1 - np.eye(3), **labels)
-    with pytest.raises(qaprs.InputError, match=r"'a' is at location 'z', but is fixed at .*'y'"):
-        qaprs.solve(problem, initial=[2, 0, 1])
-    with pytest.raises(qaprs.InputError, match="'c' is at location 'z', where it is not allowed"):
-        qaprs.local_search(problem, ["y", "x", "z"])
+    only_layout = {"a": "y", "b": "z", "c": "x"}
+    with pytest.warns(qaprs.InputNotice, match=r"'a' is at location 'z', but is fixed at .*'y'"):
+        assert qaprs.solve(problem, initial=[2, 0, 1]).assignment == only_layout
+    with pytest.warns(qaprs.InputNotice, match="'c' is at location 'z', where it is not") as seen:
+        assert qaprs.local_search(problem, ["y", "x", "z"]).assignment == only_layout
+    assert seen[0].filename == __file__
 
 
 def test_progress_runs_on_the_calling_thread_and_only_true_stops_it():
@@ -134,4 +136,5 @@ def test_a_bad_argument_is_refused_by_name(name, value, message):
 def test_the_lists_of_algorithms():
     assert len(set(qaprs.PAPER_ALGORITHMS)) == 22
     others = set(qaprs.ALGORITHMS) - set(qaprs.PAPER_ALGORITHMS)
-    assert others == {"auto", "tabu", "anneal", "faq", "ils", "memetic"}
+    large_or_constrained = {"multilevel", "packing", "exact"}
+    assert others == {"auto", "tabu", "anneal", "faq", "ils", "memetic"} | large_or_constrained

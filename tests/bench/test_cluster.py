@@ -50,7 +50,7 @@ def cluster(tmp_path_factory):
 def test_spread_runs_give_the_local_answer(cluster, maximize):
     problem = random_problem(18, maximize=maximize, items=[f"item {i}" for i in range(18)])
     options = {"runs": 41, "seed": 2, "initial": range(18)}
-    spread = _cluster.solve(problem, "vkls", scheduler=cluster.address, **options)
+    spread = qaprs.solve(problem, "vkls", scheduler=cluster.address, **options)
     local = qaprs.solve(problem, "vKLS", **options)
     assert (spread.cost, spread.assignment) == (local.cost, local.assignment)
     assert (spread.runs, spread.stop_reason, spread.history[-1][1]) == (41, "runs", local.cost)
@@ -59,7 +59,7 @@ def test_spread_runs_give_the_local_answer(cluster, maximize):
 
 def test_other_algorithms_search_from_consecutive_seeds(cluster):
     problem = qaprs.load("tai30a")
-    spread = _cluster.solve(problem, "tabu", scheduler=cluster.address, runs=4, seed=8)
+    spread = qaprs.solve(problem, "tabu", scheduler=cluster.address, runs=4, seed=8)
     alone = [qaprs.solve(problem, "tabu", runs=2, seed=seed, threads=1).cost for seed in (8, 9)]
     assert (spread.cost, spread.runs) == (min(alone), 4)
 
@@ -73,7 +73,7 @@ def test_ctrl_c_brings_back_the_best_so_far(cluster):
             raise KeyboardInterrupt
 
     with pytest.raises(qaprs.Interrupted) as caught:
-        _cluster.solve(
+        qaprs.solve(
             problem, "tabu", scheduler=cluster.address, time_limit=3600, progress=interrupt_once
         )
     assert problem.cost(caught.value.result.permutation) == caught.value.result.cost <= seen[0]

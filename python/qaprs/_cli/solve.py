@@ -66,7 +66,7 @@ def solve(
     start = None
     if initial is not None:
         solution = source.read_solution(initial, problem)
-        start = _solve.feasible_start(problem, solution.permutation, str(initial))
+        start = problem._indices(solution.permutation, str(initial))
         for remark in solution.notes:
             note(f"{initial}: {remark}")
 
@@ -75,11 +75,7 @@ def solve(
         search = partial(_solve.solve, problem, algo, initial=start, **limits)
         where = f"{count_text(limits['threads'], 'thread')}, {_native.kernel()} kernel"
     else:
-        from qaprs import _cluster
-
-        search = partial(
-            _cluster.solve, problem, algo, scheduler=scheduler, initial=start, **limits
-        )
+        search = partial(_solve.solve, problem, algo, scheduler=scheduler, initial=start, **limits)
         where = f"the cluster at {printable(scheduler)}"
     title = f"Solving {problem_text(problem)} with {algo} on {where}"
     watched = Watched(

@@ -7,45 +7,63 @@ import time
 import uuid
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from qaprs import _native
-from qaprs._errors import InputError, InputNotice, import_extra
+from qaprs._errors import InputError, import_extra, notice
 from qaprs._problem import Problem
 
 _CONNECT_SECONDS = 10
+_ENCRYPTED = ("tls://", "wss://")
 _SECONDS_BETWEEN_WORKER_COUNTS = 1.0
 
 
 class Cluster:
-    """Runs `function(problem, task, cancelled)` on workers, and again if a worker is lost."""
+    """Runs `function(problem, task, cancelled)` on workers, and again if a worker is lost.
+
+    The workers get the problem without its labels, whose classes they may not have.
+    """
 
     def __init__(self, client: Any, address: str) -> None:
         self._client = client
         self._address = address
-        self._problems: dict[str, Any] = {}
+        self._problems: dict[Problem, Any] = {}
+        self._topics: list[str] = []
         self._running: set[Any] = set()
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self._slots, self._counted = 0, -float("inf")
+        self._threads: dict[str, int] = {}
+        self._counted = -float("inf")
         if not self.slots:
-            message = f"The scheduler at {address} has no workers yet. Waiting for them."
-            warnings.warn(message, InputNotice, stacklevel=2)
+            notice(f"The scheduler at {address} has no workers yet. Waiting for them.")
 
     @property
     def slots(self) -> int:
-        """How many tasks the workers can run at once. Workers come and go."""
+        """How many tasks the workers can run at once."""
+        return len(self.seats())
+
+    def seats(self) -> list[str]:
+        """Each worker's address, once for each of its threads, in turns. Workers come and go."""
         if time.monotonic() - self._counted > _SECONDS_BETWEEN_WORKER_COUNTS:
             with self._connected():
-                self._slots = sum(self._client.nthreads().values())
+                self._threads = self._client.nthreads()
             self._counted = time.monotonic()
-        return self._slots
+        turns = range(max(self._threads.values(), default=0))
+        return [worker for turn in turns for worker, count in self._threads.items() if turn < count]
 
-    def submit(self, function: Callable[..., Any], problem: Problem, task: object) -> None:
+    def clock(self) -> float:
+        """The scheduler's time, which is the one that every worker can tell."""
         with self._connected():
-            future = self._client.submit(
-                _run, _native.VERSION, function, self._send(problem), task, key=_new_key("search")
-            )
+            return float(self._client.run_on_scheduler(time.time))
+
+    def submit(
+        self, function: Callable[..., Any], problem: Problem, task: object, at: str | None = None
+    ) -> None:
+        """`at` names the worker to prefer. Dask's own choice is the one that has the problem."""
+        place = {} if at is None else {"workers": [at], "allow_other_workers": True}
+        with self._connected():
+            arguments = _native.VERSION, function, self._send(problem), task
+            future = self._client.submit(_run, *arguments, key=_new_key("search"), **place)
         self._running.add(future)
         future.add_done_callback(self._finished.put)
 
@@ -77,20 +95,27 @@ class Cluster:
         """Have `handler` called, on another thread, with what workers log under `topic`."""
         with self._connected():
             self._client.subscribe_topic(topic, lambda event: handler(event[1]))
+        self._topics.append(topic)
 
     def signal(self, event: str) -> None:
         with self._connected():
             distributed().Event(event, client=self._client).set()
 
+    def release(self) -> None:
+        """Leave nothing running or stored, for a client that lives on."""
+        with suppress(ConnectionError), self._connected():
+            self._client.cancel([*self._running, *self._problems.values()])
+            for topic in self._topics:
+                self._client.unsubscribe_topic(topic)
+
     def _send(self, problem: Problem) -> Any:
-        if problem.fingerprint not in self._problems:
+        if problem not in self._problems:
+            bare = pickle.dumps(problem._arguments(labelled=False))
             # A task, not `scatter`: the scheduler keeps it, so it outlives the workers holding it.
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
-                self._problems[problem.fingerprint] = self._client.submit(
-                    pickle.loads, pickle.dumps(problem), key=_new_key("problem")
-                )
-        return self._problems[problem.fingerprint]
+                self._problems[problem] = self._client.submit(_build, bare, key=_new_key("problem"))
+        return self._problems[problem]
 
     @contextmanager
     def _connected(self) -> Iterator[None]:
@@ -106,16 +131,44 @@ class Cluster:
 
 
 @contextmanager
-def connect(address: str) -> Iterator[Cluster]:
+def connect(scheduler: Any) -> Iterator[Cluster]:
+    """To an address, or through a user's own client, which stays open."""
+    if isinstance(scheduler, str):
+        with _client(scheduler) as client:
+            yield Cluster(client, scheduler)
+        return
+    if not isinstance(scheduler, distributed().Client):
+        raise InputError(
+            "scheduler must be an address such as tcp://HOST:8786, or a Dask Client, "
+            f"not {type(scheduler).__name__}"
+        )
+    if scheduler.status != "running" or scheduler.asynchronous:
+        raise InputError("The Dask client must be open, and not asynchronous.")
+    cluster = Cluster(scheduler, scheduler.scheduler.address)
+    try:
+        yield cluster
+    finally:
+        cluster.release()
+
+
+@contextmanager
+def _client(address: str) -> Iterator[Any]:
     _check_address(address)
+    if address.startswith(_ENCRYPTED):
+        _check_certificates(address)
     try:
         client = distributed().Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except RuntimeError as error:
+        raise ConnectionError(f"Cannot connect to the scheduler at {address}: {error}") from error
     except OSError as error:
+        if isinstance(error, distributed().comm.core.FatalCommClosedError):
+            cause = error.__cause__ or error
+            raise ConnectionError(f"TLS failed with the scheduler at {address}: {cause}") from error
         raise ConnectionError(
             f"No Dask scheduler answered at {address} within {_CONNECT_SECONDS} s."
         ) from error
     try:
-        yield Cluster(client, address)
+        yield client
     finally:
         # Closing a client that has lost its scheduler logs a traceback of no use to anyone.
         log = logging.getLogger("distributed.client")
@@ -142,6 +195,26 @@ def _check_address(address: str) -> None:
         raise InputError(
             f"A scheduler's address looks like tcp://HOST:8786, not {address!r}."
         ) from None
+
+
+def _check_certificates(address: str) -> None:
+    advice = (
+        "Dask reads them from its configuration, or from the variables "
+        "DASK_DISTRIBUTED__COMM__TLS__CA_FILE, DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT and "
+        "DASK_DISTRIBUTED__COMM__TLS__CLIENT__KEY."
+    )
+    try:
+        context = distributed().Security().get_connection_args("client")["ssl_context"]
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"The certificates for {address} are unusable: {error}. {advice}"
+        ) from None
+    if context is None:
+        raise InputError(f"{address} needs certificates, and none are set. {advice}")
+
+
+def _build(arguments: bytes) -> Problem:
+    return Problem(**pickle.loads(arguments))
 
 
 def _new_key(kind: str) -> str:

@@ -2,51 +2,52 @@
 
 import time
 import uuid
-import warnings
-from collections.abc import Callable
 from typing import Any
 
 from qaprs._cluster.connection import Cluster
-from qaprs._cluster.share import Found, Share, search
-from qaprs._errors import InputNotice
+from qaprs._cluster.share import HandedIn, Share, search
+from qaprs._errors import notice
 from qaprs._pooling import Moments
 from qaprs._problem import Problem
 from qaprs._result import Snapshot
+from qaprs._search import Found, Watcher, wants_to_stop
+from qaprs._settings import SearchSettings
 
-_START_UP_SECONDS = 2.0
 _SECONDS_TO_HAND_IN = 5.0
+# A share that has not been heard from is queued behind somebody else's work.
+_SECONDS_FOR_A_SILENT_SHARE = 0.3
 
 
 class Searches:
     """The shares of one search, from their start until they have handed in what they found."""
 
-    def __init__(self, cluster: Cluster, problem: Problem) -> None:
-        self.sign = -1 if problem.maximize else 1
-        self.found: list[Found] = []
-        self._cluster, self._problem = cluster, problem
+    def __init__(self, cluster: Cluster, problem: Problem, time_limit: float | None) -> None:
+        self.found: dict[int, Found] = {}
+        self.infeasible: dict[int, tuple[Any, ...]] = {}
+        self._sign = -1 if problem.maximize else 1
+        self._cluster, self._problem, self._time_limit = cluster, problem, time_limit
         self._channel = f"qaprs-{uuid.uuid4().hex}"
-        self._states: dict[int, tuple[int, int | float | None, float | None]] = {}
+        self._count = 0
+        self._heard: dict[int, Snapshot] = {}
         self._improvements: list[tuple[float, int | float]] = []
         self._stop_reason, self._stopped_at = "", float("inf")
-        self._started = time.monotonic()
         cluster.listen(self._channel, self._hear)
+        self._deadline = None if time_limit is None else cluster.clock() + time_limit
+        self._started = time.monotonic()
 
-    def start(self, algo: str, arguments: dict[str, Any]) -> None:
-        share = Share(self._channel, len(self._states), algo, arguments)
-        self._states[share.index] = (0, None, None)
-        self._cluster.submit(search, self._problem, share)
+    def start(self, settings: SearchSettings, worker: str) -> None:
+        share = Share(self._channel, self._count, settings, self._deadline)
+        self._count += 1
+        self._cluster.submit(search, self._problem, share, worker)
 
-    def finish(
-        self, time_limit: float | None, progress: Callable[[Snapshot], object] | None
-    ) -> str:
+    def finish(self, progress: Watcher | None) -> str:
         """Wait for the shares, stop them when it is time, and say why the search ended."""
-        while len(self.found) < len(self._states) and not self._has_given_up():
+        while self._awaited() and not self._has_given_up():
             try:
                 self._collect()
-                # A share whose worker died starts afresh, and must not get its whole time again.
-                if time_limit and self._seconds() > time_limit + _START_UP_SECONDS:
+                if self._time_limit and self._seconds() > self._time_limit:
                     self._stop("time_limit")
-                if progress and progress(self.snapshot()) is True:
+                if progress and wants_to_stop(progress(self.snapshot())):
                     self._stop("callback")
             except KeyboardInterrupt:
                 self._stop("interrupted")
@@ -54,47 +55,69 @@ class Searches:
             except ConnectionError as error:
                 if not self.found:
                     raise
-                warnings.warn(f"{error} This is the best handed in.", InputNotice, stacklevel=2)
+                notice(f"{error} This is the best handed in.")
                 return "interrupted"
         if not self.found and self._stop_reason == "interrupted":
             raise KeyboardInterrupt
-        if not self.found:
+        if not self.found and not self.infeasible:
             raise ConnectionError("The cluster's workers left before any had a result.")
-        reasons = {each.stop_reason for each in self.found}
-        return self._stop_reason or ("time_limit" if "time_limit" in reasons else min(reasons))
+        reasons = {each.stop_reason for each in self.found.values()}
+        settled = [reason for reason in ("optimal", "target") if reason in reasons]
+        if settled and self._stop_reason != "interrupted":
+            return settled[0]
+        timed_out = "time_limit" in reasons
+        return self._stop_reason or ("time_limit" if timed_out else min(reasons, default=""))
 
     def snapshot(self) -> Snapshot:
-        states = self._states | {f.index: (f.runs, f.cost, f.mean_cost) for f in self.found}
+        states = [self._state(index) for index in range(self._count)]
         moments = Moments()
-        for runs, _, mean in states.values():
-            moments.add(runs, mean or 0.0)
-        costs = [cost for _, cost, _ in states.values() if cost is not None]
+        for state in states:
+            moments.add(state.runs, state.mean_cost or 0.0)
+        costs = [state.cost for state in states if state.cost is not None]
+        bounds = [state.bound for state in states if state.bound is not None]
         return Snapshot(
             seconds=self._seconds(),
             runs=moments.count,
-            cost=min(costs, key=lambda cost: self.sign * cost, default=None),
+            cost=min(costs, key=lambda cost: self._sign * cost, default=None),
             mean_cost=moments.mean if moments.count else None,
-            threads=[(runs, cost) for runs, cost, _ in states.values()],
+            threads=[(state.runs, state.cost) for state in states],
+            stage=states[0].stage,
+            bound=max(bounds, key=lambda bound: self._sign * bound, default=None),
+            nodes=states[0].nodes,
+            share_done=states[0].share_done,
         )
 
     def history(self) -> list[tuple[float, int | float]]:
         history: list[tuple[float, int | float]] = []
         for seconds, cost in sorted(self._improvements):
-            if not history or self.sign * cost < self.sign * history[-1][1]:
+            if not history or self._sign * cost < self._sign * history[-1][1]:
                 history.append((seconds, cost))
         return history
 
+    def _state(self, index: int) -> Snapshot:
+        if found := self.found.get(index):
+            cost = found.layouts[0][1]
+            return Snapshot(found.seconds, found.runs, cost, found.mean_cost, [], bound=found.bound)
+        return self._heard.get(index) or Snapshot(0.0, 0, None, None, [])
+
+    def _awaited(self) -> set[int]:
+        return set(range(self._count)) - self.found.keys() - self.infeasible.keys()
+
     def _collect(self) -> None:
-        if found := self._cluster.collect(0.1):
-            self.found.append(found)
+        handed_in: HandedIn | None = self._cluster.collect(0.1)
+        if handed_in and (found := handed_in.found):
+            self.found[handed_in.index] = found
             began = max(0.0, self._seconds() - found.seconds)
             self._improvements += [(began + seconds, cost) for seconds, cost in found.history]
             if found.stop_reason in ("target", "optimal"):
                 self._stop(found.stop_reason)
+        elif handed_in:
+            self.infeasible[handed_in.index] = proved, *_ = handed_in.infeasible
+            if proved:
+                self._stop("infeasible")
 
     def _hear(self, message: list[Any]) -> None:
-        index, runs, cost, mean = message
-        self._states[index] = (runs, cost, mean)
+        self._heard[message[0]] = Snapshot(*message[1:])
 
     def _stop(self, reason: str) -> None:
         if not self._stop_reason:
@@ -102,9 +125,12 @@ class Searches:
             self._cluster.signal(self._channel)
 
     def _has_given_up(self) -> bool:
-        overdue = self._seconds() > self._stopped_at + _SECONDS_TO_HAND_IN
+        waited = self._seconds() - self._stopped_at
+        answered = bool(self.found or self.infeasible)
+        if answered and self._awaited().isdisjoint(list(self._heard)):
+            return waited > _SECONDS_FOR_A_SILENT_SHARE
         interrupted = self._stop_reason == "interrupted"
-        return overdue and (bool(self.found) or interrupted or not self._cluster.slots)
+        return waited > _SECONDS_TO_HAND_IN and (answered or interrupted or not self._cluster.slots)
 
     def _seconds(self) -> float:
         return time.monotonic() - self._started

@@ -1,60 +1,56 @@
 """One worker's share of a search that is spread over a cluster."""
 
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 from typing import Any
 
-from qaprs import _native
+from qaprs import _native, _search
 from qaprs._cluster.connection import distributed
-from qaprs._errors import InputError
 from qaprs._problem import Problem
+from qaprs._result import Snapshot
+from qaprs._settings import SearchSettings
 
-_SECONDS_BETWEEN_CALLS_HOME = 0.4
+_SECONDS_BETWEEN_CALLS_HOME = 0.25
+# A share that starts late still needs a moment to make a layout.
+_LEAST_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
 class Share:
     channel: str  # Names the event that stops the search, and the topic that progress goes to.
     index: int
-    algo: str
-    arguments: dict[str, Any]
+    settings: SearchSettings
+    deadline: float | None  # By the scheduler's clock, so that a late start ends on time.
 
 
 @dataclass(frozen=True)
-class Found:
+class HandedIn:
+    """What a share found, or else the arguments of the core's `Infeasible`."""
+
     index: int
-    permutation: list[int]
-    cost: int | float
-    runs: int
-    mean_cost: float
-    seconds: float
-    stop_reason: str
-    history: list[tuple[float, int | float]]
+    found: _search.Found | None = None
+    infeasible: tuple[Any, ...] = ()
 
 
-def search(problem: Problem, share: Share, cancelled: Callable[[], bool]) -> Found:
+def search(problem: Problem, share: Share, cancelled: Callable[[], bool]) -> HandedIn:
     worker, stop = distributed().get_worker(), distributed().Event(share.channel)
-    next_call = 0.0
+    settings, next_call = share.settings, 0.0
+    if share.deadline is not None and settings.time_limit is not None:
+        left = share.deadline - (time.time() + worker.scheduler_delay)
+        settings = replace(settings, time_limit=min(settings.time_limit, max(left, _LEAST_SECONDS)))
 
-    def call_home(state: _native.Snapshot) -> bool:
+    def call_home(now: Snapshot) -> bool:
         nonlocal next_call
-        if state.seconds < next_call:
+        if now.seconds < next_call:
             return False
-        next_call = state.seconds + _SECONDS_BETWEEN_CALLS_HOME
-        worker.log_event(share.channel, [share.index, state.runs, state.cost, state.mean_cost])
+        next_call = now.seconds + _SECONDS_BETWEEN_CALLS_HOME
+        worker.log_event(share.channel, [share.index, *astuple(now)])
         return cancelled() or bool(stop.is_set())
 
-    try:
-        outcome = _native.solve(problem._model, share.algo, progress=call_home, **share.arguments)
-    except _native.Refused as error:
-        raise InputError(str(error)) from None
-    return Found(
-        index=share.index,
-        permutation=outcome.permutation,
-        cost=outcome.cost,
-        runs=outcome.runs,
-        mean_cost=outcome.mean_cost,
-        seconds=outcome.seconds,
-        stop_reason=outcome.stop_reason,
-        history=outcome.history,
-    )
+    with problem._explaining():
+        try:
+            outcome = _search.run_unexplained(problem, settings, call_home)
+        except _native.Infeasible as error:
+            return HandedIn(share.index, infeasible=error.args)
+    return HandedIn(share.index, _search.Found.of(outcome))

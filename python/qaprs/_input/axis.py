@@ -1,8 +1,11 @@
 """The items or the locations of a problem: how many there are, and what they are called."""
 
 import difflib
+import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
+from contextlib import suppress
+from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -13,6 +16,7 @@ from qaprs._errors import InputError
 Labels: TypeAlias = tuple[Hashable, ...]
 
 _NAMES_SHOWN = 12
+_LABELS_SEARCHED_FOR_A_HINT = 5000
 
 
 def whole_number(value: object) -> int | None:
@@ -24,9 +28,17 @@ def whole_number(value: object) -> int | None:
     return int(float(value)) if float(value).is_integer() else None
 
 
-def listing(names: Sequence[str]) -> str:
-    if len(names) > _NAMES_SHOWN:
-        names = [*names[:_NAMES_SHOWN], f"{len(names) - _NAMES_SHOWN} more"]
+def finite_number(value: object) -> float | None:
+    with suppress(OverflowError, ValueError):
+        if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+            return float(value) if math.isfinite(value) else None
+    return None
+
+
+def listing(names: Sequence[str], total: int = 0) -> str:
+    """`a, b and c`, cut short if long. `total` counts them all, if `names` are only the first."""
+    if (total := total or len(names)) > _NAMES_SHOWN:
+        names = [*names[:_NAMES_SHOWN], f"{total - _NAMES_SHOWN} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
@@ -35,12 +47,21 @@ def distinct_labels(labels: Iterable[Any], where: str) -> Labels:
         raise InputError(f"{where} must be a sequence of labels, not {type(labels).__name__}")
     plain = tuple(label.item() if isinstance(label, np.generic) else label for label in labels)
     try:
-        repeated = [repr(label) for label, count in Counter(plain).items() if count > 1]
+        if len(set(plain)) == len(plain):
+            return plain
     except TypeError as error:
         raise InputError(f"{where}: labels must be hashable ({error})") from None
-    if repeated:
-        raise InputError(f"{where}: labels must differ, but {listing(repeated)} is repeated")
-    return plain
+    repeated = [repr(label) for label, count in Counter(plain).items() if count > 1]
+    raise InputError(f"{where}: labels must differ, but {listing(repeated)} is repeated")
+
+
+def assignment(
+    items: Labels | None, locations: Labels | None, layout: Iterable[int]
+) -> dict[Hashable, Hashable]:
+    """Item to location, by label where there are labels."""
+    places = layout.tolist() if isinstance(layout, np.ndarray) else layout
+    named = places if locations is None else map(locations.__getitem__, places)
+    return dict(enumerate(named) if items is None else zip(items, named, strict=True))
 
 
 class Axis:
@@ -58,10 +79,13 @@ class Axis:
             raise InputError(f"{self.noun}s has {len(labels)} labels for {self.size} {self.noun}s")
         self.labels = labels
         self._positions = {label: index for index, label in enumerate(labels)}
-        self._numbered = any(isinstance(label, Real) for label in labels)
+        self._numbered = any(issubclass(kind, Real) for kind in set(map(type, labels)))
 
     def label(self, index: int) -> Hashable:
         return index if self.labels is None else self.labels[index]
+
+    def labelled(self, indices: Iterable[int]) -> list[Hashable]:
+        return list(indices if self.labels is None else map(self.labels.__getitem__, indices))
 
     def name(self, index: int) -> str:
         """For messages: `item 'Dock'`, or `item 3`."""
@@ -69,7 +93,17 @@ class Axis:
 
     def names(self, indices: Sequence[int]) -> str:
         plural = "" if len(indices) == 1 else "s"
-        return f"{self.noun}{plural} {listing([repr(self.label(index)) for index in indices])}"
+        first = [repr(label) for label in self.labelled(indices[:_NAMES_SHOWN])]
+        return f"{self.noun}{plural} {listing(first, len(indices))}"
+
+    def find_all(self, keys: Sequence[Any], where: str) -> list[int]:
+        """`find` for each key, but quick where all are labels or all are indices."""
+        with suppress(KeyError, TypeError):
+            return list(map(self._positions.__getitem__, keys))
+        indices = not self._numbered and set(map(type, keys)) == {int}
+        if indices and min(keys) >= 0 and max(keys) < self.size:
+            return list(keys)
+        return [self.find(key, where) for key in keys]
 
     def find(self, key: Any, where: str) -> int:
         """The index of a label. A number is an index, unless it could be mistaken for a label."""
@@ -84,9 +118,9 @@ class Axis:
         if self.labels is None:
             hint = f"{self.noun}s have no labels, and are numbered from 0"
         else:
-            texts = {str(label): repr(label) for label in self.labels}
+            texts = {str(label): repr(label) for label in self.labels[:_LABELS_SEARCHED_FOR_A_HINT]}
             near = difflib.get_close_matches(str(key), texts, n=1)
-            known = listing(list(texts.values()))
+            known = listing(list(texts.values()), self.size)
             hint = f"did you mean {texts[near[0]]}?" if near else f"the {self.noun}s are {known}"
         raise InputError(f"{where}: there is no {self.noun} {key!r}; {hint}")
 
@@ -112,6 +146,8 @@ class Axis:
         if self.labels is None and defining and not default:
             self._adopt(labels)
         ours = self.labels or tuple(in_order)
+        if labels == ours:
+            return in_order
         # `read_csv` makes numbers of the row labels but leaves those of the columns as text.
         for key in (lambda label: label, str):
             theirs = {key(label): index for index, label in enumerate(labels)}

@@ -1,7 +1,6 @@
 """Brings arrays of any dtype to the two the core takes, exactly or not at all."""
 
 import math
-import warnings
 from collections.abc import Callable
 from decimal import Decimal
 from numbers import Integral, Real
@@ -10,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from qaprs._errors import InputError, InputNotice
+from qaprs._errors import InputError, notice
 from qaprs._input.axis import Axis
 from qaprs._input.table import Table
 
@@ -25,24 +24,33 @@ _DWARFING = 1e11
 
 def checked(table: Table, rows: Axis, columns: Axis) -> NDArray[Any]:
     """The table in the axes' order. All of it is finite, and its integers fit int64."""
-    cells = table.aligned(rows, columns)
+
+    def place(flat_index: int) -> str:
+        row, column = divmod(flat_index, columns.size)
+        return f"{table.name}[{rows.label(row)!r}, {columns.label(column)!r}]"
+
+    return checked_cells(table.aligned(rows, columns), table.name, place)
+
+
+def checked_cells(given: NDArray[Any], name: str, place: Callable[[int], str]) -> NDArray[Any]:
+    """The same for an array of any shape. `place` names a cell by its flat index."""
 
     def refuse(flat_index: Any, cause: str) -> InputError:
-        row, column = divmod(int(flat_index), columns.size)
-        place = f"{table.name}[{rows.label(row)!r}, {columns.label(column)!r}]"
-        return InputError(f"{place} is {cells.item(row, column)!r}, {cause}")
+        return InputError(f"{place(int(flat_index))} is {given.item(int(flat_index))!r}, {cause}")
 
-    return _check(cells, table.name, refuse) if cells.size else np.zeros(cells.shape, np.int64)
-
-
-def _check(cells: NDArray[Any], name: str, refuse: _Refuse) -> NDArray[Any]:
+    cells = given
+    if not cells.size:
+        return np.zeros(cells.shape, np.int64)
+    if cells.dtype.kind == "b":
+        # Other libraries write True as 255, which is undefined behaviour in a Rust bool.
+        return np.asarray(cells.view(np.uint8) != 0)
     if cells.dtype.kind in "OUST":
         cells = _from_objects(cells, refuse)
     if cells.dtype.kind == "c":
         if cells.imag.any():
             raise refuse(np.argmax(cells.imag != 0), "not a real number")
         cells = cells.real
-    if cells.dtype.kind not in "biuf":
+    if cells.dtype.kind not in "iuf":
         raise InputError(f"{name} must hold numbers, not {cells.dtype}")
     if cells.dtype.kind == "u" and int(cells.max()) not in _INT64:
         raise refuse(cells.argmax(), _TOO_BIG)
@@ -83,6 +91,10 @@ def mask(table: Table, rows: Axis, columns: Axis) -> NDArray[np.bool_]:
     return frozen(cells, np.bool_)
 
 
+def widest(cells: NDArray[Any]) -> type[np.int64] | type[np.float64]:
+    return np.float64 if cells.dtype.kind == "f" else np.int64
+
+
 def frozen(cells: NDArray[Any], dtype: type[np.generic]) -> NDArray[Any]:
     """A read-only C array that the caller cannot change. It is a copy only if it must be."""
     usable = cells.dtype == dtype and cells.flags.c_contiguous and cells.flags.aligned
@@ -109,9 +121,7 @@ def note_huge_entries(matrix: Numbers, name: str) -> None:
     sizes = np.abs(matrix)
     ordinary = sizes.max(initial=0, where=sizes < largest / 1000)
     if 0 < ordinary < largest / _DWARFING:
-        warnings.warn(
+        notice(
             f"{name} has entries of {largest:g} beside others of {ordinary:g} at most, which "
-            "rounding hides from the search. Make the large ones smaller, or pass integers.",
-            InputNotice,
-            stacklevel=4,
+            "rounding hides from the search. Make the large ones smaller, or pass integers."
         )

@@ -1,7 +1,7 @@
 """Items paired with locations: the fixed ones, whole permutations, and what is wrong with them."""
 
 from collections.abc import Iterable, Mapping, Sequence, Set
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,64 +10,81 @@ from qaprs._errors import InputError
 from qaprs._input.axis import Axis, whole_number
 from qaprs._input.table import is_instance
 
+Indices: TypeAlias = NDArray[np.int64]
+
 
 def from_pairs(pairs: Any, items: Axis, locations: Axis, where: str) -> dict[int, int]:
     """Indices, in item order, from a mapping or a sequence of (item, location) pairs."""
+    placed, places = _pairs(pairs, items, locations, where)
+    return dict(zip(placed.tolist(), places.tolist(), strict=True))
+
+
+def _pairs(pairs: Any, items: Axis, locations: Axis, where: str) -> tuple[Indices, Indices]:
+    item_keys, location_keys = [], []
     try:
-        entries = pairs.items() if hasattr(pairs, "items") else pairs
-        keys = [(item, location) for item, location in entries]
+        for item, location in pairs.items() if hasattr(pairs, "items") else pairs:
+            item_keys.append(item)
+            location_keys.append(location)
     except (TypeError, ValueError):
         raise InputError(f"{where} must be a mapping from item to location") from None
-    placed: dict[int, int] = {}
-    for item_key, location_key in keys:
-        item, location = items.find(item_key, where), locations.find(location_key, where)
-        if placed.setdefault(item, location) != location:
-            both = locations.names([placed[item], location])
-            raise InputError(f"{where}: {items.name(item)} cannot be at both {both}")
-    _check_distinct(placed.items(), items, locations, where)
-    return dict(sorted(placed.items()))
+    named = np.array(items.find_all(item_keys, where), np.int64)
+    places = np.array(locations.find_all(location_keys, where), np.int64)
+    layout = np.full(items.size, -1, np.int64)
+    layout[named] = places
+    for clash in np.flatnonzero(layout[named] != places)[:1]:
+        both = locations.names([int(places[clash]), int(layout[named[clash]])])
+        raise InputError(f"{where}: {items.name(int(named[clash]))} cannot be at both {both}")
+    placed = np.flatnonzero(layout >= 0)
+    return placed, layout[placed]
 
 
-def permutation(value: Any, items: Axis, locations: Axis, where: str) -> list[int]:
+def layout(value: Any, items: Axis, locations: Axis, where: str) -> Indices:
     """From each item's location in turn, where numbers are indices, or from a mapping by label."""
     labelled_series = is_instance(value, "pandas", "Series") and items.labels is not None
     if isinstance(value, Mapping) or (
         labelled_series and set(value.index) == set(items.labels or ())
     ):
-        placed = from_pairs(value, items, locations, where)
-        if missing := [item for item in range(items.size) if item not in placed]:
+        placed, places = _pairs(value, items, locations, where)
+        if len(placed) < items.size:
+            missing = np.setdiff1d(np.arange(items.size), placed).tolist()
             raise InputError(f"{where} gives no location for {items.names(missing)}")
-        return list(placed.values())
+        return places
     flat = getattr(value, "ndim", 1) == 1 and isinstance(value, Iterable)
     if not flat or isinstance(value, str | bytes | Set):
         raise InputError(f"{where} must be a flat sequence with a location for each item")
-    entries = value.tolist() if isinstance(value, np.ndarray) else list(value)
+    entries = value if type(value) is np.ndarray else list(value)
     if len(entries) != items.size:
         raise InputError(f"{where} has {len(entries)} entries, but there are {items.size} items")
-    indices = [
-        (locations.find if whole_number(entry) is None else locations.check_index)(
-            entry, f"{where}[{item}]"
-        )
-        for item, entry in enumerate(entries)
-    ]
-    _check_distinct(enumerate(indices), items, locations, where)
-    return indices
+    return _locations(entries, locations, where)
 
 
-def _check_distinct(
-    placed: Iterable[tuple[int, int]], items: Axis, locations: Axis, where: str
+def _locations(entries: NDArray[Any] | list[Any], locations: Axis, where: str) -> Indices:
+    kinds = {entries.dtype.type} if isinstance(entries, np.ndarray) else set(map(type, entries))
+    if all(kind is int or issubclass(kind, np.integer | np.floating) for kind in kinds):
+        numbers = np.asarray(entries)
+        if ((numbers >= 0) & (numbers < locations.size)).all():
+            indices = numbers.astype(np.int64)
+            if (indices == numbers).all():
+                return indices
+    keys = entries.tolist() if isinstance(entries, np.ndarray) else entries
+    if all(issubclass(kind, str | tuple) for kind in kinds):
+        return np.array(locations.find_all(keys, where), np.int64)
+    find = [locations.find if whole_number(key) is None else locations.check_index for key in keys]
+    return np.array([find[i](key, f"{where}[{i}]") for i, key in enumerate(keys)], np.int64)
+
+
+def check_distinct(
+    places: Sequence[int] | Indices,
+    placed: Sequence[int],
+    items: Axis,
+    locations: Axis,
+    where: str,
 ) -> None:
-    holder: dict[int, int] = {}
-    for item, location in placed:
-        if holder.setdefault(location, item) != item:
-            both = items.names([holder[location], item])
-            raise InputError(f"{where}: {both} cannot both be at {locations.name(location)}")
-
-
-def barred(
-    placed: Iterable[tuple[int, int]], allowed: NDArray[np.bool_] | None
-) -> list[tuple[int, int]]:
-    return [] if allowed is None else [pair for pair in placed if not allowed[pair]]
+    """Refuse two of the items `placed` at one location."""
+    places = np.asarray(places, np.int64)
+    for location in np.flatnonzero(np.bincount(places) > 1)[:1].tolist():
+        both = items.names([placed[at] for at in np.flatnonzero(places == location)[:2]])
+        raise InputError(f"{where}: {both} cannot both be at {locations.name(location)}")
 
 
 def describe_conflict(

@@ -12,6 +12,10 @@ from qaprs._errors import InputError
 from qaprs._input.axis import Axis, Labels, distinct_labels
 
 _WIDEST = {"i": np.int64, "u": np.uint64, "f": np.float64}
+_WAYS_PAST_THE_LIMIT = {
+    "flow": "; pass a SciPy sparse matrix or a NetworkX graph",
+    "distance": "; pass a Grid, a Hierarchy or Points",
+}
 
 
 @dataclass(frozen=True)
@@ -51,41 +55,50 @@ def is_instance(value: object, module: str, name: str) -> bool:
     return isinstance(value, getattr(sys.modules.get(module), name, ()))
 
 
-def unwrap(value: Any, name: str) -> Table:
+def is_sparse(value: object) -> bool:
+    return any(is_instance(value, "scipy.sparse", base) for base in ("sparray", "spmatrix"))
+
+
+def unwrap(value: Any, name: str, *, most_rows: int = 0) -> Table:
+    """`most_rows` lifts the limit on the rows of a narrow table."""
     if is_instance(value, "networkx", "Graph"):
         return _adjacency(value, name)
-    _check_size(_promised_shape(value), name)
+    check_size(promised_shape(value), name, most_rows)
     if is_instance(value, "pandas", "DataFrame"):
         rows = distinct_labels(value.index, f"the rows of {name}")
         columns = distinct_labels(value.columns, f"the columns of {name}")
         return Table(name, value.to_numpy(), rows, columns)
-    if any(is_instance(value, "scipy.sparse", base) for base in ("sparray", "spmatrix")):
+    if is_sparse(value):
         cells = _densify(value) if value.ndim == 2 else value
     else:
-        cells = _array(value, name)
+        cells = array(value, name)
     if cells.shape == (0,):
         cells = np.zeros((0, 0), np.int64)
     if cells.ndim != 2:
         found = f"has shape {cells.shape}" if cells.ndim else f"is of type {type(value).__name__}"
         raise InputError(f"{name} must be a matrix with two dimensions, but {found}")
-    _check_size(cells.shape, name)
+    check_size(cells.shape, name, most_rows)
     return Table(name, cells)
 
 
-def _promised_shape(value: Any) -> tuple[int, ...]:
+def promised_shape(value: Any) -> tuple[int, ...]:
     if not isinstance(value, list | tuple | range):
         return tuple(getattr(value, "shape", ()))
     rows = (row for row in value[:1] if isinstance(row, list | tuple | range | np.ndarray))
     return (len(value), *(row.size if isinstance(row, np.ndarray) else len(row) for row in rows))
 
 
-def _check_size(shape: tuple[int, ...], name: str) -> None:
-    if any(side > _native.MAX_SIZE for side in shape):
+def check_size(shape: tuple[int, ...], name: str, most_rows: int = 0) -> None:
+    narrow = len(shape) == 2 and shape[0] <= most_rows and shape[1] <= 3
+    if not narrow and any(side > _native.MAX_SIZE for side in shape):
         size = " x ".join(f"{side:,}" for side in shape)
-        raise InputError(f"{name} is {size}, but the limit is n = {_native.MAX_SIZE:,}")
+        raise InputError(
+            f"{name} is {size}, but the limit is n = {_native.MAX_SIZE:,} for a matrix that is "
+            f"stored densely{_WAYS_PAST_THE_LIMIT.get(name, '')}"
+        )
 
 
-def _array(value: Any, name: str) -> NDArray[Any]:
+def array(value: Any, name: str) -> NDArray[Any]:
     if is_instance(value, "numpy.ma", "MaskedArray") and np.ma.is_masked(value):
         place = np.argwhere(value.mask)[0].tolist()
         raise InputError(f"{name}{place} is masked; fill it in, or use `allowed` to bar a place")
@@ -120,22 +133,29 @@ def _densify(sparse: Any) -> NDArray[Any]:
 
 
 def _adjacency(graph: Any, name: str) -> Table:
-    _check_size((len(graph), len(graph)), name)
+    check_size((len(graph), len(graph)), name)
     nodes = distinct_labels(graph, f"the nodes of {name}")
-    position = {node: index for index, node in enumerate(graph)}
-    weights: dict[tuple[int, int], Any] = {}
-    for tail, head, weight in graph.edges(data="weight", default=1):
-        pair = (position[tail], position[head])
-        for cell in {pair} if graph.is_directed() else {pair, pair[::-1]}:
-            try:
-                number = weight.item() if isinstance(weight, np.generic) else weight
-                weights[cell] = weights.get(cell, 0) + number
-            except TypeError:
-                raise InputError(
-                    f"{name}: the edge from {tail!r} to {head!r} weighs {weight!r}, not a number"
-                ) from None
-    values = _array(list(weights.values()), name)
-    cells = np.zeros((len(nodes), len(nodes)), values.dtype if weights else np.int64)
-    if weights:
-        cells[tuple(zip(*weights, strict=True))] = values
+    rows, columns, weights = edges(graph, name)
+    cells = np.zeros((len(nodes), len(nodes)), weights.dtype)
+    cells[rows, columns] = weights
     return Table(name, cells, nodes, nodes)
+
+
+def edges(graph: Any, name: str) -> tuple[list[int], list[int], NDArray[Any]]:
+    """The rows, columns and values of a graph's adjacency matrix, each cell once."""
+    position = {node: index for index, node in enumerate(graph)}
+    rows, columns, weights, parallel = [], [], [], graph.is_multigraph()
+    for tail, neighbours in graph.adjacency():
+        for head, attributes in neighbours.items():
+            total = 0
+            for edge in attributes.values() if parallel else (attributes,):
+                weight = edge.get("weight", 1)
+                try:
+                    total += weight.item() if isinstance(weight, np.generic) else weight
+                except TypeError:
+                    edge = f"the edge from {tail!r} to {head!r}"
+                    raise InputError(f"{name}: {edge} weighs {weight!r}, not a number") from None
+            rows.append(position[tail])
+            columns.append(position[head])
+            weights.append(total)
+    return rows, columns, array(weights, name) if weights else np.zeros(0, np.int64)

@@ -1,0 +1,150 @@
+"""All that a layout must keep to, and what to say when one does not."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from qaprs._errors import Infeasible, InputError
+from qaprs._input import numbers, placements
+from qaprs._input.axis import listing
+from qaprs._input.placements import Indices
+from qaprs._problem import rules
+from qaprs._problem.capacity import Packing, text
+from qaprs._problem.costs import Costs
+
+
+@dataclass(frozen=True)
+class Breaches:
+    """By index: the rules broken, the locations overfilled and the items misplaced."""
+
+    rules: Sequence[int]
+    locations: Sequence[int]
+    items: Sequence[int]
+
+    def __len__(self) -> int:
+        return len(self.rules) + len(self.locations) + len(self.items)
+
+
+class Constraints:
+    def __init__(
+        self,
+        costs: Costs,
+        *,
+        fixed: Any,
+        allowed: Any,
+        capacity: Any,
+        sizes: Any,
+        near: Any,
+        apart: Any,
+    ) -> None:
+        self._costs = costs
+        self._items, self._locations = items, locations = costs.axes
+        if capacity is None and sizes is not None:
+            raise InputError("sizes need a capacity, for all locations or for each")
+        if capacity is None and items.size > locations.size:
+            raise InputError(
+                f"flow has {items.size} items, but distance has only {locations.size} locations; "
+                "give a capacity to put several items at one"
+            )
+        self.allowed = None
+        if allowed is not None:
+            self.allowed = numbers.mask(costs.placement_table(allowed, "allowed"), *costs.axes)
+        self.packing = None if capacity is None else Packing(capacity, sizes, items, locations)
+        self.fixed = {} if fixed is None else placements.from_pairs(fixed, *costs.axes, "fixed")
+        self._fixed_items = np.array(list(self.fixed), np.int64)
+        self._fixed_places = np.array(list(self.fixed.values()), np.int64)
+        self.rules = rules.read(near, "near", items) + rules.read(apart, "apart", items)
+        self._check_fixed()
+        if self.packing:
+            self.packing.check_room(self.allowed)
+
+    def _check_fixed(self) -> None:
+        placed, places = self._fixed_items, self._fixed_places
+        if self.packing is None:
+            placements.check_distinct(places, list(self.fixed), *self._costs.axes, "fixed")
+        else:
+            for location in self.packing.overfull(places, placed):
+                load = self.packing.describe_load(location, placed[places == location].tolist())
+                overfull = [self._locations.label(location)]
+                raise Infeasible(f"fixed: {load}", proved=True, locations=overfull)
+        if self.allowed is not None:
+            for item in placed[~self.allowed[placed, places]].tolist():
+                raise Infeasible(
+                    f"the constraints cannot be met: {self._items.name(item)} is fixed at "
+                    f"{self._locations.name(self.fixed[item])}, where it is not allowed",
+                    proved=True,
+                    items=[self._items.label(item)],
+                )
+
+    def check_rules(self) -> None:
+        """Raise what no search is needed to see."""
+        if clash := rules.contradiction(self.rules):
+            names = [self.rules[index].name(self._items) for index in clash]
+            message = f'the rules "{names[0]}" and "{names[1]}" contradict each other'
+            raise Infeasible(message, proved=True, rules=names)
+
+    def breaches(self, layout: Indices) -> Breaches:
+        misplaced = np.zeros(len(layout), np.bool_)
+        misplaced[self._fixed_items] = layout[self._fixed_items] != self._fixed_places
+        if self.allowed is not None:
+            misplaced |= ~self.allowed[np.arange(len(layout)), layout]
+        near = np.array([rule.kind == "near" for rule in self.rules], np.bool_)
+        limits = np.array([rule.distance for rule in self.rules], np.float64)
+        spans = self._spans(self.rules, layout)
+        return Breaches(
+            np.flatnonzero(np.where(near, spans > limits, spans < limits)).tolist(),
+            self.packing.overfull(layout) if self.packing else [],
+            np.flatnonzero(misplaced).tolist(),
+        )
+
+    def _spans(self, chosen: Sequence[rules.Rule], layout: Indices) -> Any:
+        """The distance of each rule's pair, in the direction that is worse for the rule."""
+        xs, ys = layout[[rule.first for rule in chosen]], layout[[rule.second for rule in chosen]]
+        there, back = self._costs.between(xs, ys), self._costs.between(ys, xs)
+        near = [rule.kind == "near" for rule in chosen]
+        return np.where(near, np.maximum(there, back), np.minimum(there, back))
+
+    def sentences(self, broken: Breaches, layout: Indices) -> Iterator[str]:
+        item, location = self._items.name, self._locations.name
+        for i in broken.items:
+            x = int(layout[i])
+            if self.fixed.get(i, x) != x:
+                yield f"{item(i)} is at {location(x)}, but is fixed at {location(self.fixed[i])}"
+            if self.allowed is not None and not self.allowed[i, x]:
+                yield f"{item(i)} is at {location(x)}, where it is not allowed"
+        if self.packing and broken.locations:
+            by_location = np.argsort(layout, kind="stable")
+            ends = np.searchsorted(layout[by_location], np.arange(self._locations.size + 1))
+            for x in broken.locations:
+                yield self.packing.describe_load(x, by_location[ends[x] : ends[x + 1]].tolist())
+        chosen = [self.rules[index] for index in broken.rules]
+        for rule, span in zip(chosen, self._spans(chosen, layout).tolist(), strict=True):
+            yield (
+                f"{self._items.names([rule.first, rule.second])} are {text(span)} apart, "
+                f'against the rule "{rule.name(self._items)}"'
+            )
+
+    def infeasible(self, proved: bool, nearest: Breaches) -> Infeasible:
+        """The error for a search that found no better than a layout with these breaches."""
+        names = [self.rules[index].name(self._items) for index in nearest.rules]
+        faults = []
+        if names:
+            quoted = listing([f'"{name}"' for name in names])
+            faults.append(f"breaks the rule{'s' * (len(names) > 1)} {quoted}")
+        if nearest.locations:
+            faults.append(f"overfills {self._locations.names(nearest.locations)}")
+        if nearest.items:
+            faults.append(f"misplaces {self._items.names(nearest.items)}")
+        verdict = "no layout keeps" if proved else "no layout was found that keeps"
+        message = f"{verdict} every constraint"
+        message += f": the nearest {', and '.join(faults)}" if faults else ""
+        message += "" if proved else ". A longer search may find one"
+        return Infeasible(
+            message,
+            proved=proved,
+            rules=names,
+            locations=self._locations.labelled(nearest.locations),
+            items=self._items.labelled(nearest.items),
+        )

@@ -1,0 +1,79 @@
+"""The one way into the core's searches, for local, cluster and benchmark runs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from qaprs import _native
+from qaprs._input.placements import Indices
+from qaprs._problem import Problem
+from qaprs._result import Snapshot
+from qaprs._settings import SearchSettings
+
+Watcher = Callable[[Snapshot], object]
+
+
+@dataclass(frozen=True)
+class Found:
+    """What a search found, by index. Unlike the core's own account, it can be sent and pooled."""
+
+    layouts: list[tuple[Indices, int | float]]  # With their costs, best first.
+    bound: int | float | None
+    runs: int
+    mean_cost: float
+    seconds: float
+    stop_reason: str
+    history: list[tuple[float, int | float]]
+
+    @classmethod
+    def of(cls, outcome: _native.Outcome) -> "Found":
+        layouts = [(np.array(layout, np.int64), cost) for layout, cost in outcome.alternatives]
+        return cls(layouts, *(getattr(outcome, field.name) for field in fields(cls)[1:]))
+
+
+def run(
+    problem: Problem, settings: SearchSettings, progress: Watcher | None = None
+) -> _native.Outcome:
+    problem._constraints.check_rules()
+    with problem._explaining():
+        return run_unexplained(problem, settings, progress)
+
+
+def run_unexplained(
+    problem: Problem, settings: SearchSettings, progress: Watcher | None
+) -> _native.Outcome:
+    """Raises the core's own errors, for a caller that has the labels to explain them."""
+    return _native.solve(
+        problem._model,
+        settings.algo,
+        seed=settings.seed,
+        threads=settings.threads,
+        time_limit=settings.time_limit,
+        runs=settings.runs,
+        target=settings.target,
+        initial=None if settings.initial is None else settings.initial.tolist(),
+        max_moves=None if settings.max_moves is None else min(settings.max_moves, problem.m),
+        move_cost=None if settings.move_cost is None else settings.move_cost.tolist(),
+        keep=settings.keep,
+        first_run=settings.first_run,
+        keep_costs=settings.keep_costs,
+        progress=relay(progress),
+    )
+
+
+def relay(progress: Watcher | None) -> Callable[[_native.Snapshot], bool] | None:
+    """A user's `progress`, as the core calls it."""
+    if progress is None:
+        return None
+
+    def report(state: _native.Snapshot) -> bool:
+        now = Snapshot(*(getattr(state, field.name) for field in fields(Snapshot)))
+        return wants_to_stop(progress(now))
+
+    return report
+
+
+def wants_to_stop(answer: object) -> bool:
+    # Only True stops a search: `lambda s: log.write(...)` returns a count by accident.
+    return answer is True or answer is np.True_
