@@ -5,6 +5,7 @@ import io
 import os
 import tarfile
 import threading
+import urllib.request
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
@@ -41,6 +42,11 @@ class Mirror(BaseHTTPRequestHandler):
         _, mode, name = self.path.split("/")
         if mode == "missing" or (mode == "half" and "soln" in name):
             self.send_error(404)
+            return
+        if mode.isdigit() or mode == "loop":
+            self.send_response(308 if mode == "loop" else int(mode))
+            self.send_header("Location", self.path if mode == "loop" else f"/good/{name}")
+            self.end_headers()
             return
         data = self.server.files[name] + b"!" * (mode == "altered")
         self.send_response(200)
@@ -110,6 +116,33 @@ def test_the_next_mirror_is_tried_and_progress_is_reported(mirrors):
     qaprs.fetch(progress=lambda *step: steps.append(step))
     assert cached() == ["one.dat", "one.sln"]
     assert steps[-1] == ("qapsoln.tar.gz", *[len(MADE_UP["qapsoln.tar.gz"])] * 2)
+
+
+@pytest.fixture
+def urllib_of_python_3_10(monkeypatch):
+    """It has no handler for 308, and refuses to redirect a request on one."""
+    handler = urllib.request.HTTPRedirectHandler
+    redirect = handler.redirect_request
+
+    def refuse_308(self, request, reply, code, *rest):
+        return None if code == 308 else redirect(self, request, reply, code, *rest)
+
+    monkeypatch.delattr(handler, "http_error_308", raising=False)
+    monkeypatch.setattr(handler, "redirect_request", refuse_308)
+
+
+@pytest.mark.usefixtures("urllib_of_python_3_10")
+@pytest.mark.parametrize("status", ["301", "302", "303", "307", "308"])
+def test_every_kind_of_redirect_is_followed(mirrors, status):
+    mirrors(status)
+    qaprs.fetch()
+    assert cached() == ["one.dat", "one.sln"]
+
+
+def test_endless_redirects_are_given_up(mirrors):
+    mirrors("loop")
+    with pytest.raises(OSError, match="infinite loop"):
+        qaprs.fetch()
 
 
 def test_missing_solutions_are_only_a_notice(mirrors):

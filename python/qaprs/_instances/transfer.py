@@ -16,6 +16,13 @@ _TOTAL_SECONDS = 600
 _Progress = Callable[[str, int, int | None], object]
 
 
+class _Redirects(urllib.request.HTTPRedirectHandler):
+    """Follows 308, which Python knows only from 3.11, as 307: they differ in permanence alone."""
+
+    def http_error_308(self, req: Any, fp: Any, code: int, msg: str, headers: Any) -> Any:
+        return self.http_error_307(req, fp, 307, msg, headers)
+
+
 def retrieve(address: str, progress: _Progress | None) -> bytes:
     name = address.rpartition("/")[2]
     if "://" not in address:
@@ -25,7 +32,8 @@ def retrieve(address: str, progress: _Progress | None) -> bytes:
         raise OSError("an address must start with https:// or http://")
     try:
         request = urllib.request.Request(address, headers={"User-Agent": "qaprs"})
-        with urllib.request.build_opener().open(request, timeout=_SILENCE_SECONDS) as response:
+        opener = urllib.request.build_opener(_Redirects)
+        with opener.open(request, timeout=_SILENCE_SECONDS) as response:
             return _read(response, name, response.length, progress)
     except urllib.error.HTTPError as error:
         error.close()
