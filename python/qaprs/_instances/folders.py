@@ -6,17 +6,26 @@ from pathlib import Path
 
 
 def cache_folder() -> Path:
-    """Where `fetch` puts QAPLIB."""
+    """Where `fetch` puts QAPLIB. An OSError if the user has no home folder, as in a container."""
     if chosen := os.environ.get("QAPRS_CACHE"):
         return Path(chosen).expanduser() / "qaplib"
-    if sys.platform == "win32":
-        caches = os.environ.get("LOCALAPPDATA") or "~/AppData/Local"
-    elif sys.platform == "darwin":
-        caches = "~/Library/Caches"
-    else:
-        caches = os.environ.get("XDG_CACHE_HOME") or "~/.cache"
-    # `Path.expanduser` raises where there is no home folder, as in some containers.
-    return Path(os.path.expanduser(caches), "qaprs", "qaplib")  # noqa: PTH111
+    from platformdirs import user_cache_path
+
+    try:
+        # Some releases of platformdirs follow this variable on macOS, and would move the cache.
+        if sys.platform == "darwin" and "XDG_CACHE_HOME" in os.environ:
+            return Path.home() / "Library" / "Caches" / "qaprs" / "qaplib"
+        return user_cache_path("qaprs", appauthor=False, opinion=False) / "qaplib"
+    except RuntimeError:
+        raise OSError("there is no home folder for the cache; set QAPRS_CACHE to one") from None
+
+
+def instance_folders() -> list[Path]:
+    """Where a name is sought, in order."""
+    try:
+        return [*data_folders(), cache_folder()]
+    except OSError:
+        return data_folders()
 
 
 def data_folders() -> list[Path]:

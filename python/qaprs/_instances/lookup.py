@@ -9,7 +9,7 @@ from pathlib import Path
 from qaprs import _io
 from qaprs._errors import InputError
 from qaprs._instances import catalogue, taillard
-from qaprs._instances.folders import cache_folder, data_folders
+from qaprs._instances.folders import data_folders, instance_folders
 from qaprs._io.text import notice
 from qaprs._problem import Problem
 
@@ -63,7 +63,7 @@ def _key(name: str) -> str:
 
 def _files() -> dict[str, Path]:
     found: dict[str, Path] = {}
-    for folder in [*data_folders(), cache_folder()]:
+    for folder in instance_folders():
         with suppress(OSError):
             for path in sorted(folder.iterdir()):
                 if _SUFFIX.search(path.name):
