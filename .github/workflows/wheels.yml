@@ -12,12 +12,22 @@ permissions:
 jobs:
   checks:
     runs-on: ubuntu-24.04
+    env:
+      # Each release of clippy has new lints. Raise this in a change that also satisfies them.
+      RUSTUP_TOOLCHAIN: "1.95.0"
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile default
       - run: .ci/run
+
+  crate:
+    runs-on: ubuntu-24.04
+    steps:
+      - uses: actions/checkout@v4
+      - run: cargo test --locked
 
   wheel:
     strategy:
@@ -70,7 +80,8 @@ jobs:
 
   publish:
     if: startsWith(github.ref, 'refs/tags/v')
-    needs: [checks, wheel, sdist]
+    # Not `checks`: a new release of a linter is no reason to hold up one of qaprs.
+    needs: [crate, wheel, sdist]
     runs-on: ubuntu-24.04
     environment: pypi
     permissions:
