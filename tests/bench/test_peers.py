@@ -1,5 +1,6 @@
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from scipy.optimize import quadratic_assignment
 import qaprs
 from bench.campaigns import pieces, random_problem
 from qaprs import InputError, bench
+from qaprs.bench._running import peer
 
 SCIPY_FAQ = Path(__file__).parents[2] / "benches" / "scipy_faq.py"
 
@@ -49,6 +51,23 @@ def test_a_peer_gets_its_arguments_as_typed_and_the_instance_exactly(run_peer, t
     )
     run_peer(source, "{seconds} -s={seed} {threads} {n} {target} $HOME;*", problem, seed=4)
     assert qaprs.read(seen).fingerprint == problem.fingerprint
+
+
+@pytest.mark.parametrize(
+    ("platforms", "command", "words"),
+    [
+        ("win32 linux", r"C:\new\qap.exe -o=D:\t\1.txt", [r"C:\new\qap.exe", r"-o=D:\t\1.txt"]),
+        ("win32 linux", r'"C:\Program Files\q.exe" ""', [r"C:\Program Files\q.exe", ""]),
+        ("win32 linux", r'q --at="C:\my data\x" -f="{n}"', ["q", r"--at=C:\my data\x", "-f={n}"]),
+        ("win32", r'C:\"my tools"\q.exe "D:\out\" #1', [r"C:\my tools\q.exe", "D:\\out\\", "#1"]),
+        ("win32", r"\\host\O'Neil\q.exe .\x ..\y", [r"\\host\O'Neil\q.exe", r".\x", r"..\y"]),
+        ("linux", r"my\ q 'C:\a b' C:\\c \"d", ["my q", r"C:\a b", r"C:\c", '"d']),
+    ],
+)
+def test_commands_are_split_without_harm_to_paths(monkeypatch, platforms, command, words):
+    for platform in platforms.split():
+        monkeypatch.setattr(peer, "sys", SimpleNamespace(platform=platform))
+        assert peer._split(command) == words
 
 
 def test_a_relabelled_peer_is_scored_on_the_original(run_peer, tmp_path):

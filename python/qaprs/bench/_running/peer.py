@@ -18,6 +18,8 @@ from qaprs.bench._pieces import Piece
 
 _PLACEHOLDERS = ("instance", "seconds", "seed", "threads", "target", "n")
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
+# What is quoted or escaped already is matched first, and so passed over.
+_DRIVE_PATH = re.compile(r""""(?:\\.|[^"\\])*"|'[^']*'|\\.|\b([A-Za-z]:\\[^\s"'\\][^\s"']*)""")
 _START_UP_SECONDS = 5.0
 _TAIL_BYTES = 1 << 20
 
@@ -77,9 +79,15 @@ def run(problem: Problem, piece: Piece, cancelled: Callable[[], bool]) -> tuple[
 
 
 def _split(template: str) -> list[str]:
-    if os.name == "nt":  # Backslashes there belong to paths.
-        return [word.strip('"') for word in shlex.split(template, posix=False)]
-    return shlex.split(template)
+    """The words of a command, as this system's shell would find them."""
+    if sys.platform != "win32":
+        # A path with a drive is meant for Windows, as under WSL, and keeps its backslashes.
+        return shlex.split(_DRIVE_PATH.sub(lambda m: f"'{m[1]}'" if m[1] else m[0], template))
+    words = shlex.shlex(template, posix=True)
+    words.whitespace_split = True
+    # Backslashes and apostrophes belong to paths there.
+    words.quotes, words.escape, words.commenters = '"', "", ""
+    return list(words)
 
 
 def _write_instance(path: Path, problem: Problem) -> Path:
