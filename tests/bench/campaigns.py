@@ -40,6 +40,14 @@ def edit_header(folder, change):
     path.write_text(f"{json.dumps(header)}\n{rest}")
 
 
+def edit_pieces(folder, change):
+    path = folder / "results.jsonl"
+    header, found = path.read_text().partition("\n")[0], pieces(folder)
+    for piece in found:
+        change(piece)
+    path.write_text("\n".join([header, *map(json.dumps, found), ""]))
+
+
 def wait_for(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while not condition():

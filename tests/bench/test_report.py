@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import qaprs
-from bench.campaigns import edit_header, pieces, random_problem, run_costs
+from bench.campaigns import edit_header, edit_pieces, pieces, random_problem, run_costs
 from qaprs import InputError, bench
 from qaprs.bench import _paper
 from qaprs.bench._reporting import curves
@@ -119,6 +119,42 @@ def test_a_search_never_loses_to_its_own_first_stage(tmp_path, maximize):
     overall = report.compare(*algos)[-1]
     assert (overall.losses, overall.better) == (0, "BI2LS+vKLS")
     assert overall.mean_difference_percent < 0
+
+
+@pytest.mark.parametrize("algos", [("FI2LS", "vKLS"), ("vKLS", "FI2LS")])
+@pytest.mark.parametrize(("one_loss", "better"), [(20, "vKLS"), (290, None), (9000, None)])
+def test_no_verdict_goes_against_the_mean_beside_it(tmp_path, algos, one_loss, better):
+    costs = {"FI2LS": [200_000] * 30, "vKLS": [200_000 + one_loss] + [199_990] * 29}
+    bench.run("tai10a", algos, runs=30, out=tmp_path)
+    edit_header(tmp_path, lambda header: header["instances"][0].update(best_known=1000))
+    edit_pieces(tmp_path, lambda piece: piece.update(costs=costs[piece["algo"]]))
+    report = bench.Report(tmp_path)
+    # The one loss has rank 30, of 465 in all.
+    balance = (30 - 435) / 465 * (1 if algos[0] == "vKLS" else -1)
+    for each in report.compare(*algos):
+        assert (each.better, each.rank_balance) == (better, pytest.approx(balance))
+        assert each.adjusted_p_value < 0.001
+    text = report.render("markdown", compare=algos)
+    assert f"| {balance:+.2f} |" in text
+    assert ("its mean is no better (tai10a, all)" in text) == (better is None)
+    assert float(csv_rows(report, compare=algos)[0]["rank_balance"]) == pytest.approx(balance)
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        *({"by": by} for by in ("instance", "type", "family", "overall")),
+        {"compare": ("FI2LS", "vKLS")},
+    ],
+    ids=str,
+)
+def test_notes_explain_only_the_figures_that_are_printed(series, tables):
+    text = bench.Report(series).render("markdown", paper=True, **tables)
+    shown = "| Paper mean % |" in text
+    assert shown == (tables == {"by": "type"})
+    assert ("Table 1" in text, "like for like" in text) == (shown, shown)
+    assert ("None of the paper's figures is shown" in text) != shown
+    assert ("Hits are" in text, "(SE)" in text) == ("| Hits |" in text, "| SE |" in text)
 
 
 def test_too_few_seeds_name_no_winner(tmp_path):

@@ -27,7 +27,9 @@ def test_small_samples_with_ties_match_scipys_permutation_test(seed):
 def test_large_samples_with_ties_and_zeros_match_scipy(pairs):
     differences = np.random.default_rng(pairs).integers(-9, 7, pairs)
     expected = stats.wilcoxon(differences, correction=False).pvalue
-    assert signed_rank_test(differences) == (pytest.approx(expected, rel=1e-9, abs=0), -1)
+    signed = differences[differences != 0]
+    balance = np.average(np.sign(signed), weights=stats.rankdata(abs(signed)))
+    assert signed_rank_test(differences) == pytest.approx((expected, balance), rel=1e-9, abs=0)
 
 
 def test_no_differences_are_no_evidence():

@@ -1,7 +1,7 @@
 """Compares two algorithms on the starts, or the seeds, that they shared."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,7 +30,8 @@ class Comparison:
     mean_difference_percent: float  # The first one's gap less the second's.
     p_value: float
     adjusted_p_value: float  # By Holm's method, across the instances.
-    better: str | None  # None unless the adjusted p-value is below 0.05.
+    better: str | None  # None unless the adjusted p-value is below 0.05, and the mean agrees.
+    rank_balance: float = 0.0  # What is tested: from -1 if the first wins every pair, to 1.
 
 
 def compare_pairs(tally: Tally, first: str, second: str) -> list[Comparison]:
@@ -51,7 +52,7 @@ def compare_pairs(tally: Tally, first: str, second: str) -> list[Comparison]:
     groups.append((_paper.OVERALL, np.concatenate([differences for _, differences in groups])))
     tests.append(wilcoxon.signed_rank_test(groups[-1][1]))
     adjusted.append(tests[-1][0])
-    return [
+    comparisons = [
         Comparison(
             group=group,
             first=first,
@@ -64,10 +65,26 @@ def compare_pairs(tally: Tally, first: str, second: str) -> list[Comparison]:
             mean_difference_percent=float(differences.mean()),
             p_value=p_value,
             adjusted_p_value=holm,
-            better=None if holm >= LEVEL else first if lean < 0 else second,
+            better=None,
+            rank_balance=balance,
         )
-        for (group, differences), (p_value, lean), holm in zip(groups, tests, adjusted, strict=True)
+        for (group, differences), (p_value, balance), holm in zip(
+            groups, tests, adjusted, strict=True
+        )
     ]
+    return [replace(each, better=_better(each)) for each in comparisons]
+
+
+def is_disputed(comparison: Comparison) -> bool:
+    """Whether the ranks clearly favour one algorithm, and the mean does not."""
+    agree = comparison.rank_balance * comparison.mean_difference_percent > 0
+    return comparison.adjusted_p_value < LEVEL and not agree
+
+
+def _better(comparison: Comparison) -> str | None:
+    if comparison.adjusted_p_value >= LEVEL or is_disputed(comparison):
+        return None
+    return comparison.first if comparison.rank_balance < 0 else comparison.second
 
 
 def _find(tally: Tally, name: str) -> str:

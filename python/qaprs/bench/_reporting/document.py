@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from qaprs.bench._reporting.compare import LEVEL, Comparison
+from qaprs.bench._reporting.compare import Comparison
 from qaprs.bench._reporting.rows import Row
 
 
@@ -48,27 +48,29 @@ def figures_table(by: str, rows: list[Row]) -> Table:
 def comparison_table(comparisons: list[Comparison]) -> Table:
     return Table(
         f"{comparisons[0].first} against {comparisons[0].second}",
-        ["Instance", "Better", "Wins", "Ties", "Losses", "Gap diff. %", "p", "Holm p"],
+        [
+            "Instance",
+            "Better",
+            "Wins",
+            "Ties",
+            "Losses",
+            "Mean diff. %",
+            "Rank balance",
+            "p",
+            "Holm p",
+        ],
         [
             [
                 each.group,
                 each.better or "-",
                 *map(str, (each.wins, each.ties, each.losses)),
                 f"{each.mean_difference_percent:+.3f}",
+                f"{each.rank_balance:+.2f}",
                 *map(_probability, (each.p_value, each.adjusted_p_value)),
             ]
             for each in comparisons
         ],
         2,
-    )
-
-
-def comparison_note(comparison: Comparison) -> str:
-    pairs = "runs from one start" if comparison.paired_by == "run" else "trials with one seed"
-    return (
-        f"Pairs are {pairs}. Wins are those of {comparison.first}, and a negative difference "
-        "favours it. p is from the two-sided Wilcoxon signed-rank test; Holm p allows for testing "
-        f"each instance. One is named better where Holm p is below {LEVEL}."
     )
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from qaprs.bench import _paper
+from qaprs.bench._reporting.compare import LEVEL, Comparison, is_disputed
 from qaprs.bench._reporting.rows import Row
 from qaprs.bench._reporting.tally import Tally
 
@@ -29,25 +30,23 @@ def unfinished(tally: Tally) -> Iterator[str]:
         )
 
 
-def on_figures(tally: Tally, rows: list[Row], *, paper: bool) -> Iterator[str]:
-    """`rows` are those by instance."""
-    yield from _protocol(tally, rows)
-    if found := _names(row for row in rows if row.gap_to == "best_found"):
-        yield f"* No best known cost: gaps are to the best found in this campaign ({found})."
-    for name, cost in {r.group: r.reference_cost for r in rows if r.gap_to == "literature"}.items():
+def on_comparisons(comparisons: list[Comparison]) -> Iterator[str]:
+    last = comparisons[-1]
+    pairs = "runs from one start" if last.paired_by == "run" else "trials with one seed"
+    yield (
+        f"Pairs are {pairs}. Wins are those of {last.first}, and negative figures favour it. "
+        "Differences of gap are ranked by size; the rank balance is the losses' share of the ranks "
+        "less the wins'. p tests that balance (Wilcoxon, two-sided), and Holm p allows for testing "
+        f"each instance. One is named better where Holm p is below {LEVEL} and the mean agrees."
+    )
+    if disputed := [each.group for each in comparisons if is_disputed(each)]:
         yield (
-            f"The gaps of {name} are to {cost}, as in the literature. Reaching its best known "
-            f"cost means {tally.instances[name].best_known}."
+            "Neither is named where one wins by rank, but loses by so much when it loses that its "
+            f"mean is no better ({', '.join(disputed)})."
         )
-    if undefined := _names(row for row in rows if row.mean_gap_percent is None):
-        yield f"There is no gap to a cost of zero, so averages leave those out ({undefined})."
-    if paper:
-        yield from _on_paper(tally)
-    for version, cpu, kernel in sorted(tally.machines):
-        yield f"Measured with qaprs {version}, {kernel} kernel, on {cpu}."
 
 
-def _protocol(tally: Tally, rows: list[Row]) -> Iterator[str]:
+def on_protocol(tally: Tally) -> Iterator[str]:
     settings = tally.plan.settings
     seeds = settings.trial_seeds
     runs = f"{settings.runs} run{'s' * (settings.runs != 1)}"
@@ -59,27 +58,53 @@ def _protocol(tally: Tally, rows: list[Row]) -> Iterator[str]:
     yield (
         f"A trial is {limit}, with "
         + (f"seeds {seeds[0]} to {seeds[-1]}" if len(seeds) > 1 else f"seed {seeds[0]}")
-        + (", on the instance relabelled at random. " if settings.relabel else ". ")
-        + "Seconds and runs are per trial. Hits are the trials that reached the best known cost."
+        + (", on the instance relabelled at random." if settings.relabel else ".")
     )
-    kinds = {row.mean_over for row in rows}
+
+
+def on_columns(printed: list[Row]) -> Iterator[str]:
+    if not printed:
+        return
+    yield "Seconds and runs are per trial. Hits are the trials that reached the best known cost."
+    kinds = {row.mean_over for row in printed}
     if len(kinds) > 1:
         yield (
             "Means are over single runs for the paper's algorithms, but over each trial's best "
             "cost for the others. A campaign with --seeds treats them all alike."
         )
-    elif kinds:
+    else:
         over = "single runs" if "runs" in kinds else "each trial's best cost"
         yield f"Means and their standard errors (SE) are over {over}."
 
 
-def _on_paper(tally: Tally) -> Iterator[str]:
+def on_gaps(tally: Tally, by_instance: list[Row], *, marked: bool) -> Iterator[str]:
+    if found := _names(row for row in by_instance if row.gap_to == "best_found"):
+        mark = "* " * marked
+        yield f"{mark}No best known cost: gaps are to the best found in this campaign ({found})."
+    older = {row.group: row.reference_cost for row in by_instance if row.gap_to == "literature"}
+    for name, cost in older.items():
+        yield (
+            f"The gaps of {name} are to {cost}, as in the literature. Reaching its best known "
+            f"cost means {tally.instances[name].best_known}."
+        )
+    if undefined := _names(row for row in by_instance if row.mean_gap_percent is None):
+        yield f"There is no gap to a cost of zero, so averages leave those out ({undefined})."
+
+
+def on_paper(tally: Tally, printed: list[Row]) -> Iterator[str]:
+    """What the paper's figures among the printed rows are, or why there are none."""
     settings = tally.plan.settings
     counts = Counter(i.type for i in tally.plan.instances if i.type in _paper.TYPES)
     if not counts or not any(map(settings.samples_runs, tally.plan.algorithms)):
         yield (
             "The paper has no figures for this campaign. They are for its own algorithms and "
             "instances, without --seeds or --target."
+        )
+        return
+    if all(row.paper_mean_gap_percent is None for row in printed):
+        yield (
+            "None of the paper's figures is shown. It has them for each type (--by type), and "
+            "overall for a campaign of its four types and nothing else."
         )
         return
     table = "Table 1 (1000 runs)" if settings.runs else "Table 2 (60 s)"
@@ -92,6 +117,11 @@ def _on_paper(tally: Tally) -> Iterator[str]:
     for label, count in sorted(counts.items()):
         if count < (size := len(_paper.TYPES[label])):
             yield f"Type {label} has {count} of its {size} instances here: not like for like."
+
+
+def on_machines(tally: Tally) -> Iterator[str]:
+    for version, cpu, kernel in sorted(tally.machines):
+        yield f"Measured with qaprs {version}, {kernel} kernel, on {cpu}."
 
 
 def _names(rows: Iterator[Row]) -> str:

@@ -12,7 +12,6 @@ from qaprs.bench._reporting import formats, notes, plots, rows
 from qaprs.bench._reporting.compare import Comparison, compare_pairs
 from qaprs.bench._reporting.document import (
     Document,
-    comparison_note,
     comparison_table,
     figures_table,
 )
@@ -79,12 +78,21 @@ class Report:
     ) -> Document:
         if not groupings and not compare:
             groupings = ["instance", "type", "overall"]
-        tables = [figures_table(by, self.rows(by, paper=paper)) for by in groupings]
-        remarks = list(notes.on_figures(self._tally, self.rows(paper=paper), paper=paper))
+        figures = [(by, self.rows(by, paper=paper)) for by in groupings]
+        tables = [figures_table(*each) for each in figures]
+        printed = [row for _, group in figures for row in group]
+        remarks: list[str] = []
         if compare:
             comparisons = self.compare(*compare)
             tables.append(comparison_table(comparisons))
-            remarks.insert(0, comparison_note(comparisons[0]))
+            remarks += notes.on_comparisons(comparisons)
+        remarks += notes.on_protocol(self._tally)
+        remarks += notes.on_columns(printed)
+        by_instance = self.rows(paper=paper and bool(printed))
+        remarks += notes.on_gaps(self._tally, by_instance, marked=bool(printed))
+        if paper:
+            remarks += notes.on_paper(self._tally, printed)
+        remarks += notes.on_machines(self._tally)
         return Document(self._alerts(), tables, remarks)
 
     def _alerts(self) -> list[str]:

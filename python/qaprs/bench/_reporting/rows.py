@@ -53,7 +53,7 @@ def rows(tally: Tally, by: str, *, paper: bool) -> list[Row]:
         for algo in tally.plan.algorithms
         if algo in groups[group]
     ]
-    return [_beside_paper(tally, by, row) for row in averages] if paper else averages
+    return [_beside_paper(tally, row) for row in averages] if paper else averages
 
 
 def _group(instance: Instance, by: str) -> str:
@@ -134,11 +134,12 @@ def _average(tally: Tally, by: str, group: str, members: list[Row]) -> Row:
     )
 
 
-def _beside_paper(tally: Tally, by: str, row: Row) -> Row:
+def _beside_paper(tally: Tally, row: Row) -> Row:
     settings = tally.plan.settings
     figures = _paper.figures(1 if settings.runs else 2, row.algo, row.group)
     types = {instance.type for instance in tally.plan.instances}
-    if not figures or row.mean_over != "runs" or (by == "overall" and types != set(_paper.TYPES)):
+    unlike = row.group == _paper.OVERALL and types != set(_paper.TYPES)
+    if not figures or row.mean_over != "runs" or unlike:
         return row
     return replace(
         row,

@@ -9,12 +9,15 @@ from numpy.typing import ArrayLike
 _MOST_PAIRS_FOR_EXACT_TEST = 50
 
 
-def signed_rank_test(differences: ArrayLike) -> tuple[float, int]:
-    """The two-sided p-value, and the sign (-1, 0 or 1) that the ranks lean to. Zeros drop out."""
+def signed_rank_test(differences: ArrayLike) -> tuple[float, float]:
+    """The two-sided p-value, and the positive less the negative share of the ranks.
+
+    The second is the matched-pairs rank-biserial correlation. Zeros drop out of both.
+    """
     values = np.asarray(differences, dtype=np.float64)
     values = values[values != 0]
     if not values.size:
-        return 1.0, 0
+        return 1.0, 0.0
     _, group, ties = np.unique(np.abs(values), return_inverse=True, return_counts=True)
     ranks = (2 * np.cumsum(ties) - ties + 1)[group]  # Doubled, so that mid-ranks are whole.
     positive, total = int(ranks[values > 0].sum()), int(ranks.sum())
@@ -27,7 +30,7 @@ def signed_rank_test(differences: ArrayLike) -> tuple[float, int]:
         for rank in ranks:
             ways[rank:] = ways[rank:] + ways[:-rank]
         p_value = 2 * ways[: min(positive, total - positive) + 1].sum() / 2**values.size
-    return min(1.0, float(p_value)), int(np.sign(lean))
+    return min(1.0, float(p_value)), lean / total
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
