@@ -1,15 +1,16 @@
 import sys
+from itertools import combinations
 
 import numpy as np
 import pytest
 
 import qaprs
 from enumeration import random_problem
-from qaprs._plot import heaviest_flows
+from layouts import SHAPES, summarise
 
 
 def test_the_curve_is_the_history_and_each_item_is_drawn_at_its_location(tmp_path):
-    items = [r"$\oops$", "a_b", "50%", "plain"]
+    items = [r"$\oops$", "a_b", "50%", "_plain"]
     points = np.arange(8.0).reshape(4, 2) ** 2
     problem = random_problem(4, items=items, coordinates=points, name=r"$\frac$")
     result = qaprs.solve(problem, "FI2LS", runs=5)
@@ -27,10 +28,28 @@ def test_a_search_with_nothing_to_do_can_be_drawn(n, tmp_path):
     assert "<svg" in (tmp_path / "tiny.svg").read_text("utf-8")
 
 
-def test_the_heaviest_flows_count_both_directions():
-    problem = random_problem(40)
-    both = (problem.flow + problem.flow.T)[np.triu_indices(40, 1)]
-    assert [amount for _, _, amount in heaviest_flows(problem)] == sorted(both)[:-26:-1]
+def test_a_layout_is_drawn_from_distances_that_fit_a_plane_and_not_from_others():
+    cells = np.array(list(np.ndindex(3, 4)))
+    plane = qaprs.Problem(np.eye(12, k=1), np.abs(cells[:, None] - cells).sum(axis=2))
+    for problem, panels in ((plane, 2), (qaprs.load("tai20a"), 1)):
+        assert len(qaprs.plot(problem, qaprs.solve(problem, "FI2LS", runs=1)).axes) == panels
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")
+@pytest.mark.parametrize("shape", ["40 in a hall", "40 at tables"])
+def test_no_two_names_collide(shape):
+    summary = SHAPES[shape]()
+    figure = qaprs.plot(summary.problem, summary.result)
+    frames = [text.get_window_extent() for text in figure.axes[1].texts]
+    assert len(frames) > 40
+    assert not any(one.padded(-1).overlaps(other) for one, other in combinations(frames, 2))
+
+
+def test_a_large_layout_is_a_picture_and_not_boxes(tmp_path):
+    summary = summarise(qaprs.Problem(np.eye(50, k=1), qaprs.Grid(100, 200)), range(50))
+    _, *panels = qaprs.plot(summary.problem, summary.result, tmp_path / "large.png").axes
+    shapes = [panel.child_axes[0].images[0].get_array().shape for panel in panels]
+    assert shapes == [(100, 200)] * 2
 
 
 def test_a_missing_extra_names_its_install_command(monkeypatch):
