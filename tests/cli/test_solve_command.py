@@ -1,30 +1,12 @@
-import json
-import shutil
 from dataclasses import fields
 from pathlib import Path
 
 import pytest
 
 import qaprs
-from qaprs._cli import main
 
 WORKSHOP = ["--flow", "trips.csv", "--distance", "rooms.csv", "--metric", "manhattan"]
 QUICK = ["--algo", "vkls", "--runs", "20"]
-
-
-@pytest.fixture
-def cli(tmp_path, monkeypatch, capsys):
-    """Runs a command in a folder that holds the example workshop's files."""
-    shutil.copytree(Path(__file__).parents[2] / "examples/workshop", tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments, status=0):
-        returned = main(list(arguments))
-        captured = capsys.readouterr()
-        assert returned == status, captured.err
-        return json.loads(captured.out) if "--json" in arguments else captured
-
-    return run
 
 
 def test_the_main_job_prints_the_permutation_cost_and_gap(cli):
@@ -40,7 +22,7 @@ def test_the_main_job_prints_the_permutation_cost_and_gap(cli):
 
 def test_json_has_the_results_fields_and_quiet_shows_no_progress(cli):
     printed = cli("solve", "tai12a", "--target", "best", "--threads", "1", "--json")
-    extra = {"instance", "n", "threads", "kernel"}
+    extra = {"instance", "n", "threads", "kernel", "read"}
     assert set(printed) == extra | {field.name for field in fields(qaprs.Result)}
     assert (printed["instance"], printed["threads"], printed["cost"]) == ("tai12a", 1, 224416)
     assert cli("solve", "tai12a", *QUICK, "--quiet").err == ""
@@ -133,7 +115,7 @@ def test_algos_gives_every_algorithm_a_line(cli):
     assert sorted(names) == sorted([*qaprs.ALGORITHMS, "ils:INNER", "memetic:INNER"])
 
 
-@pytest.mark.parametrize("command", ["solve", "eval", "info"])
+@pytest.mark.parametrize("command", ["solve", "eval", "bound", "info"])
 def test_help_lists_the_problem_options(cli, command):
     assert "--forbid" in cli(command, "--help").out
 
@@ -158,7 +140,13 @@ def test_help_lists_the_problem_options(cli, command):
         (["solve", *WORKSHOP, "--fix", "Dok=A1"], "Dock"),
         (["solve", *WORKSHOP, "--fix", "Dock=A1", "--fix", "Dock=A2"], "Dock"),
         (["solve", *WORKSHOP, "--fix", "Dock=A1", "--fix", "Office=A1"], "Office"),
-        (["solve", *WORKSHOP, "--fix", "Dock=A2", "--initial", "current.csv"], "Dock"),
+        (["solve", *WORKSHOP, "--max-moves", "2"], "--initial"),
+        (["solve", *WORKSHOP, "--move-cost", "2"], "--initial"),
+        (["solve", *WORKSHOP, "--initial", "current.csv", "--max-moves", "-1"], "--max-moves"),
+        (["solve", *WORKSHOP, "--initial", "current.csv", "--move-cost", "nan"], "--move-cost"),
+        (["solve", *WORKSHOP, "--keep", "0"], "--keep"),
+        (["solve", *WORKSHOP, "--output", "a.sln", "--output", "missing/plan.html"], "missing"),
+        (["bound", "tai12a", "--time-limit", "0"], "--time-limit"),
         (["solve", *WORKSHOP, "--target", "best"], "no best known"),
         (["solve", *WORKSHOP, "--output", "trips.csv"], "overwrite"),
         (["eval", "tai12a"], "SOLUTION"),

@@ -9,6 +9,7 @@ from qaprs._cli.startup import import_quickly
 _MODULES = {
     "solve": "solve",
     "eval": "evaluate",
+    "bound": "bound",
     "info": "info",
     "algos": "algos",
     "fetch": "fetch",

@@ -9,7 +9,7 @@ from typing import IO, Any
 from rich.console import Console
 from rich.text import Text
 
-_ESCAPES = {code: f"\\x{code:02x}" for code in (*range(0x20), *range(0x7F, 0xA0))}
+from qaprs._present.wording import printable as printable
 
 
 class _Stream(Console):
@@ -33,11 +33,6 @@ def discard(stream: IO[str]) -> None:
     nowhere = os.open(os.devnull, os.O_WRONLY)
     os.dup2(nowhere, stream.fileno())
     os.close(nowhere)
-
-
-def printable(text: object) -> str:
-    """Users' text, with nothing in it that a terminal would obey."""
-    return str(text).translate(_ESCAPES)
 
 
 def note(text: str, *, kind: str = "Note", style: str = "yellow") -> None:

@@ -1,11 +1,24 @@
 """How figures, facts and layouts are shown."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
+import numpy as np
 from rich.text import Text
 
 from qaprs._cli.console import printable, stdout
+from qaprs._present import tables
+from qaprs._present.flows import Indices
+from qaprs._present.occupancy import Occupancy
+from qaprs._present.wording import count_text as count_text
 from qaprs._problem import Problem
+
+if TYPE_CHECKING:
+    from rich.table import Column, Table
+
+# A layout of more items than this is for a file, not for a screen.
+MOST_LISTED = 5000
+_WIDEST = 100
 
 
 def cost_text(cost: float | None) -> str:
@@ -18,13 +31,9 @@ def gap_text(gap: float | None) -> str:
     return "-" if gap is None else f"{gap:.3f}%"
 
 
-def count_text(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def problem_text(problem: Problem) -> str:
     size = f"n = {problem.n}"
-    if problem.m < problem.n:
+    if problem.m != problem.n:
         size = f"{count_text(problem.m, 'item')}, {count_text(problem.n, 'location')}"
     size += ", maximised" * problem.maximize
     return f"{printable(problem.name)} ({size})" if problem.name else size
@@ -46,29 +55,77 @@ def print_facts(facts: Mapping[str, str]) -> None:
         stdout().print(Text.assemble((name.ljust(width), "bold"), fact), soft_wrap=True)
 
 
-def introduce(problem: Problem, permutation: Sequence[int]) -> dict[str, str]:
+def introduce(problem: Problem, layout: Indices) -> dict[str, str]:
     """The first facts about a layout. One that has names is printed ahead of them, as a table."""
     facts = {"Instance": problem_text(problem)}
-    if problem.items is None and problem.locations is None:
-        facts["Permutation"] = " ".join(map(str, permutation))
+    occupancy = Occupancy(problem)
+    if problem.m > MOST_LISTED:
+        facts["Layout"] = "too long to print; --output saves it, and --json has it"
+    elif not occupancy.labelled:
+        facts["Permutation"] = " ".join(map(str, layout.tolist()))
+    elif occupancy.shared and problem.n <= MOST_LISTED:
+        print_table(tables.locations(occupancy, layout, MOST_LISTED, MOST_LISTED), titled=False)
+        return facts
     else:
-        _print_layout(problem, permutation)
+        _print_layout(occupancy, layout)
+    if occupancy.shared and problem.n:
+        loads = occupancy.loads(layout)
+        facts["Loads"] = f"{cost_text(loads.min().item())} to {cost_text(loads.max().item())}"
     return facts
 
 
-def _print_layout(problem: Problem, permutation: Sequence[int]) -> None:
-    """Each item and its location by name, then the locations left over."""
-    from rich import box
-    from rich.table import Column, Table
+def print_table(table: tables.Table, *, titled: bool = True) -> None:
+    """Names fold to fit the screen. Numbers stay whole."""
+    from rich.table import Column
 
-    columns = (Column(heading, overflow="fold") for heading in ("Item", "Location"))
-    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    fixed = problem.fixed
+    if not table.rows:
+        return
+    shown = _plain_table(
+        *(
+            Column(
+                heading.replace(" ", "\n"),
+                justify="right" if numeric else "left",
+                no_wrap=numeric,
+                overflow="fold",
+            )
+            for heading, numeric in zip(table.headings, table.numeric, strict=True)
+        )
+    )
+    for row in table.rows:
+        shown.add_row(*map(tables.cell_text, row))
+    console = stdout()
+    if titled:
+        console.print(table.title, style="bold")
+    console.print(shown, width=min(console.width, _WIDEST))
+    if table.left_out:
+        console.print("... and more: --output plan.xlsx lists them", style="dim")
+    console.print()
+
+
+def _plain_table(*columns: "Column") -> "Table":
+    from rich import box
+    from rich.table import Table
+
+    return Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+
+
+def _print_layout(occupancy: Occupancy, layout: Indices) -> None:
+    """Each item and its location by name, then the locations left over."""
+    from rich.table import Column
+
+    table = _plain_table(*(Column(heading, overflow="fold") for heading in ("Item", "Location")))
+    fixed = occupancy.problem.fixed
     if fixed:
         table.add_column(style="dim")
-    for index, (item, location) in enumerate(problem._assignment(permutation).items()):
-        table.add_row(printable(item), printable(location), *["fixed"] * (index in fixed))
-    for spare in sorted(set(range(problem.n)) - set(permutation)):
-        table.add_row("(unused)", printable(problem._locations.label(spare)), style="dim")
+    for item, location in enumerate(layout):
+        table.add_row(
+            occupancy.item(item), occupancy.location(location), *["fixed"] * (item in fixed)
+        )
+    spares = np.setdiff1d(np.arange(occupancy.problem.n), layout)
+    if len(spares) > MOST_LISTED:
+        table.add_row("(unused)", count_text(len(spares), "location"), style="dim")
+    else:
+        for spare in spares:
+            table.add_row("(unused)", occupancy.location(spare), style="dim")
     stdout().print(table)
     stdout().print()

@@ -12,6 +12,8 @@ from qaprs._cli.source import INSTANCE_HELP, Source, with_source
 from qaprs._errors import InputError
 from qaprs._result import gap_percent, json_assignment
 
+_VIOLATIONS_SHOWN = 50
+
 
 @click.command("eval", cls=Command, epilog=INSTANCE_HELP)
 @click.argument("paths", metavar="[INSTANCE] SOLUTION", nargs=-1)
@@ -20,13 +22,13 @@ from qaprs._result import gap_percent, json_assignment
 def evaluate(source: Source, paths: tuple[str, ...], as_json: bool) -> None:
     """Work out the true cost of a solution.
 
-    The SOLUTION is a .sln, .csv or .json file.
+    The SOLUTION is a .sln, .csv, .json or .part file.
     """
     if len(paths) != (1 if source.flow else 2):
         raise InputError("give INSTANCE SOLUTION, or --flow FILE --distance FILE SOLUTION")
     problem = source.load(None if source.flow else paths[0])
     solution = source.read_solution(Path(paths[-1]), problem)
-    permutation = [int(location) for location in solution.permutation]
+    permutation = solution.permutation.tolist()
     best_known = _instances.best_known(problem)
     gap = gap_percent(solution.cost, best_known, problem.maximize)
     violations = problem._violations(permutation)
@@ -49,8 +51,11 @@ def evaluate(source: Source, paths: tuple[str, ...], as_json: bool) -> None:
             }
         )
         return
-    facts = display.introduce(problem, permutation)
+    facts = display.introduce(problem, solution.permutation)
     display.print_facts(facts | display.cost_facts(solution.cost, best_known, gap))
     remarks = [f"Note: {remark}" for remark in solution.notes]
-    for line in remarks + [f"Breaks a constraint: {broken}" for broken in violations]:
+    remarks += [f"Breaks a constraint: {broken}" for broken in violations[:_VIOLATIONS_SHOWN]]
+    if (more := len(violations) - _VIOLATIONS_SHOWN) > 0:
+        remarks.append(f"Breaks {more:,} more, which --json lists")
+    for line in remarks:
         stdout().out(printable(line))

@@ -48,11 +48,15 @@ def _run(command: Callable[[], object]) -> int:
     except (InputError, MissingExtraError, _native.Refused) as error:
         return _fail(str(error))
     except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        return _fail(f"{place}{error.strerror or error}")
+        return _fail(describe_os_error(error))
     except MemoryError:
         return _fail("there is not enough memory; a search needs less with fewer --threads")
     return 0
+
+
+def describe_os_error(error: OSError) -> str:
+    place = f"{error.filename}: " if error.filename else ""
+    return f"{place}{error.strerror or error}"
 
 
 def _fail(message: str) -> int:

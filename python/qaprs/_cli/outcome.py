@@ -1,52 +1,77 @@
 """What `qaprs solve` says when the search has ended."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from qaprs import _native
 from qaprs._cli import display
+from qaprs._cli.console import print_json
+from qaprs._errors import Infeasible
+from qaprs._present import tables
+from qaprs._present.summary import Summary
 from qaprs._problem import Problem
-from qaprs._result import Result, gap_percent
+from qaprs._result import gap_percent
 
-_STOPPED = {
-    "time_limit": "at the time limit",
-    "runs": "after the last run",
-    "target": "at the target",
-    "converged": "on converging",
-    "optimal": "at the proved optimum",
-    "interrupted": "on being interrupted; this is the best so far",
-}
+_FLOWS_SHOWN, _ALTERNATIVES_SHOWN, _STEPS_SHOWN = 5, 20, 60
 
 
-def describe_result(
-    problem: Problem, result: Result, threads: int | None, start: Sequence[int] | None
+def describe_setting(
+    problem: Problem, threads: int | None, readings: Sequence[Any]
 ) -> dict[str, Any]:
-    """The object that `--json` prints."""
+    """How the object that `--json` prints begins."""
     setting = {"instance": problem.name, "n": problem.n, "threads": threads}
-    details = setting | {"kernel": _native.kernel()} | result.to_dict()
-    if start is not None:
-        before = problem.cost(start)
-        saving = abs(before - result.cost)
-        percent = 100 * saving / abs(before) if before else None
-        details |= {"initial_cost": before, "saving": saving, "saving_percent": percent}
+    return setting | {"kernel": _native.kernel(), "read": [one.to_dict() for one in readings]}
+
+
+def describe_result(summary: Summary) -> dict[str, Any]:
+    details = summary.result.to_dict()
+    if summary.start is not None:
+        saving, percent = summary.saving(summary.result.cost)
+        details["initial_cost"] = summary.initial_cost
+        details |= {"saving": saving, "saving_percent": percent}
     return details
 
 
-def print_result(problem: Problem, result: Result, details: dict[str, Any]) -> None:
-    facts = display.introduce(problem, result.permutation.tolist())
+@contextmanager
+def reporting_infeasible(as_json: bool) -> Iterator[None]:
+    """A script gets the names of what clashes, besides the message and the exit status."""
+    try:
+        yield
+    except Infeasible as error:
+        if as_json:
+            verdict = {"feasible": False, "error": str(error), "proved": error.proved}
+            broken = {"rules": error.rules, "locations": error.locations, "items": error.items}
+            print_json(verdict | broken)
+        raise
+
+
+def print_result(summary: Summary) -> None:
+    problem, result = summary.problem, summary.result
+    facts = display.introduce(problem, summary.layout)
+    moves = int(summary.moving.sum())
+    if moves <= display.MOST_LISTED:
+        display.print_table(tables.moves(summary, _STEPS_SHOWN))
+    if summary.labelled or summary.start is not None:
+        display.print_table(tables.flows(summary, _FLOWS_SHOWN))
+    display.print_table(tables.alternatives(summary, _ALTERNATIVES_SHOWN))
+
     facts |= display.cost_facts(result.cost, result.best_known, result.gap_percent)
-    if "saving" in details:
-        percent = details["saving_percent"]
+    if summary.quality:
+        facts["Bound"] = f"{display.cost_text(result.bound)}, so {summary.quality}"
+    if summary.start is not None:
+        saving, percent = summary.saving(result.cost)
+        facts["Initial cost"] = display.cost_text(summary.initial_cost)
+        if summary.repairs:
+            facts["Initial cost"] += (
+                f", breaking {display.count_text(len(summary.repairs), 'rule')}"
+            )
         share = "" if percent is None else f" ({percent:.1f}%)"
-        facts["Initial cost"] = display.cost_text(details["initial_cost"])
-        facts["Gain" if problem.maximize else "Saving"] = (
-            display.cost_text(details["saving"]) + share
-        )
-    runs = display.count_text(result.runs, "run")
-    facts["Search"] = f"{result.algo}, seed {result.seed}: {runs} in {result.seconds:.2f} s"
+        facts[summary.saving_name] = display.cost_text(saving) + share
+        facts["Moves"] = f"{moves:,}"
+    facts["Search"] = summary.search
     mean_gap = gap_percent(result.mean_cost, result.best_known, problem.maximize)
     if mean_gap is not None and result.runs > 1:
         facts["Search"] += f", mean gap {display.gap_text(mean_gap)}"
-    stopped = _STOPPED.get(result.stop_reason, result.stop_reason)
-    facts["Stopped"] = f"{stopped} (best found at {result.seconds_to_best:.2f} s)"
+    facts["Stopped"] = f"{summary.stopped} (best found at {result.seconds_to_best:.2f} s)"
     display.print_facts(facts)

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
+from functools import partial
+from typing import TypeAlias
 
 from rich import box
 from rich.console import Group, RenderableType
@@ -16,6 +18,8 @@ from qaprs._cli.console import stderr
 from qaprs._cli.display import cost_text, count_text, gap_text
 from qaprs._result import Snapshot, gap_percent
 from qaprs._settings import DEFAULT_PAPER_RUNS, DEFAULT_SECONDS, PAPER_ALGORITHMS
+
+_Show: TypeAlias = Callable[[Snapshot], None]
 
 _LINES_BESIDE_THREADS = 11
 _MOST_THREAD_ROWS = 16
@@ -44,39 +48,58 @@ class Watched:
     def seconds_left(self, now: Snapshot) -> float | None:
         """Until the nearest limit; None while there is nothing to estimate it from."""
         seconds, runs = self.time_limit, self.runs
-        if seconds is None and runs is None:
+        if seconds is None and runs is None and self.algo != "exact":
             seconds, runs = DEFAULT_SECONDS, None if self.may_end_early else DEFAULT_PAPER_RUNS
         estimates = [] if seconds is None else [seconds - now.seconds]
         if runs and now.runs:
             estimates.append(now.seconds * (runs - now.runs) / now.runs)
+        if self.algo == "exact" and now.share_done:
+            estimates.append(now.seconds * (1 - now.share_done) / now.share_done)
         return max(0.0, min(estimates)) if estimates else None
 
 
+def showing_progress(watched: Watched | None) -> AbstractContextManager[_Show]:
+    if watched is None:
+        return nullcontext(lambda _: None)
+    return _showing(watched.title, partial(_search_line, watched), partial(render, watched))
+
+
+def showing_bound(title: str | None) -> AbstractContextManager[_Show]:
+    if title is None:
+        return nullcontext(lambda _: None)
+
+    def line(now: Snapshot) -> str:
+        stage = f" ({now.stage})" if now.stage else ""
+        return f"{_duration(now.seconds)}: bound {cost_text(now.bound)}{stage}"
+
+    return _showing(title, line, lambda now, *_: Group(Text(title, "bold"), line(now)))
+
+
 @contextmanager
-def showing_progress(watched: Watched) -> Iterator[Callable[[Snapshot], None]]:
+def _showing(
+    title: str,
+    line: Callable[[Snapshot], str],
+    table: Callable[[Snapshot, int, int], RenderableType],
+) -> Iterator[_Show]:
     console = stderr()
     if not console.is_terminal or console.is_dumb_terminal:
-        yield _PlainLines(watched).update
+        yield _PlainLines(title, line).update
         return
     # The search's callback does the drawing, so Rich needs no thread of its own.
-    live = Live(Text(watched.title), console=console, auto_refresh=False, transient=True)
-    with live:
-        yield lambda now: live.update(render(watched, now, *console.size), refresh=True)
+    with Live(Text(title), console=console, auto_refresh=False, transient=True) as live:
+        yield lambda now: live.update(table(now, *console.size), refresh=True)
 
 
 class _PlainLines:
-    def __init__(self, watched: Watched) -> None:
-        self._watched = watched
+    def __init__(self, title: str, line: Callable[[Snapshot], str]) -> None:
+        self._line = line
         self._due = 1.0
-        self._say(watched.title)
+        self._say(title)
 
     def update(self, now: Snapshot) -> None:
-        if now.seconds < self._due:
-            return
-        self._due = 2 * math.floor(now.seconds)
-        gap = f", gap {self._watched.gap(now.cost)}" * (self._watched.best_known is not None)
-        runs = count_text(now.runs, "run")
-        self._say(f"{_duration(now.seconds)}: {runs}, best {cost_text(now.cost)}{gap}")
+        if now.seconds >= self._due:
+            self._due = 2 * math.floor(now.seconds)
+            self._say(self._line(now))
 
     @staticmethod
     def _say(line: str) -> None:
@@ -85,17 +108,38 @@ class _PlainLines:
             stderr().out(line)
 
 
+def _search_line(watched: Watched, now: Snapshot) -> str:
+    gap = f", gap {watched.gap(now.cost)}" * (watched.best_known is not None)
+    line = f"{_duration(now.seconds)}: {count_text(now.runs, 'run')}, best {cost_text(now.cost)}"
+    return "; ".join([line + gap, *_stage_lines(now)])
+
+
+def _stage_lines(now: Snapshot) -> list[str]:
+    """What the search is doing, and how far a proof has come."""
+    proof = [] if now.bound is None else [f"bound {cost_text(now.bound)}"]
+    if now.nodes is not None:
+        proof.append(count_text(now.nodes, "node"))
+    if now.share_done is not None:
+        # Rounded down, so that it never says 100% too soon.
+        proof.append(f"about {math.floor(1000 * now.share_done) / 10}% done")
+    return [line for line in (now.stage, ", ".join(proof)) if line]
+
+
 def render(watched: Watched, now: Snapshot, width: int, height: int) -> RenderableType:
     left = watched.seconds_left(now)
     total = None if left is None else now.seconds + left
     clock = Table.grid(padding=(0, 2))
-    remaining = (
-        "" if left is None else f", {'up to ' * watched.may_end_early}{_duration(left)} left"
-    )
+    roughly = "about " if watched.algo == "exact" else "up to " * watched.may_end_early
+    remaining = "" if left is None else f", {roughly}{_duration(left)} left"
     bar = ProgressBar(total, now.seconds, width=min(30, width // 3))
     clock.add_row(bar, f"{_duration(now.seconds)} gone{remaining}")
-    threads = _threads(watched, now, width, height)
-    return Group(Text(watched.title, "bold"), "", threads, "", _overall(watched, now), "", clock)
+    stage = [
+        Text(line[0].upper() + line[1:], no_wrap=True, overflow="ellipsis")
+        for line in _stage_lines(now)
+    ]
+    threads = _threads(watched, now, width, height - len(stage))
+    title = Text(watched.title, "bold")
+    return Group(title, "", threads, "", _overall(watched, now), "", *stage, clock)
 
 
 def _table(*headings: str) -> Table:

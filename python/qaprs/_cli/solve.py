@@ -2,26 +2,29 @@
 
 import signal
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from qaprs import _instances, _io, _native, _plot, _settings, _solve
-from qaprs._cli.console import note, print_json, printable
+from qaprs import _instances, _native, _settings, _solve
+from qaprs._cli import outcome
+from qaprs._cli.console import note, print_json, printable, stdout
 from qaprs._cli.display import count_text, problem_text
 from qaprs._cli.options import PATH, Command, json_option, output_option, quiet_option, under
-from qaprs._cli.outcome import describe_result, print_result
+from qaprs._cli.outputs import Outputs
 from qaprs._cli.progress import Watched, showing_progress
 from qaprs._cli.signals import StopRequest, stop_requests
 from qaprs._cli.source import INSTANCE_HELP, Source, with_source
 from qaprs._cli.target import parse_target
 from qaprs._errors import InputError
+from qaprs._present.summary import Summary
+from qaprs._problem import Problem
 from qaprs._result import Interrupted, Result, Snapshot
 
-_search = under("Search")
+_search, _change = under("Search"), under("Changing a layout")
 
 
 @click.command(cls=Command, epilog=INSTANCE_HELP)
@@ -32,9 +35,18 @@ _search = under("Search")
 @_search("--target", metavar="COST", help="Stop at this cost, or at `best` known.")
 @_search("--seed", metavar="N", default=0, help="The same seed repeats a search.")
 @_search("--threads", metavar="N", type=int, help="By default, all CPUs.")
-@_search("--initial", metavar="FILE", type=PATH, help="Start from this layout.")
+@_search("--keep", metavar="N", default=1, help="Find the N best layouts that really differ.")
 @_search("--scheduler", metavar="ADDRESS", help="Search on a Dask cluster.")
-@output_option("--output", metavar="FILE", type=PATH, help="Save as .sln, .csv or .json.")
+@_change("--initial", metavar="FILE", type=PATH, help="Start from this layout.")
+@_change("--max-moves", metavar="N", type=int, help="Move at most N items.")
+@_change("--move-cost", metavar="COST|FILE", help="A move's cost, or item,cost rows.")
+@output_option(
+    "--output",
+    metavar="FILE",
+    type=PATH,
+    multiple=True,
+    help="Save as .sln, .csv, .json or .part, or as a plan in .html or .xlsx. May be repeated.",
+)
 @output_option("--plot", metavar="FILE", type=PATH, help="Draw as .png, .svg or .pdf.")
 @quiet_option
 @json_option
@@ -42,101 +54,110 @@ _search = under("Search")
 def solve(
     source: Source,
     instance: str | None,
-    algo: str,
-    time_limit: float | None,
-    runs: int | None,
-    target: str | None,
-    seed: int,
-    threads: int | None,
     initial: Path | None,
-    scheduler: str | None,
-    output: Path | None,
+    output: tuple[Path, ...],
     plot: Path | None,
     quiet: bool,
     as_json: bool,
+    **search: Any,
 ) -> None:
     """Search for the best layout. With no limit given, it takes 10 s at most."""
-    algo = _settings.resolve_algorithm(algo)
-    limits = _check_limits(time_limit, runs, seed, threads)
-    _check_outputs(source.files(instance), output, plot)
-    problem = source.load(instance)
+    _check_search(search, initial)
+    outputs = Outputs(output, plot)
+    costs_file = [search["move_cost"]] * isinstance(search["move_cost"], str)
+    outputs.check(source.files(instance) + _files(*costs_file), _files(initial))
+    with outcome.reporting_infeasible(as_json):
+        problem = source.load(instance)
+    readings: list[Any] = []
+    sentences = [reading.sentence() for reading in readings]
+    if sentences and not as_json:
+        stdout().print(*map(printable, sentences), "", sep="\n", soft_wrap=True)
     best_known = _instances.best_known(problem)
-    if target is not None:
-        limits["target"] = _settings.check_target(parse_target(target), best_known)
+    if search["target"] is not None:
+        search["target"] = _settings.check_target(parse_target(search["target"]), best_known)
+    if costs_file:
+        raise InputError(f"--move-cost must be a number, not {costs_file[0]!r}")
     start = None
     if initial is not None:
         solution = source.read_solution(initial, problem)
-        start = problem._indices(solution.permutation, str(initial))
+        start = solution.permutation
         for remark in solution.notes:
             note(f"{initial}: {remark}")
-
-    if scheduler is None:
-        limits["threads"] = _settings.check_threads(threads)
-        search = partial(_solve.solve, problem, algo, initial=start, **limits)
-        where = f"{count_text(limits['threads'], 'thread')}, {_native.kernel()} kernel"
-    else:
-        search = partial(_solve.solve, problem, algo, scheduler=scheduler, initial=start, **limits)
-        where = f"the cluster at {printable(scheduler)}"
-    title = f"Solving {problem_text(problem)} with {algo} on {where}"
-    watched = Watched(
-        title, algo, time_limit, runs, best_known, problem.maximize, target is not None
-    )
+    setting = outcome.describe_setting(problem, search["threads"], readings)
 
     with stop_requests() as stop:
         # A cluster may be waiting for workers, and then reports no progress to stop it by.
-        stop.raise_once = scheduler is not None
-        result = _run(search, None if quiet else watched, stop)
-        details = describe_result(problem, result, limits["threads"], start)
+        stop.raise_once = search["scheduler"] is not None
+        watched = None if quiet else _watched(problem, best_known, search)
+        with outcome.reporting_infeasible(as_json):
+            result = _run(partial(_solve.solve, problem, initial=start, **search), watched, stop)
+        restricted = search["max_moves"] is not None or search["move_cost"] is not None
+        summary = Summary(problem, result, start, sentences, restricted=restricted)
+
+        def describe() -> dict[str, Any]:
+            return setting | outcome.describe_result(summary)
+
         try:
-            if output is not None:
-                _io.write_solution(output, problem, result.permutation, details)
+            outputs.save_solutions(summary, describe)
         finally:
-            if as_json:
-                print_json(details)
-            else:
-                print_result(problem, result, details)
-    if plot is not None:
-        _plot.plot(problem, result, plot)
+            with outputs.trying():
+                if as_json:
+                    print_json(describe())
+                else:
+                    outcome.print_result(summary)
+        outputs.save_plans(summary, search["threads"], lambda: stop.signal_number is not None)
+    outputs.save_plot(summary)
+    outputs.raise_failures()
     if stop.signal_number or result.stop_reason == "interrupted":
         raise SystemExit(128 + (stop.signal_number or signal.SIGINT))
 
 
-def _check_limits(
-    time_limit: float | None, runs: int | None, seed: int, threads: int | None
-) -> dict[str, Any]:
+def _check_search(search: dict[str, Any], initial: Path | None) -> None:
     """`solve` would check these too, but only after a large file had been read."""
-    if time_limit is not None:
-        _settings.check_positive(time_limit, "--time-limit")
-    if runs is not None:
-        _settings.check_count(runs, "--runs")
-    if threads is not None:
-        _settings.check_count(threads, "--threads", _native.MAX_THREADS)
-    seed = _settings.check_seed(seed)
-    return {
-        "time_limit": time_limit,
-        "runs": runs,
-        "seed": seed,
-        "threads": threads,
-        "target": None,
-    }
+    search["algo"] = _settings.resolve_algorithm(search["algo"])
+    search["seed"] = _settings.check_seed(search["seed"])
+    if search["time_limit"] is not None:
+        _settings.check_positive(search["time_limit"], "--time-limit")
+    if search["runs"] is not None:
+        _settings.check_count(search["runs"], "--runs")
+    _settings.check_count(search["keep"], "--keep")
+    if search["threads"] is not None:
+        _settings.check_count(search["threads"], "--threads", _native.MAX_THREADS)
+    elif search["scheduler"] is None:
+        search["threads"] = _settings.available_threads()
+    if search["move_cost"] is not None:
+        with suppress(ValueError):
+            search["move_cost"] = float(search["move_cost"])
+    for name in ("max_moves", "move_cost"):
+        flag, value = f"--{name.replace('_', '-')}", search[name]
+        if value is not None and initial is None:
+            raise InputError(f"{flag} needs --initial, the layout that moves are counted from")
+        if isinstance(value, int | float) and not 0 <= value < float("inf"):
+            raise InputError(f"{flag} must be a finite number, 0 or more, not {value:g}")
 
 
-def _check_outputs(inputs: list[Path], output: Path | None, plot: Path | None) -> None:
-    if output is not None:
-        _io.check_output(output)
-        if output.exists() and any(map(output.samefile, filter(Path.exists, inputs))):
-            raise InputError(f"--output {output} would overwrite one of the problem's own files")
-    if plot is not None:
-        _io.check_picture(plot)
+def _files(*names: str | Path | None) -> list[Path]:
+    """Each name as it is, and as it would be without a sheet or range after a #."""
+    texts = [str(name) for name in names if name]
+    return [Path(one) for text in texts for one in (text, text.rpartition("#")[0]) if one]
+
+
+def _watched(problem: Problem, best_known: int | None, search: dict[str, Any]) -> Watched:
+    if search["scheduler"] is None:
+        where = f"{count_text(search['threads'], 'thread')}, {_native.kernel()} kernel"
+    else:
+        where = f"the cluster at {printable(search['scheduler'])}"
+    title = f"Solving {problem_text(problem)} with {search['algo']} on {where}"
+    limits = search["algo"], search["time_limit"], search["runs"]
+    return Watched(title, *limits, best_known, problem.maximize, search["target"] is not None)
 
 
 def _run(search: Callable[..., Result], watched: Watched | None, stop: StopRequest) -> Result:
-    with showing_progress(watched) if watched else nullcontext() as show:
+    with showing_progress(watched) as show:
 
         def progress(now: Snapshot) -> None:
             stop.check()
-            if show:
-                show(now)
+            show(now)
 
         try:
             return search(progress=progress)
