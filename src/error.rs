@@ -18,6 +18,8 @@ pub enum Error {
         proved: bool,
         /// What the nearest assignment found breaks.
         nearest: crate::Breaches,
+        /// Rules that are proved unable to hold together, if such a set was found.
+        conflict: Vec<usize>,
     },
     /// The system would not give the search its memory or its first thread.
     #[error("{0}")]

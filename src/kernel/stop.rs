@@ -14,6 +14,10 @@ impl Stop {
         self.0.store(true, Ordering::Relaxed);
     }
 
+    pub fn lower(&self) {
+        self.0.store(false, Ordering::Relaxed);
+    }
+
     #[inline(always)]
     pub fn check(&self) -> Result<(), Stopped> {
         if self.0.load(Ordering::Relaxed) { Err(Stopped) } else { Ok(()) }

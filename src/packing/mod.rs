@@ -1,1 +1,22 @@
-//! The dense search for capacities, rules and limits on moves.
+//! Searches in which items can share locations, keep rules, and pay for leaving where they are.
+//!
+//! They know nothing of threads, clocks or Python.
+
+mod anneal;
+mod changes;
+mod construct;
+mod enumerate;
+mod model;
+mod penalties;
+mod population;
+mod state;
+
+pub use anneal::{Annealer, Found, Job};
+pub use changes::Changes;
+pub use enumerate::{Collector, enumerate, may_be_enumerated};
+pub use model::Model;
+pub use population::Population;
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap())
+}

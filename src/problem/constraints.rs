@@ -1,7 +1,9 @@
 //! Capacities and rules about pairs, and what an assignment breaks.
 
 use super::Problem;
+use super::mask::Mask;
 use crate::error::{Error, refuse};
+use crate::kernel::Index;
 
 /// Sizes and capacities. All the sizes together fit 63 bits, and no capacity is above their sum.
 #[derive(Clone, Debug)]
@@ -69,7 +71,12 @@ impl Rule {
 
     /// How far beyond the rule's distance two locations are; zero if they keep it.
     pub fn excess(&self, problem: &Problem, from: usize, to: usize) -> f64 {
-        let (there, back) = (problem.distance(from, to), problem.distance(to, from));
+        self.beyond(problem.distance(from, to), problem.distance(to, from))
+    }
+
+    /// As `excess`, given the distance each way.
+    #[inline]
+    pub fn beyond(&self, there: f64, back: f64) -> f64 {
         let excess = match self.near {
             true => there.max(back) - self.distance,
             false => self.distance - there.min(back),
@@ -95,6 +102,11 @@ impl Breaches {
     pub fn count(&self) -> usize {
         self.rules.len() + self.locations.len() + self.items.len()
     }
+
+    /// Orders layouts by how near they come: it is the rules that should give way first.
+    pub(crate) fn gravity(&self) -> impl Ord + '_ {
+        (self.items.len(), self.locations.len(), self.rules.len(), &self.rules, &self.locations)
+    }
 }
 
 impl Problem {
@@ -118,6 +130,37 @@ impl Problem {
             locations: (0..self.locations).filter(|&at| loads[at] > self.capacity(at)).collect(),
             items: (0..self.items).filter(|&item| !self.allows(item, assignment[item])).collect(),
         }
+    }
+
+    /// The share of the size of its terms by which rounding can move a sum over all items.
+    pub(crate) fn rounding(&self) -> f64 {
+        f64::EPSILON * (256 + self.items) as f64
+    }
+
+    /// Moves few items, so that each is where `fixed` and `allowed` let it be. Shared locations
+    /// can end up too full, and rules broken.
+    pub(crate) fn put_in_place(&self, assignment: &[usize]) -> Vec<usize> {
+        if self.room.is_none() && self.allowed.is_some() {
+            let mut places: Vec<Index> = assignment.iter().map(|&place| place as Index).collect();
+            let mask = Mask::new(self.items, self.locations, |item, at| self.allows(item, at));
+            mask.repair(&mut places).expect("a problem is built only if its masks can be met");
+            return places.into_iter().map(usize::from).collect();
+        }
+        let mut places = assignment.to_vec();
+        let mut occupants = vec![None; self.locations];
+        places.iter().enumerate().for_each(|(item, &place)| occupants[place] = Some(item));
+        for item in 0..self.items {
+            if self.allows(item, places[item]) {
+                continue;
+            }
+            let (from, to) = (places[item], self.witness[item]);
+            places[item] = to;
+            if self.room.is_none() {
+                occupants.swap(from, to);
+                occupants[from].into_iter().for_each(|displaced| places[displaced] = from);
+            }
+        }
+        places
     }
 
     /// Puts the fixed items in place, and each other in the next allowed location that has room for

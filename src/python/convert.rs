@@ -16,8 +16,11 @@ impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
         match error {
             Error::Conflict { items, locations } => Conflict::new_err((items, locations)),
-            Error::Infeasible { proved, nearest } => {
-                Infeasible::new_err((proved, nearest.rules, nearest.locations, nearest.items))
+            Error::Infeasible { proved, nearest, conflict } => {
+                let error =
+                    Infeasible::new_err((proved, nearest.rules, nearest.locations, nearest.items));
+                let noted = Python::attach(|py| error.value(py).setattr("conflict", conflict));
+                noted.err().unwrap_or(error)
             }
             Error::Invalid(message) | Error::Resources(message) => Refused::new_err(message),
         }

@@ -11,7 +11,7 @@ use crate::strategy::Plan;
 /// Sets a search up and sees it through, on this thread and as many more as it needs.
 pub fn lead(board: &Board) -> Result<(), Error> {
     match board.options.algorithm.0 {
-        Kind::Paper(recipe) => crew::descend(board, recipe),
+        Kind::Paper(recipe) => replan::around(board, || crew::descend(board, recipe)),
         Kind::Steered(Plan::Auto) => replan::around(board, || proof::around(board, || auto(board))),
         Kind::Steered(plan) => replan::around(board, || crew::follow(board, plan)),
         Kind::Multilevel => replan::around(board, || mapping::lead(board)),

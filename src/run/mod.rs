@@ -66,7 +66,7 @@ fn supervise<T: Send>(
         let mut wait = board.check_clock().map_or(TICK, |left| left.min(TICK));
         while done.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
             board.check_clock();
-            if board.stop.check().is_ok() {
+            if board.cut.check().is_ok() {
                 observer(&board.snapshot()).into_iter().for_each(|reason| board.end(reason));
             }
             wait = board

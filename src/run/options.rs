@@ -3,6 +3,7 @@
 use crate::algorithm::{Algorithm, Kind};
 use crate::error::{Error, refuse};
 use crate::kernel::Kernel;
+use crate::packing::Changes;
 use crate::problem::{Cost, Problem};
 use std::time::Duration;
 
@@ -33,7 +34,8 @@ pub struct Options {
     pub seed: u64,
     /// By default, as many as this process may use.
     pub threads: Option<usize>,
-    /// The first run starts here. If it keeps the constraints, the answer is no worse.
+    /// The first run starts here, after any repair. If it keeps the constraints, the answer is no
+    /// worse. Of equally good answers, all but the paper's algorithms give the one nearest to it.
     pub initial: Option<Vec<usize>>,
     /// The most items that may end somewhere other than `initial` has them.
     pub max_moves: Option<usize>,
@@ -55,10 +57,19 @@ pub struct Settings {
     pub runs: u64,
     pub until_converged: bool,
     pub threads: usize,
+    pub keep: usize,
     pub kernel: Kernel,
 }
 
 impl Options {
+    pub(super) fn changes(&self) -> Option<Changes<'_>> {
+        Some(Changes {
+            initial: self.initial.as_ref()?,
+            limit: self.max_moves.unwrap_or(usize::MAX),
+            prices: self.move_costs.as_deref(),
+        })
+    }
+
     fn check_changes(&self, problem: &Problem) -> Result<(), Error> {
         match &self.initial {
             Some(initial) => drop(problem.cost(initial)?),
@@ -102,6 +113,7 @@ impl Options {
             runs: self.runs.unwrap_or(if descents { DEFAULT_DESCENTS } else { u64::MAX }),
             until_converged: unlimited,
             threads,
+            keep: self.keep.unwrap_or(1),
             kernel: self.kernel.map_or_else(Kernel::chosen, Ok)?,
         })
     }

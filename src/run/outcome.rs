@@ -15,7 +15,7 @@ pub enum StopReason {
     Target,
     /// Further search seemed unlikely to help.
     Converged,
-    /// No assignment is better: proved, not guessed.
+    /// No assignment within `max_moves` is better, move costs included: proved, not guessed.
     Optimal,
     /// The observer asked to stop.
     Callback,
@@ -86,7 +86,8 @@ pub struct Outcome {
     pub history: Vec<(Duration, Cost)>,
     /// The first limit reached.
     pub stop_reason: StopReason,
-    /// No assignment betters this. It is `cost` if that is proved optimal.
+    /// No assignment within `max_moves` betters this, unless it pays more in move costs than the
+    /// answer does. It is `cost` if that is proved optimal.
     pub bound: Option<Cost>,
     /// Assignments that really differ, each with its cost, best first. The first is the answer.
     pub alternatives: Vec<(Vec<usize>, Cost)>,

@@ -15,19 +15,54 @@ const PATIENCE: Duration = Duration::from_millis(5);
 /// A small job ends sooner than a sleeping thread wakes, so a thread first gives way this often.
 const YIELDS: u32 = 100;
 
-struct Queue<'a> {
-    strategy: Box<dyn Strategy + 'a>,
-    convergence: Convergence,
+/// What a pipeline shares out. Reports come in the order of their jobs.
+pub trait Planner {
+    type Job;
+    type Report;
+
+    /// `None` if the jobs already given will settle the matter.
+    fn ask(&mut self) -> Option<Self::Job>;
+    /// Returns whether the search has converged.
+    fn tell(&mut self, report: Self::Report) -> bool;
+    fn is_optimal(_: &Self::Report) -> bool {
+        false
+    }
+}
+
+/// A strategy of the dense engine.
+pub struct Steering<'a>(Box<dyn Strategy + 'a>, Convergence);
+
+impl Planner for Steering<'_> {
+    type Job = Job;
+    type Report = Report;
+
+    fn ask(&mut self) -> Option<Job> {
+        self.0.ask()
+    }
+
+    fn tell(&mut self, report: Report) -> bool {
+        let converged = self.1.observe(&report);
+        self.0.tell(report);
+        converged
+    }
+
+    fn is_optimal(report: &Report) -> bool {
+        report.findings.optimal
+    }
+}
+
+struct Queue<P: Planner> {
+    planner: P,
     asked: u64,
     told: u64,
     sleepers: usize,
-    finished: BTreeMap<u64, Report>,
+    finished: BTreeMap<u64, P::Report>,
     /// Why no further job will be planned.
     closed: Option<StopReason>,
 }
 
-pub struct Pipeline<'a> {
-    queue: Mutex<Queue<'a>>,
+pub struct Pipeline<P: Planner> {
+    queue: Mutex<Queue<P>>,
     arrival: Condvar,
     window: u64,
 }
@@ -37,11 +72,16 @@ pub fn window(threads: usize) -> usize {
     5 * threads - 4
 }
 
-impl<'a> Pipeline<'a> {
+impl<'a> Pipeline<Steering<'a>> {
     pub fn new(strategy: Box<dyn Strategy + 'a>, convergence: Convergence, window: usize) -> Self {
+        Self::with(Steering(strategy, convergence), window)
+    }
+}
+
+impl<P: Planner> Pipeline<P> {
+    pub fn with(planner: P, window: usize) -> Self {
         let queue = Queue {
-            strategy,
-            convergence,
+            planner,
             asked: 0,
             told: 0,
             sleepers: 0,
@@ -52,7 +92,7 @@ impl<'a> Pipeline<'a> {
     }
 
     /// The next job and its number, unless this thread's work is over.
-    pub fn take(&self, board: &Board) -> Option<(u64, Job)> {
+    pub fn take(&self, board: &Board) -> Option<(u64, P::Job)> {
         let (mut queue, mut yields) = (lock(&self.queue), YIELDS);
         loop {
             if board.stop.check().is_err()
@@ -63,13 +103,12 @@ impl<'a> Pipeline<'a> {
             }
             let next = queue.told;
             if next + self.window > queue.asked {
-                let job = queue.strategy.ask()?;
+                let job = queue.planner.ask()?;
                 queue.asked += 1;
                 return Some((queue.asked - 1, job));
             }
             if let Some(report) = queue.finished.remove(&next) {
-                let converged = queue.convergence.observe(&report);
-                queue.strategy.tell(report);
+                let converged = queue.planner.tell(report);
                 queue.told += 1;
                 if board.settings.until_converged && converged {
                     queue.closed = Some(StopReason::Converged);
@@ -91,7 +130,7 @@ impl<'a> Pipeline<'a> {
         }
     }
 
-    pub fn finish(&self, board: &Board, number: u64, report: Report) {
+    pub fn finish(&self, board: &Board, number: u64, report: P::Report) {
         let mut queue = lock(&self.queue);
         queue.finished.insert(number, report);
         // An optimum ends the search once no earlier job can still tie with it.
@@ -100,7 +139,7 @@ impl<'a> Pipeline<'a> {
             .iter()
             .zip(queue.told..)
             .take_while(|((number, _), next)| *number == next);
-        if unbroken.into_iter().any(|((_, report), _)| report.findings.optimal) {
+        if unbroken.into_iter().any(|((_, report), _)| P::is_optimal(report)) {
             board.end(StopReason::Optimal);
         }
         if queue.sleepers > 0 {

@@ -47,7 +47,8 @@ fn the_papers_answers_do_not_depend_on_threads_or_on_cutting() {
 #[test]
 fn the_other_algorithms_repeat_on_every_kernel_at_the_same_threads() {
     let problem = problem(21);
-    for algorithm in ["auto", "tabu", "anneal", "faq", "ils", "memetic", "memetic:sKLS"] {
+    for algorithm in ["auto", "packing", "tabu", "anneal", "faq", "ils", "memetic", "memetic:sKLS"]
+    {
         let mut options = options(algorithm, if algorithm == "anneal" { 20 } else { 120 }, 3);
         let expected = solve(&problem, &options).unwrap();
         for kernel in Kernel::available() {

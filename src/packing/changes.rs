@@ -1,0 +1,41 @@
+//! What it takes to get from the initial layout to another.
+
+#[derive(Clone, Copy)]
+pub struct Changes<'a> {
+    pub initial: &'a [usize],
+    /// The most items that may move.
+    pub limit: usize,
+    /// What each item pays if it moves.
+    pub prices: Option<&'a [f64]>,
+}
+
+impl Changes<'_> {
+    fn moved(&self, assignment: &[usize]) -> impl Iterator<Item = usize> {
+        (0..assignment.len()).filter(|&item| assignment[item] != self.initial[item])
+    }
+
+    pub fn count(&self, assignment: &[usize]) -> usize {
+        self.moved(assignment).count()
+    }
+
+    /// The move costs of a whole layout.
+    pub fn toll(&self, assignment: &[usize]) -> f64 {
+        self.prices.map_or(0.0, |prices| self.moved(assignment).map(|item| prices[item]).sum())
+    }
+
+    #[inline]
+    pub fn price(&self, item: usize, location: usize) -> f64 {
+        self.prices.filter(|_| location != self.initial[item]).map_or(0.0, |prices| prices[item])
+    }
+
+    /// What a step adds to the number of moves.
+    #[inline]
+    pub fn step(&self, item: usize, from: usize, to: usize) -> isize {
+        isize::from(to != self.initial[item]) - isize::from(from != self.initial[item])
+    }
+
+    /// Whether moves are limited or paid for.
+    pub fn binds(&self) -> bool {
+        self.limit < self.initial.len() || self.prices.is_some()
+    }
+}

@@ -1,0 +1,192 @@
+//! Visits, once each, all the layouts that keep the constraints.
+//!
+//! It starts from a whole layout and decides which items leave their places. While something is
+//! broken, one of the items concerned has to leave, so few moves make a small tree however many
+//! items there are.
+
+use super::Model;
+use crate::kernel::Stop;
+
+/// What a node costs besides its item's flows, in multiply-adds.
+const OVERHEAD: usize = 16;
+
+pub trait Collector {
+    /// Layouts with a greater objective are of no interest.
+    fn bar(&self) -> f64;
+    fn collect(&mut self, places: &[usize]);
+}
+
+/// Whether a rough count, on the high side, leaves hope of visiting every layout.
+pub fn may_be_enumerated(problem: &crate::Problem, limit: usize) -> bool {
+    let free = problem.fixed.iter().filter(|fixed| fixed.is_none()).count();
+    let (locations, movers) = (problem.locations(), free.min(limit));
+    let mut count = 1.0;
+    for mover in 0..movers {
+        let places = match problem.room {
+            Some(_) => locations.min(free + 1),
+            None => problem.free_locations() - free + movers - mover,
+        };
+        count *= (free - mover) as f64 / (mover + 1) as f64 * places as f64;
+    }
+    let sifted = !problem.is_one_to_one() || problem.has_closed_placements();
+    count <= if sifted { 1e9 } else { 1e7 }
+}
+
+/// Returns whether it got through, in `effort` multiply-adds and without being stopped.
+pub fn enumerate(model: &Model, effort: usize, stop: &Stop, collector: &mut dyn Collector) -> bool {
+    let base = model.changes.map_or(&model.problem.witness[..], |changes| changes.initial);
+    let mut tree = Tree {
+        model,
+        stop,
+        bar: collector.bar(),
+        collector,
+        places: base.to_vec(),
+        residents: vec![Vec::new(); model.locations],
+        decided: vec![false; model.items],
+        trail: Vec::new(),
+        room: model.capacities.clone(),
+        firm_room: model.capacities.clone(),
+        misplaced: (0..model.items)
+            .filter(|&item| !model.problem.allows(item, base[item]))
+            .collect(),
+        crowded: Vec::new(),
+        effort,
+    };
+    for (item, &place) in base.iter().enumerate() {
+        tree.residents[place].push(item);
+        tree.room[place] -= model.sizes[item];
+    }
+    tree.crowded.extend((0..model.locations).filter(|&at| tree.room[at] < 0));
+    let objective = model.objective(base);
+    tree.visit(model.limit().min(model.items), objective, objective.abs()).is_some()
+}
+
+struct Tree<'a> {
+    model: &'a Model<'a>,
+    stop: &'a Stop,
+    collector: &'a mut dyn Collector,
+    bar: f64,
+    places: Vec<usize>,
+    /// The items that each location holds at the start.
+    residents: Vec<Vec<usize>>,
+    decided: Vec<bool>,
+    /// The decided items, in order.
+    trail: Vec<usize>,
+    room: Vec<i64>,
+    /// The room that the decided items leave.
+    firm_room: Vec<i64>,
+    /// The items that start where they are not allowed.
+    misplaced: Vec<usize>,
+    /// Includes every location that is overfull.
+    crowded: Vec<usize>,
+    effort: usize,
+}
+
+impl Tree<'_> {
+    fn spend(&mut self, effort: usize) -> Option<()> {
+        self.effort = self.effort.checked_sub(effort)?;
+        self.stop.check().ok()
+    }
+
+    /// `gross` bounds the terms that went into `objective`, and so its rounding.
+    fn visit(&mut self, moves_left: usize, objective: f64, gross: f64) -> Option<()> {
+        let (model, depth) = (self.model, self.trail.len());
+        self.spend(OVERHEAD + 2 * model.problem.rules.len() + self.crowded.len())?;
+        let broken = |rule: &&crate::problem::Rule| {
+            model.excess(rule, self.places[rule.first], self.places[rule.second]) > 0.0
+        };
+        let mut misplaced = self.misplaced.iter().filter(|&&item| !self.decided[item]);
+        let culprits = if let Some(&item) = misplaced.next() {
+            if misplaced.count() >= moves_left {
+                return Some(());
+            }
+            Culprits::Pair([item, item])
+        } else if let Some(rule) = model.problem.rules.iter().find(broken) {
+            Culprits::Pair([rule.first, rule.second])
+        } else if let Some(&at) = self.crowded.iter().rfind(|&&at| self.room[at] < 0) {
+            Culprits::Residents(at)
+        } else {
+            if objective - gross * model.problem.rounding() <= self.bar {
+                self.spend(4 * OVERHEAD + model.items * (4 + model.mean_degree() as usize))?;
+                self.collector.collect(&self.places);
+                self.bar = self.collector.bar();
+            }
+            Culprits::Anyone
+        };
+        for position in 0..if moves_left == 0 || depth == model.items { 0 } else { usize::MAX } {
+            let item = match culprits {
+                Culprits::Pair(pair) => pair.get(position).copied(),
+                Culprits::Residents(at) => self.residents[at].get(position).copied(),
+                Culprits::Anyone => (position < model.items).then_some(position),
+            };
+            let Some(item) = item else { break };
+            if self.decided[item] {
+                continue;
+            }
+            self.decided[item] = true;
+            self.trail.push(item);
+            self.send_away(item, moves_left - 1, objective, gross)?;
+            // In the branches that follow, it stays.
+            let stays = self.may_settle(item, self.places[item]);
+            self.firm_room[self.places[item]] -= model.sizes[item];
+            if !stays {
+                break;
+            }
+        }
+        for item in self.trail.drain(depth..) {
+            self.decided[item] = false;
+            self.firm_room[self.places[item]] += model.sizes[item];
+        }
+        Some(())
+    }
+
+    /// Whether an item can be at a location, given the items that are decided.
+    fn may_settle(&self, item: usize, at: usize) -> bool {
+        let model = self.model;
+        self.firm_room[at] >= model.sizes[item]
+            && model.problem.allows(item, at)
+            && model.rules(item).all(|(_, rule, other)| {
+                !self.decided[other] || model.excess(rule, at, self.places[other]) == 0.0
+            })
+    }
+
+    fn send_away(&mut self, item: usize, left: usize, objective: f64, gross: f64) -> Option<()> {
+        let model = self.model;
+        let (from, size) = (self.places[item], model.sizes[item]);
+        let weighing = model.partners(item).len() * model.terms.len();
+        self.spend(
+            OVERHEAD + model.open[item].len() * (1 + model.rules_on[item].len()) + weighing,
+        )?;
+        let cost = |at, places: &[usize]| model.own(item, at) + model.pull(item, at, places);
+        let before = cost(from, &self.places);
+        for to in model.open[item].iter().map(|&to| usize::from(to)) {
+            if to == from || left == 0 && self.room[to] < size || !self.may_settle(item, to) {
+                continue;
+            }
+            self.spend(weighing)?;
+            let after = cost(to, &self.places);
+            self.shift(item, to);
+            self.firm_room[to] -= size;
+            self.crowded.push(to);
+            self.visit(left, objective + (after - before), gross + before.abs() + after.abs())?;
+            self.crowded.pop();
+            self.firm_room[to] += size;
+            self.shift(item, from);
+        }
+        Some(())
+    }
+
+    fn shift(&mut self, item: usize, to: usize) {
+        self.room[self.places[item]] += self.model.sizes[item];
+        self.room[to] -= self.model.sizes[item];
+        self.places[item] = to;
+    }
+}
+
+/// The items of which one has to move next.
+#[derive(Clone, Copy)]
+enum Culprits {
+    Pair([usize; 2]),
+    Residents(usize),
+    Anyone,
+}

@@ -1,0 +1,104 @@
+//! A price for breaking each constraint, which rises while it is broken and falls while it is kept.
+
+use super::state::{State, Step};
+use super::{Model, knob};
+
+/// Keeps any sum of penalties finite.
+const HIGHEST: f64 = 1e290;
+
+pub struct Penalties {
+    locations: Vec<f64>,
+    rules: Vec<f64>,
+    moves: f64,
+    /// The reciprocals of a typical size and of a typical distance.
+    per_size: f64,
+    per_distance: f64,
+    /// Where all items are of one size, swaps get everywhere, and nothing need be overfilled.
+    pub strict: bool,
+    base: f64,
+    up: f64,
+}
+
+impl Penalties {
+    pub fn new(model: &Model) -> Self {
+        let total: i64 = model.sizes.iter().sum();
+        let last = model.locations - 1;
+        let mut spans: Vec<f64> = (0..=last).map(|at| model.distance(at / 2, at).abs()).collect();
+        spans.sort_unstable_by(f64::total_cmp);
+        let span = spans[last / 2..].iter().find(|span| span.is_normal()).unwrap_or(&1.0);
+        let roams = |&item: &usize| 2 * model.open[item].len() > model.locations;
+        Self {
+            locations: vec![0.0; model.locations],
+            rules: vec![0.0; model.problem.rules.len()],
+            moves: 0.0,
+            per_size: model.items as f64 / total.max(1) as f64,
+            per_distance: span.recip(),
+            strict: model.sizes.iter().all(|&size| size == model.sizes[0])
+                && model.free.iter().all(roams),
+            base: knob("BASE", 0.2),
+            up: knob("UP", 1.2),
+        }
+    }
+
+    pub fn reset(&mut self, price: f64) {
+        self.locations.fill(price);
+        self.rules.fill(price);
+        self.moves = price;
+    }
+
+    #[inline]
+    fn overload(&self, room: i64) -> f64 {
+        if room < 0 { self.base - room as f64 * self.per_size } else { 0.0 }
+    }
+
+    /// What a step adds to the penalties.
+    #[inline]
+    pub fn rise(&self, state: &State, step: Step) -> f64 {
+        let (model, mut rise) = (state.model, 0.0);
+        let size = step.size(model);
+        if size != 0 {
+            let (from, to) = (state.room[step.from], state.room[step.to]);
+            rise += self.locations[step.from] * (self.overload(from + size) - self.overload(from));
+            rise += self.locations[step.to] * (self.overload(to - size) - self.overload(to));
+        }
+        if !self.rules.is_empty() {
+            let breach = |excess: f64| match excess > 0.0 {
+                true => 0.5 + (excess * self.per_distance).min(10.0),
+                false => 0.0,
+            };
+            state.for_each_rule(step, |number, before, after| {
+                rise += self.rules[number] * (breach(after) - breach(before));
+            });
+        }
+        if model.limit() < model.items {
+            let after = state.moved.wrapping_add_signed(step.moves(model));
+            let extra = after.saturating_sub(model.limit()) as f64;
+            rise += self.moves * (extra - state.faults.extra_moves as f64);
+        }
+        rise
+    }
+
+    /// Raises the prices of what is broken, and multiplies the others by `relief`, down to `least`.
+    /// Adds to `culprits` the items that could mend something.
+    pub fn adapt(&mut self, state: &State, relief: f64, least: f64, culprits: &mut Vec<usize>) {
+        let (model, places, up) = (state.model, &state.places, self.up);
+        let adapt = |price: &mut f64, broken: bool, relief: f64| {
+            *price = (*price * if broken { up } else { relief }).max(least).min(HIGHEST);
+        };
+        for (at, price) in self.locations.iter_mut().enumerate() {
+            adapt(price, state.room[at] < 0, relief);
+            if state.room[at] < 0 {
+                culprits.extend(&state.members[at]);
+            }
+        }
+        for (rule, price) in model.problem.rules.iter().zip(&mut self.rules) {
+            let broken = model.excess(rule, places[rule.first], places[rule.second]) > 0.0;
+            adapt(price, broken, relief);
+            if broken {
+                culprits.extend([rule.first, rule.second]);
+            }
+        }
+        // There is only one such constraint, so it can afford to be broken more often.
+        adapt(&mut self.moves, state.faults.extra_moves > 0, relief.powi(4));
+    }
+}

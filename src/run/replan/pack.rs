@@ -1,0 +1,110 @@
+//! Runs the packing searches.
+
+use crate::error::Error;
+use crate::kernel::Stop;
+use crate::packing::{self, Annealer, Collector, Found, Job, Model, Population};
+use crate::random::Random;
+use crate::run::StopReason;
+use crate::run::board::Board;
+use crate::run::crew::{in_parallel, reserve};
+use crate::run::pipeline::{Pipeline, Planner};
+
+/// The multiply-adds that an enumeration may take: a few tenths of a second.
+const ENUMERATION: usize = 300_000_000;
+
+impl Planner for Population<'_> {
+    type Job = Job;
+    type Report = Found;
+
+    fn ask(&mut self) -> Option<Job> {
+        Some(self.next_job())
+    }
+
+    fn tell(&mut self, found: Found) -> bool {
+        self.learn(found)
+    }
+}
+
+impl Collector for &Board<'_> {
+    fn bar(&self) -> f64 {
+        Board::bar(self)
+    }
+
+    fn collect(&mut self, places: &[usize]) {
+        self.suggest(places);
+    }
+}
+
+/// Enumerates if that is quick, and otherwise breeds annealed layouts.
+pub fn pack(board: &Board) -> Result<(), Error> {
+    let Some(model) = model(board, &board.stop)? else { return Ok(()) };
+    board.suggest(&board.problem.witness);
+    if packing::may_be_enumerated(board.problem, model.limit()) {
+        // Leaves a good layout if the time runs out first, and a near one if there is none.
+        attempt(board, &model, &board.stop, &|run| run < 3);
+        if enumerate(board, &model, &board.stop) {
+            if let Some((_, best)) = board.best() {
+                board.post(0, 0, &best, Some(0));
+            }
+            board.end(StopReason::Optimal);
+            return Ok(());
+        }
+    }
+    let threads = board.settings.threads;
+    let pipeline = Pipeline::with(population(board, &model, threads), 3 * threads - 2);
+    let threads = threads.min(board.settings.runs.try_into().unwrap_or(usize::MAX));
+    in_parallel(board, threads, &|thread| {
+        let mut annealer = Annealer::new(&model);
+        while let Some((number, job)) = pipeline.take(board) {
+            let ended = annealer.run(job, &mut generator(board, number), &board.stop).is_ok();
+            let found = std::mem::take(&mut annealer.found);
+            if found.places.len() == model.items {
+                board.post(thread, number, &found.places, ended.then_some(found.steps));
+            }
+            if ended {
+                pipeline.finish(board, number, found);
+            }
+            board.check_clock();
+        }
+    });
+    pipeline.conclude(board);
+    Ok(())
+}
+
+/// `None` if stopped.
+pub fn model<'a>(board: &Board<'a>, stop: &Stop) -> Result<Option<Model<'a>>, Error> {
+    reserve(Model::bytes(board.problem))?;
+    Ok(Model::new(board.problem, board.changes, stop).ok())
+}
+
+/// Offers the board every layout that it could want; returns whether that was done.
+pub fn enumerate(mut board: &Board, model: &Model, stop: &Stop) -> bool {
+    packing::enumerate(model, ENUMERATION, stop, &mut board)
+}
+
+/// Makes short runs on this thread, which do not count as the search's, while they are `wanted`.
+pub fn attempt(board: &Board, model: &Model, stop: &Stop, wanted: &dyn Fn(u64) -> bool) {
+    let (mut population, mut annealer) = (population(board, model, 4), Annealer::new(model));
+    for run in (0..).take_while(|&run| wanted(run)) {
+        let mut random = generator(board, u64::MAX - 1 - run);
+        let ended = annealer.run(population.next_job(), &mut random, stop).is_ok();
+        let found = std::mem::take(&mut annealer.found);
+        if found.places.len() == model.items {
+            board.suggest(&found.places);
+        }
+        if !ended {
+            return;
+        }
+        population.learn(found);
+    }
+}
+
+fn generator(board: &Board, run: u64) -> Random {
+    Random::for_run(board.options.seed, board.options.first_run.wrapping_add(run))
+}
+
+fn population<'a>(board: &Board, model: &'a Model<'a>, threads: usize) -> Population<'a> {
+    // Without an initial layout, the best so far is only a first fit.
+    let seed = board.best().filter(|_| board.changes.is_some()).map(|(_, best)| best);
+    Population::new(model, seed, threads, generator(board, u64::MAX))
+}
