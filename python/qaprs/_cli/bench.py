@@ -1,19 +1,25 @@
 """`qaprs bench`: run a campaign, or resume it."""
 
 import signal
+from collections.abc import Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from qaprs._cli.bench_live import watch
 from qaprs._cli.console import printable, stderr
 from qaprs._cli.options import PATH, Command, output_option, quiet_option, under
 from qaprs._cli.report import print_summary
 from qaprs._cli.signals import stop_requests
+from qaprs._cli.source import Source, with_source
 from qaprs._cli.target import parse_target
 from qaprs._errors import InputError
+from qaprs._problem import Problem
 from qaprs.bench import run
+from qaprs.bench._running import suites
 
 _solvers, _trials, _where = under("Solvers"), under("Trials"), under("Where it runs")
 
@@ -56,7 +62,9 @@ _solvers, _trials, _where = under("Solvers"), under("Trials"), under("Where it r
     help="The folder for results. The same command resumes.",
 )
 @quiet_option
+@with_source
 def bench(
+    source: Source,
     instances: tuple[str, ...],
     algo: tuple[str, ...],
     peer: tuple[str, ...],
@@ -68,13 +76,13 @@ def bench(
     """Run algorithms on instances, keeping every result.
 
     An INSTANCE is a file, a folder, a name, or one of the suites paper, hard21, qaplib and builtin,
-    which is the default.
+    which is the default. Leave it out to give your own problem with --flow.
     """
     try:
         with stop_requests() as stop, watch(quiet=quiet) as progress:
             stop.raise_once = True
             report = run(
-                instances or "builtin",
+                _problems(source, instances),
                 algo or None,
                 out=out,
                 target=None if target is None else parse_target(target),
@@ -90,6 +98,14 @@ def bench(
     print_summary(report)
     if not quiet:
         stderr().out(f"For the full report: qaprs report {printable(out)}")
+
+
+def _problems(source: Source, instances: Sequence[str]) -> Sequence[str | Problem]:
+    """The options that describe a problem apply to each instance, or stand in place of one."""
+    origin = click.get_current_context().get_parameter_source
+    if all(origin(field.name) is ParameterSource.DEFAULT for field in fields(source)):
+        return instances or [suites.DEFAULT_SUITE]
+    return [*map(source.load, suites.members(instances))] or [source.load(None)]
 
 
 def _peers(options: tuple[str, ...]) -> dict[str, str]:

@@ -4,8 +4,11 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from qaprs.bench._plan import Cost, Instance, Plan, Settings
+
+INFEASIBLE = "infeasible"
 
 # In units of `effort`: a few tenths of a second. That is what a crash can cost, and how long one
 # core can be left waiting for another at the end.
@@ -47,6 +50,27 @@ class Finished:
     permutation: list[int]
     history: list[tuple[float, Cost]]
     costs: list[Cost]
+    bound: Cost | None = None
+
+
+@dataclass(frozen=True)
+class Unsolved:
+    """A trial that found no layout within the constraints: the store's other kind of line."""
+
+    instance: str
+    algo: str
+    seed: int
+    seconds: float
+    proved: bool
+    version: str
+    cpu: str
+    kernel: str
+    first_run: int = 0
+    runs: int = 0
+    stop_reason: str = INFEASIBLE
+
+
+Record: TypeAlias = Finished | Unsolved
 
 
 def effort(n: int, algo: str) -> float:
@@ -61,7 +85,7 @@ class Coverage:
         self._plan = plan
         self._edges: dict[tuple[str, str, int], list[int]] = defaultdict(list)
 
-    def add(self, piece: Finished) -> bool:
+    def add(self, piece: Record) -> bool:
         """Mark a piece as done. False, and no change, if any of it already was."""
         cut = self._plan.settings.series_length(piece.algo)
         start, stop = (piece.first_run, piece.first_run + piece.runs) if cut else (0, 1)

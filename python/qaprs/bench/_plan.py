@@ -1,13 +1,14 @@
 """What a campaign runs. Everything here is stored, and must match for a campaign to resume."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
-from typing import Any, Literal, TypeAlias
+from dataclasses import asdict, dataclass, fields
+from typing import Any, Literal, TypeAlias, TypeVar
 
 from qaprs._result import gap_percent
 from qaprs._settings import PAPER_ALGORITHMS
 
 Cost: TypeAlias = int | float
+_Stored = TypeVar("_Stored")
 
 
 @dataclass(frozen=True)
@@ -20,12 +21,17 @@ class Instance:
     literature_cost: int | None  # What gaps refer to, if not the best known cost.
     type: str
     family: str
+    initial: str | None = None  # A digest, as is the next.
+    move_cost: str | None = None
 
     def is_better(self, cost: Cost, than: Cost) -> bool:
         return cost > than if self.maximize else cost < than
 
     def best_of(self, *costs: Cost) -> Cost:
         return max(costs) if self.maximize else min(costs)
+
+    def worst_of(self, *costs: Cost) -> Cost:
+        return min(costs) if self.maximize else max(costs)
 
     def beats_best_known(self, cost: Cost) -> bool:
         return self.best_known is not None and self.is_better(cost, self.best_known)
@@ -43,6 +49,7 @@ class Settings:
     target: Cost | Literal["best"] | None
     threads: int
     relabel: bool
+    max_moves: int | None = None
 
     @property
     def trial_seeds(self) -> range:
@@ -70,11 +77,15 @@ class Plan:
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Plan":
         return cls(
-            Settings(**record["settings"]),
+            build(Settings, record["settings"]),
             tuple(record["algorithms"]),
             dict(record["peers"]),
-            tuple(Instance(**fields) for fields in record["instances"]),
+            tuple(build(Instance, each) for each in record["instances"]),
         )
+
+    def to_record(self) -> dict[str, Any]:
+        parts = {"settings": flatten(self.settings), "instances": [*map(flatten, self.instances)]}
+        return asdict(self) | parts
 
     def differences(self, new: "Plan") -> Iterator[str]:
         """How `new` departs from this stored plan. The order of the lists does not count."""
@@ -91,6 +102,24 @@ class Plan:
             "with other contents",
             *({each.name: each.fingerprint for each in plan.instances} for plan in (self, new)),
         )
+        there = {each.name: (each.initial, each.move_cost) for each in self.instances}
+        for each in new.instances:
+            if there.get(each.name) not in (None, (each.initial, each.move_cost)):
+                yield f"{each.name} has another initial layout, or other move costs"
+
+
+def build(kind: type[_Stored], record: Mapping[str, Any]) -> _Stored:
+    """A dataclass from a stored object, which may have keys that a later release added."""
+    names = kind.__dataclass_fields__  # type: ignore[attr-defined]
+    return kind(**{name: record[name] for name in names if name in record})
+
+
+def flatten(stored: Any) -> dict[str, Any]:
+    """A dataclass as it is stored. Optional fields that are unset are left out."""
+    unset = {field.name for field in fields(stored) if field.default is None}
+    return {
+        key: value for key, value in vars(stored).items() if value is not None or key not in unset
+    }
 
 
 def _show(value: object) -> str:

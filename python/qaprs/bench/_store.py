@@ -4,18 +4,15 @@ import json
 import math
 import warnings
 from collections.abc import Iterator
-from dataclasses import fields
 from pathlib import Path
 
 from qaprs._errors import InputError, InputNotice
-from qaprs.bench._pieces import Coverage, Finished
-from qaprs.bench._plan import Plan
+from qaprs.bench._pieces import INFEASIBLE, Coverage, Finished, Record, Unsolved
+from qaprs.bench._plan import Plan, build
 
 FILE_NAME = "results.jsonl"
 FORMAT = "qaprs-bench"
 FORMAT_VERSION = 1
-
-_FIELDS = tuple(field.name for field in fields(Finished))
 
 
 def read_plan(path: Path) -> Plan:
@@ -35,7 +32,7 @@ def read_plan(path: Path) -> Plan:
     )
 
 
-def read_pieces(path: Path, plan: Plan, done: Coverage | None = None) -> Iterator[Finished]:
+def read_pieces(path: Path, plan: Plan, done: Coverage | None = None) -> Iterator[Record]:
     """Each finished piece once, marked in `done`. One line is held in memory at a time."""
     done = done or Coverage(plan)
     names = {instance.name for instance in plan.instances}
@@ -57,25 +54,32 @@ def read_pieces(path: Path, plan: Plan, done: Coverage | None = None) -> Iterato
         warnings.warn(message, InputNotice, stacklevel=2)
 
 
-def _parse(line: bytes) -> Finished | None:
+def _parse(line: bytes) -> Record | None:
+    piece: Record
     try:
         record = json.loads(line)
-        piece = Finished(*(record[name] for name in _FIELDS))
+        if record["stop_reason"] == INFEASIBLE:
+            piece = build(Unsolved, record)
+            numbers, sound = [], isinstance(piece.proved, bool)
+        else:
+            piece = build(Finished, record)
+            numbers = [piece.cost, piece.mean_cost, piece.cost_deviation, piece.bound or 0]
+            numbers += piece.costs
+            numbers += [value for seconds, cost in piece.history for value in (seconds, cost)]
+            sound = isinstance(piece.permutation, list)
         texts = (piece.instance, piece.algo, piece.version, piece.cpu, piece.kernel)
-        numbers = [piece.cost, piece.mean_cost, piece.cost_deviation, piece.seconds, *piece.costs]
-        numbers += [value for seconds, cost in piece.history for value in (seconds, cost)]
         sound = (
-            all(isinstance(text, str) for text in texts)
+            sound
+            and all(isinstance(text, str) for text in texts)
             and all(type(count) is int for count in (piece.seed, piece.first_run, piece.runs))
-            and isinstance(piece.permutation, list)
-            and all(map(math.isfinite, numbers))
+            and all(map(math.isfinite, [piece.seconds, *numbers]))
         )
     except (ValueError, KeyError, TypeError, OverflowError):
         return None
     return piece if sound else None
 
 
-def _belongs(piece: Finished, plan: Plan) -> bool:
+def _belongs(piece: Record, plan: Plan) -> bool:
     length = plan.settings.series_length(piece.algo)
     return (
         piece.algo in plan.algorithms

@@ -1,7 +1,9 @@
 """Compares two algorithms on the starts, or the seeds, that they shared."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +15,9 @@ from qaprs.bench._reporting import wilcoxon
 from qaprs.bench._reporting.tally import Tally
 
 LEVEL = 0.05
+
+# By run number or by seed. None where no layout was found.
+_Costs: TypeAlias = dict[int, Cost | None]
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,8 @@ class Comparison:
     wins: int
     ties: int
     losses: int
-    mean_difference_percent: float  # The first one's gap less the second's.
+    # The first one's gap less the second's. None if only one of some pair found a layout.
+    mean_difference_percent: float | None
     p_value: float
     adjusted_p_value: float  # By Holm's method, across the instances.
     better: str | None  # None unless the adjusted p-value is below 0.05, and the mean agrees.
@@ -62,7 +68,9 @@ def compare_pairs(tally: Tally, first: str, second: str) -> list[Comparison]:
             wins=int((differences < 0).sum()),
             ties=int((differences == 0).sum()),
             losses=int((differences > 0).sum()),
-            mean_difference_percent=float(differences.mean()),
+            mean_difference_percent=float(differences.mean())
+            if np.isfinite(differences).all()
+            else None,
             p_value=p_value,
             adjusted_p_value=holm,
             better=None,
@@ -77,7 +85,8 @@ def compare_pairs(tally: Tally, first: str, second: str) -> list[Comparison]:
 
 def is_disputed(comparison: Comparison) -> bool:
     """Whether the ranks clearly favour one algorithm, and the mean does not."""
-    agree = comparison.rank_balance * comparison.mean_difference_percent > 0
+    mean = comparison.mean_difference_percent
+    agree = mean is None or comparison.rank_balance * mean > 0
     return comparison.adjusted_p_value < LEVEL and not agree
 
 
@@ -95,25 +104,34 @@ def _find(tally: Tally, name: str) -> str:
     return name if name in matches else matches[0]
 
 
-def _costs(tally: Tally, algo: str, by_run: bool) -> dict[str, dict[int, Cost]]:
-    """For each instance, the cost by run number or by seed."""
-    if not by_run:
-        return {
-            name: {seed: trial.cost for seed, trial in tally.trials(name, algo).items()}
-            for name in tally.instances
-        }
-    costs: dict[str, dict[int, Cost]] = defaultdict(dict)
-    for piece in tally.pieces():
-        if piece.algo == algo:
-            costs[piece.instance].update(enumerate(piece.costs, start=piece.first_run))
+def _costs(tally: Tally, algo: str, by_run: bool) -> dict[str, _Costs]:
+    costs: dict[str, _Costs] = defaultdict(dict)
+    if by_run:
+        for piece in tally.pieces():
+            if piece.algo == algo:
+                costs[piece.instance].update(enumerate(piece.costs, start=piece.first_run))
+        return costs
+    for name in tally.instances:
+        costs[name] = dict.fromkeys(tally.unsolved(name, algo))
+        costs[name].update((seed, trial.cost) for seed, trial in tally.trials(name, algo).items())
     return costs
 
 
 def _differences(
-    tally: Tally, instance: Instance, first: dict[int, Cost], second: dict[int, Cost]
+    tally: Tally, instance: Instance, first: _Costs, second: _Costs
 ) -> NDArray[np.float64]:
     """Differences of gaps, negative where the first is better. Equal costs give exactly zero."""
-    excess = np.array([float(first[key] - second[key]) for key in sorted(first.keys() & second)])
+    pairs = [(first[key], second[key]) for key in sorted(first.keys() & second)]
+    excess = np.array([_excess(instance, *pair) for pair in pairs])
+    finite = np.abs(excess[np.isfinite(excess)])
+    if not finite.any():
+        return excess
     # With a reference of zero there are no gaps, so the largest difference stands for 100%.
-    scale = abs(tally.reference(instance)[0]) or float(np.abs(excess).max()) or 1.0
-    return np.asarray(excess * (-100 if instance.maximize else 100) / scale)
+    return np.asarray(100 * excess / (abs(tally.reference(instance)[0]) or finite.max()))
+
+
+def _excess(instance: Instance, first: Cost | None, second: Cost | None) -> float:
+    """How much worse the first is. Any layout beats none by more than it can beat a layout."""
+    if first is None or second is None:
+        return 0.0 if first is second else math.inf if first is None else -math.inf
+    return float(second - first if instance.maximize else first - second)

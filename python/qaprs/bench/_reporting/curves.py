@@ -35,7 +35,7 @@ def targets(tally: Tally, gap_percent: float | None) -> tuple[dict[str, Cost], s
         else:
             every = [tally.trials(name, algo).values() for algo in tally.plan.algorithms]
             bests = [instance.best_of(*(t.cost for t in trials)) for trials in every if trials]
-            chosen[name] = (min if instance.maximize else max)(bests, default=best.cost)
+            chosen[name] = instance.worst_of(best.cost, *bests)
     if gap_percent is not None:
         return chosen, f"a gap of {gap_percent:g}%"
     if settings.target is None:
@@ -77,12 +77,13 @@ class TimeToTarget:
         curves = []
         for name in self._tally.instances:
             cell, trials = (name, algo), self._tally.trials(name, algo).values()
+            attempts = len(trials) + len(self._tally.unsolved(name, algo))
             if trials and self._runs.get(cell):
                 # Independent restarts: each run is one more try at the same odds.
                 pace = sum(t.runs for t in trials) / max(sum(t.seconds for t in trials), 1e-9)
                 odds = self._hits[cell] / self._runs[cell]
                 curves.append(1 - (1 - odds) ** np.floor(seconds * pace))
-            elif trials:
+            elif attempts:
                 times = np.sort(self._hit_times[cell])
-                curves.append(np.searchsorted(times, seconds, side="right") / len(trials))
+                curves.append(np.searchsorted(times, seconds, side="right") / attempts)
         return np.asarray(np.mean(curves, axis=0))

@@ -22,6 +22,8 @@ class Document:
 
 
 def figures_table(by: str, rows: list[Row]) -> Table:
+    # A gap to the best found, or a bound, says little without the cost itself.
+    shows_costs = any(row.gap_to == "best_found" or row.bound is not None for row in rows)
     columns = {
         "Group" if by == "overall" else by.capitalize(): [_marked(row) for row in rows],
         "Algorithm": [row.algo for row in rows],
@@ -36,10 +38,16 @@ def figures_table(by: str, rows: list[Row]) -> Table:
         "Paper runs": [_fixed(row.paper_runs_in_60_seconds, 0) for row in rows],
         "Hits": ["-" if row.reached is None else f"{row.reached}/{row.trials}" for row in rows],
     }
+    rare = {
+        "Proofs": [_share(row.optimal, row) for row in rows],
+        "Best cost": [_cost(row.best_cost if shows_costs else None) for row in rows],
+        "Bound": [_cost(row.bound) for row in rows],
+        "No layout": [_share(row.infeasible, row) for row in rows],
+    }
     kept = {
         heading: cells
-        for heading, cells in columns.items()
-        if not heading.startswith("Paper") or set(cells) - {"-"}
+        for heading, cells in (columns | rare).items()
+        if not (heading.startswith("Paper") or heading in rare) or set(cells) - {"-"}
     }
     title = "Overall" if by == "overall" else f"By {by}"
     return Table(title, list(kept), [list(line) for line in zip(*kept.values(), strict=True)], 2)
@@ -64,7 +72,7 @@ def comparison_table(comparisons: list[Comparison]) -> Table:
                 each.group,
                 each.better or "-",
                 *map(str, (each.wins, each.ties, each.losses)),
-                f"{each.mean_difference_percent:+.3f}",
+                _fixed(each.mean_difference_percent, sign="+"),
                 f"{each.rank_balance:+.2f}",
                 *map(_probability, (each.p_value, each.adjusted_p_value)),
             ]
@@ -79,8 +87,16 @@ def _marked(row: Row) -> str:
     return f"{row.group} {marks}{'!!!' * row.beats_best_known}".rstrip()
 
 
-def _fixed(value: float | None, decimals: int = 3) -> str:
-    return "-" if value is None else f"{value:.{decimals}f}"
+def _fixed(value: float | None, decimals: int = 3, sign: str = "") -> str:
+    return "-" if value is None else f"{value:{sign}.{decimals}f}"
+
+
+def _share(trials: int, row: Row) -> str:
+    return f"{trials}/{row.trials}" if trials else "-"
+
+
+def _cost(value: float | None) -> str:
+    return "-" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _seconds(value: float | None) -> str:

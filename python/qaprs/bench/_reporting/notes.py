@@ -30,6 +30,31 @@ def unfinished(tally: Tally) -> Iterator[str]:
         )
 
 
+def shortfalls(tally: Tally) -> Iterator[str]:
+    """Lines on the trials whose figures are missing, or come from next to no search."""
+    cells = [(name, algo) for name in tally.instances for algo in tally.plan.algorithms]
+    unsolved = [each for cell in cells for each in tally.unsolved(*cell).values()]
+    if unsolved:
+        yield (
+            f"No layout that keeps every constraint was found in {_trials(len(unsolved))} "
+            f"({', '.join(dict.fromkeys(each.instance for each in unsolved))}). Gaps and means are "
+            "of the other trials alone. `qaprs solve` names the constraints at fault."
+        )
+    if hopeless := dict.fromkeys(each.instance for each in unsolved if each.proved):
+        yield f"It is proved that there is no such layout for {', '.join(hopeless)}."
+    cut_off = [
+        algo
+        for name, algo in cells
+        for trial in tally.trials(name, algo).values()
+        if not trial.runs and trial.stop_reason == "time_limit"
+    ]
+    if cut_off:
+        yield (
+            f"The time limit came before the end of the first run in {_trials(len(cut_off))} "
+            f"({', '.join(dict.fromkeys(cut_off))})."
+        )
+
+
 def on_comparisons(comparisons: list[Comparison]) -> Iterator[str]:
     last = comparisons[-1]
     pairs = "runs from one start" if last.paired_by == "run" else "trials with one seed"
@@ -39,6 +64,8 @@ def on_comparisons(comparisons: list[Comparison]) -> Iterator[str]:
         "less the wins'. p tests that balance (Wilcoxon, two-sided), and Holm p allows for testing "
         f"each instance. One is named better where Holm p is below {LEVEL} and the mean agrees."
     )
+    if last.mean_difference_percent is None:
+        yield "A trial with no layout loses to any with one, by more than a mean can hold."
     if disputed := [each.group for each in comparisons if is_disputed(each)]:
         yield (
             "Neither is named where one wins by rank, but loses by so much when it loses that its "
@@ -60,12 +87,21 @@ def on_protocol(tally: Tally) -> Iterator[str]:
         + (f"seeds {seeds[0]} to {seeds[-1]}" if len(seeds) > 1 else f"seed {seeds[0]}")
         + (", on the instance relabelled at random." if settings.relabel else ".")
     )
+    if any(instance.initial for instance in tally.plan.instances):
+        most = "" if settings.max_moves is None else f", with max_moves {settings.max_moves}"
+        priced = any(instance.move_cost for instance in tally.plan.instances)
+        yield (
+            f"Each starts from the given layout{most}."
+            + " Move costs steer the search, and are no part of the costs here." * priced
+        )
 
 
 def on_columns(printed: list[Row]) -> Iterator[str]:
     if not printed:
         return
     yield "Seconds and runs are per trial. Hits are the trials that reached the best known cost."
+    if any(row.optimal for row in printed):
+        yield "Proofs are the trials that showed their layout to be optimal."
     kinds = {row.mean_over for row in printed}
     if len(kinds) > 1:
         yield (
@@ -87,7 +123,9 @@ def on_gaps(tally: Tally, by_instance: list[Row], *, marked: bool) -> Iterator[s
             f"The gaps of {name} are to {cost}, as in the literature. Reaching its best known "
             f"cost means {tally.instances[name].best_known}."
         )
-    if undefined := _names(row for row in by_instance if row.mean_gap_percent is None):
+    if undefined := _names(
+        row for row in by_instance if row.mean_gap_percent is None and row.best_cost is not None
+    ):
         yield f"There is no gap to a cost of zero, so averages leave those out ({undefined})."
 
 
@@ -122,6 +160,10 @@ def on_paper(tally: Tally, printed: list[Row]) -> Iterator[str]:
 def on_machines(tally: Tally) -> Iterator[str]:
     for version, cpu, kernel in sorted(tally.machines):
         yield f"Measured with qaprs {version}, {kernel} kernel, on {cpu}."
+
+
+def _trials(count: int) -> str:
+    return f"{count} trial{'s' * (count != 1)}"
 
 
 def _names(rows: Iterator[Row]) -> str:

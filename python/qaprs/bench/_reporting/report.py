@@ -20,6 +20,9 @@ from qaprs.bench._reporting.tally import Tally
 
 FORMATS = ("table", "markdown", "csv", "latex")
 
+# Scripts may take a CSV's columns by position, so those that few campaigns fill come last.
+_LAST_COLUMNS = ("infeasible", "optimal", "bound")
+
 
 class Report:
     """A campaign's results as they stood when read. The campaign may be unfinished, or running."""
@@ -96,7 +99,8 @@ class Report:
         return Document(self._alerts(), tables, remarks)
 
     def _alerts(self) -> list[str]:
-        return [*notes.unfinished(self._tally), *notes.records(self._tally)]
+        kinds = (notes.unfinished, notes.shortfalls, notes.records)
+        return [line for kind in kinds for line in kind(self._tally)]
 
     def _csv(self, groupings: list[str], paper: bool, compare: tuple[str, str] | None) -> str:
         if len(groupings) + bool(compare) > 1:
@@ -113,6 +117,7 @@ class Report:
             for record in records:
                 instance = self._tally.instances[record["instance"]]
                 record.update({name: getattr(instance, name) for name in about})
+        columns.sort(key=_LAST_COLUMNS.__contains__)
         return formats.comma_separated(columns, records)
 
 

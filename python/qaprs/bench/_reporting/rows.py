@@ -39,6 +39,9 @@ class Row:
     paper_mean_gap_percent: float | None = None
     paper_seconds_per_1000_runs: float | None = None
     paper_runs_in_60_seconds: float | None = None
+    infeasible: int = 0  # Trials that found no layout. Gaps and costs are those of the others.
+    optimal: int = 0  # Trials that ended with a proof.
+    bound: Cost | None = None
 
 
 def rows(tally: Tally, by: str, *, paper: bool) -> list[Row]:
@@ -63,13 +66,37 @@ def _group(instance: Instance, by: str) -> str:
 def _instance_rows(tally: Tally, paper: bool) -> Iterator[Row]:
     for instance in tally.plan.instances:
         for algo in tally.plan.algorithms:
-            if tally.trials(instance.name, algo):
+            if tally.trials(instance.name, algo) or tally.unsolved(instance.name, algo):
                 yield _instance_row(tally, instance, algo, paper)
 
 
 def _instance_row(tally: Tally, instance: Instance, algo: str, paper: bool) -> Row:
     trials = list(tally.trials(instance.name, algo).values())
+    unsolved = list(tally.unsolved(instance.name, algo).values())
     over_runs = tally.plan.settings.samples_runs(algo)
+    known, count = instance.best_known, len(trials) + len(unsolved)
+    counted = Row(
+        group=instance.name,
+        algo=algo,
+        instances=1,
+        best_gap_percent=None,
+        mean_gap_percent=None,
+        standard_error_percent=None,
+        mean_over="runs" if over_runs else "trials",
+        seconds=fmean([trial.seconds for trial in trials] + [each.seconds for each in unsolved]),
+        runs=sum(trial.runs for trial in trials) / count,
+        trials=count,
+        reached=None
+        if known is None
+        else sum(not instance.is_better(known, trial.cost) for trial in trials),
+        gap_to="best_found" if known is None else "best_known",
+        beats_best_known=False,
+        complete=tally.is_complete(instance.name, algo),
+        infeasible=len(unsolved),
+        optimal=sum(trial.stop_reason == "optimal" for trial in trials),
+    )
+    if not trials:
+        return counted
     # A time limit too short for one whole descent still leaves a cost to report.
     if over_runs and trials[0].runs:
         sample = trials[0].costs
@@ -81,27 +108,18 @@ def _instance_row(tally: Tally, instance: Instance, algo: str, paper: bool) -> R
     best = instance.best_of(*(trial.cost for trial in trials))
     error = sample.deviation / math.sqrt(sample.count)
     has_error = sample.count > 1 and (reference or not error)
-    known = instance.best_known
-    return Row(
-        group=instance.name,
-        algo=algo,
-        instances=1,
+    bounds = [trial.bound for trial in trials if trial.bound is not None]
+    return replace(
+        counted,
         best_gap_percent=instance.gap_percent(best, reference),
         mean_gap_percent=instance.gap_percent(sample.mean, reference),
         standard_error_percent=100 * error / abs(reference or 1) if has_error else None,
-        mean_over="runs" if over_runs else "trials",
-        seconds=fmean(trial.seconds for trial in trials),
-        runs=fmean(trial.runs for trial in trials),
-        trials=len(trials),
-        reached=None
-        if known is None
-        else sum(not instance.is_better(known, trial.cost) for trial in trials),
         gap_to=gap_to,
         beats_best_known=instance.beats_best_known(best),
-        complete=tally.is_complete(instance.name, algo),
         best_cost=best,
         mean_cost=sample.mean,
         reference_cost=reference,
+        bound=instance.worst_of(*bounds) if bounds else None,
     )
 
 
@@ -131,6 +149,8 @@ def _average(tally: Tally, by: str, group: str, members: list[Row]) -> Row:
         gap_to=next(kind for kind in ("best_found", "literature", "best_known") if kind in kinds),
         beats_best_known=any(row.beats_best_known for row in members),
         complete=len(members) == planned and all(row.complete for row in members),
+        infeasible=sum(row.infeasible for row in members),
+        optimal=sum(row.optimal for row in members),
     )
 
 

@@ -51,6 +51,7 @@ def settings(
     target: Cost | str | None,
     threads: int,
     relabel: bool,
+    max_moves: int | None,
 ) -> Settings:
     if runs is not None and time_limit is not None:
         raise InputError("Give a campaign a number of runs or a time limit, not both.")
@@ -72,6 +73,7 @@ def settings(
         target=_target(target),
         threads=check_threads(threads),
         relabel=bool(relabel),
+        max_moves=None if max_moves is None else check_count(max_moves, "max_moves", least=0),
     )
 
 

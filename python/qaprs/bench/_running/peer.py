@@ -12,6 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._problem import Problem
 from qaprs.bench._pieces import Piece
@@ -37,12 +38,21 @@ def check_command(name: str, template: str) -> None:
         raise InputError(f"The command of the peer {name} must contain {{instance}}.")
 
 
-def check_problem(name: str, problem: Problem) -> None:
-    extras = problem.linear is not None or problem.allowed is not None or problem.fixed
-    if extras or problem.maximize or problem.m != problem.n:
+def check_problem(name: str, problem: Problem, *, has_initial: bool) -> None:
+    features = {
+        f"over {_native.MAX_SIZE:,} locations": problem.n > _native.MAX_SIZE,
+        "capacities": problem.capacity is not None,
+        "near or apart rules": problem.near or problem.apart,
+        "fewer items than locations": problem.m < problem.n,
+        "linear costs": problem.linear is not None,
+        "fixed or forbidden placements": problem.fixed or problem.allowed is not None,
+        "a cost to maximise": problem.maximize,
+        "an initial layout": has_initial,
+    }
+    if beyond := [feature for feature, present in features.items() if present]:
         raise InputError(
-            f"{name} cannot be given to a peer: a .dat file holds two square matrices of one "
-            "size to minimise over, with no linear costs or constraints."
+            f"{name} cannot be given to a peer, as it has {', '.join(beyond)}. A peer gets only a "
+            ".dat file: two dense square matrices of one size, to minimise over."
         )
 
 

@@ -2,10 +2,11 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from qaprs.bench._pieces import Finished, effort
+from qaprs.bench._pieces import Finished, Record, effort
 from qaprs.bench._plan import Cost, Plan
 
 
@@ -24,7 +25,7 @@ class InstanceProgress:
 
 @dataclass(frozen=True)
 class Progress:
-    """A running campaign. `instances` holds those with a result, the latest last."""
+    """A running campaign. `instances` holds those with a layout, the latest last."""
 
     done: int
     total: int
@@ -37,7 +38,7 @@ class Progress:
 
 
 class Tracker:
-    def __init__(self, plan: Plan, stored: Iterable[Finished]) -> None:
+    def __init__(self, plan: Plan, stored: Iterable[Record]) -> None:
         self._settings = settings = plan.settings
         self._instances = {instance.name: instance for instance in plan.instances}
         self._counts_runs = all(settings.series_length(algo) for algo in plan.algorithms)
@@ -48,6 +49,7 @@ class Tracker:
             for name in self._instances
             for algo in plan.algorithms
         )
+        self._units_done: Counter[str] = Counter()
         self._latest: dict[str, InstanceProgress] = {}
         self._runs_of_open_trials: dict[tuple[str, str, int], int] = {}
         for piece in stored:
@@ -56,16 +58,21 @@ class Tracker:
         self._effort_at_start = self._effort_left
         self._started = self._last_result = time.monotonic()
 
-    def add(self, piece: Finished) -> None:
+    def add(self, piece: Record) -> None:
         instance = self._instances[piece.instance]
         runs = piece.runs if self._settings.series_length(piece.algo) else self._settings.runs or 1
         self._effort_left -= self._effort(piece.instance, piece.algo, runs)
         self._last_result = time.monotonic()
-        done, cost, algo = self._units(piece), piece.cost, piece.algo
-        if before := self._latest.pop(piece.instance, None):
-            done += before.done
-            if not instance.is_better(cost, before.cost):
-                cost, algo = before.cost, before.algo
+        self._units_done[instance.name] += self._units(piece)
+        done, before = self._units_done[instance.name], self._latest.pop(instance.name, None)
+        if isinstance(piece, Finished) and (
+            not before or instance.is_better(piece.cost, before.cost)
+        ):
+            cost, algo = piece.cost, piece.algo
+        elif before:
+            cost, algo = before.cost, before.algo
+        else:
+            return
         reference = instance.literature_cost or instance.best_known
         gap = None if reference is None else instance.gap_percent(cost, reference)
         beats = instance.beats_best_known(cost)
@@ -87,9 +94,9 @@ class Tracker:
         )
 
     def _done(self) -> int:
-        return sum(instance.done for instance in self._latest.values())
+        return self._units_done.total()
 
-    def _units(self, piece: Finished) -> int:
+    def _units(self, piece: Record) -> int:
         if self._counts_runs:
             return piece.runs
         if length := self._settings.series_length(piece.algo):

@@ -4,9 +4,11 @@ import time
 from collections.abc import Callable, Mapping
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from qaprs import _cluster
 from qaprs._problem import Problem
+from qaprs._settings import SearchSettings
 from qaprs.bench import _store
 from qaprs.bench._pieces import Coverage, pending
 from qaprs.bench._plan import Plan
@@ -21,11 +23,11 @@ _SECONDS_BETWEEN_SNAPSHOTS = 0.25
 
 def work_through(
     plan: Plan,
-    problems: Mapping[str, Problem],
+    searches: Mapping[str, tuple[Problem, SearchSettings]],
     folder: Path,
     *,
     jobs: int,
-    scheduler: str | None,
+    scheduler: Any,
     progress: Callable[[Progress], object] | None,
 ) -> None:
     """Do whatever `folder` lacks of the plan, until that is nothing or `progress` returns True."""
@@ -38,7 +40,8 @@ def work_through(
         while True:
             room = _PIECES_QUEUED_PER_JOB * max(pool.slots, 1) - under_way
             for piece in islice(pieces, max(room, 0)):
-                pool.submit(work.perform, problems[piece.instance.name], piece)
+                problem, search = searches[piece.instance.name]
+                pool.submit(work.perform, problem, (piece, search))
                 under_way += 1
             if progress and (time.monotonic() >= next_snapshot or not under_way):
                 next_snapshot = time.monotonic() + _SECONDS_BETWEEN_SNAPSHOTS

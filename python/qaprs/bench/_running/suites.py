@@ -48,6 +48,13 @@ def gather(sources: Source | Iterable[Source]) -> dict[Instance, Problem]:
     return {_describe(name, p, name in in_hard21): p for name, p in problems.items()}
 
 
+def members(sources: Iterable[str]) -> Iterator[str]:
+    """Each single name or file, with suites and folders opened out."""
+    for source in sources:
+        suite = _suite(source)
+        yield from SUITES[suite] if suite else [*map(str, _files(source))] or [source]
+
+
 def family(name: str) -> str:
     """The name less its size and serial: sko for sko100a, but tai*b for tai100b."""
     if taillard := re.fullmatch(r"(tai|lipa)\d+([a-z])\d*", name):
@@ -84,13 +91,20 @@ def _expand(source: Source) -> Iterator[Problem]:
         raise InputError(f"An instance is a name, a path or a Problem, not {source!r}.")
     elif suite := _suite(source):
         yield from _load_suite(suite)
-    elif os.fspath(source) and Path(source).is_dir():
-        files = [path for path in Path(source).iterdir() if _is_instance_file(path)]
-        if not files:
-            raise InputError(f"The folder {source} holds no .dat or .qap files.")
-        yield from map(_io.read, sorted(files, key=_natural_order))
+    elif files := _files(source):
+        yield from map(_io.read, files)
     else:
         yield _instances.resolve(os.fspath(source))
+
+
+def _files(source: str | os.PathLike[str]) -> list[Path]:
+    """The instances in a folder; none if it is no folder."""
+    if not os.fspath(source) or not Path(source).is_dir():
+        return []
+    files = [path for path in Path(source).iterdir() if _is_instance_file(path)]
+    if not files:
+        raise InputError(f"The folder {source} holds no .dat or .qap files.")
+    return sorted(files, key=_natural_order)
 
 
 def _load_suite(suite: str) -> Iterator[Problem]:

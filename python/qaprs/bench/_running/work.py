@@ -1,13 +1,16 @@
 """Does one piece of a campaign, on a local thread or on a cluster's worker."""
 
+import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from qaprs import _native
-from qaprs._errors import InputError
+from qaprs import _native, _search
+from qaprs._errors import Infeasible, InputError
 from qaprs._pooling import Moments
 from qaprs._problem import Problem
-from qaprs.bench._pieces import Finished, Piece
+from qaprs._settings import SearchSettings
+from qaprs.bench._pieces import Finished, Piece, Record, Unsolved
 from qaprs.bench._running import machine, peer
 from qaprs.bench._running.relabel import Relabelled
 
@@ -15,50 +18,53 @@ from qaprs.bench._running.relabel import Relabelled
 _COSTS_KEPT_OF_TIMED_RESTARTS = 1000
 
 
-def perform(problem: Problem, piece: Piece, cancelled: Callable[[], bool]) -> Finished | None:
-    """The piece's result, or None if it was cancelled: part of a piece is worth nothing."""
+def perform(
+    problem: Problem, task: tuple[Piece, SearchSettings], cancelled: Callable[[], bool]
+) -> Record | None:
+    """The piece's result, or None if it was cancelled: part of a piece is worth nothing.
+
+    The settings are those that all searches of the piece's instance share.
+    """
+    piece, search = task
     relabelled = Relabelled(problem, piece.seed) if piece.settings.relabel else None
-    solver = _search if piece.command is None else _ask_peer
-    fields = solver(relabelled.problem if relabelled else problem, piece, cancelled)
+    if relabelled:
+        problem, search = relabelled.problem, relabelled.renumber(search)
+    origin: dict[str, Any] = machine.describe()
+    origin.update(instance=piece.instance.name, algo=piece.algo, seed=piece.seed)
+    started = time.perf_counter()
+    try:
+        if piece.command is None:
+            fields = _solve(problem, piece, search, cancelled)
+        else:
+            fields = _ask_peer(problem, piece, cancelled)
+    except Infeasible as error:
+        seconds = time.perf_counter() - started
+        return None if cancelled() else Unsolved(**origin, seconds=seconds, proved=error.proved)
     if fields["stop_reason"] in ("callback", "interrupted"):
         return None
     if relabelled:
         fields["permutation"] = relabelled.restore(fields["permutation"])
-    fields.update(machine.describe())
-    return Finished(
-        instance=piece.instance.name,
-        algo=piece.algo,
-        seed=piece.seed,
-        first_run=piece.first_run,
-        **fields,
-    )
+    return Finished(**origin, first_run=piece.first_run, **fields)
 
 
-def _search(problem: Problem, piece: Piece, cancelled: Callable[[], bool]) -> dict[str, Any]:
-    settings = piece.settings
-
+def _solve(
+    problem: Problem, piece: Piece, search: SearchSettings, cancelled: Callable[[], bool]
+) -> dict[str, Any]:
     def solve(**limits: Any) -> _native.Outcome:
+        settings = replace(search, algo=piece.algo, seed=piece.seed, **limits)
         try:
-            return _native.solve(
-                problem._model,
-                piece.algo,
-                seed=piece.seed,
-                threads=settings.threads,
-                target=settings.target_for(piece.instance),
-                progress=lambda _: cancelled(),
-                **limits,
-            )
-        except _native.Refused as error:
+            return _search.run(problem, settings, lambda _: cancelled())
+        except Infeasible:
+            raise
+        except InputError as error:
             raise InputError(f"{piece.algo} on {piece.instance.name}: {error}") from None
 
-    keep = settings.samples_runs(piece.algo) or settings.series_length(piece.algo) is not None
+    campaign, limit = piece.settings, search.time_limit
+    keep = campaign.samples_runs(piece.algo) or campaign.series_length(piece.algo) is not None
     runs = piece.runs or (_COSTS_KEPT_OF_TIMED_RESTARTS if keep else None)
-    first = solve(
-        time_limit=settings.time_limit, runs=runs, first_run=piece.first_run, keep_costs=keep
-    )
-    parts = [first]
-    if settings.time_limit and first.stop_reason == "runs" and first.seconds < settings.time_limit:
-        parts.append(solve(time_limit=settings.time_limit - first.seconds, first_run=first.runs))
+    parts = [first := solve(runs=runs, first_run=piece.first_run, keep_costs=keep)]
+    if keep and limit and first.stop_reason == "runs" and first.seconds < limit:
+        parts.append(solve(time_limit=limit - first.seconds, first_run=first.runs))
     return _join(parts, piece)
 
 
@@ -87,6 +93,7 @@ def _join(parts: list[_native.Outcome], piece: Piece) -> dict[str, Any]:
         "permutation": best.permutation,
         "history": [] if len(costs) == piece.runs else history,
         "costs": costs,
+        "bound": best.bound,
     }
 
 

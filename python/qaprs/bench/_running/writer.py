@@ -7,7 +7,6 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
 from datetime import datetime, timezone
 from io import FileIO
 from pathlib import Path
@@ -15,8 +14,8 @@ from typing import Any
 
 from qaprs._errors import InputError
 from qaprs.bench import _store
-from qaprs.bench._pieces import Finished
-from qaprs.bench._plan import Plan
+from qaprs.bench._pieces import Record
+from qaprs.bench._plan import Plan, flatten
 from qaprs.bench._running import machine
 
 _SECONDS_BETWEEN_SYNCS = 5.0
@@ -39,8 +38,8 @@ class Writer:
             self._refuse_if_different(plan)
             self._drop_unfinished_line()
 
-    def append(self, piece: Finished) -> None:
-        self._write(vars(piece))
+    def append(self, piece: Record) -> None:
+        self._write(flatten(piece))
 
     def _start(self) -> None:
         self._file.truncate(0)
@@ -50,7 +49,7 @@ class Writer:
                 "format_version": _store.FORMAT_VERSION,
                 "started": datetime.now(timezone.utc).isoformat(timespec="seconds"),
                 **machine.describe(),
-                **asdict(self.plan),
+                **self.plan.to_record(),
             }
         )
 
