@@ -15,8 +15,10 @@ def shortened(text: str, width: float, size: float = FONT_SIZE) -> str:
     """Cut in the middle, as names that begin alike tend to differ at the end."""
     if text_width(text, size) <= width:
         return text
+    last = text.rpartition(" ")[2]
     for kept in range(min(len(text), int(width / size * 3)), 0, -1):
-        short = f"{text[: kept - kept // 3].rstrip()}…{text[len(text) - kept // 3 :].lstrip()}"
+        tail = len(last) if len(last) <= kept / 2 else kept // 3
+        short = f"{text[: kept - tail].rstrip()}…{text[len(text) - tail :].lstrip()}"
         if text_width(short, size) <= width:
             return short
     return "…"

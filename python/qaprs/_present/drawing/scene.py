@@ -79,7 +79,7 @@ def scenes(
     every = [lines for content in contents for _, lines, _ in content]
     widest = max((text_width(one.text, one.size) for lines in every for one in lines), default=0)
     size = np.array([max(20, widest), max(1, *map(len, every)) * LINE_HEIGHT]) + 2 * _PADDING
-    gap = 32 if summary.problem.n <= 24 else 24 if summary.problem.n <= 100 else 14
+    gap = 32 if summary.problem.n <= 24 else 24 if summary.problem.n <= 100 else 13
     spacing = space_out(sites, size + gap)
     flows = [
         arrows(summary.traffic.between_locations(layout), spacing.centres, size)
@@ -110,6 +110,8 @@ def key(drawn: Sequence[Scene]) -> tuple[list[str], list[str]]:
     every = [arrow for scene in drawn for arrow in scene.arrows]
     shape = "Arrows" if any(arrow.heads for arrow in every) else "Lines"
     notes = [f"{shape} are the heaviest flows: the thicker, the heavier."] * bool(every)
+    if any(line.colour == MOVED_INK for box in drawn[0].boxes for line in box.lines):
+        notes.append("A dot marks an item that moves.")
     notes += ["Red ones are negative."] * any(arrow.amount < 0 for arrow in every)
     return [kind for kind in ("moves", "fixed", "unused") if kind in kinds], notes + drawn[0].notes
 
@@ -119,7 +121,7 @@ def _contents(
 ) -> list[tuple[str, list[Line], str]]:
     """Each location's kind of box, its lines, and all that it holds in words."""
     problem, loads = summary.problem, summary.loads(layout)
-    width = 112 if summary.shared else 84 if problem.n <= 100 else 72
+    width = 112 if summary.shared else 84 if problem.n <= 100 else 68
     fixed = problem.fixed
     contents = []
     for location, items in enumerate(summary.occupants(layout)):

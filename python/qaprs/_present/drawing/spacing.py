@@ -83,7 +83,7 @@ def _scale(points: Floats, panels: Indices, pitch: Floats) -> Floats:
     needed = np.bincount(panels).max() * float(np.prod(pitch))
     if area(scale) > max(_ROOMY_AREA, 3 * needed):
         scale = np.full(2, scale.max())
-        while area(scale) > 2.2 * needed and scale[0] > 1:
+        while area(scale) > 1.5 * needed and scale[0] > 1:
             scale *= 0.95
     # With few bits in the scale, dividing by it gives the coordinates back exactly.
     fractions, exponents = np.frexp(scale / spans.max())
