@@ -60,7 +60,10 @@ class Outputs:
         from qaprs._present.page import render_page
         from qaprs._present.workbook import render_workbook
 
-        summary = replace(summary, budgets=search_budgets(summary, threads, should_stop))
+        try:
+            summary = replace(summary, budgets=search_budgets(summary, threads, should_stop))
+        except InputError as error:
+            note(f"the plan leaves out what fewer moves would save: {error}")
         for path in paths:
             render = render_page if path.suffix.lower() == ".html" else render_workbook
             with self.trying():

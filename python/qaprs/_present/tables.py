@@ -152,12 +152,12 @@ def flows(summary: Summary, most: int) -> Table:
             summary.item(flow.source),
             summary.item(flow.target),
             flow.amount,
-            None
-            if start is None
-            else distance(summary.problem, start[flow.source], start[flow.target]),
             flow.distance,
             flow.cost,
             _percent(percent_of(flow.cost, cost)),
+            None
+            if start is None
+            else distance(summary.problem, start[flow.source], start[flow.target]),
         ]
         for flow in costliest
     ]
@@ -165,7 +165,7 @@ def flows(summary: Summary, most: int) -> Table:
     if any(flow.both_ways for flow in costliest):
         ends, note = ["Between", "And", "Each way"], "The cost counts both directions."
     title = f"Flows that {'count' if summary.problem.maximize else 'cost'} most"
-    return _table(title, [*ends, "Distance before", "Distance", "Cost", "Share"], rows, most, note)
+    return _table(title, [*ends, "Distance", "Cost", "Share", "Distance before"], rows, most, note)
 
 
 def alternatives(summary: Summary, most: int) -> Table:
