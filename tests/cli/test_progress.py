@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 
 import pytest
 from rich.console import Console
@@ -43,3 +44,15 @@ def test_a_search_with_nothing_to_report_yet_is_shown():
 )
 def test_time_left_is_to_the_nearest_limit(limits, left):
     assert watched(**limits).seconds_left(snapshot(2)) == left
+
+
+def test_the_stage_and_a_proofs_progress_are_shown_and_still_fit():
+    now = replace(snapshot(64), stage="level 3 of 7", bound=990, nodes=12345, share_done=0.99996)
+    shown = lines(now)
+    assert len(shown) <= 24
+    assert shown[-3:-1] == ["Level 3 of 7", "Bound 990, 12,345 nodes, about 99.9% done"]
+
+
+def test_a_proof_has_no_default_limit_and_is_timed_by_its_share_done():
+    assert watched("exact").seconds_left(snapshot(2)) is None
+    assert watched("exact").seconds_left(replace(snapshot(2), share_done=0.25)) == 6

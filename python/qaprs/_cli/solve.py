@@ -2,7 +2,6 @@
 
 import signal
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,8 @@ import click
 
 from qaprs import _instances, _native, _settings, _solve
 from qaprs._cli import outcome
-from qaprs._cli.console import note, print_json, printable, stdout
+from qaprs._cli.change import Change, with_change
+from qaprs._cli.console import print_json, printable, stdout
 from qaprs._cli.display import count_text, problem_text
 from qaprs._cli.options import PATH, Command, json_option, output_option, quiet_option, under
 from qaprs._cli.outputs import Outputs
@@ -19,12 +19,11 @@ from qaprs._cli.progress import Watched, showing_progress
 from qaprs._cli.signals import StopRequest, stop_requests
 from qaprs._cli.source import INSTANCE_HELP, Source, with_source
 from qaprs._cli.target import parse_target
-from qaprs._errors import InputError
 from qaprs._present.summary import Summary
 from qaprs._problem import Problem
 from qaprs._result import Interrupted, Result, Snapshot
 
-_search, _change = under("Search"), under("Changing a layout")
+_search = under("Search")
 
 
 @click.command(cls=Command, epilog=INSTANCE_HELP)
@@ -37,9 +36,7 @@ _search, _change = under("Search"), under("Changing a layout")
 @_search("--threads", metavar="N", type=int, help="By default, all CPUs.")
 @_search("--keep", metavar="N", default=1, help="Find the N best layouts that really differ.")
 @_search("--scheduler", metavar="ADDRESS", help="Search on a Dask cluster.")
-@_change("--initial", metavar="FILE", type=PATH, help="Start from this layout.")
-@_change("--max-moves", metavar="N", type=int, help="Move at most N items.")
-@_change("--move-cost", metavar="COST|FILE", help="A move's cost, or item,cost rows.")
+@with_change
 @output_option(
     "--output",
     metavar="FILE",
@@ -54,7 +51,7 @@ _search, _change = under("Search"), under("Changing a layout")
 def solve(
     source: Source,
     instance: str | None,
-    initial: Path | None,
+    change: Change,
     output: tuple[Path, ...],
     plot: Path | None,
     quiet: bool,
@@ -62,10 +59,9 @@ def solve(
     **search: Any,
 ) -> None:
     """Search for the best layout. With no limit given, it takes 10 s at most."""
-    _check_search(search, initial)
+    _check_search(search)
     outputs = Outputs(output, plot)
-    costs_file = [search["move_cost"]] * isinstance(search["move_cost"], str)
-    outputs.check(source.files(instance) + _files(*costs_file), _files(initial))
+    outputs.check(source.files(instance) + _files(change.move_cost), _files(change.initial))
     with outcome.reporting_infeasible(as_json):
         problem = source.load(instance)
     readings: list[Any] = []
@@ -75,14 +71,7 @@ def solve(
     best_known = _instances.best_known(problem)
     if search["target"] is not None:
         search["target"] = _settings.check_target(parse_target(search["target"]), best_known)
-    if costs_file:
-        raise InputError(f"--move-cost must be a number, not {costs_file[0]!r}")
-    start = None
-    if initial is not None:
-        solution = source.read_solution(initial, problem)
-        start = solution.permutation
-        for remark in solution.notes:
-            note(f"{initial}: {remark}")
+    search |= change.load(source, problem)
     setting = outcome.describe_setting(problem, search["threads"], readings)
 
     with stop_requests() as stop:
@@ -90,8 +79,8 @@ def solve(
         stop.raise_once = search["scheduler"] is not None
         watched = None if quiet else _watched(problem, best_known, search)
         with outcome.reporting_infeasible(as_json):
-            result = _run(partial(_solve.solve, problem, initial=start, **search), watched, stop)
-        restricted = search["max_moves"] is not None or search["move_cost"] is not None
+            result = _run(partial(_solve.solve, problem, **search), watched, stop)
+        start, restricted = search["initial"], change.restricts_moves
         summary = Summary(problem, result, start, sentences, restricted=restricted)
 
         def describe() -> dict[str, Any]:
@@ -112,7 +101,7 @@ def solve(
         raise SystemExit(128 + (stop.signal_number or signal.SIGINT))
 
 
-def _check_search(search: dict[str, Any], initial: Path | None) -> None:
+def _check_search(search: dict[str, Any]) -> None:
     """`solve` would check these too, but only after a large file had been read."""
     search["algo"] = _settings.resolve_algorithm(search["algo"])
     search["seed"] = _settings.check_seed(search["seed"])
@@ -125,21 +114,11 @@ def _check_search(search: dict[str, Any], initial: Path | None) -> None:
         _settings.check_count(search["threads"], "--threads", _native.MAX_THREADS)
     elif search["scheduler"] is None:
         search["threads"] = _settings.available_threads()
-    if search["move_cost"] is not None:
-        with suppress(ValueError):
-            search["move_cost"] = float(search["move_cost"])
-    for name in ("max_moves", "move_cost"):
-        flag, value = f"--{name.replace('_', '-')}", search[name]
-        if value is not None and initial is None:
-            raise InputError(f"{flag} needs --initial, the layout that moves are counted from")
-        if isinstance(value, int | float) and not 0 <= value < float("inf"):
-            raise InputError(f"{flag} must be a finite number, 0 or more, not {value:g}")
 
 
-def _files(*names: str | Path | None) -> list[Path]:
-    """Each name as it is, and as it would be without a sheet or range after a #."""
-    texts = [str(name) for name in names if name]
-    return [Path(one) for text in texts for one in (text, text.rpartition("#")[0]) if one]
+def _files(given: object) -> list[Path]:
+    """A path as it is, and as it would be without a sheet or range after a #."""
+    return [given, Path(str(given).rsplit("#", 1)[0])] if isinstance(given, Path) else []
 
 
 def _watched(problem: Problem, best_known: int | None, search: dict[str, Any]) -> Watched:

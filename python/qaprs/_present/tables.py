@@ -14,9 +14,11 @@ from qaprs._present.rules import rules_of
 from qaprs._present.summary import Summary
 from qaprs._present.wording import count_text, number_text, percent_of, printable
 
-_CHANGES_NAMED = 6
+_CHANGES_NAMED = 12
 _NAMES_LISTED = 64
 _FLOWS_LISTED = 12
+# Nobody carries out more moves than this one by one, and ordering them would take long.
+_MOST_ORDERED = 50_000
 _TEMPORARY = "(temporary space)"
 
 
@@ -89,7 +91,8 @@ def moves(summary: Summary, most: int) -> Table:
             remark = "for now" if step.waits else None
             yield [number, summary.item(step.item), place(step.source), place(step.target), remark]
 
-    table = _table("Moves", ["Step", "Item", "From", "To", "Note"], rows(), most)
+    listed = rows() if summary.moving.sum() <= _MOST_ORDERED else iter(())
+    table = _table("Moves", ["Step", "Item", "From", "To", "Note"], listed, most)
     note = "In this order, each item finds room when it arrives."
     if "Note" in table.headings:
         note += " Where items take each other's places, one has to wait elsewhere for a while."

@@ -58,7 +58,7 @@ def heat_maps(summary: Summary, sites: Sites) -> list[HeatMap]:
         # A few far-flung flows would otherwise leave all the rest one colour.
         low, high = float(known.min()), float(np.quantile(known, 0.995))
         high = high if high > low else max(float(known.max()), low + (abs(low) or 1))
-        meaning = "mean distance of a location's flows"
+        meaning = "mean distance of flows"
         maps += [HeatMap(title, meaning, one, low, high, _HEAT) for title, one in reaches.items()]
     return maps
 
@@ -73,7 +73,7 @@ def _cells(sites: Sites) -> tuple[Indices, tuple[int, int]]:
         # Scattered points get cells that hold about two each.
         points /= max(math.sqrt(2 * np.prod(spans) / each), spans.max() / each) or 1.0
     size = points.max(axis=0).round() + 1
-    gap = (count > 1) * max(1, round(size.max() / 8))
+    gap = (count > 1) * max(2, round(math.sqrt(size.max()) * 0.8))
     columns = columns_for(count, *size)
     points += np.column_stack(np.divmod(sites.panels, columns)[::-1]) * (size + gap)
     pixels = points.round().astype(np.int64)

@@ -1,0 +1,124 @@
+"""Plans, moves, alternatives and bounds, through the command line."""
+
+import errno
+from itertools import permutations
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+
+import qaprs
+from layouts import building, rooms, summarise
+from qaprs._cli import outcome
+from qaprs._present.budgets import search_budgets
+
+WORKSHOP = ["--flow", "trips.csv", "--distance", "rooms.csv", "--metric", "manhattan"]
+REPLAN = ["solve", *WORKSHOP, "--initial", "current.csv", "--runs", "20", "--threads", "1"]
+
+
+def test_one_search_writes_every_output_and_they_agree(cli):
+    names = ["best.csv", "best.json", "plan.html", "plan.XLSX"]
+    solved = cli(*REPLAN, "--max-moves=3", "--keep=3", *(f"--output={n}" for n in names), "--json")
+    assert len(solved["moves"]) == 3
+    for name in ("best.csv", "best.json", "plan.XLSX#Layout"):
+        assert cli("eval", *WORKSHOP, name, "--json")["cost"] == solved["cost"]
+    assert f"{solved['saving']:,}" in Path("plan.html").read_text("utf-8")
+    sheets = {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook("plan.XLSX")}
+    assert {row[1] for row in sheets["Moves"][1:-2]} == {item for item, _, _ in solved["moves"]}
+    assert [row[1] for row in sheets["Alternatives"][1:]] == [
+        a["cost"] for a in solved["alternatives"]
+    ]
+    budgets = sheets["Saving by number of moves"][1:-2]
+    assert [row[0] for row in budgets] == [1, 2, 3, 4, 5, 6]
+    assert (budgets[2][2], budgets[2][4]) == (solved["saving"], "this plan")
+
+
+def test_the_saving_for_each_number_of_moves_is_that_of_enumeration():
+    summary = building(rooms(3, 2), 5, apart=[(0, 1, 24)])
+    problem, start = summary.problem, np.arange(5)
+    best = qaprs.solve(problem, runs=20, threads=1)
+    budgets = search_budgets(summarise(problem, best.permutation, start), 1, lambda: False)
+    layouts = [p for p in permutations(range(6), 5) if not problem._violations(p)]
+    assert len(budgets) >= 3
+    for budget in budgets:
+        within = [problem.cost(p) for p in layouts if (p != start).sum() <= budget.moves]
+        assert budget.cost == min(within, default=None)
+
+
+def test_a_dear_move_is_not_made(cli):
+    assert cli(*REPLAN, "--move-cost", "1e6", "--json")["moves"] == []
+
+
+def test_a_start_that_breaks_a_rule_is_repaired_and_the_saving_may_be_negative(cli):
+    cli("solve", *WORKSHOP, "--output", "best.csv")
+    arguments = [
+        "solve",
+        *WORKSHOP,
+        "--initial",
+        "best.csv",
+        "--fix",
+        "Assembly=A4",
+        "--runs",
+        "20",
+    ]
+    solved = cli(*arguments, "--json")
+    assert solved["saving"] == solved["initial_cost"] - solved["cost"] < 0
+    out, err = cli(*arguments, "--output", "plan.html")
+    assert "breaking 1 rule" in out
+    assert "Assembly" in err
+    assert "Added cost" in Path("plan.html").read_text("utf-8")
+
+
+def test_moves_and_flows_fit_80_columns_with_long_names(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    names = [f"{letter * 45} {'department ' * 3}" for letter in "abc"]
+    flow = np.array([[0, 1234567, 0], [0, 0, 7654321], [5, 0, 0]])
+    problem = qaprs.Problem(flow, qaprs.Grid(3), items=names, locations=names)
+    outcome.print_result(summarise(problem, [1, 0, 2], [0, 1, 2]))
+    out = capsys.readouterr().out
+    assert max(map(len, out.splitlines())) <= 80
+    assert all(word in out for word in ("Moves", "for now", "15,308,642"))
+    assert "…" not in out
+
+
+def test_a_large_layout_is_not_printed(capsys):
+    n = 100_000
+    problem = qaprs.Problem(np.eye(3, k=1), qaprs.Grid(n), items=list("abc"))
+    outcome.print_result(summarise(problem, range(3)))
+    sparse = qaprs._input.sparse.SparseMatrix.from_entries(n, [0], [1], [1])
+    outcome.print_result(summarise(qaprs.Problem(sparse, qaprs.Grid(n)), range(n), range(n)[::-1]))
+    out = capsys.readouterr().out
+    assert len(out) < 2500
+    assert "99,997 locations" in out
+    assert "too long to print" in out
+
+
+@pytest.mark.parametrize(("bound", "shown"), [(19, True), (10, False), (None, False)])
+def test_a_close_bound_is_shown(capsys, bound, shown):
+    outcome.print_result(summarise(qaprs.Problem([[4]], [[5]]), [0], bound=bound))
+    assert ("at most 5.3% from the optimum" in capsys.readouterr().out) == shown
+
+
+def test_one_failed_output_stops_no_other(cli, monkeypatch):
+    def full(path, *_):
+        raise OSError(errno.ENOSPC, "No space left on device", str(path))
+
+    monkeypatch.setattr(qaprs._io, "write_solution", full)
+    outputs = ["--output=a.sln", "--output=b.csv", "--output=plan.html"]
+    out, err = cli("solve", "tai10a", "--runs", "2", *outputs, status=2)
+    assert "Permutation" in out
+    assert all(f"Error: {name}: No space" in err for name in ("a.sln", "b.csv"))
+    assert Path("plan.html").exists()
+
+
+def test_a_plan_never_replaces_the_workbook_that_the_start_came_from(cli):
+    Path("book.xlsx").write_text("kept")
+    arguments = ["--initial", "book.xlsx#Today", "--output", "book.xlsx"]
+    assert "overwrite" in cli("solve", *WORKSHOP, *arguments, status=2).err
+
+
+def test_a_search_that_is_cut_off_says_so(cli):
+    out, err = cli("solve", "tai100a", "--algo", "tabu", "--time-limit", "1e-9", "--quiet")
+    assert "before its first run ended" in err
+    assert "Permutation" in out
