@@ -31,7 +31,7 @@ impl Faq {
         let (point, solver) = walk
             .scratch
             .relaxation
-            .get_or_insert_with(|| (Point::new(size), LinearSolver::new(size)));
+            .get_or_insert_with(|| (Point::new(context), LinearSolver::new(size)));
         solver.forget_prices();
         let vertex = &mut walk.scratch.pool;
         match &self.origin {

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import scipy.optimize
 
-from qaprs import InputError, InputNotice, quadratic_assignment
+from qaprs import InputError, InputNotice, Problem, quadratic_assignment, solve
 
 # With diagonals, the relaxation that `faq` descends is not quite SciPy's.
 A, B = np.random.default_rng(3).random((2, 12, 12)) * (1 - np.eye(12))
@@ -52,6 +52,35 @@ def test_faq_gives_scipys_answer_where_there_are_no_ties(options):
     rng = np.random.default_rng(0)
     theirs = scipy.optimize.quadratic_assignment(A, B, "faq", options | {"rng": rng})
     assert (ours.col_ind.tolist(), ours.nit) == (theirs.col_ind.tolist(), theirs.nit)
+
+
+CONSTANTS = {
+    "both": lambda a, b, c: (a + c, b + c),
+    "flow": lambda a, b, c: (a + c, b),
+    "distance": lambda a, b, c: (a, b + c),
+    "symmetric": lambda a, b, c: (a + a.T + c, b + b.T + c),
+    "floats": lambda a, b, c: (a / 4 + c, b / 4 + c),
+    "off the diagonal": lambda a, b, c: ((m + c) * (1 - np.eye(len(a), dtype=int)) for m in (a, b)),
+}
+
+
+@pytest.mark.parametrize("constant", [200, 10**4, -(10**4), 10**6])
+@pytest.mark.parametrize("where", CONSTANTS)
+def test_a_constant_in_the_matrices_does_not_change_faqs_answer(where, constant):
+    a, b = np.random.default_rng(0).integers(0, 100, (2, 40, 40))
+    if constant < 0:
+        a, b = -a, -b
+    plain = Problem(*CONSTANTS[where](a, b, 0))
+    shifted = Problem(*CONSTANTS[where](a, b, constant))
+    searches = [
+        lambda p: quadratic_assignment(p.flow, p.distance, "faq").col_ind,
+        lambda p: (
+            quadratic_assignment(p.flow, p.distance, "faq", {"P0": "randomized", "rng": 0}).col_ind
+        ),
+        lambda p: solve(p, "faq", runs=3, threads=1).permutation,
+    ]
+    for search in searches:
+        assert plain.cost(search(shifted)) == pytest.approx(plain.cost(search(plain)), rel=0.01)
 
 
 def test_shuffling_changes_nothing_but_ties():

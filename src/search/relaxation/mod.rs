@@ -3,8 +3,11 @@
 //! The gradient is affine in the point, and at a permutation it is the table of placement costs.
 //! So a step takes one product in the engine's own lanes, and no product of dense floats.
 
+mod datum;
+
 use crate::kernel::{Form, Grid, Index, Lanes, Scalar, Stopped};
 use crate::state::{Context, State, count_moved};
+use datum::{Datum, row_sum};
 use std::sync::Arc;
 
 pub struct Step {
@@ -14,6 +17,7 @@ pub struct Step {
 
 /// A doubly stochastic matrix X and the gradient G there, in units of the form's reach.
 pub struct Point {
+    datum: Datum,
     /// X is a mixture of its start, the barycentre unless a matrix is given, and of vertices.
     start: Option<Arc<[f32]>>,
     start_share: f64,
@@ -26,8 +30,10 @@ pub struct Point {
 }
 
 impl Point {
-    pub fn new(size: usize) -> Self {
+    pub fn new<L: Lanes>(context: &Context<L>) -> Self {
+        let size = context.form.size;
         Self {
+            datum: Datum::new(context),
             start: None,
             start_share: 1.0,
             vertices: Vec::new(),
@@ -48,15 +54,14 @@ impl Point {
         let unit = unit(form);
         (self.start, self.start_share) = (matrix.cloned(), 1.0);
         self.vertices.clear();
-        let row_sums = |grid: &Grid<L::Factor>| -> Vec<f64> {
-            (0..size)
-                .map(|row| grid.row(row).as_flattened().iter().map(|entry| entry.to_f64()).sum())
-                .collect()
+        let row_sums = |grid: &Grid<L::Factor>, level: f64| -> Vec<f64> {
+            (0..size).map(|row| row_sum(grid, row) - level * (size - 1) as f64).collect()
         };
-        let sums: Vec<_> = form
-            .terms
-            .iter()
-            .map(|term| (row_sums(&term.flow), row_sums(&term.distance)))
+        let sums: Vec<_> = (form.terms.iter().enumerate())
+            .map(|(index, term)| {
+                let (flow, distance) = self.datum.levels(index);
+                (row_sums(&term.flow, flow), row_sums(&term.distance, distance))
+            })
             .collect();
         (self.with_gradient, self.with_linear, self.with_itself) = (0.0, 0.0, 0.0);
         let mut row = vec![0.0; size];
@@ -64,13 +69,13 @@ impl Point {
             context.stop.check()?;
             row.fill(0.0);
             match matrix {
-                Some(matrix) => add_dense_gradient(form, matrix, item, &mut row),
+                Some(matrix) => add_dense_gradient(form, &self.datum, matrix, item, &mut row),
                 None => sums.iter().for_each(|(flows, distances)| {
                     add_scaled(&mut row, flows[item] / size as f64, distances)
                 }),
             }
             for (location, quadratic) in row.iter().enumerate() {
-                let linear = form.linear_at(item, location).to_f64() * unit;
+                let linear = self.datum.linear(form, item, location) * unit;
                 let (gradient, weight) =
                     (quadratic * unit + linear, self.start_weight(size, item, location));
                 self.gradient[item * size + location] = gradient as f32;
@@ -118,8 +123,10 @@ impl Point {
             |(share, other): &(f64, Vec<Index>)| share * (size - count_moved(other, vertex)) as f64;
         let overlap = over_vertex(&|item, place| self.start_weight(size, item, place))
             + self.vertices.iter().map(shared).sum::<f64>();
-        let linear = over_vertex(&|item, place| form.linear_at(item, place).to_f64() * unit);
-        let there = over_vertex(&|item, _| table.costs(item)[item].to_f64() * unit);
+        let linear = over_vertex(&|item, place| self.datum.linear(form, item, place) * unit);
+        let there = over_vertex(&|item, place| {
+            self.datum.gradient(form, table.costs(item)[item], (item, place), (item, place)) * unit
+        });
         // The vertex's gradient against X, by the symmetry of the quadratic part.
         let back = towards - linear + self.with_linear;
         let slope = towards - self.with_gradient;
@@ -140,10 +147,13 @@ impl Point {
         self.vertices.iter_mut().for_each(|(share, _)| *share *= stay);
         self.vertices.push((go, vertex.to_vec()));
         for (item, gradients) in self.gradient.chunks_mut(size).enumerate() {
-            let costs = table.costs(item);
-            for (gradient, &occupant) in gradients.iter_mut().zip(table.occupants()) {
-                *gradient = stay as f32 * *gradient
-                    + (costs[usize::from(occupant)].to_f64() * (go * unit)) as f32;
+            let (costs, mover) = (table.costs(item), (item, vertex[item].into()));
+            for (place, (gradient, &occupant)) in
+                gradients.iter_mut().zip(table.occupants()).enumerate()
+            {
+                let occupant = usize::from(occupant);
+                let there = self.datum.gradient(form, costs[occupant], mover, (occupant, place));
+                *gradient = stay as f32 * *gradient + (there * (go * unit)) as f32;
             }
         }
         Ok(Step { length, vertex_cost: (there + linear) / 2.0 })
@@ -160,21 +170,28 @@ fn add_scaled<T: Copy + Into<f64>>(sums: &mut [f64], scale: f64, entries: &[T]) 
 }
 
 /// One row of flow × X × distanceᵀ, summed over the terms.
-fn add_dense_gradient<L: Lanes>(form: &Form<L>, matrix: &[f32], item: usize, row: &mut [f64]) {
-    for term in &form.terms {
+fn add_dense_gradient<L: Lanes>(
+    form: &Form<L>,
+    datum: &Datum,
+    matrix: &[f32],
+    item: usize,
+    row: &mut [f64],
+) {
+    for (index, term) in form.terms.iter().enumerate() {
+        let (flow_level, distance_level) = datum.levels(index);
         let mut pull = vec![0.0; form.size];
-        for (flow, weights) in
-            term.flow.row(item).as_flattened().iter().zip(matrix.chunks(form.size))
-        {
-            add_scaled(&mut pull, flow.to_f64(), weights);
+        for (other, weights) in matrix.chunks(form.size).enumerate() {
+            if other != item {
+                add_scaled(&mut pull, term.flow.at(item, other).to_f64() - flow_level, weights);
+            }
         }
         for (location, sum) in row.iter_mut().enumerate() {
             let distances = term.distance.row(location).as_flattened();
-            *sum += pull
+            let products = pull
                 .iter()
                 .zip(distances)
-                .map(|(pull, distance)| pull * distance.to_f64())
-                .sum::<f64>();
+                .map(|(pull, distance)| pull * (distance.to_f64() - distance_level));
+            *sum += products.sum::<f64>() + pull[location] * distance_level;
         }
     }
 }
