@@ -36,7 +36,7 @@ def run(
     problem: Problem, settings: SearchSettings, progress: Watcher | None = None
 ) -> _native.Outcome:
     problem._constraints.check_rules()
-    with problem._explaining():
+    with problem._explaining(settings.max_moves):
         return run_unexplained(problem, settings, progress)
 
 

@@ -9,6 +9,7 @@ from qaprs._cluster.share import HandedIn, Share, search
 from qaprs._errors import notice
 from qaprs._pooling import Moments
 from qaprs._problem import Problem
+from qaprs._problem.constraints import Failure
 from qaprs._result import Snapshot
 from qaprs._search import Found, Watcher, wants_to_stop
 from qaprs._settings import SearchSettings
@@ -23,7 +24,7 @@ class Searches:
 
     def __init__(self, cluster: Cluster, problem: Problem, time_limit: float | None) -> None:
         self.found: dict[int, Found] = {}
-        self.infeasible: dict[int, tuple[Any, ...]] = {}
+        self.failures: dict[int, Failure] = {}
         self._sign = -1 if problem.maximize else 1
         self._cluster, self._problem, self._time_limit = cluster, problem, time_limit
         self._channel = f"qaprs-{uuid.uuid4().hex}"
@@ -59,7 +60,7 @@ class Searches:
                 return "interrupted"
         if not self.found and self._stop_reason == "interrupted":
             raise KeyboardInterrupt
-        if not self.found and not self.infeasible:
+        if not self.found and not self.failures:
             raise ConnectionError("The cluster's workers left before any had a result.")
         reasons = {each.stop_reason for each in self.found.values()}
         settled = [reason for reason in ("optimal", "target") if reason in reasons]
@@ -101,20 +102,23 @@ class Searches:
         return self._heard.get(index) or Snapshot(0.0, 0, None, None, [])
 
     def _awaited(self) -> set[int]:
-        return set(range(self._count)) - self.found.keys() - self.infeasible.keys()
+        return set(range(self._count)) - self.found.keys() - self.failures.keys()
 
     def _collect(self) -> None:
         handed_in: HandedIn | None = self._cluster.collect(0.1)
-        if handed_in and (found := handed_in.found):
-            self.found[handed_in.index] = found
-            began = max(0.0, self._seconds() - found.seconds)
-            self._improvements += [(began + seconds, cost) for seconds, cost in found.history]
-            if found.stop_reason in ("target", "optimal"):
-                self._stop(found.stop_reason)
-        elif handed_in:
-            self.infeasible[handed_in.index] = proved, *_ = handed_in.infeasible
-            if proved:
+        if handed_in is None:
+            return
+        index, found = handed_in
+        if isinstance(found, Failure):
+            self.failures[index] = found
+            if found.proved:
                 self._stop("infeasible")
+            return
+        self.found[index] = found
+        began = max(0.0, self._seconds() - found.seconds)
+        self._improvements += [(began + seconds, cost) for seconds, cost in found.history]
+        if found.stop_reason in ("target", "optimal"):
+            self._stop(found.stop_reason)
 
     def _hear(self, message: list[Any]) -> None:
         self._heard[message[0]] = Snapshot(*message[1:])
@@ -126,7 +130,7 @@ class Searches:
 
     def _has_given_up(self) -> bool:
         waited = self._seconds() - self._stopped_at
-        answered = bool(self.found or self.infeasible)
+        answered = bool(self.found or self.failures)
         if answered and self._awaited().isdisjoint(list(self._heard)):
             return waited > _SECONDS_FOR_A_SILENT_SHARE
         interrupted = self._stop_reason == "interrupted"

@@ -3,11 +3,11 @@
 import time
 from collections.abc import Callable
 from dataclasses import astuple, dataclass, replace
-from typing import Any
 
 from qaprs import _native, _search
 from qaprs._cluster.connection import distributed
 from qaprs._problem import Problem
+from qaprs._problem.constraints import Failure
 from qaprs._result import Snapshot
 from qaprs._settings import SearchSettings
 
@@ -24,13 +24,7 @@ class Share:
     deadline: float | None  # By the scheduler's clock, so that a late start ends on time.
 
 
-@dataclass(frozen=True)
-class HandedIn:
-    """What a share found, or else the arguments of the core's `Infeasible`."""
-
-    index: int
-    found: _search.Found | None = None
-    infeasible: tuple[Any, ...] = ()
+HandedIn = tuple[int, _search.Found | Failure]  # By the share of that index.
 
 
 def search(problem: Problem, share: Share, cancelled: Callable[[], bool]) -> HandedIn:
@@ -52,5 +46,5 @@ def search(problem: Problem, share: Share, cancelled: Callable[[], bool]) -> Han
         try:
             outcome = _search.run_unexplained(problem, settings, call_home)
         except _native.Infeasible as error:
-            return HandedIn(share.index, infeasible=error.args)
-    return HandedIn(share.index, _search.Found.of(outcome))
+            return share.index, Failure.of(error)
+    return share.index, _search.Found.of(outcome)

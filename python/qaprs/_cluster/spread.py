@@ -10,7 +10,6 @@ from qaprs._cluster.connection import connect
 from qaprs._cluster.ranking import best_layouts
 from qaprs._cluster.searches import Searches
 from qaprs._problem import Problem
-from qaprs._problem.constraints import Breaches
 from qaprs._search import Found, Watcher
 from qaprs._settings import SearchSettings
 
@@ -33,9 +32,8 @@ def run(
         totals = searches.snapshot()
 
     if not searches.found:
-        failures = [(proved, Breaches(*rest)) for proved, *rest in searches.infeasible.values()]
-        nearest = min((breaches for _, breaches in failures), key=len)
-        raise problem._constraints.infeasible(any(proved for proved, _ in failures), nearest)
+        failure = min(searches.failures.values(), key=lambda f: (not f.proved, len(f.nearest)))
+        raise problem._constraints.infeasible(failure, settings.max_moves)
     found = [layout for _, each in sorted(searches.found.items()) for layout in each.layouts]
     layouts = best_layouts(problem, settings, found)
     return Found(
@@ -71,6 +69,9 @@ def _divide(settings: SearchSettings, seats: int) -> Iterator[SearchSettings]:
             first_run = runs * index // count
             share = runs * (index + 1) // count - first_run
         if settings.algo in _settings.PAPER_ALGORITHMS:
-            yield replace(settings, runs=share, first_run=first_run)
+            # Only the first descent starts from `initial`, but all count their moves from it.
+            counted = settings.max_moves is not None or settings.move_cost is not None
+            initial = settings.initial if counted or not index else None
+            yield replace(settings, runs=share, first_run=first_run, initial=initial)
         else:
             yield replace(settings, runs=share, seed=(settings.seed + index) % 2**64)

@@ -81,6 +81,8 @@ def _lone_lines_hold_flow(table: Table) -> bool:
 
 def _completed(table: Table, items: Labels | None) -> Table:
     rows, columns = table.row_labels or (), table.column_labels or ()
+    if all(isinstance(row, int) for row in rows):
+        columns = tuple(int(_key(c)) if _key(c).isdecimal() else c for c in columns)
     by_key = {_key(label): label for label in (*columns, *rows)}
     if items is not None and by_key.keys() <= set(map(_key, items)):
         labels = items

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from qaprs import _native
 from qaprs._errors import Infeasible, InputError
 from qaprs._input import numbers, placements
 from qaprs._input.axis import listing
@@ -25,6 +26,20 @@ class Breaches:
 
     def __len__(self) -> int:
         return len(self.rules) + len(self.locations) + len(self.items)
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The core's account of a search that found no layout. It is by index, and can be sent."""
+
+    proved: bool
+    nearest: Breaches
+    conflict: Sequence[int]  # Rules that are proved unable to hold together.
+
+    @classmethod
+    def of(cls, error: _native.Infeasible) -> "Failure":
+        proved, *nearest = error.args
+        return cls(proved, Breaches(*nearest), getattr(error, "conflict", ()))
 
 
 class Constraints:
@@ -81,9 +96,8 @@ class Constraints:
     def check_rules(self) -> None:
         """Raise what no search is needed to see."""
         if clash := rules.contradiction(self.rules):
-            names = [self.rules[index].name(self._items) for index in clash]
-            message = f'the rules "{names[0]}" and "{names[1]}" contradict each other'
-            raise Infeasible(message, proved=True, rules=names)
+            message = f"{self._quote(clash)} contradict each other"
+            raise Infeasible(message, proved=True, rules=self._names(clash))
 
     def breaches(self, layout: Indices) -> Breaches:
         misplaced = np.zeros(len(layout), np.bool_)
@@ -120,31 +134,42 @@ class Constraints:
             for x in broken.locations:
                 yield self.packing.describe_load(x, by_location[ends[x] : ends[x + 1]].tolist())
         chosen = [self.rules[index] for index in broken.rules]
-        for rule, span in zip(chosen, self._spans(chosen, layout).tolist(), strict=True):
+        spans = self._spans(chosen, layout).tolist()
+        for index, rule, span in zip(broken.rules, chosen, spans, strict=True):
             yield (
                 f"{self._items.names([rule.first, rule.second])} are {text(span)} apart, "
-                f'against the rule "{rule.name(self._items)}"'
+                f"against {self._quote([index])}"
             )
 
-    def infeasible(self, proved: bool, nearest: Breaches) -> Infeasible:
-        """The error for a search that found no better than a layout with these breaches."""
-        names = [self.rules[index].name(self._items) for index in nearest.rules]
-        faults = []
-        if names:
-            quoted = listing([f'"{name}"' for name in names])
-            faults.append(f"breaks the rule{'s' * (len(names) > 1)} {quoted}")
+    def infeasible(self, failure: Failure, max_moves: int | None = None) -> Infeasible:
+        nearest, faults = failure.nearest, []
+        if nearest.rules:
+            faults.append(f"breaks {self._quote(nearest.rules)}")
         if nearest.locations:
             faults.append(f"overfills {self._locations.names(nearest.locations)}")
         if nearest.items:
             faults.append(f"misplaces {self._items.names(nearest.items)}")
-        verdict = "no layout keeps" if proved else "no layout was found that keeps"
-        message = f"{verdict} every constraint"
+        layout = "no layout"
+        if max_moves is not None:
+            layout += f" within {max_moves:,} move{'s' * (max_moves != 1)}"
+        message = (
+            f"{layout} {'keeps' if failure.proved else 'was found that keeps'} every constraint"
+        )
         message += f": the nearest {', and '.join(faults)}" if faults else ""
-        message += "" if proved else ". A longer search may find one"
+        if failure.conflict:
+            hold = "all hold" if len(failure.conflict) > 1 else "hold"
+            message += f"; {self._quote(failure.conflict)} cannot {hold}"
         return Infeasible(
-            message,
-            proved=proved,
-            rules=names,
+            message if failure.proved else f"{message}. A longer search may find one",
+            proved=failure.proved,
+            rules=self._names(nearest.rules),
             locations=self._locations.labelled(nearest.locations),
             items=self._items.labelled(nearest.items),
         )
+
+    def _names(self, indices: Sequence[int]) -> list[str]:
+        return [self.rules[index].name(self._items) for index in indices]
+
+    def _quote(self, indices: Sequence[int]) -> str:
+        quoted = listing([f'"{name}"' for name in self._names(indices)])
+        return f"the rule{'s' * (len(indices) > 1)} {quoted}"

@@ -13,7 +13,7 @@ from qaprs._input import numbers, placements, table
 from qaprs._input.axis import Axis, Labels, assignment
 from qaprs._input.numbers import Numbers
 from qaprs._input.placements import Indices
-from qaprs._problem.constraints import Breaches, Constraints
+from qaprs._problem.constraints import Constraints, Failure
 from qaprs._problem.costs import Costs
 from qaprs._problem.fingerprint import fingerprint
 from qaprs._problem.spaces import Space
@@ -109,7 +109,7 @@ class Problem:
             )
 
     @contextmanager
-    def _explaining(self) -> Iterator[None]:
+    def _explaining(self, max_moves: int | None = None) -> Iterator[None]:
         """Puts the core's errors, which speak in indices, into this problem's own words."""
         try:
             yield
@@ -118,8 +118,7 @@ class Problem:
             message = placements.describe_conflict(crowd, places, self._items, self._locations)
             raise Infeasible(message, proved=True, items=self._items.labelled(crowd)) from None
         except _native.Infeasible as error:
-            proved, *nearest = error.args
-            raise self._constraints.infeasible(proved, Breaches(*nearest)) from None
+            raise self._constraints.infeasible(Failure.of(error), max_moves) from None
         except _native.Refused as error:
             raise InputError(str(error)) from None
 
