@@ -1,5 +1,6 @@
 """Every container and dtype gives the problem that plain lists give, or a clear refusal."""
 
+import io
 import re
 from decimal import Decimal
 from fractions import Fraction
@@ -10,7 +11,7 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from qaprs import InputError, Problem, solve
+from qaprs import InputError, InputNotice, Problem, solve
 
 FLOW = [[0, 7, 1], [2, 0, 0], [5, 3, 4]]
 DISTANCE = [[0, 1, 6], [2, 0, 3], [8, 4, 0]]
@@ -94,6 +95,66 @@ def test_frames_are_aligned_by_label():
     assert result.assignment == {ITEMS[i]: ROOMS[x] for i, x in enumerate(result.permutation)}
     assert problem.cost(result.assignment) == result.cost
     assert problem.cost(pd.Series(result.assignment).iloc[::-1]) == result.cost
+
+
+TRIPS = pd.DataFrame({"from": [0, 0, 1, 2], "to": [1, 3, 2, 3], "trips": [5, 9, 2, 4]})
+ALL_TRIPS = [[0, 5, 0, 9], [0, 0, 2, 0], [0, 0, 0, 4], [0, 0, 0, 0]]
+
+
+def pivot(trips=TRIPS, **options):
+    return trips.pivot_table(index="from", columns="to", values="trips", aggfunc="sum", **options)
+
+
+def renamed(names):
+    return TRIPS.assign(**{end: TRIPS[end].map(names.__getitem__) for end in ("from", "to")})
+
+
+PIVOTS = {
+    "filled": (pivot(fill_value=0), None),
+    "gaps": (pivot(), None),
+    "nullable": (pivot(TRIPS.astype("Int64")), None),
+    "unnamed": (pivot(fill_value=0).rename_axis(index=None, columns=None), None),
+    "unstacked": (TRIPS.groupby(["from", "to"])["trips"].sum().unstack(), None),
+    "with totals": (pivot(margins=True, margins_name="Summe"), None),
+    "read back": (pd.read_csv(io.StringIO(pivot().to_csv()), index_col=0), None),
+    "names": (pivot(renamed("abcd")), tuple("abcd")),
+    "numbers": (pivot(renamed([10, 20, 30, 40])), (10, 20, 30, 40)),
+}
+
+
+@pytest.mark.filterwarnings("ignore:.*totals")
+@pytest.mark.parametrize("kind", PIVOTS)
+def test_the_lines_that_a_pivot_table_lacks_are_zero(kind):
+    frame, items = PIVOTS[kind]
+    with pytest.warns(InputNotice, match="no row for .*, and no column for "):
+        problem = Problem(frame, np.ones((4, 4), int))
+    assert (problem.flow.tolist(), problem.items) == (ALL_TRIPS, items)
+
+
+def test_a_pivot_table_need_not_be_square_nor_name_every_item():
+    frame = pivot(renamed("abcd").iloc[:2])
+    problem = Problem(frame, np.ones((4, 4)), items=[*"dcba"])
+    assert problem.flow.tolist() == [[0] * 4] * 3 + [[9, 0, 5, 0]]
+
+
+def test_a_pivot_table_of_distances_must_be_complete():
+    with pytest.raises(InputError, match="no row for 3, and no column for 0"):
+        Problem(FLOW, pivot(fill_value=0))
+
+
+def test_rows_that_pandas_numbered_go_by_position_under_a_header_of_numbers():
+    problem = Problem(pd.DataFrame(FLOW, columns=[1, 2, 3]), DISTANCE)
+    assert (problem.flow.tolist(), problem.items) == (FLOW, (1, 2, 3))
+
+
+@pytest.mark.parametrize("true", [2, 128, 255])
+def test_any_byte_but_zero_is_true(true):
+    mask = np.array([[0, 1, 0], [0, 0, 1], [1, 1, 1]], np.uint8)
+    foreign = (mask * np.uint8(true)).view(bool)
+    for given in (foreign, np.frombuffer(foreign.tobytes(), bool).reshape(3, 3)):
+        problem = Problem(given, DISTANCE, allowed=given)
+        assert problem.fingerprint == Problem(mask, DISTANCE, allowed=mask).fingerprint
+        assert solve(problem).permutation.tolist() == [1, 2, 0]
 
 
 def test_numbered_rows_match_columns_that_were_read_as_text():

@@ -1,12 +1,16 @@
 """Against a real scheduler and two worker processes, all on the loopback interface."""
 
 import json
+import shutil
 import socket
 import subprocess
 import sys
+from functools import partial
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
+from scipy import sparse
 
 import qaprs
 from bench.campaigns import QAPRS, lines_in, random_problem, run_costs, wait_for
@@ -85,6 +89,72 @@ def test_solve_takes_a_scheduler_on_the_command_line(cluster):
     assert (result["stop_reason"], result["gap_percent"]) == ("target", 0)
 
 
+def test_each_share_starts_on_a_worker_of_its_own_and_a_client_stays_usable(cluster):
+    from distributed import Client
+
+    problem, seen = qaprs.load("tai50a"), []
+    with Client(cluster.address, set_as_default=False) as client:
+
+        def stop_once_both_search(now):
+            if all(cost is not None for _, cost in now.threads) and not seen:
+                seen.append([len(tasks) for tasks in client.processing().values()])
+            return bool(seen)
+
+        options = {"scheduler": client, "progress": stop_once_both_search}
+        assert qaprs.solve(problem, "tabu", time_limit=60, **options).stop_reason == "callback"
+        assert seen == [[1, 1]]
+        wait_for(lambda: not client.who_has())
+        assert client.submit(abs, -3).result() == 3
+    with pytest.raises(InputError, match="must be open"):
+        qaprs.solve(problem, scheduler=client)
+
+
+def test_a_busy_worker_does_not_hold_up_the_answer(cluster):
+    from distributed import Client, Event
+
+    with Client(cluster.address, set_as_default=False) as client:
+        release, busy = Event(client=client), next(iter(client.nthreads()))
+        blocker = client.submit(Event.wait, release, workers=[busy])
+        wait_for(lambda: client.processing()[busy])
+        try:
+            result = qaprs.solve(qaprs.load("tai20a"), "vKLS", time_limit=0.3, scheduler=client)
+        finally:
+            release.set()
+        assert result.stop_reason == "time_limit"
+        assert blocker.result()
+
+
+def test_labels_stay_at_home(cluster):
+    class Room(str):
+        """It cannot be pickled, so no worker could have it."""
+
+    rooms = [Room(name) for name in "abcdef"]
+    problem = random_problem(6, locations=rooms, fixed={0: "c"})
+    result = qaprs.solve(problem, "vKLS", runs=4, scheduler=cluster.address)
+    assert result.assignment[0] is rooms[2]
+
+
+def test_a_replanned_layout_and_its_alternatives_are_the_local_ones(cluster):
+    flow = np.random.default_rng(0).integers(0, 99, (6, 6))
+    options = {"capacity": 2, "apart": [(0, 1, 2)], "items": [*"abcdef"]}
+    problem = qaprs.Problem(sparse.csr_array(flow), qaprs.Grid(2, 2), **options)
+    options = {"initial": [0, 3, 1, 1, 2, 2], "max_moves": 3, "move_cost": 2.5, "keep": 3}
+    spread = qaprs.solve(problem, scheduler=cluster.address, **options)
+    local = qaprs.solve(problem, threads=1, **options)
+    summaries = [[(r.cost, len(r.moves)) for r in each.alternatives] for each in (spread, local)]
+    assert summaries[0] == summaries[1]
+    assert len(summaries[0]) == 3
+
+
+def test_a_proof_and_a_conflict_come_back_from_the_workers(cluster):
+    proved = qaprs.solve(random_problem(8), "exact", scheduler=cluster.address)
+    assert (proved.stop_reason, proved.bound) == ("optimal", proved.cost)
+    problem = qaprs.Problem(np.ones((3, 3)), qaprs.Grid(3), apart=[("a", "c", 5)], items=[*"abc"])
+    with pytest.raises(qaprs.Infeasible) as caught:
+        qaprs.solve(problem, time_limit=1, scheduler=cluster.address)
+    assert caught.value.rules == ["a apart c 5"]
+
+
 def test_a_stopped_campaign_frees_the_workers(cluster, tmp_path):
     options = {"scheduler": cluster.address, "out": tmp_path / "stopped", "time_limit": 3600}
     bench.run("tai50a", "tabu", seeds=2, **options, progress=lambda p: p.seconds > 0.4)
@@ -136,3 +206,42 @@ def test_an_address_where_no_scheduler_answers_is_named(tmp_path, monkeypatch):
 def test_a_malformed_address_is_refused(tmp_path, address):
     with pytest.raises(InputError, match="looks like"):
         bench.run("tai10a", runs=1, out=tmp_path, scheduler=address)
+
+
+def test_a_scheduler_is_an_address_or_a_client():
+    with pytest.raises(InputError, match="or a Dask Client, not int"):
+        qaprs.solve(qaprs.load("tai10a"), scheduler=8786)
+
+
+def test_tls_takes_its_certificates_from_dasks_configuration(tmp_path):
+    import dask
+    from distributed import LocalCluster, Security
+
+    if not shutil.which("openssl"):
+        pytest.skip("needs openssl to make a certificate")
+
+    def certificate(name):
+        path = str(tmp_path / name)
+        request = ["req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", f"/CN={name}"]
+        subprocess.run(["openssl", *request, "-keyout", path, "-out", path], check=True)
+        return path
+
+    def trusting(path):
+        keys = ["ca-file", "client.cert", "scheduler.cert", "worker.cert"]
+        return dask.config.set({f"distributed.comm.tls.{key}": path for key in keys})
+
+    ours, other = certificate("ours"), certificate("other")
+    with trusting(ours):
+        security = Security(require_encryption=True)
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tls"}
+    options |= {"scheduler_kwargs": {"dashboard": False}, "local_directory": str(tmp_path)}
+    with LocalCluster(1, threads_per_worker=1, processes=False, security=security, **options) as at:
+        solve = partial(qaprs.solve, qaprs.load("tai10a"), runs=2, scheduler=at.scheduler_address)
+        with pytest.raises(InputError, match="needs certificates, and none are set"):
+            solve()
+        with trusting(str(tmp_path / "absent")), pytest.raises(InputError, match="are unusable"):
+            solve()
+        with trusting(other), pytest.raises(ConnectionError, match="TLS failed"):
+            solve()
+        with trusting(ours):
+            assert solve("vKLS").runs == 2
