@@ -169,6 +169,23 @@ def test_a_peer_is_refused_what_its_file_cannot_hold(tmp_path, problem, options,
         bench.run(problem, peers={"p": "solver {instance}"}, **options, out=tmp_path)
 
 
+def test_a_cluster_stores_what_this_machine_does(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    campaign = {"instances": [impossible(), *map(constrained, SPACES)], "algos": "packing"}
+    campaign |= {"runs": 1, "relabel": True}
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    options = {"processes": False, "protocol": "tcp", "n_workers": 1, "threads_per_worker": 1}
+    with distributed.Client(**loopback, **options, set_as_default=False) as client:
+        bench.run(**campaign, out=tmp_path / "far", scheduler=client)
+    bench.run(**campaign, out=tmp_path / "near")
+    far, near = (
+        {p["instance"]: (p["stop_reason"], p.get("permutation")) for p in pieces(tmp_path / name)}
+        for name in ("far", "near")
+    )
+    assert far == near
+    assert (len(far), far["impossible"]) == (5, ("infeasible", None))
+
+
 def test_a_plain_campaign_stores_only_the_keys_that_every_release_reads(series):
     header = json.loads((series / "results.jsonl").read_text().partition("\n")[0])
     assert (len(header["settings"]), len(header["instances"][0])) == (7, 8)
