@@ -1,7 +1,6 @@
 """Campaigns on sparse flows, computed distances, capacities, rules and given layouts."""
 
 import json
-import subprocess
 import tracemalloc
 from itertools import product
 
@@ -10,8 +9,9 @@ import pytest
 from scipy import sparse
 
 import qaprs
-from bench.campaigns import QAPRS, edit_pieces, pieces, random_problem
+from bench.campaigns import edit_pieces, pieces, random_problem
 from qaprs import InputError, bench
+from qaprs._cli import main
 from qaprs.bench._reporting import curves
 from qaprs.bench._running.relabel import Relabelled
 
@@ -191,9 +191,30 @@ def test_a_plain_campaign_stores_only_the_keys_that_every_release_reads(series):
     assert (len(header["settings"]), len(header["instances"][0])) == (7, 8)
 
 
-def test_the_command_takes_a_problem_as_solve_does(tmp_path):
+def test_the_command_takes_a_problem_as_solve_does(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "trips.csv").write_text("from,to,trips\nLab,Ward,5\nWard,Desk,2\nDesk,Lab,1\n")
-    command = [*QAPRS, "bench", "--flow", "trips.csv", "--grid", "1x3", "--algo", "auto"]
-    subprocess.run([*command, "--runs", "1"], cwd=tmp_path, check=True, capture_output=True)
+    command = ["bench", "--flow", "trips.csv", "--grid", "1x3", "--algo", "auto"]
+    assert main([*command, "--runs", "1"]) == 0
     (row,) = bench.Report(tmp_path / "qaprs-results").rows()
     assert (row.group, row.best_cost) == ("trips", 5 + 2 + 2 * 1)
+
+
+def test_the_commands_constraints_apply_to_each_instance_of_a_suite(tmp_path):
+    command = ["bench", "builtin", "tai10a", "--fix", "1=2", "--algo", "FI2LS", "--runs", "1"]
+    assert main([*command, "--out", str(tmp_path)]) == 0
+    assert len(pieces(tmp_path)) == 10
+    assert len({tuple(piece["permutation"][:2]) for piece in pieces(tmp_path)}) > 1
+    assert {piece["permutation"][1] for piece in pieces(tmp_path)} == {2}
+
+
+def test_the_command_changes_the_layout_of_one_instance(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    cost = qaprs.load("tai10a").cost(range(10))
+    (tmp_path / "today.sln").write_text(f"10 {cost}\n1 2 3 4 5 6 7 8 9 10\n")
+    command = ["bench", "tai10a", "--algo", "auto", "--runs", "1", "--initial", "today.sln"]
+    assert main([*command, "tai12a"]) == 2
+    assert "one instance" in capsys.readouterr().err
+    assert main([*command, "--max-moves", "2"]) == 0
+    (piece,) = pieces(tmp_path / "qaprs-results")
+    assert np.count_nonzero(piece["permutation"] != np.arange(10)) == 2

@@ -10,6 +10,7 @@ import click
 from click.core import ParameterSource
 
 from qaprs._cli.bench_live import watch
+from qaprs._cli.change import Change, with_change
 from qaprs._cli.console import printable, stderr
 from qaprs._cli.options import PATH, Command, output_option, quiet_option, under
 from qaprs._cli.report import print_summary
@@ -62,9 +63,11 @@ _solvers, _trials, _where = under("Solvers"), under("Trials"), under("Where it r
     help="The folder for results. The same command resumes.",
 )
 @quiet_option
+@with_change
 @with_source
 def bench(
     source: Source,
+    change: Change,
     instances: tuple[str, ...],
     algo: tuple[str, ...],
     peer: tuple[str, ...],
@@ -81,8 +84,14 @@ def bench(
     try:
         with stop_requests() as stop, watch(quiet=quiet) as progress:
             stop.raise_once = True
+            problems = _problems(source, instances)
+            if change.initial is not None:
+                problems = [*suites.gather(problems).values()]
+                if len(problems) > 1:
+                    raise InputError(f"--initial fits one instance, and there are {len(problems)}.")
+                settings |= change.load(source, problems[0])
             report = run(
-                _problems(source, instances),
+                problems,
                 algo or None,
                 out=out,
                 target=None if target is None else parse_target(target),

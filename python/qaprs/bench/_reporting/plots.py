@@ -36,10 +36,12 @@ def draw(tally: Tally, path: Path, target_gap: float | None) -> None:
         left, right = figure.subplots(1, 2)
         handles = _quality(left, tally, points, styles)
         _time_to_target(right, tally, target_gap, styles)
-        labels = [printable(algo) for algo in points]
+        # Some releases of Matplotlib drop a label that starts with _, so the names go in later.
+        labels = [""] * len(points)
         legend = figure.legend(handles, labels, loc="outside lower center", ncols=6, frameon=False)
         front = curves.pareto_front(points)
         for algo, text in zip(points, legend.get_texts(), strict=True):
+            text.set_text(printable(algo))
             text.set_fontweight("bold" if algo in front else "normal")
         write_picture(path, figure, dpi=150)
 
