@@ -1,7 +1,9 @@
 """The public ways to search, and to bound what a search can find."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from time import monotonic
 from typing import Any, Literal
 
 import numpy as np
@@ -15,6 +17,7 @@ from qaprs._result import Interrupted, Move, Result, Snapshot, gap_percent
 from qaprs._settings import SearchSettings
 
 _CUT_OFF = ("time_limit", "callback", "interrupted")
+_NEGLIGIBLE_SECONDS = 0.1
 
 
 def solve(
@@ -58,6 +61,7 @@ def solve(
         Infeasible: If no layout was found that keeps every constraint.
         Interrupted: On Ctrl-C, with the best so far.
     """
+    began = monotonic()
     _settings.check_progress(progress)
     settings = SearchSettings.checked(
         problem,
@@ -74,6 +78,7 @@ def solve(
     )
     # Looked up first, so that a Ctrl-C cannot fall between an answer and its return.
     best_known = _instances.best_known(problem)
+    settings = _after(settings, monotonic() - began)
     if scheduler is None:
         found = _search.Found.of(_search.run(problem, settings, progress))
     else:
@@ -81,6 +86,13 @@ def solve(
 
         found = _cluster.run(problem, settings, scheduler, progress)
     return conclude(problem, settings, found, best_known)
+
+
+def _after(settings: SearchSettings, spent: float) -> SearchSettings:
+    """Reading a million labels in `initial` takes a second, which counts against the limit."""
+    if settings.time_limit is None or min(spent, settings.time_limit) < _NEGLIGIBLE_SECONDS:
+        return settings
+    return replace(settings, time_limit=max(settings.time_limit - spent, _NEGLIGIBLE_SECONDS))
 
 
 def local_search(

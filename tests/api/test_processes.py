@@ -87,6 +87,20 @@ def test_the_largest_problem_takes_two_copies_of_its_matrices_and_no_more():
 
 
 @linux_only
+def test_a_sparse_problem_is_never_written_out_unasked():
+    code = """
+        from scipy import sparse
+        import pickle
+        allow(100)
+        for side in (70, 400):
+            flow = sparse.eye_array(side**2, k=1, dtype=int)
+            problem = pickle.loads(pickle.dumps(Problem(flow, qaprs.Grid(side, side))))
+            print(problem.cost(range(side**2)) - 2 * side * (side - 1), len(problem.fingerprint))
+    """
+    assert run_python(code, CAP_MEMORY).split() == ["0", "64"] * 2
+
+
+@linux_only
 def test_running_out_of_memory_is_an_exception_and_not_a_crash():
     code = """
         ones = np.broadcast_to(np.int8(1), (2000, 2000))

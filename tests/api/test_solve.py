@@ -125,6 +125,9 @@ def test_ctrl_c_carries_the_best_so_far():
         ("target", "best", "no best known cost"),
         ("progress", True, "must be a function"),
         ("initial", [0, 1], "initial has 2 entries"),
+        ("max_moves", 3, "max_moves needs initial"),
+        ("move_cost", 0, "move_cost needs initial"),
+        *[("keep", bad, "keep") for bad in (0, 1.5, None, 10**6)],
     ],
     ids=lambda value: str(value)[:12],
 )

@@ -126,7 +126,7 @@ def test_a_large_problem_stays_sparse():
     grid = Grid(100, 60)
     problem = pickle.loads(pickle.dumps(Problem(path(6000), grid, fixed={5999: 0})))
     assert (problem.flow != path(6000)).nnz == 0
-    assert repr(problem.distance) == repr(grid) == "Grid(100, 60)"
+    assert problem.distance == grid != Grid(100, 60, wrap=True)
     assert problem.cost(range(6000)) == 2 * (100 * 59 + 99 * 60)
 
 

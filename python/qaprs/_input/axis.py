@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 from decimal import Decimal
+from functools import cached_property
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -45,7 +46,9 @@ def listing(names: Sequence[str], total: int = 0) -> str:
 def distinct_labels(labels: Iterable[Any], where: str) -> Labels:
     if isinstance(labels, str) or not isinstance(labels, Iterable):
         raise InputError(f"{where} must be a sequence of labels, not {type(labels).__name__}")
-    plain = tuple(label.item() if isinstance(label, np.generic) else label for label in labels)
+    plain = tuple(labels)
+    if any(issubclass(kind, np.generic) for kind in set(map(type, plain))):
+        plain = tuple(label.item() if isinstance(label, np.generic) else label for label in plain)
     try:
         if len(set(plain)) == len(plain):
             return plain
@@ -69,7 +72,6 @@ class Axis:
         self.noun = noun
         self.size = size
         self.labels: Labels | None = None
-        self._positions: dict[Hashable, int] = {}
         self._numbered = False
         if labels is not None:
             self._adopt(distinct_labels(labels, f"{noun}s"))
@@ -78,8 +80,12 @@ class Axis:
         if len(labels) != self.size:
             raise InputError(f"{self.noun}s has {len(labels)} labels for {self.size} {self.noun}s")
         self.labels = labels
-        self._positions = {label: index for index, label in enumerate(labels)}
+        vars(self).pop("_positions", None)
         self._numbered = any(issubclass(kind, Real) for kind in set(map(type, labels)))
+
+    @cached_property
+    def _positions(self) -> dict[Hashable, int]:
+        return {label: index for index, label in enumerate(self.labels or ())}
 
     def label(self, index: int) -> Hashable:
         return index if self.labels is None else self.labels[index]
@@ -98,7 +104,9 @@ class Axis:
 
     def find_all(self, keys: Sequence[Any], where: str) -> list[int]:
         """`find` for each key, but quick where all are labels or all are indices."""
-        with suppress(KeyError, TypeError):
+        with suppress(KeyError, TypeError, ValueError):
+            if tuple(keys) == self.labels:
+                return list(range(self.size))
             return list(map(self._positions.__getitem__, keys))
         indices = not self._numbered and set(map(type, keys)) == {int}
         if indices and min(keys) >= 0 and max(keys) < self.size:

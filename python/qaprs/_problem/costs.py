@@ -131,9 +131,9 @@ class Costs:
 
 
 def _flows(flow: Any, labels: Any) -> tuple[Any, Axis]:
-    labels = None if labels is None else distinct_labels(labels, "items")
     if already_sparse := sparse.unwrap(flow, labels):
         return already_sparse
+    labels = None if labels is None else distinct_labels(labels, "items")
     flows = frames.flows(flow, labels)
     items = Axis("item", flows.side(), labels)
     return numbers.checked(flows, items, items), items

@@ -42,6 +42,15 @@ class Space(ABC):
         """Where to draw the locations, with any height as a third column."""
         return None
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Space) or type(other) is not type(self):
+            return NotImplemented
+        ours, theirs = (space._description(space._dtype()) for space in (self, other))
+        return all(map(np.array_equal, ours, theirs))
+
+    def __hash__(self) -> int:
+        return hash((type(self), len(self)))
+
 
 class Grid(Space):
     """Cells one apart, numbered with the last axis running fastest.
