@@ -235,7 +235,8 @@ def test_tls_takes_its_certificates_from_dasks_configuration(tmp_path):
         security = Security(require_encryption=True)
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tls"}
     options |= {"scheduler_kwargs": {"dashboard": False}, "local_directory": str(tmp_path)}
-    with LocalCluster(1, threads_per_worker=1, processes=False, security=security, **options) as at:
+    options |= {"n_workers": 1, "threads_per_worker": 1, "worker_dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(processes=False, security=security, **options) as at:
         solve = partial(qaprs.solve, qaprs.load("tai10a"), runs=2, scheduler=at.scheduler_address)
         with pytest.raises(InputError, match="needs certificates, and none are set"):
             solve()

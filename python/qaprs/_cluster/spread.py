@@ -36,9 +36,14 @@ def run(
         raise problem._constraints.infeasible(failure, settings.max_moves)
     found = [layout for _, each in sorted(searches.found.items()) for layout in each.layouts]
     layouts = best_layouts(problem, settings, found)
+    bound = totals.bound
+    if settings.move_cost is not None:
+        # Such a bound holds only for layouts that pay no more for their moves than its share's.
+        answers = searches.found.values()
+        bound = next((each.bound for each in answers if each.layouts[0] is layouts[0]), None)
     return Found(
         layouts=layouts,
-        bound=totals.bound,
+        bound=bound,
         runs=totals.runs,
         mean_cost=float(layouts[0][1]) if totals.mean_cost is None else totals.mean_cost,
         seconds=totals.seconds,
