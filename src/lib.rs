@@ -23,6 +23,7 @@ mod exact;
 #[doc(hidden)]
 pub mod internals;
 mod kernel;
+mod multilevel;
 mod packing;
 mod problem;
 #[cfg(feature = "python")]
@@ -30,6 +31,8 @@ mod python;
 mod random;
 mod run;
 mod search;
+mod sparse;
+mod start;
 mod state;
 mod strategy;
 #[cfg(test)]

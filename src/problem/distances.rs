@@ -59,6 +59,10 @@ impl<T> Distances<T> {
         self.locations
     }
 
+    pub(crate) fn given(&self) -> Option<&[T]> {
+        self.at_hand().filter(|_| matches!(self.geometry, Geometry::Matrix))
+    }
+
     /// The matrix, if it was given or has been written out.
     pub(crate) fn at_hand(&self) -> Option<&[T]> {
         self.matrix.get().map(Vec::as_slice)

@@ -1,5 +1,6 @@
 //! Gives each algorithm, and for `auto` each kind of problem, to the engine that serves it.
 
+use super::auto::auto;
 use super::board::Board;
 use super::{crew, mapping, proof, replan};
 use crate::Options;
@@ -20,18 +21,8 @@ pub fn lead(board: &Board) -> Result<(), Error> {
     }
 }
 
-fn auto(board: &Board) -> Result<(), Error> {
-    if !board.problem.fits_densely() {
-        mapping::lead(board)
-    } else if needs_packing(board.problem, board.options).is_some() {
-        replan::pack(board)
-    } else {
-        crew::follow(board, Plan::Auto)
-    }
-}
-
 /// The feature, if any, that a search of permutations cannot take.
-fn needs_packing(problem: &Problem, options: &Options) -> Option<&'static str> {
+pub fn needs_packing(problem: &Problem, options: &Options) -> Option<&'static str> {
     let features = [
         (problem.room.is_some(), "capacities"),
         (!problem.rules.is_empty(), "near and apart rules"),

@@ -1,5 +1,6 @@
 //! Threads, seeds, limits and progress.
 
+mod auto;
 mod board;
 mod crew;
 mod dispatch;

@@ -1,0 +1,132 @@
+//! Lays a graph out on points, a node to a place, by doing so first for coarser copies of both.
+//!
+//! Annealing cannot untwist a large mesh, but it can a small one, and the finer levels keep its shape.
+
+use super::Stage;
+use super::coarsen::shrink;
+use super::spread::{settle, smooth};
+use crate::kernel::{Stop, Stopped};
+use crate::random::Random;
+use crate::sparse::{Budget, Graph, Mapping, Space, tune};
+
+/// Ever coarser spaces.
+pub struct Ladder<'a> {
+    finest: &'a Space,
+    rungs: Vec<Rung>,
+}
+
+struct Rung {
+    space: Space,
+    /// Where each place of the next finer space lies in this one.
+    holders: Vec<u32>,
+}
+
+impl<'a> Ladder<'a> {
+    /// For a graph of so many nodes.
+    pub fn new(finest: &'a Space, nodes: usize, stop: &Stop) -> Result<Self, Stopped> {
+        let mut tilings = vec![vec![finest.whole()]];
+        while let Some(cells) = tilings.last().filter(|cells| 10 * cells.len() < 3 * nodes) {
+            tilings.push(finest.halved(cells));
+        }
+        let (mut rungs, mut above) = (Vec::<Rung>::new(), nodes);
+        let mut firsts: Vec<u32> = (0..finest.len() as u32).collect();
+        for cells in
+            tilings.iter().rev().filter(|cells| cells.len() >= tune("COARSEST", 32.0) as usize)
+        {
+            // A large graph has too little time for every level.
+            if cells.len() > above / if above > tune("SKIP", 20000.0) as usize { 3 } else { 1 } {
+                continue;
+            }
+            let space = finest.coarsened(cells, stop)?;
+            let mut of_cell = vec![0; cells.len()];
+            space.origins.iter().zip(0..).for_each(|(&cell, place)| of_cell[cell as usize] = place);
+            let holders = firsts
+                .iter()
+                .map(|&first| of_cell[cells.partition_point(|cell| cell.end <= first)])
+                .collect();
+            firsts = space.origins.iter().map(|&cell| cells[cell as usize].start).collect();
+            above = cells.len();
+            rungs.push(Rung { space, holders });
+        }
+        Ok(Self { finest, rungs })
+    }
+
+    /// A layout on the finest space that is right in the large, and still to be annealed.
+    pub fn rough(
+        &self,
+        graph: &Graph,
+        budget: Budget,
+        random: &mut Random,
+        stage: Stage,
+    ) -> Result<Vec<u32>, Stopped> {
+        self.descend(0, graph, budget, random, stage)
+    }
+
+    fn space(&self, level: usize) -> &Space {
+        level.checked_sub(1).map_or(self.finest, |rung| &self.rungs[rung].space)
+    }
+
+    fn descend(
+        &self,
+        level: usize,
+        graph: &Graph,
+        mut budget: Budget,
+        random: &mut Random,
+        stage: Stage,
+    ) -> Result<Vec<u32>, Stopped> {
+        let space = self.space(level);
+        let Some(rung) = self.rungs.get(level) else {
+            let mut places: Vec<u32> = (0..space.len() as u32).collect();
+            random.shuffle(&mut places);
+            places.truncate(graph.len());
+            return Ok(places);
+        };
+        let mut coarse = shrink(graph, rung.space.len(), random, budget.stop)?;
+        coarse.graph.pins.iter_mut().for_each(|pin| pin.place = rung.holders[pin.place as usize]);
+        budget.charge(8 * graph.volume())?;
+        let rough = self.arrange(level + 1, &coarse.graph, budget.part(0.95), random, stage)?;
+        let mut points = rung.space.points.picked(coarse.spread(&rough).into_iter());
+        let mut places = Vec::new();
+        for _ in 0..tune("RELAX", 1.0) as usize {
+            smooth(graph, &mut points, tune("SMOOTH", 4.0) as usize, &mut budget)?;
+            places = settle(&points, space, &mut budget)?;
+            points = space.points.picked(places.iter().copied());
+        }
+        Ok(places)
+    }
+
+    /// The best of a few annealed layouts, each from a coarsening of its own.
+    fn arrange(
+        &self,
+        level: usize,
+        graph: &Graph,
+        mut budget: Budget,
+        random: &mut Random,
+        stage: Stage,
+    ) -> Result<Vec<u32>, Stopped> {
+        let mapping = Mapping::new(graph, self.space(level));
+        let sweeps = budget.steps_left() * budget.threads as f64 / (2 * graph.volume()) as f64;
+        let tries = (sweeps / tune("AMPLE", 2000.0)).clamp(1.0, tune("TRIES", 3.0)) as usize;
+        let seed = random.bits();
+        let layouts = budget.each(&vec![1.0; tries], |number, mut budget| {
+            let random = &mut Random::for_run(seed, number as u64);
+            let is_coarsest = level == self.rungs.len();
+            let below = budget.part(if is_coarsest { 0.0 } else { tune("BELOW", 0.5) });
+            let mut places = self.descend(level, graph, below, random, stage)?;
+            stage(format!("level {} of {}", self.levels() - level, self.levels()));
+            mapping.anneal_by_swaps(
+                &mut places,
+                if is_coarsest { 1.0 } else { tune("CHEAT", 0.3) as f32 },
+                budget,
+                random,
+            )?;
+            Ok((mapping.cost(&places), places))
+        })?;
+        let best = layouts.into_iter().min_by(|first, second| first.0.total_cmp(&second.0));
+        Ok(best.map(|(_, places)| places).unwrap_or_default())
+    }
+
+    pub fn levels(&self) -> usize {
+        self.rungs.len() + 1
+    }
+}

@@ -1,0 +1,104 @@
+//! The sparse engine's form of a problem, and the searches whose moves cost O(degree).
+//!
+//! It steers by `f32` costs. Whatever it finds is costed again from the problem's own numbers.
+
+mod budget;
+mod cooling;
+mod extras;
+mod gauge;
+mod graph;
+mod instance;
+mod quota;
+mod repair;
+mod shifts;
+mod space;
+mod swaps;
+#[cfg(test)]
+mod tests;
+
+pub use budget::{Budget, Meter};
+pub use graph::{Edge, Graph, Pin};
+pub use instance::Instance;
+pub use space::{Cell, Points, Space, Tree};
+
+use extras::Extras;
+use quota::Quota;
+
+/// Stands for no node, or no place.
+pub const NONE: u32 = u32::MAX;
+
+/// A graph to be mapped onto a space. An answer lists each node's place.
+#[derive(Clone, Copy)]
+pub struct Mapping<'a> {
+    pub graph: &'a Graph,
+    pub space: &'a Space,
+    extras: Option<&'a Extras<'a>>,
+}
+
+impl<'a> Mapping<'a> {
+    pub fn new(graph: &'a Graph, space: &'a Space) -> Self {
+        Self { graph, space, extras: None }
+    }
+
+    /// Each edge counts once.
+    pub fn cost(&self, places: &[u32]) -> f64 {
+        let of_node = |(node, &place): (usize, &u32)| {
+            let earlier = self.graph.edges(node).iter().filter(|edge| (edge.to as usize) < node);
+            let pull =
+                |edge: &Edge| edge.weight * self.space.distance(place, places[edge.to as usize]);
+            f64::from(earlier.map(pull).sum::<f32>() + self.pin_cost(node, place))
+        };
+        let extras = self.extras.map_or(0.0, |extras| extras.total(places));
+        places.iter().enumerate().map(of_node).sum::<f64>() + extras
+    }
+
+    /// The sizes beyond the capacities, summed.
+    pub fn overload(&self, places: &[u32]) -> i64 {
+        self.excesses(places).into_iter().map(|excess| excess.max(0)).sum()
+    }
+
+    /// Lower is better.
+    pub fn rank(&self, places: &[u32]) -> (i64, f64) {
+        (self.overload(places), self.cost(places))
+    }
+
+    /// Each place's load less its capacity.
+    fn excesses(&self, places: &[u32]) -> Vec<i64> {
+        let mut excesses: Vec<i64> = self.space.capacities.iter().map(|room| -room).collect();
+        for (&place, size) in places.iter().zip(&self.graph.sizes) {
+            excesses[place as usize] += size;
+        }
+        excesses
+    }
+
+    fn pin_cost(&self, node: usize, place: u32) -> f32 {
+        match self.graph.pins.get(node) {
+            Some(pin) if pin.weight > 0.0 => pin.weight * self.space.distance(place, pin.place),
+            _ => 0.0,
+        }
+    }
+
+    /// Whether anything but the edges has a cost.
+    fn is_biased(&self) -> bool {
+        self.extras.is_some() || !self.graph.pins.is_empty()
+    }
+
+    /// What moving a node adds to the costs other than its edges'. `strictness` is from 0 to 1.
+    fn bias(&self, node: usize, to: u32, places: &[u32], strictness: f32) -> f32 {
+        let extras = self.extras.map_or(0.0, |extras| extras.shift(node, to, places, strictness));
+        self.pin_cost(node, to) - self.pin_cost(node, places[node]) + extras
+    }
+
+    /// How many more nodes a move takes away from home, where that is limited.
+    fn departures(&self, node: usize, from: u32, to: u32) -> i64 {
+        self.extras.map_or(0, |extras| extras.departures(node, from, to))
+    }
+
+    fn quota(&self, places: &[u32]) -> Option<Quota> {
+        self.extras?.moves_left(places).map(Quota::new)
+    }
+}
+
+pub fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |text| text.parse().unwrap())
+}

@@ -1,0 +1,247 @@
+//! Annealing where places are shared. A move shifts one node, and may overfill a place at a price.
+//!
+//! The prices are the multipliers of an augmented Lagrangian: a place's rises while it is overfull.
+//! So load flows through full places to those with room, which swaps alone could not bring about.
+
+use super::cooling::{Rises, Tolerance, between};
+use super::gauge::{Gauge, with_gauge};
+use super::{Budget, Mapping, Quota, tune};
+use crate::kernel::Stopped;
+use crate::random::Random;
+
+/// Trials between two looks at the budget.
+const PHASE: usize = 1 << 12;
+
+/// Sweeps without heat that may be added at the end, to press out what overload is left.
+const PRESSING_SWEEPS: usize = 60;
+
+#[derive(Clone, Copy)]
+struct Phase {
+    tolerance: Tolerance,
+    strictness: f32,
+    /// How fast the price of one unit of size rises with each unit of load.
+    stiffness: f32,
+    /// The share of that rise that stays after a sweep.
+    rate: f32,
+}
+
+pub(super) struct State<'a, G: Gauge> {
+    mapping: Mapping<'a>,
+    gauge: &'a G,
+    pub places: Vec<u32>,
+    spots: Vec<G::Spot>,
+    /// In units of the mean size, as the prices are.
+    unit: f32,
+    excesses: Vec<i64>,
+    prices: Vec<f32>,
+    /// The nodes that may have an edge to another place. No other is worth trying.
+    border: Vec<u32>,
+    listed: Vec<bool>,
+    quota: Option<Quota>,
+}
+
+impl Mapping<'_> {
+    /// Cools from `heat` times a typical rise in cost. If `strict`, it ends by trying hard to overfill
+    /// no place; a coarse graph should not be, since its nodes are too large to fit exactly.
+    pub fn anneal_by_shifts(
+        &self,
+        places: &mut Vec<u32>,
+        heat: f32,
+        strict: bool,
+        mut budget: Budget,
+        random: &mut Random,
+    ) -> Result<(), Stopped> {
+        with_gauge!(self.space, gauge => {
+            let mut state = State::new(*self, &gauge, std::mem::take(places));
+            let ended = state.anneal(heat, strict, &mut budget, random);
+            *places = state.places;
+            ended
+        })
+    }
+}
+
+impl<'a, G: Gauge> State<'a, G> {
+    pub fn new(mapping: Mapping<'a>, gauge: &'a G, places: Vec<u32>) -> Self {
+        let count = places.len();
+        Self {
+            mapping,
+            gauge,
+            spots: places.iter().map(|&place| gauge.spot(place)).collect(),
+            unit: count as f32 / mapping.graph.total_size().max(1) as f32,
+            excesses: mapping.excesses(&places),
+            prices: vec![0.0; mapping.space.len()],
+            border: (0..count as u32).collect(),
+            listed: vec![true; count],
+            quota: mapping.quota(&places),
+            places,
+        }
+    }
+
+    fn anneal(
+        &mut self,
+        heat: f32,
+        strict: bool,
+        budget: &mut Budget,
+        random: &mut Random,
+    ) -> Result<(), Stopped> {
+        self.trim_border();
+        let rises = Rises::new((0..(4 * self.border.len()).min(500)).map(|_| {
+            let node = self.border[random.below(self.border.len())] as usize;
+            self.delta(node, self.target(node, random.bits()), 0.0)
+        }));
+        let typical = Some(rises.mean(0.0, 0.75)).filter(|&rise| rise > 0.0).unwrap_or(1.0);
+        let hot = heat * typical;
+        let cold = hot.min(tune("SCOLD", 0.17) as f32 * rises.mean(0.0, 0.3));
+        budget.charge(self.mapping.graph.volume())?;
+        let (loose, tight, rate) =
+            (tune("LOOSE", 0.05) as f32, tune("TIGHT", 0.2) as f32, tune("RATE", 0.05) as f32);
+        // A small place must be stiffer, or it would empty into its neighbours.
+        let crowd = (self.mapping.space.len() as f32 / self.places.len() as f32).sqrt() * 8.0;
+        let (loose, tight) = (loose * crowd * typical, tight * crowd * typical);
+        let mut sweeps = 0_usize;
+        while budget.progress() < 1.0 && !self.border.is_empty() {
+            let progress = budget.progress();
+            let temperature =
+                if progress < 0.99 { between(hot, cold, progress) } else { 1e-3 * cold };
+            let tolerance = Tolerance::new(temperature);
+            self.quota.iter_mut().for_each(|quota| quota.adjust(temperature, progress));
+            let phase = Phase {
+                tolerance,
+                strictness: progress as f32,
+                stiffness: between(loose, tight, progress),
+                rate,
+            };
+            for _ in 0..(PHASE / (self.border.len() + 32)).clamp(1, 16) {
+                self.sweep(phase, budget, random)?;
+                sweeps += 1;
+                if sweeps.is_multiple_of(8) {
+                    self.trim_border();
+                }
+            }
+        }
+        let mut phase = Phase {
+            tolerance: Tolerance::new(0.5 * cold),
+            strictness: 1.0,
+            stiffness: tight,
+            rate: 0.3,
+        };
+        let grow = tune("GROW", 1.07) as f32;
+        for _ in 0..if strict { tune("PRESS", PRESSING_SWEEPS as f64) as usize } else { 0 } {
+            if self.excesses.iter().all(|&excess| excess <= 0) {
+                break;
+            }
+            self.sweep(phase, budget, random)?;
+            phase.stiffness *= grow;
+        }
+        Ok(())
+    }
+
+    fn trim_border(&mut self) {
+        let Self { mapping, places, listed, border, .. } = self;
+        if !mapping.is_biased() {
+            border.retain(|&node| {
+                let (edges, place) = (mapping.graph.edges(node as usize), places[node as usize]);
+                listed[node as usize] = edges.is_empty()
+                    || edges
+                        .iter()
+                        .any(|edge| places[edge.to as usize] != place || edge.weight < 0.0);
+                listed[node as usize]
+            });
+        }
+    }
+
+    fn sweep(
+        &mut self,
+        phase: Phase,
+        budget: &mut Budget,
+        random: &mut Random,
+    ) -> Result<(), Stopped> {
+        const BATCH: usize = 128;
+        let count = self.border.len();
+        for first in (0..count).step_by(BATCH) {
+            // Aiming first lets the look-ups of many trials overlap.
+            let (mut trials, mut aimed) = ([(0, 0, 0.0); BATCH], 0);
+            let nodes = &self.border[first..count.min(first + BATCH)];
+            let mut steps = 2 * nodes.len();
+            for &node in nodes {
+                let bits = random.bits();
+                let to = self.target(node as usize, bits);
+                trials[aimed % BATCH] = (node as usize, to, phase.tolerance.draw(bits));
+                aimed += usize::from(to != self.places[node as usize]);
+            }
+            for &(node, to, limit) in &trials[..aimed] {
+                let (from, size) = (self.places[node], self.mapping.graph.sizes[node]);
+                let fee =
+                    self.fee(from, -size, phase.stiffness) + self.fee(to, size, phase.stiffness);
+                steps += 4 + self.mapping.graph.edges(node).len();
+                if self.delta(node, to, phase.strictness) + fee < limit {
+                    self.shift(node, to);
+                }
+            }
+            budget.charge(steps)?;
+        }
+        let rise = phase.rate * phase.stiffness * self.unit;
+        for (price, &excess) in self.prices.iter_mut().zip(&self.excesses) {
+            *price = (*price + rise * excess as f32).max(0.0);
+        }
+        budget.charge(self.prices.len() / 2 + 8)
+    }
+
+    /// As a rule, where one of the node's neighbours is. Now and then beside there, or anywhere.
+    #[inline(always)]
+    fn target(&self, node: usize, bits: u64) -> u32 {
+        let (space, edges) = (self.mapping.space, self.mapping.graph.edges(node));
+        let pick = |count: usize| (((bits >> 16) & 0xffff_ffff) as usize * count) >> 32;
+        match (edges.get(pick(edges.len())), (bits >> 8) as u8) {
+            (Some(edge), 12..) => self.places[edge.to as usize],
+            (Some(edge), 4..) => space.beside(self.places[edge.to as usize], bits as u8),
+            _ => pick(space.len()) as u32,
+        }
+    }
+
+    /// What a change in a place's load adds to its penalty.
+    #[inline(always)]
+    fn fee(&self, place: u32, change: i64, stiffness: f32) -> f32 {
+        let (excess, price) = (self.excesses[place as usize], self.prices[place as usize]);
+        let price_at = |excess: i64| {
+            let price = price + stiffness * self.unit * excess as f32;
+            if price > 0.0 { price } else { 0.0 }
+        };
+        let (before, after) = (price_at(excess), price_at(excess + change));
+        (after - before) * (after + before) * (0.5 / stiffness)
+    }
+
+    #[inline(always)]
+    pub fn delta(&self, node: usize, to: u32, strictness: f32) -> f32 {
+        let mapping = self.mapping;
+        let delta = self.gauge.shift(
+            mapping.graph.edges(node),
+            &self.spots,
+            self.spots[node],
+            self.gauge.spot(to),
+        );
+        if !mapping.is_biased() {
+            return delta;
+        }
+        let toll = self
+            .quota
+            .map_or(0.0, |quota| quota.price(mapping.departures(node, self.places[node], to)));
+        delta + toll + mapping.bias(node, to, &self.places, strictness)
+    }
+
+    #[inline(always)]
+    pub fn shift(&mut self, node: usize, to: u32) {
+        let (from, size) = (self.places[node], self.mapping.graph.sizes[node]);
+        self.quota
+            .iter_mut()
+            .for_each(|quota| quota.spend(self.mapping.departures(node, from, to)));
+        self.excesses[from as usize] -= size;
+        self.excesses[to as usize] += size;
+        (self.places[node], self.spots[node]) = (to, self.gauge.spot(to));
+        for edge in self.mapping.graph.edges(node) {
+            if !std::mem::replace(&mut self.listed[edge.to as usize], true) {
+                self.border.push(edge.to);
+            }
+        }
+    }
+}

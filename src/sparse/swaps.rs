@@ -1,0 +1,354 @@
+//! Annealing where each place holds one node. A move swaps two, and is aimed where it may gain.
+
+use super::cooling::{Rises, Tolerance, between};
+use super::gauge::{Gauge, with_gauge};
+use super::{Budget, Mapping, NONE, Quota, tune};
+use crate::kernel::Stopped;
+use crate::random::Random;
+
+/// Where a node tries to go.
+#[derive(Clone, Copy)]
+enum Aim {
+    /// One or two steps from where it is.
+    Step,
+    /// Beside one of the nodes that it has an edge to.
+    Follow,
+    /// Any number of places along, small numbers being likelier.
+    Leap,
+}
+
+const AIMS: [Aim; 3] = [Aim::Step, Aim::Follow, Aim::Leap];
+
+/// Trials in a row that share an aim, so that the processor can foresee it.
+const BATCH: usize = 128;
+
+/// Trials between two looks at the budget, and between two meetings of the threads.
+const PHASE: usize = 1 << 13;
+const SHARED_PHASE: usize = 1 << 16;
+
+/// Each thread has a copy of the state, so more than this cost more than they give.
+const MOST_REGIONS: usize = 8;
+const SMALLEST_REGION: usize = 400;
+
+/// Each aim's steps taken, and the sizes of the changes in cost that they led to.
+#[derive(Clone, Copy, Default)]
+struct Yields([(f32, f32); 3]);
+
+impl Yields {
+    fn odds(&self) -> [f32; 3] {
+        let rates = self.0.map(|(steps, change)| change / (steps + 1.0));
+        let best = rates.into_iter().fold(f32::MIN_POSITIVE, f32::max);
+        rates.map(|rate| (rate / best).powi(2) + 0.04)
+    }
+
+    fn add(&mut self, fresh: &Self) {
+        for (own, fresh) in self.0.iter_mut().zip(fresh.0) {
+            *own = (0.9 * own.0 + fresh.0, 0.9 * own.1 + fresh.1);
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Phase {
+    tolerance: Tolerance,
+    strictness: f32,
+    odds: [f32; 3],
+    trials: usize,
+}
+
+pub(super) struct State<'a, G: Gauge> {
+    mapping: Mapping<'a>,
+    gauge: &'a G,
+    pub places: Vec<u32>,
+    occupants: Vec<u32>,
+    spots: Vec<G::Spot>,
+    quota: Option<Quota>,
+    /// Where the next phase takes up the round of the nodes.
+    cursor: usize,
+}
+
+impl Mapping<'_> {
+    /// Cools from `heat` times a typical rise in cost. If stopped, it leaves `places` half cooled.
+    pub fn anneal_by_swaps(
+        &self,
+        places: &mut Vec<u32>,
+        heat: f32,
+        mut budget: Budget,
+        random: &mut Random,
+    ) -> Result<(), Stopped> {
+        with_gauge!(self.space, gauge => {
+            let mut state = State::new(*self, &gauge, std::mem::take(places));
+            let ended = state.anneal(heat, &mut budget, random);
+            *places = state.places;
+            ended
+        })
+    }
+}
+
+impl<'a, G: Gauge> State<'a, G> {
+    pub fn new(mapping: Mapping<'a>, gauge: &'a G, places: Vec<u32>) -> Self {
+        let mut occupants = vec![NONE; mapping.space.len()];
+        places.iter().zip(0..).for_each(|(&place, node)| occupants[place as usize] = node);
+        let spots = places.iter().map(|&place| gauge.spot(place)).collect();
+        Self { mapping, gauge, quota: mapping.quota(&places), places, occupants, spots, cursor: 0 }
+    }
+
+    fn anneal(
+        &mut self,
+        heat: f32,
+        budget: &mut Budget,
+        random: &mut Random,
+    ) -> Result<(), Stopped> {
+        let (graph, count) = (self.mapping.graph, self.places.len());
+        let samples = (4 * count).min(1000).min(200_000 * count / graph.volume());
+        let mut rises = |aim| {
+            Rises::new((0..samples).map(|_| {
+                let node = random.below(count);
+                self.try_swap::<true>(node, self.target(node, aim, random.bits()), f32::MIN, 0.0).0
+            }))
+        };
+        let (far, near) = (rises(Aim::Follow).mean(0.2, 0.8), rises(Aim::Step));
+        let hot = heat * far.max(near.mean(0.2, 0.8));
+        let cold = hot.min(tune("COLD", 0.15) as f32 * near.mean(0.0, 0.25));
+        budget.charge(8 * samples * graph.volume() / count)?;
+        let divisible = self.quota.is_none() && self.mapping.space.points.axes() > 0;
+        let regions = if divisible {
+            budget.threads.min(count / SMALLEST_REGION).clamp(1, MOST_REGIONS)
+        } else {
+            1
+        };
+        let nodes: Vec<u32> = (0..count as u32).collect();
+        let mut yields = Yields::default();
+        // Trials are dearer in a dense graph, so fewer make a phase.
+        let scaled = |trials: usize| (trials * 12 * count / graph.volume()).clamp(BATCH, trials);
+        let curve = tune("CURVE", 1.0);
+        while budget.progress() < 1.0 {
+            let progress = budget.progress();
+            let temperature = if progress < 0.99 {
+                between(hot, cold, progress.powf(curve))
+            } else {
+                1e-3 * cold
+            };
+            let trials = scaled(PHASE.min(8 * count));
+            let phase = Phase {
+                tolerance: Tolerance::new(temperature),
+                strictness: progress as f32,
+                odds: yields.odds(),
+                trials,
+            };
+            let shared = scaled(SHARED_PHASE.max(count));
+            let (fresh, share) = match regions > 1 && budget.steps_left() > 100.0 * shared as f64 {
+                true => (
+                    self.run_regions(regions, Phase { trials: shared, ..phase }, budget, random),
+                    regions,
+                ),
+                false => (self.run(&nodes, phase, |_| true, random), 1),
+            };
+            yields.add(&fresh);
+            self.quota.iter_mut().for_each(|quota| quota.adjust(temperature, progress));
+            budget
+                .charge(fresh.0.iter().map(|&(steps, _)| steps as usize).sum::<usize>() / share)?;
+        }
+        Ok(())
+    }
+
+    /// Gives each thread a slab of the space, in which it sees the other slabs as they were.
+    fn run_regions(
+        &mut self,
+        regions: usize,
+        phase: Phase,
+        budget: &Budget,
+        random: &mut Random,
+    ) -> Yields {
+        let points = &self.mapping.space.points;
+        let axis = random.below(points.axes());
+        let mut sample: Vec<f32> = (0..1024)
+            .map(|_| points.at(self.places[random.below(self.places.len())])[axis])
+            .collect();
+        sample.sort_unstable_by(f32::total_cmp);
+        let (width, seed) = (sample.len() / regions, random.bits());
+        let walls: Vec<f32> =
+            sample.into_iter().skip(random.below(width)).step_by(width).take(regions).collect();
+        let results = budget.map(regions, |region| {
+            // The first slab is what lies outside all the walls.
+            let (low, high) = (walls[(region + regions - 1) % regions], walls[region]);
+            let owns = |place: u32| {
+                let along = points.at(place)[axis];
+                if region == 0 {
+                    (along >= low) | (along < high)
+                } else {
+                    (along >= low) & (along < high)
+                }
+            };
+            let nodes: Vec<u32> = (0..self.places.len() as u32)
+                .filter(|&node| owns(self.places[node as usize]))
+                .collect();
+            let (places, occupants, spots) =
+                (self.places.clone(), self.occupants.clone(), self.spots.clone());
+            let random = &mut Random::for_run(seed, region as u64);
+            let mut copy =
+                Self { places, occupants, spots, cursor: random.below(nodes.len()), ..*self };
+            let mut yields = Yields::default();
+            for _ in (0..phase.trials).step_by(PHASE).take_while(|_| budget.stop.check().is_ok()) {
+                let fresh = copy.run(
+                    &nodes,
+                    Phase { trials: PHASE.min(phase.trials), ..phase },
+                    owns,
+                    random,
+                );
+                yields
+                    .0
+                    .iter_mut()
+                    .zip(fresh.0)
+                    .for_each(|(own, fresh)| *own = (own.0 + fresh.0, own.1 + fresh.1));
+            }
+            (nodes, copy.places, yields)
+        });
+        self.occupants.fill(NONE);
+        let mut total = Yields::default();
+        for (nodes, places, yields) in results {
+            nodes.into_iter().for_each(|node| self.put(node as usize, places[node as usize]));
+            total
+                .0
+                .iter_mut()
+                .zip(yields.0)
+                .for_each(|(own, fresh)| *own = (own.0 + fresh.0, own.1 + fresh.1));
+        }
+        total
+    }
+
+    fn run(
+        &mut self,
+        nodes: &[u32],
+        phase: Phase,
+        owns: impl Fn(u32) -> bool,
+        random: &mut Random,
+    ) -> Yields {
+        let (mut yields, mut trials) = (Yields::default(), 0);
+        while trials < phase.trials && !nodes.is_empty() {
+            let batch = &nodes[self.cursor..nodes.len().min(self.cursor + BATCH)];
+            (self.cursor, trials) =
+                ((self.cursor + batch.len()) % nodes.len(), trials + batch.len());
+            let draw = random.fraction() as f32 * phase.odds.iter().sum::<f32>();
+            let aim = usize::from(draw > phase.odds[0])
+                + usize::from(draw > phase.odds[0] + phase.odds[1]);
+            let (steps, change) = match self.mapping.is_biased() {
+                true => self.run_batch::<true>(batch, AIMS[aim], phase, &owns, random),
+                false => self.run_batch::<false>(batch, AIMS[aim], phase, &owns, random),
+            };
+            yields.0[aim] = (yields.0[aim].0 + steps as f32, yields.0[aim].1 + change);
+        }
+        yields
+    }
+
+    fn run_batch<const BIASED: bool>(
+        &mut self,
+        nodes: &[u32],
+        aim: Aim,
+        phase: Phase,
+        owns: impl Fn(u32) -> bool,
+        random: &mut Random,
+    ) -> (usize, f32) {
+        let (mut steps, mut change) = (4 * nodes.len(), 0.0);
+        // Aiming first lets the look-ups of many trials overlap.
+        let mut trials = [(0, 0, 0.0); BATCH];
+        let mut count = 0;
+        for &node in nodes {
+            let bits = random.bits();
+            let to = self.target(node as usize, aim, bits);
+            trials[count % BATCH] = (node, to, phase.tolerance.draw(bits));
+            count += usize::from((to != self.places[node as usize]) & owns(to));
+        }
+        for &(node, to, limit) in &trials[..count] {
+            let (delta, edges) =
+                self.try_swap::<BIASED>(node as usize, to, limit, phase.strictness);
+            steps += edges;
+            if delta < limit {
+                change += delta.abs();
+            }
+        }
+        (steps, change)
+    }
+
+    #[inline(always)]
+    fn target(&self, node: usize, aim: Aim, bits: u64) -> u32 {
+        let (space, place) = (self.mapping.space, self.places[node]);
+        let (first, second) = (bits as u8, (bits >> 8) as u8);
+        let steps_from = |place| {
+            let one = space.beside(place, first);
+            let two = space.beside(one, second);
+            std::hint::select_unpredictable(bits >> 16 & 1 == 0, one, two)
+        };
+        match aim {
+            Aim::Step => steps_from(place),
+            Aim::Follow => {
+                let edges = self.mapping.graph.edges(node);
+                let edge = edges.get((((bits >> 20) & 0xffff_ffff) as usize * edges.len()) >> 32);
+                steps_from(edge.map_or(place, |edge| self.places[edge.to as usize]))
+            }
+            Aim::Leap => {
+                let count = space.len() as i64;
+                let scale = 2 + (((count.ilog2() + 1) * u32::from(first)) >> 8);
+                let to = i64::from(place) + i64::from((bits >> 16) as i32 >> (32 - scale));
+                std::hint::select_unpredictable((0..count).contains(&to), to as u32, place)
+            }
+        }
+    }
+
+    /// Swaps a node with whatever is at `to` if that adds less than `limit`. Returns what it adds,
+    /// and the edges that it took to find out.
+    #[inline(always)]
+    pub fn try_swap<const BIASED: bool>(
+        &mut self,
+        node: usize,
+        to: u32,
+        limit: f32,
+        strictness: f32,
+    ) -> (f32, usize) {
+        let (mapping, from, other) = (self.mapping, self.places[node], self.occupants[to as usize]);
+        let (here, there) = (self.spots[node], self.gauge.spot(to));
+        let edges = mapping.graph.edges(node);
+        let (mut delta, mut steps) =
+            (self.gauge.shift(edges, &self.spots, here, there), edges.len());
+        let mut departures = 0;
+        if BIASED {
+            delta += mapping.bias(node, to, &self.places, strictness);
+            departures += mapping.departures(node, from, to);
+        }
+        if other != NONE {
+            // With the first node already moved, an edge between the two needs no correction.
+            let edges = mapping.graph.edges(other as usize);
+            self.spots[node] = there;
+            delta += self.gauge.shift(edges, &self.spots, there, here);
+            self.spots[node] = here;
+            steps += edges.len();
+            if BIASED {
+                self.places[node] = to;
+                delta += mapping.bias(other as usize, from, &self.places, strictness);
+                self.places[node] = from;
+                departures += mapping.departures(other as usize, to, from);
+            }
+        }
+        if BIASED && let Some(quota) = self.quota {
+            delta += quota.price(departures);
+        }
+        if delta < limit {
+            self.occupants[from as usize] = NONE;
+            self.put(node, to);
+            if other != NONE {
+                self.put(other as usize, from);
+            }
+            if BIASED && let Some(quota) = &mut self.quota {
+                quota.spend(departures);
+            }
+        }
+        (delta, steps)
+    }
+
+    #[inline(always)]
+    fn put(&mut self, node: usize, place: u32) {
+        self.places[node] = place;
+        self.spots[node] = self.gauge.spot(place);
+        self.occupants[place as usize] = node as u32;
+    }
+}
