@@ -45,7 +45,7 @@ def run_unexplained(
 ) -> _native.Outcome:
     """Raises the core's own errors, for a caller that has the labels to explain them."""
     return _native.solve(
-        problem._model,
+        problem._model_for(settings.initial),
         settings.algo,
         seed=settings.seed,
         threads=settings.threads,

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from qaprs import Grid, Infeasible, InputError, Problem, solve
+from qaprs import Grid, Infeasible, InputError, InputNotice, Problem, solve
 
 FLOW = [[0, 7, 1], [2, 0, 0], [5, 3, 4]]
 LABELS = {"items": ["saw", "lathe", "oven"], "locations": ["north", "east", "south"]}
@@ -67,6 +67,17 @@ def test_items_that_share_a_location_are_its_own_distance_apart():
     assert Problem(FLOW, [[2]], capacity=3).cost([0, 0, 0]) == 2 * np.sum(FLOW)
 
 
+@pytest.mark.parametrize("room", [{"capacity": 1}, {"capacity": 3.5, "sizes": 2}])
+def test_room_for_one_item_is_the_plain_problem_but_a_crowded_start_is_repaired(room):
+    problem = shop(**room)
+    assert solve(problem, "vKLS", runs=20).cost == solve(shop()).cost
+    assert problem.cost([0, 0, 1]) == 1 + 5 + 3
+    with pytest.warns(InputNotice, match="'north' has a capacity of"):
+        assert len(solve(problem, initial=[0, 0, 1], max_moves=1).moves) == 1
+    with pytest.warns(InputNotice):
+        assert solve(problem, initial=[0, 0, 1]).cost == solve(shop()).cost
+
+
 def test_rules_hold_in_both_directions():
     uphill = [[0, 1, 9], [5, 0, 9], [9, 9, 0]]
     problem = Problem(FLOW, uphill, near=[("saw", "lathe", 4)], apart=[(1, 0, 2)], **LABELS)
@@ -112,7 +123,7 @@ def test_constraints_extend_the_fingerprint_only_where_they_say_something():
         ({"capacity": 2, "sizes": [1, None, 1]}, "sizes for item 'lathe' is None"),
         ({"capacity": 2**62, "sizes": 2**62}, "more than 64 bits"),
         ({"capacity": 2, "sizes": {"oven": 2.5}}, "item 'oven', of size 2.5, fits nowhere"),
-        ({"capacity": [1, 1, 0.5]}, "3 items need 3, but the capacity of the 3 locations adds up"),
+        ({"capacity": [1, 1, 0.5]}, "need 3, but the 3 locations have the capacity for only 2"),
         ({"capacity": [3, 0.5, 3], "allowed": np.eye(3)}, "'lathe', of size 1, fits nowhere"),
         (
             {"capacity": 2, "fixed": dict.fromkeys(LABELS["items"], "east")},

@@ -22,11 +22,15 @@ class Packing:
         self._items, self._locations = items, locations
         self.capacity = amounts.for_each(capacity, locations, "capacity")
         self.sizes = amounts.for_each(1 if sizes is None else sizes, items, "sizes", default=1)
-        self._scale, self.size_units, self.capacity_units = _in_units(self.sizes, self.capacity)
+        self._scale, size_units, capacity_units = _in_units(self.sizes, self.capacity)
+        # Equal sizes become 1 whatever they were, which the searches are fastest with.
+        self._unit = int(np.gcd.reduce(size_units)) or 1
+        self.size_units: Indices = size_units // self._unit
+        self.capacity_units: Indices = capacity_units // self._unit
 
     @property
-    def is_one_to_one(self) -> bool:
-        return bool((self.sizes == 1).all() and (self.capacity == 1).all())
+    def has_room_for_one_each(self) -> bool:
+        return bool((self.size_units == 1).all() and (self.capacity_units == 1).all())
 
     def overfull(self, layout: Indices, placed: Any = slice(None)) -> list[int]:
         """The locations that cannot hold their part of the items `placed`."""
@@ -61,13 +65,13 @@ class Packing:
         if needed > offered:
             raise Infeasible(
                 f"the sizes cannot fit: the {self._items.size:,} items need "
-                f"{self._amount(needed)}, but the capacity of the {self._locations.size:,} "
-                f"locations adds up to {self._amount(offered)}",
+                f"{self._amount(needed)}, but the {self._locations.size:,} locations have the "
+                f"capacity for only {self._amount(offered)}",
                 proved=True,
             )
 
     def _amount(self, units: int) -> str:
-        return text(units if self._scale == 1 else units / self._scale)
+        return text(units * self._unit if self._scale == 1 else units * self._unit / self._scale)
 
 
 def text(number: Any) -> str:
@@ -89,9 +93,7 @@ def _in_units(sizes: Numbers, capacity: Numbers) -> tuple[float, Indices, Indice
         scale = 10.0**places if places else 1
         scaled = [part * scale for part in (sizes, capacity)]
         units = [part if part.dtype.kind == "i" else np.rint(part) for part in scaled]
-        if np.array_equal(units[0] / scale, sizes / 1) and np.array_equal(
-            units[1] / scale, capacity / 1
-        ):
+        if np.array_equal(units[0] / scale, sizes) and np.array_equal(units[1] / scale, capacity):
             break
     else:
         # These are not decimals, but thirds or the like. Rounding must not unsettle an exact fit.

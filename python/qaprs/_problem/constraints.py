@@ -39,7 +39,7 @@ class Failure:
     @classmethod
     def of(cls, error: _native.Infeasible) -> "Failure":
         proved, *nearest = error.args
-        return cls(proved, Breaches(*nearest), getattr(error, "conflict", ()))
+        return cls(proved, Breaches(*nearest), getattr(error, "conflict", []))
 
 
 class Constraints:

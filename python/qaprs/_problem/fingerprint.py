@@ -53,7 +53,7 @@ def _constraints(constraints: Constraints) -> Iterator[bytes]:
     yield f" fixed {sorted(constraints.fixed.items())}".encode()
     if constraints.allowed is not None and not constraints.allowed.all():
         yield b" allowed " + np.packbits(constraints.allowed).tobytes()
-    if constraints.packing and not constraints.packing.is_one_to_one:
+    if constraints.packing and not constraints.packing.has_room_for_one_each:
         yield from _array("capacity", constraints.packing.capacity)
         yield from _array("sizes", constraints.packing.sizes)
     if constraints.rules:

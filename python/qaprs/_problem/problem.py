@@ -95,7 +95,7 @@ class Problem:
         axes = Axis("coordinate", 3 if given.cells.shape[1] == 3 else 2)
         return numbers.frozen(numbers.checked(given, self._locations, axes), np.float64)
 
-    def _build_model(self) -> _native.Model:
+    def _build_model(self, room_scale: int = 1) -> _native.Model:
         packing, allowed = self._constraints.packing, self.allowed
         with self._explaining():
             return _native.Model(
@@ -103,10 +103,18 @@ class Problem:
                 list(self._constraints.fixed.items()),
                 None if allowed is None else allowed.view(np.uint8),
                 self._maximize,
-                sizes=packing.size_units if packing else None,
-                capacity=packing.capacity_units if packing else None,
+                sizes=packing.size_units * room_scale if packing else None,
+                capacity=packing.capacity_units * room_scale if packing else None,
                 rules=[(*rule[:3], float(rule.distance)) for rule in self._constraints.rules],
             )
+
+    def _model_for(self, layout: Indices | None) -> _native.Model:
+        """The core takes units of 1 throughout for a plain problem, in which no two items meet."""
+        packing = self._constraints.packing
+        plain = packing and packing.has_room_for_one_each
+        if plain and layout is not None and np.bincount(layout).max(initial=0) > 1:
+            return self._build_model(room_scale=2)
+        return self._model
 
     @contextmanager
     def _explaining(self, max_moves: int | None = None) -> Iterator[None]:
@@ -217,8 +225,9 @@ class Problem:
 
         `permutation` lists each item's location, or is a mapping such as `Result.assignment`.
         """
+        layout = self._layout(permutation, "permutation")
         with self._explaining():
-            return self._model.cost(self._indices(permutation, "permutation"))
+            return self._model_for(layout).cost(layout.tolist())
 
     def _entries(self) -> tuple[Indices, Indices, Numbers]:
         """The row, column and value of each flow that is not zero, row by row."""
