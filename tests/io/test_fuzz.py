@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qaprs
-from qaprs._io import numerals
+from qaprs._io.cells import numerals
 
 pytestmark = pytest.mark.filterwarnings("ignore::qaprs.InputNotice")
 searching = settings(max_examples=int(os.environ.get("QAPRS_FUZZ", "100")))

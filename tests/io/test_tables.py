@@ -158,8 +158,8 @@ def test_a_total_is_not_a_location(distances):
 def test_a_list_says_what_it_had_to_decide(flows):
     with pytest.warns(qaprs.InputNotice, match="line 2.*added up"):
         assert flows("a,b,1\na,b,2\n").flow[0, 1] == 3
-    with pytest.warns(qaprs.InputNotice, match="'Dock' and 'dock'"):
-        assert flows("Dock,b,1\nb,dock,2\n").m == 3
+    with pytest.warns(qaprs.InputNotice, match="'007' and '7' were read as different"):
+        assert flows("from,to\n007,b\nb,7\n").m == 3
     with pytest.warns(qaprs.InputNotice, match="not square"):
         assert flows("10 2 5\n2 1 1\n1 10 1\n2 10 1\n").items == ("1", "2", "10")
     with pytest.warns(qaprs.InputNotice, match="--flow-format list"):
@@ -273,7 +273,7 @@ def test_constraints_are_taken_as_typed(flows):
         ("from,to,may,june\na,b,1,2\n", "columns 3 and 4 could each be the amount"),
         ("name,x,y\nA,0,0\nB,1,0\nC,2,0\n", "neither a square matrix nor a list"),
         (f"a,b,{2**62}\na,b,{2**62}\n", "line 2.*64 bits"),
-        ("".join(f"a{i},b{i},1\n" for i in range(2501)), "5,002 different names.*limit"),
+        ("".join(f"a{i},b{i},1\n" for i in range(2501)), "5,002 items, but .* only 9"),
         ("1," * 6000, "6,000 columns.*limit"),
     ],
     ids=lambda value: value[:30].encode("unicode_escape").decode(),
@@ -293,7 +293,7 @@ def test_damaged_flows_are_refused_with_the_place(flows, text, message):
         ("name,x,y\nA,0,0\n", {}, "2 items, but .* only 1"),
         ("name,x,y\nA,-1e308,0\nB,1e308,0\n", {}, "too large"),
         ("name,lat,lon\nA,0,0\nB,91,0\n", {}, "line 3.*latitude"),
-        ("x,y\n" + "1,2\n" * 5001, {}, "5,001 locations.*limit"),
+        ("from,to,km\n" + "".join(f"a{i},b{i},1\n" for i in range(2501)), {}, "5,002.*limit"),
         ("0,1\n1,0\n", {"metric": "taxi"}, "manhattan"),
         ("0,1\n1,0\n", {"encoding": "base64"}, "no encoding"),
         ("0,1\n1,0\n", {"grid": "2x2"}, "either"),
@@ -306,7 +306,7 @@ def test_unusable_distances_are_refused(distances, text, options, message):
 
 
 @pytest.mark.parametrize(
-    ("grid", "message"), [("99999x99999", "limit"), ("0x4", "such as"), ("4", "such as")]
+    ("grid", "message"), [("99999x99999", "limit"), ("0x4", "such as"), ("4x", "such as")]
 )
 def test_unusable_grids_are_refused(save, grid, message):
     with pytest.raises(qaprs.InputError, match=message):
@@ -322,8 +322,7 @@ def test_one_list_can_hold_both_flows_and_distances(save, header):
 
 
 def test_flows_and_distances_are_never_taken_for_each_other(flows, distances):
-    with pytest.raises(qaprs.InputError, match="could each be the amount"):
-        flows("from,to,pallets,distance\na,b,5,70\n")
+    assert flows("from,to,pallets,distance\na,b,5,70\n").flow[0, 1] == 5
     with pytest.raises(qaprs.InputError, match="from,to,distance"):
         distances("from,to,trips,minutes\na,b,5,70\n")
 

@@ -16,27 +16,55 @@ INSTANCE_HELP = (
     "Leave it out to give your own problem with --flow."
 )
 
-_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".npy")
-_ONLY_WITH_FLOW = ("distance", "grid", "metric", "flow_format", "distance_format", "no_mirror")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".npy", ".npz", ".json", ".graph", ".mtx")
+_ONLY_WITH_FLOW = (
+    *("distance", "grid", "wrap", "hierarchy", "metric", "flow_format", "distance_format"),
+    *("flow_column", "distance_column", "ratings", "exact_names", "no_mirror"),
+)
+_ADDED = (
+    "linear",
+    "maximize",
+    "capacity",
+    "sizes",
+    "imbalance",
+    "near",
+    "apart",
+    "rules",
+    "labels",
+)
 
 
 def _either(choices: Sequence[str]) -> str:
     return f"{', '.join(choices[:-1])} or {choices[-1]}."
 
 
-_own, _settle = under("Your own problem"), under("When a file is ambiguous")
+_own, _limit = under("Your own problem"), under("Capacities and rules")
+_settle = under("When a file is ambiguous")
 _PAIRS: dict[str, Any] = {"metavar": "ITEM=LOCATION", "multiple": True}
+_TRIPLES: dict[str, Any] = {"metavar": "ITEM ITEM DISTANCE", "nargs": 3, "multiple": True}
 _OPTIONS = (
-    _own("--flow", metavar="FILE", help="A matrix, or from,to,amount rows."),
+    _own("--flow", metavar="FILE", help="A matrix, from,to,amount rows, routes or a graph."),
     _own("--distance", metavar="FILE", help="A matrix, from,to,distance or name,x,y rows."),
-    _own("--grid", metavar="RxC", help="Locations on a grid, like 4x5."),
+    _own("--grid", metavar="AxB...", help="Locations on a grid, like 4x5 or 8x8x16."),
+    _own("--wrap", is_flag=True, help="Join the grid's ends, as in a torus."),
+    _own("--hierarchy", metavar="LEVELS", help="Counts@distances, like 4:16:38@1:10:100."),
     _own("--metric", metavar="NAME", help=_either(_io.METRICS)),
     _own("--linear", metavar="FILE", help="Each item's cost at each location."),
-    _own("--fix", **_PAIRS, help="Keep an item in place. May be repeated."),
-    _own("--forbid", **_PAIRS, help="Bar a placement. May be repeated."),
     _own("--maximize", is_flag=True, help="Seek the highest cost."),
+    _limit("--fix", **_PAIRS, help="Keep an item in place. May be repeated."),
+    _limit("--forbid", **_PAIRS, help="Bar a placement. May be repeated."),
+    _limit("--capacity", metavar="N|FILE", help="The room at each location."),
+    _limit("--sizes", metavar="FILE", help="The room that each item takes."),
+    _limit("--imbalance", metavar="SHARE", type=float, help="Room over an even load, like 0.03."),
+    _limit("--near", **_TRIPLES, help="At most so far apart. May be repeated."),
+    _limit("--apart", **_TRIPLES, help="At least so far apart. May be repeated."),
+    _limit("--rules", metavar="FILE", help="Rows of item,rule,with,distance."),
     _settle("--flow-format", metavar="NAME", help=_either(_io.FLOW_FORMATS)),
     _settle("--distance-format", metavar="NAME", help=_either(_io.DISTANCE_FORMATS)),
+    _settle("--flow-column", metavar="COLUMN", help="A heading or number; none counts the rows."),
+    _settle("--distance-column", metavar="COLUMN", help="A heading, or a number from 1."),
+    _settle("--ratings", metavar="LIST", help="By default A=4,E=3,I=2,O=1,U=0,X=-1."),
+    _settle("--exact-names", is_flag=True, help="Let case and spacing tell names apart."),
     _settle("--labels/--no-labels", default=None, help="Whether a matrix has labels."),
     _settle("--no-mirror", is_flag=True, help="Keep one-way distances one-way."),
     _settle("--encoding", metavar="NAME", help="A code page, like cp1252."),
@@ -49,30 +77,40 @@ class Source:
     flow: str | None
     distance: str | None
     grid: str | None
+    wrap: bool
+    hierarchy: str | None
     metric: str | None
     linear: str | None
+    maximize: bool
     fix: tuple[str, ...]
     forbid: tuple[str, ...]
-    maximize: bool
+    capacity: str | None
+    sizes: str | None
+    imbalance: float | None
+    near: tuple[tuple[str, str, str], ...]
+    apart: tuple[tuple[str, str, str], ...]
+    rules: str | None
     flow_format: str | None
     distance_format: str | None
+    flow_column: str | None
+    distance_column: str | None
+    ratings: str | None
+    exact_names: bool
     labels: bool | None
     no_mirror: bool
     encoding: str | None
     decimal: str | None
 
     def files(self, instance: str | None) -> list[Path]:
-        return [Path(name) for name in (instance, self.flow, self.distance, self.linear) if name]
+        """Every input, less the sheet or range that its name may end in."""
+        tables = (self.flow, self.distance, self.linear, self.capacity, self.sizes, self.rules)
+        return [Path(_io.address(name).file) for name in (instance, *tables) if name]
 
     def load(self, instance: str | None) -> Problem:
         dialect: dict[str, Any] = {"encoding": self.encoding, "decimal": self.decimal}
-        additions: dict[str, Any] = {
-            "linear": self.linear,
-            "fixed": [_equation(text, "--fix") for text in self.fix],
-            "forbidden": [_equation(text, "--forbid") for text in self.forbid],
-            "maximize": self.maximize,
-            "labels": self.labels,
-        }
+        additions: dict[str, Any] = {name: getattr(self, name) for name in _ADDED}
+        additions["fixed"] = [_equation(text, "--fix") for text in self.fix]
+        additions["forbidden"] = [_equation(text, "--forbid") for text in self.forbid]
         tables: dict[str, Any] = {name: getattr(self, name) for name in _ONLY_WITH_FLOW}
         if self.flow is not None:
             if instance is not None:
@@ -84,6 +122,9 @@ class Source:
         if instance is None:
             raise InputError("give an INSTANCE, such as tai50a, or --flow FILE --distance FILE")
         return _io.constrain(_resolve(instance, dialect), **additions, **dialect)
+
+    def read_move_costs(self, path: str, problem: Problem) -> list[int | float]:
+        return _io.read_item_numbers(path, problem, encoding=self.encoding, decimal=self.decimal)
 
     def read_solution(self, path: Path, problem: Problem) -> _io.Solution:
         return _io.read_solution(path, problem, encoding=self.encoding)

@@ -6,18 +6,35 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qaprs import _native
+from qaprs._errors import InputError
+from qaprs._io.reading import Reading
+
 
 @dataclass(frozen=True)
 class Chart:
-    """`blank` marks entries that the file left out. `listed` charts may lack items with no flow."""
+    """Flows, distances or linear costs, as one file gave them.
 
-    source: str
-    values: NDArray[Any]
+    Attributes:
+        values: An array, a `SparseMatrix`, or a space whose distances are computed.
+        blank: The entries that the file left out.
+        points: Where to draw the locations, if that is not where the space has them.
+        listed: Whether items that have no flow may be missing.
+        weights: A graph's vertex weights, a row for each vertex.
+    """
+
+    reading: Reading
+    values: Any
     rows: list[str] | None = None
     columns: list[str] | None = None
     blank: NDArray[np.bool_] | None = None
     points: NDArray[np.float64] | None = None
     listed: bool = False
+    weights: NDArray[Any] | None = None
+
+    @property
+    def source(self) -> str:
+        return self.reading.source
 
     @property
     def size(self) -> int:
@@ -28,3 +45,8 @@ class Chart:
         if self.rows is None:
             return f"row {row + 1} to column {column + 1}"
         return f"{self.rows[row]!r} to {self.rows[column]!r}"
+
+
+def check_size(count: int, what: str, where: str, limit: int = _native.MAX_SIZE) -> None:
+    if count > limit:
+        raise InputError(f"{where} has {count:,} {what}, but the limit is {limit:,}")

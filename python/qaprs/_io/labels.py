@@ -1,14 +1,19 @@
 """Finds items and locations by the text that stands for them in a file or on the command line."""
 
+import re
 import unicodedata
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+from numpy.typing import NDArray
+
 from qaprs._errors import InputError
 from qaprs._input.axis import Axis
-from qaprs._io.numerals import whole
+from qaprs._io.cells.numerals import whole
+from qaprs._io.chart import Chart
 from qaprs._io.text import clean
 
 
@@ -19,25 +24,61 @@ def loosely(label: str) -> str:
     return " ".join(label.split()) if number is None else str(number)
 
 
+def folded(words: list[str]) -> list[str]:
+    """Each less its case and spacing. Single letters keep their case, as on a keyboard."""
+    joined = "\0".join(words)
+    if not joined.isascii():
+        # The dots are for Turkish, whose capital I is not that of i.
+        joined = unicodedata.normalize("NFKC", joined).replace("\u0131", "i").replace("\u0130", "i")
+    joined = joined.casefold()
+    if len(joined.split(maxsplit=1)) != 1:
+        # 1 11 is not 11 1.
+        joined = "".join(re.sub(r"(?<=\d)\s+(?=\d)", "\1", joined).split())
+    keys = joined.split("\0")
+    if len(keys) != len(words):  # Only JSON can put a zero byte in a name.
+        return words
+    return [word if len(word) < 2 else key for word, key in zip(words, keys, strict=True)]
+
+
 class Names:
     def __init__(self, noun: str, size: int, labels: Sequence[Hashable] | None) -> None:
-        self.axis = Axis(noun, size, labels)
-        self._texts = [str(self.axis.label(index)) for index in range(size)]
-        self._exact = {text: index for index, text in enumerate(self._texts)}
+        self._noun, self._size, self._labels = noun, size, labels
+
+    @classmethod
+    def of(cls, noun: str, chart: Chart) -> "Names":
+        return cls(noun, chart.size, chart.rows)
+
+    @cached_property
+    def axis(self) -> Axis:
+        return Axis(self._noun, self._size, self._labels)
+
+    @cached_property
+    def _exact(self) -> dict[str, int]:
+        return {str(label): index for index, label in enumerate(self._labels or ())}
 
     @cached_property
     def _loose(self) -> dict[str, int | None]:
         """None marks a spelling that several labels share."""
         found: dict[str, int | None] = {}
-        for index, key in enumerate(map(loosely, self._texts)):
+        for text, index in self._exact.items():
+            key = _loosest(text)
             found[key] = None if key in found else index
         return found
 
+    @cached_property
+    def _numbered(self) -> bool:
+        return self._labels is None or any(whole(text) is not None for text in self._exact)
+
     def get(self, text: str) -> int | None:
-        for spelling in (text, clean(text)):
-            if spelling in self._exact:
-                return self._exact[spelling]
-        return self._loose.get(loosely(text))
+        if self._labels is None:
+            plain = text.isascii() and text.isdigit() and len(text) < 19
+            number = int(text) if plain else whole(loosely(text))
+            return number if number is not None and 0 <= number < self._size else None
+        if text in self._exact:
+            return self._exact[text]
+        if clean(text) in self._exact:
+            return self._exact[clean(text)]
+        return self._loose.get(_loosest(text))
 
     def find(self, text: str, where: str) -> int:
         index = self.get(text)
@@ -47,11 +88,17 @@ class Names:
         self.axis.find(text if number is None else number, where)
         raise InputError(f"{where}: there is no {self.axis.noun} {text!r}")
 
+    def find_all(self, texts: list[str], place: Callable[[int], str]) -> NDArray[np.intp]:
+        found = list(map(self.get, texts))
+        if None in found:
+            self.find(texts[found.index(None)], place(found.index(None)))
+        return np.array(found, np.intp)
+
     def typed(self, key: object, where: str) -> int:
         """As `find`, but a number is an index wherever it cannot be mistaken for a label."""
         text = str(key)
         number = whole(text)
-        if number is not None and all(whole(label) is None for label in self._texts):
+        if number is not None and not self._numbered:
             return self.axis.check_index(number, where)
         return self.find(text, where)
 
@@ -60,6 +107,10 @@ class Names:
             self.typed(key, "")
             return True
         return False
+
+
+def _loosest(text: str) -> str:
+    return folded([loosely(text)])[0]
 
 
 @dataclass(frozen=True)

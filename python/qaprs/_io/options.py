@@ -1,30 +1,32 @@
-"""The options that settle what a file leaves open.
-
-Messages name each by its keyword and by its flag: --encoding, --decimal, --labels/--no-labels,
---no-mirror, --flow-format, --distance-format, --metric, --grid, --fix and --forbid.
-"""
+"""The options that settle what a file leaves open. Messages name each by flag and by keyword."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from qaprs._errors import InputError
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
-FLOW_FORMATS = ("matrix", "list")
-DISTANCE_FORMATS = ("matrix", "list", "coordinates")
+FLOW_FORMATS = ("matrix", "pivot", "list", "routes", "bigrams", "metis", "mtx")
+DISTANCE_FORMATS = ("matrix", "list", "coordinates", "mtx")
 METRICS = ("euclidean", "manhattan", "chebyshev", "squared", "haversine")
 
 
 @dataclass(frozen=True)
 class Dialect:
-    """How the user's files are written. None leaves a matter to be worked out from each file."""
+    """How the user's files are written. None leaves a matter to be worked out from each file.
+
+    `ratings` has each rating of a relationship chart, in upper case, with its number as text.
+    """
 
     encoding: str | None = None
     decimal: str | None = None
     labels: bool | None = None
+    exact_names: bool = False
+    ratings: Mapping[str, str] | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -39,15 +41,27 @@ class Dialect:
                 ) from None
 
 
+@dataclass(frozen=True)
+class Request:
+    """What one file is wanted for, and what the user has said about it."""
+
+    role: str
+    dialect: Dialect = field(default_factory=Dialect)
+    form: str | None = None
+    column: str | int | None = None
+    metric: str | None = None
+
+
 def choice(keyword: str, value: str | None, choices: Sequence[str]) -> str | None:
     if value is not None and str(value).lower() not in choices:
         raise InputError(f"{keyword} must be one of {', '.join(choices)}, not {value!r}")
     return value and value.lower()
 
 
-def option(keyword: str, value: str | bool) -> str:
+def option(keyword: str, value: str | float | bool) -> str:
     """For messages, which reach users of both the command line and Python."""
     flag = keyword.replace("_", "-")
     if isinstance(value, bool):
         return f"--{'' if value else 'no-'}{flag} ({keyword}={value})"
-    return f"--{flag} {value} ({keyword}={value!r})"
+    typed = f'"{value}"' if re.search(r"[^\w.,=-]", str(value)) else value
+    return f"--{flag} {typed} ({keyword}={str(value) if isinstance(value, str) else value!r})"

@@ -1,4 +1,4 @@
-"""What a table means as flows, as distances and as linear costs."""
+"""What a file means as flows, as distances and as linear costs."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,100 +7,125 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs._errors import InputError
-from qaprs._io import atlas, edges, geometry, linear, matrix
-from qaprs._io.chart import Chart
-from qaprs._io.kinds import kind
-from qaprs._io.options import Dialect, FilePath, option
-from qaprs._io.outline import outline
-from qaprs._io.sheet import Sheet, check_size
-from qaprs._io.tables import as_sheet, read_table
-from qaprs._io.text import file_name, notice
+from qaprs._input.axis import listing
+from qaprs._input.sparse import SparseMatrix
+from qaprs._io.cells.sheet import Sheet
+from qaprs._io.chart import Chart, check_size
+from qaprs._io.opening import as_sheet, open_file
+from qaprs._io.options import Dialect, FilePath, Request, option
+from qaprs._io.reading import counted
+from qaprs._io.tables import linear, matrix, shapes
+from qaprs._problem import Space
 
 
-def read_flow(path: FilePath, form: str | None, dialect: Dialect) -> Chart:
-    return _read_square(path, "flow", form, None, dialect)
+def read_square(path: FilePath, request: Request) -> Chart:
+    opened = open_file(path, request)
+    content, request = opened.content, replace(request, form=opened.form)
+    if isinstance(content, Chart):
+        values, reading = content.values, content.reading
+        if isinstance(values, SparseMatrix):
+            if not reading.kind:
+                entries = f"{len(values):,} rows and {values.nnz:,} entries"
+                reading.found("matrix", f"a sparse matrix of {entries}")
+            return content
+        if values.ndim != 2:
+            raise InputError(f"{content.source} must be a matrix, but has shape {values.shape}")
+        if values.shape == (len(values),) * 2 and request.form in (None, "matrix"):
+            check_size(len(values), "rows", content.source)
+            reading.found("matrix", matrix.describe(content, request.role))
+            return content
+    sheet = as_sheet(content)
+    return _noting_hidden(sheet, shapes.read(sheet, request))
 
 
-def read_distance(
-    path: FilePath, form: str | None, metric: str | None, mirror: bool, dialect: Dialect
-) -> Chart:
-    chart = _read_square(path, "distance", form, metric, dialect)
-    if chart.points is not None:
+def read_distance(path: FilePath, request: Request, mirror: bool) -> Chart:
+    chart = read_square(path, request)
+    if isinstance(chart.values, Space):
         return chart
-    if metric is not None:
+    if request.metric is not None:
         raise InputError(
             f"--metric is for coordinates and grids, but {chart.source} was read as distances; "
             f"if it holds coordinates, use {option('distance_format', 'coordinates')}"
         )
+    if isinstance(chart.values, SparseMatrix):
+        check_size(chart.size, "locations", chart.source)
+        if chart.values.nnz < chart.size * (chart.size - 1) // 2:
+            chart.reading.note(f"{chart.source}: locations that it does not join are 0 apart")
+        chart = replace(chart, values=chart.values.dense_rows(0, chart.size))
     return _mirrored(chart) if mirror else chart
 
 
 def read_linear(path: FilePath, flows: Chart, distances: Chart, dialect: Dialect) -> Chart:
-    table = read_table(path, "linear", dialect)
-    if isinstance(table, Sheet):
-        return linear.read(table, flows, distances)
-    if table.shape != (flows.size, distances.size):
-        raise InputError(
-            f"{file_name(path)} must be {flows.size} x {distances.size} (items by locations), "
-            f"but is {table.shape[0]} x {table.shape[1]}"
-        )
-    return Chart(file_name(path), table, flows.rows, distances.rows)
+    check_size(max(flows.size, distances.size), "items or locations", "a problem with --linear")
+    content = open_file(path, Request("linear", dialect)).content
+    shape = flows.size, distances.size
+    if isinstance(content, Chart) and isinstance(content.values, np.ndarray):
+        if content.values.shape == shape:
+            costs = f"{counted(shape[0], 'item')} at {counted(shape[1], 'location')}"
+            content.reading.found("matrix", f"a matrix of the costs of {costs}")
+            return replace(content, rows=flows.rows, columns=distances.rows)
+        if content.values.shape[1:] != (3,) or distances.size == 3:
+            raise InputError(
+                f"{content.source} must be {shape[0]} x {shape[1]} (items by locations), "
+                f"but is {' x '.join(map(str, content.values.shape))}"
+            )
+    sheet = as_sheet(content)
+    return _noting_hidden(sheet, linear.read(sheet, flows, distances))
 
 
-def labelled_by(costs: Chart, flows: Chart, distances: Chart) -> tuple[Chart, Chart]:
-    """Linear costs can label an unlabelled matrix, and add items that have no flow."""
-    added = costs.size - flows.size
-    values = np.pad(flows.values, (0, added)) if added else flows.values
-    return replace(flows, values=values, rows=costs.rows), replace(distances, rows=costs.columns)
+def relabelled(chart: Chart, labels: list[str] | None) -> Chart:
+    """Another file can label an unlabelled matrix, and add items that have no flow."""
+    values, added = chart.values, len(labels) - chart.size if labels else 0
+    if added and isinstance(values, SparseMatrix):
+        values = replace(values, indptr=np.pad(values.indptr, (0, added), "edge"))
+    elif added:
+        values = np.pad(values, (0, added))
+    return replace(chart, values=values, rows=labels)
 
 
-def _read_square(
-    path: FilePath, role: str, form: str | None, metric: str | None, dialect: Dialect
-) -> Chart:
-    name, content = file_name(path), read_table(path, role, dialect)
-    if not isinstance(content, Sheet) and len(set(content.shape)) == 1 and form in (None, "matrix"):
-        check_size(len(content), "rows", name)
-        return Chart(name, content)
-    sheet = as_sheet(content, name)
-    if form in (None, "matrix"):
-        table = outline(atlas.as_labelled(sheet), dialect.labels)
-    else:
-        table = outline(sheet, labels=False)
-    form = form or kind(table, role)
-    if form == "coordinates":
-        return geometry.read(table, metric)
-    if form == "list":
-        return edges.read(table, role)
-    return matrix.read_square(table)
+def _noting_hidden(sheet: Sheet, chart: Chart) -> Chart:
+    """They count, as they do in a spreadsheet's sums, though a filter may be what hid them."""
+    reading = chart.reading
+    first, last = reading.rows or (0, 0)
+    spans = (
+        set(range(first, last + 1)) if sheet.hidden[0] else set(),
+        set(sheet.column_numbers[sheet.codes.any(axis=0)].tolist()),
+    )
+    for axis, hidden, span in zip(("row", "column"), sheet.hidden, spans, strict=True):
+        span -= {omission.number for omission in reading.left_out if omission.axis == axis}
+        if numbers := [str(number) for number in hidden if number in span]:
+            which = f"hidden {axis}{'s' * (len(numbers) > 1)} {listing(numbers)}"
+            reading.details.append(f"with the {which}")
+            reading.note(f"{sheet.name}: read the {which} too; delete what should not count")
+    return chart
 
 
 def _mirrored(chart: Chart) -> Chart:
     """Distances that are given one way only hold both ways."""
     values = chart.values
-    gaps = np.zeros(values.shape, np.bool_) if chart.blank is None else chart.blank.copy()
-    np.fill_diagonal(gaps, False)
-    if not gaps.any():
-        gaps = _zero_triangle(values)
-    if not gaps.any():
-        return chart
-    if (neither := gaps & gaps.T).any():
+    blank = np.zeros(values.shape, np.bool_) if chart.blank is None else chart.blank.copy()
+    np.fill_diagonal(blank, False)
+    if (neither := blank & blank.T).any():
         entry = chart.entry(*divmod(int(neither.argmax()), chart.size))
         raise InputError(
             f"{chart.source} has no distance from {entry}, either way. "
             f"Fill it in, or read blanks as 0 with {option('mirror', False)}"
         )
-    notice(
+    gaps = blank | _unfilled_zeros(values, blank)
+    if not gaps.any():
+        return chart
+    chart.reading.details.append("mirrored")
+    chart.reading.note(
         f"{chart.source} gives distances one way only, and was read as symmetric; "
         f"{option('mirror', False)} reads the other way as 0"
     )
     return replace(chart, values=np.where(gaps, values.T, values))
 
 
-def _zero_triangle(values: NDArray[Any]) -> NDArray[np.bool_]:
-    """A triangle of zeros is unfilled if the one that faces it has no zero at all."""
+def _unfilled_zeros(values: NDArray[Any], blank: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Zeros that face a distance stand for none, where most pairs are given one way only."""
+    facing: NDArray[np.bool_] = (values == 0) & (values.T != 0)
+    pairs = len(values) * (len(values) - 1) // 2
     below = np.tri(len(values), k=-1, dtype=np.bool_)
-    zero = values == 0
-    for side in (below, below.T):
-        if zero[side].all() and not zero[side.T].any():
-            return side
-    return np.zeros_like(below)
+    counts = [np.count_nonzero(part) for part in (facing & below, facing & below.T, blank)]
+    return facing if 2 * max(counts) > pairs else np.zeros_like(facing)

@@ -6,10 +6,9 @@ import re
 import stat
 import sys
 import unicodedata
-import warnings
 from pathlib import Path
 
-from qaprs._errors import InputError, InputNotice
+from qaprs._errors import InputError, notice
 from qaprs._io.options import FilePath, option
 
 _MARKS = (
@@ -36,12 +35,12 @@ _BLOCK = 1 << 20
 _LONGEST_QUOTE = 40
 
 
-def notice(message: str) -> None:
-    warnings.warn(message, InputNotice, stacklevel=2)
+def shortened(text: str) -> str:
+    return str(text) if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
 
 
 def quoted(text: str) -> str:
-    return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "...")
+    return repr(shortened(text))
 
 
 def file_name(path: FilePath) -> str:

@@ -1,0 +1,1 @@
+"""From bytes to a grid of cells that know their place. Nothing here knows what they mean."""

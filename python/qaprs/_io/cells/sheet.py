@@ -1,0 +1,221 @@
+"""A grid of text cells, whatever kind of file they came from."""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import count
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qaprs import _native
+from qaprs._errors import InputError
+from qaprs._input.numbers import Numbers
+from qaprs._io.cells import numerals, units
+from qaprs._io.chart import check_size
+from qaprs._io.reading import Omission, Reading
+from qaprs._io.text import clean
+
+# There is room for labels, totals and margins beside the largest matrix.
+MAX_SIDE = _native.MAX_SIZE + 50
+
+Indices: TypeAlias = NDArray[np.intp]
+# The row's number in a spreadsheet, the line that it starts on, and its cells.
+Record: TypeAlias = tuple[int, int, Sequence[str]]
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    line: int
+    cells: list[str]
+
+    def __getitem__(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[str]:
+        return list(filter(None, self.cells))
+
+    @property
+    def indent(self) -> int:
+        """The number of empty cells before the first filled one."""
+        return next((index for index, cell in enumerate(self.cells) if cell), 0)
+
+    @property
+    def width(self) -> int:
+        """The number of cells up to the last filled one."""
+        width = len(self.cells)
+        while width and not self.cells[width - 1]:
+            width -= 1
+        return width
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Each distinct text is kept once, so that a long column costs little to hold or to judge.
+
+    Attributes:
+        words: The distinct texts. The first is the empty one.
+        codes: Each cell's index in `words`.
+        lengths: How many cells the file gave each row, empty ones too.
+        lines, row_numbers, column_numbers: Where the rows and columns are in the file, from 1.
+        separator: " " for any white space, and None for a file that is not text.
+        hidden: The numbers of the rows and of the columns that a workbook hides.
+    """
+
+    reading: Reading
+    words: list[str]
+    codes: NDArray[np.int32]
+    lengths: NDArray[np.int32]
+    lines: NDArray[np.int32]
+    row_numbers: NDArray[np.int32]
+    column_numbers: Indices
+    separator: str | None = None
+    decimal: str | None = None
+    hidden: tuple[Sequence[int], Sequence[int]] = ((), ())
+
+    @property
+    def name(self) -> str:
+        return self.reading.source
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def row(self, index: Any) -> Row:
+        codes = self.codes[index, : self.lengths[index]].tolist()
+        return Row(int(self.lines[index]), list(map(self.words.__getitem__, codes)))
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """As many as a matrix can have. Longer tables are read by column."""
+        return [self.row(index) for index in range(min(len(self), MAX_SIDE))]
+
+    def part(self, rows: Any = slice(None), columns: Any = slice(None)) -> "Sheet":
+        """Some of the rows and columns, each chosen by a slice or a mask."""
+        kept = np.arange(self.codes.shape[1])[columns]
+        return replace(
+            self,
+            codes=self.codes[rows][:, columns],
+            lengths=np.searchsorted(kept, self.lengths[rows]).astype(np.int32),
+            lines=self.lines[rows],
+            row_numbers=self.row_numbers[rows],
+            column_numbers=self.column_numbers[columns],
+        )
+
+    def afresh(self) -> "Sheet":
+        """For another attempt at reading, which knows nothing of this one."""
+        return replace(self, reading=Reading(self.reading.role, self.name))
+
+    def place(self, line: Any, column: int | None = None) -> str:
+        where = f"{self.name}, {'row' if self.separator is None else 'line'} {line}"
+        return where if column is None else f"{where}, column {self.column_number(column)}"
+
+    def column_number(self, column: int) -> int:
+        beyond = max(column + 1 - len(self.column_numbers), 0)
+        return int(self.column_numbers[column - beyond]) + beyond
+
+    def row_number(self, line: Any) -> int:
+        return int(self.row_numbers[np.searchsorted(self.lines, np.int32(line))])
+
+    def skip(self, row: Row, why: str = "no part of the table") -> None:
+        text = (row.filled or [""])[0] if len(row.filled) > 3 else " ".join(row.filled)
+        self.reading.left_out.append(Omission("row", self.row_number(row.line), text, why))
+
+    def skip_column(self, column: int, heading: str, why: str) -> None:
+        omission = Omission("column", self.column_number(column), str(heading), why)
+        self.reading.left_out.append(omission)
+
+    def used(self, first_line: Any, last_line: Any) -> None:
+        self.reading.rows = self.row_number(first_line), self.row_number(last_line)
+
+    def numbers(self, rows: Sequence[Row], columns: Sequence[int]) -> Numbers:
+        """The given cells as an array. All of them share one decimal mark and one unit."""
+        if numerals.Measured in map(type, self.words):
+            units.check_one(
+                (cell, partial(self.place, row.line, column))
+                for row in rows
+                for cell, column in zip(_pick(row, columns), columns, strict=True)
+            )
+        picked = ((self.place(row.line), _pick(row, columns)) for row in rows)
+        mark = self.decimal or numerals.decimal_mark(picked, self.separator)
+        parsed = [
+            numerals.parse(_pick(row, columns), mark, partial(self._place_among, row, columns))
+            for row in rows
+        ]
+        numbers: NDArray[Any] = np.stack(parsed)
+        return numbers
+
+    def _place_among(self, row: Row, columns: Sequence[int], index: int) -> str:
+        return self.place(row.line, columns[index])
+
+
+def sheet_of(
+    records: Iterable[Record],
+    reading: Reading,
+    separator: str | None = None,
+    decimal: str | None = None,
+    *,
+    verbatim: bool = False,
+) -> Sheet:
+    """`verbatim` keeps the white space around cells."""
+    index: dict[Any, int] = defaultdict(count().__next__)
+    code = index.__getitem__
+    # A stored 1.234 equals the text 1.234, but only one of them is in doubt.
+    typed = separator is None
+    code((str, "") if typed else "")
+    flat, facts = array("i"), array("i")
+    for number, line, cells in records:
+        flat.extend(map(code, zip(map(type, cells), cells, strict=True) if typed else cells))
+        facts.extend((number, line, len(cells)))
+    numbers, lines, lengths = np.frombuffer(facts, np.int32).reshape(-1, 3).T.copy()
+    words, codes = [key[1] for key in index] if typed else list(index), np.frombuffer(flat, "i")
+    index.clear()
+    if not (verbatim or typed) and (cleaned := list(map(clean, words))) != words:
+        merged = {word: new for new, word in enumerate(dict.fromkeys(cleaned))}
+        words, codes = list(merged), np.array(list(map(merged.get, cleaned)), np.int32)[codes]
+    grid = _as_grid(codes, lengths, lines, reading.source)
+    columns = np.arange(1, grid.shape[1] + 1)
+    words = words if verbatim else units.marked(words, grid)
+    return Sheet(reading, words, grid, lengths, lines, numbers, columns, separator, decimal)
+
+
+def sheet_of_rows(rows: Iterable[Sequence[str]], reading: Reading, decimal: str | None) -> Sheet:
+    """For content that has no rows of its own, such as an array."""
+    return sheet_of(((line, line, row) for line, row in enumerate(rows, 1)), reading, None, decimal)
+
+
+def _as_grid(
+    codes: NDArray[Any], lengths: NDArray[np.int32], lines: NDArray[np.int32], name: str
+) -> NDArray[np.int32]:
+    width = int(lengths.max(initial=1))
+    if width > MAX_SIDE or len(lengths) * width > max(MAX_SIDE**2, 4 * len(codes)):
+        # Spreadsheets may pad rows with thousands of empty cells.
+        starts = np.cumsum(lengths) - lengths
+        columns = np.arange(len(codes)) - np.repeat(starts, lengths)
+        widest = int(np.where(codes, columns, 0).argmax())
+        width, line = int(columns[widest]) + 1, lines[np.searchsorted(starts, widest, "right") - 1]
+        limit = min(MAX_SIDE, max(MAX_SIDE**2, 4 * len(codes)) // len(lengths))
+        if width > limit:
+            check_size(width, "columns", f"{name}, line {line}", min(limit, _native.MAX_SIZE))
+        codes = codes[columns < width]
+        np.minimum(lengths, width, out=lengths)
+    if len(codes) == len(lengths) * width:
+        return codes.reshape(len(lengths), width)
+    grid = np.zeros((len(lengths), width), np.int32)
+    grid[np.arange(width) < lengths[:, None]] = codes
+    return grid
+
+
+def check_filled(sheet: Sheet) -> Sheet:
+    if not sheet.codes.any():
+        raise InputError(f"{sheet.name} is empty")
+    return sheet
+
+
+def _pick(row: Row, columns: Sequence[int]) -> list[str]:
+    if isinstance(columns, range) and columns.stop <= len(row.cells):
+        return row.cells[columns.start : columns.stop]
+    return [row[column] for column in columns]

@@ -1,0 +1,49 @@
+"""Counts of letter pairs, a line each. A pair may hold a space, a comma or a quotation mark."""
+
+import re
+import unicodedata
+
+from qaprs._io.cells.sheet import Record, Sheet, sheet_of
+from qaprs._io.reading import Reading
+
+_PAIR = r"""(?:"(?P<quoted>(?:""|[^"]){2})"|(?P<pair>..))"""
+_COUNT = r"(?P<count>\d(?:[\d.,]*\d)?(?:[eE][-+]?\d+)?)"
+_ORDERS = (
+    re.compile(rf"{_PAIR}[ \t,;:][ \t]*{_COUNT}[ \t]*"),
+    re.compile(rf"[ \t]*{_COUNT}(?:[ \t,;:]|[ \t]+){_PAIR}[ \t]*"),
+)
+_MOST_TITLES = 3
+_LINES_SAMPLED = 20
+
+
+def recognise(text: str, reading: Reading, decimal: str | None, *, told: bool) -> Sheet | None:
+    """A sheet of pairs and counts, if every line under the titles is one."""
+    sample = [line for line in text[:2000].split("\n")[:_LINES_SAMPLED] if line.strip()]
+    for order in _ORDERS:
+        if sum(order.fullmatch(line) is None for line in sample) > min(
+            _MOST_TITLES, len(sample) / 2
+        ):
+            continue
+        records = _records(unicodedata.normalize("NFC", text), order)
+        if records and (told or are_letter_pairs([cells[0] for _, _, cells in records])):
+            return sheet_of(records, reading, ",", decimal, verbatim=True)
+    return None
+
+
+def are_letter_pairs(words: list[str]) -> bool:
+    """Names such as R1 and R2 are not: the letters of a text come both first and second."""
+    if any(len(word) != 2 for word in words):
+        return False
+    firsts, seconds = ({word[end] for word in words} for end in (0, 1))
+    return any(letter.isalpha() for letter in firsts & seconds)
+
+
+def _records(text: str, order: re.Pattern[str]) -> list[Record]:
+    records: list[Record] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if match := order.fullmatch(line):
+            pair = match["pair"] or match["quoted"].replace('""', '"')
+            records.append((number, number, [pair, match["count"]]))
+        elif records and line.strip():
+            return []
+    return records

@@ -1,0 +1,147 @@
+"""Opens a file of any kind, going by its content and not by its name."""
+
+import io
+import os
+import re
+import zipfile
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qaprs._errors import InputError
+from qaprs._io.cells import delimited, ranges, workbook
+from qaprs._io.cells.numerals import Stored
+from qaprs._io.cells.sheet import Sheet, check_filled, sheet_of_rows
+from qaprs._io.chart import Chart, check_size
+from qaprs._io.formats import arrays, bigrams, json_tables, matrix_market, metis
+from qaprs._io.formats.lines import plain_bytes
+from qaprs._io.options import FilePath, Request
+from qaprs._io.reading import Reading
+from qaprs._io.text import decode, file_name, read_bytes
+
+_WITH_PARTS = re.compile(r"(.+?\.(?:xls[xm]|npz|json))#(.+)", re.IGNORECASE)
+_WIDEST_LIST = 3
+_MAX_UNPACKED = 2 << 30
+# Real sheets pack about 10 to 1. Small files are let through whatever their ratio.
+_MAX_RATIO, _SMALL = 200, 16 << 20
+
+
+@dataclass(frozen=True)
+class Address:
+    """`book.xlsx#Trips!A3:H9` is a file, a sheet, array or key within it, and a range of cells."""
+
+    file: str
+    part: str | None = None
+    cells: str | None = None
+
+
+@dataclass(frozen=True)
+class Opened:
+    """`form` is the table's shape, if the user or the file's grammar has settled it."""
+
+    content: Sheet | Chart
+    form: str | None = None
+
+
+def address(path: FilePath) -> Address:
+    file_name(path)
+    text = os.fspath(path)
+    if "#" not in text or os.path.exists(text):  # noqa: PTH110
+        return Address(text)
+    before, cells = re.split(r"[#!](?=[^#!]*$)", text)
+    if len(cells) < len("A:B") or not ranges.PATTERN.fullmatch(cells):
+        before, cells = text, None
+    match = _WITH_PARTS.fullmatch(before)
+    return Address(match[1], match[2].strip("'"), cells) if match else Address(before, None, cells)
+
+
+def open_file(path: FilePath, request: Request, *, verbatim: bool = False) -> Opened:
+    where = address(path)
+    data, name = read_bytes(where.file), file_name(where.file)
+    if data.startswith(arrays.MAGIC):
+        opened = Opened(Chart(Reading(request.role, name), arrays.read(data, name)))
+    elif data.startswith(b"PK\x03\x04"):
+        opened = Opened(_unpack(data, name, where.part, request))
+    elif where.cells is None and (graph := _graph(data, name, request)):
+        opened = Opened(graph)
+    else:
+        text = decode(data, name, request.dialect.encoding)
+        del data
+        opened = _from_text(text, name, where, request, verbatim)
+    content = opened.content
+    if where.cells is not None:
+        content = ranges.cut(as_sheet(content), where.cells)
+        content.reading.source = ranges.within(content.name, where.cells)
+    if isinstance(content, Sheet):
+        check_filled(content)
+    return Opened(content, request.form or opened.form)
+
+
+def open_sheet(path: FilePath, request: Request, *, verbatim: bool = False) -> Sheet:
+    return as_sheet(open_file(path, request, verbatim=verbatim).content)
+
+
+def as_sheet(content: Sheet | Chart) -> Sheet:
+    """An array that is not a matrix holds a list or coordinates."""
+    if isinstance(content, Sheet):
+        return content
+    table: NDArray[Any] = content.values
+    if not isinstance(table, np.ndarray):
+        raise InputError(f"{content.source} is a sparse matrix, where a table is needed")
+    height, width = len(table), table[0].size
+    if width > _WIDEST_LIST:
+        check_size(max(height, width), "rows or columns", content.source)
+        raise InputError(f"{content.source} must be square, but is {height} x {width}")
+    rows = (
+        [Stored(int(value) if float(value).is_integer() else value) for value in row.tolist()]
+        for row in table.reshape(height, width)
+    )
+    return sheet_of_rows(rows, content.reading, None)
+
+
+def _graph(data: bytes, name: str, request: Request) -> Chart | None:
+    if request.form == "metis":
+        return metis.read(data, name, request.role)
+    if request.role not in ("flow", "distance") or request.form not in (None, "matrix", "mtx"):
+        return None
+    data = plain_bytes(data, name)
+    if request.form == "mtx" or matrix_market.is_one(data):
+        return matrix_market.read(data, name, request.role)
+    return None if request.form else metis.recognise(data, name, request.role)
+
+
+def _from_text(text: str, name: str, where: Address, request: Request, verbatim: bool) -> Opened:
+    reading, decimal = Reading(request.role, name), request.dialect.decimal
+    if request.role != "solution" and json_tables.is_one(text):
+        return Opened(*json_tables.read(text, name, where.part, request))
+    if where.part is not None:
+        raise InputError(f"{name} is plain text, and has no part {where.part!r}")
+    if request.role == "flow" and request.form in (None, "bigrams") and where.cells is None:
+        pairs = bigrams.recognise(text, reading, decimal, told=request.form is not None)
+        if pairs is not None:
+            return Opened(pairs, "bigrams")
+    return Opened(delimited.split(text, reading, decimal, verbatim=verbatim))
+
+
+def _unpack(data: bytes, name: str, part: str | None, request: Request) -> Sheet | Chart:
+    """Workbooks and .npz files are both zip archives."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = archive.infolist()
+            is_numpy = all(member.filename.endswith(".npy") for member in members)
+            size = sum(member.file_size for member in members)
+            # A matrix of zeros packs to almost nothing.
+            if size > min(_MAX_UNPACKED, max(_SMALL << 5 * is_numpy, _MAX_RATIO * len(data))):
+                raise InputError(
+                    f"{name} would unpack to {size >> 20:,} MB; save it as CSV or .npy"
+                )
+            if is_numpy:
+                values, name = arrays.read_archive(archive, name, part, request.role)
+                return Chart(Reading(request.role, name), values)
+            return workbook.read(archive, data, name, part, request.role, request.dialect.decimal)
+    except (InputError, ImportError, MemoryError, Warning):
+        raise
+    except Exception as error:  # Damage surfaces as whatever the zip and XML readers trip on.
+        raise InputError(f"{name} is damaged, or is neither .xlsx nor .npz ({error})") from None

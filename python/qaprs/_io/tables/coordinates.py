@@ -1,0 +1,131 @@
+"""Reads the locations' coordinates. Two numbers after a name are such only if something says so."""
+
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qaprs import _native
+from qaprs._errors import InputError
+from qaprs._input.axis import listing
+from qaprs._io.cells import numerals, units
+from qaprs._io.chart import Chart, check_size
+from qaprs._io.options import Request, option
+from qaprs._io.reading import TOTAL, counted
+from qaprs._io.tables import headings, names
+from qaprs._io.tables.records import Column, Records, decimal_mark
+from qaprs._io.text import quoted
+from qaprs._problem import Points
+
+
+def read(table: Records, request: Request) -> Chart:
+    table.check_width()
+    closing = np.arange(len(table)) == len(table) - 1
+    table = table.without(closing & (len(table) > 1 and _ends_in_total(table)), TOTAL)
+    check_size(len(table), "locations", table.sheet.name, _native.MAX_SPARSE_SIZE)
+    axes, on_globe = _axes(table, request)
+    metric = request.metric or ("haversine" if on_globe else "euclidean")
+    if metric == "haversine" and not on_globe:
+        raise InputError(f"{table.place}: haversine needs columns named latitude and longitude")
+    name = _name_column(table, axes)
+    labels = name.labels() if name else None
+    if name and labels:
+        names.check(labels, name.place)
+    points = _points(table, axes)
+    if metric == "haversine" and (beyond := np.abs(points[:, 1]) > 90).any():
+        raise InputError(
+            f"{axes[1].place(beyond.argmax())}: a latitude lies between -90 and 90; "
+            f"for plane coordinates, use {option('metric', 'euclidean')}"
+        )
+    try:
+        space = Points(points, metric)
+    except InputError as error:
+        raise InputError(f"{table.sheet.name}: the coordinates are too large: {error}") from None
+    floor = table.named(headings.FLOOR) if len(axes) == 2 else None
+    floor = floor if floor and floor not in (*axes, name) and floor.distinct > 1 else None
+    drawing = None
+    if floor is not None:
+        drawing = np.column_stack([points, _levels(floor)]).astype(np.float64)
+        table.sheet.reading.note(
+            f"{table.sheet.name}: {quoted(floor.heading)} is drawn, but adds nothing to the "
+            "distances; to count the way between floors, give its length in a column z"
+        )
+    table.report({"names": name, "coordinates": axes, "floor": floor})
+    table.sheet.reading.found(
+        "coordinates", f"{counted(len(table), 'location')}, {metric} distances"
+    )
+    return Chart(table.sheet.reading, space, labels, points=drawing)
+
+
+def _ends_in_total(table: Records) -> bool:
+    """Under any name, if it adds up both coordinates of more rows than chance would."""
+    if headings.is_total(table.sheet.row(-1).filled[0]):
+        return True
+    columns = table.of_kind("number")
+    if not 4 < len(table) < 1000 or len(columns) < 2:
+        return False
+    try:
+        numbers = np.stack([column.numbers() for column in columns], 1).astype(np.float64)
+    except InputError:
+        return False
+    telling = (np.count_nonzero(numbers[:-1] > 0, axis=0) > 2).all() and (numbers >= 0).all()
+    return bool(telling and np.allclose(numbers[:-1].sum(axis=0), numbers[-1], 1e-9, 0))
+
+
+def _axes(table: Records, request: Request) -> tuple[list[Column], bool]:
+    """The columns of x, y and any z, and whether they are longitude and latitude."""
+    if found := headings.axes(table.headings):
+        x, y, on_globe = found
+        z = None if on_globe else table.named(headings.Z)
+        axes = [table.columns[x], table.columns[y]]
+        return (axes if z is None or z in axes else [*axes, z]), on_globe
+    numbers = [c for c in table.columns[len(table.columns) > 2 :] if c.kind == "number"]
+    numbers = table.columns[-2:] if len(table.columns) in (2, 3) else numbers
+    told = request.form is not None or request.metric is not None
+    if len(numbers) == 2 and (told or not any(table.headings) or _look_like_places(table, numbers)):
+        return numbers, False
+    titles = listing([quoted(str(column.title)) for column in numbers]) or "any columns"
+    advice = f"use {option('distance_format', 'coordinates')}"
+    raise InputError(
+        f"{table.place}: nothing shows that {titles} are coordinates, and the table gives no "
+        f"distances. If they are, {advice + ', or ' if len(numbers) == 2 else ''}head them x and y"
+    )
+
+
+def _look_like_places(table: Records, axes: list[Column]) -> bool:
+    """Areas and rents are never negative, never both zero, and do not fill a lattice."""
+    points = _points(table, axes)
+    distinct = len(np.unique(points, axis=0)) == len(points)
+    lattice = len(points) >= max(6, 0.7 * axes[0].distinct * axes[1].distinct)
+    lattice = lattice and min(axes[0].distinct, axes[1].distinct) > 1
+    return bool(distinct and (lattice or (points <= 0).all(axis=1).any()))
+
+
+def _points(table: Records, axes: list[Column]) -> NDArray[Any]:
+    stated = [re.findall(r"[(\[](.*?)[)\]]", axis.heading) for axis in axes]
+    stated += [
+        [c.unit for c in axis.sample[-1:] if isinstance(c, numerals.Measured)] for axis in axes
+    ]
+    known = {found[1]: unit for each in stated for unit in each if (found := units.known(unit))}
+    if len(known) > 1:
+        raise units.mixed(table.place, *list(known.values())[:2])
+    mark = decimal_mark(axes)
+    return np.stack([axis.numbers(mark=mark) for axis in axes], 1)
+
+
+def _name_column(table: Records, axes: list[Column]) -> Column | None:
+    """A column with repeats, such as the floor, cannot be the names unless its heading says so."""
+    others = [column for column in table.columns if column not in axes]
+    if table.header is not None:
+        others = [column for column in others if column.heading] or others
+    if (named := table.named(headings.NAME)) in others:
+        return named
+    return next((c for c in others if c.distinct == len(table)), others[0] if others else None)
+
+
+def _levels(floor: Column) -> NDArray[Any]:
+    """Floors that have names are numbered as they come."""
+    words, _, own = floor.words()
+    numbers = [numerals.whole(word) for word in words]
+    return own if None in numbers else np.array(numbers)[own]

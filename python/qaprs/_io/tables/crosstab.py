@@ -1,0 +1,177 @@
+"""A matrix whose rows and columns differ: it has totals, or it is a pivot table, or a mistake."""
+
+from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qaprs._errors import InputError
+from qaprs._io.cells import numerals
+from qaprs._io.cells.sheet import Row
+from qaprs._io.chart import Chart, check_size
+from qaprs._io.options import Request, option
+from qaprs._io.reading import TOTAL
+from qaprs._io.tables import headings, names, totals
+from qaprs._io.tables.entries import check_labels, entries, matching, mismatch, row_labels
+from qaprs._io.tables.outline import Outline
+
+
+@dataclass(frozen=True)
+class _Side:
+    """The rows or the columns that remain: their labels, and their indices in the sheet's table."""
+
+    labels: list[str]
+    indices: list[int]
+
+    def without(self, dropped: Any) -> "_Side":
+        kept = [at for at in range(len(self.labels)) if at not in dropped]
+        return _Side([self.labels[at] for at in kept], [self.indices[at] for at in kept])
+
+
+def read(
+    table: Outline, body: list[Row], rows: list[str], columns: list[str], request: Request
+) -> Chart:
+    sheet, first = table.sheet, table.margin + 1
+    where = sheet.place(table.header.line if table.header else body[0].line)
+    columns = columns + [""] * (max(row.width for row in body) - first - len(columns))
+    down, across = _Side(rows, list(range(len(rows)))), _Side(columns, list(range(len(columns))))
+
+    def leave_out(dropped_rows: dict[int, str], dropped_columns: dict[int, str]) -> None:
+        nonlocal down, across
+        for at, why in dropped_rows.items():
+            sheet.skip(body[down.indices[at]], why)
+        for at, why in dropped_columns.items():
+            sheet.skip_column(first + across.indices[at], across.labels[at], why)
+        down, across = down.without(dropped_rows), across.without(dropped_columns)
+
+    row_cells = [row.cells[first:] for row in body]
+    column_cells = ([row[first + at] for row in body[:100]] for at in range(len(columns)))
+    leave_out(_no_items(rows, columns, row_cells), _no_items(columns, rows, list(column_cells)))
+    shared = [at for at in matching(columns, down.labels) if at is not None]
+    short = sheet.separator and any(
+        len(body[at].cells) <= first + max(shared, default=0) for at in down.indices
+    )
+    if (
+        not down.labels
+        or not across.labels
+        or (short and not _is_lower_triangle(body, down, first))
+    ):
+        raise InputError(f"{where}: {mismatch(columns, rows, 'the columns', 'the rows')}")
+    cells = _numbers(table, body, down, across)
+    summing = totals.in_chart(cells.values, matching(across.labels, down.labels))
+    leave_out(*(dict.fromkeys(found, TOTAL) for found in summing))
+    values, blank = (_less(part, *summing) for part in (cells.values, cells.blank))
+    kept = [body[at] for at in down.indices]
+    rows, columns = row_labels(sheet, kept, table.margin), check_labels(table, across.labels, first)
+    names.check(rows + columns, lambda at: sheet.place(kept[at].line) if at < len(rows) else where)
+    own = matching(columns, rows)
+    if set(own) == {None} and len(rows) == len(columns) > 2 and not values.diagonal().any():
+        sheet.reading.note(
+            f"{where}: the columns have other labels, and were taken in the rows' order"
+        )
+        columns, own = rows, list(range(len(rows)))
+    if len(set(own) - {None}) < max(len(rows), len(columns)):
+        cause = mismatch(columns, rows, "the columns", "the rows")
+        totalled = {each.axis for each in sheet.reading.left_out if each.why == TOTAL}
+        if request.role != "flow" or len(set(own) - {None}) < len(own) - own.count(None):
+            raise InputError(f"{where}: {cause}")
+        if request.form != "pivot":
+            if not _is_pivot(rows, columns, own, values, blank, len(totalled) == 2):
+                raise InputError(
+                    f"{where}: {cause}. If these are items that only send or only receive, "
+                    f"use {option('flow_format', 'pivot')}"
+                )
+            sheet.reading.note(f"{where}: {cause}; these were read as items with flows one way")
+    return _squared(replace(cells, values=values, blank=blank), rows, columns, own)
+
+
+def _less(cells: Any, rows: list[int], columns: list[int]) -> NDArray[Any]:
+    kept: NDArray[Any] = np.delete(np.delete(cells, rows, 0), columns, 1)
+    return kept
+
+
+def _no_items(labels: list[str], others: list[str], lines: list[list[str]]) -> dict[int, str]:
+    """Totals by name or formula, whose numbers may be stale; what follows them; and fillers."""
+    found, alone = {}, [index is None for index in matching(others, labels)]
+    for at, (label, cells) in enumerate(zip(labels, lines, strict=True)):
+        filled = [cell for cell in cells if cell not in numerals.BLANKS]
+        summed = bool(filled) and all(cell.upper().startswith("=SUM") for cell in filled)
+        closing = headings.is_total(label) and (alone[at] or all(alone[at + 1 :]))
+        if summed or closing or (alone[at] and headings.mentions_total(label)):
+            found[at] = TOTAL
+        elif names.is_missing(label) and not filled:
+            found[at] = "empty"
+        elif at - 1 in found and at > 2 and all(alone[at:]) and not all(alone):
+            found[at] = "after the totals"
+    return found
+
+
+def _is_lower_triangle(body: list[Row], down: _Side, first: int) -> bool:
+    return all(len(body[at].cells) - first in (at, at + 1) for at in down.indices)
+
+
+def _numbers(table: Outline, body: list[Row], down: _Side, across: _Side) -> Chart:
+    columns = [table.margin + 1 + at for at in across.indices]
+    rows = [Row(body[at].line, [body[at][column] for column in columns]) for at in down.indices]
+    places = np.array(list(map(table.sheet.column_number, columns)))
+    sheet = replace(table.sheet, column_numbers=places)
+    return entries(sheet, rows, 0, len(columns), matching(across.labels, down.labels))
+
+
+def _is_pivot(
+    rows: list[str],
+    columns: list[str],
+    own: list[int | None],
+    values: NDArray[Any],
+    blank: NDArray[np.bool_],
+    totalled: bool,
+) -> bool:
+    """Whether the lone labels are items, and not misprints, lost rows or columns of other data."""
+    lone_rows = [at for at, column in enumerate(own) if column is None]
+    lone_columns = sorted(set(range(len(columns))) - set(own))
+    for row in lone_rows[:50]:
+        for column in lone_columns[:50]:
+            a, b = rows[row].casefold(), columns[column].casefold()
+            # Bay 1 and Bay 2 are alike too, but are no misprint.
+            alike = SequenceMatcher(None, a, b).ratio() > 0.75 and not (a[-1] + b[-1]).isdigit()
+            if not values[row, column] and (alike or (row == column and not totalled)):
+                return False
+    if totalled:
+        return True
+    if len(lone_rows) == len(rows) or not values[:, lone_columns].any(axis=0).all():
+        return False
+    # Programs sort a pivot table, and leave its empty cells blank.
+    if _is_sorted(rows) and _is_sorted(columns) and blank.any() and not (values[~blank] == 0).any():
+        return True
+    # Other data stands at an edge, and has a number for every item.
+    last = max(column for column in own if column is not None)
+    sources = [at for at in lone_rows if at > max(set(range(len(rows))) - set(lone_rows))]
+    edges = [at for at in lone_columns if at > last or at == 0]
+    crowded = values[:, edges].all(axis=0).any() or values[sources].all(axis=1).any()
+    return not crowded and (bool(lone_rows) or not edges)
+
+
+def _is_sorted(labels: list[str]) -> bool:
+    orders = (str, str.casefold, lambda label: (len(label), label))
+    return any(labels == sorted(labels, key=order) for order in orders)
+
+
+def _squared(chart: Chart, rows: list[str], columns: list[str], own: list[int | None]) -> Chart:
+    """With a row and a column for every label, in the rows' order."""
+    added = sorted(set(range(len(columns))) - set(own))
+    labels = rows + [columns[at] for at in added]
+    check_size(len(labels), "labels", chart.source)
+    item_of = {column: item for item, column in enumerate([*own, *added])}
+    cells = np.ix_(range(len(rows)), [item_of[column] for column in range(len(columns))])
+    values = np.zeros((len(labels),) * 2, chart.values.dtype)
+    blank = np.ones(values.shape, np.bool_)
+    values[cells], blank[cells] = chart.values, chart.blank
+    return replace(
+        chart,
+        values=values,
+        blank=blank,
+        rows=labels,
+        listed=len(labels) > min(cells[0].size, cells[1].size),
+    )

@@ -1,0 +1,95 @@
+"""The numbers and the labels of a matrix, once it is known where they are."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from qaprs._errors import InputError
+from qaprs._input.axis import listing
+from qaprs._io.cells import numerals
+from qaprs._io.cells.sheet import Row, Sheet
+from qaprs._io.chart import Chart
+from qaprs._io.labels import Names
+from qaprs._io.tables.outline import Outline
+from qaprs._io.text import quoted
+
+_ZERO = numerals.Stored("0")
+
+
+def entries(
+    sheet: Sheet, body: list[Row], first: int, width: int, own: Sequence[int | None]
+) -> Chart:
+    """The numbers from column `first` on, with zeros for blanks. Overwrites the blank cells.
+
+    `own` has the column of each row's diagonal entry, which may be crossed out in many ways.
+    """
+    blank = np.zeros((len(body), width), np.bool_)
+    for index, row in enumerate(body):
+        cells, diagonal = row.cells, own[index] if own else None
+        cells += [""] * (first + width - len(cells))
+        if diagonal is not None and cells[first + diagonal] in numerals.DIAGONAL_BLANKS:
+            cells[first + diagonal] = ""
+        if not numerals.BLANKS.isdisjoint(cells[first : first + width]):
+            part = cells[first : first + width]
+            blank[index] = [cell in numerals.BLANKS for cell in part]
+            cells[first : first + width] = [_ZERO if c in numerals.BLANKS else c for c in part]
+    return Chart(sheet.reading, sheet.numbers(body, range(first, first + width)), blank=blank)
+
+
+def row_labels(sheet: Sheet, body: list[Row], column: int) -> list[str]:
+    seen: dict[str, Row] = {}
+    for row in body:
+        if not row[column]:
+            raise InputError(f"{sheet.place(row.line, column)}: the label is missing")
+        if seen.setdefault(str(row[column]), row) is not row:
+            where = sheet.place(row.line)
+            raise InputError(f"{where}: the label {quoted(row[column])} is used twice")
+    return list(seen)
+
+
+def column_labels(table: Outline, first: int, count: int, rows: list[str] | None) -> list[str]:
+    """The header less its corner, which some programs leave out. About `count` are expected."""
+    header = table.header or Row(0, [])
+    cells = [str(cell) for cell in header.cells[table.margin : header.width]]
+    cornerless = len(cells) == count and cells[0] and (rows is None or cells[0] in rows)
+    if table.sheet.separator == " " and len(cells) > count > 0:
+        return cells[-count:]  # The corner may be several words.
+    return cells[1:] if first > table.margin and not cornerless else cells
+
+
+def check_labels(table: Outline, labels: list[str], first: int) -> list[str]:
+    line = table.header.line if table.header else 0
+    if "" in labels:
+        raise InputError(f"{table.sheet.place(line, first + labels.index(''))}: no label")
+    if len(set(labels)) < len(labels):
+        twice = next(label for index, label in enumerate(labels) if label in labels[:index])
+        raise InputError(f"{table.sheet.place(line)}: the label {quoted(twice)} is used twice")
+    return labels
+
+
+def matching(labels: list[str], wanted: list[str]) -> list[int | None]:
+    """Where each of `wanted` is among `labels`, if it is."""
+    names = Names("label", len(labels), labels)
+    return [names.get(label) if label else None for label in wanted]
+
+
+def positions(
+    labels: list[str], wanted: list[str], where: str, these: str, those: str
+) -> list[int]:
+    """Where each of `wanted` is among `labels`, which must be the same but for their order."""
+    found = matching(labels, wanted)
+    used = [index for index in found if index is not None]
+    if len(set(used)) == len(labels) == len(wanted):
+        return used
+    raise InputError(f"{where}: {mismatch(labels, wanted, these, those)}")
+
+
+def mismatch(labels: list[str], wanted: list[str], these: str, those: str) -> str:
+    found = matching(labels, wanted)
+    missing = [quoted(label) for label, index in zip(wanted, found, strict=True) if index is None]
+    extra = [quoted(labels[index]) for index in sorted(set(range(len(labels))) - set(found))]
+    causes = [f"only {those} have {listing(missing)}"] * bool(missing)
+    causes += [f"only {these} have {listing(extra)}"] * bool(extra)
+    return (
+        f"{these} do not match {those}: {'; '.join(causes) or 'two labels differ only in spelling'}"
+    )

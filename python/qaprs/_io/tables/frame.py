@@ -1,0 +1,127 @@
+"""Finds a matrix by the names that it has on both sides, and cuts away what surrounds them."""
+
+from typing import Any
+
+import numpy as np
+
+from qaprs._io.cells import numerals
+from qaprs._io.cells.numerals import is_text
+from qaprs._io.cells.sheet import MAX_SIDE, Row, Sheet
+from qaprs._io.labels import loosely
+from qaprs._io.options import Request
+from qaprs._io.reading import UNUSED
+from qaprs._io.tables import headings, ratings
+from qaprs._io.tables.outline import Outline
+from qaprs._io.tables.records import MOST_TITLE_ROWS
+
+_MOST_BANNERS = 3
+_SAMPLED = 100
+
+
+def find(sheet: Sheet, request: Request) -> Outline | None:
+    if len(sheet) > MAX_SIDE:
+        return None
+    scale = request.dialect.ratings
+    starts = np.flatnonzero(sheet.codes.any(axis=0))[: _MOST_BANNERS + 1].tolist()
+    sides = {column: [loosely(row[column]) for row in sheet.rows] for column in starts}
+    for at, header in enumerate(sheet.rows[:MOST_TITLE_ROWS]):
+        for column, keys in sides.items():
+            down = keys[at + 1 :]
+            shared = _shared_columns(header, column, down, column > starts[0])
+            if not shared:
+                continue
+            across = set(map(loosely, header.cells[column + 1 :])) - {""}
+            if not across.isdisjoint(keys[:at]):
+                continue  # The names began further up, so that this row is one of a list.
+            named = [
+                row for row, key in zip(sheet.rows[at + 1 :], down, strict=True) if key in across
+            ]
+            cells = [row[each] for row in named[:_SAMPLED] for each in shared]
+            distinct = len(named) == len(across.intersection(down))
+            if request.role == "flow" and distinct and _are_ratings(cells, scale):
+                return _rated(sheet.part(slice(at, None)), column, scale)
+            if sheet.separator != " " and 4 * sum(map(_is_word, cells)) <= sum(map(bool, cells)):
+                return _trimmed(sheet.part(slice(at, None)), column, numerals.is_number)
+    return None
+
+
+def _shared_columns(header: Row, column: int, down: list[str], indented: bool) -> list[int]:
+    """Those whose labels name rows too, if there are too many of them for chance."""
+    corner, known = header[column], set(down) - {""}
+    if numerals.is_number(corner):
+        return []
+    labels = {
+        at: cell
+        for at, cell in enumerate(header.cells[: column + _SAMPLED])
+        if at > column and cell
+    }
+    shared = [at for at, cell in labels.items() if loosely(cell) in known]
+    numbered = not any(_is_word(labels[at]) for at in shared)
+    if numbered:
+        # A blank diagonal, or a first row that repeats the first column, looks just the same.
+        bare = not any(header.cells[: column + 1])
+        marked = _is_word(corner) or (bare and (indented or any(map(_is_word, header.filled))))
+        if not marked or len({labels[at] for at in shared}) < len(shared):
+            return []
+    sure = not numbered and headings.announced_kind(header.cells) is None
+    size = (min if sure else max)(len(labels), min(len(known), _SAMPLED))
+    return shared if len(shared) > 1 and 2 * len(shared) + sure > size else []
+
+
+def _is_word(cell: str) -> bool:
+    return cell not in numerals.DIAGONAL_BLANKS and is_text(cell)
+
+
+def _are_ratings(cells: list[str], scale: Any) -> bool:
+    found = ratings.letters([cell for cell in cells if cell.strip("0.,")], scale)
+    return len(found) > 1 and not (
+        set(found) == {"X"} and len(found) ** 2 <= len(cells) and scale is None
+    )
+
+
+def _rated(sheet: Sheet, column: int, scale: Any) -> Outline:
+    def is_rating(cell: str) -> bool:
+        return ratings.letter(cell, scale) is not None
+
+    table = _trimmed(sheet, column, is_rating) if sheet.separator != " " else None
+    sheet = sheet if table is None else table.sheet
+    cells = np.ones(sheet.codes.shape, np.bool_)
+    cells[0], cells[:, 0] = False, False
+    own = {loosely(label): at for at, label in enumerate(sheet.rows[0].cells)}
+    for index, row in enumerate(sheet.rows[1:], 1):
+        at = own.get(loosely(row[0]), 0)
+        cells[index, at] &= row[at] not in numerals.DIAGONAL_BLANKS or table is None
+    return _outline(ratings.as_numbers(sheet, cells, scale))
+
+
+def _trimmed(sheet: Sheet, column: int, is_entry: Any) -> Outline:
+    """Less banners, remarks and spacers: lines that have no entries and name no item."""
+    header, *body = sheet.rows
+    across, down = (
+        set(map(loosely, side)) - {""}
+        for side in (header.cells[column + 1 :], [row[column] for row in body])
+    )
+    across |= {loosely(header[column])} & down
+    rows = np.ones(len(sheet), np.bool_)
+    for index, row in enumerate(body, 1):
+        cells = row.cells[column + 1 :]
+        if loosely(row[column]) not in across and not any(map(is_entry, cells)):
+            rows[index] = False
+            if row[column]:
+                sheet.skip(row, "no entries")
+    body = [row for row, kept in zip(body, rows[1:], strict=True) if kept]
+    columns = np.arange(sheet.codes.shape[1]) >= column
+    for at in range(len(columns)):
+        if at != column and (at < column or loosely(header[at]) not in down):
+            cells = [row[at] for row in body if row[at] not in numerals.BLANKS]
+            entered = 2 * sum(map(is_entry, cells)) > len(cells)
+            # A header may lack its corner, and then ends one column early.
+            columns[at] &= entered or (at == header.width and not cells and bool(header[column]))
+            if not columns[at] and (cells or header[at]):
+                sheet.skip_column(at, header[at] or cells[0], UNUSED)
+    return _outline(sheet.part(rows, columns))
+
+
+def _outline(sheet: Sheet) -> Outline:
+    header, *body = [row for row in sheet.rows if row.width]
+    return Outline(sheet, header, body, framed=True)

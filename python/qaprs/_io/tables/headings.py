@@ -1,0 +1,145 @@
+"""What headings suggest. They choose among readings that the content admits, and no more."""
+
+import re
+from collections.abc import Collection, Sequence
+
+
+def _words(text: str) -> frozenset[str]:
+    """One that starts with a hyphen may end a compound."""
+    return frozenset(text.casefold().split())
+
+
+_FROM = _words("""
+    from source src origin start tail sender von quelle depuis départ origine origen desde origem
+    partenza herkomst van från fra skąd откуда отправитель источник 出発 移動元 起点 来源 从 출발
+""")
+_TO = _words("""
+    to target dst dest destination end head receiver nach ziel senke vers arrivée destino hasta
+    hacia para destinazione arrivo bestemming naar till til dokąd куда получатель 到着 移動先 終点
+    终点 目的 到 도착
+""")
+# These are words of other uses too, so they count only as whole headings, and in pairs.
+_SHORT_ENDS = [(_words("de da"), _words("a à")), (_words("z od из от"), _words("do в до"))]
+
+AMOUNT = _words("amount flow flows trips")
+# Each of these could be the flow, so that two of them make a question.
+QUANTITY = AMOUNT | _words("""
+    weight count quantity qty value volume frequency pallets loads load moves movements journeys
+    units pieces tonnes tons kilos boxes cases visits transfers traffic demand bytes messages mass
+    -menge anzahl -fahrten gewicht paletten stück stückzahl quantité trajets poids palettes flux
+    cantidad viajes peso quantità viaggi quantidade viagens aantal ilość количество вес
+    数量 回数 重量 次数 数
+""")
+DISTANCE = _words("""
+    distance dist length km metres meters miles feet entfernung distanz abstand länge -strecke
+    distancia distanza distância afstand avstånd odległość расстояние 距離 距离 거리
+""")
+ASIDE = _words("time minutes min seconds hours duration cost price rate year week month day floor")
+REFERENCE = _words("""
+    id no nr num ref reference code index row serial ticket order invoice batch job -nummer -nr
+    numéro número numero nº n° № номер код 番号 编号 번호
+""")
+RATING = _words("rating closeness relationship relation rel")
+UNIT = _words("unit units uom einheit unité unidad unità unidade eenheid jednostka ед 単位 单位")
+STOP = _words("op operation step stop station machine route routing")
+NAME = _words("name label location room site")
+ITEM = _words("item department")
+FLOOR = _words(
+    "floor level storey story etage étage stock stockwerk geschoss planta piano этаж 階 楼"
+)
+Z = _words("z")
+# Each is across, up, and whether they lie on a globe.
+AXES = [
+    (
+        _words("x xcoord xpos posx coordx \u0445"),
+        _words("y ycoord ypos posy coordy \u0443"),
+        False,
+    ),
+    (
+        _words("lon long lng longitude longitud longitudine längengrad долгота 経度 经度 경도"),
+        _words("lat latitude latitud latitudine breitengrad широта 緯度 纬度 위도"),
+        True,
+    ),
+    (
+        _words("easting east ost rechtswert est este across horizontal"),
+        _words("northing north nord hochwert norte down up vertical"),
+        False,
+    ),
+    (
+        _words("col column spalte colonne columna colonna kolom 列"),
+        _words("row zeile reihe ligne rangée fila riga rij 行"),
+        False,
+    ),
+]
+
+_TOTALS = _words("""
+    total totals subtotal sum sums grand summe gesamt gesamtergebnis gesamtsumme zwischensumme
+    ergebnis insgesamt totale totaal totaux totales subtotale suma razem итого всего
+    合計 総計 小計 合计 总计 小计 합계
+""")
+_WORD = re.compile(r"[A-Z]?[a-z]+(?![^\W\d_A-Z])|[a-zA-Z]+(?![^\W\d_])|n°|[^\W\d_]+|\d+|[№#]")
+_FIRST_IDEOGRAPH = "\u2e80"
+
+
+def heading(cell: str) -> list[str]:
+    """A column's name as words, less its case, unit and punctuation: `x` for `X (m)`."""
+    return [word.casefold() for word in _WORD.findall(re.split(r"[(\[\uff08]", cell[:200])[0])]
+
+
+def fit(cell: str, words: Collection[str]) -> int:
+    """3 if the heading is one of `words`, 2 if it begins with one, 1 if it holds one, else 0."""
+    found = [_is_among(word, words) for word in heading(cell)]
+    return 3 if found == [True] else 2 if found[:1] == [True] else int(any(found))
+
+
+def _is_among(word: str, words: Collection[str]) -> bool:
+    if word in words:
+        return True
+    if word >= _FIRST_IDEOGRAPH:  # These scripts put no spaces between words.
+        return any(known >= _FIRST_IDEOGRAPH and known in word for known in words)
+    return any(f"-{word[start:]}" in words for start in range(len(word) - 1))
+
+
+def column_named(cells: Sequence[str], words: Collection[str]) -> int | None:
+    """The one column whose heading fits best."""
+    fits = [fit(cell, words) for cell in cells]
+    best = max(fits, default=0)
+    return fits.index(best) if best and fits.count(best) == 1 else None
+
+
+def ends(cells: Sequence[str]) -> dict[tuple[int, int], int]:
+    """Each pair of columns that is headed from and to, with how well the headings fit."""
+    found: dict[tuple[int, int], int] = {}
+    for least, sides in [(1, (_FROM, _TO)), *((3, sides) for sides in _SHORT_ENDS)]:
+        tails, heads = (
+            {index: fits for index, cell in enumerate(cells) if (fits := fit(cell, side)) >= least}
+            for side in sides
+        )
+        found |= {(a, b): tails[a] + heads[b] for a in tails for b in heads if a != b}
+    return found
+
+
+def axes(cells: Sequence[str]) -> tuple[int, int, bool] | None:
+    """The columns that are headed as coordinates, and whether they lie on a globe."""
+    for across, up, on_globe in AXES:
+        x, y = column_named(cells, across), column_named(cells, up)
+        if x is not None and y is not None and x != y:
+            return x, y, on_globe
+    return None
+
+
+def announced_kind(cells: Sequence[str]) -> str | None:
+    """list or coordinates, if the headings say so."""
+    cells = cells[:100]
+    return "list" if ends(cells) else "coordinates" if axes(cells) else None
+
+
+def is_total(cell: str) -> bool:
+    """Whether it can be nothing else, unlike Grand Hall or Total Care."""
+    words = heading(cell)
+    plain = words != ["grand"] and not re.search(r"[(\[]", cell)
+    return bool(words) and plain and _TOTALS.issuperset(words)
+
+
+def mentions_total(cell: str) -> bool:
+    return fit(cell, _TOTALS - {"grand"}) > 0

@@ -1,0 +1,95 @@
+"""The names in a list: which spellings are one name, and which cells are no name at all."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from qaprs import _native
+from qaprs._errors import InputError
+from qaprs._input.axis import listing
+from qaprs._io.cells import numerals
+from qaprs._io.cells.sheet import Indices
+from qaprs._io.labels import folded, loosely
+from qaprs._io.options import option
+from qaprs._io.reading import Reading
+from qaprs._io.text import quoted
+
+# What spreadsheets show for a failed formula, in any language: #N/A, #NV, #REF!, #¿NOMBRE?
+_ERROR = re.compile(
+    r"#(?:[¡¿]?[^\W\d_][\w/. ]*[!?]|\w[/.]\w\.?|NV|YOK|HIÁNYZIK|NENÍ_K_DISPOZICI|#+)|Err:\d{3}"
+)
+# What pivot tables show for a missing name.
+_NO_NAME = re.compile(r"\((?:blank|leer|vide|en blanco|vuoto|vazio|leeg|puste|пусто|空白)\)", re.I)
+_WHOLE_NUMBERS = re.compile(r"[-+\d.,\0]*")
+_MOST_COMPARED = 20_000
+
+
+def check(words: list[str], place: Callable[[int], str]) -> None:
+    joined = "\0".join(words)
+    doubtful = "" in words or any(sign in joined for sign in ("#", "Err:", "(", "="))
+    for index, word in enumerate(words if doubtful else ()):
+        if isinstance(word, numerals.Formula):
+            raise InputError(f"{place(index)}: {numerals.uncomputed(word)}")
+        if is_missing(word):
+            raise InputError(f"{place(index)}: the name is missing")
+        if _ERROR.fullmatch(word):
+            raise InputError(
+                f"{place(index)}: {quoted(word)} is a failed formula, where a name should be; "
+                "mend it, or delete it"
+            )
+
+
+def is_missing(word: str) -> bool:
+    return not word or _NO_NAME.fullmatch(word) is not None
+
+
+def merged(words: list[str], uses: Indices, reading: Reading) -> tuple[list[str], Indices]:
+    """Spellings that differ only in case or spacing become their commonest."""
+    keys = folded(words)
+    if len(set(keys)) == len(keys):
+        return words, uses
+    groups: dict[str, list[int]] = defaultdict(list)
+    for index, key in enumerate(keys):
+        groups[key].append(index)
+    counts = np.bincount(uses).tolist()
+    becomes = np.empty(len(words), np.intp)
+    for index, group in enumerate(groups.values()):
+        becomes[group] = index
+    spellings = [[quoted(words[i]) for i in group] for group in groups.values() if len(group) > 1]
+    others = f", as were the spellings of {len(spellings) - 1:,} more" * (len(spellings) > 1)
+    reading.note(
+        f"{reading.source}: {listing(spellings[0])} were read as one name{others}; "
+        f"{option('exact_names', True)} keeps them apart"
+    )
+    return [words[max(group, key=counts.__getitem__)] for group in groups.values()], becomes[uses]
+
+
+def note_alike(words: list[str], reading: Reading) -> None:
+    """007 and 7, or Dept and Dept., may be meant as one."""
+    spellings = defaultdict(list)
+    for word in words if len(words) <= _MOST_COMPARED else ():
+        spellings[
+            word if len(word) == 1 and word.isalpha() else loosely(word).rstrip(".") or word
+        ].append(word)
+    if alike := next((group for group in spellings.values() if len(group) > 1), None):
+        alike = list(map(quoted, alike))
+        reading.note(f"{reading.source}: {listing(alike)} were read as different names")
+
+
+def in_order(words: list[str], uses: Indices) -> tuple[list[str], Indices]:
+    """By value if all are whole numbers. Other names stay in order of appearance."""
+    joined = "\0".join(words)
+    if not _WHOLE_NUMBERS.fullmatch(joined):
+        return words, uses
+    values: Any
+    if joined.isascii() and joined.replace("\0", "").isdigit() and max(map(len, words)) < 19:
+        values = _native.scan_numbers(joined.replace("\0", " ").encode())
+    elif None in (values := list(map(numerals.whole, words))):
+        return words, uses
+    order = np.argsort(values, kind="stable")
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(order))
+    return list(map(words.__getitem__, order.tolist())), rank[uses]

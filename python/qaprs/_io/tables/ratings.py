@@ -1,0 +1,80 @@
+"""The letters of a relationship chart, from A for absolutely necessary to X for undesirable."""
+
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from qaprs._errors import InputError
+from qaprs._io.cells import numerals
+from qaprs._io.cells.sheet import Sheet
+from qaprs._io.options import option
+from qaprs._io.text import quoted
+
+DEFAULT = {"A": "4", "E": "3", "I": "2", "O": "1", "U": "0", "X": "-1"}
+# The numbers of the reasons for a rating often follow it, as in A/1 or E (2, 3).
+_WITH_REASONS = re.compile(r"([^\W\d_]{1,2})(?:[\s/(:-]*\d[\d\s,;/)]*)?")
+
+
+def checked(given: str | Mapping[str, Any] | None) -> dict[str, str] | None:
+    if given is None:
+        return None
+    pairs: Any = given.items() if isinstance(given, Mapping) else None
+    if isinstance(given, str):
+        pairs = [part.rpartition("=")[::2] for part in given.split(",")]
+    with suppress(InputError, TypeError):
+        scale = {str(key).strip().upper(): str(value).strip() for key, value in pairs}
+        numerals.parse(list(scale.values()), ".", str)
+        if scale and all(scale):
+            return scale
+    raise InputError(f"ratings give each letter a number, as in {_text(DEFAULT)}, not {given!r}")
+
+
+def letter(cell: str, scale: Mapping[str, str] | None) -> str | None:
+    """The rating that a cell seems to hold, which may be missing from the scale."""
+    if scale and cell.upper() in scale:
+        return cell.upper()
+    match = _WITH_REASONS.fullmatch(cell)
+    return match[1].upper() if match else None
+
+
+def letters(cells: Iterable[str], scale: Mapping[str, str] | None) -> list[str]:
+    """The cells' ratings, if nearly all that are filled hold one."""
+    found = [letter(cell, scale) for cell in cells if cell not in numerals.DIAGONAL_BLANKS - {"X"}]
+    return list(filter(None, found)) if 5 * found.count(None) < len(found) else []
+
+
+def as_numbers(sheet: Sheet, cells: Any, scale: Mapping[str, str] | None) -> Sheet:
+    """The sheet with numbers for the ratings in `cells`, which is a mask."""
+    codes, words, values = sheet.codes.copy(), list(sheet.words), scale or DEFAULT
+    present = np.unique(codes[cells]).tolist()
+    found = {code: mark for code in present if (mark := letter(words[code], scale))}
+    # Crosses alone tick the pairs that are joined, and do not rate them.
+    known = set(values) if scale or set(found.values()) != {"X"} else set()
+    becomes = np.arange(len(words), dtype=np.int32)
+    for code, mark in found.items():
+        if mark not in known:
+            row, column = np.argwhere(cells & (codes == code))[0]
+            example = _text(
+                dict.fromkeys(sorted(set(found.values()))[:8], "1") | _used(values, found, known)
+            )
+            raise InputError(
+                f"{sheet.place(sheet.lines[row], column)}: {quoted(words[code])} is not a number. "
+                f"If it is a rating, give each its value, as in {option('ratings', example)}"
+            )
+        becomes[code] = len(words)
+        words.append(numerals.Stored(values[mark]))
+    codes[cells] = becomes[codes[cells]]
+    sheet.reading.details.append(f"rated {_text(_used(values, found, known))}")
+    return replace(sheet, codes=codes, words=words)
+
+
+def _used(values: Mapping[str, str], found: dict[int, str], known: set[str]) -> dict[str, str]:
+    return {mark: value for mark, value in values.items() if mark in known & set(found.values())}
+
+
+def _text(scale: Mapping[str, str]) -> str:
+    return ",".join(f"{mark}={value}" for mark, value in scale.items())

@@ -1,0 +1,346 @@
+"""A sheet as a header and a column of cells under each heading, however many rows there are."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qaprs._errors import InputError
+from qaprs._input.numbers import Numbers
+from qaprs._io.cells import numerals, units
+from qaprs._io.cells.sheet import Indices, Row, Sheet
+from qaprs._io.reading import UNUSED
+from qaprs._io.tables import headings
+from qaprs._io.text import quoted
+
+MOST_TITLE_ROWS = 30
+_MOST_COLUMNS = 200
+_CELLS_SAMPLED = 200
+_MOST_COMPARED = 16
+_DATE = re.compile(
+    r"(?:\w{2,9}[.,]? )?(?:\d{4}[-/.年]\d\d?[-/.月]\d\d?|\d\d?([/.])\d\d?\1\d\d(?:\d\d)?"
+    r"|\d\d?-\d\d?-\d{4}|\d\d?\.?[- ][^\W\d]{3,9}\.?[- ]\d\d(?:\d\d)?|[^\W\d]{3,9}\.? \d\d?, \d{4}"
+    r"|\d\d?(?=:\d\d))(?:[ T:日].{0,24})?"
+)
+FAILED_NUMBER = re.compile(r"nan|-?inf|n/?a|null|#.*[!?A]|(?:about |ca\. |[~<>])?\d.*", re.I)
+
+
+def kind_of(cell: str) -> str:
+    if numerals.is_number(cell):
+        return "number"
+    return "date" if _DATE.fullmatch(cell) else "text"
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    sheet: Sheet
+    index: int
+    heading: str
+
+    @property
+    def codes(self) -> NDArray[np.int32]:
+        return self.sheet.codes[:, self.index]
+
+    @property
+    def title(self) -> str | int:
+        """What `--flow-column` knows it by."""
+        return str(self.heading) or self.sheet.column_number(self.index)
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """Filled cells from all along the column."""
+        filled = self.codes[self.codes > 0]
+        words = (self.sheet.words[code] for code in filled[:: 1 + len(filled) // _CELLS_SAMPLED])
+        return [word for word in words if word not in numerals.BLANKS]
+
+    @cached_property
+    def kind(self) -> str:
+        """number, date or text, as most cells are; or empty."""
+        kinds = Counter(map(kind_of, self.sample))
+        if 2 * kinds["number"] >= kinds.total() > 0:
+            return "number"
+        return kinds.most_common(1)[0][0] if kinds else "empty"
+
+    @cached_property
+    def present(self) -> NDArray[np.bool_]:
+        """For each of the sheet's words, whether it fills a cell here."""
+        present = np.zeros(len(self.sheet.words), np.bool_)
+        present[self.codes] = True
+        present[0] = False
+        return present
+
+    @property
+    def distinct(self) -> int:
+        return int(np.count_nonzero(self.present))
+
+    @property
+    def filled(self) -> int:
+        return int(np.count_nonzero(self.codes))
+
+    def shared(self, other: "Column") -> int:
+        return int(np.count_nonzero(self.present & other.present))
+
+    def place(self, row: Any) -> str:
+        return self.sheet.place(self.sheet.lines[row], self.index)
+
+    def cells(self) -> list[str]:
+        return list(map(self.sheet.words.__getitem__, self.codes.tolist()))
+
+    def words(self) -> tuple[list[str], Indices, Indices]:
+        """The distinct cells in order of appearance, the first row of each, and each row's own."""
+        return distinct(self.sheet.words, self.codes)
+
+    def numbers(self, zeros: Iterable[str] = (), mark: str | None = None) -> Numbers:
+        """A number for each row. Each distinct cell is parsed once."""
+        words, firsts, own = self.words()
+        for zero in set(zeros).intersection(words):
+            words[words.index(zero)] = numerals.Stored("0")
+        if numerals.Measured in map(type, words):
+            places = (partial(self.place, first) for first in firsts)
+            units.check_one(zip(words, places, strict=True), self.heading)
+        mark = mark or self.sheet.decimal or _decimal_mark(self, words, firsts)
+        numbers: NDArray[Any] = numerals.parse(words, mark, lambda i: self.place(firsts[i]))
+        return numbers[own]
+
+    def labels(self) -> list[str]:
+        """The cells, each of which must name something different."""
+        cells = list(map(str, self.cells()))
+        if "" in cells:
+            raise InputError(f"{self.place(cells.index(''))}: the label is missing")
+        if len(set(cells)) < len(cells):
+            first: dict[str, int] = {}
+            row = next(row for row, cell in enumerate(cells) if first.setdefault(cell, row) != row)
+            raise InputError(f"{self.place(row)}: the label {quoted(cells[row])} is used twice")
+        return cells
+
+
+def decimal_mark(columns: list[Column]) -> str:
+    """For columns that must share one."""
+    found = [column.words() for column in columns]
+    words = [word for each, _, _ in found for word in each]
+    firsts = np.concatenate([firsts for _, firsts, _ in found])
+    return columns[0].sheet.decimal or _decimal_mark(columns[0], words, firsts)
+
+
+def _decimal_mark(column: Column, words: list[str], firsts: Indices) -> str:
+    sheet, joined = column.sheet, "".join(words)
+    if "," not in joined and "." not in joined:
+        return "."
+    places = map(sheet.place, sheet.lines[firsts].tolist())
+    cells = ((place, [word]) for place, word in zip(places, words, strict=True))
+    return numerals.decimal_mark(cells, sheet.separator)
+
+
+def distinct(words: list[str], codes: NDArray[Any]) -> tuple[list[str], Indices, Indices]:
+    first = np.full(len(words), len(codes))
+    first[codes[::-1]] = np.arange(len(codes))[::-1]
+    firsts = np.sort(first[first < len(codes)])
+    first[codes[firsts]] = np.arange(len(firsts))
+    return list(map(words.__getitem__, codes[firsts].tolist())), firsts, first[codes]
+
+
+@dataclass(frozen=True)
+class Records:
+    """`sheet` is the body alone. `pages` are its rows that follow a titled repeat of the header."""
+
+    sheet: Sheet
+    header: Row | None
+    pages: tuple[int, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.sheet)
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        """Those that have cells, or must have."""
+        header = self.header or Row(0, [])
+        needed = [index for pair in headings.ends(header.cells[:_MOST_COLUMNS]) for index in pair]
+        filled = np.union1d(np.flatnonzero(self.sheet.codes[:, :_MOST_COLUMNS].any(axis=0)), needed)
+        return [Column(self.sheet, index, header[index]) for index in map(int, filled)]
+
+    @property
+    def headings(self) -> list[str]:
+        return [column.heading for column in self.columns]
+
+    @property
+    def place(self) -> str:
+        return self.sheet.place(self.header.line if self.header else self.sheet.lines[0])
+
+    def of_kind(self, kind: str) -> list[Column]:
+        return [column for column in self.columns if column.kind == kind]
+
+    def named(self, words: frozenset[str]) -> Column | None:
+        index = headings.column_named(self.headings, words)
+        return None if index is None else self.columns[index]
+
+    def without(self, rows: NDArray[np.bool_], why: str) -> "Records":
+        for index in np.flatnonzero(rows):
+            self.sheet.skip(self.sheet.row(index), why)
+        return replace(self, sheet=self.sheet.part(~rows)) if rows.any() else self
+
+    def same(self, column: Column) -> Column:
+        """The column, now that rows have been left out."""
+        return column if column.sheet is self.sheet else replace(column, sheet=self.sheet)
+
+    def check_width(self) -> None:
+        if self.header is not None:
+            width = len(self.header.cells)
+            for index in np.flatnonzero(self.sheet.codes[:, width:].any(axis=1))[:1]:
+                raise InputError(
+                    f"{self.sheet.place(self.sheet.lines[index])}: there are "
+                    f"{self.sheet.row(index).width} cells, but the header has {width}; "
+                    "put quotes around any cell that holds the separator"
+                )
+
+    def report(self, used: dict[str, Column | list[Column] | None]) -> None:
+        """Put into the reading which rows and columns were used, and for what."""
+        self.sheet.used(self.sheet.lines[0], self.sheet.lines[-1])
+        indices = set()
+        for use, given in used.items():
+            if columns := [given] if isinstance(given, Column) else given:
+                titles = [column.title for column in columns]
+                self.sheet.reading.columns[use] = titles if len(titles) > 1 else titles[0]
+                indices |= {column.index for column in columns}
+        for column in self.columns:
+            if column.index not in indices:
+                self.sheet.skip_column(column.index, column.heading, UNUSED)
+
+
+def most_alike(columns: list[Column]) -> tuple[Column, Column] | None:
+    """The two that have the most names in common, if any have."""
+    pairs = list(combinations(columns[:_MOST_COMPARED], 2))
+    best = max(pairs, key=lambda pair: pair[0].shared(pair[1]), default=None)
+    return best if best and best[0].shared(best[1]) else None
+
+
+def records(sheet: Sheet) -> Records:
+    """Less titles, a row of units, repeats of the header and footnotes."""
+    filled = np.count_nonzero(sheet.codes, axis=1)
+    sheet, filled = (
+        (sheet, filled) if filled.all() else (sheet.part(filled > 0), filled[filled > 0])
+    )
+    top = _Top(sheet, filled)
+    at = top.header()
+    start = top.first_record() if at is None else at + 1 + top.gives_units(at + 1)
+    for index in range(start):
+        if index != at and top.is_record(index):
+            sheet.skip(top.rows[index])
+    header, body = None if at is None else top.rows[at], sheet.part(slice(start, None))
+    kept = np.ones(len(body), np.bool_)
+    pages = []
+    if at is not None:
+        kept = (body.codes != sheet.codes[at]).any(axis=1)
+        after_gap = np.diff(body.row_numbers, prepend=sheet.row_numbers[at]) > 1
+        after_gap[1:] |= filled[start:-1] == 1
+        pages = body.lines[~kept & after_gap].tolist()
+    for index in range(len(body) - 1, 0, -1):
+        if filled[start + index] >= top.fewest:
+            break
+        kept[index] = False
+        body.skip(body.row(index))
+    if not kept.any():
+        raise InputError(f"{sheet.name} has a header, but lists nothing under it")
+    return Records(body if kept.all() else body.part(kept), header, tuple(pages))
+
+
+class _Top:
+    """Judges a sheet's first rows by what the columns hold further down."""
+
+    def __init__(self, sheet: Sheet, filled: NDArray[Any]) -> None:
+        self.sheet = sheet
+        self.rows = [sheet.row(index) for index in range(min(len(sheet), MOST_TITLE_ROWS))]
+        self.fewest = 2 if 4 * np.count_nonzero(filled > 1) > len(filled) else 1
+        sample = sheet.part(np.flatnonzero(filled >= self.fewest)[-_CELLS_SAMPLED:])
+        columns = Records(sample, None).columns
+        self.dense = [column.index for column in columns if 2 * column.filled >= len(sample)]
+        self.typed = [column.index for column in columns if column.kind in ("number", "date")]
+
+    def header(self) -> int | None:
+        best, rank, seen = None, (False, 0), 0
+        for index, row in enumerate(self.rows):
+            announces = self._announces(index)
+            if announces or (seen < 2 and self._heads(index)):
+                # "Trips from, to" may be a title above the true header.
+                own = (announces and len(row.filled) >= min(len(self.dense), 3), len(row.filled))
+                if own > rank or (own == rank and not announces):
+                    best, rank = index, own
+            elif self.is_record(index):
+                seen += 1
+                if best is not None or seen > 3 or self._recurs(index):
+                    break
+        return best
+
+    def first_record(self) -> int:
+        return next(filter(self.is_record, range(len(self.rows))), 0)
+
+    def is_record(self, index: int) -> bool:
+        row = self.rows[index]
+        if len(row.filled) < self.fewest:
+            return False
+        if not self.typed or self._recurs(index):
+            return True
+        return any(row[column] and not _is_heading(row[column]) for column in self.typed)
+
+    def gives_units(self, index: int) -> bool:
+        """A second header row has no name and no number."""
+        if index >= len(self.rows) or not self.dense or self.rows[index][self.dense[0]]:
+            return False
+        return not self.is_record(index)
+
+    def _announces(self, index: int) -> bool:
+        row = self.rows[index]
+        if headings.announced_kind(row.cells) is None:
+            return False
+        # Items may be called Start and End, and a column may be headed 2024.
+        return not any(map(numerals.is_number, row.filled)) or (
+            all(re.fullmatch(r"20\d\d|.*\D.*", cell) for cell in row.filled)
+            and not self._recurs(index)
+        )
+
+    def _heads(self, index: int) -> bool:
+        """Whether it has words where numbers follow, or else names that never come again."""
+        row = self.rows[index]
+        if len(row.filled) < self.fewest or index == len(self.sheet) - 1:
+            return False
+        if self.sheet.separator == " " and row.width != len(self.dense):
+            return False
+        above = [row[column] for column in self.typed if row[column]]
+        words = [cell for cell in above if _is_heading(cell)]
+        if words and 2 * len(words) >= len(above):
+            known = any(headings.fit(word, headings.QUANTITY | headings.DISTANCE) for word in words)
+            return known or not self._recurs(index)
+        if self.typed and not (above and all(re.fullmatch(r"20\d\d", cell) for cell in above)):
+            return False
+        names = np.delete(self.sheet.codes[index + 1 :][:_CELLS_SAMPLED], self.typed, axis=1)
+        counts = self._counts[names[names > 0]]
+        return (
+            len(counts) > 7 and float(np.mean(counts > 1)) > 0.9 and not self._recurs(index, True)
+        )
+
+    @cached_property
+    def _counts(self) -> Indices:
+        return np.bincount(self.sheet.codes.ravel())
+
+    def _recurs(self, index: int, even_whole: bool = False) -> bool:
+        """Whether one of its names comes again, other than in a repeat of the whole row."""
+        codes, words = self.sheet.codes, self.sheet.words
+        own = Counter(code for code in np.delete(codes[index], self.typed).tolist() if code)
+        again = {c: n for c, n in own.items() if self._counts[c] > n and numerals.is_text(words[c])}
+        if not again or even_whole:
+            return bool(again)
+        copies = np.count_nonzero((codes == codes[index]).all(axis=1))
+        return any(self._counts[code] > copies * count for code, count in again.items())
+
+
+def _is_heading(cell: str) -> bool:
+    return (
+        kind_of(cell) == "text"
+        and cell not in numerals.DASHES
+        and not FAILED_NUMBER.fullmatch(cell)
+    )
