@@ -51,7 +51,7 @@ def test_a_dear_move_is_not_made(cli):
 
 
 def test_a_start_that_breaks_a_rule_is_repaired_and_the_saving_may_be_negative(cli):
-    cli("solve", *WORKSHOP, "--output", "best.csv")
+    cli("solve", *WORKSHOP, "--runs", "20", "--output", "best.csv")
     arguments = [
         "solve",
         *WORKSHOP,
@@ -122,3 +122,38 @@ def test_a_search_that_is_cut_off_says_so(cli):
     out, err = cli("solve", "tai100a", "--algo", "tabu", "--time-limit", "1e-9", "--quiet")
     assert "before its first run ended" in err
     assert "Permutation" in out
+
+
+def test_move_costs_may_come_from_a_file_and_all_that_was_read_is_told(cli):
+    items = qaprs.read_problem("trips.csv", "rooms.csv").items
+    rows = [f"{item},{0 if item == 'Packing' else 99999}" for item in items]
+    Path("costs.csv").write_text("\n".join(["item,cost", *rows]))
+    solved = cli(*REPLAN, "--move-cost", "costs.csv", "--json")
+    assert [item for item, _, _ in solved["moves"]] == ["Packing"]
+    assert len(solved["read"]) == 3
+    out = cli(*REPLAN, "--move-cost", "costs.csv", "--output", "plan.html").out
+    for text in (out, Path("plan.html").read_text("utf-8")):
+        assert all(f"{name}.csv: " in text for name in ("trips", "rooms", "costs"))
+
+
+def test_rules_that_cannot_be_kept_are_named_in_the_error_and_in_json(cli):
+    arguments = ["solve", *WORKSHOP, "--near", "Dock", "Office", "5", "--runs", "5"]
+    assert "Dock near Office 5" in cli(*arguments, "--output", "plan.html", status=2).err
+    assert not Path("plan.html").exists()
+    printed = cli(*arguments, "--json", status=2)
+    assert (printed["feasible"], printed["rules"]) == (False, ["Dock near Office 5"])
+    printed = cli("solve", *WORKSHOP[:2], "--grid", "2x2", "--capacity", "2", "--json", status=2)
+    assert (printed["feasible"], printed["proved"]) == (False, True)
+
+
+def test_shared_locations_are_listed_saved_and_checked_by_eval(cli):
+    problem = [*WORKSHOP[:2], "--grid", "1x3"]
+    out = cli("solve", *problem, "--capacity", "3", "--runs", "5", "--output", "zones.part").out
+    loads = [line.split()[:3] for line in out.splitlines()]
+    assert all([str(location), "3", "3"] in loads for location in range(3))
+    assert cli("eval", *problem, "--capacity", "3", "zones.part", "--json")["feasible"]
+    Path("rooms.part").write_text("0\n" * 5 + "1\n" * 4)
+    rule = ["--apart", "Dock", "Stores", "1"]
+    out = cli("eval", *problem, "--capacity", "4", *rule, "rooms.part").out
+    assert out.count("Breaks a constraint") == 2
+    assert all(words in out for words in ("capacity of 4", "Dock apart Stores 1"))

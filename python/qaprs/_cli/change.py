@@ -41,14 +41,15 @@ class Change:
 
     def load(self, source: Source, problem: Problem) -> dict[str, Any]:
         """The keywords for `solve`."""
-        start, move_cost = None, self.move_cost
+        start = None
+        move_cost: object = self.move_cost
         if self.initial is not None:
             solution = source.read_solution(self.initial, problem)
             start = solution.permutation
             for remark in solution.notes:
                 note(f"{self.initial}: {remark}")
         if isinstance(move_cost, Path):
-            raise InputError(f"--move-cost must be a number, not {move_cost}")
+            move_cost = source.read_move_costs(str(move_cost), problem)
         return {"initial": start, "max_moves": self.max_moves, "move_cost": move_cost}
 
 

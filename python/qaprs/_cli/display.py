@@ -83,7 +83,7 @@ def print_table(table: tables.Table, *, titled: bool = True) -> None:
     shown = _plain_table(
         *(
             Column(
-                heading.replace(" ", "\n"),
+                heading.replace(" ", "\n") if numeric else heading,
                 justify="right" if numeric else "left",
                 no_wrap=numeric,
                 overflow="fold",

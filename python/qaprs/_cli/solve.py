@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from qaprs import _instances, _native, _settings, _solve
+from qaprs import _instances, _io, _native, _settings, _solve
 from qaprs._cli import outcome
 from qaprs._cli.change import Change, with_change
 from qaprs._cli.console import print_json, printable, stdout
@@ -64,14 +64,14 @@ def solve(
     outputs.check(source.files(instance) + _files(change.move_cost), _files(change.initial))
     with outcome.reporting_infeasible(as_json):
         problem = source.load(instance)
-    readings: list[Any] = []
-    sentences = [reading.sentence() for reading in readings]
-    if sentences and not as_json:
-        stdout().print(*map(printable, sentences), "", sep="\n", soft_wrap=True)
     best_known = _instances.best_known(problem)
     if search["target"] is not None:
         search["target"] = _settings.check_target(parse_target(search["target"]), best_known)
     search |= change.load(source, problem)
+    readings = _io.readings(problem)
+    sentences = [reading.sentence() for reading in readings]
+    if sentences and not as_json:
+        stdout().print(*map(printable, sentences), "", sep="\n", soft_wrap=True)
     setting = outcome.describe_setting(problem, search["threads"], readings)
 
     with stop_requests() as stop:
@@ -117,8 +117,7 @@ def _check_search(search: dict[str, Any]) -> None:
 
 
 def _files(given: object) -> list[Path]:
-    """A path as it is, and as it would be without a sheet or range after a #."""
-    return [given, Path(str(given).rsplit("#", 1)[0])] if isinstance(given, Path) else []
+    return [Path(_io.address(str(given)).file)] if isinstance(given, Path) else []
 
 
 def _watched(problem: Problem, best_known: int | None, search: dict[str, Any]) -> Watched:

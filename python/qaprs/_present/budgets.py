@@ -10,7 +10,7 @@ from qaprs._solve import solve
 
 _EVERY_COUNT_UP_TO = 10
 _MOST_SECONDS = 4.0
-_RUNS = 200
+_RUNS = 30
 
 
 def search_budgets(

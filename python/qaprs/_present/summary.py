@@ -19,7 +19,7 @@ _STOPPED = {
     "target": "at the target",
     "converged": "on converging",
     "optimal": "at the proved optimum",
-    "interrupted": "on being interrupted; this is the best so far",
+    "interrupted": "on being interrupted, with the best so far",
 }
 
 
@@ -108,7 +108,7 @@ class Summary(Occupancy):
     @property
     def stopped(self) -> str:
         reason = self.result.stop_reason
-        within = " for the moves allowed" * (self.restricted and reason == "optimal")
+        within = " within its moves" * (self.restricted and reason == "optimal")
         return _STOPPED.get(reason, reason) + within
 
     def steps(self) -> Iterator[Step]:
