@@ -1,6 +1,10 @@
 import re
 import runpy
+import sys
+from collections import Counter
 from pathlib import Path
+
+import pytest
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 
@@ -29,3 +33,33 @@ def test_the_keyboard_keeps_its_shortcuts_and_beats_qwerty(capsys):
 def test_the_shuffled_network_is_matched_edge_for_edge():
     example = run("graph_matching.py")
     assert example["match"].fun == example["perfect"]
+
+
+@pytest.mark.filterwarnings("ignore::qaprs.InputNotice")
+def test_more_moves_save_more_and_every_plan_keeps_the_new_rules():
+    example = run("replanning.py")
+    costs = [plan.cost for plan in example["plans"].values()]
+    assert example["today"].cost > costs[0] > costs[1] > costs[2]
+    for most, plan in example["plans"].items():
+        assert len(plan.moves) <= most
+        assert not example["problem"]._violations(plan.permutation)
+    assert 0 < len(example["worthwhile"].moves) < 8
+
+
+def test_the_guests_fit_their_tables_and_sit_as_they_must():
+    example = run("seating.py")
+    table = example["result"].assignment
+    assert table["Choir 1"] == table["Office 1"]
+    assert table["School 1"] != table["School 2"]
+    taken = Counter([*table.values(), table["Family 1"]])
+    assert all(taken[name] <= seats for name, seats in example["SEATS"].items())
+
+
+def test_the_rankfile_gives_each_rank_its_own_core(capsys, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["rank_mapping.py"])
+    example = run("rank_mapping.py")
+    lines = capsys.readouterr().out.splitlines()
+    found = [re.fullmatch(r"rank (\d+)=(node[1-4] slot=[01]:[0-7])", line) for line in lines]
+    assert [int(line[1]) for line in found] == list(range(64))
+    assert len({line[2] for line in found}) == 64
+    assert example["result"].cost < example["by_core"]
