@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from importlib.resources import files
+from pathlib import Path
 
 
 def run(arguments: str) -> subprocess.CompletedProcess[str]:
@@ -22,6 +23,9 @@ assert all((files("qaprs") / name).is_file() for name in ("py.typed", "_native.p
 result = json.loads(output("solve tai50a.dat --algo DOFI2LS+vKLS --json"))
 assert sorted(result["permutation"]) == list(range(50))
 assert 0 <= result["gap_percent"] < 3
+
+output("solve tai10a --runs 5 --output plan.html")
+assert "<svg" in Path("plan.html").read_text("utf-8")
 
 output("bench tai20a --algo vKLS --runs 5 --out results")
 assert "vKLS" in output("report results --paper --format markdown")

@@ -72,8 +72,9 @@ def _scale(points: Floats, panels: Indices, pitch: Floats) -> Floats:
         return float(np.prod(extent * scale + pitch))
 
     def parting(stretch: float) -> Floats:
-        shape = np.array([stretch, 1.0])
-        return shape / float((gaps * shape / pitch).max(axis=1).min(initial=1 / pitch.min()))
+        shape: Floats = np.array([stretch, 1.0])
+        tightest = (gaps * shape / pitch).max(axis=1).min(initial=1 / pitch.min())
+        return np.asarray(shape / tightest)
 
     stretches = [2 ** (step / 4) for step in range(-6, 7)]
     steps = np.where(gaps > 1e-9, gaps, 1).min(axis=0, initial=1)
