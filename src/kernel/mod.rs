@@ -58,6 +58,7 @@ mod stop;
 mod swap;
 mod triangle;
 mod vector;
+mod widest;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
@@ -71,3 +72,4 @@ pub use placements::Placements;
 pub use round::Remainder;
 pub use stop::{Stop, Stopped};
 pub use triangle::{BATCH, Deltas, Limits, Swap};
+pub use widest::Routine;

@@ -111,7 +111,7 @@ impl Options {
         Ok(Settings {
             time_limit: if bounded || endless { self.time_limit } else { Some(DEFAULT_TIME_LIMIT) },
             runs: self.runs.unwrap_or(if descents { DEFAULT_DESCENTS } else { u64::MAX }),
-            until_converged: unlimited,
+            until_converged: unlimited || endless,
             threads,
             keep: self.keep.unwrap_or(1),
             kernel: self.kernel.map_or_else(Kernel::chosen, Ok)?,
