@@ -64,7 +64,8 @@ fn order(
     let mut shuffled: Vec<usize> = (0..model.items).collect();
     random.shuffle(&mut shuffled);
     let mut waiting: Vec<bool> = places.iter().map(|&place| place == UNPLACED).collect();
-    let bulk = |item: usize| model.sizes[item].checked_ilog2();
+    let small = model.capacities.iter().max().map_or(0, |most| most / 4);
+    let bulk = |item: usize| model.sizes[item].max(small).checked_ilog2();
     // Floats that are not negative are ordered as their bits are.
     let key = |item, tie: f64, age: usize| (bulk(item), tie.to_bits(), Reverse(age), item);
     let mut queue: BinaryHeap<_> =

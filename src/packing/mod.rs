@@ -9,13 +9,17 @@ mod enumerate;
 mod model;
 mod penalties;
 mod population;
+mod searcher;
 mod state;
+mod tabu;
+mod walk;
 
-pub use anneal::{Annealer, Found, Job};
 pub use changes::Changes;
 pub use enumerate::{Collector, enumerate, may_be_enumerated};
 pub use model::Model;
 pub use population::Population;
+pub use searcher::{Job, Searcher};
+pub use walk::Found;
 
 pub fn knob(name: &str, default: f64) -> f64 {
     std::env::var(name).map_or(default, |value| value.parse().unwrap())

@@ -168,6 +168,13 @@ impl<'a> Model<'a> {
         self.terms[0].distances[from * self.locations + to]
     }
 
+    /// What a unit of flow between two items that swap adds to the sum of their separate moves.
+    #[inline]
+    pub fn span(&self, from: usize, to: usize) -> f64 {
+        let across = self.distance(from, to) + self.distance(to, from);
+        across - (self.distance(from, from) + self.distance(to, to))
+    }
+
     /// The items that one exchanges flow with.
     #[inline]
     pub fn partners(&self, item: usize) -> &[Index] {
@@ -181,6 +188,15 @@ impl<'a> Model<'a> {
 
     pub fn mean_degree(&self) -> f64 {
         self.others.len() as f64 / self.items.max(1) as f64
+    }
+
+    /// Whether running sums can be trusted: a huge term would leave its rounding in them for good.
+    pub fn is_well_scaled(&self) -> bool {
+        let spread = |numbers: &[f64]| {
+            let sizes = numbers.iter().map(|number| number.abs()).filter(|&size| size > 0.0);
+            sizes.clone().fold(0.0, f64::max) / sizes.fold(f64::INFINITY, f64::min)
+        };
+        self.terms.iter().all(|term| spread(&term.distances) * spread(&term.weights) < 1e12)
     }
 
     #[inline]

@@ -9,14 +9,14 @@ const HIGHEST: f64 = 1e290;
 pub struct Penalties {
     locations: Vec<f64>,
     rules: Vec<f64>,
-    moves: f64,
+    pub moves: f64,
     /// The reciprocals of a typical size and of a typical distance.
     per_size: f64,
     per_distance: f64,
     /// Where all items are of one size, swaps get everywhere, and nothing need be overfilled.
     pub strict: bool,
-    base: f64,
-    up: f64,
+    /// The least that an overload counts for, however small it is.
+    pub base: f64,
 }
 
 impl Penalties {
@@ -35,8 +35,7 @@ impl Penalties {
             per_distance: span.recip(),
             strict: model.sizes.iter().all(|&size| size == model.sizes[0])
                 && model.free.iter().all(roams),
-            base: knob("BASE", 0.2),
-            up: knob("UP", 1.2),
+            base: knob("BASE", 0.2) * total as f64 / model.items as f64,
         }
     }
 
@@ -46,28 +45,37 @@ impl Penalties {
         self.moves = price;
     }
 
+    /// The price of a unit of overload.
     #[inline]
-    fn overload(&self, room: i64) -> f64 {
-        if room < 0 { self.base - room as f64 * self.per_size } else { 0.0 }
+    pub fn per_unit(&self, location: usize) -> f64 {
+        self.locations[location] * self.per_size
+    }
+
+    #[inline]
+    pub fn overload(&self, room: i64) -> f64 {
+        if room < 0 { self.base - room as f64 } else { 0.0 }
+    }
+
+    /// The penalty for a rule that is `excess` from being kept.
+    #[inline]
+    pub fn fine(&self, rule: usize, excess: f64) -> f64 {
+        let gravity = 0.5 + (excess * self.per_distance).min(10.0);
+        if excess > 0.0 { self.rules[rule] * gravity } else { 0.0 }
     }
 
     /// What a step adds to the penalties.
-    #[inline]
+    #[inline(always)]
     pub fn rise(&self, state: &State, step: Step) -> f64 {
         let (model, mut rise) = (state.model, 0.0);
         let size = step.size(model);
         if size != 0 {
             let (from, to) = (state.room[step.from], state.room[step.to]);
-            rise += self.locations[step.from] * (self.overload(from + size) - self.overload(from));
-            rise += self.locations[step.to] * (self.overload(to - size) - self.overload(to));
+            rise += self.per_unit(step.from) * (self.overload(from + size) - self.overload(from));
+            rise += self.per_unit(step.to) * (self.overload(to - size) - self.overload(to));
         }
         if !self.rules.is_empty() {
-            let breach = |excess: f64| match excess > 0.0 {
-                true => 0.5 + (excess * self.per_distance).min(10.0),
-                false => 0.0,
-            };
             state.for_each_rule(step, |number, before, after| {
-                rise += self.rules[number] * (breach(after) - breach(before));
+                rise += self.fine(number, after) - self.fine(number, before);
             });
         }
         if model.limit() < model.items {
@@ -78,10 +86,16 @@ impl Penalties {
         rise
     }
 
-    /// Raises the prices of what is broken, and multiplies the others by `relief`, down to `least`.
-    /// Adds to `culprits` the items that could mend something.
-    pub fn adapt(&mut self, state: &State, relief: f64, least: f64, culprits: &mut Vec<usize>) {
-        let (model, places, up) = (state.model, &state.places, self.up);
+    /// Brings the locations' prices a `share` of the way to their mean.
+    pub fn pool(&mut self, share: f64) {
+        let mean = self.locations.iter().sum::<f64>() / self.locations.len() as f64;
+        self.locations.iter_mut().for_each(|price| *price += share * (mean - *price));
+    }
+
+    /// Raises the prices of what is broken, and lowers the others. Adds to `culprits` the items that
+    /// could mend something.
+    pub fn adapt(&mut self, state: &State, [up, relief, least]: [f64; 3], culprits: &mut Vec<usize>) {
+        let (model, places) = (state.model, &state.places);
         let adapt = |price: &mut f64, broken: bool, relief: f64| {
             *price = (*price * if broken { up } else { relief }).max(least).min(HIGHEST);
         };

@@ -6,6 +6,8 @@
 use super::construct::UNPLACED;
 use super::{Found, Job, Model, knob};
 use crate::random::Random;
+use std::collections::VecDeque;
+use super::tabu::step_cost;
 
 pub struct Population<'a> {
     model: &'a Model<'a>,
@@ -21,6 +23,11 @@ pub struct Population<'a> {
     trials: f64,
     ripe: f64,
     growth: f64,
+    suits_tabu: bool,
+    /// How often annealing, and tabu search, have lately matched the better half of the members.
+    credit: [f64; 2],
+    /// Whether each job that is still out is a tabu search.
+    in_flight: VecDeque<bool>,
     /// Reports since the population's best improved.
     stalled: usize,
     work: f64,
@@ -44,9 +51,12 @@ impl<'a> Population<'a> {
             members: Vec::new(),
             size: knob("SIZE", 16.0) as usize,
             best: None,
-            trials: 2000.0 + 20.0 * items,
-            ripe: 2000.0 + knob("RIPE", 20.0) * items * items,
+            trials: knob("FIRST", 2000.0) + 20.0 * items,
+            ripe: 2000.0 + knob("RIPE", 0.1) * items * items * items,
             growth: libm::pow(1.5, 1.0 / threads as f64),
+            suits_tabu: step_cost(model) <= 300 && model.is_well_scaled() && knob("TABU", 1.0) > 0.0,
+            credit: [0.5; 2],
+            in_flight: VecDeque::new(),
             stalled: 0,
             work: 0.0,
             work_to_best: 0.0,
@@ -68,7 +78,11 @@ impl<'a> Population<'a> {
         if growing {
             self.trials *= self.growth;
         }
-        Job { start, trials, heat: heat * libm::exp2(2.0 * self.random.fraction() - 1.0) }
+        let heat = heat * libm::exp2(2.0 * self.random.fraction() - 1.0);
+        let [annealing, tabu] = self.credit.map(|credit| credit * credit + 0.01);
+        let is_tabu = self.suits_tabu && self.random.fraction() * (annealing + tabu) < tabu;
+        self.in_flight.push_back(is_tabu);
+        Job { start, trials, heat: (!is_tabu).then_some(heat) }
     }
 
     fn fresh(&mut self) -> Vec<usize> {
@@ -114,6 +128,10 @@ impl<'a> Population<'a> {
         if self.best.as_ref().is_none_or(|best| found.rank() < best.rank()) {
             (self.best, self.work_to_best) = (Some(found.clone()), self.work);
         }
+        let is_good = self.members.get(self.members.len() / 2).is_none_or(|m| found.rank() <= m.rank());
+        let is_tabu = self.in_flight.pop_front().expect("each report answers a job");
+        let credit = &mut self.credit[usize::from(is_tabu)];
+        *credit += 0.1 * (f64::from(u8::from(is_good)) - *credit);
         self.admit(found);
         if self.stalled > knob("STALL", 8.0) as usize * self.size {
             self.members.clear();

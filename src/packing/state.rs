@@ -2,9 +2,10 @@
 
 use super::Model;
 use crate::kernel::{Stop, Stopped};
+use wide::f64x4;
 
-/// With more locations, keeping a table up to date costs more than it saves.
-const TABLED_LOCATIONS: usize = 320;
+/// The most entries of a table; a larger one would be read from memory at every trial.
+const LARGEST_TABLE: usize = 1 << 22;
 
 /// `item` goes to `to`, and any `partner`, which is there, takes its place.
 #[derive(Clone, Copy)]
@@ -51,9 +52,8 @@ pub struct State<'a> {
     pub faults: Faults,
     /// Where each item stands among its location's members.
     slots: Vec<usize>,
-    /// What each item's flows would cost at each location; empty where summing them is quicker.
-    table: Vec<f64>,
-    shift: Vec<f64>,
+    /// For each term, each item's flow to each location. Empty where following links is quicker.
+    tables: Vec<Vec<f64>>,
     /// The largest size that the running objective has had, which sets its rounding error.
     peak: f64,
 }
@@ -69,8 +69,10 @@ impl<'a> State<'a> {
             moved: 0,
             faults: Faults::default(),
             slots: vec![0; model.items],
-            table: vec![0.0; if suits_table(model) { model.items * model.locations } else { 0 }],
-            shift: vec![0.0; model.locations],
+            tables: match suits_table(model) {
+                true => vec![vec![0.0; (model.items + 1) * model.locations]; model.terms.len()],
+                false => Vec::new(),
+            },
             peak: 0.0,
         }
     }
@@ -80,11 +82,11 @@ impl<'a> State<'a> {
         places.clone_into(&mut self.places);
         model.capacities.clone_into(&mut self.room);
         self.members.iter_mut().for_each(Vec::clear);
-        self.table.fill(0.0);
+        self.tables.iter_mut().for_each(|table| table.fill(0.0));
         for (item, &place) in places.iter().enumerate() {
             stop.check()?;
             self.enter(item, place);
-            self.spread(item, None, place, None);
+            self.spread(item, None, place);
         }
         let rules = model.problem.rules.iter();
         self.moved = model.changes.map_or(0, |changes| changes.count(places));
@@ -106,27 +108,27 @@ impl<'a> State<'a> {
         self.peak * 1e-13
     }
 
-    #[inline]
-    fn rise_of(&self, item: usize, from: usize, to: usize) -> f64 {
-        let model = self.model;
-        let flows = match self.table.is_empty() {
-            true => model.pull(item, to, &self.places) - model.pull(item, from, &self.places),
-            false => {
-                self.table[item * model.locations + to] - self.table[item * model.locations + from]
-            }
-        };
-        flows + (model.own(item, to) - model.own(item, from))
-    }
-
     /// What a step adds to the objective.
-    #[inline]
-    pub fn rise(&self, Step { item, from, to, partner }: Step) -> f64 {
-        let (model, rise) = (self.model, self.rise_of(item, from, to));
-        partner.map_or(rise, |partner| {
-            let across = model.distance(from, to) + model.distance(to, from);
-            let within = model.distance(from, from) + model.distance(to, to);
-            rise + self.rise_of(partner, to, from) + model.pair(item, partner) * (across - within)
-        })
+    #[inline(always)]
+    pub fn rise<'s>(&'s self, Step { item, from, to, partner }: Step) -> f64 {
+        let (model, width) = (self.model, self.model.locations);
+        let mut rise = model.own(item, to) - model.own(item, from);
+        if let Some(partner) = partner {
+            rise += model.own(partner, from) - model.own(partner, to);
+            rise += model.pair(item, partner) * model.span(from, to);
+        }
+        if self.tables.is_empty() {
+            let pull = |item| model.pull(item, to, &self.places) - model.pull(item, from, &self.places);
+            return rise + pull(item) - partner.map_or(0.0, pull);
+        }
+        let row = |matrix: &'s [f64], row: usize| &matrix[row * width..][..width];
+        for (table, term) in self.tables.iter().zip(&model.terms) {
+            let (near, far) = (row(&term.distances, from), row(&term.distances, to));
+            // The row after the last is all zeros.
+            let (own, other) = (row(table, item), row(table, partner.unwrap_or(model.items)));
+            rise += dot_of_differences(own, other, far, near);
+        }
+        rise
     }
 
     /// Visits the rules that a step bears on, with their excess before it and after.
@@ -155,7 +157,6 @@ impl<'a> State<'a> {
         let elsewhere = self.faults.overfull - overfull(&self.room);
         self.relocate(item, to);
         partner.into_iter().for_each(|partner| self.relocate(partner, from));
-        self.spread(item, Some(from), to, partner);
         self.moved = self.moved.wrapping_add_signed(step.moves(self.model));
         let extra_moves = self.moved.saturating_sub(self.model.limit());
         self.faults = Faults { extra_moves, overfull: elsewhere + overfull(&self.room), broken };
@@ -182,37 +183,40 @@ impl<'a> State<'a> {
         }
         self.room[from] += self.model.sizes[item];
         self.enter(item, to);
+        self.spread(item, Some(from), to);
     }
 
-    /// Tells the table that `item` has come to `to`, and that `partner` has gone the other way.
-    fn spread(&mut self, item: usize, from: Option<usize>, to: usize, partner: Option<usize>) {
+    /// Tells the tables that `item` has come to `to`.
+    fn spread(&mut self, item: usize, from: Option<usize>, to: usize) {
         let (model, width) = (self.model, self.model.locations);
-        if self.table.is_empty() {
-            return;
-        }
-        for term in &model.terms {
-            self.shift.copy_from_slice(&term.distances[to * width..][..width]);
-            let former = from.map_or(&[][..], |from| &term.distances[from * width..]);
-            self.shift.iter_mut().zip(former).for_each(|(shift, former)| *shift -= former);
-            for (mover, sign) in [(item, 1.0)].into_iter().chain(partner.map(|own| (own, -1.0))) {
-                for (&other, weight) in model.partners(mover).iter().zip(model.weights(term, mover))
-                {
-                    let row = &mut self.table[usize::from(other) * width..][..width];
-                    let weight = sign * weight;
-                    row.iter_mut().zip(&self.shift).for_each(|(cost, by)| *cost += weight * by);
+        // What flows out of this item flows into the others.
+        for (table, term) in self.tables.iter_mut().zip(model.terms.iter().rev()) {
+            for (&other, weight) in model.partners(item).iter().zip(model.weights(term, item)) {
+                let row = usize::from(other) * width;
+                table[row + to] += weight;
+                if let Some(from) = from {
+                    table[row + from] -= weight;
                 }
             }
         }
     }
 }
 
+/// (a − b) · (c − d), summed in the same order on every CPU.
+#[inline(always)]
+fn dot_of_differences(a: &[f64], b: &[f64], c: &[f64], d: &[f64]) -> f64 {
+    let (a, b, c, d) = (a.as_chunks(), b.as_chunks(), c.as_chunks(), d.as_chunks());
+    let mut sums = f64x4::ZERO;
+    for (((&a, &b), &c), &d) in a.0.iter().zip(b.0).zip(c.0).zip(d.0) {
+        sums += (f64x4::new(a) - f64x4::new(b)) * (f64x4::new(c) - f64x4::new(d));
+    }
+    let (sums, rest) = (sums.to_array(), a.1.iter().zip(b.1).zip(c.1).zip(d.1));
+    let sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    rest.fold(sum, |sum, (((a, b), c), d)| sum + (a - b) * (c - d))
+}
+
 fn suits_table(model: &Model) -> bool {
-    let spread = |numbers: &[f64]| {
-        let sizes = numbers.iter().map(|number| number.abs()).filter(|&size| size > 0.0);
-        sizes.clone().fold(0.0, f64::max) / sizes.fold(f64::INFINITY, f64::min)
-    };
-    // A huge term would leave its rounding in the table for good.
-    model.locations <= super::knob("TABLED", TABLED_LOCATIONS as f64) as usize
-        && model.mean_degree() * 10.0 > model.locations as f64
-        && model.terms.iter().all(|term| spread(&term.distances) * spread(&term.weights) < 1e12)
+    model.items * model.locations <= LARGEST_TABLE
+        && model.mean_degree() * 6.0 > model.locations as f64
+        && model.is_well_scaled()
 }

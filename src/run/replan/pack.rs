@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::kernel::Stop;
-use crate::packing::{self, Annealer, Collector, Found, Job, Model, Population};
+use crate::packing::{self, Collector, Found, Job, Model, Population, Searcher};
 use crate::random::Random;
 use crate::run::StopReason;
 use crate::run::board::Board;
@@ -54,13 +54,11 @@ pub fn pack(board: &Board) -> Result<(), Error> {
     let pipeline = Pipeline::with(population(board, &model, threads), 3 * threads - 2);
     let threads = threads.min(board.settings.runs.try_into().unwrap_or(usize::MAX));
     in_parallel(board, threads, &|thread| {
-        let mut annealer = Annealer::new(&model);
-        while let Some((number, job)) = pipeline.take(board) {
-            let ended = annealer.run(job, &mut generator(board, number), &board.stop).is_ok();
-            let found = std::mem::take(&mut annealer.found);
-            if found.places.len() == model.items {
-                board.post(thread, number, &found.places, ended.then_some(found.steps));
-            }
+        let mut searcher = Searcher::new(&model);
+        while let Some((number, job)) = pipeline.take(board)
+            && let Some((found, ended)) = searcher.run(job, &mut generator(board, number), &board.stop)
+        {
+            board.post(thread, number, &found.places, ended.then_some(found.steps));
             if ended {
                 pipeline.finish(board, number, found);
             }
@@ -84,14 +82,13 @@ pub fn enumerate(mut board: &Board, model: &Model, stop: &Stop) -> bool {
 
 /// Makes short runs on this thread, which do not count as the search's, while they are `wanted`.
 pub fn attempt(board: &Board, model: &Model, stop: &Stop, wanted: &dyn Fn(u64) -> bool) {
-    let (mut population, mut annealer) = (population(board, model, 4), Annealer::new(model));
+    let (mut population, mut searcher) = (population(board, model, 4), Searcher::new(model));
     for run in (0..).take_while(|&run| wanted(run)) {
         let mut random = generator(board, u64::MAX - 1 - run);
-        let ended = annealer.run(population.next_job(), &mut random, stop).is_ok();
-        let found = std::mem::take(&mut annealer.found);
-        if found.places.len() == model.items {
-            board.suggest(&found.places);
-        }
+        let Some((found, ended)) = searcher.run(population.next_job(), &mut random, stop) else {
+            return;
+        };
+        board.suggest(&found.places);
         if !ended {
             return;
         }
