@@ -41,13 +41,17 @@ def main() -> None:
     args = parser.parse_args()
     with (args.data / "best.csv").open() as table:
         known = {row["name"]: int(row["best_known"]) for row in csv.DictReader(table)}
-    print(f"{'Instance':<10}{'Best known':>12}{'Reached':>9}{'Mean':>9}{'Longest':>9}{'Worst gap':>11}")
+    print(
+        f"{'Instance':<10}{'Best known':>12}{'Reached':>9}{'Mean':>9}{'Longest':>9}{'Worst gap':>11}"
+    )
     for name in args.names or known:
         costs, seconds, best = [], [], known[name]
         for seed in range(args.seeds):
             problem = relabelled(args.data / f"{name}.txt", seed)
             began = time.process_time()
-            result = qaprs.solve(problem, time_limit=args.seconds, target=best, threads=1, seed=seed)
+            result = qaprs.solve(
+                problem, time_limit=args.seconds, target=best, threads=1, seed=seed
+            )
             seconds.append(time.process_time() - began)
             costs.append(result.cost)
         reached = f"{sum(cost <= best for cost in costs)}/{args.seeds}"

@@ -3,7 +3,6 @@
 //! The temperature has no schedule of its own. It is steered so that the share of trials that go
 //! uphill falls geometrically, which suits costs of any scale.
 
-use super::knob;
 use super::state::Faults;
 use super::walk::Walk;
 use crate::kernel::{Stop, Stopped};
@@ -24,21 +23,19 @@ pub fn anneal(
 ) -> Result<(), Stopped> {
     let model = walk.state.model;
     let mut temperature = 0.7 * walk.rise_at(heat, random, stop)?;
-    walk.penalties.reset(knob("RESET", 10.0) * temperature);
-    let length = (trials / 200).clamp(16, knob("LEN", 8.0) as u64 * model.items as u64 + 64);
+    walk.penalties.reset(5.0 * temperature);
+    let length = (trials / 200).clamp(16, 8 * model.items as u64 + 64);
     let rounds = trials.div_ceil(length);
-    let cold = (knob("COLD", 0.1) / model.items as f64).min(heat / 4.0);
-    let (gain, rel, up) = (knob("GAIN", 0.3), knob("RELIEF", 0.02), knob("UP", 1.2));
-    let pool = knob("POOL", 0.02);
+    let cold = (0.1 / model.items as f64).min(heat / 4.0);
     let ceiling = model.problem.magnitude.max(temperature);
     for round in 0..rounds {
         let progress = round as f64 / rounds as f64;
         let [open, seen] = wander(walk, length, temperature, random, stop)?.map(f64::from);
         let wanted = open * heat * libm::pow(cold / heat, progress);
-        temperature *= libm::exp(gain * (wanted - seen) / (wanted + seen + 2.0));
+        temperature *= libm::exp(0.3 * (wanted - seen) / (wanted + seen + 2.0));
         temperature = temperature.clamp(f64::MIN_POSITIVE, ceiling);
-        walk.adapt(up, 1.0 - rel * (1.0 - progress), 0.1 * temperature);
-        walk.penalties.pool(pool);
+        walk.adapt(1.2, 1.0 - 0.04 * (1.0 - progress), 0.1 * temperature);
+        walk.penalties.pool(0.02);
     }
     // Descends, with prices that only rise, until nothing is broken and nothing gained.
     for _ in 0..(rounds / 8).max(20) {

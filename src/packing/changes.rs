@@ -1,4 +1,21 @@
-//! What it takes to get from the initial layout to another.
+//! Changes to a layout: a single step, and all that parts it from the initial one.
+
+/// `item` goes to `to`, and any `partner`, which is there, takes its place.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub item: usize,
+    pub from: usize,
+    pub to: usize,
+    pub partner: Option<usize>,
+}
+
+impl Step {
+    /// Each item that moves, with where from and where to.
+    pub fn movers(self) -> impl Iterator<Item = (usize, usize, usize)> {
+        let back = self.partner.map(|partner| (partner, self.to, self.from));
+        [(self.item, self.from, self.to)].into_iter().chain(back)
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Changes<'a> {
@@ -30,8 +47,11 @@ impl Changes<'_> {
 
     /// What a step adds to the number of moves.
     #[inline]
-    pub fn step(&self, item: usize, from: usize, to: usize) -> isize {
-        isize::from(to != self.initial[item]) - isize::from(from != self.initial[item])
+    pub fn added_by(&self, Step { item, from, to, partner }: Step) -> isize {
+        let added = |item: usize| {
+            isize::from(to != self.initial[item]) - isize::from(from != self.initial[item])
+        };
+        added(item) - partner.map_or(0, added)
     }
 
     /// Whether moves are limited or paid for.

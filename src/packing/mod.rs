@@ -12,15 +12,13 @@ mod population;
 mod searcher;
 mod state;
 mod tabu;
+#[cfg(test)]
+pub mod tests;
 mod walk;
 
-pub use changes::Changes;
+pub use changes::{Changes, Step};
 pub use enumerate::{Collector, enumerate, may_be_enumerated};
 pub use model::Model;
 pub use population::Population;
 pub use searcher::{Job, Searcher};
 pub use walk::Found;
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}

@@ -1,6 +1,6 @@
 //! A problem as the packing searches see it: floats to minimise, and each item's links in a list.
 
-use super::Changes;
+use super::{Changes, Step};
 use crate::kernel::{Index, Scalar, Stop, Stopped};
 use crate::problem::{Problem, Rule, Terms, with_terms};
 
@@ -262,6 +262,12 @@ impl<'a> Model<'a> {
     pub fn may_go(&self, item: usize, location: usize) -> bool {
         let choices = self.open[item].len();
         choices == self.locations || choices > 1 && self.problem.allows(item, location)
+    }
+
+    /// What a step adds to the number of moved items.
+    #[inline]
+    pub fn moves_added(&self, step: Step) -> isize {
+        self.changes.map_or(0, |changes| changes.added_by(step))
     }
 
     /// The most items that may move.

@@ -1,7 +1,7 @@
 //! A price for breaking each constraint, which rises while it is broken and falls while it is kept.
 
-use super::state::{State, Step};
-use super::{Model, knob};
+use super::state::State;
+use super::{Model, Step};
 
 /// Keeps any sum of penalties finite.
 const HIGHEST: f64 = 1e290;
@@ -35,7 +35,7 @@ impl Penalties {
             per_distance: span.recip(),
             strict: model.sizes.iter().all(|&size| size == model.sizes[0])
                 && model.free.iter().all(roams),
-            base: knob("BASE", 0.2) * total as f64 / model.items as f64,
+            base: 0.2 * total as f64 / model.items as f64,
         }
     }
 
@@ -67,7 +67,7 @@ impl Penalties {
     #[inline(always)]
     pub fn rise(&self, state: &State, step: Step) -> f64 {
         let (model, mut rise) = (state.model, 0.0);
-        let size = step.size(model);
+        let size = model.sizes[step.item] - step.partner.map_or(0, |partner| model.sizes[partner]);
         if size != 0 {
             let (from, to) = (state.room[step.from], state.room[step.to]);
             rise += self.per_unit(step.from) * (self.overload(from + size) - self.overload(from));
@@ -79,7 +79,7 @@ impl Penalties {
             });
         }
         if model.limit() < model.items {
-            let after = state.moved.wrapping_add_signed(step.moves(model));
+            let after = state.moved.wrapping_add_signed(model.moves_added(step));
             let extra = after.saturating_sub(model.limit()) as f64;
             rise += self.moves * (extra - state.faults.extra_moves as f64);
         }
@@ -94,7 +94,12 @@ impl Penalties {
 
     /// Raises the prices of what is broken, and lowers the others. Adds to `culprits` the items that
     /// could mend something.
-    pub fn adapt(&mut self, state: &State, [up, relief, least]: [f64; 3], culprits: &mut Vec<usize>) {
+    pub fn adapt(
+        &mut self,
+        state: &State,
+        [up, relief, least]: [f64; 3],
+        culprits: &mut Vec<usize>,
+    ) {
         let (model, places) = (state.model, &state.places);
         let adapt = |price: &mut f64, broken: bool, relief: f64| {
             *price = (*price * if broken { up } else { relief }).max(least).min(HIGHEST);

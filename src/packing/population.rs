@@ -4,10 +4,17 @@
 //! on a population is bred, and begun afresh with longer runs whenever it stalls.
 
 use super::construct::UNPLACED;
-use super::{Found, Job, Model, knob};
+use super::tabu::step_cost;
+use super::{Found, Job, Model};
 use crate::random::Random;
 use std::collections::VecDeque;
-use super::tabu::step_cost;
+
+const SIZE: usize = 14;
+/// About the share of trials that go uphill when annealing starts from nothing, or from a good layout.
+const HOT: f64 = 0.2;
+const WARM: f64 = 0.05;
+/// Where a step of tabu search takes longer than this many trials, annealing does better.
+const DEAREST_STEP: usize = 300;
 
 pub struct Population<'a> {
     model: &'a Model<'a>,
@@ -18,7 +25,6 @@ pub struct Population<'a> {
     home: Option<Vec<usize>>,
     /// Best first.
     members: Vec<Found>,
-    size: usize,
     best: Option<Found>,
     trials: f64,
     ripe: f64,
@@ -49,12 +55,11 @@ impl<'a> Population<'a> {
             seed: seed.or_else(|| home.clone()),
             home: home.filter(|_| model.changes.is_some_and(|changes| changes.binds())),
             members: Vec::new(),
-            size: knob("SIZE", 16.0) as usize,
             best: None,
-            trials: knob("FIRST", 2000.0) + 20.0 * items,
-            ripe: 2000.0 + knob("RIPE", 0.1) * items * items * items,
+            trials: 2000.0 + 20.0 * items,
+            ripe: 2000.0 + 4.0 * items * items * (1.0 + (items / 60.0).powi(2)),
             growth: libm::pow(1.5, 1.0 / threads as f64),
-            suits_tabu: step_cost(model) <= 300 && model.is_well_scaled() && knob("TABU", 1.0) > 0.0,
+            suits_tabu: step_cost(model) <= DEAREST_STEP && model.is_well_scaled(),
             credit: [0.5; 2],
             in_flight: VecDeque::new(),
             stalled: 0,
@@ -65,21 +70,23 @@ impl<'a> Population<'a> {
 
     pub fn next_job(&mut self) -> Job {
         let growing = self.trials < self.ripe;
-        let (fresh, warm) = (knob("FRESH", 0.15), knob("WARM", 0.04));
+        let filling = self.members.len() < SIZE;
+        // A large problem has no time to breed, so its best layout is worked on meanwhile.
+        let hurried = growing || filling && self.model.free.len() > 100;
         let (start, heat) = match self.seed.take() {
-            Some(seed) => (seed, warm / 4.0),
-            None if growing && !self.members.is_empty() && self.random.below(2) == 0 => {
-                (self.members[0].places.clone(), warm)
+            Some(seed) => (seed, WARM / 4.0),
+            None if hurried && !self.members.is_empty() && self.random.below(2) == 0 => {
+                (self.members[0].places.clone(), WARM)
             }
-            None if self.members.len() < self.size => (self.fresh(), fresh),
-            None => (self.child(), warm),
+            None if filling => (self.fresh(), HOT),
+            None => (self.child(), WARM),
         };
         let trials = self.trials as u64;
         if growing {
             self.trials *= self.growth;
         }
-        let heat = heat * libm::exp2(2.0 * self.random.fraction() - 1.0);
-        let [annealing, tabu] = self.credit.map(|credit| credit * credit + 0.01);
+        let heat = heat * libm::exp2(3.0 * self.random.fraction() - 2.0);
+        let [annealing, tabu] = self.credit.map(|credit| credit * credit + 0.02);
         let is_tabu = self.suits_tabu && self.random.fraction() * (annealing + tabu) < tabu;
         self.in_flight.push_back(is_tabu);
         Job { start, trials, heat: (!is_tabu).then_some(heat) }
@@ -109,7 +116,7 @@ impl<'a> Population<'a> {
         };
         let mut child: Vec<usize> = (0..model.items).map(inherit).collect();
         // No series of single steps exchanges what two locations hold without climbing far.
-        if mother == father || random.fraction() < knob("EXCH", 0.3) {
+        if mother == father || random.fraction() < 0.15 {
             let [one, other] = [(); 2].map(|()| random.below(model.locations));
             for (item, place) in child.iter_mut().enumerate() {
                 if *place == one || *place == other {
@@ -128,16 +135,18 @@ impl<'a> Population<'a> {
         if self.best.as_ref().is_none_or(|best| found.rank() < best.rank()) {
             (self.best, self.work_to_best) = (Some(found.clone()), self.work);
         }
-        let is_good = self.members.get(self.members.len() / 2).is_none_or(|m| found.rank() <= m.rank());
+        let is_good =
+            self.members.get(self.members.len() / 2).is_none_or(|m| found.rank() <= m.rank());
         let is_tabu = self.in_flight.pop_front().expect("each report answers a job");
         let credit = &mut self.credit[usize::from(is_tabu)];
         *credit += 0.1 * (f64::from(u8::from(is_good)) - *credit);
         self.admit(found);
-        if self.stalled > knob("STALL", 8.0) as usize * self.size {
+        if self.stalled > 10 * SIZE {
             self.members.clear();
             self.trials *= 1.3;
         }
-        let patience = 30_000.0 * (self.model.free.len() * self.model.locations) as f64;
+        let items = self.model.free.len();
+        let patience = 6000.0 * (items * self.model.locations.max(items / 2)) as f64;
         self.work - self.work_to_best > patience.max(2.0 * self.work_to_best)
     }
 
@@ -145,7 +154,7 @@ impl<'a> Population<'a> {
     fn admit(&mut self, found: Found) {
         let rank = self.members.partition_point(|member| member.rank() <= found.rank());
         self.stalled = if rank == 0 { 0 } else { self.stalled + 1 };
-        let reach = self.model.free.len().min(self.model.limit()) / knob("NICHE", 6.0) as usize;
+        let reach = self.model.free.len().min(self.model.limit()) / 6;
         let alike = |member: &Found| {
             let places = member.places.iter().zip(&found.places);
             member.rank() == found.rank() || places.filter(|(a, b)| a != b).count() <= reach
@@ -156,6 +165,6 @@ impl<'a> Population<'a> {
             None => {}
         }
         self.members.insert(rank, found);
-        self.members.truncate(self.size);
+        self.members.truncate(SIZE);
     }
 }

@@ -1,37 +1,11 @@
 //! A layout that may break constraints, and what a step from it would change.
 
-use super::Model;
+use super::{Model, Step};
 use crate::kernel::{Stop, Stopped};
 use wide::f64x4;
 
 /// The most entries of a table; a larger one would be read from memory at every trial.
 const LARGEST_TABLE: usize = 1 << 22;
-
-/// `item` goes to `to`, and any `partner`, which is there, takes its place.
-#[derive(Clone, Copy)]
-pub struct Step {
-    pub item: usize,
-    pub from: usize,
-    pub to: usize,
-    pub partner: Option<usize>,
-}
-
-impl Step {
-    /// The room that it takes at `to` and frees at `from`.
-    #[inline]
-    pub fn size(&self, model: &Model) -> i64 {
-        model.sizes[self.item] - self.partner.map_or(0, |partner| model.sizes[partner])
-    }
-
-    /// What it adds to the number of moved items.
-    #[inline]
-    pub fn moves(&self, model: &Model) -> isize {
-        let Self { item, from, to, partner } = *self;
-        model.changes.map_or(0, |changes| {
-            changes.step(item, from, to) + partner.map_or(0, |other| changes.step(other, to, from))
-        })
-    }
-}
 
 /// How far a layout is from keeping the constraints, the gravest first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -118,7 +92,8 @@ impl<'a> State<'a> {
             rise += model.pair(item, partner) * model.span(from, to);
         }
         if self.tables.is_empty() {
-            let pull = |item| model.pull(item, to, &self.places) - model.pull(item, from, &self.places);
+            let pull =
+                |item| model.pull(item, to, &self.places) - model.pull(item, from, &self.places);
             return rise + pull(item) - partner.map_or(0.0, pull);
         }
         let row = |matrix: &'s [f64], row: usize| &matrix[row * width..][..width];
@@ -157,7 +132,7 @@ impl<'a> State<'a> {
         let elsewhere = self.faults.overfull - overfull(&self.room);
         self.relocate(item, to);
         partner.into_iter().for_each(|partner| self.relocate(partner, from));
-        self.moved = self.moved.wrapping_add_signed(step.moves(self.model));
+        self.moved = self.moved.wrapping_add_signed(self.model.moves_added(step));
         let extra_moves = self.moved.saturating_sub(self.model.limit());
         self.faults = Faults { extra_moves, overfull: elsewhere + overfull(&self.room), broken };
         self.objective += rise;

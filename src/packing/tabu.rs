@@ -2,9 +2,8 @@
 //!
 //! Steps are chosen in single precision, which is ample for a choice, and then costed in full.
 
-use super::state::Step;
 use super::walk::Walk;
-use super::{Model, knob};
+use super::{Model, Step};
 use crate::kernel::{Stop, Stopped};
 use crate::random::Random;
 use wide::f32x4;
@@ -98,19 +97,21 @@ impl Tabu {
         let model = walk.state.model;
         let typical = walk.rise_at(0.3, random, stop)?;
         self.load(walk, typical);
-        walk.penalties.reset(knob("TRESET", 3.0) * typical);
-        let tenure = 2.0 + knob("TEN", 0.3) * model.free.len() as f64 * (0.5 + random.fraction());
+        walk.penalties.reset(3.0 * typical);
+        let tenure = 2.0 + 0.3 * model.free.len() as f64 * (0.5 + random.fraction());
         for now in 1..=trials / step_cost(model) as u64 {
             stop.check()?;
             self.survey(walk, now);
             let Some(step) = self.choose(walk) else { continue };
             self.shift(model, step);
             let mut ban = |item, from: usize| {
-                self.bans[from * self.width + item] = now + 1 + random.below(tenure as usize) as u64;
+                self.bans[from * self.width + item] =
+                    now + 1 + random.below(tenure as usize) as u64;
             };
             ban(step.item, step.from);
             step.partner.into_iter().for_each(|partner| ban(partner, step.to));
             walk.take(step, walk.state.rise(step));
+            // Prices fall only while all is kept, so that the search keeps returning to such layouts.
             let kept = walk.state.faults == Default::default();
             walk.adapt(1.3, if kept { 0.9 } else { 1.0 }, 0.01 * typical);
             walk.penalties.pool(0.3);
@@ -171,7 +172,8 @@ impl Tabu {
                 let fine = |at| penalties.fine(number, model.excess(rule, at, state.places[other]));
                 let present = fine(place);
                 for at in 0..model.locations {
-                    self.rises[at * width + item] += ((fine(at) - present) * scale).min(1e18) as f32;
+                    self.rises[at * width + item] +=
+                        ((fine(at) - present) * scale).min(1e18) as f32;
                 }
             }
         }
@@ -206,7 +208,8 @@ impl Tabu {
             let price = f32x4::splat((penalties.per_unit(at) * self.scale).min(1e12) as f32);
             // What the penalties gain if `sizes` come here from each of a block of items' places.
             let fines = |block, sizes: f32x4| {
-                let there = lanes(&self.prices, block) * overload(lanes(&self.rooms, block) + sizes);
+                let there =
+                    lanes(&self.prices, block) * overload(lanes(&self.rooms, block) + sizes);
                 price * (overload(room - sizes) - overload(room))
                     + (there - lanes(&self.penalties, block))
             };
@@ -214,7 +217,8 @@ impl Tabu {
             for block in 0..if may_enter { width / LANES } else { 0 } {
                 let mut total = lanes(rises, block) + fines(block, lanes(&self.sizes, block));
                 if limited {
-                    total += extra(moves(lanes(&self.homes, block), lanes(&self.places, block), here));
+                    total +=
+                        extra(moves(lanes(&self.homes, block), lanes(&self.places, block), here));
                 }
                 weigh(total, &|lane| {
                     let item = block * LANES + lane;
@@ -256,5 +260,40 @@ impl Tabu {
             }
         }
         best
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::packing::tests::{Case, steps};
+
+    #[test]
+    fn the_step_chosen_is_the_best_by_plain_arithmetic() {
+        for case in Case::many(150) {
+            let (model, stop) = (case.model(), Stop::default());
+            let (mut walk, mut tabu) = (Walk::new(&model), Tabu::new(&model));
+            walk.begin(case.problem.witness.clone(), &stop).unwrap();
+            walk.penalties.reset(20.0);
+            walk.penalties.strict = false;
+            tabu.load(&walk, 10.0);
+            for _ in 0..5 {
+                let rise = |step| walk.state.rise(step) + walk.penalties.rise(&walk.state, step);
+                let allowed =
+                    |step: &Step| step.movers().all(|(item, _, to)| model.may_go(item, to));
+                let least = steps(&walk.state.places, model.locations)
+                    .filter(allowed)
+                    .map(rise)
+                    .reduce(f64::min);
+                tabu.survey(&walk, 1);
+                let chosen = tabu.choose(&walk);
+                assert_eq!(chosen.is_some(), least.is_some());
+                let Some((step, least)) = chosen.zip(least) else { break };
+                assert!((rise(step) - least).abs() < 1e-3, "case {}", case.seed);
+                tabu.shift(&model, step);
+                walk.take(step, walk.state.rise(step));
+                walk.adapt(1.3, 0.9, 0.0);
+            }
+        }
     }
 }

@@ -1,8 +1,8 @@
 //! What both searches move in: a layout, the prices of its faults, and the best that it has been.
 
-use super::Model;
 use super::penalties::Penalties;
-use super::state::{Faults, State, Step};
+use super::state::{Faults, State};
+use super::{Model, Step};
 use crate::kernel::{Stop, Stopped};
 use crate::random::Random;
 
@@ -126,7 +126,7 @@ impl<'a> Walk<'a> {
             self.strayed.extend([step.item].into_iter().chain(step.partner));
         }
         if state.model.changes.is_some_and(|changes| changes.binds()) {
-            self.focus.extend((step.moves(state.model) > 0).then_some(step.item));
+            self.focus.extend((state.model.moves_added(step) > 0).then_some(step.item));
         }
         let tied = (state.objective - found.objective).abs() <= state.noise();
         let objective = if tied { found.objective } else { state.objective };

@@ -16,7 +16,7 @@ use crate::problem::{Breaches, Cost, Problem};
 use ending::Ending;
 use merit::Merit;
 use shortlist::Shortlist;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 /// Stands in for a run number on assignments that no run found, so that they lose ties.
@@ -66,6 +66,8 @@ pub struct Board<'a> {
     /// Raised by the clock and the observer alone. Finishing touches go on until then.
     pub cut: Stop,
     pub obstacles: Mutex<Obstacles>,
+    /// Whether enumeration got through, once it has been tried.
+    pub enumerated: OnceLock<bool>,
     pub notes: Mutex<Notes>,
     pub began: Instant,
     ending: Mutex<Ending>,
@@ -83,6 +85,7 @@ impl<'a> Board<'a> {
             stop: Stop::default(),
             cut: Stop::default(),
             obstacles: Mutex::default(),
+            enumerated: OnceLock::new(),
             notes: Mutex::default(),
             began: Instant::now(),
             ending: Mutex::default(),

@@ -56,7 +56,8 @@ pub fn pack(board: &Board) -> Result<(), Error> {
     in_parallel(board, threads, &|thread| {
         let mut searcher = Searcher::new(&model);
         while let Some((number, job)) = pipeline.take(board)
-            && let Some((found, ended)) = searcher.run(job, &mut generator(board, number), &board.stop)
+            && let Some((found, ended)) =
+                searcher.run(job, &mut generator(board, number), &board.stop)
         {
             board.post(thread, number, &found.places, ended.then_some(found.steps));
             if ended {
@@ -69,15 +70,23 @@ pub fn pack(board: &Board) -> Result<(), Error> {
     Ok(())
 }
 
-/// `None` if stopped.
+/// `None` if stopped, or if the problem is too large.
 pub fn model<'a>(board: &Board<'a>, stop: &Stop) -> Result<Option<Model<'a>>, Error> {
+    if !board.problem.fits_densely() || stop.check().is_err() {
+        return Ok(None);
+    }
     reserve(Model::bytes(board.problem))?;
     Ok(Model::new(board.problem, board.changes, stop).ok())
 }
 
 /// Offers the board every layout that it could want; returns whether that was done.
 pub fn enumerate(mut board: &Board, model: &Model, stop: &Stop) -> bool {
-    packing::enumerate(model, ENUMERATION, stop, &mut board)
+    let complete = packing::enumerate(model, ENUMERATION, stop, &mut board);
+    // One that a target cut short can be made again.
+    if complete || stop.check().is_ok() {
+        board.enumerated.get_or_init(|| complete);
+    }
+    complete
 }
 
 /// Makes short runs on this thread, which do not count as the search's, while they are `wanted`.

@@ -1,0 +1,95 @@
+//! Simple proofs that no layout keeps the constraints.
+
+use super::effort::Effort;
+use crate::kernel::Stopped;
+use crate::packing::Changes;
+use crate::problem::Problem;
+use std::collections::HashSet;
+
+/// Each location's capacity less what is fixed there.
+pub fn room_left(problem: &Problem) -> Vec<u64> {
+    let mut room: Vec<u64> = (0..problem.locations()).map(|at| problem.capacity(at)).collect();
+    for (item, place) in problem.fixed.iter().enumerate() {
+        place.iter().for_each(|&at| room[at] = room[at].saturating_sub(problem.size(item)));
+    }
+    room
+}
+
+/// Whether all the items, or those that are confined to some set of locations, cannot fit there.
+pub fn lacks_room(problem: &Problem, effort: &mut Effort) -> Result<bool, Stopped> {
+    let room = room_left(problem);
+    let free: Vec<usize> = (0..problem.items()).filter(|&at| problem.fixed[at].is_none()).collect();
+    if overflows(free.iter().map(|&item| problem.size(item)).collect(), room.clone(), effort)? {
+        return Ok(true);
+    }
+    let mut domains = Vec::new();
+    for &item in free.iter().filter(|_| problem.has_closed_placements()) {
+        effort.spend(room.len())?;
+        let mut words = vec![0_u64; room.len().div_ceil(64)];
+        let open = |&at: &usize| problem.allows(item, at) && room[at] >= problem.size(item);
+        (0..room.len()).filter(open).for_each(|at| words[at / 64] |= 1 << (at % 64));
+        domains.push(words);
+    }
+    let mut tried = HashSet::new();
+    for outer in domains.iter().filter(|&domain| tried.insert(domain)) {
+        effort.spend(domains.len() * outer.len())?;
+        let within =
+            |inner: &[u64]| inner.iter().zip(outer).all(|(inner, outer)| inner & !outer == 0);
+        let confined = free.iter().zip(&domains).filter(|(_, inner)| within(inner));
+        let sizes = confined.map(|(&item, _)| problem.size(item)).collect();
+        let places = (0..room.len()).filter(|at| outer[at / 64] >> (at % 64) & 1 == 1);
+        if overflows(sizes, places.map(|at| room[at]).collect(), effort)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// Whether, for some size, the items at least that large are too many or too much for the bins.
+fn overflows(mut sizes: Vec<u64>, bins: Vec<u64>, effort: &mut Effort) -> Result<bool, Stopped> {
+    sizes.sort_unstable_by(|one, other| other.cmp(one));
+    let (mut count, mut total, mut divisor) = (0, 0, 0);
+    for equals in sizes.chunk_by(|one, other| one == other).filter(|equals| equals[0] > 0) {
+        effort.spend(16 * bins.len())?;
+        let size = equals[0];
+        count += equals.len() as u128;
+        total += equals.len() as u128 * u128::from(size);
+        let mut rest = size;
+        while rest != 0 {
+            (divisor, rest) = (rest, divisor % rest);
+        }
+        let usable = bins.iter().filter(|&&bin| bin >= size);
+        let places: u128 = usable.clone().map(|bin| u128::from(bin / size)).sum();
+        if count > places || total > usable.map(|bin| u128::from(bin - bin % divisor)).sum() {
+            return Ok(true);
+        }
+    }
+    Ok(bins.is_empty() && !sizes.is_empty())
+}
+
+/// Whether the initial layout has more faults, no two of which one move could mend, than moves.
+pub fn lacks_moves(problem: &Problem, changes: &Changes) -> bool {
+    let (places, breaches) = (changes.initial, problem.breaches(changes.initial));
+    let mut needed = breaches.items.len();
+    let mut counted: HashSet<usize> = breaches.items.iter().copied().collect();
+    let crowded = |&item: &usize| breaches.locations.binary_search(&places[item]).is_ok();
+    let mut crowds: Vec<usize> = (0..places.len()).filter(crowded).collect();
+    crowds.retain(|item| !counted.contains(item));
+    crowds.sort_by_key(|&item| (places[item], problem.size(item)));
+    for crowd in crowds.chunk_by(|&one, &other| places[one] == places[other]) {
+        let mut load = 0;
+        let staying = crowd.iter().take_while(|&&item| {
+            load += problem.size(item);
+            load <= problem.capacity(places[item])
+        });
+        needed += crowd.len() - staying.count();
+        counted.extend(crowd);
+    }
+    for rule in breaches.rules.iter().map(|&number| &problem.rules[number]) {
+        if !counted.contains(&rule.first) && !counted.contains(&rule.second) {
+            counted.extend([rule.first, rule.second]);
+            needed += 1;
+        }
+    }
+    needed > changes.limit
+}
