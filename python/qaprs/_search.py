@@ -28,7 +28,7 @@ class Found:
 
     @classmethod
     def of(cls, outcome: _native.Outcome) -> "Found":
-        layouts = [(np.array(layout, np.int64), cost) for layout, cost in outcome.alternatives]
+        layouts = [(np.asarray(layout, np.int64), cost) for layout, cost in outcome.alternatives]
         return cls(layouts, *(getattr(outcome, field.name) for field in fields(cls)[1:]))
 
 
