@@ -2,7 +2,7 @@
 
 import json
 import tracemalloc
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -218,3 +218,33 @@ def test_the_command_changes_the_layout_of_one_instance(tmp_path, monkeypatch, c
     assert main([*command, "--max-moves", "2"]) == 0
     (piece,) = pieces(tmp_path / "qaprs-results")
     assert np.count_nonzero(piece["permutation"] != np.arange(10)) == 2
+
+
+def test_a_problem_too_large_for_matrices_is_searched_relabelled(tmp_path):
+    path = long_path()
+    report = bench.run(path, "multilevel", time_limit=0.2, relabel=True, out=tmp_path)
+    assert_sound(tmp_path, path)
+    assert report.rows()[0].best_cost == pieces(tmp_path)[0]["cost"]
+
+
+def test_trials_cut_off_in_their_first_run_are_pointed_out(tmp_path):
+    report = bench.run(random_problem(300), "vKLS", time_limit=1e-6, out=tmp_path)
+    assert "end of the first run in 1 trial (vKLS)" in report.render("markdown")
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_proofs_are_counted_and_the_tightest_bound_is_shown(tmp_path, maximize):
+    problem = random_problem(6, maximize=maximize)
+    best = (max if maximize else min)(map(problem.cost, permutations(range(6))))
+    report = bench.run(problem, "exact", time_limit=60, seeds=2, relabel=True, out=tmp_path)
+    (row,) = report.rows()
+    assert (row.optimal, row.best_cost, row.bound) == (2, best, best)
+    assert f"| 2/2 | {best} | {best} |" in report.render("markdown")
+
+    def loosen(piece):
+        piece["bound"] += (1 if maximize else -1) * (5 + piece["seed"])
+        piece["stop_reason"] = "time_limit"
+
+    edit_pieces(tmp_path, loosen)
+    (row,) = bench.Report(tmp_path).rows()
+    assert (row.optimal, abs(row.bound - best)) == (0, 5)
