@@ -1,5 +1,7 @@
 import csv
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -70,3 +72,10 @@ def test_a_bare_file_name_falls_back_and_says_so(tmp_path, monkeypatch):
 def test_a_missing_instance_comes_with_advice(name, advice):
     with pytest.raises(qaprs.InputError, match=advice):
         qaprs.load(name)
+
+
+def test_solving_does_not_wait_for_the_readers_to_be_imported():
+    code = "import sys, qaprs; qaprs.solve(qaprs.load('tai10a'), runs=1); print(*sys.modules)"
+    assert (
+        "qaprs._io" not in subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    )

@@ -1,15 +1,14 @@
 """Brings QAPLIB into the user's cache."""
 
 import hashlib
+import os
 import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
-from qaprs._errors import InputError
+from qaprs._errors import InputError, notice
 from qaprs._instances.folders import cache_folder
-from qaprs._io.options import FilePath
-from qaprs._io.text import notice
 
 Progress: TypeAlias = Callable[[str, int, int | None], object]
 
@@ -39,7 +38,9 @@ _ADVICE = (
 )
 
 
-def fetch(*sources: FilePath, sha256: str | None = None, progress: Progress | None = None) -> Path:
+def fetch(
+    *sources: str | os.PathLike[str], sha256: str | None = None, progress: Progress | None = None
+) -> Path:
     """Download QAPLIB's instances and solutions, check them, and return the folder they are in.
 
     Args:

@@ -6,11 +6,9 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from qaprs import _io
-from qaprs._errors import InputError
+from qaprs._errors import InputError, notice
 from qaprs._instances import catalogue, taillard
 from qaprs._instances.folders import data_folders, instance_folders
-from qaprs._io.text import notice
 from qaprs._problem import Problem
 
 _SUFFIX = re.compile(r"\.(dat|qap)$", re.IGNORECASE)
@@ -36,7 +34,7 @@ def resolve(text: str, *, encoding: str | None = None, decimal: str | None = Non
     # Unlike `Path.exists`, these do not raise for text that cannot be a path.
     is_file = os.path.exists(text) and not os.path.isdir(text)  # noqa: PTH110, PTH112
     if text == "-" or is_file or not bare:
-        return _io.read(text, encoding=encoding, decimal=decimal)
+        return _read(text, encoding=encoding, decimal=decimal)
     found = _find(text)
     if found is None:
         if os.path.isdir(text):  # noqa: PTH112
@@ -54,7 +52,14 @@ def _find(name: str) -> tuple[Problem, str] | None:
     if key in taillard.BUILT_IN:
         return taillard.generate(key), f"the built-in instance {key}"
     path = _files().get(key)
-    return None if path is None else (_io.read(path), str(path))
+    return None if path is None else (_read(path), str(path))
+
+
+def _read(path: str | Path, *, encoding: str | None = None, decimal: str | None = None) -> Problem:
+    # The readers are slow to import, and `solve` comes here only for best known costs.
+    from qaprs import _io
+
+    return _io.read(path, encoding=encoding, decimal=decimal)
 
 
 def _key(name: str) -> str:
