@@ -28,6 +28,7 @@ _PLAIN_FOR = {
     for mark, other in (".,", ",.")
 }
 _WITHOUT_GROUPS = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
+_DIGIT = re.compile(r"\d")
 _LONGEST = 400
 
 
@@ -49,7 +50,9 @@ class Formula(str):
 
 
 def is_number(cell: str) -> bool:
-    return isinstance(cell, Formula) or any(_plain(cell, mark) for mark in ".,")
+    if isinstance(cell, Formula | Stored):
+        return True
+    return _DIGIT.search(cell) is not None and bool(_plain(cell, ".") or _plain(cell, ","))
 
 
 def is_text(cell: str) -> bool:

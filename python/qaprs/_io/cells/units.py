@@ -14,8 +14,8 @@ from qaprs._io.text import quoted
 # Any word will do as the unit of a whole column. These are known even in a single cell.
 _SPELLINGS = {
     "length": [
-        "m meter metre metro metri mètre metr metrów mtr м метр метров 米 メートル 미터",
-        "km kilometer kilometre kilomètre kilómetro км 公里 千米 キロ",
+        "m mtr м 米 メートル 미터",
+        "km kilómetro км 公里 千米 キロ",
         "cm centimeter centimetre см 厘米",
         "mm millimeter millimetre мм 毫米",
         "ft feet foot fuß fuss pied pie piedi pé voet ' \u2032 фут 英尺 フィート",
@@ -49,12 +49,15 @@ _KNOWN = {
 _WITH_UNIT = re.compile(
     r"([-+]?\.?\d[\d.,' ]{0,30}?)( ?)([^\W\d_][^\d,;]{0,19}|m[23]|['\"%\u2032\u2033])"
 )
+_METRES = re.compile(r"(?:kilo|кило)?(?:m[eéè]te?r|метр|μέτρ)\w{0,3}")
 _ROWS_SAMPLED = 200
 
 
 def known(text: str) -> tuple[str, str] | None:
     """What a unit measures, and its symbol."""
     text = text.casefold().rstrip(".").replace("ss", "ß")
+    if _METRES.fullmatch(text):
+        return _KNOWN["km" if text[0] in "kк" else "m"]
     return _KNOWN.get(text) or _KNOWN.get(text.removesuffix("s"))
 
 

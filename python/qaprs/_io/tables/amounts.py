@@ -61,7 +61,8 @@ def choose(table: Records, taken: Sequence[Column], request: Request) -> Column 
     verdicts = {column: _reference(column, table, taken, request.role) for column in rivals}
     left = [column for column in rivals if verdicts[column] != "certain"]
     if len(left) > 1:
-        left = _by_heading(left, request.role) or _sum_of_others(left) or left
+        left = _by_heading(left, request.role) or left
+        left = _sum_of_others(left) or left
     if len(left) > 1 or (not left and request.role != "flow"):
         raise _question(table, left or rivals, request)
     if not left:
@@ -183,37 +184,37 @@ def _reference(column: Column, table: Records, taken: Sequence[Column], role: st
         return None
     if _sounds_like(column, role):
         return None
-    # "No. of lifts" is no reference, and nor is "Orders".
     words = headings.heading(column.heading)
-    if len(words) < 3 and (headings.fit(column.heading, headings.REFERENCE) or "#" in words):
-        return (
-            "certain"
-            if len(words) < 2 or not headings.fit(words[0], {"no", "num", "#"})
-            else "likely"
-        )
-    numbers = _leniently(column)[column.codes > 0]
-    low, high, steps = numbers.min(), numbers.max(), np.diff(numbers)
-    alone = len(table.of_kind("number")) == 1 + sum(c.kind == "number" for c in taken)
-    leads = column.index < taken[0].index
+    if len(words) < 3 and headings.fit(column.heading, headings.REFERENCE):
+        # "No. lifts" may be a count, and "No. of lifts" is one.
+        return "likely" if words[1:] and words[0] in ("no", "num", "#") else "certain"
     if all(map(_DATE_NUMBER.fullmatch, column.sample)) or any(map(_is_padded, column.sample)):
         return "certain"
-    counts = len(steps) > 0 and (steps == 1).all()
-    if counts and ((leads and not column.heading) or (not alone and len(numbers) > 2)):
+    alone = len(table.of_kind("number")) == 1 + sum(each.kind == "number" for each in taken)
+    first = column is table.columns[0]
+    numbers = _leniently(column)[column.codes > 0]
+    low, high, steps = numbers.min(), numbers.max(), np.diff(numbers)
+    counts = len(steps) > 1 and (steps == 1).all()
+    if counts and (not alone or (first and table.header is not None and not column.heading)):
         return "certain"
     if len(numbers) < _TELLING_ROWS or role != "flow":
         return None
-    unique = column.distinct == len(numbers)
-    ends = np.stack([each.codes for each in taken[:2]]).astype(np.int64)
-    logged = len(np.unique(ends[0] << 32 | ends[-1])) < 0.9 * len(numbers)
-    narrow = low >= 1000 and high < 1.1 * low and bool((numbers % 10).any())
-    if unique and high - low + 1 == len(numbers) and (leads or logged or narrow or not alone):
+    # In a log the pairs repeat, and amounts would too.
+    logged = len(taken) == 2 and _distinct_pairs(*taken) < 0.9 * len(numbers)
+    unique, rising = column.distinct == len(numbers), bool((steps >= 0).all()) and low < high
+    long = low >= 1000 and len(str(low)) == len(str(high)) and bool((numbers % 10).any())
+    narrow = long and high < 1.1 * low
+    if unique and high - low + 1 == len(numbers) and (first or logged or narrow or not alone):
         return "certain"
-    if narrow and ((steps >= 0).all() or high <= 2100) and (not alone or (logged and low < high)):
+    if narrow and (rising or high <= 2100) and (not alone or (logged and low < high)):
         return "certain"
-    even = len(str(low)) == len(str(high)) and low >= 1000 and bool((numbers % 10).any())
-    ordered = bool((steps >= 0).all() or (steps <= 0).all()) and low < high
-    suspect = (logged and unique and (even or ordered)) or (leads and (even or (unique and logged)))
-    return "likely" if narrow or suspect or (leads and unique and (steps > 0).all()) else None
+    headed = first and table.header is not None and len(taken) > 1
+    return "likely" if narrow or ((logged or headed) and unique and (long or rising)) else None
+
+
+def _distinct_pairs(tail: Column, head: Column) -> int:
+    pairs = np.sort(tail.codes.astype(np.int64) << 32 | head.codes)
+    return 1 + int(np.count_nonzero(np.diff(pairs)))
 
 
 def _is_padded(cell: str) -> bool:

@@ -5,7 +5,6 @@ from difflib import SequenceMatcher
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qaprs._errors import InputError
 from qaprs._io.cells import numerals
@@ -16,6 +15,8 @@ from qaprs._io.reading import TOTAL
 from qaprs._io.tables import headings, names, totals
 from qaprs._io.tables.entries import check_labels, entries, matching, mismatch, row_labels
 from qaprs._io.tables.outline import Outline
+
+_AFTER = "after the totals"
 
 
 @dataclass(frozen=True)
@@ -60,9 +61,14 @@ def read(
     ):
         raise InputError(f"{where}: {mismatch(columns, rows, 'the columns', 'the rows')}")
     cells = _numbers(table, body, down, across)
-    summing = totals.in_chart(cells.values, matching(across.labels, down.labels))
-    leave_out(*(dict.fromkeys(found, TOTAL) for found in summing))
-    values, blank = (_less(part, *summing) for part in (cells.values, cells.blank))
+    sums = totals.in_chart(cells.values, matching(across.labels, down.labels))
+    if any(sums):
+        leave_out(
+            _from_totals(sums[0], down.labels, across.labels),
+            _from_totals(sums[1], across.labels, down.labels),
+        )
+        cells = _numbers(table, body, down, across)
+    values = cells.values
     kept = [body[at] for at in down.indices]
     rows, columns = row_labels(sheet, kept, table.margin), check_labels(table, across.labels, first)
     names.check(rows + columns, lambda at: sheet.place(kept[at].line) if at < len(rows) else where)
@@ -78,18 +84,21 @@ def read(
         if request.role != "flow" or len(set(own) - {None}) < len(own) - own.count(None):
             raise InputError(f"{where}: {cause}")
         if request.form != "pivot":
-            if not _is_pivot(rows, columns, own, values, blank, len(totalled) == 2):
+            if not _is_pivot(rows, columns, own, cells, len(totalled) == 2, all(sums)):
                 raise InputError(
                     f"{where}: {cause}. If these are items that only send or only receive, "
                     f"use {option('flow_format', 'pivot')}"
                 )
             sheet.reading.note(f"{where}: {cause}; these were read as items with flows one way")
-    return _squared(replace(cells, values=values, blank=blank), rows, columns, own)
+    return _squared(cells, rows, columns, own)
 
 
-def _less(cells: Any, rows: list[int], columns: list[int]) -> NDArray[Any]:
-    kept: NDArray[Any] = np.delete(np.delete(cells, rows, 0), columns, 1)
-    return kept
+def _from_totals(found: list[int], labels: list[str], others: list[str]) -> dict[int, str]:
+    """Totals, and any shares or means that follow a closing one."""
+    dropped, after = dict.fromkeys(found, TOTAL), max(found, default=0) + 1
+    if len(found) == 1 and after > 2 and set(matching(others, labels[after:])) == {None}:
+        dropped |= dict.fromkeys(range(after, len(labels)), _AFTER)
+    return dropped
 
 
 def _no_items(labels: list[str], others: list[str], lines: list[list[str]]) -> dict[int, str]:
@@ -104,7 +113,7 @@ def _no_items(labels: list[str], others: list[str], lines: list[list[str]]) -> d
         elif names.is_missing(label) and not filled:
             found[at] = "empty"
         elif at - 1 in found and at > 2 and all(alone[at:]) and not all(alone):
-            found[at] = "after the totals"
+            found[at] = _AFTER
     return found
 
 
@@ -124,11 +133,15 @@ def _is_pivot(
     rows: list[str],
     columns: list[str],
     own: list[int | None],
-    values: NDArray[Any],
-    blank: NDArray[np.bool_],
+    cells: Chart,
     totalled: bool,
+    added: bool,
 ) -> bool:
-    """Whether the lone labels are items, and not misprints, lost rows or columns of other data."""
+    """Whether the lone labels are items, and not misprints, lost rows or columns of other data.
+
+    Both sides may be `totalled`, and the totals may have been `added` up from these very lines.
+    """
+    values, in_order = cells.values, _is_sorted(rows) and _is_sorted(columns)
     lone_rows = [at for at, column in enumerate(own) if column is None]
     lone_columns = sorted(set(range(len(columns))) - set(own))
     for row in lone_rows[:50]:
@@ -138,19 +151,19 @@ def _is_pivot(
             alike = SequenceMatcher(None, a, b).ratio() > 0.75 and not (a[-1] + b[-1]).isdigit()
             if not values[row, column] and (alike or (row == column and not totalled)):
                 return False
-    if totalled:
+    if added or (totalled and in_order):
         return True
     if len(lone_rows) == len(rows) or not values[:, lone_columns].any(axis=0).all():
         return False
     # Programs sort a pivot table, and leave its empty cells blank.
-    if _is_sorted(rows) and _is_sorted(columns) and blank.any() and not (values[~blank] == 0).any():
+    if in_order and np.array_equal(values == 0, cells.blank) and not values.all():
         return True
     # Other data stands at an edge, and has a number for every item.
     last = max(column for column in own if column is not None)
     sources = [at for at in lone_rows if at > max(set(range(len(rows))) - set(lone_rows))]
     edges = [at for at in lone_columns if at > last or at == 0]
     crowded = values[:, edges].all(axis=0).any() or values[sources].all(axis=1).any()
-    return not crowded and (bool(lone_rows) or not edges)
+    return not crowded and (totalled or bool(lone_rows) or not edges)
 
 
 def _is_sorted(labels: list[str]) -> bool:

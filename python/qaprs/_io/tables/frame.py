@@ -56,6 +56,8 @@ def _shared_columns(header: Row, column: int, down: list[str], indented: bool) -
         if at > column and cell
     }
     shared = [at for at, cell in labels.items() if loosely(cell) in known]
+    if len(shared) < 2:
+        return []
     numbered = not any(_is_word(labels[at]) for at in shared)
     if numbered:
         # A blank diagonal, or a first row that repeats the first column, looks just the same.
@@ -65,7 +67,7 @@ def _shared_columns(header: Row, column: int, down: list[str], indented: bool) -
             return []
     sure = not numbered and headings.announced_kind(header.cells) is None
     size = (min if sure else max)(len(labels), min(len(known), _SAMPLED))
-    return shared if len(shared) > 1 and 2 * len(shared) + sure > size else []
+    return shared if 2 * len(shared) + sure > size else []
 
 
 def _is_word(cell: str) -> bool:

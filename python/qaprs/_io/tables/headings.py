@@ -1,7 +1,8 @@
 """What headings suggest. They choose among readings that the content admits, and no more."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from functools import lru_cache
 
 
 def _words(text: str) -> frozenset[str]:
@@ -37,12 +38,13 @@ DISTANCE = _words("""
 ASIDE = _words("time minutes min seconds hours duration cost price rate year week month day floor")
 REFERENCE = _words("""
     id no nr num ref reference code index row serial ticket order invoice batch job -nummer -nr
-    numéro número numero nº n° № номер код 番号 编号 번호
+    numéro número numero nº n° # № номер код 番号 编号 번호
 """)
 RATING = _words("rating closeness relationship relation rel")
 UNIT = _words("unit units uom einheit unité unidad unità unidade eenheid jednostka ед 単位 单位")
 STOP = _words("op operation step stop station machine route routing")
 NAME = _words("name label location room site")
+LOCATION = _words("location")
 ITEM = _words("item department")
 FLOOR = _words(
     "floor level storey story etage étage stock stockwerk geschoss planta piano этаж 階 楼"
@@ -73,7 +75,7 @@ AXES = [
 ]
 
 _TOTALS = _words("""
-    total totals subtotal sum sums grand summe gesamt gesamtergebnis gesamtsumme zwischensumme
+    total totals subtotal sum sums summe gesamt gesamtergebnis gesamtsumme zwischensumme
     ergebnis insgesamt totale totaal totaux totales subtotale suma razem итого всего
     合計 総計 小計 合计 总计 小计 합계
 """)
@@ -86,13 +88,14 @@ def heading(cell: str) -> list[str]:
     return [word.casefold() for word in _WORD.findall(re.split(r"[(\[\uff08]", cell[:200])[0])]
 
 
-def fit(cell: str, words: Collection[str]) -> int:
+@lru_cache(4096)
+def fit(cell: str, words: frozenset[str]) -> int:
     """3 if the heading is one of `words`, 2 if it begins with one, 1 if it holds one, else 0."""
     found = [_is_among(word, words) for word in heading(cell)]
     return 3 if found == [True] else 2 if found[:1] == [True] else int(any(found))
 
 
-def _is_among(word: str, words: Collection[str]) -> bool:
+def _is_among(word: str, words: frozenset[str]) -> bool:
     if word in words:
         return True
     if word >= _FIRST_IDEOGRAPH:  # These scripts put no spaces between words.
@@ -100,7 +103,7 @@ def _is_among(word: str, words: Collection[str]) -> bool:
     return any(f"-{word[start:]}" in words for start in range(len(word) - 1))
 
 
-def column_named(cells: Sequence[str], words: Collection[str]) -> int | None:
+def column_named(cells: Sequence[str], words: frozenset[str]) -> int | None:
     """The one column whose heading fits best."""
     fits = [fit(cell, words) for cell in cells]
     best = max(fits, default=0)
@@ -130,16 +133,15 @@ def axes(cells: Sequence[str]) -> tuple[int, int, bool] | None:
 
 def announced_kind(cells: Sequence[str]) -> str | None:
     """list or coordinates, if the headings say so."""
-    cells = cells[:100]
+    cells = [cell for cell in cells[:100] if cell and not cell.isdigit()]
     return "list" if ends(cells) else "coordinates" if axes(cells) else None
 
 
 def is_total(cell: str) -> bool:
     """Whether it can be nothing else, unlike Grand Hall or Total Care."""
-    words = heading(cell)
-    plain = words != ["grand"] and not re.search(r"[(\[]", cell)
-    return bool(words) and plain and _TOTALS.issuperset(words)
+    words = [word for word in heading(cell) if word != "grand"]
+    return bool(words) and _TOTALS.issuperset(words) and not re.search(r"[(\[]", cell)
 
 
 def mentions_total(cell: str) -> bool:
-    return fit(cell, _TOTALS - {"grand"}) > 0
+    return fit(cell, _TOTALS) > 0

@@ -47,8 +47,8 @@ def _list_columns(
     items, locations = Names.of("item", flows), Names.of("location", distances)
     if not 3 <= len(table.columns) <= 12:
         return None
-    item, place = table.named(headings.ITEM), table.named(frozenset(["location"]))
-    if item and place and item is not place and headings.fit(place.heading, {"location"}) == 3:
+    item, place = table.named(headings.ITEM), table.named(headings.LOCATION)
+    if item and place and item is not place and headings.fit(place.heading, headings.LOCATION) == 3:
         return table, item, place
     item = quantities.naming(table.columns, items)
     place = quantities.naming([c for c in table.columns if c is not item], locations)

@@ -12,6 +12,7 @@ from qaprs._errors import InputError
 from qaprs._input.numbers import Numbers
 from qaprs._input.sparse import SparseMatrix
 from qaprs._io.cells import ranges
+from qaprs._io.cells.numerals import is_text
 from qaprs._io.cells.sheet import Indices, Sheet
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.options import Request, option
@@ -28,7 +29,7 @@ def read(table: Records, request: Request) -> Chart:
     table = _filled_down(_without_named_totals(table, ends, amount, request), ends[0])
     values = amounts.values(table, amount, request)
     words, _, uses = distinct(table.sheet.words, _codes(table, ends).ravel())
-    if amount is not None and request.role == "flow":
+    if amount is not None and amount.kind == "number" and request.role == "flow":
         nameless = ~_codes(table, ends).all(axis=1)
         found = totals.in_list(words, uses[::2], uses[1::2], values, nameless)
         table, values = table.without(found, TOTAL), values[~found]
@@ -125,14 +126,7 @@ def _numbered_ends(table: Records, columns: list[Column]) -> tuple[Column, Colum
     """The first two, unless the first only dates or numbers the rows."""
     if len(columns) < 2:
         raise InputError(f"{table.place}: a list needs two columns of names, from and to")
-    while len(columns) > 2 and columns[1].shared(columns[2]):
-        first, second, third = columns[:3]
-        counts = len(columns) > 3 and first.distinct == len(table) > second.distinct
-        closer = _likeness(second, third) > max(_likeness(first, second), 0.5)
-        titled = headings.fit(first.heading, headings.REFERENCE) or first.kind != "number"
-        apart = not first.shared(second) and not first.shared(third) and table.header is not None
-        if not (titled or apart or counts) or not (closer or first.kind == "date"):
-            break
+    while len(columns) > 2 and _only_marks_rows(table, columns):
         columns = columns[1:]
     tail, head = columns[:2]
     if tail.kind == "text" and head.kind == "number" and not tail.shared(head):
@@ -143,8 +137,22 @@ def _numbered_ends(table: Records, columns: list[Column]) -> tuple[Column, Colum
     return tail, head
 
 
+def _only_marks_rows(table: Records, columns: list[Column]) -> bool:
+    first, second, third = columns[:3]
+    if first.kind == "date":
+        return not first.shared(second)
+    closer = _likeness(second, third) > max(_likeness(first, second), 0.5)
+    if not closer or headings.axes(table.headings):
+        return False
+    if first.kind == "text":
+        return table.header is not None and (len(columns) > 3 or len(table) > second.distinct**2 / 2 > 4)
+    apart = table.header is not None and not first.shared(second) and not first.shared(third)
+    counts = len(columns) > 3 and first.distinct == len(table) > second.distinct
+    return apart or counts or headings.fit(first.heading, headings.REFERENCE) == 3
+
+
 def _likeness(first: Column, second: Column) -> float:
-    return first.shared(second) / max(first.distinct, second.distinct)
+    return first.shared(second) / max(first.distinct, second.distinct, 1)
 
 
 def _codes(table: Records, ends: tuple[Column, Column]) -> Any:
@@ -161,7 +169,8 @@ def _without_headings(
     if lone.any():
         named = np.bincount(_codes(table, ends)[~lone].ravel(), minlength=len(table.sheet.words))
         lone &= named[codes.max(axis=1)] == 0
-        lone &= codes[:, amount.index] == 0 if amount else True
+        rows = np.flatnonzero(lone)
+        lone[rows] = [is_text(table.sheet.words[code]) for code in codes[rows].max(axis=1)]
     breaks = sorted({*table.pages, *table.sheet.lines[lone].tolist()})
     return table.without(blank | lone, "no part of the table"), breaks
 

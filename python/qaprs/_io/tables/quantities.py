@@ -77,7 +77,7 @@ def number_column(table: Records, taken: Sequence[Column], what: str) -> Column:
         raise InputError(f"{table.place}: there is no column for the {what}")
     if len(rivals) == 1:
         return rivals[0]
-    best = headings.column_named([column.heading for column in rivals], _HEADINGS[what].split())
+    best = headings.column_named([c.heading for c in rivals], frozenset(_HEADINGS[what].split()))
     if best is None:
         titles = listing([quoted(str(column.title)) for column in rivals])
         raise InputError(

@@ -38,7 +38,7 @@ def letter(cell: str, scale: Mapping[str, str] | None) -> str | None:
     if scale and cell.upper() in scale:
         return cell.upper()
     match = _WITH_REASONS.fullmatch(cell)
-    return match[1].upper() if match else None
+    return match[1].upper() if match and match[1].lower() != match[1].upper() else None
 
 
 def letters(cells: Iterable[str], scale: Mapping[str, str] | None) -> list[str]:

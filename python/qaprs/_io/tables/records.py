@@ -180,6 +180,8 @@ class Records:
         return None if index is None else self.columns[index]
 
     def without(self, rows: NDArray[np.bool_], why: str) -> "Records":
+        if rows.all():
+            raise InputError(f"{self.place}: no row is complete")
         for index in np.flatnonzero(rows):
             self.sheet.skip(self.sheet.row(index), why)
         return replace(self, sheet=self.sheet.part(~rows)) if rows.any() else self
@@ -272,7 +274,8 @@ class _Top:
                     best, rank = index, own
             elif self.is_record(index):
                 seen += 1
-                if best is not None or seen > 3 or self._recurs(index):
+                whole = len(row.filled) >= len(self.dense)
+                if best is not None or seen > 3 or (whole and self._recurs(index)):
                     break
         return best
 
@@ -312,7 +315,7 @@ class _Top:
             return False
         above = [row[column] for column in self.typed if row[column]]
         words = [cell for cell in above if _is_heading(cell)]
-        if words and 2 * len(words) >= len(above):
+        if 2 * len(words) > len(above) or (words and len(above) < len(row.filled)):
             known = any(headings.fit(word, headings.QUANTITY | headings.DISTANCE) for word in words)
             return known or not self._recurs(index)
         if self.typed and not (above and all(re.fullmatch(r"20\d\d", cell) for cell in above)):

@@ -93,7 +93,7 @@ def _shows_records(sheet: Sheet, request: Request) -> bool:
         if column.kind != "number" and 2 * sum(map(_is_word, column.sample)) > min(len(table), 100)
     ]
     if len(worded) > 1 or (request.role == "flow" and worded and routes.find(table, request)):
-        return len(table) > 1 or len(worded) > 1
+        return len(table) > 1 or table.header is not None
     # Rows that are all of one length, and far more than its columns, are no damaged matrix.
     even = table.sheet.codes[:, [column.index for column in table.columns[:2]]].all()
     return bool(even and len(table) > sheet.codes.shape[1] + 1 > 4)

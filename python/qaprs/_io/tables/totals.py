@@ -1,12 +1,13 @@
 """Totals, known by being the sum of other lines where that cannot be chance."""
 
-from collections import defaultdict
+from collections import Counter
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qaprs._io.cells.sheet import Indices
+from qaprs._io.tables.headings import mentions_total
 
 Mask = NDArray[np.bool_]
 
@@ -123,19 +124,30 @@ def _subtotals(
     with np.errstate(over="ignore", invalid="ignore"):
         others = np.bincount(groups, values, len(words))[groups] - values
     sums = agree(values, others, sizes[groups] - 1, error) & (sizes[groups] > 1)
-    always = np.bincount(labels, ~sums, len(words)) == 0
-    # "Saw total" and "Weld total" are one kind of row.
-    kinds: dict[str, list[int]] = defaultdict(list)
-    for row in np.flatnonzero(sums & always[labels] & (sizes[groups] > 2)).tolist():
-        kinds[words[labels[row]].replace(words[groups[row]], "")].append(row)
-    for kind, rows in kinds.items():
-        telling = np.count_nonzero(values[rows])
-        if telling > 1 and 2 * len(rows) > np.count_nonzero(sizes > 2):
-            alike = np.flatnonzero(sums & always[labels]).tolist()
-            found[[r for r in alike if words[labels[r]].replace(words[groups[r]], "") == kind]] = (
-                True
-            )
-    return found if found.any() else _running(labels, values, sizes == 0, error)
+    # An item is found on both sides. So is the label of margins, but they have a corner.
+    eligible = sizes == 0
+    eligible[labels[labels == groups]] = True
+    always = eligible & (np.bincount(labels, ~sums, len(words)) == 0)
+
+    def kind(row: int) -> str:
+        """Saw total and Weld total are one kind of row."""
+        label, group = words[labels[row]], words[groups[row]]
+        return label if label == group else label.replace(group, "")
+
+    # A group that has one row beside its subtotal tells nothing.
+    telling = np.flatnonzero(sums & always[labels] & (sizes[groups] > 2) & (values != 0))
+    for usual, count in Counter(map(kind, telling.tolist())).most_common(1):
+        rows = [row for row in np.flatnonzero(sums & always[labels]).tolist() if kind(row) == usual]
+        most = count > 1 and 2 * count > np.count_nonzero(sizes > 2)
+        if (most and _beyond_chance(values[rows], error)) or mentions_total(usual):
+            found[rows] = True
+            return found
+    return _running(labels, values, eligible, error)
+
+
+def _beyond_chance(sums: NDArray[Any], error: float) -> bool:
+    """A number is the sum of others by chance about once in as many times as it is large."""
+    return bool(np.log2(1 + np.abs(sums) / (2 * error)).sum() > 10)
 
 
 def _running(labels: Indices, values: NDArray[Any], eligible: Mask, error: float) -> Mask:
@@ -149,6 +161,7 @@ def _running(labels: Indices, values: NDArray[Any], eligible: Mask, error: float
         rows = np.flatnonzero(labels == label)
         terms = np.diff(rows, prepend=-1) - 1
         since = before[rows] - np.append(0, (before + values)[rows[:-1]])
-        if agree(values[rows], since, terms, error).all() and np.count_nonzero(terms > 1) > 1:
+        telling = np.count_nonzero(terms > 1) > 1 and _beyond_chance(values[rows], error)
+        if telling and agree(values[rows], since, terms, error).all():
             found[rows] = True
     return found
