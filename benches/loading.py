@@ -131,7 +131,9 @@ def compare_readers(folder: Path, n: int = 5000) -> None:
 
 def compare_sizes(folder: Path, rows: int = 1_000_000) -> None:
     print(f"{rows:,} rows, and their cost over that of {rows // 10:,}")
-    print(f"{'file':24} {'MB':>4} {'items':>9} {'CPU s':>6} {'ratio':>6} {'peak MB':>8} {'ratio':>6}")
+    print(
+        f"{'file':24} {'MB':>4} {'items':>9} {'CPU s':>6} {'ratio':>6} {'peak MB':>8} {'ratio':>6}"
+    )
     for name, lines in LISTS.items():
         path = folder / "flows.txt"
         small, large = (measure("flows", write(path, lines(size))) for size in (rows // 10, rows))

@@ -16,6 +16,8 @@ from qaprs._io.cells.numerals import whole
 from qaprs._io.chart import Chart
 from qaprs._io.text import clean
 
+_BETWEEN_DIGITS = re.compile(r" (?<=\d ) *(?=\d)")
+
 
 def loosely(label: str) -> str:
     """What survives retyping and spreadsheets, which turn 007 into 7."""
@@ -30,13 +32,14 @@ def folded(words: list[str]) -> list[str]:
     if not joined.isascii():
         # The dots are for Turkish, whose capital I is not that of i.
         joined = unicodedata.normalize("NFKC", joined).replace("\u0131", "i").replace("\u0130", "i")
-    joined = joined.casefold()
-    if len(joined.split(maxsplit=1)) != 1:
-        # 1 11 is not 11 1.
-        joined = "".join(re.sub(r"(?<=\d)\s+(?=\d)", "\1", joined).split())
+    # 1 11 is not 11 1.
+    joined = _BETWEEN_DIGITS.sub("\1", joined.replace("\t", " ").replace("\n", " "))
+    joined = joined.casefold().replace(" ", "")
     keys = joined.split("\0")
     if len(keys) != len(words):  # Only JSON can put a zero byte in a name.
         return words
+    if min(map(len, words)) > 1:
+        return keys
     return [word if len(word) < 2 else key for word, key in zip(words, keys, strict=True)]
 
 

@@ -100,6 +100,8 @@ def clean(cell: str) -> str:
 
 
 def _with_line_feeds(text: str) -> str:
+    if "\r" not in text:
+        return text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

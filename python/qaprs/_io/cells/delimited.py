@@ -3,46 +3,71 @@
 import csv
 import re
 from collections.abc import Iterator
-from itertools import islice
 
 from qaprs._errors import InputError
+from qaprs._io.cells import bulk
 from qaprs._io.cells.numerals import is_number
-from qaprs._io.cells.sheet import Record, Sheet, sheet_of
+from qaprs._io.cells.sheet import Cells, Record, Sheet, encoded, sheet_of
 from qaprs._io.reading import Reading
 from qaprs._io.text import clean
 
-_HINT = re.compile(r'"?sep=(.)"?[,;\t]*')
+_HINT = re.compile(r'"?sep=(.)"?[,;\t]*$', re.MULTILINE)
 _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _LINES_SAMPLED = 40
+_SIGNS_SAMPLED = 1 << 20
+_MANY_LINES = 6000
 
 
 def split(text: str, reading: Reading, decimal: str | None, *, verbatim: bool = False) -> Sheet:
     """`verbatim` keeps the white space around cells, for labels that we wrote ourselves."""
-    name, lines = reading.source, text.split("\n")
-    if hint := _HINT.fullmatch(lines[0]):
-        separator, lines[0] = hint[1], ""
+    name, hint = reading.source, _HINT.match(text)
+    if hint:
+        separator, text = hint[1], text[hint.end() :]
     else:
-        separator = _separator(_QUOTED.sub("q", text).split("\n") if '"' in text else lines, name)
-    records = _words(lines) if separator == " " else _fields(lines, separator, name, bool(hint))
-    if "# " in text or "// " in text:
-        records = (record for record in records if not _is_comment(*record[2]))
-    del lines
-    return sheet_of(records, reading, separator, decimal, verbatim=verbatim)
+        separator = _separator(_last_lines(text, _QUOTED), name)
+    aligned = separator == " " and _is_aligned([line.strip() for line in _last_lines(text)])
+    cells = None
+    if not aligned and not hint and text.count("\n") > _MANY_LINES:
+        cells = bulk.split(text, separator)
+    cells = cells or by_row(text, separator, name, aligned=aligned, hinted=bool(hint))
+    return sheet_of(cells, reading, separator, decimal, verbatim=verbatim)
+
+
+def by_row(
+    text: str, separator: str, name: str, *, aligned: bool = False, hinted: bool = False
+) -> Cells:
+    lines = text.split("\n")
+    records = (
+        _words(lines, aligned) if separator == " " else _fields(lines, separator, name, hinted)
+    )
+    return encoded(record for record in records if not _is_comment(*record[2]))
 
 
 def _is_comment(first: str, *others: str) -> bool:
-    return clean(first).startswith(("# ", "// ")) and not any(map(clean, others))
+    marked = "# " in first or "// " in first
+    return marked and clean(first).startswith(("# ", "// ")) and not any(map(clean, others))
 
 
-def _last_lines(lines: list[str]) -> list[str]:
-    filled = (line for line in reversed(lines) if line.strip() and not line.startswith("# "))
-    return list(islice(filled, _LINES_SAMPLED))[::-1]
+def _last_lines(text: str, hidden: re.Pattern[str] | None = None) -> list[str]:
+    """They show how the cells are parted, as titles do not."""
+    if hidden and '"' in text:
+        # A cell in quotes may span lines, so the sample must start outside them.
+        start = text.rfind("\n", 0, max(len(text) - _SIGNS_SAMPLED, 0)) + 1
+        text = hidden.sub("q", '"' * (text.count('"', 0, start) % 2) + text[start:])
+    lines: list[str] = []
+    end = len(text)
+    while end > 0 and len(lines) < _LINES_SAMPLED:
+        start = text.rfind("\n", 0, end) + 1
+        line, end = text[start:end], start - 1
+        if line.strip() and not line.startswith("# "):
+            lines.append(line)
+    return lines[::-1]
 
 
 def _separator(lines: list[str], name: str) -> str:
-    """The first separator that most lines have. The last lines are asked, as titles are not."""
-    sample = [line[:2000] for line in _last_lines(lines)]
+    """The first separator that most lines have."""
+    sample = [line[:2000] for line in lines]
     for separator in "\t;|,":
         having = sum(separator in (line.strip() if " " in line else line) for line in sample)
         if having and 2 * having >= len(sample) - (separator == ","):
@@ -78,12 +103,15 @@ def _fields(lines: list[str], separator: str, name: str, hinted: bool) -> Iterat
         raise InputError(f"{name}, line {start}: {error}; is a quotation mark open?") from None
 
 
-def _words(lines: list[str]) -> Iterator[Record]:
-    filled = [line.strip() for line in _last_lines(lines)]
-    # In aligned columns, labels may hold single spaces.
-    aligned = len(filled) > 1 and all("  " in line for line in filled[len(filled) // 2 :])
-    aligned = aligned and not any(re.search(r"\d [-\d]", line) for line in filled[-2:])
-    aligned = aligned and any(re.match(r"[^\s\d]+ \S.*  ", line) for line in filled[1:])
+def _is_aligned(lines: list[str]) -> bool:
+    """In aligned columns, labels may hold single spaces."""
+    wide = len(lines) > 1 and all("  " in line for line in lines[len(lines) // 2 :])
+    if not wide or any(re.search(r"\d [-\d]", line) for line in lines[-2:]):
+        return False
+    return any(re.match(r"[^\s\d]+ \S.*  ", line) for line in lines[1:])
+
+
+def _words(lines: list[str], aligned: bool) -> Iterator[Record]:
     for number, line in enumerate(lines, 1):
         line = line.strip()
         if not line or line.startswith(("# ", "% ", "// ")):

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import count
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,16 @@ MAX_SIDE = _native.MAX_SIZE + 50
 Indices: TypeAlias = NDArray[np.intp]
 # The row's number in a spreadsheet, the line that it starts on, and its cells.
 Record: TypeAlias = tuple[int, int, Sequence[str]]
+
+
+class Cells(NamedTuple):
+    """As in a `Sheet`, but with the codes of all the rows end to end."""
+
+    words: list[str]
+    codes: NDArray[np.int32]
+    lengths: NDArray[np.int32]
+    lines: NDArray[np.int32]
+    row_numbers: NDArray[np.int32]
 
 
 @dataclass(frozen=True, slots=True)
@@ -152,8 +162,23 @@ class Sheet:
         return self.place(row.line, columns[index])
 
 
+def encoded(records: Iterable[Record], *, typed: bool = False) -> Cells:
+    """With `typed`, a stored 1.234 stays apart from the text 1.234, which is in doubt."""
+    index: dict[Any, int] = defaultdict(count().__next__)
+    code = index.__getitem__
+    code((str, "") if typed else "")
+    flat, facts = array("i"), array("i")
+    for number, line, cells in records:
+        flat.extend(map(code, zip(map(type, cells), cells, strict=True) if typed else cells))
+        facts.extend((len(cells), line, number))
+    words = [key[1] for key in index] if typed else list(index)
+    return Cells(
+        words, np.frombuffer(flat, "i"), *np.frombuffer(facts, "i").reshape(-1, 3).T.copy()
+    )
+
+
 def sheet_of(
-    records: Iterable[Record],
+    cells: Cells | Iterable[Record],
     reading: Reading,
     separator: str | None = None,
     decimal: str | None = None,
@@ -161,25 +186,23 @@ def sheet_of(
     verbatim: bool = False,
 ) -> Sheet:
     """`verbatim` keeps the white space around cells."""
-    index: dict[Any, int] = defaultdict(count().__next__)
-    code = index.__getitem__
-    # A stored 1.234 equals the text 1.234, but only one of them is in doubt.
-    typed = separator is None
-    code((str, "") if typed else "")
-    flat, facts = array("i"), array("i")
-    for number, line, cells in records:
-        flat.extend(map(code, zip(map(type, cells), cells, strict=True) if typed else cells))
-        facts.extend((number, line, len(cells)))
-    numbers, lines, lengths = np.frombuffer(facts, np.int32).reshape(-1, 3).T.copy()
-    words, codes = [key[1] for key in index] if typed else list(index), np.frombuffer(flat, "i")
-    index.clear()
-    if not (verbatim or typed) and (cleaned := list(map(clean, words))) != words:
-        merged = {word: new for new, word in enumerate(dict.fromkeys(cleaned))}
-        words, codes = list(merged), np.array(list(map(merged.get, cleaned)), np.int32)[codes]
+    if not isinstance(cells, Cells):
+        cells = encoded(cells, typed=separator is None)
+    words, codes, lengths, lines, numbers = cells
+    if separator is not None and not verbatim:
+        cleaned = list(map(str.strip if all(map(str.isascii, words)) else clean, words))
+        words, codes = (words, codes) if cleaned == words else merged(cleaned, codes)
     grid = _as_grid(codes, lengths, lines, reading.source)
     columns = np.arange(1, grid.shape[1] + 1)
     words = words if verbatim else units.marked(words, grid)
     return Sheet(reading, words, grid, lengths, lines, numbers, columns, separator, decimal)
+
+
+def merged(words: list[str], codes: NDArray[np.int32]) -> tuple[list[str], NDArray[np.int32]]:
+    """For words that have been changed, so that some may now be the same."""
+    index: dict[str, int] = defaultdict(count().__next__)
+    becomes = np.fromiter(map(index.__getitem__, words), np.int32, len(words))
+    return list(index), becomes[codes]
 
 
 def sheet_of_rows(rows: Iterable[Sequence[str]], reading: Reading, decimal: str | None) -> Sheet:

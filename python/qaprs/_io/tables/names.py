@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -23,13 +24,12 @@ _ERROR = re.compile(
 )
 # What pivot tables show for a missing name.
 _NO_NAME = re.compile(r"\((?:blank|leer|vide|en blanco|vuoto|vazio|leeg|puste|пусто|空白)\)", re.I)
-_WHOLE_NUMBERS = re.compile(r"[-+\d.,\0]*")
 _MOST_COMPARED = 20_000
 
 
 def check(words: list[str], place: Callable[[int], str]) -> None:
-    joined = "\0".join(words)
-    doubtful = "" in words or any(sign in joined for sign in ("#", "Err:", "(", "="))
+    joined = "".join(words)
+    doubtful = not all(words) or any(sign in joined for sign in ("#", "Err:", "(", "="))
     for index, word in enumerate(words if doubtful else ()):
         if isinstance(word, numerals.Formula):
             raise InputError(f"{place(index)}: {numerals.uncomputed(word)}")
@@ -48,7 +48,7 @@ def is_missing(word: str) -> bool:
 
 def merged(words: list[str], uses: Indices, reading: Reading) -> tuple[list[str], Indices]:
     """Spellings that differ only in case or spacing become their commonest."""
-    keys = folded(words)
+    keys = [] if _are_digits(words) else folded(words)
     if len(set(keys)) == len(keys):
         return words, uses
     groups: dict[str, list[int]] = defaultdict(list)
@@ -79,15 +79,18 @@ def note_alike(words: list[str], reading: Reading) -> None:
         reading.note(f"{reading.source}: {listing(alike)} were read as different names")
 
 
+def _are_digits(words: list[str]) -> bool:
+    return all(map(str.isdigit, words)) and all(map(str.isascii, words))
+
+
 def in_order(words: list[str], uses: Indices) -> tuple[list[str], Indices]:
     """By value if all are whole numbers. Other names stay in order of appearance."""
-    joined = "\0".join(words)
-    if not _WHOLE_NUMBERS.fullmatch(joined):
-        return words, uses
     values: Any
-    if joined.isascii() and joined.replace("\0", "").isdigit() and max(map(len, words)) < 19:
-        values = _native.scan_numbers(joined.replace("\0", " ").encode())
-    elif None in (values := list(map(numerals.whole, words))):
+    if _are_digits(words) and max(map(len, words)) < 19:
+        values = _native.scan_numbers(" ".join(words).encode())
+    else:
+        values = list(takewhile(lambda value: value is not None, map(numerals.whole, words)))
+    if len(values) < len(words):
         return words, uses
     order = np.argsort(values, kind="stable")
     rank = np.empty_like(order)

@@ -28,10 +28,9 @@ def read(table: Records, request: Request) -> Chart:
     table, breaks = _without_headings(table, ends, amount)
     table = _filled_down(_without_named_totals(table, ends, amount, request), ends[0])
     values = amounts.values(table, amount, request)
-    words, _, uses = distinct(table.sheet.words, _codes(table, ends).ravel())
     if amount is not None and amount.kind == "number" and request.role == "flow":
-        nameless = ~_codes(table, ends).all(axis=1)
-        found = totals.in_list(words, uses[::2], uses[1::2], values, nameless)
+        tails, heads = (table.same(end).codes.astype(np.intp) for end in ends)
+        found = totals.in_list(table.sheet.words, tails, heads, values)
         table, values = table.without(found, TOTAL), values[~found]
     if amount is not None:
         amounts.check_units(table, amount, ends, request.role)
@@ -67,7 +66,9 @@ def chart(
     n, labels = len(words), list(map(str, words))
     limit = _native.MAX_SPARSE_SIZE if is_flow else _native.MAX_SIZE
     check_size(n, "different names", sheet.name, limit)
-    cells, firsts, own = np.unique(uses[::2] * n + uses[1::2], True, True)
+    cells, own = np.unique(uses[::2] * n + uses[1::2], return_inverse=True)
+    firsts = np.empty(len(cells), np.intp)
+    firsts[own[::-1]] = np.arange(len(own))[::-1]
     again = np.flatnonzero(firsts[own] != np.arange(len(own)))
     if not is_flow:
         for row in again[values[again] != values[firsts[own[again]]]][:1]:
@@ -145,7 +146,9 @@ def _only_marks_rows(table: Records, columns: list[Column]) -> bool:
     if not closer or headings.axes(table.headings):
         return False
     if first.kind == "text":
-        return table.header is not None and (len(columns) > 3 or len(table) > second.distinct**2 / 2 > 4)
+        return table.header is not None and (
+            len(columns) > 3 or len(table) > second.distinct**2 / 2 > 4
+        )
     apart = table.header is not None and not first.shared(second) and not first.shared(third)
     counts = len(columns) > 3 and first.distinct == len(table) > second.distinct
     return apart or counts or headings.fit(first.heading, headings.REFERENCE) == 3
@@ -220,6 +223,8 @@ def _filled_down(table: Records, tail: Column) -> Records:
 
 def _check_one_list(table: Records, codes: Any, breaks: Indices) -> None:
     """Sections that each give the same pairs once are lists of their own, as for two years."""
+    if not len(breaks):
+        return
     keys = codes[:, 0].astype(np.int64) << 32 | codes[:, 1]
     sections = [part for part in np.split(keys, breaks[:100]) if len(part)]
     for index, (first, second) in enumerate(pairwise(sections), 1):

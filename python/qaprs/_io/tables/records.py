@@ -132,7 +132,7 @@ def _decimal_mark(column: Column, words: list[str], firsts: Indices) -> str:
     sheet, joined = column.sheet, "".join(words)
     if "," not in joined and "." not in joined:
         return "."
-    places = map(sheet.place, sheet.lines[firsts].tolist())
+    places = map(sheet.place, sheet.lines[firsts])
     cells = ((place, [word]) for place, word in zip(places, words, strict=True))
     return numerals.decimal_mark(cells, sheet.separator)
 

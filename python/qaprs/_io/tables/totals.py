@@ -85,11 +85,10 @@ class _Run:
         return bool(fits[judged].all() and (crosses or several > 2))
 
 
-def in_list(
-    words: list[str], tails: Indices, heads: Indices, amounts: NDArray[Any], nameless: Mask
-) -> Mask:
-    """The rows of a list that are subtotals or its total. `nameless` rows lack one end."""
+def in_list(words: list[str], tails: Indices, heads: Indices, amounts: NDArray[Any]) -> Mask:
+    """The rows of a list that are subtotals or its total. Their ends are indices in `words`."""
     values, error = amounts.astype(np.float64), rounding(amounts)
+    nameless = (tails == 0) | (heads == 0)
     found = _closing(tails, heads, values, nameless, error)
     for groups, labels in ((tails, heads), (heads, tails)):
         kept = np.flatnonzero(~found)
