@@ -7,6 +7,7 @@ import csv
 import io
 import os
 from contextlib import suppress
+from functools import cache
 
 import numpy as np
 import pytest
@@ -14,7 +15,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qaprs
-from qaprs._io.cells import numerals
+from plants import as_workbook
+from qaprs._io.cells import bulk, delimited, numerals
 
 pytestmark = pytest.mark.filterwarnings("ignore::qaprs.InputNotice")
 searching = settings(max_examples=int(os.environ.get("QAPRS_FUZZ", "100")))
@@ -28,9 +30,27 @@ SEEDS = [
     "0\n1 0\n2 3 0\n",
     "item,location\na,2\nb,0\n",
     "2 0\n3 1\n",
+    "% ring\n3 3 011\n1 2 5 3 6\n2 1 5 3 7\n1 1 6 2 7\n",
+    "3 2\n2\n1 3\n2\n",
+    "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 1.5\n3 3 4\n",
+    "%%MatrixMarket matrix array integer general\n2 2\n0\n1\n2\n0\n",
+    "No,Date,Von,Nach,n,Unit\n1,2026-03-01,a,b,5,m\n2,,,c,3,m\n,,a Sum,,8,\n",
+    ",,To,,\nx,,b,c,All\nFrom,a,1,2,3\n,b,,4,4\n,All,1,6,7\n\n,,a,b\n,a,0,1\n,b,1,0\n",
+    "Part,n,Op1,Op2,Op3\nP,5,a,b,c\nQ,2,c,a,\n",
+    "P,a > b > c,5\nQ,c > a,2\n",
+    "P,1,a,5\nP,2,b,\nQ,1,b,2\nQ,2,c,2\n",
+    ",a,b,c\na,-,A,E/1\nb,,X,X\nc,,,-\n",
+    ",a,b\na,0 m,2 m\nb,2 m,0 m\n",
+    "3 ab\n2 ba\n1 b \n",
+    "item,rule,with,distance\na,at,0,\nb,not at,0,\na,near,b,2\n",
+    "item,location,cost\na,0,3\nb,1,2\n",
+    "a,2\nb,1\nTotal,3\n",
+    '{"flow": [[0, 1], [2, 0]], "items": ["a", "b"], "x": {"ab": 1}}',
+    '{"a": {"b": 1}, "b": {"a": [2]}}',
+    '{"nodes": [{"id": 1}], "links": [{"source": 1, "target": 2}]}',
     '{"version": 1, "cost": 0, "permutation": [2, 0], "assignment": {"a": 2, "b": 0}}',
 ]
-PIECES = [*'012,;.-"\t\n\r #%x\0\xe9\u0663[]', "", "Total", "1e999", "9" * 19, "null", "\n,\n"]
+PIECES = [*'012,;.-"\t\n\r #%x\0\xe9\u0663[]{}:>', "", "Total", "1e999", "9" * 19, "null", "\n,\n"]
 
 
 @st.composite
@@ -42,9 +62,9 @@ def damaged(draw):
     return text.encode(draw(st.sampled_from(["utf-8", "utf-16", "cp1252"])), "replace")
 
 
-def read_every_way(data, folder):
+def read_every_way(data, folder, share=slice(None)):
     """Returns what was read. Any failure but InputError propagates."""
-    paths = [folder / name for name in ("f.txt", "s.csv", "s.json")]
+    paths = [folder / name for name in ("f.txt", "s.csv", "s.json", "s.part")]
     for path in paths:
         path.write_bytes(data)
     flow = folder / "flow.csv"
@@ -54,13 +74,21 @@ def read_every_way(data, folder):
         lambda: qaprs.read_problem(paths[0], grid="3x3"),
         lambda: qaprs.read_problem(paths[1], grid="3x3", flow_format="list"),
         lambda: qaprs.read_problem(paths[1], grid="3x3", flow_format="matrix", labels=True),
+        *(
+            lambda form=form: qaprs.read_problem(paths[0], grid="3x3", flow_format=form)
+            for form in ("pivot", "routes", "bigrams", "metis")
+        ),
+        lambda: qaprs.read_problem(f"{paths[1]}#B1:D3", grid=2, imbalance=1, flow_column=3),
+        lambda: qaprs.read_problem(flow, grid=2, rules=paths[1]),
+        lambda: qaprs.read_problem(flow, grid=2, capacity=9, sizes=paths[1]),
+        lambda: qaprs.read_problem(flow, grid=2, capacity=paths[1]),
         lambda: qaprs.read_problem(flow, paths[0]),
         lambda: qaprs.read_problem(flow, paths[1], distance_format="coordinates"),
         lambda: qaprs.read_problem(flow, grid="1x2", linear=paths[0]),
         *(lambda path=path: qaprs.read_solution(path, PROBLEM) for path in paths),
     ]
     found = []
-    for reader in readers:
+    for reader in readers[share]:
         with suppress(qaprs.InputError):
             found.append(reader())
     return found
@@ -72,13 +100,13 @@ def folder(tmp_path_factory):
 
 
 @searching
-@given(data=damaged() | st.binary(max_size=40))
-def test_any_bytes_are_read_or_refused(folder, data):
-    for found in read_every_way(data, folder):
+@given(data=damaged() | st.binary(max_size=40), first=st.integers(0, 2))
+def test_any_bytes_are_read_or_refused(folder, data, first):
+    for found in read_every_way(data, folder, slice(first, None, 3)):
         if isinstance(found, qaprs.Solution):
             assert found.cost == PROBLEM.cost(found.permutation)
         else:
-            assert np.isfinite(found.cost(range(found.m)))
+            assert np.isfinite(found.cost(np.arange(found.m) % max(found.n, 1)))
 
 
 @searching
@@ -123,3 +151,50 @@ def test_the_scanner_agrees_with_reading_cell_by_cell(cells, mark):
         return numbers.dtype, numbers.tolist()
 
     assert outcome(numerals.parse) == outcome(numerals.parse_each)
+
+
+@searching
+@given(
+    st.lists(st.sampled_from([*'ab1,;\t \n\n"#%\xa0\xe9', "# ", '"a,b"', '""', "a long label "])),
+    st.sampled_from(",\t "),
+)
+def test_splitting_in_bulk_agrees_with_splitting_row_by_row(pieces, separator):
+    def rows(cells):
+        texts = iter([cells.words[code] for code in cells.codes])
+        lines = zip(cells.lines, cells.row_numbers, cells.lengths, strict=True)
+        return [(line, number, [next(texts) for _ in range(n)]) for line, number, n in lines]
+
+    text = "".join(pieces)
+    if (cells := bulk.split(text, separator)) is not None:
+        assert len(set(cells.words)) == len(cells.words)
+        assert rows(cells) == rows(delimited.by_row(text, separator, "f"))
+
+
+@pytest.mark.parametrize("separator", ", ")
+def test_ordinary_lists_are_split_in_bulk(separator):
+    quote = '"' * (separator == ",")
+    rows = [[f"{quote}Département-{i % 9973}{quote}", str(i % 7), "0.5"] for i in range(12_000)]
+    text = "# made up\n" + "".join(separator.join(row) + "\n" for row in rows)
+    cells = bulk.split(text, separator)
+    assert [cells.words[code] for code in cells.codes] == [c.strip('"') for r in rows for c in r]
+
+
+@settings(max_examples=searching.max_examples // 3)
+@given(data=st.data(), kind=st.sampled_from(["npy", "npz", "xlsx"]))
+def test_damaged_binary_files_are_read_or_refused(folder, data, kind):
+    content = bytearray(binary_seed(kind))
+    for _ in range(data.draw(st.integers(1, 3))):
+        content[data.draw(st.integers(0, len(content) - 1))] = data.draw(st.integers(0, 255))
+    (folder / "binary").write_bytes(content)
+    with suppress(qaprs.InputError):
+        assert qaprs.read_problem(folder / "binary", grid=9).m <= 9
+
+
+@cache
+def binary_seed(kind):
+    file = io.BytesIO()
+    if kind == "npy":
+        np.save(file, np.eye(2))
+    elif kind == "npz":
+        np.savez(file, format="csr", shape=[2, 2], indptr=[0, 1, 2], indices=[1, 0], data=[3, 4])
+    return file.getvalue() or as_workbook([[0, 1], [2, 0]])

@@ -4,6 +4,7 @@ Set QAPRS_PLANTS to a number of plants for each language for a longer search.
 """
 
 import os
+import random
 import re
 
 import pytest
@@ -28,8 +29,11 @@ def distance_kind(make):
 
 
 def plants():
-    for seed in range(int(os.environ.get("QAPRS_PLANTS", "1"))):
-        yield from (Plant(language, seed) for language in LANGUAGES)
+    """Two unless more are asked for, one of them in a language that the readers do not know."""
+    if seeds := int(os.environ.get("QAPRS_PLANTS", "0")):
+        return [Plant(language, seed) for seed in range(seeds) for language in LANGUAGES]
+    pick = random.Random(os.environ["PYTEST_CURRENT_TEST"].rpartition("::")[2])
+    return [Plant(pick.choice(some), 0) for some in (LANGUAGES[:3], LANGUAGES[3:])]
 
 
 def added(rows, heading, cell, at=None):

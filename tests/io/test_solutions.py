@@ -8,6 +8,7 @@ import pytest
 
 import qaprs
 from qaprs import _io
+from qaprs._input.sparse import SparseMatrix
 
 DISTANCE = [[0, 1, 4], [1, 0, 2], [4, 2, 0]]
 SQUARE = qaprs.Problem([[0, 5, 0], [0, 0, 3], [1, 0, 0]], DISTANCE)
@@ -24,7 +25,7 @@ LABELS = [
 ]
 
 
-@pytest.mark.parametrize("suffix", [".sln", ".csv", ".JSON"])
+@pytest.mark.parametrize("suffix", [".sln", ".csv", ".JSON", ".part"])
 @pytest.mark.parametrize("labels", LABELS, ids=range(len(LABELS)))
 @pytest.mark.parametrize("permutation", [[1, 2, 0], [2, 1], [2], []], ids=len)
 def test_what_is_written_reads_back(tmp_path, suffix, labels, permutation):
@@ -35,6 +36,22 @@ def test_what_is_written_reads_back(tmp_path, suffix, labels, permutation):
     solution = qaprs.read_solution(path, problem)
     assert (solution.permutation.tolist(), solution.notes) == (permutation, ())
     assert os.listdir(tmp_path) == [path.name]  # noqa: PTH208
+
+
+@pytest.mark.parametrize("suffix", [".sln", ".csv", ".json", ".part", ".graph.part.3"])
+@pytest.mark.parametrize("m", [2, 3, 7000])
+def test_items_that_share_locations_read_back(tmp_path, suffix, m):
+    flow = SparseMatrix.from_entries(m, range(m - 1), range(1, m), range(1, m))
+    problem = qaprs.Problem(flow, DISTANCE, capacity=m)
+    layout = [1 + item % 3 // 2 for item in range(m)]
+    qaprs.write_solution(tmp_path / f"best{suffix}", problem, layout)
+    solution = qaprs.read_solution(tmp_path / f"best{suffix}", problem)
+    assert (solution.permutation.tolist(), solution.notes) == (layout, ())
+
+
+def test_a_partition_has_a_location_a_line_from_zero(tmp_path):
+    qaprs.write_solution(tmp_path / "best.part", SHOP, {"Office": "A", "Dock": "C"})
+    assert (tmp_path / "best.part").read_text() == "2\n0\n"
 
 
 def test_labels_never_become_formulas(tmp_path):
@@ -122,6 +139,10 @@ def test_a_printed_result_reads_back(save, problem):
         ("a.csv", "item,location\n0,1\n0,2", "line 3.*second time"),
         ("a.csv", "item,location\n0,1\n1,2", "no location for item 2"),
         ("a.csv", "item,location\n0,7", "line 2: there is no location 7"),
+        ("a.part", "0\n1\n", "line 2: the file has 2 locations"),
+        ("a.part", "0\n\n3\n1\n", "line 3: there is no location 3"),
+        ("a.part", "0\n1\n1\n", "line 3: location 1 is used twice.*--capacity"),
+        ("a.part", "0 1\n2\n", "line 1: there are 2 numbers"),
         ("a.json", '{\n"permutation": [1,', "line 2"),
         ("a.json", '{"version": 2, "permutation": [0, 1, 2]}', "version 2"),
         ("a.json", '{"cost": 1}', "neither"),

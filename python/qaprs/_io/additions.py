@@ -82,7 +82,7 @@ def build(
         flows.values,
         distances.values,
         linear=None if costs is None else costs.values,
-        fixed=fixed,
+        fixed=fixed or None,
         allowed=_allowed(barred, given.at, flows.size, distances.size),
         capacity=capacity,
         sizes=sizes,

@@ -41,7 +41,7 @@ def split(text: str, separator: str) -> Cells | None:
     copies = _first_copies(data, starts, sizes) if sizes.max(initial=0) <= _LONGEST_CELL else None
     if copies is None:
         return None
-    originals = copies == np.arange(len(copies), dtype=np.int32)
+    originals = (copies == np.arange(len(copies), dtype=np.int32)) & (sizes > 0)
     words = ["", *_texts(data, starts[originals], sizes[originals])]
     codes = np.cumsum(originals, dtype=np.int32)[copies]
     codes[sizes == 0] = 0

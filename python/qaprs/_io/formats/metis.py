@@ -18,6 +18,7 @@ from qaprs._io.reading import Reading, counted
 
 _SUFFIXES = (".graph", ".metis", ".chaco")
 _PREAMBLE = re.compile(rb"(?:[ \t]*(?:[%#][^\n]*)?\n){0,10000}")
+_FEW_NUMBERS = re.compile(rb"[ \t]*\d+(?:[ \t]+\d+){0,3}[ \t]*(?:\n|\Z)")
 _HEADER = re.compile(
     rb"[ \t]*(\d{1,30})[ \t]+(\d{1,30})(?:[ \t]+(0?[01]{1,3})(?:[ \t]+(\d{1,4}))?)?[ \t]*(?:\n|\Z)"
 )
@@ -39,12 +40,12 @@ class _Header:
 def recognise(data: bytes, name: str, role: str) -> Chart | None:
     """The graph, if it is one. A list of edges can begin alike, but does not go on so."""
     header = _header(data)
-    if header is None:
-        return None
-    if Path(name).suffix.lower() in _SUFFIXES:
+    if Path(name).suffix.lower() in _SUFFIXES and _FEW_NUMBERS.match(data, _start(data)):
         return read(data, name, role)
+    if header is None or header.vertices < 2:
+        return None
     lines = data.count(b"\n", header.end) + 1
-    if not 1 < header.vertices <= lines <= header.vertices + data.count(b"%") + 10:
+    if not header.vertices / 2 <= lines <= header.vertices + data.count(b"%") + 10:
         return None
     try:
         return read(data, name, role)
@@ -52,7 +53,7 @@ def recognise(data: bytes, name: str, role: str) -> Chart | None:
         # No table has rows of all lengths, so that this is a graph, and a damaged one.
         lengths = [len(line.split()) for line in data[header.end :].split(b"\n", 99)[:-1]]
         steps = set(np.diff(list(filter(None, lengths))).tolist())
-        if len(set(lengths) - {0}) > 2 and len(steps) > 1 and max(lengths) < header.vertices:
+        if len(set(lengths) - {0}) > 2 and len(steps) > 1:
             raise
         return None
 
@@ -64,7 +65,7 @@ def read(data: bytes, name: str, role: str) -> Chart:
         line = data.count(b"\n", 0, _start(data)) + 1
         raise InputError(
             f"{name}, line {line}: a METIS graph begins with its numbers of vertices and edges, "
-            "and perhaps a format such as 011"
+            "and perhaps a format such as 011. If it is none, see --flow-format"
         )
     where = f"{name}, line {header.line}: the header"
     check_size(header.vertices, "vertices", where, _native.MAX_SPARSE_SIZE)

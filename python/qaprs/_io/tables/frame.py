@@ -30,12 +30,14 @@ def find(sheet: Sheet, request: Request) -> Outline | None:
             shared = _shared_columns(header, column, down, column > starts[0])
             if not shared:
                 continue
-            across = set(map(loosely, header.cells[column + 1 :])) - {""}
-            if not across.isdisjoint(keys[:at]):
+            across = set(map(loosely, header.cells[column:])) - {""}
+            if not (across - {loosely(header[column])}).isdisjoint(keys[:at]):
                 continue  # The names began further up, so that this row is one of a list.
             named = [
                 row for row, key in zip(sheet.rows[at + 1 :], down, strict=True) if key in across
             ]
+            if sheet.separator == " ":
+                shared = list(range(1, min(header.width, _SAMPLED) + 1))  # It may have no corner.
             cells = [row[each] for row in named[:_SAMPLED] for each in shared]
             distinct = len(named) == len(across.intersection(down))
             if request.role == "flow" and distinct and _are_ratings(cells, scale):

@@ -79,13 +79,15 @@ _TOTALS = _words("""
     ergebnis insgesamt totale totaal totaux totales subtotale suma razem итого всего
     合計 総計 小計 合计 总计 小计 합계
 """)
-_WORD = re.compile(r"[A-Z]?[a-z]+(?![^\W\d_A-Z])|[a-zA-Z]+(?![^\W\d_])|n°|[^\W\d_]+|\d+|[№#]")
+_WORD = re.compile(r"n°|[^\W\d_\u2e80-\uffff]+|[^\W\d_]+?(?![^\W\d_a-zA-Z])|\d+|[№#]")
+_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _FIRST_IDEOGRAPH = "\u2e80"
 
 
 def heading(cell: str) -> list[str]:
     """A column's name as words, less its case, unit and punctuation: `x` for `X (m)`."""
-    return [word.casefold() for word in _WORD.findall(re.split(r"[(\[\uff08]", cell[:200])[0])]
+    name = re.split(r"[(\[\uff08]", cell[:200])[0]
+    return [word.casefold() for word in _WORD.findall(_HUMP.sub(" ", name))]
 
 
 @lru_cache(4096)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from qaprs._errors import InputError
-from qaprs._io.cells.numerals import is_text
+from qaprs._io.cells.numerals import is_number, is_text
 from qaprs._io.cells.sheet import MAX_SIDE, Sheet
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.labels import Names
@@ -20,7 +20,7 @@ from qaprs._io.tables.entries import (
     row_labels,
 )
 from qaprs._io.tables.outline import Outline, outline
-from qaprs._io.tables.records import Column, Records, records
+from qaprs._io.tables.records import MOST_TITLE_ROWS, Column, Records, records
 
 _FORBID = "to bar a placement, use --forbid"
 
@@ -55,9 +55,10 @@ def _list_columns(
     if item is None or place is None:
         return None
     # Costs may well be small numbers, which are also what an unlabelled location is called.
-    named = place.kind == "text" or (item.distinct < len(table) and item.kind == "text")
+    repeats = item.distinct < len(table)
+    named = place.kind == "text" or (repeats and item.kind == "text")
     square = len(table.columns) - distances.size in (0, 1) and len(table) - flows.size in (0, 1)
-    fits = len(table.columns) == 3 and not square and distances.size not in (2, 3)
+    fits = len(table.columns) == 3 and not square and (distances.size > 3 or repeats)
     return (table, item, place) if named or fits else None
 
 
@@ -86,7 +87,8 @@ def _read_list(
 
 def _read_matrix(sheet: Sheet, flows: Chart, distances: Chart) -> Chart:
     m, n = flows.size, distances.size
-    table = _with_header(outline(sheet, labels=False), flows, distances)
+    table = _under_names(sheet, distances)
+    table = table or _with_header(outline(sheet, labels=False), flows, distances)
     body = list(table.body)
     while len(body) > m and (headings.is_total(body[-1].filled[0]) or _is_note(body[-1].filled)):
         sheet.skip(body.pop())
@@ -107,7 +109,7 @@ def _read_matrix(sheet: Sheet, flows: Chart, distances: Chart) -> Chart:
             across, columns = numbered, None
     for row in body:
         cut = sheet.separator is not None and len(row.cells) - first < n
-        if cut or row.width - first > n + spare:
+        if cut or any(map(is_number, row.cells[first + n + spare :])):
             raise InputError(
                 f"{sheet.place(row.line)}: this row has {row.width - first} costs, "
                 f"but there are {n} locations"
@@ -123,6 +125,25 @@ def _read_matrix(sheet: Sheet, flows: Chart, distances: Chart) -> Chart:
     sheet.used(body[0].line, body[-1].line)
     rows, down = _row_order(sheet, rows, len(body), flows)
     return Chart(sheet.reading, chart.values[np.ix_(down, across)], rows, distances.rows or columns)
+
+
+def _under_names(sheet: Sheet, distances: Chart) -> Outline | None:
+    """The rows under one that names every location, unless those names are mere numbers."""
+    names, rows = distances.rows or [], [row for row in sheet.rows if row.width]
+    if sheet.separator != " " and len(names) > 1 and any(map(is_text, names)):
+        for at, header in enumerate(rows[:-1][:MOST_TITLE_ROWS]):
+            if set(names) <= set(header.cells):
+                body = [
+                    row
+                    for row in rows[at + 1 :]
+                    if row.indent < header.indent + 1 or any(map(is_number, row.cells))
+                ]
+                return (
+                    Outline(sheet, header, body, min(row.indent for row in [header, *body]))
+                    if body
+                    else None
+                )
+    return None
 
 
 def _location_labels(table: Outline, first: int, distances: Chart) -> tuple[list[str], int]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from qaprs._errors import InputError
-from qaprs._io.cells.numerals import is_text
+from qaprs._io.cells.numerals import Formula, is_text
 from qaprs._io.cells.sheet import MAX_SIDE, Row
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.labels import loosely
@@ -52,7 +52,8 @@ def _labelled_twice(table: Outline, body: list[Row], request: Request) -> Chart:
     own = matching(columns, rows)
     overhang = 2 * sum(row.width - first > len(columns) for row in body) > len(body) > 2
     found = [column for column in own if column is not None]
-    if not distinct or len(set(found)) < len(rows) or overhang or is_total(rows[-1]):
+    summed = is_total(rows[-1]) or Formula in map(type, body[-1].cells)
+    if not distinct or len(set(found)) < len(rows) or overhang or summed:
         return crosstab.read(table, body, rows, columns, request)
     names.check(rows, lambda row: sheet.place(body[row].line))
     chart = entries(sheet, short_rows.filled_out(table, body, first, False), first, len(body), own)

@@ -26,7 +26,7 @@ def read(table: Records, request: Request) -> Chart:
     ends = find_ends(table, request)
     amount = amounts.choose(table, ends, request)
     table, breaks = _without_headings(table, ends, amount)
-    table = _filled_down(_without_named_totals(table, ends, amount, request), ends[0])
+    table = _filled_down(_without_named_totals(table, ends, amount, request), ends)
     values = amounts.values(table, amount, request)
     if amount is not None and amount.kind == "number" and request.role == "flow":
         tails, heads = (table.same(end).codes.astype(np.intp) for end in ends)
@@ -201,13 +201,12 @@ def _without_named_totals(
     return table.without(found, TOTAL) if not found.all() else table
 
 
-def _filled_down(table: Records, tail: Column) -> Records:
+def _filled_down(table: Records, ends: tuple[Column, Column]) -> Records:
     """Pivot tables and merged cells name the source only in the first of its rows."""
-    codes = table.sheet.codes
-    own, width = codes[:, tail.index], np.count_nonzero(codes, axis=1)
-    given = own[(own > 0) & (width > 2 - (codes.shape[1] == 2))]
-    gaps = (own == 0) & (width > (codes.shape[1] > 2))
-    if not gaps.any() or not own[0] or len(np.unique(given)) < len(given):
+    codes, tail = table.sheet.codes, ends[0]
+    own, headed = codes[:, tail.index], codes[:, ends[1].index] > 0
+    gaps = (own == 0) & headed
+    if not gaps.any() or not own[0] or np.bincount(own[headed])[1:].max(initial=0) > 1:
         return table
     codes = codes.copy()
     above = np.maximum.accumulate(np.where(own > 0, np.arange(len(own)), 0))
@@ -218,7 +217,7 @@ def _filled_down(table: Records, tail: Column) -> Records:
     )
     filled = replace(table, sheet=replace(table.sheet, codes=codes))
     # In outline form the source has a row to itself.
-    return filled.without((width == 1) & np.append(gaps[1:], False), "a heading")
+    return filled.without((own > 0) & ~headed & np.append(gaps[1:], False), "a heading")
 
 
 def _check_one_list(table: Records, codes: Any, breaks: Indices) -> None:

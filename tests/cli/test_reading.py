@@ -1,0 +1,87 @@
+"""The flags that describe a problem, and what `info` says was read."""
+
+from pathlib import Path
+
+import pytest
+
+import qaprs
+
+TRIPS = (
+    "Trips\nDate,From,To,Trips per week\n1.3.2026,[b]Saw,Weld,5\n2.3.2026,Weld,Pack,9\nAll,,,14\n"
+)
+
+
+def test_info_says_what_was_read_and_shows_names_and_the_heaviest_flows(cli):
+    Path("t.csv").write_text(TRIPS)
+    lines = cli("info", "--flow", "t.csv", "--grid", "2x2").out.splitlines()
+    assert lines[:2] == [
+        't.csv: 2 flows among 3 items, from "From" and "To", amount "Trips per week"; '
+        'left out: row 5 (a total), column "Date" (not needed)',
+        "the 2x2 grid: 4 locations, manhattan distances",
+    ]
+    facts = dict(line.split(maxsplit=1) for line in lines[2:])
+    assert facts["Items"] == "[b]Saw, Weld, Pack"
+    assert facts["Heaviest"] == "Weld to Pack: 9; [b]Saw to Weld: 5"
+
+
+def test_json_has_the_rows_and_columns_used_and_left_out(cli):
+    Path("t.csv").write_text(TRIPS)
+    flow, grid = cli("info", "--flow", "t.csv", "--grid", "2x2", "--json")["read"]
+    assert (flow["role"], flow["kind"], flow["rows"], grid["kind"]) == (
+        "flow",
+        "list",
+        [3, 4],
+        "grid",
+    )
+    assert flow["columns"] == {"from": "From", "to": "To", "amount": "Trips per week"}
+    assert flow["left_out"][0] == {"row": 5, "text": "All 14", "why": "a total"}
+
+
+@pytest.mark.parametrize(
+    "places",
+    [["--grid", "3x4", "--wrap"], ["--hierarchy", "3:4@0:7"], ["--distance", "rooms.csv"]],
+)
+def test_computed_distances_are_described_as_their_matrix_would_be(cli, places):
+    fields = cli("info", "--flow", "trips.csv", *places, "--json")["distance"]
+    options = {places[0][2:]: places[1], "wrap": "--wrap" in places}
+    matrix = qaprs.read_problem("trips.csv", **options).distance
+    assert fields == {
+        "symmetric": True,
+        "density": pytest.approx((matrix > 0).mean()),
+        "min": 0,
+        "max": matrix.max(),
+    }
+
+
+def test_a_large_problem_is_described_without_its_matrices(cli):
+    Path("g.mtx").write_text(
+        "%%MatrixMarket matrix coordinate real symmetric\n300000 300000 1\n9 2 4\n"
+    )
+    fields = cli("info", "--flow", "g.mtx", "--grid", "100x100x10", "--imbalance", "0.5", "--json")
+    assert (fields["m"], fields["distance"]["max"], fields["capacity"]["max"]) == (300_000, 207, 4)
+    assert (fields["flow"]["symmetric"], fields["heaviest_flows"]) == (True, [[1, 8, 4], [8, 1, 4]])
+
+
+def test_capacities_and_rules_apply_to_an_instance_too(cli):
+    Path("r.csv").write_text("item,rule,with,distance\n0,at,3,\n1,apart,2,5\n")
+    Path("s.csv").write_text("".join(f"{item},{1 + item % 2}\n" for item in range(10)))
+    added = ["--capacity", "3", "--sizes", "s.csv", "--rules", "r.csv", "--near", "4", "5", "0"]
+    fields = cli("info", "tai10a", *added, "--json")
+    assert (fields["fixed"], fields["near"], fields["apart"], fields["sizes"]["total"]) == (
+        1,
+        1,
+        1,
+        15,
+    )
+    assert [each["role"] for each in fields["read"]] == ["sizes", "rules"]
+    assert "--flow" in cli("info", "tai10a", "--wrap", status=2).err
+
+
+@pytest.mark.parametrize("given", [["--rules", "r.csv"], ["--sizes", "r.csv#A1:B9"]])
+def test_the_output_replaces_no_input(cli, given):
+    text = "item,rule,with\n" if given[0] == "--rules" else "".join(f"{i},1\n" for i in range(9))
+    Path("r.csv").write_text(text)
+    Path("f.csv").write_text("0,0,0,0,0,0,0,0,0\n" * 9)
+    problem = ["--flow", "f.csv", "--grid", "9", "--capacity", "1", *given]
+    assert "overwrite" in cli("solve", *problem, "--output", "r.csv", status=2).err
+    assert Path("r.csv").read_text() == text

@@ -1,0 +1,352 @@
+"""What tells one reading from another, at the edges where it could be fooled. Data is made up."""
+
+import io
+import json
+import zipfile
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import qaprs
+from plants import as_workbook, pairs_of
+from qaprs import _io
+
+pytestmark = pytest.mark.filterwarnings("ignore::qaprs.InputNotice")
+
+FLOWS = {("a", "b"): 5, ("a", "d"): 9, ("b", "c"): 2, ("c", "d"): 4}
+CHART = [["", *"abcd"], *([a, *(FLOWS.get((a, b), 0) for b in "abcd")] for a in "abcd")]
+NUMBERS = [row[1:] for row in CHART[1:]]
+FRAME = pd.DataFrame([(*pair, n) for pair, n in FLOWS.items()], columns=["von", "nach", "n"])
+
+
+@pytest.fixture
+def flows(save):
+    def read(content, name="f.csv", part="", **options):
+        problem = qaprs.read_problem(f"{save(content, name)}{part}", grid="9x9", **options)
+        return pairs_of(problem.flow, problem.items or "abcdefgh"[: problem.m])
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        # A sum that is only chance: one shop's exit, a ring of small numbers, and a hub.
+        "a,b,5\na,c,3\na,z,8\nb,c,4\nb,z,1\n",
+        "a,b,1\na,c,1\na,z,2\nb,a,1\nb,c,1\nb,z,2\n",
+        "a,b,20\nb,c,30\nc,a,50\n",
+        "a,b,20\nb,c,30\nc,d,10\nd,b,40\nd,a,100\n",
+        # Amounts that count up or never repeat.
+        "a,b,1\nb,c,2\nc,d,3\nd,e,4\ne,f,5\nf,g,6\ng,a,7\n",
+        "a,b,1201\nb,c,3402\nc,d,5603\nd,e,7804\ne,f,9005\nf,g,9106\ng,a,9907\n",
+        # Names that look like something else.
+        "Total,Sum,3\nSum,Grand Hall,4\nGrand Hall,Total,1\n",
+        "1A,2A,3\n2A,3B,4\n3B,1A,1\n",
+        "1 North,2 North,3\n2 North,3 North,4\n3 North,1 North,1\n",
+        "01-02-03,01-02-04,3\n01-02-04,02-01-01,4\n02-01-01,01-02-03,1\n",
+        "Hall A-1,Hall B-1,3\nHall A-2,Hall B-2,4\nHall A-3,Hall B-3,1\n",
+        "A,E,3\nE,I,4\nI,O,1\nO,A,2\n",
+        "a,A,3\nA,b,4\nb,B,1\n",
+        "1 11,11 1,3\n11 1,#1,4\n#1,1 11,2\n",
+    ],
+)
+@pytest.mark.parametrize("header", ["", "Mistä,Mihin,Matkat\n"])
+def test_a_plain_list_loses_no_row(flows, header, text):
+    rows = [line.split(",") for line in text.splitlines()]
+    assert flows(header + text) == {(a, b): int(amount) for a, b, amount in rows}
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        [[0, 1, 1], [1, 0, 1], [1, 1, 0]],
+        [[0, 3, 3], [4, 0, 4], [4, 3, 0]],
+        [[0, 0, 0, 5], [0, 0, 0, 5], [0, 0, 0, 5], [5, 5, 5, 0]],
+        [[1] * 4] * 4,
+        [[0, 2, 0, 2], [0, 0, 3, 3], [4, 0, 0, 4], [4, 2, 3, 0]],
+    ],
+)
+def test_an_item_whose_flows_add_up_by_chance_stays(flows, matrix):
+    names = "abcd"[: len(matrix)]
+    rows = [["", *names], *([name, *row] for name, row in zip(names, matrix, strict=True))]
+    text = "".join(",".join(map(str, row)) + "\n" for row in rows)
+    assert flows(text) == pairs_of(np.array(matrix), names)
+
+
+@pytest.mark.parametrize(
+    ("header", "column"),
+    [
+        ("from,to,flow,weight", 3),
+        ("From,To,Cost per trip,Trips per week", 4),
+        ("From,To,Trips per day,Minutes", 3),
+        ("From,To,Order no,No. of trips", 4),
+        ("Source,Target,Id,Weight", 4),
+        ("Von,Nach,Entfernung (m),Paletten", 4),
+        ("From,To,Year,Moves", 4),
+        ("From,To,Weight (kg),Forklift runs", None),
+        ("From,To,Tonnes,Trips", None),
+        ("From,To,Quantity,Pallets", None),
+        ("From,To,Load (t),Trips per day", None),
+        ("From,To,2025,2026", None),
+    ],
+)
+def test_a_heading_settles_the_amount_only_if_no_other_could_be_it(flows, header, column):
+    text = f"{header}\na,b,53,54\nb,c,23,24\nc,a,73,74\n"
+    if column is None:
+        with pytest.raises(qaprs.InputError, match="--flow-column"):
+            flows(text)
+    else:
+        assert flows(text)["a", "b"] == 50 + column
+    assert flows(text, flow_column=header.split(",")[2].upper())["a", "b"] == 53
+
+
+def test_the_column_must_be_there_and_belong_to_a_list(flows, save):
+    with pytest.raises(qaprs.InputError, match="'Trip'; the columns are 'from', 'to' and 'Trips'"):
+        flows("from,to,Trips\na,b,1\n", flow_column="Trip")
+    with pytest.raises(qaprs.InputError, match="is for lists"):
+        flows(",a,b\na,0,1\nb,1,0\n", flow_column=2)
+    both = save("from,to,walk,lift\na,b,5,7\nb,a,6,8\n")
+    problem = qaprs.read_problem(both, both, flow_column=3, distance_column="lift")
+    assert (problem.flow[0, 1], problem.distance[0, 1]) == (5, 7)
+
+
+def test_exact_names_stay_apart(flows):
+    text = "Dock,b,1\nb,dock,2\nb,Dock,3\n"
+    assert flows(text) == {("Dock", "b"): 1, ("b", "Dock"): 5}
+    assert len(flows(text, exact_names=True)) == 3
+
+
+def test_pivot_tables_from_pandas(flows):
+    for options in ({}, {"margins": True}, {"margins": True, "fill_value": 0}):
+        pivot = FRAME.pivot_table("n", "von", "nach", aggfunc="sum", **options)
+        assert flows(pivot.to_csv()) == FLOWS
+    numbered = FRAME.replace(dict(zip("abcd", range(4), strict=True)))
+    assert flows(numbered.pivot_table("n", "von", "nach").to_csv())["0", "3"] == 9
+
+
+def test_a_lone_column_may_be_other_data_until_the_user_says_it_is_an_item(flows):
+    text = ",a,b,c,Area\na,0,5,0,30\nb,0,0,2,45\nc,1,0,0,20\n"
+    with pytest.raises(qaprs.InputError, match=r"only the columns have 'Area'.*format pivot"):
+        flows(text)
+    assert flows(text, flow_format="pivot")["b", "Area"] == 45
+    assert flows(text, part="#A:D") == {("a", "b"): 5, ("b", "c"): 2, ("c", "a"): 1}
+
+
+def test_other_ratings_are_a_question_that_the_scale_settles(flows):
+    chart = ",p,q,r\np,-,A,XX\nq,,-,e\nr,,,-\n"
+    with pytest.raises(qaprs.InputError, match=r"line 2, column 4: 'XX'.*--ratings"):
+        flows(chart)
+    assert flows(chart, ratings="A=81, E=27,xx=-99") == {
+        ("p", "q"): 81,
+        ("p", "r"): -99,
+        ("q", "r"): 27,
+    }
+    words = "from,to,need\np,q,high\nq,r,low\n"
+    assert flows(words, ratings={"high": 2.5, "low": 1}) == {("p", "q"): 2.5, ("q", "r"): 1}
+    with pytest.raises(qaprs.InputError, match="as in A=4"):
+        flows(chart, ratings="A=much")
+
+
+def test_crosses_are_not_read_as_the_worst_rating(flows):
+    chart = ",p,q,r\np,,X,X\nq,X,,\nr,X,,\n"
+    with pytest.raises(qaprs.InputError, match="--ratings X=1"):
+        flows(chart)
+    assert set(flows(chart, ratings="X=1").values()) == {1}
+
+
+def test_a_relationship_chart_whose_items_are_letters_too(flows):
+    expected = {("A", "E"): 3, ("A", "I"): -1, ("E", "I"): 4}
+    assert flows(",A,E,I\nA,X,E,X\nE,,X,A\nI,,,X\n") == expected
+    assert flows("A E I\nA - E X\nE - - A\nI - - -\n", "f.txt") == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'th 30\nhe 20\ne  7\n,t 2\nt" 1\n',
+        '     30 th\n     20 he\n      7 e \n      2 ,t\n      1 t"\n',
+        'bigram,count\nth,30\nhe,20\n"e ",7\n",t",2\n"t""",1\n',
+        '{"th": 30, "he": 20, "e ": 7, ",t": 2, "t\\"": 1}',
+        '{"bigrams": {"th": 30, "he": 20, "e ": 7, ",t": 2, "t\\"": 1}, "language": "en"}',
+    ],
+)
+def test_letter_pairs_may_hold_spaces_and_punctuation(flows, text):
+    counts = {"th": 30, "he": 20, "e ": 7, ",t": 2, 't"': 1}
+    assert flows(text, "pairs.txt") == {tuple(pair): count for pair, count in counts.items()}
+
+
+def test_letter_pairs_in_a_table_and_those_that_need_the_format(flows):
+    rows = [["pair", "count"], ["ен", 30], ["не", 20], ["Не", 7]]  # noqa: RUF001
+    assert flows(as_workbook(rows)) == {tuple(pair): count for pair, count in rows[1:]}
+    assert flows("12 5\n23 7\n", flow_format="bigrams") == {("1", "2"): 5, ("2", "3"): 7}
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("Part,Qty,Op 1,Op 2,Op 3\nP,5,7,8,9\nQ,2,9,7,\nR,1,8,9,\n", {}),
+        ("Part,Routing,Qty\nP,7-8-9,5\nQ,9-7,2\nR,8-9,1\n", {}),
+        ("7 > 8 > 9,5\n9 > 7,2\n8 > 9,1\n", {}),
+        (
+            "Osa,Määrä,A,B,C\nP,5,7,8,9\nQ,2,9,7,\nR,1,8,9,\n",
+            {"flow_column": 2, "flow_format": "routes"},
+        ),
+        (
+            '[{"route": [7, 8, 9], "n": 5}, {"route": [9, 7], "n": 2}, {"route": [8, 9], "n": 1}]',
+            {},
+        ),
+    ],
+)
+def test_routes_through_numbered_machines(flows, text, options):
+    assert flows(text, **options) == {("7", "8"): 5, ("8", "9"): 6, ("9", "7"): 2}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        NUMBERS,
+        {"n": 4, "flow": NUMBERS, "distance": [[0]]},
+        {"matrix": NUMBERS, "names": list("abcd"), "rooms": list("wxyz")},
+        CHART,
+        [[*pair, n] for pair, n in FLOWS.items()],
+        {"a": {"b": 5, "d": 9}, "b": {"c": 2}, "c": {"d": 4}, "d": {}},
+        *(json.loads(FRAME.to_json(orient=orient)) for orient in ("records", "split")),
+        FRAME.to_dict("list"),
+        {
+            "directed": True,
+            "nodes": [{"id": name} for name in "abcd"],
+            "links": [{"source": a, "target": b, "weight": n} for (a, b), n in FLOWS.items()],
+        },
+    ],
+)
+def test_json_as_programs_write_it(flows, content):
+    assert flows(json.dumps(content, indent=2), "f.json") == FLOWS
+
+
+def test_an_undirected_graph_in_json_is_the_graph_itself(flows):
+    graph = nx.path_graph("abc")
+    edges = [{"source": a, "target": b} for a, b in graph.edges]
+    text = json.dumps({"directed": False, "nodes": [], "edges": edges})
+    assert flows(text) == pairs_of(qaprs.Problem(graph, qaprs.Grid(3)).flow, "abc")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        {"P": [0, 0], "Q": [3, 4], "R": [9, 9]},
+        {"P": {"x": 0, "y": 0}, "Q": {"x": 3, "y": 4}},
+        {"locations": [{"name": "P", "x": 0, "y": 0}, {"name": "Q", "x": 3, "y": 4}]},
+        {"distances": {"P": {"Q": 5}, "Q": {}}},
+    ],
+)
+def test_locations_in_json(save, content):
+    problem = qaprs.read_problem(save("a,b,1"), save(json.dumps(content), "d.json"))
+    assert (problem.locations[:2], problem.distance[1, 0]) == (("P", "Q"), 5)
+
+
+def test_one_of_several_arrays_is_named_and_never_guessed(flows, save):
+    def npz(**arrays):
+        np.savez_compressed(file := io.BytesIO(), **arrays)
+        return file.getvalue()
+
+    path = save(npz(distance=np.eye(4), flows=NUMBERS), "p.npz")
+    problem = qaprs.read_problem(path, path)
+    assert (problem.flow.tolist(), problem.distance.trace()) == (NUMBERS, 4)
+    for content, name in [
+        (npz(A=np.eye(4), B=NUMBERS), "f.npz"),
+        (json.dumps({"A": [[1]], "B": NUMBERS}), "f.json"),
+    ]:
+        with pytest.raises(qaprs.InputError, match=f"'A' and 'B'.*{name}#A"):
+            flows(content, name)
+        assert flows(content, name, "#B") == FLOWS
+
+
+@pytest.mark.parametrize("part", ["#B3:F7", "#Sheet!b3:f7", "#'Sheet'!$B$3:$F$7", "#B3:F", "#3:7"])
+def test_a_range_of_a_workbook(flows, part):
+    rows = [[1, 2], [], *(["", *row] for row in CHART)]
+    assert flows(as_workbook(rows), "f.xlsx", part) == FLOWS
+
+
+def test_the_place_of_a_fault_in_a_range_is_that_in_the_file(flows):
+    with pytest.raises(qaprs.InputError, match=r"f\.csv#B3:D5, line 5, column 4: 'six'"):
+        flows("\nx\n,from,to,trips\n,a,b,5\n,b,c,six\n", part="#B3:D5")
+
+
+def test_hidden_rows_count_and_are_pointed_out(save):
+    def hide(sheet):
+        sheet.row_dimensions[3].hidden = True
+
+    path = save(as_workbook([["from", "to", "n"], *FRAME.to_numpy().tolist()], hide), "f.xlsx")
+    with pytest.warns(qaprs.InputNotice, match="read the hidden row 3"):
+        problem = qaprs.read_problem(path, grid=4)
+    assert pairs_of(problem.flow, problem.items) == FLOWS
+    assert "with the hidden row 3" in _io.readings(problem)[0].sentence()
+
+
+def with_saved_values(data, value):
+    """As a program that writes formulas, but cannot compute them, or as one that can."""
+    edited = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(edited, "w") as target:
+        for name in source.namelist():
+            text = source.read(name).replace(b"<v></v>", b"<v/>").replace(b"<v />", b"<v/>")
+            target.writestr(name, text.replace(b"<v/>", b"<v>%d</v>" % value))
+    return edited.getvalue()
+
+
+def test_formulas_that_were_never_computed_matter_only_where_their_value_does(flows):
+    rows = [["=4+1" if cell == 5 else cell for cell in row] for row in CHART]
+    for data in (as_workbook(rows), with_saved_values(as_workbook(rows), 0)):
+        with pytest.raises(qaprs.InputError, match="C2: the formula has no saved value"):
+            flows(data)
+    assert flows(with_saved_values(as_workbook(rows), 5)) == FLOWS
+    summed = [[*row, "=SUM(B2:E2)" if row[0] else "Kaikki"] for row in CHART]
+    assert flows(as_workbook([*summed, ["Kaikki", *["=SUM(B2:B5)"] * 5]])) == FLOWS
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Raum;X-Koordinate;Y-Koordinate\nP;1;1\nQ;4;5\n",
+        "部屋,X座標,Y座標\nP,1,1\nQ,4,5\n",
+        "room,pos_x,pos_y,area\nP,1 m,1 m,9\nQ,4 m,5 m,7\n",
+        "Site,Northing,Easting\nP,1,1\nQ,4,5\nR,2,7\n",
+        "Desk,Row,Column\nP,1,1\nQ,4,5\nR,2,7\n",
+        "Huone,Itä,Pohjoinen\nP,0,0\nQ,3,4\nR,2,7\n",
+        "Huone,Itä,Pohjoinen\nP,1,1\nQ,4,5\nR,1,5\nS,4,1\nT,7,1\nU,7,5\n",
+    ],
+)
+def test_what_shows_that_numbers_are_coordinates(save, text):
+    assert qaprs.read_problem(save("a,b,1", "f.csv"), save(text)).distance[0, 1] == 5
+
+
+def test_floors_are_drawn_but_only_heights_are_measured(save):
+    def read(heading):
+        return qaprs.read_problem(
+            save("a,b,1", "f"), save(f"name,x,y,{heading}\nP,0,0,0\nQ,3,0,4\n")
+        )
+
+    with pytest.warns(qaprs.InputNotice, match="'Floor' is drawn, but adds nothing"):
+        assert (read("Floor").distance[0, 1], read("z").distance[0, 1]) == (3, 5)
+    assert read("Floor").coordinates.tolist() == [[0, 0, 0], [3, 0, 4]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("from,to,km\nP,Q,5\nQ,R,3\nP,R,900 m\n", "line 4, column 3: '900 m' has a unit"),
+        ("name,x (m),y (ft)\nP,0,0\nQ,1,1\n", "in 'm', but others are in 'ft'"),
+        ("Room,Use,Area,Rent\nP,lab,53,11\nQ,lab,48,39\nR,ward,45,37\n", "'Area' and 'Rent'"),
+        ("from,to,Route no\nP,Q,1\nQ,R,2\nP,R,3\n", "references.*--distance-column"),
+    ],
+)
+def test_distances_in_doubt_are_refused(save, text, message):
+    with pytest.raises(qaprs.InputError, match=message):
+        qaprs.read_problem(save("a,b,1", "f.csv"), save(text))
+
+
+def test_a_zero_is_a_distance_where_both_ways_are_given(save):
+    distances = [[0, 0, 3, 4], [2, 0, 5, 6], [3, 5, 0, 0], [4, 6, 0, 0]]
+    path = save("\n".join(",".join(map(str, row)) for row in distances))
+    assert qaprs.read_problem(save("a,b,1", "f.csv"), path).distance.tolist() == distances
