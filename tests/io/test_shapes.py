@@ -329,7 +329,7 @@ def test_floors_are_drawn_but_only_heights_are_measured(save):
 
     with pytest.warns(qaprs.InputNotice, match="'Floor' is drawn, but adds nothing"):
         assert (read("Floor").distance[0, 1], read("z").distance[0, 1]) == (3, 5)
-    assert read("Floor").coordinates.tolist() == [[0, 0, 0], [3, 0, 4]]
+    assert read("Floor")._drawing.tolist() == [[0, 0, 0], [3, 0, 4]]
 
 
 @pytest.mark.parametrize(
