@@ -7,8 +7,9 @@ use super::node::Node;
 use super::{Pulse, gilmore};
 use crate::kernel::{Kernel, Stopped};
 
-/// Below the root, larger nodes would hold too many multipliers.
-pub const MOST_INHERITED: usize = 64;
+/// The largest volumes for the lifted bound: at the root, and where a path of nodes must hold it.
+const ROOT_VOLUME: usize = 160 * 160 * 160;
+pub const NODE_VOLUME: usize = 64 * 64 * 64;
 /// With fewer rows, Gilmore and Lawler's bound is as good.
 const FEWEST_LIFTED: usize = 4;
 /// With more rows, branching is slow to raise the bound, so the root's ascent goes on to its end.
@@ -67,7 +68,7 @@ impl Bounder<'_> {
     ) -> Result<Option<Verdict>, Stopped> {
         let (model, size) = (self.model, node.rows.len());
         (self.pulse)()?;
-        if node.is_complete(model) {
+        if size == 0 {
             self.judge.offer(&node.assignment(model, &[]));
             return Ok(None);
         }
@@ -81,11 +82,13 @@ impl Bounder<'_> {
             return Ok(None);
         }
         let gap = trial.ceiling.min(trial.node.value(model, &verdict.choice)) - verdict.bound;
-        let affordable = size <= MOST_INHERITED || effort == Effort::Root;
-        if !(model.lifted && size >= FEWEST_LIFTED && affordable && gap > 0.0) {
+        let volume = if effort == Effort::Root { ROOT_VOLUME } else { NODE_VOLUME };
+        if !(size >= FEWEST_LIFTED && trial.node.volume() <= volume && gap > 0.0) {
             return Ok(Some(verdict));
         }
-        let lifted = trial.anneal(Multipliers::new(size, temperature(4.0, gap, size)))?;
+        let multipliers =
+            Multipliers::new(size, trial.node.places.len(), temperature(4.0, gap, size));
+        let lifted = trial.anneal(multipliers)?;
         Ok(lifted.map(|lifted| if lifted.bound >= verdict.bound { lifted } else { verdict }))
     }
 }
@@ -191,7 +194,7 @@ impl<'a> Trial<'_, 'a> {
             if warm.is_none() && (round == MOST_ROUNDS || round > 4 && gain < 0.02) {
                 self.measure_strains(&mut ascent, &mut verdict)?;
                 self.node.multipliers =
-                    (size <= MOST_INHERITED).then(|| ascent.multipliers().clone());
+                    (self.node.volume() <= NODE_VOLUME).then(|| ascent.multipliers().clone());
                 warm = Some(verdict);
             }
             if warm.is_some() && (size <= MOST_BRANCHED_SOON || gain < 0.001) {

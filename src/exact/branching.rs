@@ -25,6 +25,7 @@ pub fn split(
     node: &Node,
     verdict: &Verdict,
     candidates: usize,
+    count_node: &dyn Fn(),
 ) -> Result<Vec<Branch>, Stopped> {
     let ceiling = bounder.ceiling(node);
     let gap = (ceiling - verdict.bound).max(f64::MIN_POSITIVE);
@@ -39,6 +40,7 @@ pub fn split(
                 if *weight > least {
                     break;
                 }
+                count_node();
                 let mut child = node.child(bounder.model, branch.cell, &[]);
                 child.bound = branch.bound;
                 let verdict = bounder.bound(&mut child, Effort::Glance, &|_| {})?;

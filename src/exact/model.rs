@@ -12,8 +12,7 @@ use crate::problem::{Problem, Rule, Terms, with_terms};
 
 /// The most places in a model.
 pub const MOST_PLACES: usize = 1024;
-/// The most places for the lifted bound, a sweep of which takes their fourth power in steps.
-const MOST_LIFTED: usize = 160;
+
 /// Whole numbers up to this stay exact through a few sums and products.
 const EXACT_UP_TO: f64 = (1_u64 << 48) as f64;
 
@@ -29,13 +28,11 @@ pub struct Model<'a> {
     pub(super) problem: &'a Problem,
     pub(super) changes: Option<Changes<'a>>,
     alternatives: bool,
-    /// The problem's number of each free item.
+    /// The problem's number of the free item in each *row*.
     pub(super) items: Vec<usize>,
     /// The location of each place.
     pub(super) locations: Vec<usize>,
-    /// The items, and after them a blank for each spare place if the model is lifted.
-    pub(super) rows: usize,
-    pub(super) lifted: bool,
+
     /// Both matrices have empty diagonals.
     flow: Vec<f64>,
     distance: Vec<f64>,
@@ -63,14 +60,12 @@ impl<'a> Model<'a> {
         pulse: Pulse,
     ) -> Result<Option<Self>, Stopped> {
         let Some((items, locations, room)) = free_part(problem) else { return Ok(None) };
-        let places = locations.len();
-        let lifted = places <= MOST_LIFTED && places <= 3 * items.len();
+
         let mut model = Self {
             problem,
             changes,
             alternatives,
-            rows: if lifted { places.max(items.len()) } else { items.len() },
-            lifted,
+
             items,
             locations,
             flow: Vec::new(),
@@ -95,12 +90,16 @@ impl<'a> Model<'a> {
         free_part(problem).is_some()
     }
 
+    pub(super) fn rows(&self) -> usize {
+        self.items.len()
+    }
+
     pub fn places(&self) -> usize {
         self.locations.len()
     }
 
     pub(super) fn flow(&self, from: usize, to: usize) -> f64 {
-        self.flow[from * self.rows + to]
+        self.flow[from * self.rows() + to]
     }
 
     pub(super) fn distance(&self, from: usize, to: usize) -> f64 {
@@ -117,7 +116,7 @@ impl<'a> Model<'a> {
     }
 
     pub(super) fn size(&self, row: usize) -> u64 {
-        self.items.get(row).map_or(0, |&item| self.problem.size(item))
+        self.problem.size(self.items[row])
     }
 
     pub(super) fn error(&self, value: f64) -> f64 {
@@ -147,7 +146,7 @@ impl<'a> Model<'a> {
 
     /// Fills in the numbers and the symmetries; returns whether all the numbers are whole.
     fn read<T: Scalar>(&mut self, terms: &Terms<T>, pulse: Pulse) -> Result<bool, Stopped> {
-        let (problem, rows, places) = (self.problem, self.rows, self.places());
+        let (problem, rows, places) = (self.problem, self.rows(), self.places());
         let row_of = |item: usize| self.items.binary_search(&item).ok();
         let between = |from, to| terms.distance.between(from, to);
         let whole = std::cell::Cell::new(true);
@@ -251,16 +250,16 @@ impl<'a> Model<'a> {
         linear: &[u64],
         pulse: Pulse,
     ) -> Result<(), Stopped> {
-        let (rows, places) = (self.rows, self.places());
+        let (rows, places) = (self.rows(), self.places());
         let placement = |at: usize| [linear[at], u64::from(self.linear[at].is_finite())];
         let alone = |index: usize, special: bool| if special { index as u64 + 1 } else { 0 };
         let item_traits = |row: usize| {
             let ruled = self.rules.iter().any(|&(first, second, _)| first == row || second == row);
-            let real = row < self.items.len();
+
             let flows = || {
                 (0..rows).any(|other| self.flow(row, other) != 0.0 || self.flow(other, row) != 0.0)
             };
-            let special = ruled || real && self.changes.is_some() || self.alternatives && flows();
+            let special = ruled || self.changes.is_some() || self.alternatives && flows();
             let own = [self.size(row), alone(row, special)];
             (0..places).flat_map(|place| placement(row * places + place)).chain(own).collect()
         };
@@ -278,7 +277,7 @@ impl<'a> Model<'a> {
     }
 
     fn normalise(&mut self, whole: bool) {
-        let (rows, places) = (self.rows, self.places());
+        let (rows, places) = (self.rows(), self.places());
         if self.flow.iter().sum::<f64>() < 0.0 {
             self.flow.iter_mut().chain(&mut self.distance).for_each(|entry| *entry = -*entry);
         }

@@ -23,16 +23,16 @@ pub struct Node {
     pub settled: f64,
     /// The best bound so far on the value of any completion that is worth finding.
     pub bound: f64,
-    /// How many items are already certain to have moved.
-    pub moves: usize,
+    /// How many of the placed and fixed items have moved.
+    moves: usize,
     pub multipliers: Option<Multipliers>,
 }
 
 impl Node {
     pub fn root(model: &Model) -> Self {
-        let cells = (0..model.rows).flat_map(|row| (0..model.places()).map(move |at| (row, at)));
+        let cells = (0..model.rows()).flat_map(|row| (0..model.places()).map(move |at| (row, at)));
         let mut root = Self {
-            rows: (0..model.rows).collect(),
+            rows: (0..model.rows()).collect(),
             places: (0..model.places()).collect(),
             row_orbits: model.item_symmetry.orbits.clone(),
             place_orbits: model.place_symmetry.orbits.clone(),
@@ -71,9 +71,8 @@ impl Node {
             }
             open.remove(start + place);
         }
-        let left_home = model.changes.zip(model.items.get(made.0));
-        let left_home = left_home
-            .is_some_and(|(changes, &item)| changes.initial[item] != model.locations[made.1]);
+        let home = model.changes.map(|changes| changes.initial[model.items[made.0]]);
+        let left_home = home.is_some_and(|home| home != model.locations[made.1]);
         let mut child = Self {
             rows,
             places,
@@ -119,11 +118,11 @@ impl Node {
         }
     }
 
-    /// The positions of the free items that can still stay at home, each with that location.
+    /// The positions of the free items that can still stay at home, each with that location; and
+    /// how many cannot.
     fn stayers(&self, model: &Model) -> (Vec<(usize, usize)>, usize) {
         let Some(changes) = model.changes else { return (Vec::new(), 0) };
-        let items = self.rows.iter().filter_map(|&row| model.items.get(row));
-        let homes = items.map(|&item| changes.initial[item]).enumerate();
+        let homes = self.rows.iter().map(|&row| changes.initial[model.items[row]]).enumerate();
         let can_stay = |&(position, home): &(usize, usize)| {
             let mut line = self.places.iter().zip(&self.open[position * self.places.len()..]);
             line.any(|(&place, &open)| open && model.locations[place] == home)
@@ -183,18 +182,14 @@ impl Node {
         let mut assignment: Vec<_> = model.problem.fixed.iter().map(|at| at.unwrap_or(0)).collect();
         let chosen = self.rows.iter().zip(choice).map(|(&row, &at)| (row, self.places[at]));
         for (row, place) in self.placed.iter().copied().chain(chosen) {
-            model
-                .items
-                .get(row)
-                .into_iter()
-                .for_each(|&item| assignment[item] = model.locations[place]);
+            assignment[model.items[row]] = model.locations[place];
         }
         assignment
     }
 
-    /// Whether only blanks are left.
-    pub fn is_complete(&self, model: &Model) -> bool {
-        self.rows.first().is_none_or(|&row| row >= model.items.len())
+    /// About how many multipliers the lifted bound needs.
+    pub fn volume(&self) -> usize {
+        self.rows.len() * self.places.len().pow(2)
     }
 
     /// Roughly the memory that it holds.

@@ -8,7 +8,8 @@ use crate::kernel::Stopped;
 use crate::random::scramble;
 use std::collections::HashMap;
 
-/// The comparisons that one node may spend on symmetries other than twins. To miss one is safe.
+/// The comparisons that one node may spend on twins, and on other symmetries. To miss one is safe.
+const TWIN_EFFORT: usize = 2_000_000;
 const EFFORT: usize = 400_000;
 
 /// For each of a list of members, the position of the first in its orbit.
@@ -76,8 +77,14 @@ impl Symmetry {
     fn split(&self, members: &[usize], colours: &[usize]) -> Orbits {
         let size = members.len();
         let mut orbits: Orbits = (0..size).collect();
-        let mut search =
-            Search { symmetry: self, members, colours, pairs: Vec::new(), effort: EFFORT };
+        let mut search = Search {
+            symmetry: self,
+            members,
+            colours,
+            pairs: Vec::new(),
+            twin_effort: TWIN_EFFORT,
+            effort: EFFORT,
+        };
         for own in 0..size {
             for first in colours[own]..own {
                 if orbits[own] != own || orbits[first] != first || colours[first] != colours[own] {
@@ -106,6 +113,7 @@ struct Search<'a> {
     members: &'a [usize],
     colours: &'a [usize],
     pairs: Vec<(usize, usize)>,
+    twin_effort: usize,
     effort: usize,
 }
 
@@ -114,9 +122,12 @@ impl Search<'_> {
         self.symmetry.link(self.members[from], self.members[to])
     }
 
-    fn are_twins(&self, first: usize, second: usize) -> bool {
+    fn are_twins(&mut self, first: usize, second: usize) -> bool {
         let agree = |k| k == first || k == second || self.link(first, k) == self.link(second, k);
-        self.link(first, second) == self.link(second, first) && (0..self.members.len()).all(agree)
+        let agreed =
+            (0..self.members.len().min(self.twin_effort)).take_while(|&k| agree(k)).count();
+        self.twin_effort -= agreed;
+        agreed == self.members.len() && self.link(first, second) == self.link(second, first)
     }
 
     fn complete(&mut self) -> bool {

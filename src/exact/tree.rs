@@ -4,7 +4,7 @@
 //! Small ones are searched depth first, as all are once the pool has used its memory.
 
 use super::Pulse;
-use super::bounding::{Bounder, Effort, Judge, MOST_INHERITED};
+use super::bounding::{Bounder, Effort, Judge, NODE_VOLUME};
 use super::branching::{Branch, split};
 use super::model::Model;
 use super::node::Node;
@@ -103,9 +103,9 @@ impl<'a> Tree<'a> {
 
     /// The most threads whose paths fit in memory.
     pub fn most_threads(&self) -> usize {
-        let (rows, places) = (self.model.rows, self.model.places());
+        let (rows, places) = (self.model.rows(), self.model.places());
         let multipliers =
-            if self.model.lifted { 3 * (rows.min(MOST_INHERITED) + 4).pow(4) } else { 0 };
+            8 * (rows.min(64) / 2 + 3) * (rows * places * (places + 16)).min(NODE_VOLUME);
         (PATH_BYTES / (rows * places * (rows / 3 + 64) + multipliers + 1)).max(1)
     }
 
@@ -208,7 +208,8 @@ impl<'a> Tree<'a> {
         let strong = node.multipliers.is_some()
             && STRONG_ROWS.contains(&node.rows.len())
             && left > STRONG_GAP;
-        let branches = split(bounder, &node, &verdict, if strong { STRONG_CANDIDATES } else { 1 })?;
+        let candidates = if strong { STRONG_CANDIDATES } else { 1 };
+        let branches = split(bounder, &node, &verdict, candidates, &|| self.pool().nodes += 1)?;
         Ok((!branches.is_empty()).then_some(Fork { node, branches }))
     }
 }

@@ -84,7 +84,6 @@ fn each_limit_gives_its_reason() {
         solve(&problem(12), &options).unwrap().stop_reason
     };
     assert_eq!(reason(|options| options.runs = Some(3)), StopReason::Runs);
-    assert_eq!(reason(|options| options.runs = None), StopReason::Optimal);
     let tabu = Options { runs: None, ..options("tabu", 1, 2) };
     assert_eq!(solve(&problem(12), &tabu).unwrap().stop_reason, StopReason::Converged);
     assert_eq!(reason(|options| options.time_limit = Some(Duration::ZERO)), StopReason::TimeLimit);

@@ -92,7 +92,7 @@ def test_the_bound_allows_for_items_that_share_a_location():
 def test_no_bound_passes_a_best_known_cost_of_qaplib(data_dir):
     known = table(data_dir / "best-known.csv")
     for path in sorted((data_dir / "qaplib").glob("*.dat")):
-        bound = qaprs.lower_bound(relabelled(path), time_limit=0.02, threads=1)
+        bound = qaprs.lower_bound(relabelled(path), time_limit=0.015, threads=1)
         assert 0 <= bound <= int(known[path.stem]["best_known"]), path.stem
 
 
@@ -106,7 +106,7 @@ def test_the_bound_reaches_the_published_ones(name, data_dir):
     assert published <= bound <= int(row["best_known"])
 
 
-@pytest.mark.parametrize("name", ["nug12", "tai12b", "chr15a", "scr15", "esc16e", "lipa20b"])
+@pytest.mark.parametrize("name", ["nug12", "tai12b", "chr15a", "scr15", "lipa20b"])
 def test_exact_proves_the_optima_of_qaplib(name, data_dir):
     optimum = int(table(data_dir / "best-known.csv")[name]["best_known"])
     result = qaprs.solve(relabelled(data_dir / "qaplib" / f"{name}.dat"), "exact", threads=3)

@@ -9,7 +9,8 @@
 //!
 //! and, whatever u and v are, an assignment's value is what its placements took plus what remains of
 //! its pairs. Unlike Hahn and Grant (1998) we store only u and v, which is n³ numbers rather than n⁴,
-//! and take soft minima, as Sinkhorn's scaling does, which vectorise and do not jam.
+//! and take soft minima, as Sinkhorn's scaling does, which vectorise and do not jam. With spare
+//! places, a placement cannot count on what it takes at a place that may stay empty.
 
 mod lanes;
 mod multipliers;
@@ -44,7 +45,7 @@ impl<'a> Ascent<'a> {
         multipliers: Multipliers,
         pulse: Pulse,
     ) -> Result<Self, Stopped> {
-        let size = node.rows.len();
+        let (rows, places) = (node.rows.len(), node.places.len());
         let mut tables = Tables::new(multipliers, model.symmetric);
         let mut farthest = f64::MIN_POSITIVE;
         for &j in &node.places {
@@ -52,17 +53,25 @@ impl<'a> Ascent<'a> {
         }
         for (j, &own) in node.places.iter().enumerate() {
             for (l, &other) in node.places.iter().enumerate() {
-                let [out, back] = &mut tables.distances[j / LANES * size + l];
+                let [out, back] = &mut tables.distances[j / LANES * places + l];
                 out.0[j % LANES] = (model.distance(own, other) / farthest) as f32;
                 back.0[j % LANES] = (model.distance(other, own) / farthest) as f32;
             }
         }
         let scale = farthest * if model.symmetric { 2.0 } else { 1.0 };
-        let mut flows = Vec::with_capacity(size * size);
+        let mut flows = Vec::with_capacity(rows * rows);
         for &i in &node.rows {
             flows.extend(
                 node.rows.iter().map(|&k| [model.flow(i, k) * scale, model.flow(k, i) * scale]),
             );
+        }
+        for (first, second, rule) in &model.rules {
+            let [Ok(i), Ok(k)] = [first, second].map(|row| node.rows.binary_search(row)) else {
+                continue;
+            };
+            pulse()?;
+            let at = |position: usize| model.locations[node.places[position]];
+            tables.forbid(i, k, &|j, l| rule.excess(model.problem, at(j), at(l)) > 0.0);
         }
         let mut ascent = Self { model, kernel, tables, linear: node.linear(model, pulse)?, flows };
         ascent.restrict(&node.open);
@@ -79,12 +88,12 @@ impl<'a> Ascent<'a> {
 
     /// Takes note of placements that have been closed.
     pub fn restrict(&mut self, open: &[bool]) {
-        let Tables { size, blocks, lists, open: masks, .. } = &mut self.tables;
+        let Tables { places, blocks, lists, open: masks, .. } = &mut self.tables;
         for ((list, masks), open) in
-            lists.iter_mut().zip(masks.chunks_mut(*blocks)).zip(open.chunks(*size))
+            lists.iter_mut().zip(masks.chunks_mut(*blocks)).zip(open.chunks(*places))
         {
             list.clear();
-            list.extend((0..*size).filter(|&j| open[j]));
+            list.extend((0..*places).filter(|&j| open[j]));
             floats_mut(masks)
                 .iter_mut()
                 .zip(open)
@@ -104,7 +113,7 @@ impl<'a> Ascent<'a> {
             self.flows.iter().map(|pair| pair.map(|flow| ((flow * unit) as f32).min(NEVER))),
         );
         for (scaled, costs) in
-            tables.linear.chunks_mut(tables.blocks).zip(self.linear.chunks(tables.size))
+            tables.linear.chunks_mut(tables.blocks).zip(self.linear.chunks(tables.places))
         {
             let pairs = floats_mut(scaled).iter_mut().zip(costs);
             pairs.for_each(|(scaled, cost)| *scaled = ((cost * unit) as f32).min(LARGEST));
@@ -118,8 +127,8 @@ impl<'a> Ascent<'a> {
         pulse: Pulse,
         mut take: impl FnMut(usize, &Tables),
     ) -> Result<(), Stopped> {
-        for row in 0..self.tables.size {
-            if row == 0 || self.tables.size > 24 {
+        for row in 0..self.tables.rows {
+            if row == 0 || self.tables.places > 24 {
                 pulse()?;
             }
             self.tables.run(self.kernel, job(row));
@@ -135,8 +144,8 @@ impl<'a> Ascent<'a> {
 
     /// The bound that the multipliers prove, with each pair's rest shared between its two placements.
     pub fn verdict(&mut self, node: &Node, pulse: Pulse) -> Result<Verdict, Stopped> {
-        let Tables { size, own, flows, .. } = &self.tables;
-        let (size, temperature) = (*size, own.temperature);
+        let Tables { own, flows, .. } = &self.tables;
+        let Multipliers { rows, places, temperature, .. } = *own;
         // Compared as bits, a NaN is the largest of all.
         let largest = |part: &[Lanes]| {
             floats(part).iter().map(|x| x.abs().to_bits() as i32).fold(0, i32::max)
@@ -150,11 +159,11 @@ impl<'a> Ascent<'a> {
         }
         let mut costs = self.linear.clone();
         self.pass(Job::Certify, pulse, |i, tables| {
-            for (j, cost) in costs[i * size..][..size].iter_mut().enumerate() {
+            for (j, cost) in costs[i * places..][..places].iter_mut().enumerate() {
                 let [taken, sizes] = tables.result(j);
                 // The first part covers the rounding of the sum, and the second that of its rests.
-                let doubt = (size + 16) as f64 * sizes + 8.0 * size as f64 * largest;
-                *cost = match node.open[i * size + j] {
+                let doubt = (rows + places + 16) as f64 * sizes + 8.0 * places as f64 * largest;
+                *cost = match node.open[i * places + j] {
                     true => *cost + (taken - f64::from(f32::EPSILON) * doubt) * temperature,
                     false => f64::INFINITY,
                 };
@@ -164,22 +173,22 @@ impl<'a> Ascent<'a> {
         {
             return gilmore::bound(self.model, node, pulse);
         }
-        let mut verdict = assign(costs, size, pulse)?;
+        let mut verdict = assign(costs, rows, pulse)?;
         verdict.bound += node.settled;
         Ok(verdict)
     }
 
     /// For each placement, the rests of its pairs, each at most `most`, if the others kept their weights.
     pub fn strains(&mut self, most: f64, pulse: Pulse) -> Result<Vec<f64>, Stopped> {
-        let Tables { size, own, shares, .. } = &mut self.tables;
-        let (size, temperature) = (*size, own.temperature);
+        let Tables { own, shares, .. } = &mut self.tables;
+        let Multipliers { rows, places, temperature, .. } = *own;
         *shares = own.weights.iter().map(|&weight| (weight + all(Lanes::BIAS)).exp2()).collect();
-        let mut strains = Vec::with_capacity(size * size);
+        let mut strains = Vec::with_capacity(rows * places);
         self.pass(
             |row| Job::Strain(row, (most / temperature) as f32),
             pulse,
             |_, tables| {
-                strains.extend((0..size).map(|j| tables.result(j)[0] * temperature));
+                strains.extend((0..places).map(|j| tables.result(j)[0] * temperature));
             },
         )?;
         Ok(strains)

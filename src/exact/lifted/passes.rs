@@ -26,7 +26,8 @@ pub enum Job {
 }
 
 pub struct Tables {
-    pub size: usize,
+    pub rows: usize,
+    pub places: usize,
     pub blocks: usize,
     symmetric: bool,
     pub own: Multipliers,
@@ -42,6 +43,11 @@ pub struct Tables {
     pub flows: Vec<[f32; 2]>,
     /// By block and place l: from j to l, and back. None is above 1.
     pub distances: Vec<[Lanes; 2]>,
+    /// For some pairs of rows, by block and place l: `-NEVER` where j and l break a rule.
+    rules: Vec<Vec<Lanes>>,
+    rule_of: Vec<Option<usize>>,
+    /// A line of `turned` with the rules added.
+    ruled_v: Vec<Lanes>,
     /// By place l, for the block in hand: v, the pair with the row in hand, and the column's total.
     columns: Vec<Column>,
     row_totals: Vec<Lanes>,
@@ -62,25 +68,45 @@ const MEAN: u8 = 2;
 
 impl Tables {
     pub fn new(own: Multipliers, symmetric: bool) -> Self {
-        let (size, blocks, zero) = (own.size, own.size.div_ceil(LANES), all(0.0));
+        let Multipliers { rows, places, .. } = own;
+        let (blocks, zero) = (places.div_ceil(LANES), all(0.0));
         let mut tables = Self {
-            size,
+            rows,
+            places,
             blocks,
             symmetric,
             own,
-            turned: vec![zero; size * blocks * size],
-            linear: vec![zero; size * blocks],
-            open: vec![zero; size * blocks],
+            turned: vec![zero; rows * blocks * places],
+            linear: vec![zero; rows * blocks],
+            open: vec![zero; rows * blocks],
             shares: Vec::new(),
-            lists: (0..size).map(|_| Vec::with_capacity(size)).collect(),
+            lists: (0..rows).map(|_| Vec::with_capacity(places)).collect(),
             flows: Vec::new(),
-            distances: vec![[zero; 2]; blocks * size],
-            columns: vec![Column { v: zero, pair: zero, total: zero }; size],
-            row_totals: vec![zero; size],
+            distances: vec![[zero; 2]; blocks * places],
+            rules: Vec::new(),
+            rule_of: vec![None; rows * rows],
+            ruled_v: vec![zero; places],
+            columns: vec![Column { v: zero, pair: zero, total: zero }; places],
+            row_totals: vec![zero; rows],
             results: vec![[zero; 2]; blocks],
         };
-        (0..size).for_each(|row| tables.turn(row));
+        (0..rows).for_each(|row| tables.turn(row));
         tables
+    }
+
+    /// Rules out the pairs of two rows whose places are `broken`, which must not depend on their order.
+    pub fn forbid(&mut self, i: usize, k: usize, broken: &dyn Fn(usize, usize) -> bool) {
+        let (rows, places) = (self.rows, self.places);
+        let number = *self.rule_of[i * rows + k].get_or_insert(self.rules.len());
+        self.rule_of[k * rows + i] = Some(number);
+        if number == self.rules.len() {
+            self.rules.push(vec![all(0.0); self.blocks * places]);
+        }
+        for j in 0..places {
+            for l in (0..places).filter(|&l| broken(j, l)) {
+                self.rules[number][j / LANES * places + l].0[j % LANES] = -NEVER;
+            }
+        }
     }
 
     pub fn run(&mut self, kernel: Kernel, job: Job) {
@@ -95,11 +121,11 @@ impl Tables {
     /// Copies a row's `v` to `turned`. Vector code would use scatters, which are slower.
     #[inline(never)]
     fn turn(&mut self, row: usize) {
-        let (size, blocks) = (self.size, self.blocks);
-        let from = &self.own.v[row * size * blocks..][..size * blocks];
-        let to = &mut self.turned[row * size * blocks..][..size * blocks];
+        let (places, blocks) = (self.places, self.blocks);
+        let from = &self.own.v[row * places * blocks..][..places * blocks];
+        let to = &mut self.turned[row * places * blocks..][..places * blocks];
         for (l, from) in from.chunks_exact(blocks).enumerate() {
-            let to = &mut to[l / LANES * size..][..size];
+            let to = &mut to[l / LANES * places..][..places];
             to.iter_mut().zip(floats(from)).for_each(|(to, &from)| to.0[l % LANES] = from);
             to[l].0[l % LANES] = -NEVER;
         }
@@ -127,23 +153,29 @@ impl Tables {
         block: usize,
         given: Lanes,
     ) {
-        let (size, blocks) = (self.size, self.blocks);
+        let Self { rows, places, blocks, .. } = *self;
         let Multipliers { u, v, .. } = &self.own;
         let (distances, columns) =
-            (&self.distances[block * size..][..size], &mut self.columns[..size]);
+            (&self.distances[block * places..][..places], &mut self.columns[..places]);
         let empty = all(if HOW == HARD { -LARGEST } else { 1e-12 });
-        for l in 0..size {
-            (columns[l].v, columns[l].total) = (v[(i * size + l) * blocks + block], empty);
+        for l in 0..places {
+            (columns[l].v, columns[l].total) = (v[(i * places + l) * blocks + block], empty);
         }
-        for k in 0..size {
+        for k in 0..rows {
             if k == i {
                 continue;
             }
-            let own_u = u[(i * size + k) * blocks + block];
+            let own_u = u[(i * rows + k) * blocks + block];
             let own_u = if HOW == SOFT { own_u + given } else { own_u };
-            let their_u = &floats(u)[(k * size + i) * blocks * LANES..][..size];
-            let their_v = &self.turned[(k * blocks + block) * size..][..size];
-            let ([out, back], list) = (self.flows[i * size + k], &self.lists[k][..]);
+            let their_u = &floats(u)[(k * rows + i) * blocks * LANES..][..places];
+            let mut their_v = &self.turned[(k * blocks + block) * places..][..places];
+            if let Some(rule) = self.rule_of[i * rows + k] {
+                for l in 0..places {
+                    self.ruled_v[l] = their_v[l] + self.rules[rule][block * places + l];
+                }
+                their_v = &self.ruled_v[..places];
+            }
+            let ([out, back], list) = (self.flows[i * rows + k], &self.lists[k][..]);
             let mut total = empty;
             for &l in list {
                 let column = &mut columns[l];
@@ -178,19 +210,25 @@ impl Tables {
 
     #[inline(always)]
     fn certify<const BOTH_WAYS: bool>(&mut self, i: usize) {
-        let (size, blocks) = (self.size, self.blocks);
+        let Self { rows, places, blocks, .. } = *self;
         for block in 0..blocks {
             self.reduce::<BOTH_WAYS, HARD>(i, block, all(0.0));
-            self.row_totals[i] = all(0.0);
             let (mut taken, mut sizes) = (all(0.0), all(0.0));
-            for other in 0..size {
-                let (at, apart) =
-                    ((i * size + other) * blocks + block, Lanes::all_but(block, other));
-                let (u, row) =
-                    (self.own.u[at] * all(f32::from(other != i)), self.row_totals[other]);
-                let (v, column) = (self.own.v[at] * apart, self.columns[other].total * apart);
-                taken = taken + ((u + v) - (row + column) * all(0.5));
-                sizes = sizes + ((u.abs() + v.abs()) + (row.abs() + column.abs()));
+            for k in 0..rows {
+                if k != i {
+                    let (u, row) =
+                        (self.own.u[(i * rows + k) * blocks + block], self.row_totals[k]);
+                    (taken, sizes) = (taken + (u - row * all(0.5)), sizes + (u.abs() + row.abs()));
+                }
+            }
+            for l in 0..places {
+                let (Column { v, mut total, .. }, apart) =
+                    (self.columns[l], Lanes::all_but(block, l));
+                if rows < places {
+                    total = total.max(v + v);
+                }
+                taken = taken + (v - total * all(0.5)) * apart;
+                sizes = sizes + (v.abs() + total.abs()) * apart;
             }
             self.results[block] = [taken, sizes];
         }
@@ -201,7 +239,7 @@ impl Tables {
         for block in 0..self.blocks {
             self.reduce::<BOTH_WAYS, MEAN>(i, block, all(-most.min(LARGEST)));
             let mut strain = all(0.0);
-            for l in 0..self.size {
+            for l in 0..self.places {
                 strain = strain - self.columns[l].total * Lanes::all_but(block, l);
             }
             self.results[block][0] = strain;
@@ -212,7 +250,9 @@ impl Tables {
     /// and then shifts weight until the placements all cost the same.
     #[inline(always)]
     fn improve<const BOTH_WAYS: bool>(&mut self, i: usize) {
-        let (size, blocks) = (self.size, self.blocks);
+        let Self { rows, places, blocks, .. } = *self;
+        // A place that may stay empty need not have its whole weight.
+        let most_v = all(if rows < places { 0.0 } else { NEVER });
         let mut greatest = all(-NEVER);
         for block in 0..blocks {
             let line = i * blocks + block;
@@ -220,15 +260,18 @@ impl Tables {
             self.reduce::<BOTH_WAYS, SOFT>(i, block, all(Lanes::BIAS) - weight);
             self.row_totals[i] = all(1.0);
             let mut cost = self.linear[line];
-            for other in 0..size {
-                let at = (i * size + other) * blocks + block;
-                let (u, v) = (&mut self.own.u[at], &mut self.own.v[at]);
-                *u = *u - self.row_totals[other].log2() * all(OVERSHOOT);
-                *v = *v - self.columns[other].total.log2() * all(OVERSHOOT);
-                *v = *v * (Lanes::all_but(block, other) * open);
-                cost = cost + (*u + *v);
+            for k in 0..rows {
+                let u = &mut self.own.u[(i * rows + k) * blocks + block];
+                *u = *u - self.row_totals[k].log2() * all(OVERSHOOT);
+                cost = cost + *u;
             }
-            let wanted = weight - cost * all(1.0 / (size - 1) as f32);
+            for l in 0..places {
+                let v = &mut self.own.v[(i * places + l) * blocks + block];
+                *v = (*v - self.columns[l].total.log2() * all(OVERSHOOT)).min(most_v);
+                *v = *v * (Lanes::all_but(block, l) * open);
+                cost = cost + *v;
+            }
+            let wanted = weight - cost * all(1.0 / (rows - 1) as f32);
             let wanted = wanted * open + (open - all(1.0)) * all(NEVER);
             (self.results[block][0], greatest) = (wanted, greatest.max(wanted));
         }
@@ -242,8 +285,8 @@ impl Tables {
                 (&mut self.own.weights[i * blocks + block], self.open[i * blocks + block]);
             let shift = (self.results[block][0] - level - *weight) * open * all(DAMPING);
             *weight = (*weight + shift) * open;
-            for k in 0..size {
-                let u = &mut self.own.u[(i * size + k) * blocks + block];
+            for k in 0..rows {
+                let u = &mut self.own.u[(i * rows + k) * blocks + block];
                 if k != i {
                     *u = (*u + shift) * open;
                 }

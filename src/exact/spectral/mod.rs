@@ -69,11 +69,11 @@ pub fn spectral_bound(
     raise: &dyn Fn(f64),
 ) -> Result<(), Stopped> {
     let (size, count) = (model.places(), model.places() as f64);
-    if !model.symmetric || size < 3 || model.rows > size {
+    if !model.symmetric || size < 3 || model.rows() > size {
         return Ok(());
     }
     let flow =
-        Matrix::from_fn(size, |i, k| if i.max(k) < model.rows { model.flow(i, k) } else { 0.0 });
+        Matrix::from_fn(size, |i, k| if i.max(k) < model.rows() { model.flow(i, k) } else { 0.0 });
     let Some(flow) = Spectrum::of(flow, pulse)? else { return Ok(()) };
     let distance = Matrix::from_fn(size, |j, l| model.distance(j, l));
     let Some(distance) = Spectrum::of(distance, pulse)? else { return Ok(()) };
@@ -84,7 +84,7 @@ pub fn spectral_bound(
     let doubt = 256.0 * count * (flow.defect + distance.defect + count * f64::EPSILON);
     let constant = scale * (taken - means - doubt);
     let linear = Matrix::from_fn(size, |i, j| {
-        let own = if i < model.rows { model.linear(i, j) } else { 0.0 };
+        let own = if i < model.rows() { model.linear(i, j) } else { 0.0 };
         own + scale * (2.0 * count * flow.means[i] * distance.means[j])
     });
     if !(scale * count * count).is_finite() {

@@ -161,6 +161,8 @@ impl Case {
         let shared = random.below(4) == 0;
         let (items, locations) = match shared {
             true => (3 + random.below(4), 1 + random.below(4)),
+            // These take two blocks of lanes.
+            false if seed.is_multiple_of(100) => (4, 17),
             false => sizes[random.below(sizes.len())],
         };
         let shape = Shape { items, locations, shared };

@@ -20,8 +20,8 @@ const POOL_BYTES: usize = 256 << 20;
 const CHEAP_BRANCHING: usize = 40;
 /// Up to so many places, a search converges too soon to be worth cutting short.
 const QUICK_CONVERGENCE: usize = 20;
-/// A bound without a time limit visits this many nodes, over the fourth power of the places.
-const QUICK_WORK: f64 = 3e8;
+/// A bound without a time limit visits about this many nodes, over the fourth power of the places.
+const QUICK_WORK: f64 = 1e8;
 /// How long a thread without a node waits for one.
 const IDLE: Duration = Duration::from_micros(200);
 
@@ -61,7 +61,28 @@ impl<'a> Prover<'a> {
 
     /// Returns whether the proof is complete. `start` is called before the tree is begun.
     pub fn run(&self, start: &dyn Fn()) -> bool {
-        self.climb(start).unwrap_or(false)
+        let proved = self.climb(start).unwrap_or(false) || self.aim != Aim::Bound && self.outwait();
+        if proved {
+            self.board.end(StopReason::Optimal);
+        } else if self.board.options.runs.is_some() {
+            self.board.end(StopReason::Runs);
+        }
+        proved
+    }
+
+    /// Waits for the search to end; returns true, and at once, if its answer has come to meet the bound.
+    fn outwait(&self) -> bool {
+        let board = self.board;
+        loop {
+            let (searching, now) = (self.pace.is_searching(), board.snapshot());
+            // Moves and alternatives would still be open to question.
+            let plain = board.changes.is_none() && board.settings.keep == 1;
+            let met = plain && now.runs > 0 && now.bound.is_some() && now.bound == now.cost;
+            if met || !searching {
+                return met;
+            }
+            self.pace.rest();
+        }
     }
 
     fn climb(&self, start: &dyn Fn()) -> Result<bool, Stopped> {
@@ -92,25 +113,19 @@ impl<'a> Prover<'a> {
         let finished =
             self.branch(&tree, &|| self.pace.is_searching() && tree.progress().nodes < most_nodes)?;
         // A search that is to converge gives the same answer every time, if it is left to.
-        if !finished || board.settings.until_converged && model.places() <= QUICK_CONVERGENCE {
-            while self.pace.is_searching() {
-                self.pace.rest();
-            }
+        let repeatable = board.settings.until_converged && model.places() <= QUICK_CONVERGENCE;
+        while repeatable && self.pace.is_searching() {
+            self.pace.rest();
         }
         if !finished {
+            if self.aim != Aim::Bound && self.outwait() {
+                return Ok(true);
+            }
             pulse()?;
             self.branch_in_parallel(&tree, most_nodes, apart.then_some(&spectral));
         }
-        let progress = tree.progress();
-        if progress.finished {
-            board.best().into_iter().for_each(|(cost, _)| {
-                self.raise_modelled(model.least_alike(board.problem.score(cost)))
-            });
-            board.end(StopReason::Optimal);
-        } else if board.options.runs.is_some() {
-            board.end(StopReason::Runs);
-        }
-        Ok(progress.finished)
+        self.post(&tree);
+        Ok(tree.progress().finished)
     }
 
     fn most_nodes(&self, model: &Model) -> u64 {
