@@ -6,7 +6,12 @@
 
 use super::Model;
 use crate::kernel::Stop;
+use crate::problem::{Problem, Rule, with_terms};
+use crate::random::Random;
 
+/// The multiply-adds that an enumeration may take: some tenths of a second.
+const EFFORT: usize = 200_000_000;
+const PROBES: usize = 32;
 /// What a node costs besides its item's flows, in multiply-adds.
 const OVERHEAD: usize = 16;
 
@@ -16,24 +21,57 @@ pub trait Collector {
     fn collect(&mut self, places: &[usize]);
 }
 
-/// Whether a rough count, on the high side, leaves hope of visiting every layout.
-pub fn may_be_enumerated(problem: &crate::Problem, limit: usize) -> bool {
-    let free = problem.fixed.iter().filter(|fixed| fixed.is_none()).count();
-    let (locations, movers) = (problem.locations(), free.min(limit));
-    let mut count = 1.0;
-    for mover in 0..movers {
-        let places = match problem.room {
-            Some(_) => locations.min(free + 1),
-            None => problem.free_locations() - free + movers - mover,
-        };
-        count *= (free - mover) as f64 / (mover + 1) as f64 * places as f64;
+/// Whether an estimate of the layouts leaves hope of visiting them all.
+pub fn may_be_enumerated(problem: &Problem, limit: usize) -> bool {
+    if !problem.fits_densely() {
+        return false;
     }
-    let sifted = !problem.is_one_to_one() || problem.has_closed_placements();
-    count <= if sifted { 1e9 } else { 1e7 }
+    let free: Vec<usize> = (0..problem.items()).filter(|&at| problem.fixed[at].is_none()).collect();
+    let most = 0.75 * EFFORT as f64 / (100 + 3 * problem.items()) as f64;
+    let movers = free.len().min(limit);
+    // Of the ways to give some items new places, about two in five move them all.
+    let mut count = if movers < free.len() { 0.4 } else { 1.0 };
+    let spare = problem.free_locations().saturating_sub(free.len());
+    for mover in 0..movers {
+        let places =
+            if problem.room.is_some() { problem.locations() } else { spare + movers - mover };
+        count *= (free.len() - mover) as f64 / (mover + 1) as f64 * places as f64;
+    }
+    let random = &mut Random::for_run(0, 0);
+    let mut total = 0.0;
+    count <= most
+        || (0..PROBES).all(|_| {
+            total += probe(problem, &free, most * PROBES as f64, random);
+            total <= most * PROBES as f64
+        })
 }
 
-/// Returns whether it got through, in `effort` multiply-adds and without being stopped.
-pub fn enumerate(model: &Model, effort: usize, stop: &Stop, collector: &mut dyn Collector) -> bool {
+/// Places the free items at random, and multiplies their choices until the product is `enough`.
+/// On average, that is how many ways there are to get so far (Knuth 1975).
+fn probe(problem: &Problem, free: &[usize], enough: f64, random: &mut Random) -> f64 {
+    let (mut places, mut room, mut ways) = (problem.fixed.clone(), problem.room_left(), 1.0);
+    for &item in free {
+        let own = problem.rules.iter().filter(|rule| rule.first == item || rule.second == item);
+        let anchors: Vec<_> =
+            own.filter_map(|rule| Some((rule, places[rule.first + rule.second - item]?))).collect();
+        let open = |&at: &usize| {
+            room[at] >= problem.size(item)
+                && problem.allows(item, at)
+                && anchors.iter().all(|&(rule, anchor)| rule.excess(problem, at, anchor) == 0.0)
+        };
+        let mut choices: Vec<usize> = (0..room.len()).filter(open).collect();
+        if choices.is_empty() || ways > enough {
+            break;
+        }
+        let place = *places[item].insert(random.draw(&mut choices));
+        room[place] -= problem.size(item);
+        ways *= choices.len() as f64;
+    }
+    ways
+}
+
+/// Returns whether it got through, with the effort that it has and without being stopped.
+pub fn enumerate(model: &Model, stop: &Stop, collector: &mut dyn Collector) -> bool {
     let base = model.changes.map_or(&model.problem.witness[..], |changes| changes.initial);
     let mut tree = Tree {
         model,
@@ -50,7 +88,7 @@ pub fn enumerate(model: &Model, effort: usize, stop: &Stop, collector: &mut dyn 
             .filter(|&item| !model.problem.allows(item, base[item]))
             .collect(),
         crowded: Vec::new(),
-        effort,
+        effort: EFFORT,
     };
     for (item, &place) in base.iter().enumerate() {
         tree.residents[place].push(item);
@@ -58,7 +96,8 @@ pub fn enumerate(model: &Model, effort: usize, stop: &Stop, collector: &mut dyn 
     }
     tree.crowded.extend((0..model.locations).filter(|&at| tree.room[at] < 0));
     let objective = model.objective(base);
-    tree.visit(model.limit().min(model.items), objective, objective.abs()).is_some()
+    let gross = with_terms!(model.problem, terms => terms.quadratic_bound()) + objective.abs();
+    tree.visit(model.limit().min(model.items), objective, gross).is_some()
 }
 
 struct Tree<'a> {
@@ -92,7 +131,7 @@ impl Tree<'_> {
     fn visit(&mut self, moves_left: usize, objective: f64, gross: f64) -> Option<()> {
         let (model, depth) = (self.model, self.trail.len());
         self.spend(OVERHEAD + 2 * model.problem.rules.len() + self.crowded.len())?;
-        let broken = |rule: &&crate::problem::Rule| {
+        let broken = |rule: &&Rule| {
             model.excess(rule, self.places[rule.first], self.places[rule.second]) > 0.0
         };
         let mut misplaced = self.misplaced.iter().filter(|&&item| !self.decided[item]);

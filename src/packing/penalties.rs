@@ -22,10 +22,10 @@ pub struct Penalties {
 impl Penalties {
     pub fn new(model: &Model) -> Self {
         let total: i64 = model.sizes.iter().sum();
-        let last = model.locations - 1;
-        let mut spans: Vec<f64> = (0..=last).map(|at| model.distance(at / 2, at).abs()).collect();
+        let mut spans: Vec<f64> =
+            (0..model.locations).map(|at| model.distance(at / 2, at).abs()).collect();
         spans.sort_unstable_by(f64::total_cmp);
-        let span = spans[last / 2..].iter().find(|span| span.is_normal()).unwrap_or(&1.0);
+        let span = spans[spans.len() / 2..].iter().find(|span| span.is_normal()).unwrap_or(&1.0);
         let roams = |&item: &usize| 2 * model.open[item].len() > model.locations;
         Self {
             locations: vec![0.0; model.locations],

@@ -128,7 +128,7 @@ impl Collector for Vec<Vec<usize>> {
 fn enumeration_visits_each_layout_once() {
     for case in Case::many(200) {
         let mut visited = Vec::new();
-        assert!(enumerate(&case.model(), usize::MAX, &Stop::default(), &mut visited));
+        assert!(enumerate(&case.model(), &Stop::default(), &mut visited));
         visited.sort();
         assert_eq!(visited, case.layouts(), "case {}", case.seed);
     }

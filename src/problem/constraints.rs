@@ -118,6 +118,15 @@ impl Problem {
         self.room.as_ref().map_or(1, |room| room.capacities[location])
     }
 
+    /// Each location's capacity less what is fixed there.
+    pub(crate) fn room_left(&self) -> Vec<u64> {
+        let mut room: Vec<u64> = (0..self.locations).map(|at| self.capacity(at)).collect();
+        for (item, place) in self.fixed.iter().enumerate() {
+            place.iter().for_each(|&at| room[at] = room[at].saturating_sub(self.size(item)));
+        }
+        room
+    }
+
     pub(crate) fn breaches(&self, assignment: &[usize]) -> Breaches {
         let mut loads = vec![0; self.locations];
         assignment.iter().enumerate().for_each(|(item, &place)| loads[place] += self.size(item));

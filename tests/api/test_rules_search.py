@@ -102,11 +102,10 @@ def random_case(seed):
     return Case(given, request, p, objectives, moved.sum(axis=1), np.hstack([spans, linear]))
 
 
-@pytest.mark.parametrize("algo", ["auto", "packing"])
-def test_any_mix_of_features_gives_what_enumeration_gives(algo):
+def test_any_mix_of_features_gives_what_enumeration_gives():
     solved = refuted = 0
     for seed in range(300):
-        case = random_case(seed)
+        case, algo = random_case(seed), ["auto", "packing", "exact"][seed % 3]
         try:
             result = qaprs.solve(qaprs.Problem(**case.arguments), algo, threads=1, **case.request)
         except qaprs.InputError as error:
@@ -289,3 +288,10 @@ def test_too_few_moves_to_mend_a_layout_is_proved():
         qaprs.solve(problem, initial=np.arange(48), max_moves=7, runs=1, seed=0)
     assert raised.value.proved
     assert len(qaprs.solve(problem, initial=np.arange(48), max_moves=8, runs=30, seed=0).moves) == 8
+
+
+@pytest.mark.parametrize(("m", "n"), [(0, 0), (0, 2), (1, 1)])
+def test_a_problem_with_no_choice_has_its_one_layout(m, n):
+    problem = qaprs.Problem(np.ones((m, m)), np.ones((n, n)))
+    result = qaprs.solve(problem, "packing", initial=np.arange(m), keep=2)
+    assert (result.cost, result.stop_reason, len(result.alternatives)) == (m, "optimal", 1)

@@ -2,7 +2,7 @@
 
 use crate::kernel::Scalar;
 use crate::packing::Changes;
-use crate::problem::{Cost, Problem, with_terms};
+use crate::problem::{Cost, Problem, Terms, with_terms};
 use crate::random::scramble;
 use std::cmp::Ordering;
 
@@ -66,11 +66,7 @@ impl Merit {
 }
 
 /// Visits, in a fixed order, each flow with the distance that it travels, and each linear cost.
-fn for_each_term<T: Scalar>(
-    terms: &crate::problem::Terms<T>,
-    assignment: &[usize],
-    mut visit: impl FnMut(f64, T),
-) {
+fn for_each_term<T: Scalar>(terms: &Terms<T>, assignment: &[usize], mut visit: impl FnMut(f64, T)) {
     for (item, &place) in assignment.iter().enumerate() {
         terms.flow.for_each_from(item, |other, flow| {
             visit(flow.to_f64(), terms.distance.between(place, assignment[other]));

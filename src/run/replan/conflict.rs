@@ -1,7 +1,6 @@
 //! Finds rules that cannot hold together, by trying to place only the items that they concern.
 
 use super::effort::Effort;
-use super::refutation::room_left;
 use crate::kernel::Stopped;
 use crate::problem::Problem;
 use std::collections::{BTreeSet, HashMap};
@@ -14,7 +13,7 @@ const COMPARED: usize = 64;
 /// Looks at ever wider circles of rules around each of the `suspects`. No rule can be left out of
 /// the result, unless the effort ran out while that was being tried.
 pub fn find(problem: &Problem, suspects: &[usize], effort: &mut Effort) -> Option<Vec<usize>> {
-    let (room, ends) = (room_left(problem), |rule: usize| ends(problem, rule));
+    let (room, ends) = (problem.room_left(), |rule: usize| ends(problem, rule));
     let mut rules_on = HashMap::<_, Vec<_>>::new();
     for rule in 0..problem.rules.len() {
         ends(rule).into_iter().for_each(|item| rules_on.entry(item).or_default().push(rule));

@@ -51,7 +51,7 @@ fn prepare(board: &Board) -> Result<bool, Error> {
         && let Some(model) = pack::model(board, &board.stop)?
     {
         // With no layout to be had, the runs are there to find the nearest.
-        let runs = if refuted && problem.items() <= 200 { 24 } else { 6 };
+        let runs = if refuted && problem.items() <= 200 { 16 } else { 6 };
         pack::attempt(board, &model, &board.stop, &|run| run < runs && board.listed() == 0);
     }
     if refuted {
@@ -117,7 +117,7 @@ fn enumerate(board: &Board) -> Result<bool, Error> {
         return Ok(complete);
     }
     // The smallest problems take too little time to be cut short.
-    let tiny = board.problem.items().max(board.problem.locations()) <= 8;
+    let tiny = board.problem.items().max(board.problem.locations()) <= pack::TINY;
     let stop = if tiny { &Stop::default() } else { &board.cut };
     Ok(pack::model(board, stop)?.is_some_and(|model| pack::enumerate(board, &model, stop)))
 }

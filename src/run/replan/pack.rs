@@ -9,8 +9,8 @@ use crate::run::board::Board;
 use crate::run::crew::{in_parallel, reserve};
 use crate::run::pipeline::{Pipeline, Planner};
 
-/// The multiply-adds that an enumeration may take: a few tenths of a second.
-const ENUMERATION: usize = 300_000_000;
+/// With no more items or locations than this, enumeration takes a few hundredths of a second.
+pub const TINY: usize = 8;
 
 impl Planner for Population<'_> {
     type Job = Job;
@@ -38,10 +38,12 @@ impl Collector for &Board<'_> {
 /// Enumerates if that is quick, and otherwise breeds annealed layouts.
 pub fn pack(board: &Board) -> Result<(), Error> {
     let Some(model) = model(board, &board.stop)? else { return Ok(()) };
+    let seed = board.best().map(|(_, best)| best);
     board.suggest(&board.problem.witness);
     if packing::may_be_enumerated(board.problem, model.limit()) {
         // Leaves a good layout if the time runs out first, and a near one if there is none.
-        attempt(board, &model, &board.stop, &|run| run < 3);
+        let tiny = model.items.max(model.locations) <= TINY;
+        attempt(board, &model, &board.stop, &|run| run < 16 && (!tiny || board.listed() == 0));
         if enumerate(board, &model, &board.stop) {
             if let Some((_, best)) = board.best() {
                 board.post(0, 0, &best, Some(0));
@@ -51,7 +53,8 @@ pub fn pack(board: &Board) -> Result<(), Error> {
         }
     }
     let threads = board.settings.threads;
-    let pipeline = Pipeline::with(population(board, &model, threads), 3 * threads - 2);
+    let population = Population::new(&model, seed, threads, generator(board, u64::MAX));
+    let pipeline = Pipeline::with(population, 3 * threads - 2);
     let threads = threads.min(board.settings.runs.try_into().unwrap_or(usize::MAX));
     in_parallel(board, threads, &|thread| {
         let mut searcher = Searcher::new(&model);
@@ -81,7 +84,7 @@ pub fn model<'a>(board: &Board<'a>, stop: &Stop) -> Result<Option<Model<'a>>, Er
 
 /// Offers the board every layout that it could want; returns whether that was done.
 pub fn enumerate(mut board: &Board, model: &Model, stop: &Stop) -> bool {
-    let complete = packing::enumerate(model, ENUMERATION, stop, &mut board);
+    let complete = packing::enumerate(model, stop, &mut board);
     // One that a target cut short can be made again.
     if complete || stop.check().is_ok() {
         board.enumerated.get_or_init(|| complete);
@@ -91,7 +94,9 @@ pub fn enumerate(mut board: &Board, model: &Model, stop: &Stop) -> bool {
 
 /// Makes short runs on this thread, which do not count as the search's, while they are `wanted`.
 pub fn attempt(board: &Board, model: &Model, stop: &Stop, wanted: &dyn Fn(u64) -> bool) {
-    let (mut population, mut searcher) = (population(board, model, 4), Searcher::new(model));
+    // Planned as for several threads, the runs grow slowly.
+    let mut population = Population::new(model, None, 4, generator(board, u64::MAX));
+    let mut searcher = Searcher::new(model);
     for run in (0..).take_while(|&run| wanted(run)) {
         let mut random = generator(board, u64::MAX - 1 - run);
         let Some((found, ended)) = searcher.run(population.next_job(), &mut random, stop) else {
@@ -107,10 +112,4 @@ pub fn attempt(board: &Board, model: &Model, stop: &Stop, wanted: &dyn Fn(u64) -
 
 fn generator(board: &Board, run: u64) -> Random {
     Random::for_run(board.options.seed, board.options.first_run.wrapping_add(run))
-}
-
-fn population<'a>(board: &Board, model: &'a Model<'a>, threads: usize) -> Population<'a> {
-    // Without an initial layout, the best so far is only a first fit.
-    let seed = board.best().filter(|_| board.changes.is_some()).map(|(_, best)| best);
-    Population::new(model, seed, threads, generator(board, u64::MAX))
 }

@@ -6,18 +6,9 @@ use crate::packing::Changes;
 use crate::problem::Problem;
 use std::collections::HashSet;
 
-/// Each location's capacity less what is fixed there.
-pub fn room_left(problem: &Problem) -> Vec<u64> {
-    let mut room: Vec<u64> = (0..problem.locations()).map(|at| problem.capacity(at)).collect();
-    for (item, place) in problem.fixed.iter().enumerate() {
-        place.iter().for_each(|&at| room[at] = room[at].saturating_sub(problem.size(item)));
-    }
-    room
-}
-
 /// Whether all the items, or those that are confined to some set of locations, cannot fit there.
 pub fn lacks_room(problem: &Problem, effort: &mut Effort) -> Result<bool, Stopped> {
-    let room = room_left(problem);
+    let room = problem.room_left();
     let free: Vec<usize> = (0..problem.items()).filter(|&at| problem.fixed[at].is_none()).collect();
     if overflows(free.iter().map(|&item| problem.size(item)).collect(), room.clone(), effort)? {
         return Ok(true);
