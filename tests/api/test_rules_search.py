@@ -118,7 +118,8 @@ def test_any_mix_of_features_gives_what_enumeration_gives():
         assert len(np.unique(case.signatures[rows], axis=0)) == len(rows), seed
         assert (result.stop_reason, result.bound) == ("optimal", result.cost), seed
         solved += 1
-    assert solved > 150 and refuted > 30
+    assert solved > 150
+    assert refuted > 30
 
 
 def cells(*shape):
@@ -202,7 +203,8 @@ def test_an_initial_layout_that_breaks_constraints_is_repaired(algo):
     problem = qaprs.Problem(random_flow(20), manhattan(4, 5), allowed=allowed, fixed={3: 7})
     with pytest.warns(qaprs.InputNotice):
         layout = qaprs.solve(problem, algo, initial=np.arange(20), runs=1, seed=0).permutation
-    assert layout[3] == 7 and (layout != np.arange(20)).all()
+    assert layout[3] == 7
+    assert (layout != np.arange(20)).all()
 
 
 def test_a_limit_on_moves_is_used_well_where_enumeration_is_out_of_reach():
@@ -225,14 +227,17 @@ def test_alternatives_differ_even_if_the_search_finds_one_layout(algo):
     result = qaprs.solve(problem, algo, initial=np.arange(40), keep=7, runs=1, threads=1, seed=0)
     gaps = {tuple(np.abs(np.diff(other.permutation))) for other in result.alternatives}
     costs = [other.cost for other in result.alternatives]
-    assert len(gaps) == 7 and costs == sorted(costs) and costs[:3] == [39, 40, 40]
+    assert len(gaps) == 7
+    assert costs == sorted(costs)
+    assert costs[:3] == [39, 40, 40]
 
 
 def test_the_papers_answers_do_not_depend_on_keep():
     problem = qaprs.Problem(random_flow(16), manhattan(4, 4))
     for seed in range(5):
         one, many = (qaprs.solve(problem, "FI2LS", runs=2, seed=seed, keep=k) for k in (1, 50))
-        assert (one.permutation == many.permutation).all() and len(many.alternatives) == 50
+        assert (one.permutation == many.permutation).all()
+        assert len(many.alternatives) == 50
 
 
 @pytest.mark.parametrize(("m", "n"), [(40, 12), (300, 40)])
