@@ -62,6 +62,11 @@ impl<'a> Ladder<'a> {
         self.descend(0, graph, budget, random, stage)
     }
 
+    /// An annealed layout on the finest space.
+    pub fn arrange(&self, graph: &Graph, budget: Budget, random: &mut Random, stage: Stage) -> Result<Vec<u32>, Stopped> {
+        self.arrange_at(0, graph, budget, random, stage)
+    }
+
     fn space(&self, level: usize) -> &Space {
         level.checked_sub(1).map_or(self.finest, |rung| &self.rungs[rung].space)
     }
@@ -84,7 +89,7 @@ impl<'a> Ladder<'a> {
         let mut coarse = shrink(graph, rung.space.len(), random, budget.stop)?;
         coarse.graph.pins.iter_mut().for_each(|pin| pin.place = rung.holders[pin.place as usize]);
         budget.charge(8 * graph.volume())?;
-        let rough = self.arrange(level + 1, &coarse.graph, budget.part(0.95), random, stage)?;
+        let rough = self.arrange_at(level + 1, &coarse.graph, budget.part(0.95), random, stage)?;
         let mut points = rung.space.points.picked(coarse.spread(&rough).into_iter());
         let mut places = Vec::new();
         for _ in 0..tune("RELAX", 1.0) as usize {
@@ -96,7 +101,7 @@ impl<'a> Ladder<'a> {
     }
 
     /// The best of a few annealed layouts, each from a coarsening of its own.
-    fn arrange(
+    fn arrange_at(
         &self,
         level: usize,
         graph: &Graph,
@@ -116,7 +121,7 @@ impl<'a> Ladder<'a> {
             stage(format!("level {} of {}", self.levels() - level, self.levels()));
             mapping.anneal_by_swaps(
                 &mut places,
-                if is_coarsest { 1.0 } else { tune("CHEAT", 0.3) as f32 },
+                if is_coarsest { 1.0 } else { tune("CHEAT", 0.4) as f32 },
                 budget,
                 random,
             )?;

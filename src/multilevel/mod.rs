@@ -10,7 +10,7 @@ mod spread;
 
 use crate::kernel::{Stop, Stopped};
 use crate::random::Random;
-use crate::sparse::{Budget, Graph, Instance, Mapping, Space, tune};
+use crate::sparse::{Budget, Graph, Instance, Mapping, Space, Tree, tune};
 use ladder::Ladder;
 
 /// Is told what the search is at.
@@ -18,8 +18,9 @@ pub type Stage<'a> = &'a (dyn Fn(String) + Sync);
 
 /// Which way of building a layout suits the places.
 enum Scheme<'a> {
-    Sections,
-    Sharing,
+    Sections(&'a Tree),
+    /// The ladder is for laying out the groups, if any of them would fit any place.
+    Sharing(Option<Ladder<'a>>),
     Ladder(Ladder<'a>),
 }
 
@@ -53,9 +54,11 @@ impl<'a> Multilevel<'a> {
         stop: &Stop,
     ) -> Result<Self, Stopped> {
         let scheme = match (instance.space.tree(), &instance.problem.room) {
-            (Some(_), _) => Scheme::Sections,
-            (None, Some(_)) => Scheme::Sharing,
-            _ if tune("USEDRB", 0.0) > 0.0 => Scheme::Sharing,
+            (Some(tree), _) => Scheme::Sections(tree),
+            (None, Some(room)) => {
+                let even = room.capacities.iter().all(|&capacity| capacity == room.capacities[0]);
+                Scheme::Sharing(even.then(|| Ladder::new(&instance.space, instance.space.len(), stop)).transpose()?)
+            }
             (None, None) => Scheme::Ladder(Ladder::new(
                 footprint.unwrap_or(&instance.space),
                 instance.graph.len(),
@@ -66,68 +69,77 @@ impl<'a> Multilevel<'a> {
     }
 
     /// Makes a layout from nothing. If stopped, it leaves `places` empty or else a whole layout.
-    pub fn fresh(
-        &self,
-        places: &mut Vec<u32>,
-        mut budget: Budget,
-        random: &mut Random,
-    ) -> Result<(), Stopped> {
-        let (graph, space) =
-            (self.guide.as_ref().unwrap_or(&self.instance.graph), &self.instance.space);
-        let heat;
-        (*places, heat) = match &self.scheme {
-            Scheme::Sections => {
-                let tree = space.tree().expect("sections are for trees");
-                (
-                    sections::section(
-                        graph,
-                        space,
-                        tree,
-                        space.whole().places(),
-                        budget.part(tune("BUILD", 0.95)),
-                        random,
-                    )?,
-                    tune("HEAT", 0.0),
-                )
+    pub fn fresh(&self, places: &mut Vec<u32>, mut budget: Budget, random: &mut Random) -> Result<(), Stopped> {
+        let guide = self.guide();
+        // Costs that the coarse levels cannot see need time of their own, and some heat.
+        let (share, heat) = if self.instance.mapping().is_biased() { (0.6, 0.15) } else { (tune("SBUILD", 0.98), tune("POLISH", 0.0) as f32) };
+        *places = match &self.scheme {
+            Scheme::Sections(tree) => {
+                (self.stage)("sections".into());
+                sections::section(guide.graph, guide.space, tree, guide.space.whole().places(), budget.part(share), random)?
             }
-            Scheme::Sharing if self.instance.problem.room.is_none() => (
-                recursive::halve_together(Mapping::new(graph, space), budget.part(0.2), random)?,
-                tune("HEAT", 0.3),
-            ),
-            Scheme::Sharing => {
-                (sharing::share(Mapping::new(graph, space), budget.part(0.98), random)?, 0.0)
+            Scheme::Sharing(ladder) => {
+                (self.stage)("cycles".into());
+                sharing::share(guide, ladder.as_ref(), budget.part(share), random)?
             }
-            Scheme::Ladder(ladder) => {
-                let mut places =
-                    ladder.rough(graph, budget.part(tune("BUILD", 0.4)), random, self.stage)?;
-                if let Some(footprint) = self.footprint {
-                    places.iter_mut().for_each(|place| *place = footprint.origins[*place as usize]);
-                }
-                (self.stage)(format!("level {0} of {0}", ladder.levels()));
-                (places, tune("HEAT", 0.3))
+            Scheme::Ladder(ladder) => return self.race(ladder, places, budget, random),
+        };
+        self.refine(places, heat, budget, random)
+    }
+
+    fn guide(&self) -> Mapping<'_> {
+        Mapping::new(self.guide.as_ref().unwrap_or(&self.instance.graph), &self.instance.space)
+    }
+
+    /// The ladder suits meshes and halving suits trees, so where there is time each has a trial.
+    fn race(&self, ladder: &Ladder, places: &mut Vec<u32>, mut budget: Budget, random: &mut Random) -> Result<(), Stopped> {
+        let mapping = self.instance.mapping();
+        if budget.steps_left() < tune("RACE", 5000.0) * mapping.graph.volume() as f64 {
+            return self.lay_out(Some(ladder), places, budget, random);
+        }
+        let (seed, starts) = (random.bits(), [Some(ladder), None]);
+        let mut trials = budget.part(0.2).each(&[1.0; 2], |number, budget| {
+            let mut places = Vec::new();
+            self.lay_out(starts[number], &mut places, budget, &mut Random::for_run(seed, number as u64))?;
+            Ok((mapping.cost(&places), places))
+        })?;
+        if tune("DEBUG", 0.0) > 0.0 { eprintln!("trials {} {}", trials[0].0, trials[1].0); }
+        let winner = usize::from(trials[1].0 < trials[0].0);
+        let (cost, trial) = trials.swap_remove(winner);
+        let ended = self.lay_out(starts[winner], places, budget, random);
+        if ended.is_err() || cost < mapping.cost(places) {
+            *places = trial;
+        }
+        ended
+    }
+
+    /// Starts from the ladder, or without one by halving, and anneals.
+    fn lay_out(&self, ladder: Option<&Ladder>, places: &mut Vec<u32>, mut budget: Budget, random: &mut Random) -> Result<(), Stopped> {
+        let (graph, space) = (self.guide().graph, self.footprint.unwrap_or(&self.instance.space));
+        *places = match ladder {
+            Some(ladder) => ladder.rough(graph, budget.part(tune("BUILD", 0.4)), random, self.stage)?,
+            None => {
+                (self.stage)("halving".into());
+                recursive::halve_together(Mapping::new(graph, space), budget.part(0.15), random)?
             }
         };
-        self.instance.obey_placements(places);
-        if tune("DEBUG", 0.0) > 0.0 {
-            eprintln!("built {:?} at {:.2}", self.instance.mapping().rank(places), budget.spent());
+        if let Some(footprint) = self.footprint {
+            places.iter_mut().for_each(|place| *place = footprint.origins[*place as usize]);
         }
-        self.refine(places, heat as f32, budget, random)
+        (self.stage)(ladder.map_or("annealing".into(), |ladder| format!("level {0} of {0}", ladder.levels())));
+        self.refine(places, tune("HEAT", 0.4) as f32, budget, random)
     }
 
     /// Anneals a layout under the problem's every cost and constraint.
-    pub fn refine(
-        &self,
-        places: &mut Vec<u32>,
-        heat: f32,
-        budget: Budget,
-        random: &mut Random,
-    ) -> Result<(), Stopped> {
+    pub fn refine(&self, places: &mut Vec<u32>, heat: f32, budget: Budget, random: &mut Random) -> Result<(), Stopped> {
         let (mapping, stop) = (self.instance.mapping(), budget.stop);
+        self.instance.obey_placements(places);
         if self.instance.problem.room.is_none() {
             return mapping.anneal_by_swaps(places, heat, budget, random);
         }
+        // Shifts have no use without heat: the prices would only stir a layout that fits.
         if heat > 0.0 {
-            mapping.anneal_by_shifts(places, heat, true, budget, random)?;
+            mapping.anneal_by_shifts(places, 2.0 * heat, true, budget, random)?;
         }
         mapping.relieve(places, stop)
     }

@@ -7,6 +7,7 @@ mod cooling;
 mod extras;
 mod gauge;
 mod graph;
+mod insertions;
 mod instance;
 mod quota;
 mod repair;
@@ -79,7 +80,7 @@ impl<'a> Mapping<'a> {
     }
 
     /// Whether anything but the edges has a cost.
-    fn is_biased(&self) -> bool {
+    pub fn is_biased(&self) -> bool {
         self.extras.is_some() || !self.graph.pins.is_empty()
     }
 

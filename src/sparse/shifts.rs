@@ -5,7 +5,7 @@
 
 use super::cooling::{Rises, Tolerance, between};
 use super::gauge::{Gauge, with_gauge};
-use super::{Budget, Mapping, Quota, tune};
+use super::{Budget, Edge, Mapping, Quota, tune};
 use crate::kernel::Stopped;
 use crate::random::Random;
 
@@ -114,7 +114,7 @@ impl<'a, G: Gauge> State<'a, G> {
             for _ in 0..(PHASE / (self.border.len() + 32)).clamp(1, 16) {
                 self.sweep(phase, budget, random)?;
                 sweeps += 1;
-                if sweeps.is_multiple_of(8) {
+                if sweeps.is_multiple_of(12) {
                     self.trim_border();
                 }
             }
@@ -138,15 +138,16 @@ impl<'a, G: Gauge> State<'a, G> {
 
     fn trim_border(&mut self) {
         let Self { mapping, places, listed, border, .. } = self;
-        if !mapping.is_biased() {
-            border.retain(|&node| {
-                let (edges, place) = (mapping.graph.edges(node as usize), places[node as usize]);
-                listed[node as usize] = edges.is_empty()
-                    || edges
-                        .iter()
-                        .any(|edge| places[edge.to as usize] != place || edge.weight < 0.0);
-                listed[node as usize]
-            });
+        if mapping.is_biased() {
+            return;
+        }
+        // In the order of memory, the processor can fetch ahead.
+        border.clear();
+        for (node, listed) in listed.iter_mut().enumerate().filter(|(_, listed)| **listed) {
+            let (edges, place) = (mapping.graph.edges(node), places[node]);
+            let restless = |edge: &Edge| (places[edge.to as usize] != place) | (edge.weight < 0.0);
+            *listed = edges.is_empty() || edges.iter().any(restless);
+            border.extend(listed.then_some(node as u32));
         }
     }
 
@@ -162,7 +163,7 @@ impl<'a, G: Gauge> State<'a, G> {
             // Aiming first lets the look-ups of many trials overlap.
             let (mut trials, mut aimed) = ([(0, 0, 0.0); BATCH], 0);
             let nodes = &self.border[first..count.min(first + BATCH)];
-            let mut steps = 2 * nodes.len();
+            let mut steps = 5 * nodes.len();
             for &node in nodes {
                 let bits = random.bits();
                 let to = self.target(node as usize, bits);
@@ -173,7 +174,7 @@ impl<'a, G: Gauge> State<'a, G> {
                 let (from, size) = (self.places[node], self.mapping.graph.sizes[node]);
                 let fee =
                     self.fee(from, -size, phase.stiffness) + self.fee(to, size, phase.stiffness);
-                steps += 4 + self.mapping.graph.edges(node).len();
+                steps += 8 + self.mapping.graph.edges(node).len();
                 if self.delta(node, to, phase.strictness) + fee < limit {
                     self.shift(node, to);
                 }
@@ -192,9 +193,10 @@ impl<'a, G: Gauge> State<'a, G> {
     fn target(&self, node: usize, bits: u64) -> u32 {
         let (space, edges) = (self.mapping.space, self.mapping.graph.edges(node));
         let pick = |count: usize| (((bits >> 16) & 0xffff_ffff) as usize * count) >> 32;
-        match (edges.get(pick(edges.len())), (bits >> 8) as u8) {
-            (Some(edge), 12..) => self.places[edge.to as usize],
-            (Some(edge), 4..) => space.beside(self.places[edge.to as usize], bits as u8),
+        let followed = edges.get(pick(edges.len())).map(|edge| self.places[edge.to as usize]);
+        match (followed, (bits >> 8) as u8) {
+            (Some(place), 6..) => place,
+            (Some(place), 2..) => space.beside(place, bits as u8),
             _ => pick(space.len()) as u32,
         }
     }

@@ -76,6 +76,8 @@ impl Mapping<'_> {
         mut budget: Budget,
         random: &mut Random,
     ) -> Result<(), Stopped> {
+        if self.is_ordering() {
+ return self.anneal_by_insertions(places, heat, budget, random); }
         with_gauge!(self.space, gauge => {
             let mut state = State::new(*self, &gauge, std::mem::take(places));
             let ended = state.anneal(heat, &mut budget, random);
@@ -120,7 +122,7 @@ impl<'a, G: Gauge> State<'a, G> {
         let nodes: Vec<u32> = (0..count as u32).collect();
         let mut yields = Yields::default();
         // Trials are dearer in a dense graph, so fewer make a phase.
-        let scaled = |trials: usize| (trials * 12 * count / graph.volume()).clamp(BATCH, trials);
+        let scaled = |trials: usize| (trials * 12 * count / graph.volume()).max(BATCH).min(trials);
         let curve = tune("CURVE", 1.0);
         while budget.progress() < 1.0 {
             let progress = budget.progress();

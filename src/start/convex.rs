@@ -224,7 +224,7 @@ fn balance(
 /// Multiplies each weight by a power of its gradient, in units of how much gradients differ.
 fn descend(weights: &mut [f32], gradient: &[f32], size: usize, stop: &Stop) -> Result<(), Stopped> {
     let width = weights.len() / size;
-    let rate = tune("ETA", 1.0) as f32;
+    let rate = tune("ETA", 0.3) as f32;
     let most = tune("CLAMP", 3.0) as f32;
     let means: Vec<f32> = weights
         .chunks(width)

@@ -148,7 +148,13 @@ impl Space {
     /// A space with points, with a place of capacity 1 at the centre of each cell.
     pub fn coarsened(&self, cells: &[Cell], stop: &Stop) -> Result<Self, Stopped> {
         let coordinates = cells.iter().flat_map(|cell| self.points.centre(cell.places())).collect();
-        let points = Points { periods: self.points.periods.clone(), coordinates };
+        let mut points = Points { periods: self.points.periods.clone(), coordinates };
+        if self.is_line() {
+            // Cells differ by a place at most, and even steps allow a better search.
+            let step = (self.points.at(self.len() as u32 - 1)[0] - self.points.at(0)[0]) / cells.len() as f32;
+            let step = libm::ldexpf(1.0, libm::frexpf(step).1);
+            points.coordinates = (0..cells.len()).map(|cell| cell as f32 * step).collect();
+        }
         let stand_ins: Vec<u32> = match self.measure {
             Measure::Table(_) => cells.iter().map(|&cell| self.middle(cell)).collect(),
             _ => Vec::new(),
@@ -171,6 +177,15 @@ impl Space {
 
     pub fn len(&self) -> usize {
         self.origins.len()
+    }
+
+    /// Whether the places are steps along a line, in order, and as far apart as they are steps.
+    pub fn is_line(&self) -> bool {
+        let Points { periods, coordinates } = &self.points;
+        let step = |pair: &[f32]| pair[1] - pair[0];
+        matches!(self.measure, Measure::Norm(Metric::Manhattan | Metric::Euclidean | Metric::Chebyshev))
+            && periods[..] == [f32::INFINITY]
+            && coordinates.windows(2).all(|pair| (step(pair) - step(coordinates)).abs() < 1e-3 * step(pair))
     }
 
     pub fn tree(&self) -> Option<&Tree> {
