@@ -52,6 +52,9 @@ class Conflict(ValueError):
 class Infeasible(ValueError):
     """`args` is (proved, rules, overfull locations, misplaced items) of the nearest layout."""
 
+    conflict: list[int]
+    """The rules, if any, that are proved unable to hold together."""
+
 class BadToken(ValueError):
     """`args` is (byte offset, cause) of the first token that is not a usable number."""
 
@@ -108,7 +111,7 @@ class Outcome:
     @property
     def bound(self) -> int | float | None: ...
     @property
-    def alternatives(self) -> list[tuple[list[int], int | float]]: ...
+    def alternatives(self) -> list[tuple[NDArray[np.int64], int | float]]: ...
     @property
     def permutation(self) -> list[int]: ...
     @property

@@ -63,7 +63,13 @@ impl<'a> Ladder<'a> {
     }
 
     /// An annealed layout on the finest space.
-    pub fn arrange(&self, graph: &Graph, budget: Budget, random: &mut Random, stage: Stage) -> Result<Vec<u32>, Stopped> {
+    pub fn arrange(
+        &self,
+        graph: &Graph,
+        budget: Budget,
+        random: &mut Random,
+        stage: Stage,
+    ) -> Result<Vec<u32>, Stopped> {
         self.arrange_at(0, graph, budget, random, stage)
     }
 

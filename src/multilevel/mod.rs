@@ -57,7 +57,10 @@ impl<'a> Multilevel<'a> {
             (Some(tree), _) => Scheme::Sections(tree),
             (None, Some(room)) => {
                 let even = room.capacities.iter().all(|&capacity| capacity == room.capacities[0]);
-                Scheme::Sharing(even.then(|| Ladder::new(&instance.space, instance.space.len(), stop)).transpose()?)
+                Scheme::Sharing(
+                    even.then(|| Ladder::new(&instance.space, instance.space.len(), stop))
+                        .transpose()?,
+                )
             }
             (None, None) => Scheme::Ladder(Ladder::new(
                 footprint.unwrap_or(&instance.space),
@@ -69,14 +72,30 @@ impl<'a> Multilevel<'a> {
     }
 
     /// Makes a layout from nothing. If stopped, it leaves `places` empty or else a whole layout.
-    pub fn fresh(&self, places: &mut Vec<u32>, mut budget: Budget, random: &mut Random) -> Result<(), Stopped> {
+    pub fn fresh(
+        &self,
+        places: &mut Vec<u32>,
+        mut budget: Budget,
+        random: &mut Random,
+    ) -> Result<(), Stopped> {
         let guide = self.guide();
         // Costs that the coarse levels cannot see need time of their own, and some heat.
-        let (share, heat) = if self.instance.mapping().is_biased() { (0.6, 0.15) } else { (tune("SBUILD", 0.98), tune("POLISH", 0.0) as f32) };
+        let (share, heat) = if self.instance.mapping().is_biased() {
+            (0.6, 0.15)
+        } else {
+            (tune("SBUILD", 0.96), tune("POLISH", 0.0) as f32)
+        };
         *places = match &self.scheme {
             Scheme::Sections(tree) => {
                 (self.stage)("sections".into());
-                sections::section(guide.graph, guide.space, tree, guide.space.whole().places(), budget.part(share), random)?
+                sections::section(
+                    guide.graph,
+                    guide.space,
+                    tree,
+                    guide.space.whole().places(),
+                    budget.part(share),
+                    random,
+                )?
             }
             Scheme::Sharing(ladder) => {
                 (self.stage)("cycles".into());
@@ -92,7 +111,13 @@ impl<'a> Multilevel<'a> {
     }
 
     /// The ladder suits meshes and halving suits trees, so where there is time each has a trial.
-    fn race(&self, ladder: &Ladder, places: &mut Vec<u32>, mut budget: Budget, random: &mut Random) -> Result<(), Stopped> {
+    fn race(
+        &self,
+        ladder: &Ladder,
+        places: &mut Vec<u32>,
+        mut budget: Budget,
+        random: &mut Random,
+    ) -> Result<(), Stopped> {
         let mapping = self.instance.mapping();
         if budget.steps_left() < tune("RACE", 5000.0) * mapping.graph.volume() as f64 {
             return self.lay_out(Some(ladder), places, budget, random);
@@ -100,10 +125,17 @@ impl<'a> Multilevel<'a> {
         let (seed, starts) = (random.bits(), [Some(ladder), None]);
         let mut trials = budget.part(0.2).each(&[1.0; 2], |number, budget| {
             let mut places = Vec::new();
-            self.lay_out(starts[number], &mut places, budget, &mut Random::for_run(seed, number as u64))?;
+            self.lay_out(
+                starts[number],
+                &mut places,
+                budget,
+                &mut Random::for_run(seed, number as u64),
+            )?;
             Ok((mapping.cost(&places), places))
         })?;
-        if tune("DEBUG", 0.0) > 0.0 { eprintln!("trials {} {}", trials[0].0, trials[1].0); }
+        if tune("DEBUG", 0.0) > 0.0 {
+            eprintln!("trials {} {}", trials[0].0, trials[1].0);
+        }
         let winner = usize::from(trials[1].0 < trials[0].0);
         let (cost, trial) = trials.swap_remove(winner);
         let ended = self.lay_out(starts[winner], places, budget, random);
@@ -114,10 +146,18 @@ impl<'a> Multilevel<'a> {
     }
 
     /// Starts from the ladder, or without one by halving, and anneals.
-    fn lay_out(&self, ladder: Option<&Ladder>, places: &mut Vec<u32>, mut budget: Budget, random: &mut Random) -> Result<(), Stopped> {
+    fn lay_out(
+        &self,
+        ladder: Option<&Ladder>,
+        places: &mut Vec<u32>,
+        mut budget: Budget,
+        random: &mut Random,
+    ) -> Result<(), Stopped> {
         let (graph, space) = (self.guide().graph, self.footprint.unwrap_or(&self.instance.space));
         *places = match ladder {
-            Some(ladder) => ladder.rough(graph, budget.part(tune("BUILD", 0.4)), random, self.stage)?,
+            Some(ladder) => {
+                ladder.rough(graph, budget.part(tune("BUILD", 0.4)), random, self.stage)?
+            }
             None => {
                 (self.stage)("halving".into());
                 recursive::halve_together(Mapping::new(graph, space), budget.part(0.15), random)?
@@ -126,12 +166,21 @@ impl<'a> Multilevel<'a> {
         if let Some(footprint) = self.footprint {
             places.iter_mut().for_each(|place| *place = footprint.origins[*place as usize]);
         }
-        (self.stage)(ladder.map_or("annealing".into(), |ladder| format!("level {0} of {0}", ladder.levels())));
+        (self.stage)(
+            ladder
+                .map_or("annealing".into(), |ladder| format!("level {0} of {0}", ladder.levels())),
+        );
         self.refine(places, tune("HEAT", 0.4) as f32, budget, random)
     }
 
     /// Anneals a layout under the problem's every cost and constraint.
-    pub fn refine(&self, places: &mut Vec<u32>, heat: f32, budget: Budget, random: &mut Random) -> Result<(), Stopped> {
+    pub fn refine(
+        &self,
+        places: &mut Vec<u32>,
+        heat: f32,
+        budget: Budget,
+        random: &mut Random,
+    ) -> Result<(), Stopped> {
         let (mapping, stop) = (self.instance.mapping(), budget.stop);
         self.instance.obey_placements(places);
         if self.instance.problem.room.is_none() {

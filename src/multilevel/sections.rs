@@ -47,7 +47,9 @@ pub fn section(
         pinned.insert(graph.clone()).pins = graph.pins.iter().map(pin).collect();
     }
     let parts = share(
-        Mapping::new(pinned.as_ref().unwrap_or(graph), &Space::flat(&capacities)), None, own,
+        Mapping::new(pinned.as_ref().unwrap_or(graph), &Space::flat(&capacities)),
+        None,
+        own,
         random,
     )?;
     let (mut members, mut numbers) = (vec![Vec::new(); branches.len()], Vec::new());

@@ -1,6 +1,7 @@
 //! Snapshots and outcomes, as Python reads them.
 
 use crate::Cost;
+use numpy::PyArray1;
 use pyo3::prelude::*;
 
 #[pyclass(frozen, get_all, module = "qaprs._native")]
@@ -57,7 +58,7 @@ pub struct Outcome {
     stop_reason: &'static str,
     history: Vec<(f64, Cost)>,
     bound: Option<Cost>,
-    alternatives: Vec<(Vec<usize>, Cost)>,
+    alternatives: Vec<(Places, Cost)>,
 }
 
 impl From<crate::Outcome> for Outcome {
@@ -77,7 +78,25 @@ impl From<crate::Outcome> for Outcome {
             stop_reason: outcome.stop_reason.name(),
             history,
             bound: outcome.bound,
-            alternatives: outcome.alternatives,
+            alternatives: outcome
+                .alternatives
+                .into_iter()
+                .map(|(places, cost)| (Places(places), cost))
+                .collect(),
         }
+    }
+}
+
+/// An assignment that reaches Python as an array, since a list of a million is slow to make.
+#[derive(Clone)]
+struct Places(Vec<usize>);
+
+impl<'py> IntoPyObject<'py> for Places {
+    type Target = PyArray1<i64>;
+    type Output = Bound<'py, Self::Target>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        Ok(PyArray1::from_iter(py, self.0.into_iter().map(|place| place as i64)))
     }
 }

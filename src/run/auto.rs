@@ -2,7 +2,7 @@
 
 use super::board::{Board, lock};
 use super::dispatch::needs_packing;
-use super::{StopReason, crew, mapping, replan};
+use super::{crew, mapping, replan};
 use crate::error::Error;
 use crate::kernel::Scalar;
 use crate::problem::{Problem, with_terms};
@@ -31,15 +31,11 @@ pub fn auto(board: &Board) -> Result<(), Error> {
     }
     if share > 0.0 || !packs && mean_degree(problem) <= 8.0 {
         let Some(instance) = mapping::prepare(board)? else { return Ok(()) };
-        if share > 0.0 {
-            mapping::rounds(board, &instance, share);
+        let ending = if share > 0.0 { mapping::rounds(board, &instance, share) } else { None };
+        if share == 1.0 && board.listed() > 0 {
+            ending.into_iter().for_each(|reason| board.end(reason));
+            return Ok(());
         }
-    }
-    if share == 1.0 && board.listed() > 0 {
-        if board.settings.until_converged {
-            board.end(StopReason::Converged);
-        }
-        return Ok(());
     }
     if let Some(pair) = pair.filter(|pair| !pair.may_be_copies()) {
         match_graphs(board, &pair);

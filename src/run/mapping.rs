@@ -29,10 +29,7 @@ const REHEATS: [f32; 3] = [0.15, 0.3, 0.06];
 /// The algorithm `multilevel`.
 pub fn lead(board: &Board) -> Result<(), Error> {
     if let Some(instance) = prepare(board)? {
-        rounds(board, &instance, 1.0);
-        if board.settings.until_converged {
-            board.end(StopReason::Converged);
-        }
+        rounds(board, &instance, 1.0).into_iter().for_each(|reason| board.end(reason));
     }
     Ok(())
 }
@@ -68,13 +65,15 @@ pub fn prepare<'a>(board: &Board<'a>) -> Result<Option<Instance<'a>>, Error> {
     Ok(stop.check().is_ok().then_some(instance))
 }
 
-/// Searches for a share of the time that is left, or until the runs are made.
-pub fn rounds(board: &Board, instance: &Instance, share: f64) {
-    let _ = try_rounds(board, instance, share);
+/// Searches for a share of the time that is left, or until the runs are made. Returns why it ended,
+/// unless it was stopped.
+pub fn rounds(board: &Board, instance: &Instance, share: f64) -> Option<StopReason> {
+    let ended = try_rounds(board, instance, share);
     lock(&board.notes).stage = None;
+    ended.ok()
 }
 
-fn try_rounds(board: &Board, instance: &Instance, share: f64) -> Result<(), Stopped> {
+fn try_rounds(board: &Board, instance: &Instance, share: f64) -> Result<StopReason, Stopped> {
     let stage = |stage: String| lock(&board.notes).stage = Some(stage);
     let footprint = multilevel::footprint(instance, &board.stop)?;
     let search = Multilevel::new(instance, footprint.as_ref(), &stage, &board.stop)?;
@@ -121,7 +120,7 @@ fn try_rounds(board: &Board, instance: &Instance, share: f64) -> Result<(), Stop
         }
         ended?;
     }
-    Ok(())
+    Ok(schedule.ending)
 }
 
 /// How long each round is.
@@ -137,6 +136,7 @@ struct Schedule<'a> {
     /// When the latest round began, and its nominal length.
     latest: (f64, f64),
     is_last: bool,
+    ending: StopReason,
 }
 
 impl<'a> Schedule<'a> {
@@ -146,6 +146,11 @@ impl<'a> Schedule<'a> {
             if board.settings.until_converged { ENOUGH * volume.max(500.0) } else { f64::INFINITY };
         let by_runs = board.options.runs.is_some();
         let total = share * if by_runs { f64::INFINITY } else { left.min(enough) };
+        let ending = match by_runs {
+            true => StopReason::Runs,
+            false if enough < left => StopReason::Converged,
+            false => StopReason::TimeLimit,
+        };
         let counted = by_runs || enough < left / 3.0;
         Self {
             board,
@@ -156,6 +161,7 @@ impl<'a> Schedule<'a> {
             began: Instant::now(),
             latest: (0.0, 0.0),
             is_last: false,
+            ending,
         }
     }
 
@@ -163,7 +169,7 @@ impl<'a> Schedule<'a> {
     fn next(&mut self, round: u64) -> Option<(Budget<'a>, bool)> {
         let now = if self.counted { self.spent } else { self.began.elapsed().as_secs_f64() };
         let (left, took) = (self.total - now, now - self.latest.0);
-        if round > 0 && left < 1e-3 {
+        if round > 0 && (left <= 0.0 || self.is_last && left < 0.03 * self.total) {
             return None;
         }
         let growth = if self.counted { COUNTED_GROWTH } else { TIMED_GROWTH };
@@ -175,7 +181,7 @@ impl<'a> Schedule<'a> {
         self.is_last = round > 0 && reach * seconds > left;
         if self.is_last {
             // Costing the answer and handing it over take time too.
-            seconds = (left - 4e-8 * self.volume).max(left / 2.0);
+            seconds = (left - 3e-8 * self.volume).max(left / 2.0);
         }
         (self.latest, self.spent) = ((now, seconds), now + seconds);
         let meter = if self.counted { Meter::Count(0.0) } else { Meter::Clock(Instant::now()) };

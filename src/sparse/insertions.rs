@@ -31,7 +31,13 @@ impl Mapping<'_> {
         self.graph.len() == self.space.len() && self.space.is_line() && !self.is_biased()
     }
 
-    pub(super) fn anneal_by_insertions(&self, places: &mut Vec<u32>, heat: f32, mut budget: Budget, random: &mut Random) -> Result<(), Stopped> {
+    pub(super) fn anneal_by_insertions(
+        &self,
+        places: &mut Vec<u32>,
+        heat: f32,
+        mut budget: Budget,
+        random: &mut Random,
+    ) -> Result<(), Stopped> {
         let mut ordering = Ordering::new(self.graph, std::mem::take(places));
         let ended = ordering.anneal(heat, &mut budget, random);
         *places = ordering.positions;
@@ -45,13 +51,27 @@ impl<'a> Ordering<'a> {
         positions.iter().zip(0..).for_each(|(&position, node)| nodes[position as usize] = node);
         let mut cuts = vec![0.0];
         for (&node, position) in nodes.iter().zip(0..) {
-            let opened = |edge: &super::Edge| f64::from(if positions[edge.to as usize] > position { edge.weight } else { -edge.weight });
-            cuts.push(cuts[position as usize] + graph.edges(node as usize).iter().map(opened).sum::<f64>());
+            let opened = |edge: &super::Edge| {
+                f64::from(if positions[edge.to as usize] > position {
+                    edge.weight
+                } else {
+                    -edge.weight
+                })
+            };
+            cuts.push(
+                cuts[position as usize]
+                    + graph.edges(node as usize).iter().map(opened).sum::<f64>(),
+            );
         }
         Self { graph, ties: vec![0.0; graph.len()], positions, nodes, cuts }
     }
 
-    fn anneal(&mut self, heat: f32, budget: &mut Budget, random: &mut Random) -> Result<(), Stopped> {
+    fn anneal(
+        &mut self,
+        heat: f32,
+        budget: &mut Budget,
+        random: &mut Random,
+    ) -> Result<(), Stopped> {
         let count = self.nodes.len();
         let mut rises = |reach| {
             Rises::new((0..(4 * count).min(1000)).map(|_| {
@@ -65,7 +85,11 @@ impl<'a> Ordering<'a> {
         let (accept, far) = (tune("IACC", 0.12) as f32, tune("IFAR", 8.0) as usize);
         while budget.progress() < 1.0 {
             let progress = budget.progress();
-            let tolerance = Tolerance::new(if progress < 0.99 { between(hot, cold, progress) } else { 1e-3 * cold });
+            let tolerance = Tolerance::new(if progress < 0.99 {
+                between(hot, cold, progress)
+            } else {
+                1e-3 * cold
+            });
             let (mut steps, mut made, trials) = (0, 0, PHASE.min(8 * count));
             for trial in 0..trials {
                 node = if node + 1 == count { 0 } else { node + 1 };
@@ -78,7 +102,8 @@ impl<'a> Ordering<'a> {
                 }
             }
             // The reach follows the temperature, so that a steady share of the trials succeeds.
-            reach = (reach * (1.0 + made as f32 / trials as f32 - accept)).clamp(3.0, FARTHEST.min(count as i64 + 3) as f32);
+            reach = (reach * (1.0 + made as f32 / trials as f32 - accept))
+                .clamp(3.0, FARTHEST.min(count as i64 + 3) as f32);
             budget.charge(steps)?;
         }
         Ok(())
@@ -115,7 +140,8 @@ impl<'a> Ordering<'a> {
             let ahead = (self.positions[edge.to as usize] as i32 - from as i32) * sign;
             // The cuts count the node's own edges too, which is mended for the neighbours passed.
             let passed = (ahead > 0) & (ahead <= length);
-            own += edge.weight * ((ahead - length).abs() - ahead.abs() + 2 * i32::from(passed)) as f32;
+            own +=
+                edge.weight * ((ahead - length).abs() - ahead.abs() + 2 * i32::from(passed)) as f32;
         }
         crossing as f32 + own
     }
@@ -123,7 +149,8 @@ impl<'a> Ordering<'a> {
     /// Returns how many nodes were passed.
     #[inline(always)]
     pub fn insert(&mut self, node: usize, to: u32) -> usize {
-        let (from, to, edges) = (self.positions[node] as usize, to as usize, self.graph.edges(node));
+        let (from, to, edges) =
+            (self.positions[node] as usize, to as usize, self.graph.edges(node));
         edges.iter().for_each(|edge| self.ties[edge.to as usize] = 2.0 * edge.weight);
         // The weight of the node's edges to the right, less that of those to the left.
         let mut lead = self.cuts[from + 1] - self.cuts[from];

@@ -77,7 +77,8 @@ impl Mapping<'_> {
         random: &mut Random,
     ) -> Result<(), Stopped> {
         if self.is_ordering() {
- return self.anneal_by_insertions(places, heat, budget, random); }
+            return self.anneal_by_insertions(places, heat, budget, random);
+        }
         with_gauge!(self.space, gauge => {
             let mut state = State::new(*self, &gauge, std::mem::take(places));
             let ended = state.anneal(heat, &mut budget, random);

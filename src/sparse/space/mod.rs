@@ -151,7 +151,8 @@ impl Space {
         let mut points = Points { periods: self.points.periods.clone(), coordinates };
         if self.is_line() {
             // Cells differ by a place at most, and even steps allow a better search.
-            let step = (self.points.at(self.len() as u32 - 1)[0] - self.points.at(0)[0]) / cells.len() as f32;
+            let step = (self.points.at(self.len() as u32 - 1)[0] - self.points.at(0)[0])
+                / cells.len() as f32;
             let step = libm::ldexpf(1.0, libm::frexpf(step).1);
             points.coordinates = (0..cells.len()).map(|cell| cell as f32 * step).collect();
         }
@@ -183,9 +184,13 @@ impl Space {
     pub fn is_line(&self) -> bool {
         let Points { periods, coordinates } = &self.points;
         let step = |pair: &[f32]| pair[1] - pair[0];
-        matches!(self.measure, Measure::Norm(Metric::Manhattan | Metric::Euclidean | Metric::Chebyshev))
-            && periods[..] == [f32::INFINITY]
-            && coordinates.windows(2).all(|pair| (step(pair) - step(coordinates)).abs() < 1e-3 * step(pair))
+        matches!(
+            self.measure,
+            Measure::Norm(Metric::Manhattan | Metric::Euclidean | Metric::Chebyshev)
+        ) && periods[..] == [f32::INFINITY]
+            && coordinates
+                .windows(2)
+                .all(|pair| (step(pair) - step(coordinates)).abs() < 1e-3 * step(pair))
     }
 
     pub fn tree(&self) -> Option<&Tree> {

@@ -1,0 +1,77 @@
+"""A relabelled mesh with 5% extra diagonals on a grid of its own shape, up to a million nodes.
+
+    python benches/million.py [--seconds 60] [--threads 2]
+
+Each size runs in a process of its own. Set-up lasts from `Problem(...)` until the search names its
+first stage. Lateness is how long after its limit, or after Ctrl-C, `solve` returns.
+"""
+
+import argparse
+import resource
+import signal
+import threading
+import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+from graphs import lattice, relabelled
+
+import qaprs
+
+
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def lateness(problem: qaprs.Problem, seconds: float, threads: int, interrupt: bool) -> float:
+    began = time.perf_counter()
+    if interrupt:
+        threading.Timer(seconds, signal.raise_signal, [signal.SIGINT]).start()
+    try:
+        qaprs.solve(problem, time_limit=100 if interrupt else seconds, threads=threads)
+    except qaprs.Interrupted:
+        assert interrupt
+    return time.perf_counter() - began - seconds
+
+
+def measure(side: int, seconds: float, threads: int) -> str:
+    warnings.simplefilter("ignore", qaprs.InputNotice)
+    qaprs.solve(qaprs.Problem([[0]], [[0]]))
+    idle = peak_megabytes()
+    mesh = lattice((side, side), diagonals=0.05)
+    natural = np.abs(np.subtract(np.divmod(mesh.row, side), np.divmod(mesh.col, side))).sum()
+    flow, stages = relabelled(mesh), []
+
+    def watch(now: qaprs.Snapshot) -> None:
+        if now.stage:
+            stages.append(time.perf_counter())
+
+    began = time.perf_counter()
+    problem = qaprs.Problem(flow, qaprs.Grid(side, side))
+    result = qaprs.solve(problem, time_limit=seconds, threads=threads, progress=watch)
+    peak = peak_megabytes()
+    late = [
+        max(lateness(problem, limit, threads, interrupt) for limit in (0.01, 0.3, 1, 2.5))
+        for interrupt in (False, True)
+    ]
+    return (
+        f"{side * side:>9,} nodes: {result.cost / natural:.3f} of the natural cost in "
+        f"{result.seconds:.1f} s; set-up {stages[0] - began:.2f} s; peak {peak:.0f} MB, "
+        f"{peak - idle:.0f} above idle; at worst {late[0]:.2f} s late, {late[1]:.2f} s on Ctrl-C"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=60, help="for a million nodes")
+    parser.add_argument("--threads", type=int, default=2)
+    options = parser.parse_args()
+    for side in (70, 316, 1000):
+        seconds = max(options.seconds * side * side / 1e6, 2)
+        with ProcessPoolExecutor(1) as process:
+            print(process.submit(measure, side, seconds, options.threads).result(), flush=True)
+
+
+if __name__ == "__main__":
+    main()
