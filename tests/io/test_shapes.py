@@ -112,6 +112,58 @@ def test_the_column_must_be_there_and_belong_to_a_list(flows, save):
     assert (problem.flow[0, 1], problem.distance[0, 1]) == (5, 7)
 
 
+SHOP = {("Saw", "Weld"): 4, ("Saw", "Pack"): 2, ("Weld", "Pack"): 3}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",,1,2,3\n1,Saw,-,4,2\n2,Weld,,-,3\n3,Pack,,,-\n",
+        "Dept,1,2,3\nSaw,-,A,I\nWeld,,-,E\nPack,,,-\n",
+        ",Weld,Pack\nSaw,4,2\nWeld,,3\n",
+        ",,Old,,New\n,,Saw,Weld,Pack\nOld,Saw,0,4,2\n,Weld,0,0,3\nNew,Pack,0,0,0\n",
+        ",Saw,Weld,Pack,Huom\nSaw,0,4,2,2 shifts\nWeld,0,0,3,\nPack,0,0,0,3 t at most\n",
+        "Pack,Weld,Saw,\n2,4,0,Saw\n3,0,0,Weld\n0,0,0,Pack\n",
+        "Pack,Weld,Saw,\nI,A,-,Saw\nE,-,,Weld\n-,,,Pack\n",
+        "| From | To | Trips |\n|---|---|--:|\n|Saw|Weld|4|\n|Saw|Pack|2|\n|Weld|Pack|3|\n",
+        "From,To,Number\nSaw,Weld,4\nSaw,Pack,2\nWeld,Pack,3\n",
+        "From,To,Load no,Lavat\nSaw,Weld,17.0,4\nSaw,Pack,18.0,2\nWeld,Pack,25.0,3\n",
+        "Dept 2,Dept 1,n,%\nWeld,Saw,4,44.4\nPack,Saw,2,22.2\nPack,Weld,3,33.3\n",
+        "From,Via,To,n\nSaw,Weld,Pack,3\nSaw,,Weld,1\nSaw,,Pack,2\nWeld,Saw,Pack,0\n",
+        "Op 3,Op 2,Op 1,n\nPack,Weld,Saw,3\n,Weld,Saw,1\n,Pack,Saw,2\n",
+        "Osa,Reitti\n" + "P,Saw>Weld>Pack\n" * 3 + "Q,Saw>Weld\nR,Saw>Pack\nS,Saw>Pack\n",
+        '```json\n{"Saw": {"Weld": 4, "Pack": 2}, "Weld": {"Pack": 3}}\n```\n',
+    ],
+)
+def test_one_shop_written_in_many_ways(save, text):
+    problem = qaprs.read_problem(save(text), grid=9)
+    assert (pairs_of(problem.flow, problem.items), problem.m) == (SHOP, 3)
+
+
+def test_totals_that_have_gone_stale_are_still_totals(flows):
+    text = ",a,b,c,d,z\na,0,10,20,5,35\nb,40,0,50,7,97\nc,80,80,0,9,160\n"
+    text += "d,3,4,5,0,12\nz,123,94,75,12,304\n"
+    assert {name for pair in flows(text) for name in pair} == set("abcd")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Tilaus,Mistä,Mihin\n51,a,b\n51,b,c\n52,a,b\n52,b,c\n53,a,c\n54,c,a\n54,a,b\n",
+        "Mistä,Mihin,Tilaus\na,b,11\na,b,14\nb,c,15\nb,c,19\na,c,20\nc,a,27\na,b,31\n",
+    ],
+)
+def test_numbers_that_only_rise_in_a_log_are_a_question(flows, text):
+    with pytest.raises(qaprs.InputError, match=r"'Tilaus'.*--flow-column none"):
+        flows(text)
+    assert flows(text, flow_column="none")["a", "b"] == 3
+
+
+def test_a_header_alone_is_no_pair(flows):
+    with pytest.raises(qaprs.InputError, match="lists nothing"):
+        flows("Päivä,Mistä,Mihin,Lavat\n", flow_format="list")
+
+
 def test_exact_names_stay_apart(flows):
     text = "Dock,b,1\nb,dock,2\nb,Dock,3\n"
     assert flows(text) == {("Dock", "b"): 1, ("b", "Dock"): 5}
@@ -128,10 +180,10 @@ def test_pivot_tables_from_pandas(flows):
 
 def test_a_lone_column_may_be_other_data_until_the_user_says_it_is_an_item(flows):
     text = ",a,b,c,Area\na,0,5,0,30\nb,0,0,2,45\nc,1,0,0,20\n"
-    with pytest.raises(qaprs.InputError, match=r"only the columns have 'Area'.*format pivot"):
+    with pytest.raises(qaprs.InputError, match=r"columns have 'Area'.*format pivot.*f.csv#A1:D4"):
         flows(text)
     assert flows(text, flow_format="pivot")["b", "Area"] == 45
-    assert flows(text, part="#A:D") == {("a", "b"): 5, ("b", "c"): 2, ("c", "a"): 1}
+    assert flows(text, part="#A1:D4") == {("a", "b"): 5, ("b", "c"): 2, ("c", "a"): 1}
 
 
 def test_other_ratings_are_a_question_that_the_scale_settles(flows):

@@ -114,8 +114,8 @@ def _graph(data: bytes, name: str, request: Request) -> Chart | None:
 
 def _from_text(text: str, name: str, where: Address, request: Request, verbatim: bool) -> Opened:
     reading, decimal = Reading(request.role, name), request.dialect.decimal
-    if request.role != "solution" and json_tables.is_one(text):
-        return Opened(*json_tables.read(text, name, where.part, request))
+    if request.role != "solution" and json_tables.is_one(bare := json_tables.unwrapped(text)):
+        return Opened(*json_tables.read(bare, name, where.part, request))
     if where.part is not None:
         raise InputError(f"{name} is plain text, and has no part {where.part!r}")
     if request.role == "flow" and request.form in (None, "bigrams") and where.cells is None:

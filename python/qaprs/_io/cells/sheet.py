@@ -115,6 +115,11 @@ class Sheet:
             column_numbers=self.column_numbers[columns],
         )
 
+    def mirrored(self) -> "Sheet":
+        lengths = np.full_like(self.lengths, self.codes.shape[1])
+        numbers = self.column_numbers[::-1]
+        return replace(self, codes=self.codes[:, ::-1], lengths=lengths, column_numbers=numbers)
+
     def afresh(self) -> "Sheet":
         """For another attempt at reading, which knows nothing of this one."""
         return replace(self, reading=Reading(self.reading.role, self.name))

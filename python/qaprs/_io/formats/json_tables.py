@@ -13,6 +13,8 @@ from qaprs._io.reading import Reading
 from qaprs._io.text import clean
 
 _START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[-\d"\[\]{])')
+# Comments at the top, and the fences around what was copied from a page.
+_WRAPPING = re.compile(r"\A(?:[ \t]*(?:(?://|```).*)?\n){1,99}|```\s*\Z")
 _LABEL_KEYS = {"flow": ("item", "department", "facilit"), "distance": ("location", "room", "site")}
 
 
@@ -23,6 +25,12 @@ def load(text: str, name: str) -> Any:
         raise InputError(f"{name}, line {error.lineno}: not valid JSON: {error.msg}") from None
     except (ValueError, RecursionError):
         raise InputError(f"{name} has a number too long or lists too deep to read") from None
+
+
+def unwrapped(text: str) -> str:
+    if "//" not in text[:99] and "```" not in text[:99]:
+        return text
+    return _WRAPPING.sub(lambda match: "\n" * match[0].count("\n"), text)
 
 
 def is_one(text: str) -> bool:

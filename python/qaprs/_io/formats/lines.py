@@ -32,7 +32,7 @@ def plain_bytes(data: bytes, name: str) -> bytes:
     """With lines that end in LF, whatever an editor has saved them as."""
     if data.isascii() and b"\r" not in data and b"\0" not in data and b"\x1a" not in data:
         return data
-    return decode(data, name, None, has_labels=False).encode(errors="replace")
+    return decode(data, name, None, has_labels=False).replace("\xa0", " ").encode(errors="replace")
 
 
 def scan(data: bytes, name: str, first_line: int = 1) -> Lines:

@@ -12,14 +12,11 @@ from qaprs._input.numbers import Numbers
 from qaprs._io.cells import numerals, units
 from qaprs._io.labels import loosely
 from qaprs._io.options import Request, option
-from qaprs._io.tables import headings, ratings
+from qaprs._io.tables import headings, ratings, references
 from qaprs._io.tables.records import Column, Records
 from qaprs._io.text import quoted
 
 NONE = "none"
-_DATE_NUMBER = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:[0-2]\d|3[01])")
-# With fewer rows than this, amounts can count up, or differ, by chance.
-_TELLING_ROWS = 6
 
 
 def asked_for(table: Records, request: Request) -> Column | None:
@@ -58,11 +55,14 @@ def choose(table: Records, taken: Sequence[Column], request: Request) -> Column 
         rivals = rated + rivals
     if not rivals:
         return _spoilt(table, others, request)
-    verdicts = {column: _reference(column, table, taken, request.role) for column in rivals}
-    left = [column for column in rivals if verdicts[column] != "certain"]
+    rivals = [column for column in rivals if 2 * column.filled > len(table)] or rivals
+    verdicts = {
+        column: references.verdict(column, table, taken, bool(_sounds_like(column, request.role)))
+        for column in rivals
+    }
+    left = [column for column in rivals if verdicts[column] != "reference"]
     if len(left) > 1:
-        left = _by_heading(left, request.role) or left
-        left = _sum_of_others(left) or left
+        left = _underived(_by_heading(left, request.role) or left)
     if len(left) > 1 or (not left and request.role != "flow"):
         raise _question(table, left or rivals, request)
     if not left:
@@ -71,7 +71,7 @@ def choose(table: Records, taken: Sequence[Column], request: Request) -> Column 
             f"dates; if it holds the amounts, use {_flag(rivals[0], request)}"
         )
         return None
-    if verdicts[left[0]] == "likely":
+    if verdicts[left[0]] == "doubtful" and request.role == "flow":
         raise InputError(
             f"{table.place}: the column {_titles(left)} could hold amounts, or references such as "
             f"order numbers. Use {_flag(left[0], request)} if it holds amounts, "
@@ -159,66 +159,28 @@ def _by_heading(rivals: list[Column], role: str) -> list[Column]:
     return left
 
 
-def _sum_of_others(rivals: list[Column]) -> list[Column]:
-    """As a year is of its months."""
-    if len(rivals) < 3 or len(rivals[0].sheet) < 3 or rivals[0].kind != "number":
-        return []
-    table = [_leniently(column) for column in rivals]
-    return [c for c, own in zip(rivals, table, strict=True) if np.allclose(2 * own, sum(table))]
-
-
-def _leniently(column: Column) -> Numbers:
-    try:
-        return column.numbers(numerals.BLANKS).astype(np.float64)
-    except InputError:
-        return np.full(len(column.sheet), np.nan)
+def _underived(rivals: list[Column]) -> list[Column]:
+    """Less shares of another column; or the one that adds up the others, as a year its months."""
+    if len(rivals[0].sheet) < 3:
+        return rivals
+    numbers = {column: column.leniently() for column in rivals}
+    with np.errstate(all="ignore"):
+        for column, own in numbers.items():
+            if len(rivals) > 2 and np.allclose(2 * own, sum(numbers.values())):
+                return [column]
+        if len(rivals) == 2:
+            counts, shares = sorted(rivals, key=lambda column: bool((numbers[column] % 1).any()))
+            whole, part = numbers[counts], numbers[shares]
+            fractional = (part % 1).any() and part.sum() < 101 and not (whole % 1).any()
+            if fractional and np.allclose(
+                whole * part.sum() / whole.sum(), part, 0, part.max() / 50
+            ):
+                return [counts]
+    return rivals
 
 
 def _are_codes(column: Column) -> bool:
     return all(re.fullmatch(r"1?\d(?:[,;. ]+1?\d)*", cell) for cell in column.sample)
-
-
-def _reference(column: Column, table: Records, taken: Sequence[Column], role: str) -> str | None:
-    """Whether it is `certain` or `likely` that the numbers name their rows and measure nothing."""
-    if column.kind != "number" or not all(cell.isdigit() for cell in column.sample):
-        return None
-    if _sounds_like(column, role):
-        return None
-    words = headings.heading(column.heading)
-    if len(words) < 3 and headings.fit(column.heading, headings.REFERENCE):
-        # "No. lifts" may be a count, and "No. of lifts" is one.
-        return "likely" if words[1:] and words[0] in ("no", "num", "#") else "certain"
-    if all(map(_DATE_NUMBER.fullmatch, column.sample)) or any(map(_is_padded, column.sample)):
-        return "certain"
-    alone = len(table.of_kind("number")) == 1 + sum(each.kind == "number" for each in taken)
-    first = column is table.columns[0]
-    numbers = _leniently(column)[column.codes > 0]
-    low, high, steps = numbers.min(), numbers.max(), np.diff(numbers)
-    counts = len(steps) > 1 and (steps == 1).all()
-    if counts and (not alone or (first and table.header is not None and not column.heading)):
-        return "certain"
-    if len(numbers) < _TELLING_ROWS or role != "flow":
-        return None
-    # In a log the pairs repeat, and amounts would too.
-    logged = len(taken) == 2 and _distinct_pairs(*taken) < 0.9 * len(numbers)
-    unique, rising = column.distinct == len(numbers), bool((steps >= 0).all()) and low < high
-    long = low >= 1000 and len(str(low)) == len(str(high)) and bool((numbers % 10).any())
-    narrow = long and high < 1.1 * low
-    if unique and high - low + 1 == len(numbers) and (first or logged or narrow or not alone):
-        return "certain"
-    if narrow and (rising or high <= 2100) and (not alone or (logged and low < high)):
-        return "certain"
-    headed = first and table.header is not None and len(taken) > 1
-    return "likely" if narrow or ((logged or headed) and unique and (long or rising)) else None
-
-
-def _distinct_pairs(tail: Column, head: Column) -> int:
-    pairs = np.sort(tail.codes.astype(np.int64) << 32 | head.codes)
-    return 1 + int(np.count_nonzero(np.diff(pairs)))
-
-
-def _is_padded(cell: str) -> bool:
-    return len(cell) > 2 and cell[0] == "0"
 
 
 def _spoilt(table: Records, others: list[Column], request: Request) -> Column | None:

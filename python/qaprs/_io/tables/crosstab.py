@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from qaprs._errors import InputError
-from qaprs._io.cells import numerals
+from qaprs._io.cells import numerals, ranges
 from qaprs._io.cells.sheet import Row
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.options import Request, option
@@ -87,10 +87,28 @@ def read(
             if not _is_pivot(rows, columns, own, cells, len(totalled) == 2, all(sums)):
                 raise InputError(
                     f"{where}: {cause}. If these are items that only send or only receive, "
-                    f"use {option('flow_format', 'pivot')}"
+                    f"use {option('flow_format', 'pivot')}; to leave them out, name the other "
+                    f"cells, as in {_shared_range(table, body, down, across)}"
                 )
             sheet.reading.note(f"{where}: {cause}; these were read as items with flows one way")
     return _squared(cells, rows, columns, own)
+
+
+def _shared_range(table: Outline, body: list[Row], down: _Side, across: _Side) -> str:
+    """From the corner to the last row and column whose labels are on both sides."""
+    rows, columns = (
+        [
+            at
+            for at, found in zip(side.indices, matching(other.labels, side.labels), strict=True)
+            if found is not None
+        ]
+        or side.indices
+        for side, other in ((down, across), (across, down))
+    )
+    lines = table.sheet.lines
+    inside = (lines >= (table.header or body[0]).line) & (lines <= body[rows[-1]].line)
+    part = table.sheet.part(inside, slice(table.margin, table.margin + columns[-1] + 2))
+    return ranges.within(table.sheet.name, ranges.address(part))
 
 
 def _from_totals(found: list[int], labels: list[str], others: list[str]) -> dict[int, str]:
@@ -149,7 +167,9 @@ def _is_pivot(
             a, b = rows[row].casefold(), columns[column].casefold()
             # Bay 1 and Bay 2 are alike too, but are no misprint.
             alike = SequenceMatcher(None, a, b).ratio() > 0.75 and not (a[-1] + b[-1]).isdigit()
-            if not values[row, column] and (alike or (row == column and not totalled)):
+            if not values[row, column] and (
+                alike or (row == column and not (totalled and in_order))
+            ):
                 return False
     if added or (totalled and in_order):
         return True

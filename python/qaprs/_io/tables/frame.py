@@ -1,5 +1,6 @@
 """Finds a matrix by the names that it has on both sides, and cuts away what surrounds them."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,36 +22,76 @@ _SAMPLED = 100
 def find(sheet: Sheet, request: Request) -> Outline | None:
     if len(sheet) > MAX_SIDE:
         return None
-    scale = request.dialect.ratings
+    filled = np.flatnonzero(sheet.codes.any(axis=0))
+    last = [row[filled[-1]] for row in sheet.rows[-_SAMPLED:]]
+    found = _from_the_left(sheet, request)
+    # Where people write from right to left, the names may stand on the right.
+    if found is None and sheet.separator != " " and 2 * sum(map(_is_word, last)) > len(last):
+        return _from_the_left(sheet.mirrored(), request)
+    return found
+
+
+def _from_the_left(sheet: Sheet, request: Request) -> Outline | None:
     starts = np.flatnonzero(sheet.codes.any(axis=0))[: _MOST_BANNERS + 1].tolist()
+    sheet = _named_by_number(sheet, starts)
     sides = {column: [loosely(row[column]) for row in sheet.rows] for column in starts}
-    for at, header in enumerate(sheet.rows[:MOST_TITLE_ROWS]):
-        for column, keys in sides.items():
-            down = keys[at + 1 :]
-            shared = _shared_columns(header, column, down, column > starts[0])
-            if not shared:
-                continue
-            across = set(map(loosely, header.cells[column:])) - {""}
-            if not (across - {loosely(header[column])}).isdisjoint(keys[:at]):
-                continue  # The names began further up, so that this row is one of a list.
-            named = [
-                row for row, key in zip(sheet.rows[at + 1 :], down, strict=True) if key in across
-            ]
-            if sheet.separator == " ":
-                shared = list(range(1, min(header.width, _SAMPLED) + 1))  # It may have no corner.
-            cells = [row[each] for row in named[:_SAMPLED] for each in shared]
-            distinct = len(named) == len(across.intersection(down))
-            if request.role == "flow" and distinct and _are_ratings(cells, scale):
-                return _rated(sheet.part(slice(at, None)), column, scale)
-            if sheet.separator != " " and 4 * sum(map(_is_word, cells)) <= sum(map(bool, cells)):
-                return _trimmed(sheet.part(slice(at, None)), column, numerals.is_number)
-    return None
+    frames = [
+        (at, column, shared)
+        for at, header in enumerate(sheet.rows[:MOST_TITLE_ROWS])
+        for column, keys in sides.items()
+        if (shared := _shared_columns(header, column, keys[at + 1 :], column > starts[0]))
+        # If the names began further up, this row is one of a list.
+        if {loosely(header[each]) for each in shared}.isdisjoint(keys[:at])
+    ]
+    if not frames:
+        return None
+    # Banners that group the items may stand on both sides too.
+    at, column, shared = max(frames, key=lambda frame: len(frame[2]))
+    header, down = sheet.rows[at], sides[column][at + 1 :]
+    across = set(map(loosely, header.cells[column:])) - {""}
+    body = sheet.rows[at + 1 :]
+    named = [row for row, key in zip(body, down, strict=True) if key in across]
+    scale, chart = request.dialect.ratings, sheet.part(slice(at, None))
+    top = [cell for row in body[: len(shared)] for cell in row.cells[column + 1 : shared[-1] + 2]]
+    distinct = len(named) == len(across.intersection(down))
+    if request.role == "flow" and distinct and _are_ratings(top, scale):
+        return _rated(chart, column, scale)
+    cells = [row[each] for row in named[:_SAMPLED] for each in shared]
+    if not any(map(numerals.is_number, top + cells)):
+        return None
+    if sheet.separator == " " or 4 * sum(map(_is_word, cells)) > sum(map(bool, cells)):
+        return None
+    # Beside bare numbers, "2 shifts" is a remark.
+    measured = numerals.Measured in map(type, cells)
+    return _trimmed(
+        chart,
+        column,
+        lambda cell: numerals.is_number(cell) and (measured or type(cell) is not numerals.Measured),
+    )
+
+
+def _named_by_number(sheet: Sheet, starts: list[int]) -> Sheet:
+    """Columns headed 1, 2, 3 stand for the rows in turn, if that leaves the diagonal empty."""
+    for at, header in enumerate(sheet.rows[:MOST_TITLE_ROWS] if sheet.separator != " " else ()):
+        for column in (column for column in starts if header[column + 1] == "1"):
+            labels = [cell for cell in header.cells[column + 1 :] if numerals.is_number(cell)]
+            n, body = len(labels), sheet.rows[at + 1 :][: len(labels)]
+            counted = n == len(body) > 2 and labels == [str(number + 1) for number in range(n)]
+            if counted and all(
+                _is_word(row[column])
+                and row[column + 1 + index] in numerals.DIAGONAL_BLANKS | {"0"}
+                for index, row in enumerate(body)
+            ):
+                codes = sheet.codes.copy()
+                codes[at, column + 1 :][:n] = codes[at + 1 :, column][:n]
+                return replace(sheet, codes=codes)
+    return sheet
 
 
 def _shared_columns(header: Row, column: int, down: list[str], indented: bool) -> list[int]:
     """Those whose labels name rows too, if there are too many of them for chance."""
     corner, known = header[column], set(down) - {""}
-    if numerals.is_number(corner):
+    if any(map(numerals.is_number, header.cells[: column + 1])):
         return []
     labels = {
         at: cell
@@ -67,6 +108,8 @@ def _shared_columns(header: Row, column: int, down: list[str], indented: bool) -
         marked = _is_word(corner) or (bare and (indented or any(map(_is_word, header.filled))))
         if not marked or len({labels[at] for at in shared}) < len(shared):
             return []
+    elif any(numerals.is_number(cell) for at, cell in labels.items() if at not in shared):
+        return []
     sure = not numbered and headings.announced_kind(header.cells) is None
     size = (min if sure else max)(len(labels), min(len(known), _SAMPLED))
     return shared if 2 * len(shared) + sure > size else []

@@ -11,13 +11,14 @@ def _words(text: str) -> frozenset[str]:
 
 
 _FROM = _words("""
-    from source src origin start tail sender von quelle depuis départ origine origen desde origem
-    partenza herkomst van från fra skąd откуда отправитель источник 出発 移動元 起点 来源 从 출발
+    from source src origin start tail sender pick pickup von quelle depuis départ origine origen
+    desde origem partenza herkomst van från fra skąd откуда отправитель источник
+    出発 移動元 起点 来源 从 출발
 """)
 _TO = _words("""
-    to target dst dest destination end head receiver nach ziel senke vers arrivée destino hasta
-    hacia para destinazione arrivo bestemming naar till til dokąd куда получатель 到着 移動先 終点
-    终点 目的 到 도착
+    to target dst dest destination end head receiver drop dropoff nach ziel senke vers arrivée
+    destino hasta hacia para destinazione arrivo bestemming naar till til dokąd куда получатель
+    到着 移動先 終点 终点 目的 到 도착
 """)
 # These are words of other uses too, so they count only as whole headings, and in pairs.
 _SHORT_ENDS = [(_words("de da"), _words("a à")), (_words("z od из от"), _words("do в до"))]
@@ -36,13 +37,14 @@ DISTANCE = _words("""
     distancia distanza distância afstand avstånd odległość расстояние 距離 距离 거리
 """)
 ASIDE = _words("time minutes min seconds hours duration cost price rate year week month day floor")
-REFERENCE = _words("""
-    id no nr num ref reference code index row serial ticket order invoice batch job -nummer -nr
-    numéro número numero nº n° # № номер код 番号 编号 번호
+_NUMBERED = _words("""
+    id no nr number ref reference code -nummer -nr numéro número numero nº n° # № номер код
+    番号 编号 번호
 """)
+_DOCUMENTS = _words("index row serial ticket order invoice job")
 RATING = _words("rating closeness relationship relation rel")
 UNIT = _words("unit units uom einheit unité unidad unità unidade eenheid jednostka ед 単位 单位")
-STOP = _words("op operation step stop station machine route routing")
+STOP = _words("op operation step stop station machine route routing sequence")
 NAME = _words("name label location room site")
 LOCATION = _words("location")
 ITEM = _words("item department")
@@ -137,6 +139,12 @@ def announced_kind(cells: Sequence[str]) -> str | None:
     """list or coordinates, if the headings say so."""
     cells = [cell for cell in cells[:100] if cell and not cell.isdigit()]
     return "list" if ends(cells) else "coordinates" if axes(cells) else None
+
+
+def is_reference(cell: str) -> bool:
+    """Load no. is, but neither No. of loads nor Order size."""
+    words = heading(cell)
+    return bool(words) and (_is_among(words[-1], _NUMBERED) or fit(cell, _DOCUMENTS) == 3)
 
 
 def is_total(cell: str) -> bool:

@@ -66,6 +66,14 @@ def _read_list(
     table: Records, item: Column, place: Column, flows: Chart, distances: Chart
 ) -> Chart:
     table.check_width()
+    last = table.sheet.row(-1)
+    if (
+        len(table) > 1
+        and not (last[item.index] and last[place.index])
+        and headings.is_total(last.filled[0])
+    ):
+        table = table.without(np.arange(len(table)) == len(table) - 1, TOTAL)
+        item, place = table.same(item), table.same(place)
     cost = quantities.number_column(table, [item, place], "cost")
     items, locations = Names.of("item", flows), Names.of("location", distances)
     rows = quantities.with_strangers(item, items, flows)

@@ -18,7 +18,7 @@ from qaprs._io.chart import Chart, check_size
 from qaprs._io.options import Request, option
 from qaprs._io.reading import TOTAL, counted
 from qaprs._io.tables import amounts, headings, names, totals
-from qaprs._io.tables.records import Column, Records, distinct, most_alike
+from qaprs._io.tables.records import Column, Records, distinct, in_sequence, most_alike
 
 
 def read(table: Records, request: Request) -> Chart:
@@ -105,7 +105,8 @@ def find_ends(table: Records, request: Request) -> tuple[Column, Column]:
         texts = [column for column in texts if not amounts.is_rated(column, request)] or texts
     if len(texts) > 1:
         if alike := most_alike(texts):
-            return alike
+            tail, head = in_sequence(list(alike))
+            return tail, head
         texts = [column for column in texts if 2 * column.filled > len(table)]
     if len(texts) > 1:
         if len(texts) > 2:
@@ -130,10 +131,11 @@ def _numbered_ends(table: Records, columns: list[Column]) -> tuple[Column, Colum
     while len(columns) > 2 and _only_marks_rows(table, columns):
         columns = columns[1:]
     tail, head = columns[:2]
-    if tail.kind == "text" and head.kind == "number" and not tail.shared(head):
+    numbered = tail.kind == "number" and head.kind == "text" and tail.distinct == len(table) > 2
+    if (numbered or (tail.kind, head.kind) == ("text", "number")) and not tail.shared(head):
         raise InputError(
             f"{table.place}: this is neither a square matrix nor a list of pairs; "
-            "if it is a list, give it the header from,to,amount"
+            "if it is a list, give it the header from,to,amount, and otherwise see --flow-format"
         )
     return tail, head
 
@@ -151,7 +153,7 @@ def _only_marks_rows(table: Records, columns: list[Column]) -> bool:
         )
     apart = table.header is not None and not first.shared(second) and not first.shared(third)
     counts = len(columns) > 3 and first.distinct == len(table) > second.distinct
-    return apart or counts or headings.fit(first.heading, headings.REFERENCE) == 3
+    return apart or counts or headings.is_reference(first.heading)
 
 
 def _likeness(first: Column, second: Column) -> float:

@@ -71,7 +71,7 @@ def naming(columns: Sequence[Column], known: Names) -> Column | None:
 
 
 def number_column(table: Records, taken: Sequence[Column], what: str) -> Column:
-    others = [column for column in table.columns if column not in taken]
+    others = [c for c in table.columns if c.index not in [each.index for each in taken]]
     rivals = [column for column in others if column.kind == "number"] or others[:1]
     if not rivals:
         raise InputError(f"{table.place}: there is no column for the {what}")

@@ -108,6 +108,13 @@ class Column:
         numbers: NDArray[Any] = numerals.parse(words, mark, lambda i: self.place(firsts[i]))
         return numbers[own]
 
+    def leniently(self) -> NDArray[np.float64]:
+        """As evidence only: blanks are 0, and if any cell is no number, none is."""
+        try:
+            return self.numbers(numerals.BLANKS).astype(np.float64)
+        except InputError:
+            return np.full(len(self.sheet), np.nan)
+
     def labels(self) -> list[str]:
         """The cells, each of which must name something different."""
         cells = list(map(str, self.cells()))
@@ -221,6 +228,15 @@ def most_alike(columns: list[Column]) -> tuple[Column, Column] | None:
     return best if best and best[0].shared(best[1]) else None
 
 
+def in_sequence(columns: list[Column]) -> list[Column]:
+    """By the numbers in their headings, as in Op 1 and Op 2, or else as they stand."""
+    parts = [re.fullmatch(r"(\D*)(\d{1,9})\D*", column.heading) for column in columns]
+    if not all(parts) or len({part[1] for part in parts if part}) > 1:
+        return columns
+    numbers = [int(part[2]) for part in parts if part]
+    return [columns[at] for at in np.argsort(numbers, kind="stable")]
+
+
 def records(sheet: Sheet) -> Records:
     """Less titles, a row of units, repeats of the header and footnotes."""
     filled = np.count_nonzero(sheet.codes, axis=1)
@@ -246,7 +262,8 @@ def records(sheet: Sheet) -> Records:
             break
         kept[index] = False
         body.skip(body.row(index))
-    if not kept.any():
+    cells = body.row(0).filled if len(body) == 1 and header is None else []
+    if not kept.any() or (len(cells) > 2 and all(map(_is_heading, cells))):
         raise InputError(f"{sheet.name} has a header, but lists nothing under it")
     return Records(body if kept.all() else body.part(kept), header, tuple(pages))
 
@@ -291,10 +308,12 @@ class _Top:
         return any(row[column] and not _is_heading(row[column]) for column in self.typed)
 
     def gives_units(self, index: int) -> bool:
-        """A second header row has no name and no number."""
-        if index >= len(self.rows) or not self.dense or self.rows[index][self.dense[0]]:
+        """A second header row has no name and no number. It may be a mere rule."""
+        if index >= len(self.rows) or not self.dense:
             return False
-        return not self.is_record(index)
+        row = self.rows[index]
+        ruled = not "".join(row.cells).strip("-:=\u2013\u2014")
+        return ruled or not (row[self.dense[0]] or self.is_record(index))
 
     def _announces(self, index: int) -> bool:
         row = self.rows[index]

@@ -14,7 +14,7 @@ from qaprs._io.formats.bigrams import are_letter_pairs
 from qaprs._io.options import Request
 from qaprs._io.reading import TOTAL, counted
 from qaprs._io.tables import amounts, headings, names, pairs
-from qaprs._io.tables.records import Column, Records, distinct, kind_of, most_alike
+from qaprs._io.tables.records import Column, Records, distinct, in_sequence, kind_of, most_alike
 from qaprs._io.text import clean
 
 # The surest come first, since names may hold the others.
@@ -35,6 +35,7 @@ class Stops:
     columns: list[Column]
     separator: re.Pattern[str] | None = None
     by: tuple[Column, Column] | None = None
+    kind: str = "routes"
 
 
 def find(table: Records, request: Request) -> Stops | None:
@@ -45,22 +46,29 @@ def find(table: Records, request: Request) -> Stops | None:
     if request.form == "bigrams":
         found = [c for c in columns if 2 * sum(len(cell) == 2 for cell in c.sample) > len(c.sample)]
         found.sort(key=lambda column: column.kind != "text")
-        return Stops(found[:1], _LETTERS) if found else None
+        return Stops(found[:1], _LETTERS, kind="bigrams") if found else None
+    ends = headings.ends([column.heading for column in texts])
     if not told and headings.ends(table.headings):
-        return None
+        first, last = max(ends, key=ends.__getitem__, default=(0, 0))
+        way = texts[first : last + 1]
+        via = len(way) > 2 and all(stop.shared(way[0]) + stop.shared(way[-1]) for stop in way[1:-1])
+        return Stops(way) if via else None
     series = _series(columns, told)
     if len(series) > 2:
-        return Stops(series)
+        return Stops(in_sequence(series))
     if alike := most_alike(texts):
         sharing = _sharing(list(alike), texts)
         return Stops(sharing) if len(sharing) > 2 or told else None
     if len(texts) == 1 and are_letter_pairs(texts[0].sample) and not told:
-        return Stops(texts, _LETTERS)
+        return Stops(texts, _LETTERS, kind="bigrams")
     joined = [c for c in columns if c in texts or told or headings.fit(c.heading, headings.STOP)]
     for separator in _SEPARATORS:
         for column in joined:
             if _joins(column, separator, told or separator is _SEPARATORS[0], len(texts) == 1):
                 return Stops([column], separator)
+    for column in texts if (len(texts) == 1 and table.named(headings.STOP)) or told else ():
+        if all(map(str.isupper, column.sample)) and _joins(column, _LETTERS, False, True):
+            return Stops([column], _LETTERS)
     if stepwise := _stepwise(table, columns, texts):
         return stepwise
     packed = texts[1:] if len(texts) > 2 and texts[0].distinct == len(table) else texts
@@ -69,11 +77,11 @@ def find(table: Records, request: Request) -> Stops | None:
 
 
 def read(table: Records, stops: Stops | None, request: Request) -> Chart:
-    kind = "bigrams" if request.form == "bigrams" else "routes"
     if stops is None:
-        needs = "pairs of letters" if kind == "bigrams" else "stops, or one of stops joined by >"
+        needs = "letter pairs" if request.form == "bigrams" else "stops, or of stops joined by >"
         raise InputError(f"{table.place}: there is no column of {needs}")
-    kind = "bigrams" if stops.separator is _LETTERS else kind
+    kind = stops.kind
+    _note_neighbours(table, stops)
     volume = amounts.choose(table, [*stops.columns, *(stops.by or ())], request)
     table = _without_stopless(table, stops)
     words, rows, codes = _visits(table, stops, kind)
@@ -102,8 +110,28 @@ def read(table: Records, stops: Stops | None, request: Request) -> Chart:
     return chart
 
 
+def _note_neighbours(table: Records, stops: Stops) -> None:
+    """A stop that only ever comes first or last shares its name with no other column."""
+    first, last = stops.columns[0], stops.columns[-1]
+    if len(stops.columns) > 1 and not re.search(r"\d", first.heading):
+        for column in table.of_kind("text"):
+            if column.index in (first.index - 1, last.index + 1) and column.distinct < 3:
+                table.sheet.reading.note(
+                    f"{table.place}: column {table.sheet.column_number(column.index)} was not read "
+                    "as a stop; if it is one, head the stops Stop 1, Stop 2 and so on"
+                )
+
+
 def _without_stopless(table: Records, stops: Stops) -> Records:
     first = stops.columns[0].index
+    if table.header is None and stops.separator is not None and stops.kind == "routes":
+        heading, *cells = stops.columns[0].sample
+        if (
+            cells
+            and not any(heading in cell for cell in cells)
+            and not stops.separator.search(heading)
+        ):
+            table = table.without(np.arange(len(table)) == 0, "a heading")
     closing = np.arange(len(table)) == len(table) - 1
     table = table.without(closing & headings.is_total(table.sheet.row(-1)[first]), TOTAL)
     codes = table.sheet.codes[:, [column.index for column in stops.columns]]
@@ -159,7 +187,12 @@ def _sharing(stops: list[Column], texts: list[Column]) -> list[Column]:
         shared = np.count_nonzero(known & column.present)
         if column not in stops and (2 * shared >= column.distinct or (follows and shared)):
             stops.append(column)
-    return sorted(stops, key=lambda column: column.index)
+    first, *_, last = sorted(column.index for column in stops)
+    return [
+        c
+        for c in texts
+        if c in stops or (len(stops) > 2 and first < c.index < last and not c.heading)
+    ]
 
 
 def _joins(column: Column, separator: re.Pattern[str], sure: bool, alone: bool) -> bool:
@@ -193,7 +226,7 @@ def _stepwise(table: Records, columns: list[Column], texts: list[Column]) -> Sto
         if runs[-1] + 1 != part.distinct or not runs[-1] or 2 * within.sum() < len(within):
             continue
         for step in (c for c in columns if c is not part and c.filled == len(table)):
-            if not all(cell.isdigit() for cell in step.sample) or step.distinct > 500:
+            if None in map(numerals.whole, step.sample) or step.distinct > 500:
                 continue
             steps = np.array([numerals.whole(word) or 0 for word in step.words()[0]])[
                 step.words()[2]

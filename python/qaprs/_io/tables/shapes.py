@@ -92,6 +92,8 @@ def _shows_records(sheet: Sheet, request: Request) -> bool:
         for column in table.columns
         if column.kind != "number" and 2 * sum(map(_is_word, column.sample)) > min(len(table), 100)
     ]
+    if table.of_kind("date") and len(table) > 2 and len(table.columns) > 2:
+        return True
     if len(worded) > 1 or (request.role == "flow" and worded and routes.find(table, request)):
         return len(table) > 1 or table.header is not None
     # Rows that are all of one length, and far more than its columns, are no damaged matrix.

@@ -55,7 +55,10 @@ def _summing_rows(values: NDArray[Any], own: list[int | None], back: list[int | 
                 row = values[index].astype(np.float64)
                 fewest = 1 if singles and own[index] is None else 2
                 runs = (run for run in (whole, group) if run.rows >= fewest)
-                if run := next((r for r in runs if r.gives(row, judged, own[index], error)), None):
+                run = next((r for r in runs if r.gives(row, judged, own[index], error)), None)
+                if index == forwards[-1] == order[-1] and whole.nearly_gives(row, error):
+                    run = whole
+                if run:
                     found[index], group = run.rows, _Run(len(back))
                 else:
                     group.add(row)
@@ -83,6 +86,13 @@ class _Run:
         crosses, fits[own] = fits[own] and row[own] != 0, True
         several = np.count_nonzero(self.terms > 1) - int(self.terms[own] > 1)
         return bool(fits[judged].all() and (crosses or several > 2))
+
+    def nearly_gives(self, row: NDArray[np.float64], error: float) -> bool:
+        """Totals that were typed in go stale where an entry is changed later."""
+        fits = agree(row, self.sums, self.terms, error) & (row != 0)
+        telling = fits & (self.terms > 1)
+        most = 2 * np.count_nonzero(fits) > np.count_nonzero(row)
+        return bool(most and telling.sum() > 2 and _beyond_chance(row[telling], error))
 
 
 def in_list(words: list[str], tails: Indices, heads: Indices, amounts: NDArray[Any]) -> Mask:
