@@ -85,3 +85,9 @@ def test_the_output_replaces_no_input(cli, given):
     problem = ["--flow", "f.csv", "--grid", "9", "--capacity", "1", *given]
     assert "overwrite" in cli("solve", *problem, "--output", "r.csv", status=2).err
     assert Path("r.csv").read_text() == text
+
+
+def test_the_workbook_of_a_plan_reads_back_as_a_layout(cli):
+    problem = ["--flow", "trips.csv", "--distance", "rooms.csv", "--json"]
+    plan = ["--algo", "vkls", "--runs", "2", "--initial", "current.csv", "--output", "plan.xlsx"]
+    assert cli("solve", *problem, *plan)["cost"] == cli("eval", *problem, "plan.xlsx")["cost"]

@@ -56,6 +56,12 @@ def test_a_cover_sheet_is_passed_over_and_padded_numbers_keep_their_zeros(save):
     assert qaprs.read_problem(save(packed(book), "f.xlsx"), grid="2x2").items == ("007", "12")
 
 
+def test_a_sheet_of_letters_is_a_table_too(save):
+    ratings = [["from", "to", "rating"], *([a, b, "A"] for a in "pq" for b in "rst")]
+    with pytest.raises(qaprs.InputError, match="'Needs' and 'Rooms'"):
+        qaprs.read_problem(save(packed(workbook(Needs=ratings, Rooms=ROOMS)), "f.xlsx"), grid=9)
+
+
 def test_a_false_stated_size_is_ignored(save):
     data = packed(workbook(Trips=TRIPS), b'ref="A1:C5"', b'ref="A1:XFD1048576"')
     assert qaprs.read_problem(save(data, "f.xlsx"), grid="2x2").m == 2

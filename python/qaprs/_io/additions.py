@@ -20,7 +20,7 @@ from qaprs._io.labels import Equation, Names
 from qaprs._io.opening import open_sheet
 from qaprs._io.options import Dialect, FilePath, Request, option
 from qaprs._io.reading import Reading, remember
-from qaprs._io.tables import quantities, rules
+from qaprs._io.tables.lists import quantities, rules
 from qaprs._problem import Problem
 
 Pairs: TypeAlias = Mapping[Any, Any] | Iterable[Sequence[Any]]

@@ -151,7 +151,7 @@ def read_item_numbers(
 ) -> list[int | float]:
     """A number for each item, from name,number rows. The file joins the problem's `readings`."""
     from qaprs._io.opening import open_sheet
-    from qaprs._io.tables import quantities
+    from qaprs._io.tables.lists import quantities
 
     sheet = open_sheet(path, Request(what, Dialect(encoding, decimal)))
     labels = None if problem.items is None else list(map(str, problem.items))

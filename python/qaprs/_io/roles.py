@@ -14,7 +14,8 @@ from qaprs._io.chart import Chart, check_size
 from qaprs._io.opening import as_sheet, open_file
 from qaprs._io.options import Dialect, FilePath, Request, option
 from qaprs._io.reading import counted
-from qaprs._io.tables import linear, matrix, shapes
+from qaprs._io.tables import linear, shapes
+from qaprs._io.tables.matrices import matrix
 from qaprs._problem import Space
 
 

@@ -79,9 +79,9 @@ def _bounds(data: NDArray[np.uint8], separator: str, quoted: bool) -> tuple[Any,
         if inside[breaks].any():
             return None
         stops &= ~inside
-    ends = np.flatnonzero(np.logical_or(stops, breaks, out=stops)).astype(np.int32)
+    ends: NDArray[Any] = np.flatnonzero(np.logical_or(stops, breaks, out=stops)).astype(np.int32)
     sizes = np.diff(ends, prepend=np.int32(-1)) - np.int32(1)
-    last = np.flatnonzero(breaks[ends])
+    last: NDArray[Any] = np.flatnonzero(breaks[ends])
     if separator == " ":
         last = np.cumsum(sizes > 0, dtype=np.int32)[last] - 1
         ends, sizes = ends[sizes > 0], sizes[sizes > 0]

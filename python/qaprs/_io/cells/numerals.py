@@ -15,6 +15,7 @@ from qaprs._io.text import quoted
 DASHES = frozenset(["-", "--", "---", "\u2013", "\u2014", "\u2212"])
 BLANKS = DASHES | {""}
 DIAGONAL_BLANKS = BLANKS | {"x", "X", "\xd7", "*", "/", "\\", ".", "NA", "N/A", "n/a", "#N/A"}
+FAILED_NUMBER = re.compile(r"nan|-?inf|n/?a|null|#.*[!?A]|(?:about |ca\. |[~<>])?\d.*", re.I)
 
 _CURRENCY = "[$\u20ac\xa3\xa5]"
 _DRESSED = re.compile(rf"([+-]?){_CURRENCY} ?(.+)|(.+?) ?{_CURRENCY}")

@@ -17,6 +17,7 @@ from qaprs._io.text import clean
 
 _MAX_ROWS = 1 << 20
 _MAX_CELLS = MAX_SIDE**2
+_MOST_COVER_FACTS = 10
 _HIDDEN = re.compile(rb"""<(?:\w+:)?(?:row|col)\s[^<>]*?hidden=["'](?:1|true)[^<>]*>""")
 _POSITION = re.compile(rb"""\s(r|min|max)=["'](\d{1,7})""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
@@ -53,7 +54,8 @@ def _choose(pages: list[Any], path: str, wanted: str | None, role: str) -> Any:
     visible = [page for page in pages if page.sheet_state == "visible"] or pages
     tables = [page for page in visible if len(visible) == 1 or _has_table(page, role)]
     tables = tables or visible[:1]
-    named = [page for page in tables if page.title.strip(" _").casefold().startswith(role)]
+    stems = (role.removesuffix("s"), "layout") if role == "solution" else role.removesuffix("s")
+    named = [page for page in tables if page.title.strip(" _").casefold().startswith(stems)]
     if len(tables) > 1 and len(named) != 1:
         raise InputError(
             f"{path} has the sheets {titles}. Name the one that holds the {role}, "
@@ -66,10 +68,14 @@ def _choose(pages: list[Any], path: str, wanted: str | None, role: str) -> Any:
 
 
 def _has_table(page: Any, role: str) -> bool:
-    """Cover sheets and notes have no row of several cells with a number among them."""
+    """Cover sheets and notes have no number among several cells, and few cells side by side."""
+    words = 0
     for _, cells in _cells(page, page.title):
         texts = list(filter(None, map(_text, cells)))
+        words += max(len(texts) - 1, 0)
         if len(texts) > 1 and (role in ("solution", "rules") or any(map(is_number, texts))):
+            return True
+        if words >= _MOST_COVER_FACTS:
             return True
     return False
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
+MOST_TITLE_ROWS = 30
+
 
 def _words(text: str) -> frozenset[str]:
     """One that starts with a hyphen may end a compound."""

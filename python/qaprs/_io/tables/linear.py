@@ -10,8 +10,12 @@ from qaprs._io.cells.sheet import MAX_SIDE, Sheet
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.labels import Names
 from qaprs._io.reading import TOTAL, counted
-from qaprs._io.tables import headings, quantities, totals
-from qaprs._io.tables.entries import (
+from qaprs._io.tables import headings, totals
+from qaprs._io.tables.headings import MOST_TITLE_ROWS
+from qaprs._io.tables.lists import quantities
+from qaprs._io.tables.lists.header import records
+from qaprs._io.tables.lists.records import Column, Records
+from qaprs._io.tables.matrices.entries import (
     check_labels,
     column_labels,
     entries,
@@ -19,8 +23,7 @@ from qaprs._io.tables.entries import (
     positions,
     row_labels,
 )
-from qaprs._io.tables.outline import Outline, outline
-from qaprs._io.tables.records import MOST_TITLE_ROWS, Column, Records, records
+from qaprs._io.tables.matrices.outline import Outline, outline
 
 _FORBID = "to bar a placement, use --forbid"
 

@@ -7,12 +7,16 @@ import numpy as np
 from qaprs._errors import InputError
 from qaprs._input.axis import listing
 from qaprs._io.cells import numerals, ranges
+from qaprs._io.cells.numerals import FAILED_NUMBER
 from qaprs._io.cells.sheet import MAX_SIDE, Sheet
 from qaprs._io.chart import Chart
 from qaprs._io.options import Request, option
-from qaprs._io.tables import atlas, coordinates, frame, headings, matrix, pairs, routes
-from qaprs._io.tables.outline import Outline, outline
-from qaprs._io.tables.records import FAILED_NUMBER, Records, most_alike, records
+from qaprs._io.tables import headings
+from qaprs._io.tables.lists import coordinates, pairs, routes
+from qaprs._io.tables.lists.header import records
+from qaprs._io.tables.lists.records import Records, most_alike
+from qaprs._io.tables.matrices import atlas, frame, matrix
+from qaprs._io.tables.matrices.outline import Outline, outline
 
 _COLUMNS_JUDGED = 40
 

@@ -140,7 +140,7 @@ def _subtotals(
 
     def kind(row: int) -> str:
         """Saw total and Weld total are one kind of row."""
-        label, group = words[labels[row]], words[groups[row]]
+        label, group = words[int(labels[row])], words[int(groups[row])]
         return label if label == group else label.replace(group, "")
 
     # A group that has one row beside its subtotal tells nothing.

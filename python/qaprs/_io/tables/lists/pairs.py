@@ -17,8 +17,9 @@ from qaprs._io.cells.sheet import Indices, Sheet
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.options import Request, option
 from qaprs._io.reading import TOTAL, counted
-from qaprs._io.tables import amounts, headings, names, totals
-from qaprs._io.tables.records import Column, Records, distinct, in_sequence, most_alike
+from qaprs._io.tables import headings, names, totals
+from qaprs._io.tables.lists import amounts
+from qaprs._io.tables.lists.records import Column, Records, distinct, in_sequence, most_alike
 
 
 def read(table: Records, request: Request) -> Chart:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from qaprs._io.cells import numerals
 from qaprs._io.tables import headings
-from qaprs._io.tables.records import Column, Records
+from qaprs._io.tables.lists.records import Column, Records
 
 Verdict = Literal["reference", "doubtful", "amount"]
 

@@ -12,8 +12,9 @@ from qaprs._input.numbers import Numbers
 from qaprs._io.cells import numerals, units
 from qaprs._io.labels import loosely
 from qaprs._io.options import Request, option
-from qaprs._io.tables import headings, ratings, references
-from qaprs._io.tables.records import Column, Records
+from qaprs._io.tables import headings, ratings
+from qaprs._io.tables.lists import references
+from qaprs._io.tables.lists.records import Column, Records
 from qaprs._io.text import quoted
 
 NONE = "none"

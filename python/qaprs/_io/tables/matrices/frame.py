@@ -12,8 +12,8 @@ from qaprs._io.labels import loosely
 from qaprs._io.options import Request
 from qaprs._io.reading import UNUSED
 from qaprs._io.tables import headings, ratings
-from qaprs._io.tables.outline import Outline
-from qaprs._io.tables.records import MOST_TITLE_ROWS
+from qaprs._io.tables.headings import MOST_TITLE_ROWS
+from qaprs._io.tables.matrices.outline import Outline
 
 _MOST_BANNERS = 3
 _SAMPLED = 100

@@ -13,8 +13,8 @@ from qaprs._io.chart import Chart, check_size
 from qaprs._io.options import Request, option
 from qaprs._io.reading import TOTAL
 from qaprs._io.tables import headings, names, totals
-from qaprs._io.tables.entries import check_labels, entries, matching, mismatch, row_labels
-from qaprs._io.tables.outline import Outline
+from qaprs._io.tables.matrices.entries import check_labels, entries, matching, mismatch, row_labels
+from qaprs._io.tables.matrices.outline import Outline
 
 _AFTER = "after the totals"
 
@@ -176,7 +176,7 @@ def _is_pivot(
     if len(lone_rows) == len(rows) or not values[:, lone_columns].any(axis=0).all():
         return False
     # Programs sort a pivot table, and leave its empty cells blank.
-    if in_order and np.array_equal(values == 0, cells.blank) and not values.all():
+    if in_order and ((values == 0) == cells.blank).all() and not values.all():
         return True
     # Other data stands at an edge, and has a number for every item.
     last = max(column for column in own if column is not None)

@@ -13,8 +13,16 @@ from qaprs._io.chart import Chart
 from qaprs._io.formats.bigrams import are_letter_pairs
 from qaprs._io.options import Request
 from qaprs._io.reading import TOTAL, counted
-from qaprs._io.tables import amounts, headings, names, pairs
-from qaprs._io.tables.records import Column, Records, distinct, in_sequence, kind_of, most_alike
+from qaprs._io.tables import headings, names
+from qaprs._io.tables.lists import amounts, pairs
+from qaprs._io.tables.lists.records import (
+    Column,
+    Records,
+    distinct,
+    in_sequence,
+    kind_of,
+    most_alike,
+)
 from qaprs._io.text import clean
 
 # The surest come first, since names may hold the others.

@@ -3,7 +3,7 @@
 from qaprs._errors import InputError
 from qaprs._io.cells import numerals
 from qaprs._io.cells.sheet import Row
-from qaprs._io.tables.outline import Outline
+from qaprs._io.tables.matrices.outline import Outline
 
 
 def unlabelled(table: Outline, body: list[Row]) -> tuple[list[Row], int]:

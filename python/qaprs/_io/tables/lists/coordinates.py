@@ -14,7 +14,7 @@ from qaprs._io.chart import Chart, check_size
 from qaprs._io.options import Request, option
 from qaprs._io.reading import TOTAL, counted
 from qaprs._io.tables import headings, names
-from qaprs._io.tables.records import Column, Records, decimal_mark
+from qaprs._io.tables.lists.records import Column, Records, decimal_mark
 from qaprs._io.text import quoted
 from qaprs._problem import Points
 

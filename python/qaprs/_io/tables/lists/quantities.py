@@ -12,7 +12,8 @@ from qaprs._io.chart import Chart
 from qaprs._io.labels import Names
 from qaprs._io.reading import TOTAL, counted
 from qaprs._io.tables import headings, names, totals
-from qaprs._io.tables.records import Column, Records, records
+from qaprs._io.tables.lists.header import records
+from qaprs._io.tables.lists.records import Column, Records
 from qaprs._io.text import quoted
 
 _HEADINGS = {

@@ -11,10 +11,17 @@ from qaprs._io.chart import Chart, check_size
 from qaprs._io.labels import loosely
 from qaprs._io.options import Request
 from qaprs._io.reading import TOTAL, counted
-from qaprs._io.tables import crosstab, names, short_rows, totals
-from qaprs._io.tables.entries import check_labels, column_labels, entries, matching, row_labels
+from qaprs._io.tables import names, totals
 from qaprs._io.tables.headings import is_total
-from qaprs._io.tables.outline import Outline
+from qaprs._io.tables.matrices import crosstab, short_rows
+from qaprs._io.tables.matrices.entries import (
+    check_labels,
+    column_labels,
+    entries,
+    matching,
+    row_labels,
+)
+from qaprs._io.tables.matrices.outline import Outline
 
 
 def read(table: Outline, request: Request) -> Chart:

@@ -1,0 +1,1 @@
+"""Tables with a record in each row, read column by column however long they are."""

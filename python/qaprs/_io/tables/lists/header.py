@@ -1,0 +1,150 @@
+"""Finds a list's header, and where its records begin and end."""
+
+import re
+from collections import Counter
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qaprs._errors import InputError
+from qaprs._io.cells import numerals
+from qaprs._io.cells.numerals import FAILED_NUMBER
+from qaprs._io.cells.sheet import Indices, Sheet
+from qaprs._io.tables import headings
+from qaprs._io.tables.headings import MOST_TITLE_ROWS
+from qaprs._io.tables.lists.records import Records, kind_of
+
+_ROWS_SAMPLED = 200
+
+
+def records(sheet: Sheet) -> Records:
+    """Less titles, a row of units, repeats of the header and footnotes."""
+    filled = np.count_nonzero(sheet.codes, axis=1)
+    sheet, filled = (
+        (sheet, filled) if filled.all() else (sheet.part(filled > 0), filled[filled > 0])
+    )
+    top = _Top(sheet, filled)
+    at = top.header()
+    start = top.first_record() if at is None else at + 1 + top.gives_units(at + 1)
+    for index in range(start):
+        if index != at and top.is_record(index):
+            sheet.skip(top.rows[index])
+    header, body = None if at is None else top.rows[at], sheet.part(slice(start, None))
+    kept = np.ones(len(body), np.bool_)
+    pages = []
+    if at is not None:
+        kept = (body.codes != sheet.codes[at]).any(axis=1)
+        after_gap = np.diff(body.row_numbers, prepend=sheet.row_numbers[at]) > 1
+        after_gap[1:] |= filled[start:-1] == 1
+        pages = body.lines[~kept & after_gap].tolist()
+    for index in range(len(body) - 1, 0, -1):
+        if filled[start + index] >= top.fewest:
+            break
+        kept[index] = False
+        body.skip(body.row(index))
+    cells = body.row(0).filled if len(body) == 1 and header is None else []
+    if not kept.any() or (len(cells) > 2 and all(map(_is_heading, cells))):
+        raise InputError(f"{sheet.name} has a header, but lists nothing under it")
+    return Records(body if kept.all() else body.part(kept), header, tuple(pages))
+
+
+class _Top:
+    """Judges a sheet's first rows by what the columns hold further down."""
+
+    def __init__(self, sheet: Sheet, filled: NDArray[Any]) -> None:
+        self.sheet = sheet
+        self.rows = [sheet.row(index) for index in range(min(len(sheet), MOST_TITLE_ROWS))]
+        self.fewest = 2 if 4 * np.count_nonzero(filled > 1) > len(filled) else 1
+        sample = sheet.part(np.flatnonzero(filled >= self.fewest)[-_ROWS_SAMPLED:])
+        columns = Records(sample, None).columns
+        self.dense = [column.index for column in columns if 2 * column.filled >= len(sample)]
+        self.typed = [column.index for column in columns if column.kind in ("number", "date")]
+
+    def header(self) -> int | None:
+        best, rank, seen = None, (False, 0), 0
+        for index, row in enumerate(self.rows):
+            announces = self._announces(index)
+            if announces or (seen < 2 and self._heads(index)):
+                # "Trips from, to" may be a title above the true header.
+                own = (announces and len(row.filled) >= min(len(self.dense), 3), len(row.filled))
+                if own > rank or (own == rank and not announces):
+                    best, rank = index, own
+            elif self.is_record(index):
+                seen += 1
+                whole = len(row.filled) >= len(self.dense)
+                if best is not None or seen > 3 or (whole and self._recurs(index)):
+                    break
+        return best
+
+    def first_record(self) -> int:
+        return next(filter(self.is_record, range(len(self.rows))), 0)
+
+    def is_record(self, index: int) -> bool:
+        row = self.rows[index]
+        if len(row.filled) < self.fewest:
+            return False
+        if not self.typed or self._recurs(index):
+            return True
+        return any(row[column] and not _is_heading(row[column]) for column in self.typed)
+
+    def gives_units(self, index: int) -> bool:
+        """A second header row has no name and no number. It may be a mere rule."""
+        if index >= len(self.rows) or not self.dense:
+            return False
+        row = self.rows[index]
+        ruled = not "".join(row.cells).strip("-:=\u2013\u2014")
+        return ruled or not (row[self.dense[0]] or self.is_record(index))
+
+    def _announces(self, index: int) -> bool:
+        row = self.rows[index]
+        if headings.announced_kind(row.cells) is None:
+            return False
+        # Items may be called Start and End, and a column may be headed 2024.
+        return not any(map(numerals.is_number, row.filled)) or (
+            all(re.fullmatch(r"20\d\d|.*\D.*", cell) for cell in row.filled)
+            and not self._recurs(index)
+        )
+
+    def _heads(self, index: int) -> bool:
+        """Whether it has words where numbers follow, or else names that never come again."""
+        row = self.rows[index]
+        if len(row.filled) < self.fewest or index == len(self.sheet) - 1:
+            return False
+        if self.sheet.separator == " " and row.width != len(self.dense):
+            return False
+        above = [row[column] for column in self.typed if row[column]]
+        words = [cell for cell in above if _is_heading(cell)]
+        if 2 * len(words) > len(above) or (words and len(above) < len(row.filled)):
+            known = any(headings.fit(word, headings.QUANTITY | headings.DISTANCE) for word in words)
+            return known or not self._recurs(index)
+        if self.typed and not (above and all(re.fullmatch(r"20\d\d", cell) for cell in above)):
+            return False
+        names = np.delete(self.sheet.codes[index + 1 :][:_ROWS_SAMPLED], self.typed, axis=1)
+        counts = self._counts[names[names > 0]]
+        return (
+            len(counts) > 7 and float(np.mean(counts > 1)) > 0.9 and not self._recurs(index, True)
+        )
+
+    @cached_property
+    def _counts(self) -> Indices:
+        return np.bincount(self.sheet.codes.ravel())
+
+    def _recurs(self, index: int, even_whole: bool = False) -> bool:
+        """Whether one of its names comes again, other than in a repeat of the whole row."""
+        codes, words = self.sheet.codes, self.sheet.words
+        own = Counter(code for code in np.delete(codes[index], self.typed).tolist() if code)
+        again = {c: n for c, n in own.items() if self._counts[c] > n and numerals.is_text(words[c])}
+        if not again or even_whole:
+            return bool(again)
+        copies = np.count_nonzero((codes == codes[index]).all(axis=1))
+        return any(self._counts[code] > copies * count for code, count in again.items())
+
+
+def _is_heading(cell: str) -> bool:
+    return (
+        kind_of(cell) == "text"
+        and cell not in numerals.DASHES
+        and not FAILED_NUMBER.fullmatch(cell)
+    )
