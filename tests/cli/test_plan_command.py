@@ -1,6 +1,7 @@
 """Plans, moves, alternatives and bounds, through the command line."""
 
 import errno
+import re
 from itertools import permutations
 from pathlib import Path
 
@@ -157,3 +158,22 @@ def test_shared_locations_are_listed_saved_and_checked_by_eval(cli):
     out = cli("eval", *problem, "--capacity", "4", *rule, "rooms.part").out
     assert out.count("Breaks a constraint") == 2
     assert all(words in out for words in ("capacity of 4", "Dock apart Stores 1"))
+
+
+def test_bound_lies_on_the_right_side_of_the_optimum(cli):
+    printed = cli("bound", "tai10a", "--time-limit", "0.2", "--json")
+    assert 0.7 * printed["best_known"] < printed["bound"] <= printed["best_known"]
+    assert printed["gap_percent"] == pytest.approx(
+        100 - 100 * printed["bound"] / printed["best_known"]
+    )
+    out = cli("bound", "tai10a", "--maximize", "--time-limit", "0.1", "--quiet").out
+    highest = cli("solve", "tai10a", "--maximize", "--runs", "20", "--json")["cost"]
+    assert int(out.split("Upper bound")[1].split()[0]) >= highest
+
+
+def test_exact_reports_its_proof_or_how_far_it_came(cli):
+    proved = cli("solve", "tai10a", "--algo", "exact", "--json")
+    assert (proved["stop_reason"], proved["bound"]) == ("optimal", proved["cost"])
+    out = cli("solve", "tai20a", "--algo", "exact", "--runs", "3", "--output", "plan.html").out
+    claim = re.search(r"at most [\d.]+% from the optimum", out)[0]
+    assert claim in Path("plan.html").read_text("utf-8")
