@@ -69,4 +69,4 @@ def test_arguments_out_of_place_are_named():
 
 def test_the_title_hides_rounding_noise():
     problem = qaprs.Problem([[0.1]], [[3]])
-    assert qaprs.plot(problem, qaprs.solve(problem)).get_suptitle() == "cost 0.3 by auto"
+    assert qaprs.plot(problem, qaprs.solve(problem)).texts[0].get_text() == "cost 0.3 by auto"

@@ -13,19 +13,24 @@ from qaprs._present.wording import printable as printable
 
 
 class _Stream(Console):
+    def __init__(self, *, stderr: bool = False) -> None:
+        # Rich before 14 takes even an empty NO_COLOR as a request.
+        plain = bool(os.environ.get("NO_COLOR"))
+        super().__init__(stderr=stderr, markup=False, emoji=False, highlight=False, no_color=plain)
+
     def on_broken_pipe(self) -> None:
         # Rich would exit here, but a reader that has left must not cost the user a search.
         discard(self.file)
 
 
 def stdout() -> Console:
-    return _Stream(markup=False, emoji=False, highlight=False)
+    return _Stream()
 
 
 @cache
 def stderr() -> Console:
     """Always the same console, so that notes appear above a live table and not across it."""
-    return _Stream(stderr=True, markup=False, emoji=False, highlight=False)
+    return _Stream(stderr=True)
 
 
 def discard(stream: IO[str]) -> None:
