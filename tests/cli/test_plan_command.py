@@ -177,3 +177,9 @@ def test_exact_reports_its_proof_or_how_far_it_came(cli):
     out = cli("solve", "tai20a", "--algo", "exact", "--runs", "3", "--output", "plan.html").out
     claim = re.search(r"at most [\d.]+% from the optimum", out)[0]
     assert claim in Path("plan.html").read_text("utf-8")
+
+
+def test_a_request_to_stop_leaves_only_the_plans_own_saving():
+    summary = building(rooms(3, 2))
+    (budget,) = search_budgets(summary, 1, lambda: True)
+    assert (budget.moves, budget.cost) == (summary.moving.sum(), summary.result.cost)

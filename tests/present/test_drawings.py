@@ -84,7 +84,7 @@ def test_distances_alone_give_back_the_floor_plan(n):
     drawn, error = embed(qaprs.Problem([[0]], distance))
     found = np.linalg.norm(drawn[:, None] - drawn, axis=2)
     assert error < 1e-4
-    assert found / found.max() == pytest.approx(distance / distance.max(), abs=1e-4)
+    assert np.abs(found / found.max() - distance / distance.max()).max() < 1e-4
 
 
 def test_a_shared_location_lists_its_items_and_its_load():
