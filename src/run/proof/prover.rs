@@ -113,7 +113,9 @@ impl<'a> Prover<'a> {
         let finished =
             self.branch(&tree, &|| self.pace.is_searching() && tree.progress().nodes < most_nodes)?;
         // A search that is to converge gives the same answer every time, if it is left to.
-        let repeatable = board.settings.until_converged && model.places() <= QUICK_CONVERGENCE;
+        let repeatable = board.settings.until_converged
+            && board.options.time_limit.is_none()
+            && model.places() <= QUICK_CONVERGENCE;
         while repeatable && self.pace.is_searching() {
             self.pace.rest();
         }
