@@ -120,6 +120,7 @@ SHOP = {("Saw", "Weld"): 4, ("Saw", "Pack"): 2, ("Weld", "Pack"): 3}
     [
         ",,1,2,3\n1,Saw,-,4,2\n2,Weld,,-,3\n3,Pack,,,-\n",
         "Dept,1,2,3\nSaw,-,A,I\nWeld,,-,E\nPack,,,-\n",
+        ",Saw,Weld,Pack,Why\nSaw,-,A,I,noise\nWeld,,-,E,fumes\nPack,,,-,dust\n",
         ",Weld,Pack\nSaw,4,2\nWeld,,3\n",
         ",,Old,,New\n,,Saw,Weld,Pack\nOld,Saw,0,4,2\n,Weld,0,0,3\nNew,Pack,0,0,0\n",
         ",Saw,Weld,Pack,Huom\nSaw,0,4,2,2 shifts\nWeld,0,0,3,\nPack,0,0,0,3 t at most\n",
@@ -140,6 +141,12 @@ def test_one_shop_written_in_many_ways(save, text):
     assert (pairs_of(problem.flow, problem.items), problem.m) == (SHOP, 3)
 
 
+@pytest.mark.parametrize("header", ["", ",AL,CA,LA\n"])
+def test_labels_of_two_letters_are_not_letter_pairs(flows, header):
+    expected = {("AL", "CA"): 24, ("CA", "LA"): 900, ("LA", "AL"): 36, ("LA", "CA"): 100}
+    assert flows(f"{header}AL,0,24,0\nCA,0,0,900\nLA,36,100,0\n") == expected
+
+
 def test_totals_that_have_gone_stale_are_still_totals(flows):
     text = ",a,b,c,d,z\na,0,10,20,5,35\nb,40,0,50,7,97\nc,80,80,0,9,160\n"
     text += "d,3,4,5,0,12\nz,123,94,75,12,304\n"
@@ -157,6 +164,16 @@ def test_numbers_that_only_rise_in_a_log_are_a_question(flows, text):
     with pytest.raises(qaprs.InputError, match=r"'Tilaus'.*--flow-column none"):
         flows(text)
     assert flows(text, flow_column="none")["a", "b"] == 3
+
+
+def test_a_list_of_bare_pairs_may_have_a_header(flows, save):
+    assert len(flows("Mistä,Mihin\nM1,M2\nM3,M4\nM5,M6\n")) == 3
+    with pytest.warns(qaprs.InputNotice, match=r"line 1 was read as a pair.*table.csv#2:"):
+        assert qaprs.read_problem(save("Eka,Toka\nSaw,Weld\n"), grid=4).m == 4
+    assert flows("Eka,Toka\nSaw,Weld\nWeld,Saw\n", part="#2:") == {
+        ("Saw", "Weld"): 1,
+        ("Weld", "Saw"): 1,
+    }
 
 
 def test_a_header_alone_is_no_pair(flows):
@@ -363,6 +380,7 @@ def test_formulas_that_were_never_computed_matter_only_where_their_value_does(fl
         "Raum;X-Koordinate;Y-Koordinate\nP;1;1\nQ;4;5\n",
         "部屋,X座標,Y座標\nP,1,1\nQ,4,5\n",
         "room,pos_x,pos_y,area\nP,1 m,1 m,9\nQ,4 m,5 m,7\n",
+        "loc,cx,cy\nP,1,1\nQ,4,5\nR,2,7\n",
         "Site,Northing,Easting\nP,1,1\nQ,4,5\nR,2,7\n",
         "Desk,Row,Column\nP,1,1\nQ,4,5\nR,2,7\n",
         "Huone,Itä,Pohjoinen\nP,0,0\nQ,3,4\nR,2,7\n",

@@ -51,7 +51,7 @@ def address(path: FilePath) -> Address:
     if "#" not in text or os.path.exists(text):  # noqa: PTH110
         return Address(text)
     before, cells = re.split(r"[#!](?=[^#!]*$)", text)
-    if len(cells) < len("A:B") or not ranges.PATTERN.fullmatch(cells):
+    if cells == ":" or not ranges.PATTERN.fullmatch(cells):
         before, cells = text, None
     match = _WITH_PARTS.fullmatch(before)
     return Address(match[1], match[2].strip("'"), cells) if match else Address(before, None, cells)

@@ -7,7 +7,8 @@ from qaprs._io.cells.sheet import Record, Sheet, sheet_of
 from qaprs._io.reading import Reading
 
 _PAIR = r"""(?:"(?P<quoted>(?:""|[^"]){2})"|(?P<pair>..))"""
-_COUNT = r"(?P<count>\d(?:[\d.,]*\d)?(?:[eE][-+]?\d+)?)"
+# After a comma, more commas would part the entries of a matrix.
+_COUNT = r"(?P<count>(?<!,)[1-9]\d{0,2}(?:,\d{3})+(?!,)|\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)"
 _ORDERS = (
     re.compile(rf"{_PAIR}[ \t,;:][ \t]*{_COUNT}[ \t]*"),
     re.compile(rf"[ \t]*{_COUNT}(?:[ \t,;:]|[ \t]+){_PAIR}[ \t]*"),

@@ -134,6 +134,10 @@ def axes(cells: Sequence[str]) -> tuple[int, int, bool] | None:
         x, y = column_named(cells, across), column_named(cells, up)
         if x is not None and y is not None and x != y:
             return x, y, on_globe
+    names = [cell.casefold() for cell in cells]
+    for x, name in enumerate(names):
+        if "x" in (name[:1], name[-1:]) and (up := name.replace("x", "y")) in names:
+            return x, names.index(up), False  # Such as cx and cy.
     return None
 
 

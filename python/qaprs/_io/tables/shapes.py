@@ -98,7 +98,10 @@ def _shows_records(sheet: Sheet, request: Request) -> bool:
     ]
     if table.of_kind("date") and len(table) > 2 and len(table.columns) > 2:
         return True
-    if len(worded) > 1 or (request.role == "flow" and worded and routes.find(table, request)):
+    # Labels such as NY and LA look like letter pairs.
+    square = len(table) + 1 == sheet.codes.shape[1] > 3 and worded == table.columns[:1]
+    routed = request.role == "flow" and worded and not square
+    if len(worded) > 1 or (routed and routes.find(table, request)):
         return len(table) > 1 or table.header is not None
     # Rows that are all of one length, and far more than its columns, are no damaged matrix.
     even = table.sheet.codes[:, [column.index for column in table.columns[:2]]].all()

@@ -74,7 +74,7 @@ def choose(table: Records, taken: Sequence[Column], request: Request) -> Column 
         return None
     if verdicts[left[0]] == "doubtful" and request.role == "flow":
         raise InputError(
-            f"{table.place}: the column {_titles(left)} could hold amounts, or references such as "
+            f"{table.place}: {_titles(left)} could hold amounts, or references such as "
             f"order numbers. Use {_flag(left[0], request)} if it holds amounts, "
             f"or {option('flow_column', NONE)} to count each row as 1"
         )

@@ -121,11 +121,16 @@ class _Top:
             return known or not self._recurs(index)
         if self.typed and not (above and all(re.fullmatch(r"20\d\d", cell) for cell in above)):
             return False
-        names = np.delete(self.sheet.codes[index + 1 :][:_ROWS_SAMPLED], self.typed, axis=1)
-        counts = self._counts[names[names > 0]]
-        return (
-            len(counts) > 7 and float(np.mean(counts > 1)) > 0.9 and not self._recurs(index, True)
-        )
+        if self._recurs(index, even_whole=True):
+            return False
+        below = np.delete(self.sheet.codes[index + 1 :][:_ROWS_SAMPLED], self.typed, axis=1)
+        below = below[below > 0]
+        # Dept 1 and Dept 2 above are of another pattern than any name.
+        patterns = {_pattern(self.sheet.words[code]) for code in below.tolist()}
+        own = {_pattern(cell) for cell in row.filled}
+        strange = own.isdisjoint(patterns) and (len(patterns) == 1 or len(own) == 1)
+        repeated = len(below) > 7 and float(np.mean(self._counts[below] > 1)) > 0.8
+        return repeated or (strange and len(below) > 5)
 
     @cached_property
     def _counts(self) -> Indices:
@@ -148,3 +153,7 @@ def _is_heading(cell: str) -> bool:
         and cell not in numerals.DASHES
         and not FAILED_NUMBER.fullmatch(cell)
     )
+
+
+def _pattern(cell: str) -> str:
+    return re.sub(r"\d+", "0", cell)

@@ -45,6 +45,17 @@ def read(table: Records, request: Request) -> Chart:
 
     words, firsts, uses = distinct(table.sheet.words, _codes(table, ends).ravel())
     names.check(words, lambda word: place(firsts[word]))
+    if (
+        table.header is None
+        and amount is None
+        and ends[0].kind == "text"
+        and uses[2:].min(initial=2) > 1
+    ):
+        rest = ranges.within(table.sheet.name, f"{table.sheet.row_number(lines[0]) + 1}:")
+        table.sheet.reading.note(
+            f"{table.place} was read as a pair, though its names never come again; "
+            f"if it is a header, use {rest}"
+        )
     return chart(table.sheet, words, uses, values, lines, request, "list", amount is not None)
 
 
@@ -102,13 +113,12 @@ def find_ends(table: Records, request: Request) -> tuple[Column, Column]:
     if headed:
         _, tail, head = max(headed, key=_promise)
         return tail, head
+    if alike := most_alike(texts):
+        tail, head = in_sequence(list(alike))
+        return tail, head
     if len(texts) > 2:
         texts = [column for column in texts if not amounts.is_rated(column, request)] or texts
-    if len(texts) > 1:
-        if alike := most_alike(texts):
-            tail, head = in_sequence(list(alike))
-            return tail, head
-        texts = [column for column in texts if 2 * column.filled > len(table)]
+    texts = [column for column in texts if 2 * column.filled > len(table)]
     if len(texts) > 1:
         if len(texts) > 2:
             table.sheet.reading.note(

@@ -30,6 +30,7 @@ class _Signs:
         logged: The pairs repeat, as in a log, whose amounts would repeat too.
         stepped: The numbers rise in equal steps, or are a shuffled count.
         long: All have the same four or more digits, and are not round.
+        large: All have five digits or more.
         narrow: They differ little for their size, as years and order numbers do.
     """
 
@@ -41,6 +42,7 @@ class _Signs:
     rising: bool
     stepped: bool
     long: bool
+    large: bool
     narrow: bool
 
 
@@ -66,7 +68,11 @@ def verdict(column: Column, table: Records, names: Sequence[Column], measures: b
         return "reference"
     if len(names) == 1:  # Beside a route or a letter pair, a volume may come first, and sorted.
         return "amount"
-    odd = seen.rising or seen.narrow or (seen.unique and (seen.long or titled))
+    odd = (
+        seen.rising
+        or seen.narrow
+        or (seen.unique and (titled or (seen.long and (seen.first or seen.large))))
+    )
     counting = seen.stepped and seen.rows >= _TO_COUNT
     return (
         "doubtful"
@@ -92,6 +98,7 @@ def _signs(column: Column, table: Records, names: Sequence[Column]) -> _Signs:
         rising=len(numbers) > 2 and column.distinct > 1 and bool((steps >= 0).all()),
         stepped=bool(counts or even or shuffled),
         long=bool(low >= 1000 and len(str(low)) == len(str(high))) and ragged,
+        large=bool(low >= 10_000),
         narrow=bool(100 <= low < high < 1.1 * low) and ragged,
     )
 

@@ -87,28 +87,24 @@ def read(
             if not _is_pivot(rows, columns, own, cells, len(totalled) == 2, all(sums)):
                 raise InputError(
                     f"{where}: {cause}. If these are items that only send or only receive, "
-                    f"use {option('flow_format', 'pivot')}; to leave them out, name the other "
-                    f"cells, as in {_shared_range(table, body, down, across)}"
+                    f"use {option('flow_format', 'pivot')}{_how_to_cut(table, body, down, across)}"
                 )
             sheet.reading.note(f"{where}: {cause}; these were read as items with flows one way")
     return _squared(cells, rows, columns, own)
 
 
-def _shared_range(table: Outline, body: list[Row], down: _Side, across: _Side) -> str:
-    """From the corner to the last row and column whose labels are on both sides."""
-    rows, columns = (
-        [
-            at
-            for at, found in zip(side.indices, matching(other.labels, side.labels), strict=True)
-            if found is not None
-        ]
-        or side.indices
-        for side, other in ((down, across), (across, down))
+def _how_to_cut(table: Outline, body: list[Row], down: _Side, across: _Side) -> str:
+    """The range that leaves out the lone labels, if they all come last."""
+    own = matching(across.labels, down.labels)
+    size = len(own) - own.count(None)
+    if not size or set(own[:size]) != set(range(size)):
+        return ""
+    lines, last = table.sheet.lines, body[down.indices[size - 1]].line
+    inside = (lines >= (table.header or body[0]).line) & (lines <= last)
+    part = table.sheet.part(
+        inside, slice(table.margin, table.margin + across.indices[size - 1] + 2)
     )
-    lines = table.sheet.lines
-    inside = (lines >= (table.header or body[0]).line) & (lines <= body[rows[-1]].line)
-    part = table.sheet.part(inside, slice(table.margin, table.margin + columns[-1] + 2))
-    return ranges.within(table.sheet.name, ranges.address(part))
+    return f"; to leave them out, use {ranges.within(table.sheet.name, ranges.address(part))}"
 
 
 def _from_totals(found: list[int], labels: list[str], others: list[str]) -> dict[int, str]:

@@ -52,11 +52,12 @@ def _from_the_left(sheet: Sheet, request: Request) -> Outline | None:
     body = sheet.rows[at + 1 :]
     named = [row for row, key in zip(body, down, strict=True) if key in across]
     scale, chart = request.dialect.ratings, sheet.part(slice(at, None))
-    top = [cell for row in body[: len(shared)] for cell in row.cells[column + 1 : shared[-1] + 2]]
-    distinct = len(named) == len(across.intersection(down))
-    if request.role == "flow" and distinct and _are_ratings(top, scale):
-        return _rated(chart, column, scale)
     cells = [row[each] for row in named[:_SAMPLED] for each in shared]
+    # A triangle may have most of its entries in a row and a column that are on one side only.
+    top = [cell for row in body[: len(shared)] for cell in row.cells[column + 1 : shared[-1] + 2]]
+    rated = request.role == "flow" and (_are_ratings(cells, scale) or _are_ratings(top, scale))
+    if rated and len(named) == len(across.intersection(down)):
+        return _rated(chart, column, scale)
     if not any(map(numerals.is_number, top + cells)):
         return None
     if sheet.separator == " " or 4 * sum(map(_is_word, cells)) > sum(map(bool, cells)):
