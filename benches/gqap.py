@@ -41,9 +41,7 @@ def main() -> None:
     args = parser.parse_args()
     with (args.data / "best.csv").open() as table:
         known = {row["name"]: int(row["best_known"]) for row in csv.DictReader(table)}
-    print(
-        f"{'Instance':<10}{'Best known':>12}{'Reached':>9}{'Mean':>9}{'Longest':>9}{'Worst gap':>11}"
-    )
+    print(f"{'Instance':<10}{'Best known':>12}{'Reached':>9}{'Mean':>9}{'Longest':>9}{'Worst':>11}")
     for name in args.names or known:
         costs, seconds, best = [], [], known[name]
         for seed in range(args.seeds):

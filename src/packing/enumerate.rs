@@ -6,7 +6,7 @@
 
 use super::Model;
 use crate::kernel::Stop;
-use crate::problem::{Problem, Rule, with_terms};
+use crate::problem::{Problem, Room, Rule, with_terms};
 use crate::random::Random;
 
 /// The multiply-adds that an enumeration may take: some tenths of a second.
@@ -31,10 +31,19 @@ pub fn may_be_enumerated(problem: &Problem, limit: usize) -> bool {
     let movers = free.len().min(limit);
     // Of the ways to give some items new places, about two in five move them all.
     let mut count = if movers < free.len() { 0.4 } else { 1.0 };
-    let spare = problem.free_locations().saturating_sub(free.len());
+    let spare = match &problem.room {
+        None => problem.locations() - problem.items(),
+        Some(Room { sizes, capacities }) => {
+            let offered = capacities.iter().fold(0_u64, |sum, &more| sum.saturating_add(more));
+            let slack = offered.saturating_sub(sizes.iter().sum());
+            let fitting = slack.checked_div(sizes.iter().copied().min().unwrap_or(1));
+            fitting.unwrap_or(u64::MAX).min(capacities.len() as u64) as usize
+        }
+    };
     for mover in 0..movers {
-        let places =
-            if problem.room.is_some() { problem.locations() } else { spare + movers - mover };
+        // An item goes where there is room to spare, or where another has left.
+        let vacated = if problem.room.is_some() { movers } else { movers - mover };
+        let places = problem.locations().min(spare + vacated);
         count *= (free.len() - mover) as f64 / (mover + 1) as f64 * places as f64;
     }
     let random = &mut Random::for_run(0, 0);

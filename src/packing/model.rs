@@ -43,7 +43,7 @@ impl<'a> Model<'a> {
     /// About the memory that a model of this problem takes.
     pub fn bytes(problem: &Problem) -> usize {
         let flows = with_terms!(problem, terms => terms.flow.values().len());
-        (problem.items() * 10 + problem.locations() * 16) * problem.locations() + flows * 36
+        (problem.items() * 10 + problem.locations() * 24) * problem.locations() + flows * 36
     }
 
     pub fn new(
@@ -119,6 +119,10 @@ impl<'a> Model<'a> {
     fn read_items<T: Scalar>(&mut self, terms: &Terms<T>, stop: &Stop) -> Result<(), Stopped> {
         let (problem, items, locations) = (self.problem, self.items, self.locations);
         let sign = if problem.maximize { -1.0 } else { 1.0 };
+        // Costing a layout is several times quicker from two matrices.
+        if terms.flow.values().len() * 4 > locations * locations {
+            terms.distance.matrix(stop)?;
+        }
         let mut senders: Vec<Vec<(Index, f64)>> = vec![Vec::new(); items];
         let mut loops = vec![0.0; items];
         for item in 0..items {

@@ -22,6 +22,9 @@ class Case:
     moves: np.ndarray
     signatures: np.ndarray
 
+    def solve(self, algo):
+        return qaprs.solve(qaprs.Problem(**self.arguments), algo, threads=1, **self.request)
+
     def find(self, result):
         (row,) = np.flatnonzero((self.layouts == result.permutation).all(axis=1))
         return row
@@ -106,12 +109,13 @@ def test_any_mix_of_features_gives_what_enumeration_gives():
     solved = refuted = 0
     for seed in range(300):
         case, algo = random_case(seed), ["auto", "packing", "exact"][seed % 3]
-        try:
-            result = qaprs.solve(qaprs.Problem(**case.arguments), algo, threads=1, **case.request)
-        except qaprs.InputError as error:
-            assert len(case.layouts) == 0 and getattr(error, "proved", True), (seed, error)
+        if len(case.layouts) == 0:
+            with pytest.raises(qaprs.InputError) as raised:
+                case.solve(algo)
+            assert getattr(raised.value, "proved", True), seed
             refuted += 1
             continue
+        result = case.solve(algo)
         rows = [case.find(alternative) for alternative in result.alternatives]
         found = [(case.objectives[row], case.moves[row]) for row in rows]
         assert found == case.best(case.request["keep"]), seed
