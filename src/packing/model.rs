@@ -125,10 +125,10 @@ impl<'a> Model<'a> {
         }
         let mut senders: Vec<Vec<(Index, f64)>> = vec![Vec::new(); items];
         let mut loops = vec![0.0; items];
-        for item in 0..items {
+        for (item, own) in loops.iter_mut().enumerate() {
             stop.check()?;
             terms.flow.for_each_from(item, |other, flow| match other == item {
-                true => loops[item] = sign * flow.to_f64(),
+                true => *own = sign * flow.to_f64(),
                 false => senders[other].push((item as Index, sign * flow.to_f64())),
             });
         }
