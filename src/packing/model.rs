@@ -72,7 +72,7 @@ impl<'a> Model<'a> {
         for (number, rule) in problem.rules.iter().enumerate() {
             [rule.first, rule.second].iter().for_each(|&item| model.rules_on[item].push(number));
         }
-        model.read_distances(stop)?;
+        with_terms!(problem, terms => model.read_distances(terms, stop))?;
         with_terms!(problem, terms => model.read_items(terms, stop))?;
         for item in 0..items {
             stop.check()?;
@@ -87,13 +87,22 @@ impl<'a> Model<'a> {
         Ok(model)
     }
 
-    fn read_distances(&mut self, stop: &Stop) -> Result<(), Stopped> {
+    fn read_distances<T: Scalar>(&mut self, terms: &Terms<T>, stop: &Stop) -> Result<(), Stopped> {
         let size = self.locations;
+        // Costing a layout is several times quicker from two matrices.
+        if terms.flow.values().len() * 4 > size * size {
+            terms.distance.matrix(stop)?;
+        }
         let mut distances = Vec::with_capacity(size * size);
         let (mut order, mut symmetric) = (Vec::new(), true);
         for from in 0..size {
             stop.check()?;
-            distances.extend((0..size).map(|to| self.problem.distance(from, to)));
+            match terms.distance.at_hand() {
+                Some(all) => {
+                    distances.extend(all[from * size..][..size].iter().map(|d| d.to_f64()))
+                }
+                None => distances.extend((0..size).map(|to| self.problem.distance(from, to))),
+            }
             let row = &distances[from * size..];
             symmetric = symmetric && (0..from).all(|to| row[to] == distances[to * size + from]);
             // Of locations equally near, each gets different ones.
@@ -119,10 +128,6 @@ impl<'a> Model<'a> {
     fn read_items<T: Scalar>(&mut self, terms: &Terms<T>, stop: &Stop) -> Result<(), Stopped> {
         let (problem, items, locations) = (self.problem, self.items, self.locations);
         let sign = if problem.maximize { -1.0 } else { 1.0 };
-        // Costing a layout is several times quicker from two matrices.
-        if terms.flow.values().len() * 4 > locations * locations {
-            terms.distance.matrix(stop)?;
-        }
         let mut senders: Vec<Vec<(Index, f64)>> = vec![Vec::new(); items];
         let mut loops = vec![0.0; items];
         for (item, own) in loops.iter_mut().enumerate() {
