@@ -198,3 +198,11 @@ def binary_seed(kind):
     elif kind == "npz":
         np.savez(file, format="csr", shape=[2, 2], indptr=[0, 1, 2], indices=[1, 0], data=[3, 4])
     return file.getvalue() or as_workbook([[0, 1], [2, 0]])
+
+
+@pytest.mark.parametrize("stem", ["12345678", "1234567812345678", "123456781234567812345678"])
+def test_texts_that_share_a_hash_are_left_to_the_plain_splitter(monkeypatch, stem):
+    monkeypatch.setattr(bulk, "_first_equals", lambda hashes: np.zeros(len(hashes), np.int32))
+    assert bulk.split(f"{stem}a,{stem}a", ",") is not None
+    for pair in ("{0}a,{0}b", "{0},{0}a", "{0}a,{0}"):
+        assert bulk.split(pair.format(stem), ",") is None

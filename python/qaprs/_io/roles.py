@@ -90,7 +90,7 @@ def _noting_hidden(sheet: Sheet, chart: Chart) -> Chart:
     first, last = reading.rows or (0, 0)
     spans = (
         set(range(first, last + 1)) if sheet.hidden[0] else set(),
-        set(sheet.column_numbers[sheet.codes.any(axis=0)].tolist()),
+        set(map(sheet.column_number, sheet.filled_columns())),
     )
     for axis, hidden, span in zip(("row", "column"), sheet.hidden, spans, strict=True):
         span -= {omission.number for omission in reading.left_out if omission.axis == axis}

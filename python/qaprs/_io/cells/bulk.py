@@ -91,28 +91,34 @@ def _bounds(data: NDArray[np.uint8], separator: str, quoted: bool) -> tuple[Any,
 def _first_copies(data: NDArray[np.uint8], starts: Any, sizes: Any) -> NDArray[np.int32] | None:
     """For each cell, the first that has the same text. None if two texts should share a hash."""
     windows = np.ndarray(len(data) - 7, "<u8", data, strides=1)
-    batches = [slice(first, first + _BATCH) for first in range(0, len(starts), _BATCH)]
 
-    def eight_bytes(at: Any, left: Any) -> Any:
-        return windows[np.minimum(at, len(windows) - 1)] & _FIRST_BYTES[np.clip(left, 0, 8)]
+    def eight_bytes(cells: Any, offset: int) -> Any:
+        """Zeros stand for what lies past the cell's end. Text has none of its own."""
+        at = np.minimum(starts[cells] + offset, len(windows) - 1, dtype=np.intp)
+        return windows[at] & _FIRST_BYTES.take(sizes[cells] - offset, mode="clip")
 
-    hashes = np.zeros(len(starts), np.uint64)
-    for batch in batches:
+    hashes, seconds = np.zeros(len(starts), np.uint64), np.zeros(len(starts), np.uint64)
+    for first in range(0, len(starts), _BATCH):
+        batch = slice(first, first + _BATCH)
         for offset in range(0, sizes[batch].max(), 8):
-            left = sizes[batch] - offset
-            mixed = (hashes[batch] ^ eight_bytes(starts[batch] + offset, left)) * _MIXER
-            np.copyto(hashes[batch], mixed ^ mixed >> np.uint64(29), where=left > 0)
+            mixed = eight_bytes(batch, offset)
+            if offset == 8:
+                seconds[batch] = mixed
+            mixed *= _MIXER + np.uint64(offset)
+            mixed ^= mixed >> np.uint64(29)
+            hashes[batch] += mixed * _MIXER
     copies = _first_equals(hashes)
-    # Each step of the hash is one to one, so if all else agrees, the first eight bytes do.
-    for batch in batches:
-        own, first, size = starts[batch], starts[copies[batch]], sizes[batch]
-        if not np.array_equal(sizes[copies[batch]], size):
-            return None
-        for offset in range(8, size.max(), 8):
-            if (
-                eight_bytes(own + offset, size - offset)
-                != eight_bytes(first + offset, size - offset)
-            ).any():
+    # Each term of the hash is one to one, so if all else agrees, the first eight bytes do.
+    long = sizes > 16
+    if not np.array_equal(seconds[copies], seconds) or (
+        long.any() and (long[copies] != long).any()
+    ):
+        return None
+    cells = np.flatnonzero(long)
+    for first in range(0, len(cells), _BATCH):
+        own = cells[first : first + _BATCH]
+        for offset in range(16, sizes[own].max() + 1, 8):
+            if not np.array_equal(eight_bytes(own, offset), eight_bytes(copies[own], offset)):
                 return None
     return copies
 
@@ -136,12 +142,11 @@ def _first_equals(hashes: NDArray[np.uint64]) -> NDArray[np.int32]:
 
 def _texts(data: NDArray[np.uint8], starts: Any, sizes: Any) -> list[str]:
     """Each is taken with the byte after it, which becomes a line break."""
-    edges = np.zeros(len(data), np.int8)
-    edges[starts] = 1
-    edges[starts + sizes + 1] -= 1
-    taken = data[np.cumsum(edges, dtype=np.int8).view(np.bool_)]
-    taken[np.cumsum(sizes + 1) - 1] = ord("\n")
-    return taken.tobytes().decode(errors="surrogatepass").split("\n")[:-1]
+    ends = np.cumsum(sizes + 1, dtype=np.int32)
+    shifts = np.repeat(starts - (ends - sizes - 1), sizes + 1)
+    taken = data[shifts + np.arange(len(shifts), dtype=np.int32)]
+    taken[ends - 1] = ord("\n")
+    return str(taken.tobytes().decode(errors="surrogatepass")).split("\n")[:-1]
 
 
 def _unquote(words: list[str]) -> bool:

@@ -103,6 +103,12 @@ class Sheet:
         """As many as a matrix can have. Longer tables are read by column."""
         return [self.row(index) for index in range(min(len(self), MAX_SIDE))]
 
+    def filled_columns(self) -> list[int]:
+        """A glance at the first rows settles most."""
+        filled = self.codes[:100].any(axis=0)
+        filled[~filled] = self.codes[100:, ~filled].any(axis=0)
+        return [*np.flatnonzero(filled).tolist()]
+
     def part(self, rows: Any = slice(None), columns: Any = slice(None)) -> "Sheet":
         """Some of the rows and columns, each chosen by a slice or a mask."""
         kept = np.arange(self.codes.shape[1])[columns]

@@ -136,8 +136,8 @@ def axes(cells: Sequence[str]) -> tuple[int, int, bool] | None:
             return x, y, on_globe
     names = [cell.casefold() for cell in cells]
     for x, name in enumerate(names):
-        if "x" in (name[:1], name[-1:]) and (up := name.replace("x", "y")) in names:
-            return x, names.index(up), False  # Such as cx and cy.
+        if "x" in (name[:1], name[-1:]) and (twin := name.replace("x", "y")) in names:
+            return x, names.index(twin), False  # Such as cx and cy.
     return None
 
 

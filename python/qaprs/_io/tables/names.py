@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Callable
 from itertools import takewhile
-from typing import Any
 
 import numpy as np
 
@@ -46,9 +45,9 @@ def is_missing(word: str) -> bool:
     return not word or _NO_NAME.fullmatch(word) is not None
 
 
-def merged(words: list[str], uses: Indices, reading: Reading) -> tuple[list[str], Indices]:
+def _merged(words: list[str], uses: Indices, reading: Reading) -> tuple[list[str], Indices]:
     """Spellings that differ only in case or spacing become their commonest."""
-    keys = [] if _are_digits(words) else folded(words)
+    keys = folded(words)
     if len(set(keys)) == len(keys):
         return words, uses
     groups: dict[str, list[int]] = defaultdict(list)
@@ -67,7 +66,7 @@ def merged(words: list[str], uses: Indices, reading: Reading) -> tuple[list[str]
     return [words[max(group, key=counts.__getitem__)] for group in groups.values()], becomes[uses]
 
 
-def note_alike(words: list[str], reading: Reading) -> None:
+def _note_alike(words: list[str], reading: Reading) -> None:
     """007 and 7, or Dept and Dept., may be meant as one."""
     spellings = defaultdict(list)
     for word in words if len(words) <= _MOST_COMPARED else ():
@@ -79,20 +78,30 @@ def note_alike(words: list[str], reading: Reading) -> None:
         reading.note(f"{reading.source}: {listing(alike)} were read as different names")
 
 
-def _are_digits(words: list[str]) -> bool:
-    return all(map(str.isdigit, words)) and all(map(str.isascii, words))
+def _are_plain_numbers(words: list[str]) -> bool:
+    """Such as a program writes, so that each value has one spelling."""
+    for some in (words[:9], words):
+        joined = " ".join(["", *some, ""])
+        plain = joined.isascii() and joined.count(" ") == len(some) + 1
+        if not plain or not joined.replace(" ", "").isdigit() or re.search(r" 0\d", joined):
+            return False
+    return max(map(len, words)) < 19
 
 
-def in_order(words: list[str], uses: Indices) -> tuple[list[str], Indices]:
-    """By value if all are whole numbers. Other names stay in order of appearance."""
-    values: Any
-    if _are_digits(words) and max(map(len, words)) < 19:
-        values = _native.scan_numbers(" ".join(words).encode())
-    else:
-        values = list(takewhile(lambda value: value is not None, map(numerals.whole, words)))
-    if len(values) < len(words):
-        return words, uses
-    order = np.argsort(values, kind="stable")
-    rank = np.empty_like(order)
-    rank[order] = np.arange(len(order))
-    return list(map(words.__getitem__, order.tolist())), rank[uses]
+def settled(
+    words: list[str], uses: Indices, reading: Reading, *, exact: bool
+) -> tuple[list[str], Indices]:
+    """The items, by value if all are whole numbers and otherwise in order of appearance."""
+    if _are_plain_numbers(words):
+        values, ranks = np.unique(
+            _native.scan_numbers(" ".join(words).encode()), return_inverse=True
+        )
+        return list(map(str, values.tolist())), ranks[uses]
+    if not exact:
+        words, uses = _merged(words, uses, reading)
+        _note_alike(words, reading)
+    numbers = list(takewhile(lambda value: value is not None, map(numerals.whole, words)))
+    if len(numbers) == len(words):
+        order = np.argsort(np.array(numbers), kind="stable")
+        words, uses = [words[at] for at in order], np.argsort(order)[uses]
+    return list(map(str, words)), uses

@@ -130,13 +130,15 @@ def _subtotals(
     """Rows such as `Saw,Subtotal,130`, whose label is no item since all its rows are sums."""
     found = np.zeros(len(values), np.bool_)
     sizes = np.bincount(groups, minlength=len(words))
-    with np.errstate(over="ignore", invalid="ignore"):
-        others = np.bincount(groups, values, len(words))[groups] - values
-    sums = agree(values, others, sizes[groups] - 1, error) & (sizes[groups] > 1)
     # An item is found on both sides. So is the label of margins, but they have a corner.
     eligible = sizes == 0
     eligible[labels[labels == groups]] = True
-    always = eligible & (np.bincount(labels, ~sums, len(words)) == 0)
+    maybe = np.flatnonzero(eligible[labels])
+    terms = sizes[groups[maybe]] - 1
+    with np.errstate(over="ignore", invalid="ignore"):
+        others = np.bincount(groups, values, len(words))[groups[maybe]] - values[maybe]
+    failures = ~agree(values[maybe], others, terms, error) | (terms < 1)
+    sums = maybe[np.bincount(labels[maybe], failures, len(words))[labels[maybe]] == 0]
 
     def kind(row: int) -> str:
         """Saw total and Weld total are one kind of row."""
@@ -144,9 +146,9 @@ def _subtotals(
         return label if label == group else label.replace(group, "")
 
     # A group that has one row beside its subtotal tells nothing.
-    telling = np.flatnonzero(sums & always[labels] & (sizes[groups] > 2) & (values != 0))
+    telling = sums[(sizes[groups[sums]] > 2) & (values[sums] != 0)]
     for usual, count in Counter(map(kind, telling.tolist())).most_common(1):
-        rows = [row for row in np.flatnonzero(sums & always[labels]).tolist() if kind(row) == usual]
+        rows = [row for row in sums.tolist() if kind(row) == usual]
         most = count > 1 and 2 * count > np.count_nonzero(sizes > 2)
         if (most and _beyond_chance(values[rows], error)) or mentions_total(usual):
             found[rows] = True
@@ -165,8 +167,9 @@ def _running(labels: Indices, values: NDArray[Any], eligible: Mask, error: float
     with np.errstate(over="ignore", invalid="ignore"):
         before = np.cumsum(values) - values
     # The first of them adds up all that precedes it, which hardly any other row does.
-    starts = agree(values, before, np.arange(len(values)), error) & eligible[labels] & (values != 0)
-    for label in dict.fromkeys(labels[starts][:10].tolist()):
+    maybe = np.flatnonzero(eligible[labels] & (values != 0))
+    starts = maybe[agree(values[maybe], before[maybe], maybe, error)]
+    for label in dict.fromkeys(labels[starts[:10]].tolist()):
         rows = np.flatnonzero(labels == label)
         terms = np.diff(rows, prepend=-1) - 1
         since = before[rows] - np.append(0, (before + values)[rows[:-1]])

@@ -45,12 +45,8 @@ def read(table: Records, request: Request) -> Chart:
 
     words, firsts, uses = distinct(table.sheet.words, _codes(table, ends).ravel())
     names.check(words, lambda word: place(firsts[word]))
-    if (
-        table.header is None
-        and amount is None
-        and ends[0].kind == "text"
-        and uses[2:].min(initial=2) > 1
-    ):
+    bare = table.header is None and amount is None and ends[0].kind == "text"
+    if bare and uses[2:].min(initial=2) > 1:
         rest = ranges.within(table.sheet.name, f"{table.sheet.row_number(lines[0]) + 1}:")
         table.sheet.reading.note(
             f"{table.place} was read as a pair, though its names never come again; "
@@ -71,11 +67,8 @@ def chart(
 ) -> Chart:
     """`uses` has the index in `words` of each pair's two ends in turn, and `lines` its line."""
     reading, is_flow = sheet.reading, request.role == "flow"
-    if not request.dialect.exact_names:
-        words, uses = names.merged(words, uses, reading)
-        names.note_alike(words, reading)
-    words, uses = names.in_order(words, uses)
-    n, labels = len(words), list(map(str, words))
+    labels, uses = names.settled(words, uses, reading, exact=request.dialect.exact_names)
+    n = len(labels)
     limit = _native.MAX_SPARSE_SIZE if is_flow else _native.MAX_SIZE
     check_size(n, "different names", sheet.name, limit)
     cells, own = np.unique(uses[::2] * n + uses[1::2], return_inverse=True)

@@ -166,8 +166,8 @@ class Records:
         """Those that have cells, or must have."""
         header = self.header or Row(0, [])
         needed = [index for pair in headings.ends(header.cells[:_MOST_COLUMNS]) for index in pair]
-        filled = np.union1d(np.flatnonzero(self.sheet.codes[:, :_MOST_COLUMNS].any(axis=0)), needed)
-        return [Column(self.sheet, index, header[index]) for index in map(int, filled)]
+        filled = sorted({*self.sheet.filled_columns()[:_MOST_COLUMNS], *needed})
+        return [Column(self.sheet, index, header[index]) for index in filled]
 
     @property
     def headings(self) -> list[str]:

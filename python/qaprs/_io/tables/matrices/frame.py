@@ -22,7 +22,7 @@ _SAMPLED = 100
 def find(sheet: Sheet, request: Request) -> Outline | None:
     if len(sheet) > MAX_SIDE:
         return None
-    filled = np.flatnonzero(sheet.codes.any(axis=0))
+    filled = sheet.filled_columns()
     last = [row[filled[-1]] for row in sheet.rows[-_SAMPLED:]]
     found = _from_the_left(sheet, request)
     # Where people write from right to left, the names may stand on the right.
@@ -32,7 +32,7 @@ def find(sheet: Sheet, request: Request) -> Outline | None:
 
 
 def _from_the_left(sheet: Sheet, request: Request) -> Outline | None:
-    starts = np.flatnonzero(sheet.codes.any(axis=0))[: _MOST_BANNERS + 1].tolist()
+    starts = sheet.filled_columns()[: _MOST_BANNERS + 1]
     sheet = _named_by_number(sheet, starts)
     sides = {column: [loosely(row[column]) for row in sheet.rows] for column in starts}
     frames = [
