@@ -87,18 +87,16 @@ impl<'a> Multilevel<'a> {
         };
         *places = match &self.scheme {
             Scheme::Sections(tree) => {
-                (self.stage)("sections".into());
-                sections::section(
+                sections::Sections { space: guide.space, tree, stage: self.stage }.map(
                     guide.graph,
-                    guide.space,
-                    tree,
                     guide.space.whole().places(),
+                    1,
                     budget.part(share),
                     random,
                 )?
             }
             Scheme::Sharing(ladder) => {
-                (self.stage)("cycles".into());
+                (self.stage)("partitioning".into());
                 sharing::share(guide, ladder.as_ref(), budget.part(share), random)?
             }
             Scheme::Ladder(ladder) => return self.race(ladder, places, budget, random),

@@ -96,9 +96,10 @@ impl Builder<f64> {
 }
 
 fn build<T: Scalar>(parts: Builder<T>, wrap: fn(Terms<T>) -> Data) -> Result<Problem, Error> {
-    let Builder { terms, fixed, allowed, sizes, capacities, rules, maximize } = parts;
+    let Builder { mut terms, fixed, allowed, sizes, capacities, rules, maximize } = parts;
     let (items, locations) = (terms.flow.items(), terms.distance.locations());
     terms.check_entries()?;
+    terms.flow.list_if_sparse();
     let room = Room::checked(sizes, capacities, items, locations)?;
     if room.is_none() && items > locations {
         refuse!("there are {items} items but only {locations} locations");

@@ -68,7 +68,23 @@ impl<T: Scalar> Flows<T> {
         }
     }
 
-    /// The matrix, if that is how the flows were given.
+    /// Lists the flows of a large matrix that is mostly zeros, so that no later pass takes n² steps.
+    pub(super) fn list_if_sparse(&mut self) {
+        let filled = || self.values().iter().filter(|&&flow| flow != T::ZERO).count();
+        if self.lists.is_none() && self.items > 256 && 6 * filled() <= self.items * self.items {
+            let mut lists = Lists { starts: vec![0], columns: Vec::new(), values: Vec::new() };
+            for item in 0..self.items {
+                self.for_each_from(item, |other, flow| {
+                    lists.columns.push(other as u32);
+                    lists.values.push(flow);
+                });
+                lists.starts.push(lists.values.len());
+            }
+            self.lists = Some(lists);
+        }
+    }
+
+    /// The matrix, unless there are lists.
     pub(super) fn at_hand(&self) -> Option<&[T]> {
         self.lists.is_none().then(|| self.matrix())
     }

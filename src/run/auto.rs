@@ -4,15 +4,22 @@ use super::board::{Board, lock};
 use super::dispatch::needs_packing;
 use super::{crew, mapping, replan};
 use crate::error::Error;
-use crate::kernel::Scalar;
 use crate::problem::{Problem, with_terms};
-use crate::sparse::{Budget, Meter, tune};
+use crate::sparse::{Budget, Instance, Meter};
 use crate::start::{self, GraphPair};
 use crate::strategy::Plan;
 use std::time::Instant;
 
-/// Below this many items, the dense searches find whatever a constructed start would.
-const SMALL: usize = 12;
+/// Up to so many items, the dense searches find at once whatever a constructed start would.
+const TINY: usize = 12;
+
+/// From so many items with flow, the sparse engine is ahead of the dense ones at first, and from
+/// the second number it stays ahead.
+const SPARSE_LEADS: usize = 100;
+const SPARSE_WINS: usize = 250;
+
+/// Up to this size the dense engines get a turn at costs and sizes that coarsening cannot see.
+const DENSE_HELPS: usize = 1500;
 
 pub fn auto(board: &Board) -> Result<(), Error> {
     let problem = board.problem;
@@ -21,55 +28,92 @@ pub fn auto(board: &Board) -> Result<(), Error> {
     }
     let packs = needs_packing(problem, board.options).is_some();
     let dense = || if packs { replan::pack(board) } else { crew::follow(board, Plan::Auto) };
-    if problem.items() <= SMALL {
+    if problem.items() <= TINY {
         return dense();
     }
-    let pair = if packs { None } else { GraphPair::of(problem, &board.stop) };
-    let share = if pair.is_some() { 0.0 } else { sparse_share(board) };
-    if share == 0.0 && !packs {
-        board.suggest(&start::by_weight(problem));
+    let census = Census::of(problem);
+    if !packs && (!census.is_large_and_sparse(problem) || census.flows > 50 * census.flowing) {
+        board.suggest(&start::by_weight(problem, &board.stop));
     }
-    if share > 0.0 || !packs && mean_degree(problem) <= 8.0 {
+    if census.is_large_and_sparse(problem) || !packs && census.is_thin() {
         let Some(instance) = mapping::prepare(board)? else { return Ok(()) };
-        let ending = if share > 0.0 { mapping::rounds(board, &instance, share) } else { None };
-        if share == 1.0 && board.listed() > 0 {
-            ending.into_iter().for_each(|reason| board.end(reason));
-            return Ok(());
+        let pair = if packs || instance.space.is_computed() {
+            None
+        } else {
+            GraphPair::of(problem, &board.stop)
+        };
+        if let Some(pair) = pair {
+            match_graphs(board, &pair);
+        } else if census.is_large_and_sparse(problem)
+            && (instance.space.has_shape() || problem.locations() > DENSE_HELPS)
+        {
+            let share = sparse_share(board, &instance, census.flowing);
+            let ending = mapping::rounds(board, &instance, share);
+            if share == 1.0 && board.listed() > 0 {
+                ending.into_iter().for_each(|reason| board.end(reason));
+                return Ok(());
+            }
         }
-    }
-    if let Some(pair) = pair.filter(|pair| !pair.may_be_copies()) {
-        match_graphs(board, &pair);
     }
     dense()
 }
 
-fn mean_degree(problem: &Problem) -> f64 {
-    let flows = with_terms!(problem, terms => terms.flow.values().iter().filter(|flow| flow.to_f64() != 0.0).count());
-    flows as f64 / problem.items() as f64
+/// The flows that are not zero, and the items that they touch.
+struct Census {
+    flows: usize,
+    flowing: usize,
+}
+
+impl Census {
+    fn of(problem: &Problem) -> Self {
+        let (mut flows, mut touched) = (0, vec![false; problem.items()]);
+        // Beyond this many, the count is of no interest.
+        let most = problem.locations().max(problem.items()).pow(2) / 4 + 8 * problem.items();
+        for item in 0..problem.items() {
+            with_terms!(problem, terms => terms.flow.for_each_from(item, |other, _| {
+                (flows, touched[item], touched[other]) = (flows + 1, true, true);
+            }));
+            if flows > most {
+                break;
+            }
+        }
+        Self { flows, flowing: touched.into_iter().filter(|&touched| touched).count() }
+    }
+
+    /// Whether the flows could be a graph to embed, or to match with another.
+    fn is_thin(&self) -> bool {
+        self.flows <= self.flowing * (self.flowing / 4).max(6)
+    }
+
+    fn is_large_and_sparse(&self, problem: &Problem) -> bool {
+        let side = if problem.locations() > DENSE_HELPS {
+            problem.locations().max(self.flowing)
+        } else {
+            self.flowing
+        };
+        side >= SPARSE_LEADS && 6 * self.flows <= side * side
+    }
 }
 
 /// The share of the time that goes to the sparse engine, before a dense one takes over its answer.
-fn sparse_share(board: &Board) -> f64 {
-    let problem = board.problem;
-    let items = problem.items() as f64;
-    if items < 200.0 || mean_degree(problem) > items / 8.0 {
-        return 0.0;
-    }
-    1.0
+fn sparse_share(board: &Board, instance: &Instance, flowing: usize) -> f64 {
+    let (problem, sizes) = (board.problem, &instance.graph.sizes);
+    let hidden = instance.mapping().is_biased() || sizes.iter().any(|&size| size != sizes[0]);
+    let dense_helps = problem.items().max(problem.locations()) <= DENSE_HELPS
+        && (hidden || flowing < SPARSE_WINS);
+    if dense_helps && board.options.runs.is_none() { 0.6 } else { 1.0 }
 }
 
 fn match_graphs(board: &Board, pair: &GraphPair) {
-    let left = board.check_clock().filter(|_| board.options.runs.is_none());
-    let budget = match left {
-        Some(left) => Budget::new(
-            &board.stop,
-            board.settings.threads,
-            0.7 * left.as_secs_f64(),
-            Meter::Clock(Instant::now()),
-        ),
-        None => Budget::new(&board.stop, board.settings.threads, f64::INFINITY, Meter::Count(0.0)),
+    if pair.may_be_copies() {
+        return;
+    }
+    let (seconds, meter) = match board.check_clock().filter(|_| board.options.runs.is_none()) {
+        Some(left) => (0.65 * left.as_secs_f64(), Meter::Clock(Instant::now())),
+        None => (f64::INFINITY, Meter::Count(0.0)),
     };
     lock(&board.notes).stage = Some("convex start".into());
+    let budget = Budget::new(&board.stop, board.settings.threads, seconds, meter);
     if let Ok(assignment) = pair.matched(board.problem, budget) {
         board.suggest(&assignment);
     }

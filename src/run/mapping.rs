@@ -6,6 +6,7 @@ use super::crew::reserve;
 use crate::error::Error;
 use crate::kernel::Stopped;
 use crate::multilevel::{self, Multilevel};
+use crate::packing::Changes;
 use crate::problem::with_terms;
 use crate::random::Random;
 use crate::sparse::{Budget, Instance, Meter, tune};
@@ -42,13 +43,16 @@ pub fn prepare<'a>(board: &Board<'a>) -> Result<Option<Instance<'a>>, Error> {
         board.end(StopReason::Optimal);
         return Ok(None);
     }
+    if board.listed() > 0 && stop.check().is_err() {
+        return Ok(None);
+    }
     let order = start::by_hops(problem);
-    board.suggest(&start::in_turn(problem, &order));
+    if board.options.initial.is_none() {
+        board.suggest(&start::in_turn(problem, &order));
+    }
     let flows = with_terms!(problem, terms => terms.flow.values().len());
     reserve(40 * flows + 200 * (problem.items() + problem.locations()))?;
-    let changes = board
-        .changes
-        .filter(|_| board.options.max_moves.is_some() || board.options.move_costs.is_some());
+    let changes = board.changes.filter(Changes::binds);
     let Ok(instance) = Instance::new(problem, order, changes, stop) else { return Ok(None) };
     if problem.room.is_none()
         && changes.is_none()
@@ -87,7 +91,9 @@ fn try_rounds(board: &Board, instance: &Instance, share: f64) -> Result<StopReas
             &mut Random::for_run(board.options.seed, board.options.first_run.wrapping_add(round));
         let given = board.options.initial.as_ref();
         let is_fresh = match round {
-            _ if board.options.max_moves.is_some() => false,
+            _ if board.changes.is_some_and(|changes| changes.limit < board.problem.items()) => {
+                false
+            }
             0 => given.is_none(),
             _ if board.options.move_costs.is_some() => round % 2 == 1 && !schedule.is_last,
             _ => is_longer || round % 2 == 1 && !schedule.is_last,

@@ -132,12 +132,14 @@ impl<'a> Extras<'a> {
         self.homes.get(node).map_or(0, |&(home, _)| i64::from(from == home) - i64::from(to == home))
     }
 
+    /// The nodes that are away, each with its home.
+    pub fn strays(&self, places: &[u32]) -> Vec<(usize, u32)> {
+        let homes = self.homes.iter().map(|&(home, _)| home).enumerate();
+        homes.filter(|&(node, home)| places[node] != home).collect()
+    }
+
     pub fn moves_left(&self, places: &[u32]) -> Option<i64> {
         let most = self.max_moves?;
-        Some(
-            most as i64
-                - places.iter().zip(&self.homes).filter(|(place, home)| **place != home.0).count()
-                    as i64,
-        )
+        Some(most as i64 - self.strays(places).len() as i64)
     }
 }

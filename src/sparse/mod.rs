@@ -95,6 +95,20 @@ impl<'a> Mapping<'a> {
         self.extras.map_or(0, |extras| extras.departures(node, from, to))
     }
 
+    /// The stray whose return costs least, with its home, while too many nodes are away.
+    fn recall(
+        &self,
+        quota: Option<Quota>,
+        places: &[u32],
+        mut cost: impl FnMut(usize, u32) -> f32,
+    ) -> Option<(usize, u32)> {
+        let strays = self.extras.filter(|_| quota.is_some_and(Quota::is_overdrawn))?.strays(places);
+        let costed = strays.into_iter().map(|(node, home)| (cost(node, home), node, home));
+        costed
+            .min_by(|first, second| first.0.total_cmp(&second.0))
+            .map(|(_, node, home)| (node, home))
+    }
+
     fn quota(&self, places: &[u32]) -> Option<Quota> {
         self.extras?.moves_left(places).map(Quota::new)
     }

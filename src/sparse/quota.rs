@@ -3,21 +3,29 @@
 //! A bare limit would be used up by the first moves that gain at all. So each departure also pays a
 //! toll, which rises until the limit seldom binds, and only the moves that gain most can afford it.
 
+/// At first the limit may be passed by this much, since trading one move for a better takes a third.
+const LEEWAY: i64 = 2;
+
 #[derive(Clone, Copy)]
 pub struct Quota {
     left: i64,
+    leeway: i64,
     toll: f32,
 }
 
 impl Quota {
     pub fn new(left: i64) -> Self {
-        Self { left, toll: 0.0 }
+        Self { left, leeway: 0, toll: 0.0 }
     }
 
     /// For a move that takes so many more nodes away from home.
     #[inline]
     pub fn price(self, departures: i64) -> f32 {
-        if departures > self.left.max(0) { f32::INFINITY } else { self.toll * departures as f32 }
+        if departures > (self.left + self.leeway).max(0) {
+            f32::INFINITY
+        } else {
+            self.toll * departures as f32
+        }
     }
 
     #[inline]
@@ -25,12 +33,18 @@ impl Quota {
         self.left -= departures;
     }
 
+    /// Whether nodes must now be sent home, whatever that costs.
+    pub fn is_overdrawn(self) -> bool {
+        self.left + self.leeway < 0
+    }
+
     /// In the end the toll goes, so that all of the limit is used.
     pub fn adjust(&mut self, temperature: f32, progress: f64) {
-        self.toll = match self.left < 2 {
-            _ if progress > 0.9 => 0.9 * self.toll,
+        self.leeway = if progress < 0.7 { LEEWAY } else { 0 };
+        self.toll = match self.left < 0 {
+            _ if progress > 0.85 => 0.9 * self.toll,
             true => (1.05 * self.toll + 0.2 * temperature).min(1e20),
-            false => 0.95 * self.toll,
+            false => 0.97 * self.toll,
         };
     }
 }

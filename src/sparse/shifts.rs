@@ -105,6 +105,12 @@ impl<'a, G: Gauge> State<'a, G> {
                 if progress < 0.99 { between(hot, cold, progress) } else { 1e-3 * cold };
             let tolerance = Tolerance::new(temperature);
             self.quota.iter_mut().for_each(|quota| quota.adjust(temperature, progress));
+            if let Some((node, home)) =
+                self.mapping
+                    .recall(self.quota, &self.places, |node, home| self.delta(node, home, 1.0))
+            {
+                self.shift(node, home);
+            }
             let phase = Phase {
                 tolerance,
                 strictness: progress as f32,

@@ -149,10 +149,22 @@ impl<'a, G: Gauge> State<'a, G> {
             };
             yields.add(&fresh);
             self.quota.iter_mut().for_each(|quota| quota.adjust(temperature, progress));
+            self.recall();
             budget
                 .charge(fresh.0.iter().map(|&(steps, _)| steps as usize).sum::<usize>() / share)?;
         }
         Ok(())
+    }
+
+    /// Sends a node or two home if too many are away.
+    fn recall(&mut self) {
+        for _ in 0..if self.quota.is_some_and(Quota::is_overdrawn) { 2 } else { 0 } {
+            let (mapping, quota, places) = (self.mapping, self.quota, self.places.clone());
+            let cost = |node, home| self.try_swap::<true>(node, home, f32::MIN, 1.0).0;
+            if let Some((node, home)) = mapping.recall(quota, &places, cost) {
+                self.try_swap::<true>(node, home, f32::MAX, 1.0);
+            }
+        }
     }
 
     /// Gives each thread a slab of the space, in which it sees the other slabs as they were.

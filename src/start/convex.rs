@@ -12,6 +12,9 @@ use wide::f32x4;
 /// A matrix with more than this share of its entries off its commonest value is not a graph's.
 const FULLEST: f64 = 0.25;
 
+/// Nor is a network with this many times the flows' edges a copy of them.
+const LOPSIDED: usize = 4;
+
 /// Columns, or rows, that a product takes at once: as many as the registers hold.
 const PANEL: usize = 32;
 type Strip = [f32x4; PANEL / 4];
@@ -48,7 +51,8 @@ impl GraphPair {
             let flows = terms.flow.values().iter().map(|flow| flow.to_f64());
             let (flow_sum, distance_sum) = (flows.clone().sum::<f64>(), values.iter().sum::<f64>());
             let pays = flow_sum * distance_sum * if problem.maximize { 1.0 } else { -1.0 } > 0.0;
-            if !pays || flows.filter(|&flow| flow != 0.0).count() as f64 > most {
+            let edges = flows.clone().filter(|&flow| flow != 0.0).count();
+            if !pays || edges as f64 > most || values.len() > LOPSIDED * edges {
                 return None;
             }
             // On a common scale, a graph that has lost some edges is like the other on average.
@@ -81,14 +85,14 @@ impl GraphPair {
         }
         let mut columns = vec![1.0; width];
         let (mut right, mut gradient) = (vec![0.0; size * width], vec![0.0; size * width]);
-        let steps = tune("STEPS", 150.0) as usize;
+        let steps = tune("STEPS", 120.0) as usize;
         for step in 0..steps {
             let progress = budget.progress().max(step as f64 / steps as f64) as f32;
             if progress >= 1.0 {
                 break;
             }
             balance(&mut weights, size, &mut columns, budget.stop)?;
-            let convexity = ((1.0 - progress) / tune("BLEND", 0.33) as f32).min(1.0);
+            let convexity = ((1.0 - progress) / tune("BLEND", 0.7) as f32).min(1.0);
             self.gradient(&weights, convexity, &mut right, &mut gradient, &budget)?;
             descend(&mut weights, &gradient, size, budget.stop)?;
             budget.charge(size * (size + (self.items.volume() + self.locations.volume()) / 16))?;
@@ -165,8 +169,11 @@ fn multiply(graph: &Graph, panel: &[[f32; PANEL]]) -> Vec<[f32; PANEL]> {
     for (node, product) in product.iter_mut().enumerate().take(graph.len()) {
         let mut sums = Strip::default();
         for edge in graph.edges(node) {
-            let strip: Strip = bytemuck::cast(panel[edge.to as usize]);
-            sums.iter_mut().zip(strip).for_each(|(sum, part)| *sum += part * edge.weight);
+            let (parts, weight) =
+                (panel[edge.to as usize].as_chunks().0, f32x4::splat(edge.weight));
+            for (sum, &part) in sums.iter_mut().zip(parts) {
+                *sum += f32x4::new(part) * weight;
+            }
         }
         *product = bytemuck::cast(sums);
     }

@@ -1,9 +1,10 @@
 //! Layouts that put the items and the locations each in an order, and pair them off.
 
-use crate::kernel::Scalar;
-use crate::problem::{Geometry, Problem, with_terms};
+use crate::kernel::{Scalar, Stop};
+use crate::problem::{Problem, with_terms};
+use crate::random::Random;
 
-/// The items breadth first, each connected piece from one of its far ends.
+/// The items breadth first.
 pub fn by_hops(problem: &Problem) -> Vec<u32> {
     let count = problem.items();
     let (mut order, mut seen) = (Vec::with_capacity(count), vec![false; count]);
@@ -28,7 +29,7 @@ pub fn by_hops(problem: &Problem) -> Vec<u32> {
 /// Fills the locations with the items in turn, passing from each location to one that is near.
 pub fn in_turn(problem: &Problem, items: &[u32]) -> Vec<usize> {
     let mut locations: Vec<usize> = (0..problem.locations()).collect();
-    if with_terms!(problem, terms => matches!(terms.distance.geometry, Geometry::Matrix)) {
+    if with_terms!(problem, terms => terms.distance.given().is_some()) {
         for next in 1..locations.len().min(items.len()) {
             let away =
                 locations[next..].iter().map(|&to| problem.distance(locations[next - 1], to));
@@ -44,27 +45,26 @@ pub fn in_turn(problem: &Problem, items: &[u32]) -> Vec<usize> {
 
 /// Gives the items with the most flow the locations that are nearest to all others. That is optimal
 /// where flows and distances are both products of weights.
-pub fn by_weight(problem: &Problem) -> Vec<usize> {
-    let (mut flows, mut distances) = (vec![0.0; problem.items()], vec![0.0; problem.locations()]);
-    with_terms!(problem, terms => {
-        for item in 0..problem.items() {
+pub fn by_weight(problem: &Problem, stop: &Stop) -> Vec<usize> {
+    let (flows, distances) = with_terms!(problem, terms => {
+        let flows = weights(problem.items(), true, stop, |item, sums| {
             let mut sent = 0.0;
             terms.flow.for_each_from(item, |other, flow| {
-                sent += flow.to_f64();
-                flows[other] += flow.to_f64();
+                (sums[other], sent) = (sums[other] + flow.to_f64(), sent + flow.to_f64());
             });
-            flows[item] += sent;
-        }
-        // Computed distances are too slow to sum in full, and a sample of them ranks as well.
-        let stride = if terms.distance.at_hand().is_some() { 1 } else { (problem.locations() / 200) | 1 };
-        for from in (0..problem.locations()).step_by(stride) {
-            let mut away = 0.0;
-            for (to, sum) in distances.iter_mut().enumerate() {
+            sent
+        });
+        // Computed distances are slow to sum in full, and a sample of them ranks as well.
+        let in_full = terms.distance.given().is_some() || problem.locations() <= 500;
+        let distances = weights(problem.locations(), in_full, stop, |from, sums| {
+            let add = |(to, sum): (usize, &mut f64)| {
                 let distance = terms.distance.between(from, to).to_f64();
-                (*sum, away) = (*sum + distance, away + distance);
-            }
-            distances[from] += if stride == 1 { away } else { 0.0 };
-        }
+                *sum += distance;
+                distance
+            };
+            sums.iter_mut().enumerate().map(add).sum()
+        });
+        (flows, distances)
     });
     let ascending = |weights: &[f64], sign: f64| {
         let mut order: Vec<usize> = (0..weights.len()).collect();
@@ -75,6 +75,27 @@ pub fn by_weight(problem: &Problem) -> Vec<usize> {
     };
     let sign = if problem.maximize { -1.0 } else { 1.0 };
     fill(problem, ascending(&flows, -1.0).into_iter(), &ascending(&distances, sign))
+}
+
+/// Each index's column and row summed, or else its column in a sample of the rows. `add_row` adds a
+/// row to the columns' sums and returns its own.
+fn weights(
+    count: usize,
+    in_full: bool,
+    stop: &Stop,
+    mut add_row: impl FnMut(usize, &mut [f64]) -> f64,
+) -> Vec<f64> {
+    const SAMPLE: usize = 200;
+    let mut order: Vec<usize> = (0..count).collect();
+    Random::for_run(0, 0).shuffle(&mut order);
+    let (mut columns, mut rows) = (vec![0.0; count], vec![0.0; count]);
+    for (done, row) in order.into_iter().enumerate() {
+        if done >= SAMPLE && (!in_full || stop.check().is_err()) {
+            return columns;
+        }
+        rows[row] = add_row(row, &mut columns);
+    }
+    columns.into_iter().zip(rows).map(|(column, row)| column + row).collect()
 }
 
 fn fill(problem: &Problem, items: impl Iterator<Item = usize>, locations: &[usize]) -> Vec<usize> {

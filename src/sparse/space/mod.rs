@@ -11,6 +11,7 @@ pub use tree::Tree;
 
 use crate::kernel::{Stop, Stopped};
 use crate::problem::Metric;
+use crate::random::scramble;
 use cuts::Cut;
 use std::ops::Range;
 
@@ -191,6 +192,27 @@ impl Space {
             && coordinates
                 .windows(2)
                 .all(|pair| (step(pair) - step(coordinates)).abs() < 1e-3 * step(pair))
+    }
+
+    /// Whether it is a grid, a hierarchy or points, rather than just a matrix.
+    pub fn is_computed(&self) -> bool {
+        !matches!(self.measure, Measure::Table(_))
+    }
+
+    /// Whether a neighbour's neighbours are near too. Aimed moves and coarse levels rely on that.
+    pub fn has_shape(&self) -> bool {
+        if self.is_computed() {
+            return true;
+        }
+        let [mut one, mut two, mut any] = [0.0; 3];
+        for place in self.whole().places() {
+            let next = self.neighbours(place)[place as usize % self.degree];
+            let beyond = self.neighbours(next).iter().rfind(|&&beyond| beyond != place);
+            one += self.distance(place, next);
+            two += self.distance(place, *beyond.unwrap_or(&next));
+            any += self.distance(place, (scramble(place.into()) % self.len() as u64) as u32);
+        }
+        two - one < 0.6 * (any - one)
     }
 
     pub fn tree(&self) -> Option<&Tree> {
