@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import qaprs
+
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 
 
@@ -63,3 +65,11 @@ def test_the_rankfile_gives_each_rank_its_own_core(capsys, monkeypatch):
     assert [int(line[1]) for line in found] == list(range(64))
     assert len({line[2] for line in found}) == 64
     assert example["result"].cost < example["by_core"]
+
+
+@pytest.mark.parametrize(("name", "cost"), [("tai125e02", 36178), ("tai175e01", 57780)])
+def test_a_record_costs_what_it_says(name, cost, data_dir):
+    problem = qaprs.read(data_dir / "hard" / f"{name}.dat")
+    record = EXAMPLES / "records" / f"{name}.sln"
+    assert int(record.read_text().split()[1]) == cost
+    assert problem.cost(qaprs.read_solution(record, problem).permutation) == cost
