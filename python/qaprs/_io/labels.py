@@ -74,8 +74,7 @@ class Names:
 
     def get(self, text: str) -> int | None:
         if self._labels is None:
-            plain = text.isascii() and text.isdigit() and len(text) < 19
-            number = int(text) if plain else whole(loosely(text))
+            number = whole(text if text.isascii() and text.isdigit() else loosely(text))
             return number if number is not None and 0 <= number < self._size else None
         if text in self._exact:
             return self._exact[text]

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from qaprs._errors import InputError
 from qaprs._io.cells import bulk
@@ -41,12 +41,13 @@ def by_row(
     records = (
         _words(lines, aligned) if separator == " " else _fields(lines, separator, name, hinted)
     )
-    return encoded(record for record in records if not _is_comment(*record[2]))
+    return encoded(record for record in records if not _is_comment(record[2]))
 
 
-def _is_comment(first: str, *others: str) -> bool:
+def _is_comment(cells: Sequence[str]) -> bool:
+    first = cells[0]
     marked = "# " in first or "// " in first
-    return marked and clean(first).startswith(("# ", "// ")) and not any(map(clean, others))
+    return marked and clean(first).startswith(("# ", "// ")) and not any(map(clean, cells[1:]))
 
 
 def _last_lines(text: str, hidden: re.Pattern[str] | None = None) -> list[str]:

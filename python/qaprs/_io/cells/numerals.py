@@ -62,6 +62,8 @@ def is_text(cell: str) -> bool:
 
 def whole(cell: str) -> int | None:
     """The value of a count or an index, which a spreadsheet may have written as 3.0 or 3,00."""
+    if cell.isascii() and cell.isdigit() and len(cell) < 19:
+        return int(cell)
     match = re.fullmatch(r"([+-]?\d{1,18})(?:[.,](?!000$)0*)?", cell)
     return int(match[1]) if match else None
 

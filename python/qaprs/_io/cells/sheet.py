@@ -101,11 +101,15 @@ class Sheet:
     @cached_property
     def rows(self) -> list[Row]:
         """As many as a matrix can have. Longer tables are read by column."""
-        return [self.row(index) for index in range(min(len(self), MAX_SIDE))]
+        if len(self.words) > self.codes[:MAX_SIDE].size:
+            return [self.row(index) for index in range(min(len(self), MAX_SIDE))]
+        words = np.array(self.words, object)
+        top = zip(self.lines[:MAX_SIDE].tolist(), self.codes, self.lengths, strict=False)
+        return [Row(line, words[codes[:length]].tolist()) for line, codes, length in top]
 
     def filled_columns(self) -> list[int]:
         """A glance at the first rows settles most."""
-        filled = self.codes[:100].any(axis=0)
+        filled: Any = self.codes[:100].any(axis=0)
         filled[~filled] = self.codes[100:, ~filled].any(axis=0)
         return [*np.flatnonzero(filled).tolist()]
 

@@ -53,7 +53,7 @@ def _split_header(lines: _Words, name: str, problem: Problem) -> tuple[list[int 
     words = _words(lines)
     first = lines[0][1].strip(",; \t") if lines else ""
     head = re.findall(r"[^\s;]+" if re.search(r"\d[\s;]", first) else r"[^\s,]+", first)
-    rest = _words(lines[1:])
+    rest = words[len(_words(lines[:1])) :]
     if len(head) == 2 and (rest or not problem.m):
         header = [(lines[0][0], word) for word in head]
     elif len(words) == problem.m:

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -26,11 +27,14 @@ _NEEDS_QUOTES = re.compile(r"^\s|[;|\t]")
 
 def render(problem: Problem, permutation: Sequence[int]) -> str:
     text = io.StringIO()
-    pairs = problem._assignment(permutation).items()
-    rows = [[csv_text(str(label)) for label in pair] for pair in pairs]
-    delicate = any(_NEEDS_QUOTES.search(cell) for row in rows for cell in row)
+    rows: Any = enumerate(permutation)
+    delicate = False
+    if problem.items is not None or problem.locations is not None:
+        pairs = problem._assignment(permutation).items()
+        rows = [(csv_text(str(item)), csv_text(str(location))) for item, location in pairs]
+        delicate = any(map(_NEEDS_QUOTES.search, chain.from_iterable(rows)))
     writer = csv.writer(text, quoting=csv.QUOTE_ALL if delicate else csv.QUOTE_MINIMAL)
-    writer.writerows([["item", "location"], *rows])
+    writer.writerows(chain([("item", "location")], rows))
     # Without a byte-order mark, Excel takes UTF-8 for the local code page.
     return text.getvalue() if text.getvalue().isascii() else f"\ufeff{text.getvalue()}"
 
