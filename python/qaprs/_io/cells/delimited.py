@@ -69,12 +69,19 @@ def _last_lines(text: str, hidden: re.Pattern[str] | None = None) -> list[str]:
 def _separator(lines: list[str], name: str) -> str:
     """The first separator that most lines have."""
     sample = [line[:2000] for line in lines]
-    for separator in "\t;|,":
+    for separator in "," if _has_lists_in_cells(sample) else "\t;|,":
         having = sum(separator in (line.strip() if " " in line else line) for line in sample)
         if having and 2 * having >= len(sample) - (separator == ","):
             spaced = separator == "," and not name.lower().endswith(".csv")
             return " " if spaced and _has_decimal_commas(sample) else separator
     return " "
+
+
+def _has_lists_in_cells(sample: list[str]) -> bool:
+    """Whether commas part every line alike, while semicolons or bars come in any number."""
+    commas, others = ({len(re.findall(sign, line)) for line in sample} for sign in (",", "[;|]"))
+    apart = all("\t" not in line and re.search(r"(?<!\d),\S|,[^\s\d]", line) for line in sample)
+    return apart and len(commas) == 1 and len(others) > 1 and len(sample) > 2
 
 
 def _has_decimal_commas(sample: list[str]) -> bool:

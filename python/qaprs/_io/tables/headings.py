@@ -38,7 +38,8 @@ DISTANCE = _words("""
     distance dist length km metres meters miles feet entfernung distanz abstand länge -strecke
     distancia distanza distância afstand avstånd odległość расстояние 距離 距离 거리
 """)
-ASIDE = _words("time minutes min seconds hours duration cost price rate year week month day floor")
+COST = _words("time minutes min seconds hours duration cost price")
+GROUPING = _words("year week month day floor")
 _NUMBERED = _words("""
     id no nr number ref reference code -nummer -nr numéro número numero nº n° # № номер код
     番号 编号 번호

@@ -143,14 +143,7 @@ def _by_heading(rivals: list[Column], role: str) -> list[Column]:
         best = headings.column_named([column.heading for column in rivals], headings.DISTANCE)
         return [] if best is None else [rivals[best]]
 
-    def is_aside(column: Column) -> bool:
-        """Cost per trip is, and trips per day is not."""
-        aside = headings.fit(column.heading, headings.DISTANCE | headings.ASIDE)
-        return aside > max(
-            _sounds_like(column, role), not headings.fit(column.heading, headings.DISTANCE)
-        )
-
-    left = [column for column in rivals if not is_aside(column)]
+    left = [column for column in rivals if not _is_aside(column)]
     likely = [column for column in left if _sounds_like(column, role)]
     if len(likely) == 1:
         # A weight or a value is often given beside the flow, so such a heading settles nothing.
@@ -158,6 +151,14 @@ def _by_heading(rivals: list[Column], role: str) -> list[Column]:
         if bare or headings.fit(likely[0].heading, headings.AMOUNT):
             return likely
     return left
+
+
+def _is_aside(column: Column) -> bool:
+    """Cost per trip is no flow. Trips per hour is one, and so may Day runs be."""
+    heading, flows = column.heading, _sounds_like(column, "flow")
+    measures = headings.fit(heading, headings.DISTANCE) > flows
+    costs = headings.fit(heading, headings.COST) > max(flows, 1)
+    return measures or costs or headings.fit(heading, headings.GROUPING) == 3
 
 
 def _underived(rivals: list[Column]) -> list[Column]:

@@ -100,8 +100,10 @@ def find_ends(table: Records, request: Request) -> tuple[Column, Column]:
     headed = [
         (fit, columns[tail], columns[head])
         for (tail, head), fit in headings.ends([column.heading for column in columns]).items()
-        # Start and End may head times.
-        if columns[tail].kind != "date" or len(texts) < 2
+        # Start and End may head times, and Trips to date is no destination.
+        if columns[tail].kind == columns[head].kind == "text"
+        or len(texts) < 2
+        or (fit == 6 and columns[tail].kind != "date")
     ]
     if headed:
         _, tail, head = max(headed, key=_promise)

@@ -216,7 +216,7 @@ def _joins(column: Column, separator: re.Pattern[str], sure: bool, alone: bool) 
         len(set(map(len, routes))) > 1 or separator is not _SEPARATORS[-1]
     )
     plain = alone or long or headings.fit(column.heading, headings.STOP) > 0
-    return sure or (plain and 3 * len(early & late) > len(early | late))
+    return sure or (plain and 3 * len(early & late) >= len(early | late))
 
 
 def _runs(column: Column) -> Any:
