@@ -9,6 +9,9 @@ use crate::kernel::{Stop, Stopped};
 use crate::random::Random;
 use crate::sparse::{Budget, Graph, Mapping, Space, tune};
 
+/// The small levels decide the shape of the whole, so they get up to this much however late it is.
+const LEAST_STEPS: usize = 400_000;
+
 /// Ever coarser spaces.
 pub struct Ladder<'a> {
     finest: &'a Space,
@@ -124,6 +127,7 @@ impl<'a> Ladder<'a> {
             let is_coarsest = level == self.rungs.len();
             let below = budget.part(if is_coarsest { 0.0 } else { tune("BELOW", 0.5) });
             let mut places = self.descend(level, graph, below, random, stage)?;
+            let budget = budget.at_least((600 * graph.volume()).min(LEAST_STEPS));
             stage(format!("level {} of {}", self.levels() - level, self.levels()));
             mapping.anneal_by_swaps(
                 &mut places,

@@ -83,7 +83,7 @@ impl<'a> Multilevel<'a> {
         let (share, heat) = if self.instance.mapping().is_biased() {
             (0.6, 0.15)
         } else {
-            (tune("SBUILD", 0.96), tune("POLISH", 0.0) as f32)
+            (tune("SBUILD", 0.95), tune("POLISH", 0.0) as f32)
         };
         *places = match &self.scheme {
             Scheme::Sections(tree) => {
@@ -117,20 +117,22 @@ impl<'a> Multilevel<'a> {
         random: &mut Random,
     ) -> Result<(), Stopped> {
         let mapping = self.instance.mapping();
-        if budget.steps_left() < tune("RACE", 5000.0) * mapping.graph.volume() as f64 {
+        if budget.steps_left() < tune("RACE", 3000.0) * mapping.graph.volume() as f64 {
             return self.lay_out(Some(ladder), places, budget, random);
         }
         let (seed, starts) = (random.bits(), [Some(ladder), None]);
-        let mut trials = budget.part(0.2).each(&[1.0; 2], |number, budget| {
-            let mut places = Vec::new();
-            self.lay_out(
-                starts[number],
-                &mut places,
-                budget,
-                &mut Random::for_run(seed, number as u64),
-            )?;
-            Ok((mapping.cost(&places), places))
-        })?;
+        let mut trials = budget
+            .part(if mapping.is_ordering() { tune("TRIAL", 0.5) } else { 0.15 })
+            .each(&[1.0; 2], |number, budget| {
+                let mut places = Vec::new();
+                self.lay_out(
+                    starts[number],
+                    &mut places,
+                    budget,
+                    &mut Random::for_run(seed, number as u64),
+                )?;
+                Ok((mapping.cost(&places), places))
+            })?;
         if tune("DEBUG", 0.0) > 0.0 {
             eprintln!("trials {} {}", trials[0].0, trials[1].0);
         }
@@ -158,7 +160,11 @@ impl<'a> Multilevel<'a> {
             }
             None => {
                 (self.stage)("halving".into());
-                recursive::halve_together(Mapping::new(graph, space), budget.part(0.15), random)?
+                recursive::halve_together(
+                    Mapping::new(graph, space),
+                    budget.part(tune("HALVE", 0.15)),
+                    random,
+                )?
             }
         };
         if let Some(footprint) = self.footprint {

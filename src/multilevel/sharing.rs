@@ -19,7 +19,7 @@ pub fn share(
     let most = if is_flat { tune("FLATS", 1.0) } else { tune("FIELD", 16.0) };
     let entrants = (sweeps / tune("PERENTRY", 600.0)).clamp(1.0, most) as usize * budget.threads;
     let cycles =
-        if sweeps < 60.0 { 0 } else { entrants.ilog2() as usize + tune("CYCLES", 2.0) as usize };
+        if sweeps < 100.0 { 0 } else { entrants.ilog2() as usize + tune("CYCLES", 2.0) as usize };
     let debug = tune("DEBUG", 0.0) as usize == mapping.graph.len();
     let (seed, flat) = (random.bits(), Space::flat(&mapping.space.capacities));
     let mut field = budget
@@ -58,7 +58,9 @@ pub fn share(
             )?;
             mapping.relieve(&mut places, stop)?;
             Ok((mapping.rank(&places), places))
-        })?;
+        });
+        // If the search is stopped, the layouts so far are still worth having.
+        let Ok(cycled) = cycled else { break };
         if debug {
             eprintln!("cycle {:?}", cycled.iter().map(|c| c.0.1).collect::<Vec<_>>());
         }
@@ -124,5 +126,5 @@ fn cycle(
             (*places, heat) = (coarse.spread(&rough), tune("SHEAT", 0.35) as f32);
         }
     }
-    mapping.anneal_by_shifts(places, heat, finest, budget, random)
+    mapping.anneal_by_shifts(places, heat, finest, budget.at_least(5 * graph.volume()), random)
 }

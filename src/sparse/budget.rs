@@ -41,7 +41,8 @@ impl<'a> Budget<'a> {
 
     /// About how many edges one thread can follow in what is left.
     pub fn steps_left(&self) -> f64 {
-        self.left() / STEP
+        // A clock does not wait for a slow machine, so it is reckoned with more cautiously.
+        self.left() / if matches!(self.meter, Meter::Clock(_)) { 2.0 * STEP } else { STEP }
     }
 
     /// The share that is spent, from 0 to 1.
@@ -67,6 +68,14 @@ impl<'a> Budget<'a> {
             Meter::Count(_) => Meter::Count(0.0),
         };
         Self::new(self.stop, threads, seconds, meter)
+    }
+
+    /// For small work that must not be skipped just because what came before it ran late.
+    pub fn at_least(self, steps: usize) -> Self {
+        match self.steps_left() < steps as f64 {
+            true => Self::new(self.stop, self.threads, steps as f64 * STEP, Meter::Count(0.0)),
+            false => self,
+        }
     }
 
     /// Takes a share of what is left.

@@ -27,7 +27,7 @@ pub(super) struct Ordering<'a> {
 
 impl Mapping<'_> {
     /// Whether only the order of the nodes counts, as it does when they fill an evenly spaced line.
-    pub(super) fn is_ordering(&self) -> bool {
+    pub fn is_ordering(&self) -> bool {
         self.graph.len() == self.space.len() && self.space.is_line() && !self.is_biased()
     }
 

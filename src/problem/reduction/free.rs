@@ -14,6 +14,7 @@ pub struct Free<'a, T> {
 
 impl<'a, T: Scalar> Free<'a, T> {
     pub fn new(problem: &'a Problem, terms: &'a Terms<T>, stop: &Stop) -> Result<Self, Stopped> {
+        stop.check()?;
         let matrices = terms.dense(stop)?;
         Ok(Self { problem, matrices, linear: fold(problem, matrices, stop)? })
     }
@@ -72,7 +73,10 @@ fn fold<T: Scalar>(
             }
         }
     };
-    own_flows.iter().enumerate().for_each(|(item, &flow)| add(item, flow, &own_distances));
+    for (item, &flow) in own_flows.iter().enumerate() {
+        stop.check()?;
+        add(item, flow, &own_distances);
+    }
     for (anchor, &place) in problem.fixed.iter().enumerate() {
         let Some(place) = place else { continue };
         stop.check()?;

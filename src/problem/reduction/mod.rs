@@ -150,7 +150,7 @@ impl<'a, T: Scalar> Reduction<'a, T> {
         let row = |item| {
             (0..size).filter_map(move |location| self.free.placement(&self.layout, item, location))
         };
-        let linear = largest((0..size).flat_map(row));
+        let linear = largest((0..size).take_while(|_| self.stop.check().is_ok()).flat_map(row));
         let mut plan = Plan { flow, distance, row_product, linear, penalty: 0.0 };
         if self.problem.has_closed_placements() {
             let least = if T::EXACT || self.problem.magnitude == 0.0 { 2.0 } else { 0.0 };

@@ -14,7 +14,7 @@ const SURVEY: usize = 20_000_000;
 pub fn explore(board: &Board, layout: &mut Neighbourhood) -> Result<(), Stopped> {
     let mut random = Random::for_run(board.options.seed, u64::MAX / 2);
     // A full list is owed; a better one is only worth so much.
-    let mut filling = Effort::new(board, usize::MAX, 0, 2.0);
+    let mut filling = Effort::new(board, usize::MAX, 0, 0.2);
     let mut bettering = Effort::new(board, 8 * SURVEY, 4, 0.05);
     let mut spend = |units| match board.listed() < board.settings.keep {
         true => filling.spend(units),
