@@ -178,12 +178,14 @@ impl<'a> Schedule<'a> {
         if round > 0 && (left <= 0.0 || self.is_last && left < 0.03 * self.total) {
             return None;
         }
+        // A small graph gains more from another round than from a longer one.
+        let longest = LONGEST * self.volume * (self.volume / 5000.0).clamp(0.02, 1.0);
         let growth = if self.counted { COUNTED_GROWTH } else { TIMED_GROWTH };
         let mut seconds = match round {
             0 => (tune("SECS", SHORTEST * self.volume.max(200.0))).min(left / 20.0),
-            _ => (growth * self.latest.1.max(took)).min(LONGEST * self.volume),
+            _ => (growth * self.latest.1.max(took)).min(longest),
         };
-        let reach = if seconds < LONGEST * self.volume { growth } else { 2.0 };
+        let reach = if seconds < longest { growth } else { 2.0 };
         self.is_last = round > 0 && reach * seconds > left;
         if self.is_last {
             // Costing the answer and handing it over take time too.

@@ -3,8 +3,13 @@
 //! A bare limit would be used up by the first moves that gain at all. So each departure also pays a
 //! toll, which rises until the limit seldom binds, and only the moves that gain most can afford it.
 
+use super::cooling::between;
+
 /// At first the limit may be passed by this much, since trading one move for a better takes a third.
 const LEEWAY: i64 = 2;
+
+/// For this share of the time the toll falls from a great height, so the largest gains come first.
+const OPENING: f64 = 0.25;
 
 #[derive(Clone, Copy)]
 pub struct Quota {
@@ -46,5 +51,8 @@ impl Quota {
             true => (1.05 * self.toll + 0.2 * temperature).min(1e20),
             false => 0.97 * self.toll,
         };
+        if progress < OPENING {
+            self.toll = temperature * between(1000.0, 2.0, progress / OPENING);
+        }
     }
 }

@@ -132,6 +132,8 @@ impl<'a, G: Gauge> State<'a, G> {
             } else {
                 1e-3 * cold
             };
+            self.quota.iter_mut().for_each(|quota| quota.adjust(temperature, progress));
+            self.recall();
             let trials = scaled(PHASE.min(8 * count));
             let phase = Phase {
                 tolerance: Tolerance::new(temperature),
@@ -148,8 +150,6 @@ impl<'a, G: Gauge> State<'a, G> {
                 false => (self.run(&nodes, phase, |_| true, random), 1),
             };
             yields.add(&fresh);
-            self.quota.iter_mut().for_each(|quota| quota.adjust(temperature, progress));
-            self.recall();
             budget
                 .charge(fresh.0.iter().map(|&(steps, _)| steps as usize).sum::<usize>() / share)?;
         }

@@ -55,7 +55,7 @@ def path(m):
     return sparse.diags_array([[2] * (m - 1)], offsets=[1], dtype=np.int64)
 
 
-@pytest.mark.parametrize(("space", "plain"), twins(), ids=lambda value: repr(value)[:48])
+@pytest.mark.parametrize(("space", "plain"), [*twins()], ids=lambda value: repr(value)[:48])
 def test_a_space_is_its_dense_twin(space, plain):
     flow = random_flow(len(space) - 2)
     problem = pickle.loads(pickle.dumps(Problem(sparse.csr_array(flow), space)))
