@@ -95,7 +95,9 @@ class Plant:
     def distance_chart(self, cell):
         """`cell` gives the entry for a row, a column and their distance."""
         rooms = list(enumerate(self.rooms))
-        body = [[a, *(cell(i, j, self.distances.get((a, b), 0)) for j, b in rooms)] for i, a in rooms]
+        body = [
+            [a, *(cell(i, j, self.distances.get((a, b), 0)) for j, b in rooms)] for i, a in rooms
+        ]
         return [["", *self.rooms], *body]
 
 

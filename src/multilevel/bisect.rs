@@ -24,7 +24,7 @@ pub fn bisect(
     stop: &Stop,
 ) -> Result<Halves, Stopped> {
     let count = graph.len();
-    let largest = 3 * (graph.total_size() / COARSEST as i64 + 1);
+    let largest = (graph.total_size() / COARSEST as i64 + 1).saturating_mul(3);
     let small = |first: usize, second: usize| graph.sizes[first] + graph.sizes[second] <= largest;
     let coarse =
         if count > COARSEST { Some(pair_up(graph, 0, small, random, stop)?) } else { None };

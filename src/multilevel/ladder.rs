@@ -7,7 +7,20 @@ use super::coarsen::shrink;
 use super::spread::{settle, smooth};
 use crate::kernel::{Stop, Stopped};
 use crate::random::Random;
-use crate::sparse::{Budget, Graph, Mapping, Space, tune};
+use crate::sparse::{Budget, Graph, Mapping, Space};
+
+/// Above melting, so that a layout can shift, but not so far that it forgets its shape.
+pub const HEAT: f32 = 0.4;
+
+/// Places on the coarsest level, and on the finest that has a level at every halving.
+const COARSEST: usize = 32;
+const LARGE: usize = 20_000;
+
+/// The most layouts that compete on a level, and the sweeps that the budget must have for each.
+const MOST_TRIES: f64 = 3.0;
+const SWEEPS_EACH: f64 = 2000.0;
+
+const SMOOTHING_SWEEPS: usize = 4;
 
 /// The small levels decide the shape of the whole, so they get up to this much however late it is.
 const LEAST_STEPS: usize = 400_000;
@@ -33,11 +46,9 @@ impl<'a> Ladder<'a> {
         }
         let (mut rungs, mut above) = (Vec::<Rung>::new(), nodes);
         let mut firsts: Vec<u32> = (0..finest.len() as u32).collect();
-        for cells in
-            tilings.iter().rev().filter(|cells| cells.len() >= tune("COARSEST", 32.0) as usize)
-        {
+        for cells in tilings.iter().rev().filter(|cells| cells.len() >= COARSEST) {
             // A large graph has too little time for every level.
-            if cells.len() > above / if above > tune("SKIP", 20000.0) as usize { 3 } else { 1 } {
+            if cells.len() > above / if above > LARGE { 3 } else { 1 } {
                 continue;
             }
             let space = finest.coarsened(cells, stop)?;
@@ -100,13 +111,8 @@ impl<'a> Ladder<'a> {
         budget.charge(8 * graph.volume())?;
         let rough = self.arrange_at(level + 1, &coarse.graph, budget.part(0.95), random, stage)?;
         let mut points = rung.space.points.picked(coarse.spread(&rough).into_iter());
-        let mut places = Vec::new();
-        for _ in 0..tune("RELAX", 1.0) as usize {
-            smooth(graph, &mut points, tune("SMOOTH", 4.0) as usize, &mut budget)?;
-            places = settle(&points, space, &mut budget)?;
-            points = space.points.picked(places.iter().copied());
-        }
-        Ok(places)
+        smooth(graph, &mut points, SMOOTHING_SWEEPS, &mut budget)?;
+        settle(&points, space, &mut budget)
     }
 
     /// The best of a few annealed layouts, each from a coarsening of its own.
@@ -120,18 +126,18 @@ impl<'a> Ladder<'a> {
     ) -> Result<Vec<u32>, Stopped> {
         let mapping = Mapping::new(graph, self.space(level));
         let sweeps = budget.steps_left() * budget.threads as f64 / (2 * graph.volume()) as f64;
-        let tries = (sweeps / tune("AMPLE", 2000.0)).clamp(1.0, tune("TRIES", 3.0)) as usize;
+        let tries = (sweeps / SWEEPS_EACH).clamp(1.0, MOST_TRIES) as usize;
         let seed = random.bits();
         let layouts = budget.each(&vec![1.0; tries], |number, mut budget| {
             let random = &mut Random::for_run(seed, number as u64);
             let is_coarsest = level == self.rungs.len();
-            let below = budget.part(if is_coarsest { 0.0 } else { tune("BELOW", 0.5) });
+            let below = budget.part(if is_coarsest { 0.0 } else { 0.5 });
             let mut places = self.descend(level, graph, below, random, stage)?;
             let budget = budget.at_least((600 * graph.volume()).min(LEAST_STEPS));
             stage(format!("level {} of {}", self.levels() - level, self.levels()));
             mapping.anneal_by_swaps(
                 &mut places,
-                if is_coarsest { 1.0 } else { tune("CHEAT", 0.4) as f32 },
+                if is_coarsest { 1.0 } else { HEAT },
                 budget,
                 random,
             )?;

@@ -10,8 +10,11 @@ mod spread;
 
 use crate::kernel::{Stop, Stopped};
 use crate::random::Random;
-use crate::sparse::{Budget, Graph, Instance, Mapping, Space, Tree, tune};
+use crate::sparse::{Budget, Graph, Instance, Mapping, Space, Tree};
 use ladder::Ladder;
+
+/// With fewer sweeps than this, a trial of each start would tell too little.
+const RACING_SWEEPS: f64 = 3000.0;
 
 /// Is told what the search is at.
 pub type Stage<'a> = &'a (dyn Fn(String) + Sync);
@@ -80,11 +83,8 @@ impl<'a> Multilevel<'a> {
     ) -> Result<(), Stopped> {
         let guide = self.guide();
         // Costs that the coarse levels cannot see need time of their own, and some heat.
-        let (share, heat) = if self.instance.mapping().is_biased() {
-            (0.6, 0.15)
-        } else {
-            (tune("SBUILD", 0.95), tune("POLISH", 0.0) as f32)
-        };
+        let (share, heat) =
+            if self.instance.mapping().is_biased() { (0.6, 0.15) } else { (0.95, 0.0) };
         *places = match &self.scheme {
             Scheme::Sections(tree) => {
                 sections::Sections { space: guide.space, tree, stage: self.stage }.map(
@@ -117,13 +117,14 @@ impl<'a> Multilevel<'a> {
         random: &mut Random,
     ) -> Result<(), Stopped> {
         let mapping = self.instance.mapping();
-        if budget.steps_left() < tune("RACE", 3000.0) * mapping.graph.volume() as f64 {
+        if budget.steps_left() < RACING_SWEEPS * mapping.graph.volume() as f64 {
             return self.lay_out(Some(ladder), places, budget, random);
         }
+        // Orderings vary more from start to start than they gain from slower cooling.
         let (seed, starts) = (random.bits(), [Some(ladder), None]);
-        let mut trials = budget
-            .part(if mapping.is_ordering() { tune("TRIAL", 0.5) } else { 0.15 })
-            .each(&[1.0; 2], |number, budget| {
+        let mut trials = budget.part(if mapping.is_ordering() { 0.5 } else { 0.15 }).each(
+            &[1.0; 2],
+            |number, budget| {
                 let mut places = Vec::new();
                 self.lay_out(
                     starts[number],
@@ -132,10 +133,8 @@ impl<'a> Multilevel<'a> {
                     &mut Random::for_run(seed, number as u64),
                 )?;
                 Ok((mapping.cost(&places), places))
-            })?;
-        if tune("DEBUG", 0.0) > 0.0 {
-            eprintln!("trials {} {}", trials[0].0, trials[1].0);
-        }
+            },
+        )?;
         let winner = usize::from(trials[1].0 < trials[0].0);
         let (cost, trial) = trials.swap_remove(winner);
         let ended = self.lay_out(starts[winner], places, budget, random);
@@ -155,16 +154,10 @@ impl<'a> Multilevel<'a> {
     ) -> Result<(), Stopped> {
         let (graph, space) = (self.guide().graph, self.footprint.unwrap_or(&self.instance.space));
         *places = match ladder {
-            Some(ladder) => {
-                ladder.rough(graph, budget.part(tune("BUILD", 0.4)), random, self.stage)?
-            }
+            Some(ladder) => ladder.rough(graph, budget.part(0.4), random, self.stage)?,
             None => {
                 (self.stage)("halving".into());
-                recursive::halve_together(
-                    Mapping::new(graph, space),
-                    budget.part(tune("HALVE", 0.15)),
-                    random,
-                )?
+                recursive::halve_together(Mapping::new(graph, space), budget.part(0.2), random)?
             }
         };
         if let Some(footprint) = self.footprint {
@@ -174,7 +167,7 @@ impl<'a> Multilevel<'a> {
             ladder
                 .map_or("annealing".into(), |ladder| format!("level {0} of {0}", ladder.levels())),
         );
-        self.refine(places, tune("HEAT", 0.4) as f32, budget, random)
+        self.refine(places, ladder::HEAT, budget, random)
     }
 
     /// Anneals a layout under the problem's every cost and constraint.

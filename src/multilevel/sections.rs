@@ -5,7 +5,7 @@ use super::Stage;
 use super::sharing::share;
 use crate::kernel::Stopped;
 use crate::random::Random;
-use crate::sparse::{Budget, Graph, Mapping, NONE, Pin, Space, Tree, tune};
+use crate::sparse::{Budget, Graph, Mapping, NONE, Pin, Space, Tree};
 use std::ops::Range;
 
 pub struct Sections<'a> {
@@ -45,7 +45,7 @@ impl Sections<'_> {
         let matters_below = inner.len() > 1
             && (capacities[0] > inner.len() as i64
                 || tree.branches(inner.clone()).len() < inner.len());
-        let own = if matters_below { budget.part(tune("TOP", 0.7)) } else { budget.part(1.0) };
+        let own = if matters_below { budget.part(0.65) } else { budget.part(1.0) };
         let branch_of = |place: u32| branches.partition_point(|branch| branch.end <= place) as u32;
         let mut pinned = None;
         if !graph.pins.is_empty() {
@@ -59,7 +59,7 @@ impl Sections<'_> {
             pinned.insert(graph.clone()).pins = graph.pins.iter().map(pin).collect();
         }
         let parts = share(
-            Mapping::new(pinned.as_ref().unwrap_or(graph), &Space::flat(&capacities)),
+            Mapping::new(pinned.as_ref().unwrap_or(graph), &Space::flat(&capacities, 0)),
             None,
             own,
             random,

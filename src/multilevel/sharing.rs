@@ -5,9 +5,27 @@ use super::ladder::Ladder;
 use super::recursive::halve_together;
 use crate::kernel::Stopped;
 use crate::random::Random;
-use crate::sparse::{Budget, Mapping, Space, tune};
+use crate::sparse::{Budget, Mapping, Space};
 
-/// Several layouts begin, and after each cycle the worse half drops out.
+/// The most layouts that a thread begins, and the sweeps that the budget must have for each.
+const MOST_ENTRANTS: f64 = 16.0;
+const SWEEPS_EACH: f64 = 600.0;
+
+/// With fewer sweeps than this, a cycle would only harm the first layout.
+const FEWEST_SWEEPS: f64 = 100.0;
+
+/// Coarsening ends at about so many nodes to a place.
+const NODES_EACH: usize = 12;
+
+/// For the smallest graph of a cycle, and for the larger ones.
+const FIRST_HEAT: f32 = 0.5;
+const LATER_HEAT: f32 = 0.35;
+
+/// A layout after its overload and its cost.
+type Entrant = ((i64, f64), Vec<u32>);
+
+/// Several layouts begin, and after each cycle the worse half drops out. Where all places are equally
+/// far apart, a layout's first cost foretells its last, so only the best go on at all.
 pub fn share(
     mapping: Mapping,
     ladder: Option<&Ladder>,
@@ -16,98 +34,84 @@ pub fn share(
 ) -> Result<Vec<u32>, Stopped> {
     let sweeps = budget.steps_left() / mapping.graph.volume() as f64;
     let is_flat = mapping.space.tree().is_some();
-    let most = if is_flat { tune("FLATS", 1.0) } else { tune("FIELD", 16.0) };
-    let entrants = (sweeps / tune("PERENTRY", 600.0)).clamp(1.0, most) as usize * budget.threads;
-    let cycles =
-        if sweeps < 100.0 { 0 } else { entrants.ilog2() as usize + tune("CYCLES", 2.0) as usize };
-    let debug = tune("DEBUG", 0.0) as usize == mapping.graph.len();
-    let (seed, flat) = (random.bits(), Space::flat(&mapping.space.capacities));
-    let mut field = budget
-        .part(if cycles == 0 { 1.0 } else { tune("DRB", if is_flat { 0.1 } else { 0.2 }) })
-        .each(&vec![1.0; entrants], |number, mut budget| {
-            let random = &mut Random::for_run(seed, number as u64);
-            let flat = Mapping::new(mapping.graph, &flat);
-            let mut places = halve_together(
-                flat,
-                budget.part(if ladder.is_some() { tune("CUTS", 0.6) } else { 1.0 }),
-                random,
-            )?;
-            let before = flat.rank(&places);
-            if let Some(ladder) = ladder {
-                regroup(mapping, ladder, &mut places, budget.part(1.0), random)?;
-            }
-            mapping.relieve(&mut places, budget.stop)?;
-            if debug {
-                eprintln!("drb {before:?} {:?}", mapping.rank(&places));
-            }
-            Ok((mapping.rank(&places), places))
-        })?;
+    let most = match is_flat {
+        true if mapping.space.len().is_power_of_two() => 1.0,
+        true => MOST_ENTRANTS / 2.0,
+        false => MOST_ENTRANTS,
+    };
+    let count = (sweeps / SWEEPS_EACH).clamp(1.0, most) as usize * budget.threads;
+    let (is_rushed, seed) = (sweeps < FEWEST_SWEEPS, random.bits());
+    let mut field = budget.part(if is_rushed { 1.0 } else { 0.2 }).each(
+        &vec![1.0; count],
+        |number, budget| {
+            begin(mapping, ladder, number, budget, &mut Random::for_run(seed, number as u64))
+        },
+    )?;
+    keep_best(&mut field, if is_flat { budget.threads } else { count });
+    let cycles = if is_rushed { 0 } else { field.len().ilog2() + 2 };
     for left in (1..=cycles).rev() {
-        let seed = random.bits();
-        let tries = vec![1.0; field.len().next_multiple_of(budget.threads)];
-        let cycled = budget.part(1.0 / left as f64).each(&tries, |number, budget| {
-            let (mut places, stop) = (field[number % field.len()].1.clone(), budget.stop);
-            let heat = if left == cycles { tune("HEAT1", 0.5) } else { tune("STOP_HEAT", 0.5) };
-            cycle(
-                mapping,
-                &mut places,
-                heat as f32,
-                true,
-                budget,
-                &mut Random::for_run(seed, number as u64),
-            )?;
+        let (count, seed) = (field.len(), random.bits());
+        let tries = vec![1.0; count.next_multiple_of(budget.threads)];
+        let cycled = budget.part(1.0 / f64::from(left)).each(&tries, |number, budget| {
+            let (mut places, stop) = (field[number % count].1.clone(), budget.stop);
+            cycle(mapping, &mut places, true, budget, &mut Random::for_run(seed, number as u64))?;
             mapping.relieve(&mut places, stop)?;
             Ok((mapping.rank(&places), places))
         });
         // If the search is stopped, the layouts so far are still worth having.
         let Ok(cycled) = cycled else { break };
-        if debug {
-            eprintln!("cycle {:?}", cycled.iter().map(|c| c.0.1).collect::<Vec<_>>());
-        }
-        let count = field.len();
         for (number, next) in cycled.into_iter().enumerate() {
             if next.0 <= field[number % count].0 {
                 field[number % count] = next;
             }
         }
-        field.sort_by(|(first, _), (second, _)| {
-            first.0.cmp(&second.0).then(first.1.total_cmp(&second.1))
-        });
-        field.truncate(count.div_ceil(2));
+        keep_best(&mut field, count.div_ceil(2));
     }
-    let best = field.into_iter().reduce(|best, next| if next.0 < best.0 { next } else { best });
-    Ok(best.map(|(_, places)| places).unwrap_or_default())
+    Ok(field.swap_remove(0).1)
 }
 
-/// Lays out the whole contents of the places anew, which is a small problem with one node to a place.
-fn regroup(
+fn keep_best(field: &mut Vec<Entrant>, count: usize) {
+    field.sort_by(|(first, _), (second, _)| {
+        first.0.cmp(&second.0).then(first.1.total_cmp(&second.1))
+    });
+    field.truncate(count);
+}
+
+/// Parts the graph with no regard to distances, which only spoil the cuts. Then it lays out the
+/// parts, which is a small problem with one node to a place.
+fn begin(
     mapping: Mapping,
-    ladder: &Ladder,
-    places: &mut [u32],
-    budget: Budget,
+    ladder: Option<&Ladder>,
+    number: usize,
+    mut budget: Budget,
     random: &mut Random,
-) -> Result<(), Stopped> {
-    let mut groups = mapping.graph.merged(places, mapping.space.len(), budget.stop)?;
-    groups.sizes.fill(1);
-    let moved = ladder.arrange(&groups, budget, random, &|_| ())?;
-    places.iter_mut().for_each(|place| *place = moved[*place as usize]);
-    Ok(())
+) -> Result<Entrant, Stopped> {
+    let Mapping { graph, space, .. } = mapping;
+    let (flat, stop) = (Space::flat(&space.capacities, number as u64), budget.stop);
+    let cutting = budget.part(if ladder.is_some() { 0.6 } else { 1.0 });
+    let mut places = halve_together(Mapping::new(graph, &flat), cutting, random)?;
+    if let Some(ladder) = ladder {
+        let mut parts = graph.merged(&places, space.len(), stop)?;
+        parts.sizes.fill(1);
+        let moved = ladder.arrange(&parts, budget, random, &|_| ())?;
+        places.iter_mut().for_each(|place| *place = moved[*place as usize]);
+    }
+    mapping.relieve(&mut places, stop)?;
+    Ok((mapping.rank(&places), places))
 }
 
 /// Merges nodes that share a place, improves the smaller graph's layout, and then this one's.
-/// `heat` is for the smallest graph.
 fn cycle(
     mapping: Mapping,
     places: &mut Vec<u32>,
-    mut heat: f32,
     finest: bool,
     mut budget: Budget,
     random: &mut Random,
 ) -> Result<(), Stopped> {
     let Mapping { graph, space, .. } = mapping;
-    let fewest = space.len() * tune("PERPLACE", 12.0) as usize;
+    let (fewest, mut heat) = (space.len() * NODES_EACH, FIRST_HEAT);
     if graph.len() > 2 * fewest {
-        let largest = 3 * graph.total_size() / fewest as i64;
+        let largest = (graph.total_size() / fewest as i64 + 1).saturating_mul(3) - 1;
         let together = |first: usize, second: usize| {
             places[first] == places[second] && graph.sizes[first] + graph.sizes[second] <= largest
         };
@@ -118,12 +122,11 @@ fn cycle(
             cycle(
                 Mapping::new(&coarse.graph, space),
                 &mut rough,
-                heat,
                 false,
-                budget.part(tune("SSHARE", 0.55)),
+                budget.part(0.55),
                 random,
             )?;
-            (*places, heat) = (coarse.spread(&rough), tune("SHEAT", 0.35) as f32);
+            (*places, heat) = (coarse.spread(&rough), LATER_HEAT);
         }
     }
     mapping.anneal_by_shifts(places, heat, finest, budget.at_least(5 * graph.volume()), random)

@@ -109,7 +109,7 @@ fn match_graphs(board: &Board, pair: &GraphPair) {
         return;
     }
     let (seconds, meter) = match board.check_clock().filter(|_| board.options.runs.is_none()) {
-        Some(left) => (0.65 * left.as_secs_f64(), Meter::Clock(Instant::now())),
+        Some(left) => (0.75 * left.as_secs_f64(), Meter::Clock(Instant::now())),
         None => (f64::INFINITY, Meter::Count(0.0)),
     };
     lock(&board.notes).stage = Some("convex start".into());

@@ -32,6 +32,11 @@ pub fn between(first: f32, last: f32, progress: f64) -> f32 {
     if first > 0.0 { first * libm::powf(last / first, progress as f32) } else { 0.0 }
 }
 
+/// The temperature, which drops to next to nothing for a last descent.
+pub fn cooled(hot: f32, cold: f32, progress: f64) -> f32 {
+    if progress < 0.99 { between(hot, cold, progress) } else { 1e-3 * cold }
+}
+
 /// What trial moves would have added to the cost, where that is more than rounding.
 pub struct Rises(Vec<f32>);
 

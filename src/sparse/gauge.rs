@@ -5,6 +5,8 @@ use super::{Edge, Space};
 use crate::problem::Metric;
 use wide::f32x4;
 
+const LARGEST_TABULATED: usize = 512;
+
 pub trait Gauge: Sync {
     /// What is kept for each node, so that its place need not be looked up.
     type Spot: Copy + Send + Sync;
@@ -22,6 +24,7 @@ macro_rules! with_gauge {
         match Quickest::of($space) {
             Quickest::Plane($gauge) => $body,
             Quickest::Torus($gauge) => $body,
+            Quickest::Straight($gauge) => $body,
             Quickest::Tree($gauge) => $body,
             Quickest::Table($gauge) => $body,
             Quickest::Any($gauge) => $body,
@@ -33,6 +36,7 @@ pub(super) use with_gauge;
 pub enum Quickest<'a> {
     Plane(Plane),
     Torus(Torus),
+    Straight(Straight),
     Tree(&'a Tree),
     Table(Table<'a>),
     Any(&'a Space),
@@ -47,18 +51,23 @@ impl<'a> Quickest<'a> {
             };
             (0..space.len() as u32).map(|place| f32x4::new(spot(place))).collect()
         };
+        let is_open = periods.iter().all(|period| period.is_infinite());
         match &space.measure {
             Measure::Tree(tree) => Self::Tree(tree),
             Measure::Table(entries) => Self::Table(Table { entries, size: space.len() }),
-            Measure::Norm(Metric::Manhattan)
-                if periods.len() <= 2 && periods.iter().all(|period| period.is_infinite()) =>
-            {
+            Measure::Norm(Metric::Manhattan) if periods.len() <= 2 && is_open => {
                 Self::Plane(Plane(spots(|lane| lane % 2)))
             }
             Measure::Norm(Metric::Manhattan) if periods.len() <= 4 => {
                 let periods =
                     std::array::from_fn(|lane| periods.get(lane).copied().unwrap_or(f32::INFINITY));
                 Self::Torus(Torus { spots: spots(|lane| lane), periods: f32x4::new(periods) })
+            }
+            Measure::Norm(Metric::Euclidean) if periods.len() <= 3 && is_open => {
+                Self::Straight(Straight(spots(|lane| lane)))
+            }
+            Measure::Norm(_) if space.len() <= LARGEST_TABULATED => {
+                Self::Table(Table { entries: space.tabulated(), size: space.len() })
             }
             Measure::Norm(_) => Self::Any(space),
         }
@@ -115,6 +124,27 @@ impl Gauge for Torus {
 #[inline(always)]
 fn sum_over<S: Copy>(edges: &[Edge], spots: &[S], gain: impl Fn(S) -> f32) -> f32 {
     edges.iter().map(|edge| edge.weight * gain(spots[edge.to as usize])).sum()
+}
+
+/// Euclidean distances on up to three axes.
+pub struct Straight(Vec<f32x4>);
+
+impl Gauge for Straight {
+    type Spot = f32x4;
+
+    #[inline(always)]
+    fn spot(&self, place: u32) -> f32x4 {
+        self.0[place as usize]
+    }
+
+    #[inline(always)]
+    fn shift(&self, edges: &[Edge], spots: &[f32x4], from: f32x4, to: f32x4) -> f32 {
+        let length = |gaps: f32x4| {
+            let squares = (gaps * gaps).to_array();
+            (squares[0] + squares[1] + squares[2]).sqrt()
+        };
+        sum_over(edges, spots, |other| length(to - other) - length(from - other))
+    }
 }
 
 impl Gauge for &Tree {

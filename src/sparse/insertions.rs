@@ -3,13 +3,20 @@
 //!
 //! The cost of an ordering is the sum of its cuts, so with the cuts at hand a trial takes O(degree).
 
-use super::cooling::{Rises, Tolerance, between};
-use super::{Budget, Graph, Mapping, tune};
+use super::cooling::{Rises, Tolerance, cooled};
+use super::{Budget, Graph, Mapping};
 use crate::kernel::Stopped;
 use crate::random::Random;
 
 /// Trials between two looks at the budget.
 const PHASE: usize = 1 << 11;
+
+/// Insertions rise less than swaps do, so both ends of the cooling are larger multiples of a rise.
+const HOT: f32 = 3.5;
+const COLD: f32 = 0.3;
+
+/// The share of trials that should succeed.
+const SUCCESSES: f32 = 0.12;
 
 /// Making a move takes a step for each node that it passes, so none goes further than this.
 const FARTHEST: i64 = 2000;
@@ -79,22 +86,17 @@ impl<'a> Ordering<'a> {
                 self.delta(node, self.target(node, reach, random.bits()))
             }))
         };
-        let hot = heat * tune("IHEAT", 3.0) as f32 * rises(None).mean(0.2, 0.8);
-        let cold = hot.min(tune("ICOLD", 0.3) as f32 * rises(Some(2)).mean(0.0, 0.5));
+        let hot = heat * HOT * rises(None).mean(0.2, 0.8);
+        let cold = hot.min(COLD * rises(Some(2)).mean(0.0, 0.5));
         let (mut node, mut reach) = (0, 4.0_f32);
-        let (accept, far) = (tune("IACC", 0.12) as f32, tune("IFAR", 8.0) as usize);
         while budget.progress() < 1.0 {
             let progress = budget.progress();
-            let tolerance = Tolerance::new(if progress < 0.99 {
-                between(hot, cold, progress)
-            } else {
-                1e-3 * cold
-            });
+            let tolerance = Tolerance::new(cooled(hot, cold, progress));
             let (mut steps, mut made, trials) = (0, 0, PHASE.min(8 * count));
             for trial in 0..trials {
                 node = if node + 1 == count { 0 } else { node + 1 };
                 let bits = random.bits();
-                let to = self.target(node, (trial * far >= trials).then_some(reach as i64), bits);
+                let to = self.target(node, (8 * trial >= trials).then_some(reach as i64), bits);
                 steps += 4 + self.graph.edges(node).len();
                 if self.delta(node, to) < tolerance.draw(bits) {
                     steps += self.insert(node, to) / 3 + self.graph.edges(node).len();
@@ -102,7 +104,7 @@ impl<'a> Ordering<'a> {
                 }
             }
             // The reach follows the temperature, so that a steady share of the trials succeeds.
-            reach = (reach * (1.0 + made as f32 / trials as f32 - accept))
+            reach = (reach * (1.0 + made as f32 / trials as f32 - SUCCESSES))
                 .clamp(3.0, FARTHEST.min(count as i64 + 3) as f32);
             budget.charge(steps)?;
         }

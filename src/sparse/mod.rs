@@ -113,7 +113,3 @@ impl<'a> Mapping<'a> {
         self.extras?.moves_left(places).map(Quota::new)
     }
 }
-
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap())
-}

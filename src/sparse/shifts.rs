@@ -3,14 +3,21 @@
 //! The prices are the multipliers of an augmented Lagrangian: a place's rises while it is overfull.
 //! So load flows through full places to those with room, which swaps alone could not bring about.
 
-use super::cooling::{Rises, Tolerance, between};
+use super::cooling::{Rises, Tolerance, between, cooled};
 use super::gauge::{Gauge, with_gauge};
-use super::{Budget, Edge, Mapping, Quota, tune};
+use super::{Budget, Edge, Mapping, Quota};
 use crate::kernel::Stopped;
 use crate::random::Random;
 
 /// Trials between two looks at the budget.
 const PHASE: usize = 1 << 12;
+
+/// The last temperature, over the smaller rises.
+const COLD: f32 = 0.17;
+
+/// The stiffness at the start and at the end, over a typical rise.
+const LOOSE: f32 = 0.4;
+const TIGHT: f32 = 1.6;
 
 /// Sweeps without heat that may be added at the end, to press out what overload is left.
 const PRESSING_SWEEPS: usize = 60;
@@ -91,18 +98,15 @@ impl<'a, G: Gauge> State<'a, G> {
         }));
         let typical = Some(rises.mean(0.0, 0.75)).filter(|&rise| rise > 0.0).unwrap_or(1.0);
         let hot = heat * typical;
-        let cold = hot.min(tune("SCOLD", 0.17) as f32 * rises.mean(0.0, 0.3));
+        let cold = hot.min(COLD * rises.mean(0.0, 0.3));
         budget.charge(self.mapping.graph.volume())?;
-        let (loose, tight, rate) =
-            (tune("LOOSE", 0.05) as f32, tune("TIGHT", 0.2) as f32, tune("RATE", 0.05) as f32);
         // A small place must be stiffer, or it would empty into its neighbours.
-        let crowd = (self.mapping.space.len() as f32 / self.places.len() as f32).sqrt() * 8.0;
-        let (loose, tight) = (loose * crowd * typical, tight * crowd * typical);
+        let crowd = (self.mapping.space.len() as f32 / self.places.len() as f32).sqrt();
+        let (loose, tight) = (LOOSE * crowd * typical, TIGHT * crowd * typical);
         let mut sweeps = 0_usize;
         while budget.progress() < 1.0 && !self.border.is_empty() {
             let progress = budget.progress();
-            let temperature =
-                if progress < 0.99 { between(hot, cold, progress) } else { 1e-3 * cold };
+            let temperature = cooled(hot, cold, progress);
             let tolerance = Tolerance::new(temperature);
             self.quota.iter_mut().for_each(|quota| quota.adjust(temperature, progress));
             if let Some((node, home)) =
@@ -115,7 +119,7 @@ impl<'a, G: Gauge> State<'a, G> {
                 tolerance,
                 strictness: progress as f32,
                 stiffness: between(loose, tight, progress),
-                rate,
+                rate: 0.05,
             };
             for _ in 0..(PHASE / (self.border.len() + 32)).clamp(1, 16) {
                 self.sweep(phase, budget, random)?;
@@ -131,13 +135,12 @@ impl<'a, G: Gauge> State<'a, G> {
             stiffness: tight,
             rate: 0.3,
         };
-        let grow = tune("GROW", 1.07) as f32;
-        for _ in 0..if strict { tune("PRESS", PRESSING_SWEEPS as f64) as usize } else { 0 } {
+        for _ in 0..if strict { PRESSING_SWEEPS } else { 0 } {
             if self.excesses.iter().all(|&excess| excess <= 0) {
                 break;
             }
             self.sweep(phase, budget, random)?;
-            phase.stiffness *= grow;
+            phase.stiffness *= 1.07;
         }
         Ok(())
     }

@@ -1,8 +1,8 @@
 //! Annealing where each place holds one node. A move swaps two, and is aimed where it may gain.
 
-use super::cooling::{Rises, Tolerance, between};
+use super::cooling::{Rises, Tolerance, cooled};
 use super::gauge::{Gauge, with_gauge};
-use super::{Budget, Mapping, NONE, Quota, tune};
+use super::{Budget, Mapping, NONE, Quota};
 use crate::kernel::Stopped;
 use crate::random::Random;
 
@@ -18,6 +18,9 @@ enum Aim {
 }
 
 const AIMS: [Aim; 3] = [Aim::Step, Aim::Follow, Aim::Leap];
+
+/// The last temperature, over the smaller rises of short steps.
+const COLD: f32 = 0.15;
 
 /// Trials in a row that share an aim, so that the processor can foresee it.
 const BATCH: usize = 128;
@@ -112,7 +115,7 @@ impl<'a, G: Gauge> State<'a, G> {
         };
         let (far, near) = (rises(Aim::Follow).mean(0.2, 0.8), rises(Aim::Step));
         let hot = heat * far.max(near.mean(0.2, 0.8));
-        let cold = hot.min(tune("COLD", 0.15) as f32 * near.mean(0.0, 0.25));
+        let cold = hot.min(COLD * near.mean(0.0, 0.25));
         budget.charge(8 * samples * graph.volume() / count)?;
         let divisible = self.quota.is_none() && self.mapping.space.points.axes() > 0;
         let regions = if divisible {
@@ -124,14 +127,9 @@ impl<'a, G: Gauge> State<'a, G> {
         let mut yields = Yields::default();
         // Trials are dearer in a dense graph, so fewer make a phase.
         let scaled = |trials: usize| (trials * 12 * count / graph.volume()).max(BATCH).min(trials);
-        let curve = tune("CURVE", 1.0);
         while budget.progress() < 1.0 {
             let progress = budget.progress();
-            let temperature = if progress < 0.99 {
-                between(hot, cold, progress.powf(curve))
-            } else {
-                1e-3 * cold
-            };
+            let temperature = cooled(hot, cold, progress);
             self.quota.iter_mut().for_each(|quota| quota.adjust(temperature, progress));
             self.recall();
             let trials = scaled(PHASE.min(8 * count));

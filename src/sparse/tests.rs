@@ -1,6 +1,6 @@
 //! Each state's moves against the problem's own cost, and each space against its distances.
 
-use super::gauge::with_gauge;
+use super::gauge::{Gauge, with_gauge};
 use super::insertions::Ordering;
 use super::space::Measure;
 use super::{Instance, Space, shifts, swaps};
@@ -118,6 +118,22 @@ fn shifts_change_the_cost_as_they_say() {
             }
         });
         assert_proportional(instance.problem, &changes);
+    });
+}
+
+#[test]
+fn each_gauge_agrees_with_its_plain_twin() {
+    each_problem(20, 1, |Instance { graph, space, .. }, random| {
+        let places = shuffled(PLACES, random);
+        with_gauge!(space, gauge => {
+            let spots: Vec<_> = places.iter().map(|&place| gauge.spot(place)).collect();
+            for node in 0..graph.len() {
+                let (edges, to) = (graph.edges(node), random.below(PLACES) as u32);
+                let plain = space.shift(edges, &places, places[node], to);
+                let quick = gauge.shift(edges, &spots, spots[node], gauge.spot(to));
+                assert!((quick - plain).abs() <= 1e-4 * (1.0 + plain.abs()), "{quick} {plain}");
+            }
+        });
     });
 }
 

@@ -5,7 +5,7 @@
 
 use crate::kernel::{Scalar, Stop, Stopped};
 use crate::problem::{Flows, Problem, with_terms};
-use crate::sparse::{Budget, Graph, NONE, tune};
+use crate::sparse::{Budget, Graph, NONE};
 use std::sync::Mutex;
 use wide::f32x4;
 
@@ -14,6 +14,13 @@ const FULLEST: f64 = 0.25;
 
 /// Nor is a network with this many times the flows' edges a copy of them.
 const LOPSIDED: usize = 4;
+
+const STEPS: usize = 120;
+const RATE: f32 = 0.25;
+const BALANCING_SWEEPS: usize = 6;
+
+/// The share of the steps over which the true objective takes over.
+const BLENDED: f32 = 0.7;
 
 /// Columns, or rows, that a product takes at once: as many as the registers hold.
 const PANEL: usize = 32;
@@ -83,21 +90,19 @@ impl GraphPair {
             let open = |location| item >= problem.items() || problem.is_open(item, location);
             (0..size).for_each(|location| row[location] = if open(location) { 1.0 } else { FLOOR });
         }
-        let mut columns = vec![1.0; width];
         let (mut right, mut gradient) = (vec![0.0; size * width], vec![0.0; size * width]);
-        let steps = tune("STEPS", 120.0) as usize;
-        for step in 0..steps {
-            let progress = budget.progress().max(step as f64 / steps as f64) as f32;
+        for step in 0..STEPS {
+            let progress = budget.progress().max(step as f64 / STEPS as f64) as f32;
             if progress >= 1.0 {
                 break;
             }
-            balance(&mut weights, size, &mut columns, budget.stop)?;
-            let convexity = ((1.0 - progress) / tune("BLEND", 0.7) as f32).min(1.0);
+            balance(&mut weights, size, budget.stop)?;
+            let convexity = ((1.0 - progress) / BLENDED).min(1.0);
             self.gradient(&weights, convexity, &mut right, &mut gradient, &budget)?;
             descend(&mut weights, &gradient, size, budget.stop)?;
             budget.charge(size * (size + (self.items.volume() + self.locations.volume()) / 16))?;
         }
-        balance(&mut weights, size, &mut columns, budget.stop)?;
+        balance(&mut weights, size, budget.stop)?;
         Ok(problem.put_in_place(&round(&weights, problem.items(), size, budget.stop)?))
     }
 
@@ -192,20 +197,15 @@ fn dot(first: &[f32], second: &[f32]) -> f32 {
     sums.iter().sum()
 }
 
-/// Sinkhorn's scaling, towards rows and columns that sum to 1. `columns` carries the factors over,
-/// since one step's are much like the last one's.
-fn balance(
-    weights: &mut [f32],
-    size: usize,
-    columns: &mut [f32],
-    stop: &Stop,
-) -> Result<(), Stopped> {
-    let width = columns.len();
-    for _ in 0..tune("SINK", 6.0) as usize {
+/// Sinkhorn's scaling, towards rows and columns that sum to 1.
+fn balance(weights: &mut [f32], size: usize, stop: &Stop) -> Result<(), Stopped> {
+    let width = weights.len() / size;
+    let mut columns = vec![1.0; width];
+    for _ in 0..BALANCING_SWEEPS {
         let mut sums = vec![0.0; width];
         for row in weights.chunks(width) {
             stop.check()?;
-            let factor = 1.0 / dot(row, columns);
+            let factor = 1.0 / dot(row, &columns);
             sums.iter_mut().zip(row).for_each(|(sum, weight)| *sum += factor * weight);
         }
         columns[..size]
@@ -214,25 +214,18 @@ fn balance(
             .for_each(|(factor, sum)| *factor = (1.0 / sum).clamp(1e-8, 1e8));
     }
     for row in weights.chunks_mut(width) {
-        let factor = 1.0 / dot(row, columns);
-        for (weight, column) in row[..size].iter_mut().zip(&*columns) {
+        let factor = 1.0 / dot(row, &columns);
+        for (weight, column) in row[..size].iter_mut().zip(&columns) {
             let scaled = *weight * factor * column;
             *weight = if scaled > FLOOR { scaled } else { FLOOR };
         }
     }
-    let mean = columns[..size].iter().map(|&factor| libm::logf(factor)).sum::<f32>() / size as f32;
-    let keep = tune("KEEPC", 0.0) as f32;
-    columns[..size]
-        .iter_mut()
-        .for_each(|factor| *factor = libm::expf(keep * (libm::logf(*factor) - mean)));
     Ok(())
 }
 
 /// Multiplies each weight by a power of its gradient, in units of how much gradients differ.
 fn descend(weights: &mut [f32], gradient: &[f32], size: usize, stop: &Stop) -> Result<(), Stopped> {
     let width = weights.len() / size;
-    let rate = tune("ETA", 0.3) as f32;
-    let most = tune("CLAMP", 3.0) as f32;
     let means: Vec<f32> = weights
         .chunks(width)
         .zip(gradient.chunks(width))
@@ -249,12 +242,12 @@ fn descend(weights: &mut [f32], gradient: &[f32], size: usize, stop: &Stop) -> R
             .iter()
             .sum::<f32>();
     }
-    let rate = rate / (variance / size as f32).sqrt().max(1e-12);
+    let rate = RATE / (variance / size as f32).sqrt().max(1e-12);
     for ((row, slopes), mean) in weights.chunks_mut(width).zip(gradient.chunks(width)).zip(means) {
         stop.check()?;
         for (weight, slope) in row.iter_mut().zip(slopes) {
             // (1 + x / 16)¹⁶ is near enough to the exponential, and vectorises.
-            let mut factor = 1.0 + ((mean - slope) * rate).clamp(-2.0 * most, most) / 16.0;
+            let mut factor = 1.0 + ((mean - slope) * rate).clamp(-6.0, 3.0) / 16.0;
             (0..4).for_each(|_| factor *= factor);
             *weight *= factor;
         }
@@ -277,4 +270,50 @@ fn round(weights: &[f32], items: usize, size: usize, stop: &Stop) -> Result<Vec<
         assignment[item] = left.remove(best.unwrap_or(0));
     }
     Ok(assignment)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+    use crate::sparse::Meter;
+
+    const SIZE: usize = 37;
+
+    fn product(left: &[f32], right: &[f32]) -> Vec<f32> {
+        let entry = |at: usize| {
+            (0..SIZE).map(|k| left[at / SIZE * SIZE + k] * right[k * SIZE + at % SIZE]).sum()
+        };
+        (0..SIZE * SIZE).map(entry).collect()
+    }
+
+    #[test]
+    fn the_gradient_is_that_of_plain_matrix_products() {
+        let (stop, mut random) = (Stop::default(), Random::for_run(0, 0));
+        let [(items, a), (locations, b)] = [(); 2].map(|()| {
+            let flows: Vec<i64> = (0..SIZE * SIZE).map(|_| random.below(20) as i64 / 9).collect();
+            let both_ways = |at: usize| (flows[at] + flows[at % SIZE * SIZE + at / SIZE]) as f32;
+            let matrix: Vec<f32> = (0..SIZE * SIZE)
+                .map(|at| if at % (SIZE + 1) == 0 { 0.0 } else { both_ways(at) })
+                .collect();
+            (Graph::of_flows(&flows.into(), 1.0, &[], &stop).unwrap(), matrix)
+        });
+        let p: Vec<f32> = (0..SIZE * SIZE).map(|_| random.below(4) as f32).collect();
+        let width = SIZE.next_multiple_of(PANEL);
+        let padded: Vec<f32> =
+            p.chunks(SIZE).flat_map(|row| [row, &vec![0.0; width - SIZE]].concat()).collect();
+        let (mut right, mut gradient) = (padded.clone(), padded.clone());
+        let budget = Budget::new(&stop, 2, 1.0, Meter::Count(0.0));
+        GraphPair { items, locations }
+            .gradient(&padded, 0.5, &mut right, &mut gradient, &budget)
+            .unwrap();
+        let (ap, pb) = (product(&a, &p), product(&p, &b));
+        let (aap, pbb, apb) = (product(&a, &ap), product(&pb, &b), product(&ap, &b));
+        for at in 0..SIZE * SIZE {
+            assert_eq!(
+                gradient[at / SIZE * width + at % SIZE],
+                0.5 * (aap[at] + pbb[at]) - 2.0 * apb[at]
+            );
+        }
+    }
 }

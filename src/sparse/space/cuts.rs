@@ -2,6 +2,7 @@
 
 use super::{Points, Space, Tree};
 use crate::kernel::{Stop, Stopped};
+use crate::random::scramble;
 use std::ops::Range;
 
 /// Cuts are listed depth first.
@@ -174,24 +175,32 @@ fn gather(entries: &mut [(f32, u32)], wanted: impl Fn(f32) -> bool) -> usize {
     count
 }
 
-pub fn of_tree(tree: &Tree) -> Vec<Cut> {
+/// Variant 0 cuts by the smallest factor first, and the others in orders of their own.
+pub fn of_tree(tree: &Tree, variant: u64) -> Vec<Cut> {
     let mut cuts = Vec::with_capacity(tree.len());
-    part(tree, &tree.branches(0..tree.len() as u32), &mut cuts);
+    part(tree, &tree.branches(0..tree.len() as u32), variant, &mut cuts);
     cuts
 }
 
-fn part(tree: &Tree, branches: &[Range<u32>], cuts: &mut Vec<Cut>) {
+fn part(tree: &Tree, branches: &[Range<u32>], variant: u64, cuts: &mut Vec<Cut>) {
     match branches {
-        [only] if only.len() > 1 => part(tree, &tree.branches(only.clone()), cuts),
+        [only] if only.len() > 1 => part(tree, &tree.branches(only.clone()), variant, cuts),
         [] | [_] => {}
         _ => {
             // 27 parts are cut as 9 and 18, since a regular graph can follow that with a flat cut.
             let count = branches.len();
-            let factor = [2, 3, 5, 7].into_iter().find(|&factor| count.is_multiple_of(factor));
+            let factor = [2, 3, 5, 7]
+                .into_iter()
+                .filter(|&factor| count.is_multiple_of(factor))
+                .min_by_key(|&factor| match variant {
+                    0 => factor as u64,
+                    1 => !(factor as u64),
+                    _ => scramble(scramble(variant) ^ (8 * count + factor) as u64),
+                });
             let first = factor.map_or(count / 2, |factor| factor / 2 * (count / factor));
             cuts.push(Cut { middle: branches[first].start, axis: 0, plane: 0.0 });
-            part(tree, &branches[..first], cuts);
-            part(tree, &branches[first..], cuts);
+            part(tree, &branches[..first], variant, cuts);
+            part(tree, &branches[first..], variant, cuts);
         }
     }
 }

@@ -14,6 +14,7 @@ use crate::problem::Metric;
 use crate::random::scramble;
 use cuts::Cut;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 /// Coordinates, one point after another.
 #[derive(Clone, Default)]
@@ -68,7 +69,7 @@ pub enum Measure {
     /// A symmetric matrix, which the points only approximate.
     Table(Vec<f32>),
     /// There are no points.
-    Tree(Tree),
+    Tree(Box<Tree>),
 }
 
 /// Places are numbered so that each half, quarter and so on is a range.
@@ -83,6 +84,7 @@ pub struct Space {
     /// Equally many neighbours for each place. One that has fewer lists some twice.
     near: Vec<u32>,
     degree: usize,
+    tabulated: OnceLock<Vec<f32>>,
 }
 
 impl Space {
@@ -108,6 +110,7 @@ impl Space {
             cuts,
             near: Vec::new(),
             degree: 0,
+            tabulated: OnceLock::new(),
         };
         space.near =
             if metric.is_some() { space.face_neighbours(stop)? } else { space.nearest(stop)? };
@@ -115,25 +118,31 @@ impl Space {
         Ok(space)
     }
 
-    fn of_tree(tree: Tree, origins: Vec<u32>, capacities: &[i64]) -> Self {
+    fn of_tree(tree: Tree, origins: Vec<u32>, capacities: &[i64], variant: u64) -> Self {
         let count = origins.len() as u32;
         Self {
             points: Points::default(),
             capacities: origins.iter().map(|&origin| capacities[origin as usize]).collect(),
             origins,
-            cuts: cuts::of_tree(&tree),
-            measure: Measure::Tree(tree),
+            cuts: cuts::of_tree(&tree, variant),
+            measure: Measure::Tree(Box::new(tree)),
             near: (0..count)
                 .flat_map(|place| [place.max(1) - 1, (place + 1).min(count - 1)])
                 .collect(),
             degree: 2,
+            tabulated: OnceLock::new(),
         }
     }
 
-    /// Places that are all 1 apart.
-    pub fn flat(capacities: &[i64]) -> Self {
+    /// Places that are all 1 apart. Each `variant` is halved in a way of its own.
+    pub fn flat(capacities: &[i64], variant: u64) -> Self {
         let count = capacities.len();
-        Self::of_tree(Tree::regular(&[count], &[1.0]), (0..count as u32).collect(), capacities)
+        Self::of_tree(
+            Tree::regular(&[count], &[1.0]),
+            (0..count as u32).collect(),
+            capacities,
+            variant,
+        )
     }
 
     /// A space with points, cut down to some of its places.
@@ -234,6 +243,12 @@ impl Space {
                 }
             }
         }
+    }
+
+    /// All the distances as a matrix, for a small space.
+    pub fn tabulated(&self) -> &[f32] {
+        let row = |from| self.whole().places().map(move |to| self.distance(from, to));
+        self.tabulated.get_or_init(|| self.whole().places().flat_map(row).collect())
     }
 
     pub fn neighbours(&self, place: u32) -> &[u32] {

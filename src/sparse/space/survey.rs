@@ -41,6 +41,7 @@ impl Space {
                         Tree::regular(counts, &apart),
                         (0..count as u32).collect(),
                         capacities,
+                        0,
                     ),
                     unit,
                 ))
@@ -64,7 +65,7 @@ impl Space {
         let at = |from: usize, to: usize| sign * matrix[from * count + to].to_f64();
         if let Some((mut tree, unit)) = recognise::tree(count, at, stop) {
             let origins = tree.sort();
-            return Ok((Self::of_tree(tree, origins, capacities), unit));
+            return Ok((Self::of_tree(tree, origins, capacities, 0), unit));
         }
         if let Some((points, unit)) = recognise::grid(count, at, stop) {
             let space =
