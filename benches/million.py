@@ -37,6 +37,8 @@ def lateness(problem: qaprs.Problem, seconds: float, threads: int, interrupt: bo
 
 def measure(side: int, seconds: float, threads: int) -> str:
     warnings.simplefilter("ignore", qaprs.InputNotice)
+    # A job in the background inherits an ignored Ctrl-C.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     qaprs.solve(qaprs.Problem([[0]], [[0]]))
     idle = peak_megabytes()
     mesh = lattice((side, side), diagonals=0.05)

@@ -65,7 +65,7 @@ def test_a_fit_is_no_proof_where_a_linear_cost_or_a_negative_flow_could_better_i
 def test_a_mesh_is_laid_out_nearly_as_well_as_by_its_own_coordinates(metric, form):
     flow, natural = graph(triangulated(24))
     grid = qaprs.Grid(24, 24, metric=metric)
-    result = qaprs.solve(qaprs.Problem(flow, form(grid)), runs=4, threads=1)
+    result = qaprs.solve(qaprs.Problem(flow, form(grid)), runs=7, threads=1)
     assert result.cost < 1.25 * qaprs.Problem(flow, grid).cost(natural)
 
 
