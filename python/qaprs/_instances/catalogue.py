@@ -35,4 +35,5 @@ _COSTS = {key: entry.cost for entry in ENTRIES for key in (entry.fingerprint, en
 
 def best_known(problem: Problem) -> int | None:
     # The size alone rules out large problems, whose fingerprints take time.
-    return _COSTS.get(problem.fingerprint[:DIGITS]) if problem.n in _SIZES else None
+    may_be_known = problem.m == problem.n and problem.n in _SIZES
+    return _COSTS.get(problem.fingerprint[:DIGITS]) if may_be_known else None
