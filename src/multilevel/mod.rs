@@ -138,7 +138,8 @@ impl<'a> Multilevel<'a> {
         let winner = usize::from(trials[1].0 < trials[0].0);
         let (cost, trial) = trials.swap_remove(winner);
         let ended = self.lay_out(starts[winner], places, budget, random);
-        if ended.is_err() || cost < mapping.cost(places) {
+        // A run that is stopped in its last moments is still the better one.
+        if places.is_empty() || cost < mapping.cost(places) {
             *places = trial;
         }
         ended

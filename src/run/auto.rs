@@ -7,7 +7,7 @@ use crate::error::Error;
 use crate::problem::{Problem, with_terms};
 use crate::sparse::{Budget, Instance, Meter};
 use crate::start::{self, GraphPair};
-use crate::strategy::Plan;
+use crate::strategy::{Plan, Trust};
 use std::time::Instant;
 
 /// Up to so many items, the dense searches find at once whatever a constructed start would.
@@ -27,9 +27,10 @@ pub fn auto(board: &Board) -> Result<(), Error> {
         return mapping::lead(board);
     }
     let packs = needs_packing(problem, board.options).is_some();
-    let dense = || if packs { replan::pack(board) } else { crew::follow(board, Plan::Auto) };
+    let dense =
+        |trust| if packs { replan::pack(board) } else { crew::follow(board, Plan::Auto, trust) };
     if problem.items() <= TINY {
-        return dense();
+        return dense(Trust::Lead);
     }
     let census = Census::of(problem);
     if !packs && (!census.is_large_and_sparse(problem) || census.flows > 50 * census.flowing) {
@@ -43,7 +44,10 @@ pub fn auto(board: &Board) -> Result<(), Error> {
             GraphPair::of(problem, &board.stop)
         };
         if let Some(pair) = pair {
-            match_graphs(board, &pair);
+            if !pair.may_be_copies() {
+                match_graphs(board, &pair);
+                return dense(Trust::Lead);
+            }
         } else if census.is_large_and_sparse(problem)
             && (instance.space.has_shape() || problem.locations() > DENSE_HELPS)
         {
@@ -53,9 +57,10 @@ pub fn auto(board: &Board) -> Result<(), Error> {
                 ending.into_iter().for_each(|reason| board.end(reason));
                 return Ok(());
             }
+            return dense(Trust::Lead);
         }
     }
-    dense()
+    dense(if board.options.initial.is_some() { Trust::Lead } else { Trust::Follow })
 }
 
 /// The flows that are not zero, and the items that they touch.
@@ -105,9 +110,6 @@ fn sparse_share(board: &Board, instance: &Instance, flowing: usize) -> f64 {
 }
 
 fn match_graphs(board: &Board, pair: &GraphPair) {
-    if pair.may_be_copies() {
-        return;
-    }
     let (seconds, meter) = match board.check_clock().filter(|_| board.options.runs.is_none()) {
         Some(left) => (0.75 * left.as_secs_f64(), Meter::Clock(Instant::now())),
         None => (f64::INFINITY, Meter::Count(0.0)),

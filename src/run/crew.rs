@@ -8,7 +8,7 @@ use crate::problem::{Cost, Goal, Layout, reduce, with_form};
 use crate::random::Random;
 use crate::search::{Findings, Improver, Method, Recipe, Searcher};
 use crate::state::Context;
-use crate::strategy::{Convergence, Plan, Report, Terrain};
+use crate::strategy::{Convergence, Plan, Report, Terrain, Trust};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread;
 
@@ -17,9 +17,9 @@ pub fn descend(board: &Board, recipe: Recipe) -> Result<(), Error> {
     assemble(board, Goal::Literal, &mut |crew| crew.restart(&Method::Descent(recipe)))
 }
 
-/// The runs that a strategy plans, the first of them from the best assignment on the board.
-pub fn follow(board: &Board, plan: Plan) -> Result<(), Error> {
-    assemble(board, Goal::Efficient, &mut |crew| crew.follow(plan))
+/// The runs that a strategy plans, one of the first of them from the best assignment on the board.
+pub fn follow(board: &Board, plan: Plan, trust: Trust) -> Result<(), Error> {
+    assemble(board, Goal::Efficient, &mut |crew| crew.follow(plan, trust))
 }
 
 /// Makes a single run on this thread; `None` if it was cut short.
@@ -120,12 +120,12 @@ impl Crew<'_> {
     }
 
     /// Runs that a strategy plans.
-    fn follow(&self, plan: Plan) {
+    fn follow(&self, plan: Plan, trust: Trust) {
         // No run has this number, so the strategy's draws are its own.
         let random =
             Random::for_run(self.board.options.seed, self.board.options.first_run.wrapping_sub(1));
         let pipeline = Pipeline::new(
-            plan.strategy(self.terrain, self.initial(), random),
+            plan.strategy(self.terrain, self.initial(), trust, random),
             Convergence::new(self.layout.size()),
             pipeline::window(self.terrain.threads),
         );

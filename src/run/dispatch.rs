@@ -7,14 +7,14 @@ use crate::Options;
 use crate::algorithm::Kind;
 use crate::error::{Error, refuse};
 use crate::problem::{MAX_SIZE, Problem};
-use crate::strategy::Plan;
+use crate::strategy::{Plan, Trust};
 
 /// Sets a search up and sees it through, on this thread and as many more as it needs.
 pub fn lead(board: &Board) -> Result<(), Error> {
     match board.options.algorithm.0 {
         Kind::Paper(recipe) => replan::around(board, || crew::descend(board, recipe)),
         Kind::Steered(Plan::Auto) => replan::around(board, || proof::around(board, || auto(board))),
-        Kind::Steered(plan) => replan::around(board, || crew::follow(board, plan)),
+        Kind::Steered(plan) => replan::around(board, || crew::follow(board, plan, Trust::Lead)),
         Kind::Multilevel => replan::around(board, || mapping::lead(board)),
         Kind::Packing => replan::around(board, || replan::pack(board)),
         Kind::Exact => replan::around(board, || proof::prove(board)),

@@ -15,7 +15,7 @@ mod variation;
 
 pub use convergence::Convergence;
 pub use inner::Inner;
-pub use plan::Plan;
+pub use plan::{Plan, Trust};
 pub use terrain::Terrain;
 
 use crate::kernel::Index;

@@ -20,11 +20,20 @@ pub enum Plan {
     Memetic(Option<Inner>),
 }
 
+/// When a given assignment gets its run.
+#[derive(Clone, Copy)]
+pub enum Trust {
+    Lead,
+    /// A rough one must not displace the first run, which is the one that finds a planted structure.
+    Follow,
+}
+
 impl Plan {
     pub fn strategy<'a>(
         self,
         terrain: Terrain<'a>,
         initial: Option<Vec<Index>>,
+        trust: Trust,
         random: Random,
     ) -> Box<dyn Strategy + 'a> {
         if terrain.layout.distinct == 0
@@ -47,7 +56,11 @@ impl Plan {
             }
         };
         let copy = if self == Self::Auto { refinement::isomorphism(&terrain) } else { None };
-        Box::new(Seeded { starts: copy.into_iter().chain(initial).collect(), strategy })
+        let starts = match trust {
+            Trust::Lead => copy.into_iter().chain(initial).map(Some).collect(),
+            Trust::Follow => vec![initial, copy],
+        };
+        Box::new(Seeded { starts, strategy })
     }
 }
 
@@ -63,14 +76,14 @@ impl Strategy for Once {
 
 /// Starts a strategy's first jobs from given assignments, the last of them first.
 struct Seeded<'a> {
-    starts: Vec<Vec<Index>>,
+    starts: Vec<Option<Vec<Index>>>,
     strategy: Box<dyn Strategy + 'a>,
 }
 
 impl Strategy for Seeded<'_> {
     fn ask(&mut self) -> Option<Job> {
         let mut job = self.strategy.ask()?;
-        if let Some(start) = self.starts.pop() {
+        if let Some(start) = self.starts.pop().flatten() {
             job.start = Some(start);
             if let Method::Faq(Faq { origin, .. }) = &mut job.method {
                 *origin = Origin::Towards(1.0);

@@ -177,3 +177,12 @@ def test_any_small_problem_gets_a_true_and_feasible_answer(seed):
     places = result.permutation
     assert np.bincount(places).max() <= capacity
     assert result.cost == pytest.approx((flow * problem.distance[np.ix_(places, places)]).sum())
+
+
+def test_a_sorted_start_does_not_displace_the_run_that_finds_a_planted_optimum():
+    random = np.random.default_rng(0)
+    upper = np.triu(random.integers(1, 100, (80, 80)), 1)
+    flow, order = upper + upper.T, random.permutation(80)
+    problem = qaprs.Problem(flow, flow[np.ix_(order, order)], maximize=True)
+    first = qaprs.solve(problem, runs=1, threads=1)
+    assert first.mean_cost == qaprs.solve(problem, "faq", runs=1, threads=1).cost

@@ -16,7 +16,9 @@ use std::thread;
 use std::time::Duration;
 
 /// The share of all its threads' time that `auto` spends on bounds.
-const AUTO_SHARE: f64 = 0.04;
+const AUTO_SHARE: f64 = 0.025;
+/// The share of its time limit that it may add for a likely proof, once the search has converged.
+const OVERTIME: f64 = 0.04;
 /// The same, while `exact` is still looking for its first good layout.
 const EXACT_SHARE: f64 = 0.25;
 /// Up to so many free items a proof is likely, so `auto` may spend its share of the whole time limit.
@@ -32,7 +34,7 @@ pub fn around(board: &Board, search: impl FnOnce() -> Result<(), Error>) -> Resu
     }
     let free = board.problem.fixed.iter().filter(|at| at.is_none()).count();
     let limit = board.settings.time_limit.filter(|_| free <= LIKELY_PROOF);
-    let overtime = limit.unwrap_or_default().mul_f64(AUTO_SHARE);
+    let overtime = limit.unwrap_or_default().mul_f64(OVERTIME);
     accompany(&Pace::new(board, AUTO_SHARE, Some(overtime)), Aim::Cheap, search)
 }
 
