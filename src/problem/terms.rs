@@ -32,7 +32,7 @@ impl<T: Scalar> Terms<T> {
         let (items, locations) = (self.flow.items(), self.distance.locations());
         let dense_flow = self.flow.at_hand();
         let dense_distance = self.distance.at_hand();
-        let mut total = T::ZERO;
+        let (mut total, mut row) = (T::ZERO, Vec::new());
         for (item, &location) in assignment.iter().enumerate() {
             // Even and odd columns are summed apart, so floats round alike in every form.
             let mut sums = [T::ZERO; 2];
@@ -42,10 +42,15 @@ impl<T: Scalar> Terms<T> {
                     sums = [sums[1], sums[0].plus(flow.times(distances[other]))];
                 }
             } else {
+                // Fetching the places first lets their cache misses overlap.
+                row.clear();
                 self.flow.for_each_from(item, |other, flow| {
-                    let distance = self.distance.between(location, assignment[other]);
-                    sums[other % 2] = sums[other % 2].plus(flow.times(distance));
+                    row.push((other % 2, assignment[other], flow))
                 });
+                for &(parity, place, flow) in &row {
+                    sums[parity] =
+                        sums[parity].plus(flow.times(self.distance.between(location, place)));
+                }
             }
             total = total.plus(sums[0].plus(sums[1]));
             if let Some(linear) = &self.linear {

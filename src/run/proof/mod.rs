@@ -15,11 +15,12 @@ use prover::{Aim, Prover};
 use std::thread;
 use std::time::Duration;
 
-/// The share of all its threads' time that `auto` spends on bounds.
-const AUTO_SHARE: f64 = 0.025;
+/// The share of the time that `auto` spends on bounds. It does not grow with the threads, since while
+/// one of them is displaced the others soon wait for its result.
+const AUTO_SHARE: f64 = 0.03;
 /// The share of its time limit that it may add for a likely proof, once the search has converged.
 const OVERTIME: f64 = 0.04;
-/// The same, while `exact` is still looking for its first good layout.
+/// The share of all threads' time, while `exact` is still looking for its first good layout.
 const EXACT_SHARE: f64 = 0.25;
 /// Up to so many free items a proof is likely, so `auto` may spend its share of the whole time limit.
 const LIKELY_PROOF: usize = 15;
@@ -35,7 +36,8 @@ pub fn around(board: &Board, search: impl FnOnce() -> Result<(), Error>) -> Resu
     let free = board.problem.fixed.iter().filter(|at| at.is_none()).count();
     let limit = board.settings.time_limit.filter(|_| free <= LIKELY_PROOF);
     let overtime = limit.unwrap_or_default().mul_f64(OVERTIME);
-    accompany(&Pace::new(board, AUTO_SHARE, Some(overtime)), Aim::Cheap, search)
+    let share = AUTO_SHARE / board.settings.threads as f64;
+    accompany(&Pace::new(board, share, Some(overtime)), Aim::Cheap, search)
 }
 
 /// `auto`'s search until it converges, and then branch and bound.
