@@ -1,18 +1,18 @@
 //! Compiles the loops once for each CPU and kind of lanes, and chooses among them at run time.
 
 use super::buffer::Grid;
+use super::chain::placements::Placements;
 use super::chain::{self, Chain};
 use super::form::Form;
 use super::lanes::{Block, Index, Lanes, Narrow, Uniform};
 use super::paths::{self, Frontier};
-use super::placements::Placements;
-use super::round::{self, Remainder};
+use super::product;
 use super::stop::{Stop, Stopped};
-use super::triangle::{self, Deltas, Limits, Swap};
-use super::vector::{Packed, Registers, Simd, Split};
+use super::triangle::round::{self, Remainder};
+use super::triangle::{self, Deltas, Limits, Swap, lines, swap};
 #[cfg(target_arch = "x86_64")]
-use super::x86::{I64x4, I64x8};
-use super::{lines, product, swap};
+use super::vector::x86::{I64x4, I64x8};
+use super::vector::{Packed, Registers, Simd, Split};
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::{__m256d, __m256i, __m512d, __m512i};
 use wide::{f64x2, i32x4};

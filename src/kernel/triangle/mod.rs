@@ -3,6 +3,10 @@
 //! A swap adds −(u\[i] − u\[j])·(v\[i] − v\[j]) to the entry of each other pair, where u is the
 //! difference of the two items' flows and v that of their distances.
 
+pub mod lines;
+pub mod round;
+pub mod swap;
+
 use super::buffer::Buffer;
 use super::form::Form;
 use super::lanes::{Block, Index, Lanes, Scalar, WIDTH};

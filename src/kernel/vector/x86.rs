@@ -4,8 +4,8 @@
 //! private to `kernel`, where the registers are named only by `dispatch`, in entry points that it
 //! hands out after detecting the features.
 
-use super::lanes::{Block, Index};
-use super::vector::{PackedRegister, Register, gather};
+use super::{PackedRegister, Register, gather};
+use crate::kernel::lanes::{Block, Index};
 use bytemuck::{Pod, Zeroable};
 use std::arch::x86_64::*;
 

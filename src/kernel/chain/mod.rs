@@ -4,13 +4,16 @@
 //! holder would add u ⊗ v to the table, where u is the mover's flows less the holder's and v is the
 //! holder's distances. Both are logged instead, and only the holder's row is worked out.
 
+mod log;
+pub mod placements;
+
 use super::buffer::Buffer;
 use super::form::Form;
 use super::lanes::{Block, Index, Lanes, Scalar, Total, WIDTH, mark_all};
-use super::log::{self, ARRIVAL, FLOOR, HEAD, ITEMS, Phase, TERMS};
-use super::placements::{self, Placements, Source};
 use super::stop::{Stop, Stopped};
 use super::vector::{Simd, Sum, Vector, first_at_most};
+use log::{ARRIVAL, FLOOR, HEAD, ITEMS, Phase, TERMS};
+use placements::{Placements, Source};
 use std::hint::select_unpredictable;
 
 pub struct Chain<L: Lanes> {

@@ -3,6 +3,10 @@
 //! Everything here and in the loops is `#[inline(always)]` and free of closures, so that it is
 //! compiled inside the entry points of `dispatch`, with their CPU features.
 
+mod portable;
+#[cfg(target_arch = "x86_64")]
+pub mod x86;
+
 use super::lanes::{Block, Index, Lanes, Narrow, Scalar, Uniform, WIDTH};
 use bytemuck::Pod;
 use std::marker::PhantomData;

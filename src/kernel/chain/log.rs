@@ -6,10 +6,10 @@
 //! The log has an entry (u, v) for each step and term, in a row of u's followed by a row of v's.
 //! In narrow lanes, two entries share such a pair of rows.
 
-use super::buffer::{Buffer, window};
-use super::form::Form;
-use super::lanes::{Block, Lanes, Scalar, WIDTH};
-use super::vector::{Simd, Sum, Vector};
+use crate::kernel::buffer::{Buffer, window};
+use crate::kernel::form::Form;
+use crate::kernel::lanes::{Block, Lanes, Scalar, WIDTH};
+use crate::kernel::vector::{Simd, Sum, Vector};
 
 /// The item in each column.
 pub const ITEMS: usize = 0;

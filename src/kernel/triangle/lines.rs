@@ -1,8 +1,8 @@
 //! Work on all the pairs of one item: its row of the triangle, then its column.
 
-use super::lanes::{Block, Scalar, WIDTH};
-use super::triangle::Deltas;
-use super::vector::{Simd, Sum, Vector};
+use super::Deltas;
+use crate::kernel::lanes::{Block, Scalar, WIDTH};
+use crate::kernel::vector::{Simd, Sum, Vector};
 use std::sync::atomic::{Ordering, compiler_fence};
 
 /// Keeps the compiler from walking a column with gathers and scatters, which are slower.

@@ -1,12 +1,12 @@
 //! Applies one swap to the triangle of deltas.
 
-use super::buffer::Rows;
-use super::form::Form;
-use super::lanes::{Block, Index, Lanes, Scalar, WIDTH};
 use super::lines;
-use super::product::add_weighted_rows;
-use super::triangle::{Deltas, stage};
-use super::vector::{Factor, Simd, Sum, Vector};
+use super::{Deltas, stage};
+use crate::kernel::buffer::Rows;
+use crate::kernel::form::Form;
+use crate::kernel::lanes::{Block, Index, Lanes, Scalar, WIDTH};
+use crate::kernel::product::add_weighted_rows;
+use crate::kernel::vector::{Factor, Simd, Sum, Vector};
 
 /// `places` is the assignment before items `r` and `s` change places.
 ///

@@ -3,12 +3,12 @@
 //! The entries of used items are never needed again. So a swap corrects none of them, its pass
 //! skips their rows, and their columns drift behind a mask.
 
-use super::buffer::Buffer;
-use super::form::Form;
-use super::lanes::{Block, Index, Lanes, Scalar, WIDTH, mark_all};
 use super::swap::gather_differences;
-use super::triangle::{Deltas, stage};
-use super::vector::{Simd, Sum, Vector};
+use super::{Deltas, stage};
+use crate::kernel::buffer::Buffer;
+use crate::kernel::form::Form;
+use crate::kernel::lanes::{Block, Index, Lanes, Scalar, WIDTH, mark_all};
+use crate::kernel::vector::{Simd, Sum, Vector};
 
 pub struct Remainder<L: Lanes> {
     pub deltas: Deltas<L>,

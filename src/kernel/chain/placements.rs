@@ -1,9 +1,9 @@
 //! The table of placement costs, and the reading of its rows into a chain's columns.
 
-use super::buffer::{Grid, Rows, window};
-use super::form::Form;
-use super::lanes::{Block, Lanes, Scalar};
-use super::vector::{Simd, Sum, Vector};
+use crate::kernel::buffer::{Grid, Rows, window};
+use crate::kernel::form::Form;
+use crate::kernel::lanes::{Block, Lanes, Scalar};
+use crate::kernel::vector::{Simd, Sum, Vector};
 
 /// Both matrices are indexed by item alone: column j stands for the location of item j.
 pub struct Placements<L: Lanes> {

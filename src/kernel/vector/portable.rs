@@ -1,7 +1,7 @@
 //! Registers for any CPU. The `wide` crate maps them to SSE2, NEON or WebAssembly SIMD.
 
-use super::lanes::Scalar;
-use super::vector::{PackedRegister, Register};
+use super::{PackedRegister, Register};
+use crate::kernel::lanes::Scalar;
 use bytemuck::cast;
 use wide::{f64x2, i16x8, i32x4, u32x4};
 
