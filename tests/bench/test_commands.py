@@ -9,7 +9,7 @@ from rich.console import Console
 
 from bench.campaigns import QAPRS
 from qaprs import bench
-from qaprs._cli import bench_live
+from qaprs._cli.showing import bench_live
 
 
 def qaprs(*arguments):

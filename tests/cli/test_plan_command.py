@@ -11,7 +11,7 @@ import pytest
 
 import qaprs
 from layouts import building, rooms, summarise
-from qaprs._cli import outcome
+from qaprs._cli.showing import outcome
 from qaprs._present.budgets import search_budgets
 
 WORKSHOP = ["--flow", "trips.csv", "--distance", "rooms.csv", "--metric", "manhattan"]

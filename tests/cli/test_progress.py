@@ -5,7 +5,7 @@ import pytest
 from rich.console import Console
 
 from qaprs import Snapshot
-from qaprs._cli.progress import Watched, render
+from qaprs._cli.showing.progress import Watched, render
 
 
 def watched(algo="vKLS", time_limit=None, runs=None):

@@ -26,7 +26,7 @@ class _Commands(click.Group):
         if cmd_name not in _MODULES:
             ctx.fail(f"No such command {cmd_name!r}. The commands are {', '.join(_MODULES)}.")
         name = _MODULES[cmd_name]
-        command: click.Command = getattr(import_quickly(f"qaprs._cli.{name}"), name)
+        command: click.Command = getattr(import_quickly(f"qaprs._cli.commands.{name}"), name)
         return command
 
 

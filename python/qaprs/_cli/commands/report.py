@@ -7,7 +7,7 @@ import click
 
 from qaprs import _io
 from qaprs._cli.console import note, stdout
-from qaprs._cli.options import PATH
+from qaprs._cli.options.common import PATH
 from qaprs._errors import InputError
 from qaprs.bench import Report
 from qaprs.bench._reporting.terminal import Rendering

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from qaprs._cli.console import note
-from qaprs._cli.options import PATH, under
-from qaprs._cli.source import Source
+from qaprs._cli.options.common import PATH, under
+from qaprs._cli.options.source import Source
 from qaprs._errors import InputError
 from qaprs._problem import Problem
 

@@ -15,7 +15,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from qaprs._cli.console import stderr
-from qaprs._cli.display import cost_text, count_text, gap_text
+from qaprs._cli.showing.display import cost_text, count_text, gap_text
 from qaprs._result import Snapshot, gap_percent
 from qaprs._settings import DEFAULT_PAPER_RUNS, DEFAULT_SECONDS, PAPER_ALGORITHMS
 

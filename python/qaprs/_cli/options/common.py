@@ -1,4 +1,4 @@
-"""Options that `--help` lists under headings."""
+"""The headings that `--help` lists options under, and the options of most commands."""
 
 from collections.abc import Callable
 from functools import partial

@@ -1,4 +1,4 @@
-"""The options that describe a problem, shared by `solve`, `eval` and `info`."""
+"""The options that describe a problem, for every command that takes one."""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qaprs import _instances, _io
-from qaprs._cli.options import under
+from qaprs._cli.options.common import under
 from qaprs._errors import InputError
 from qaprs._problem import Problem
 

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from qaprs import _native
-from qaprs._cli import display
 from qaprs._cli.console import print_json
+from qaprs._cli.showing import display
 from qaprs._errors import Infeasible
 from qaprs._present import tables
 from qaprs._present.summary import Summary

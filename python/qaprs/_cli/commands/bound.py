@@ -6,12 +6,12 @@ import click
 
 import qaprs
 from qaprs import _instances, _native, _settings
-from qaprs._cli import display
 from qaprs._cli.console import print_json
-from qaprs._cli.options import Command, json_option, quiet_option, under
-from qaprs._cli.progress import showing_bound
+from qaprs._cli.options.common import Command, json_option, quiet_option, under
+from qaprs._cli.options.source import INSTANCE_HELP, Source, with_source
+from qaprs._cli.showing import display
+from qaprs._cli.showing.progress import showing_bound
 from qaprs._cli.signals import stop_requests
-from qaprs._cli.source import INSTANCE_HELP, Source, with_source
 from qaprs._result import Snapshot, gap_percent
 
 _effort = under("Effort")

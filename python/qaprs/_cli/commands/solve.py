@@ -9,16 +9,16 @@ from typing import Any
 import click
 
 from qaprs import _instances, _io, _native, _settings, _solve
-from qaprs._cli import outcome
-from qaprs._cli.change import Change, with_change
 from qaprs._cli.console import print_json, printable, stdout
-from qaprs._cli.display import count_text, problem_text
-from qaprs._cli.options import PATH, Command, json_option, output_option, quiet_option, under
+from qaprs._cli.options.change import Change, with_change
+from qaprs._cli.options.common import PATH, Command, json_option, output_option, quiet_option, under
+from qaprs._cli.options.source import INSTANCE_HELP, Source, with_source
+from qaprs._cli.options.target import parse_target
 from qaprs._cli.outputs import Outputs
-from qaprs._cli.progress import Watched, showing_progress
+from qaprs._cli.showing import outcome
+from qaprs._cli.showing.display import count_text, problem_text
+from qaprs._cli.showing.progress import Watched, showing_progress
 from qaprs._cli.signals import StopRequest, stop_requests
-from qaprs._cli.source import INSTANCE_HELP, Source, with_source
-from qaprs._cli.target import parse_target
 from qaprs._present.summary import Summary
 from qaprs._problem import Problem
 from qaprs._result import Interrupted, Result, Snapshot
