@@ -1,15 +1,19 @@
-"""Problems and solutions in files."""
+"""Problems and solutions in files.
 
-from qaprs._io.assemble import constrain, read_item_numbers, read_problem
+The modules here serve all the folders. Of those, `problems` and `solutions` import `formats`, which
+imports `tables`, which imports `cells`.
+"""
+
 from qaprs._io.formats.dat import read
-from qaprs._io.labels import Equation
-from qaprs._io.opening import address
+from qaprs._io.formats.opening import address
 from qaprs._io.options import DISTANCE_FORMATS, FLOW_FORMATS, METRICS
 from qaprs._io.output import check_writable, csv_text, write_atomically
 from qaprs._io.pictures import check_picture, write_picture
+from qaprs._io.problems.assemble import constrain, read_item_numbers, read_problem
 from qaprs._io.reading import Reading, readings
 from qaprs._io.solutions.files import check_output, read_solution, write_solution
 from qaprs._io.solutions.solution import Solution
+from qaprs._io.tables.labels import Equation
 
 __all__ = [
     "DISTANCE_FORMATS",

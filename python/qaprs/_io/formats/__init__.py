@@ -1,1 +1,1 @@
-"""Files with a grammar of their own."""
+"""Files with a grammar of their own. `opening` tells which kind a file is."""

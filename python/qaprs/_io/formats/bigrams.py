@@ -5,6 +5,7 @@ import unicodedata
 
 from qaprs._io.cells.sheet import Record, Sheet, sheet_of
 from qaprs._io.reading import Reading
+from qaprs._io.tables.names import are_letter_pairs
 
 _PAIR = r"""(?:"(?P<quoted>(?:""|[^"]){2})"|(?P<pair>..))"""
 # After a comma, more commas would part the entries of a matrix.
@@ -29,14 +30,6 @@ def recognise(text: str, reading: Reading, decimal: str | None, *, told: bool) -
         if records and (told or are_letter_pairs([cells[0] for _, _, cells in records])):
             return sheet_of(records, reading, ",", decimal, verbatim=True)
     return None
-
-
-def are_letter_pairs(words: list[str]) -> bool:
-    """Names such as R1 and R2 are not: the letters of a text come both first and second."""
-    if any(len(word) != 2 for word in words):
-        return False
-    firsts, seconds = ({word[end] for word in words} for end in (0, 1))
-    return any(letter.isalpha() for letter in firsts & seconds)
 
 
 def _records(text: str, order: re.Pattern[str]) -> list[Record]:

@@ -9,9 +9,9 @@ import numpy as np
 
 from qaprs._errors import InputError
 from qaprs._io.formats import json_tables
-from qaprs._io.labels import Names
 from qaprs._io.solutions.as_table import from_placements
 from qaprs._io.solutions.solution import Solution, evaluated
+from qaprs._io.tables.labels import Names
 from qaprs._problem import Problem
 from qaprs._result import json_assignment
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from qaprs._errors import InputError
 from qaprs._io.cells import delimited
-from qaprs._io.opening import address, open_sheet
+from qaprs._io.formats.opening import address, open_sheet
 from qaprs._io.options import Dialect, FilePath, Request
 from qaprs._io.output import check_writable, write_atomically
 from qaprs._io.reading import Reading

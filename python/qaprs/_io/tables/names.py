@@ -12,9 +12,9 @@ from qaprs._errors import InputError
 from qaprs._input.axis import listing
 from qaprs._io.cells import numerals
 from qaprs._io.cells.sheet import Indices
-from qaprs._io.labels import folded, loosely
 from qaprs._io.options import option
 from qaprs._io.reading import Reading
+from qaprs._io.tables.labels import folded, loosely
 from qaprs._io.text import quoted
 
 # What spreadsheets show for a failed formula, in any language: #N/A, #NV, #REF!, #¿NOMBRE?
@@ -43,6 +43,14 @@ def check(words: list[str], place: Callable[[int], str]) -> None:
 
 def is_missing(word: str) -> bool:
     return not word or _NO_NAME.fullmatch(word) is not None
+
+
+def are_letter_pairs(words: list[str]) -> bool:
+    """Names such as R1 and R2 are not: the letters of a text come both first and second."""
+    if any(len(word) != 2 for word in words):
+        return False
+    firsts, seconds = ({word[end] for word in words} for end in (0, 1))
+    return any(letter.isalpha() for letter in firsts & seconds)
 
 
 def _merged(words: list[str], uses: Indices, reading: Reading) -> tuple[list[str], Indices]:

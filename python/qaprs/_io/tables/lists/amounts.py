@@ -10,9 +10,9 @@ from qaprs._errors import InputError
 from qaprs._input.axis import listing
 from qaprs._input.numbers import Numbers
 from qaprs._io.cells import numerals, units
-from qaprs._io.labels import loosely
 from qaprs._io.options import Request, option
 from qaprs._io.tables import headings, ratings
+from qaprs._io.tables.labels import loosely
 from qaprs._io.tables.lists import references
 from qaprs._io.tables.lists.records import Column, Records
 from qaprs._io.text import quoted

@@ -9,9 +9,9 @@ from qaprs._input.axis import listing
 from qaprs._input.numbers import Numbers
 from qaprs._io.cells.sheet import Indices, Sheet
 from qaprs._io.chart import Chart
-from qaprs._io.labels import Names
 from qaprs._io.reading import TOTAL, counted
 from qaprs._io.tables import headings, names, totals
+from qaprs._io.tables.labels import Names
 from qaprs._io.tables.lists.header import records
 from qaprs._io.tables.lists.records import Column, Records
 from qaprs._io.text import quoted

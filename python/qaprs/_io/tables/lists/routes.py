@@ -10,7 +10,6 @@ import numpy as np
 from qaprs._errors import InputError
 from qaprs._io.cells import numerals
 from qaprs._io.chart import Chart
-from qaprs._io.formats.bigrams import are_letter_pairs
 from qaprs._io.options import Request
 from qaprs._io.reading import TOTAL, counted
 from qaprs._io.tables import headings, names
@@ -67,7 +66,7 @@ def find(table: Records, request: Request) -> Stops | None:
     if alike := most_alike(texts):
         sharing = _sharing(list(alike), texts)
         return Stops(sharing) if len(sharing) > 2 or told else None
-    if len(texts) == 1 and are_letter_pairs(texts[0].sample) and not told:
+    if len(texts) == 1 and names.are_letter_pairs(texts[0].sample) and not told:
         return Stops(texts, _LETTERS, kind="bigrams")
     joined = [c for c in columns if c in texts or told or headings.fit(c.heading, headings.STOP)]
     for separator in _SEPARATORS:

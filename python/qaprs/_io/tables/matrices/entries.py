@@ -9,7 +9,7 @@ from qaprs._input.axis import listing
 from qaprs._io.cells import numerals
 from qaprs._io.cells.sheet import Row, Sheet
 from qaprs._io.chart import Chart
-from qaprs._io.labels import Names
+from qaprs._io.tables.labels import Names
 from qaprs._io.tables.matrices.outline import Outline
 from qaprs._io.text import quoted
 

@@ -11,7 +11,7 @@ from qaprs._input.axis import listing
 from qaprs._input.sparse import SparseMatrix
 from qaprs._io.cells.sheet import Sheet
 from qaprs._io.chart import Chart, check_size
-from qaprs._io.opening import as_sheet, open_file
+from qaprs._io.formats.opening import as_sheet, open_file
 from qaprs._io.options import Dialect, FilePath, Request, option
 from qaprs._io.reading import counted
 from qaprs._io.tables import linear, shapes

@@ -85,7 +85,8 @@ def read_problem(
     Raises:
         InputError: If a file is damaged or ambiguous, or the files do not fit together.
     """
-    from qaprs._io import additions, opening, places, roles
+    from qaprs._io.formats import opening
+    from qaprs._io.problems import additions, places, roles
     from qaprs._io.tables.ratings import checked
 
     dialect = Dialect(encoding, decimal, labels, bool(exact_names), checked(ratings))
@@ -128,7 +129,7 @@ def constrain(
     """Add to an instance that `read` or `load` gave. The options are those of `read_problem`."""
     if all(value is None or value is False or value in ((), []) for value in added.values()):
         return problem
-    from qaprs._io import additions
+    from qaprs._io.problems import additions
 
     (reading,) = readings(problem) or [Reading("instance", problem.name or "the instance")]
     flows, distances = Chart(reading, problem.flow), Chart(reading, problem.distance)
@@ -150,7 +151,7 @@ def read_item_numbers(
     decimal: str | None = None,
 ) -> list[int | float]:
     """A number for each item, from name,number rows. The file joins the problem's `readings`."""
-    from qaprs._io.opening import open_sheet
+    from qaprs._io.formats.opening import open_sheet
     from qaprs._io.tables.lists import quantities
 
     sheet = open_sheet(path, Request(what, Dialect(encoding, decimal)))

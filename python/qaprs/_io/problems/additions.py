@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 
 from qaprs._errors import InputError, notice
 from qaprs._input import amounts
-from qaprs._io import roles
 from qaprs._io.cells import numerals
 from qaprs._io.chart import Chart, check_size
-from qaprs._io.labels import Equation, Names
-from qaprs._io.opening import open_sheet
+from qaprs._io.formats.opening import open_sheet
 from qaprs._io.options import Dialect, FilePath, Request, option
+from qaprs._io.problems import roles
 from qaprs._io.reading import Reading, remember
+from qaprs._io.tables.labels import Equation, Names
 from qaprs._io.tables.lists import quantities, rules
 from qaprs._problem import Problem
 
