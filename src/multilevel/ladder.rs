@@ -7,7 +7,7 @@ use super::coarsen::shrink;
 use super::spread::{settle, smooth};
 use crate::kernel::{Stop, Stopped};
 use crate::random::Random;
-use crate::sparse::{Budget, Graph, Mapping, Space};
+use crate::sparse::{Budget, Graph, Mapping, Space, inverse};
 
 /// Above melting, so that a layout can shift, but not so far that it forgets its shape.
 pub const HEAT: f32 = 0.4;
@@ -52,8 +52,7 @@ impl<'a> Ladder<'a> {
                 continue;
             }
             let space = finest.coarsened(cells, stop)?;
-            let mut of_cell = vec![0; cells.len()];
-            space.origins.iter().zip(0..).for_each(|(&cell, place)| of_cell[cell as usize] = place);
+            let of_cell = inverse(&space.origins, cells.len());
             let holders = firsts
                 .iter()
                 .map(|&first| of_cell[cells.partition_point(|cell| cell.end <= first)])

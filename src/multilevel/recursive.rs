@@ -6,7 +6,7 @@ use crate::random::Random;
 use crate::sparse::{Budget, Cell, Mapping, NONE};
 
 /// The steps that one bisection takes for each in the graph's volume.
-pub const BISECTION_STEPS: usize = 25;
+const BISECTION_STEPS: usize = 25;
 
 /// Keeps the best of as many tries at each cut as the budget allows. Sizes that differ may leave some
 /// places overfull.

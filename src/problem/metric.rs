@@ -4,8 +4,6 @@ use crate::error::{Error, refuse};
 use crate::kernel::Scalar;
 use std::str::FromStr;
 
-const EARTH_RADIUS_KM: f64 = 6371.0088;
-
 /// How far apart two points are. `Euclidean` and `Haversine` need `f64` data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -23,6 +21,8 @@ pub enum Metric {
 }
 
 impl Metric {
+    pub(crate) const EARTH_DIAMETER_KM: f64 = 2.0 * 6371.0088;
+
     pub(super) fn is_whole(self) -> bool {
         !matches!(self, Self::Euclidean | Self::Haversine)
     }
@@ -54,13 +54,13 @@ impl Metric {
         let [across, up] =
             [0, 1].map(|axis| libm::sin(radians(gap((&from[axis], &to[axis]))) / 2.0).powi(2));
         let squeeze = libm::cos(radians(from[1])) * libm::cos(radians(to[1]));
-        T::from_f64(2.0 * EARTH_RADIUS_KM * libm::asin((up + squeeze * across).min(1.0).sqrt()))
+        T::from_f64(Self::EARTH_DIAMETER_KM * libm::asin((up + squeeze * across).min(1.0).sqrt()))
     }
 
     /// A bound on the distance between points whose gaps are at most these.
     pub(super) fn largest(self, spans: &[f64]) -> f64 {
         match self {
-            Self::Haversine => 4.0 * EARTH_RADIUS_KM,
+            Self::Haversine => 2.0 * Self::EARTH_DIAMETER_KM,
             _ => self.combine(spans.iter().copied()),
         }
     }

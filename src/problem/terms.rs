@@ -67,10 +67,21 @@ impl<T: Scalar> Terms<T> {
         self.linear.as_ref().map_or(Ok(()), |linear| check_matrix("linear", linear, shape))
     }
 
+    pub fn largest_flow(&self) -> f64 {
+        largest(self.flow.values().iter().copied())
+    }
+
+    pub fn largest_linear(&self) -> f64 {
+        largest(self.linear.iter().flatten().copied())
+    }
+
+    fn gross_flow(&self) -> f64 {
+        self.flow.values().iter().map(|flow| flow.to_f64().abs()).sum()
+    }
+
     /// A bound on the size of any cost without its linear part.
     pub fn quadratic_bound(&self) -> f64 {
-        let flows: f64 = self.flow.values().iter().map(|flow| flow.to_f64().abs()).sum();
-        flows * self.distance.largest()
+        self.gross_flow() * self.distance.largest()
     }
 
     /// A bound on the size of any cost with only `open` placements, if the number type can hold it.
@@ -88,9 +99,8 @@ impl<T: Scalar> Terms<T> {
             largest((0..row.len()).filter(|&at| open(item, at)).map(|at| row[at]))
         };
         let linear: f64 = rows.enumerate().map(dearest).sum();
-        let (flow, distance) =
-            (largest(self.flow.values().iter().copied()), self.distance.largest());
-        let mut bound = self.quadratic_bound() + linear;
+        let (flow, distance) = (self.largest_flow(), self.distance.largest());
+        let mut bound = self.gross_flow() * distance + linear;
         if (bound >= limit || bound.is_nan())
             && locations <= MAX_SIZE
             && !shared

@@ -4,7 +4,7 @@
 //! The cost of an ordering is the sum of its cuts, so with the cuts at hand a trial takes O(degree).
 
 use super::cooling::{Rises, Tolerance, cooled};
-use super::{Budget, Graph, Mapping};
+use super::{Budget, Graph, Mapping, inverse};
 use crate::kernel::Stopped;
 use crate::random::Random;
 
@@ -54,8 +54,7 @@ impl Mapping<'_> {
 
 impl<'a> Ordering<'a> {
     pub fn new(graph: &'a Graph, positions: Vec<u32>) -> Self {
-        let mut nodes = vec![0; graph.len()];
-        positions.iter().zip(0..).for_each(|(&position, node)| nodes[position as usize] = node);
+        let nodes = inverse(&positions, graph.len());
         let mut cuts = vec![0.0];
         for (&node, position) in nodes.iter().zip(0..) {
             let opened = |edge: &super::Edge| {

@@ -1,6 +1,6 @@
 //! Turns a problem into a graph and a space, and their answers back into assignments.
 
-use super::{Extras, Graph, Mapping, NONE, Pin, Space};
+use super::{Extras, Graph, Mapping, Pin, Space, inverse};
 use crate::kernel::{Scalar, Stop, Stopped};
 use crate::packing::Changes;
 use crate::problem::{Problem, Terms, with_terms};
@@ -53,12 +53,11 @@ impl<'a> Instance<'a> {
         // Where flows seek the greatest entries of a matrix, those are what counts as near.
         let repels = sign * terms.flow.values().iter().map(|flow| flow.to_f64()).sum::<f64>() < 0.0;
         let (space, unit) = Space::of_distances(&terms.distance, repels, &capacities, stop)?;
-        let heaviest =
-            terms.flow.values().iter().map(|flow| flow.to_f64().abs()).fold(0.0, f64::max);
+        let heaviest = terms.largest_flow();
         let per_flow = sign * unit.signum() / if heaviest.is_normal() { heaviest } else { 1.0 };
         let near = problem.rules.iter().filter(|rule| rule.near);
         let links: Vec<_> = near.map(|rule| (rule.first, rule.second)).collect();
-        let nodes = inverse(&items);
+        let nodes = inverse(&items, items.len());
         let mut graph = Graph::of_flows(&terms.flow, per_flow, &links, stop)?.merged(
             &nodes,
             items.len(),
@@ -68,7 +67,7 @@ impl<'a> Instance<'a> {
         let numbering = Numbering {
             items,
             nodes,
-            places: inverse(&space.origins),
+            places: inverse(&space.origins, space.len()),
             locations: space.origins.clone(),
         };
         let strength =
@@ -78,8 +77,7 @@ impl<'a> Instance<'a> {
         let stride = Some(strides.sum::<f32>() / space.len() as f32)
             .filter(|stride| stride.is_normal())
             .unwrap_or(1.0);
-        let dearest =
-            terms.linear.iter().flatten().map(|cost| cost.to_f64().abs()).fold(0.0, f64::max);
+        let dearest = terms.largest_linear();
         let scale = per_flow / unit;
         let fine =
             (strength * stride).max((dearest * scale.abs() / 1e3).min(1e20) as f32).max(1e-6);
@@ -157,10 +155,4 @@ impl<'a> Instance<'a> {
             *places = self.places(&self.problem.put_in_place(&self.assignment(places)));
         }
     }
-}
-
-fn inverse(permutation: &[u32]) -> Vec<u32> {
-    let mut inverse = vec![NONE; permutation.len()];
-    permutation.iter().zip(0..).for_each(|(&entry, position)| inverse[entry as usize] = position);
-    inverse
 }

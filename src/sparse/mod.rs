@@ -28,6 +28,13 @@ use quota::Quota;
 /// Stands for no node, or no place.
 pub const NONE: u32 = u32::MAX;
 
+/// For each number below `count`, its position among `entries`, or `NONE`.
+pub fn inverse(entries: &[u32], count: usize) -> Vec<u32> {
+    let mut positions = vec![NONE; count];
+    entries.iter().zip(0..).for_each(|(&entry, position)| positions[entry as usize] = position);
+    positions
+}
+
 /// A graph to be mapped onto a space. An answer lists each node's place.
 #[derive(Clone, Copy)]
 pub struct Mapping<'a> {

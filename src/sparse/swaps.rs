@@ -2,7 +2,7 @@
 
 use super::cooling::{Rises, Tolerance, cooled};
 use super::gauge::{Gauge, with_gauge};
-use super::{Budget, Mapping, NONE, Quota};
+use super::{Budget, Mapping, NONE, Quota, inverse};
 use crate::kernel::Stopped;
 use crate::random::Random;
 
@@ -93,8 +93,7 @@ impl Mapping<'_> {
 
 impl<'a, G: Gauge> State<'a, G> {
     pub fn new(mapping: Mapping<'a>, gauge: &'a G, places: Vec<u32>) -> Self {
-        let mut occupants = vec![NONE; mapping.space.len()];
-        places.iter().zip(0..).for_each(|(&place, node)| occupants[place as usize] = node);
+        let occupants = inverse(&places, mapping.space.len());
         let spots = places.iter().map(|&place| gauge.spot(place)).collect();
         Self { mapping, gauge, quota: mapping.quota(&places), places, occupants, spots, cursor: 0 }
     }

@@ -4,8 +4,6 @@ use super::{Points, Space, Tree, recognise, scaling};
 use crate::kernel::{Scalar, Stop, Stopped};
 use crate::problem::{Distances, Geometry, Metric};
 
-const EARTH_DIAMETER_KM: f64 = 2.0 * 6371.0088;
-
 impl Space {
     /// The space, and the distance that 1 stands for in it. A matrix is negated if `inverted`.
     pub fn of_distances<T: Scalar>(
@@ -23,7 +21,7 @@ impl Space {
             }
             Geometry::Points { axes, coordinates, metric: Metric::Haversine } => Ok((
                 normed(globe_points(coordinates, *axes), Metric::Haversine)?,
-                EARTH_DIAMETER_KM,
+                Metric::EARTH_DIAMETER_KM,
             )),
             Geometry::Points { axes, coordinates, metric } => {
                 let (points, unit) = plane_points(coordinates, *axes);
@@ -48,20 +46,19 @@ impl Space {
             }
             Geometry::Matrix => {
                 let sign = if inverted { -1.0 } else { 1.0 };
-                let (space, unit) =
-                    Self::of_matrix(distances.matrix(stop)?, sign, capacities, stop)?;
+                let (space, unit) = Self::of_matrix(distances, sign, capacities, stop)?;
                 Ok((space, sign * unit))
             }
         }
     }
 
     fn of_matrix<T: Scalar>(
-        matrix: &[T],
+        distances: &Distances<T>,
         sign: f64,
         capacities: &[i64],
         stop: &Stop,
     ) -> Result<(Self, f64), Stopped> {
-        let count = capacities.len();
+        let (matrix, count) = (distances.matrix(stop)?, capacities.len());
         let at = |from: usize, to: usize| sign * matrix[from * count + to].to_f64();
         if let Some((mut tree, unit)) = recognise::tree(count, at, stop) {
             let origins = tree.sort();
@@ -72,7 +69,7 @@ impl Space {
                 Self::of_points(points, capacities, Some(Metric::Manhattan), |_, _| 0.0, stop)?;
             return Ok((space, unit));
         }
-        let unit = unit_for(matrix.iter().map(|entry| entry.to_f64().abs()).fold(0.0, f64::max));
+        let unit = unit_for(distances.largest());
         let both_ways = |from: usize, to: usize| (at(from, to) + at(to, from)) / (2.0 * unit);
         let table = |from: u32, to: u32| both_ways(from as usize, to as usize) as f32;
         Ok((
