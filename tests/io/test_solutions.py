@@ -156,13 +156,16 @@ def test_damage_is_named(save, name, text, message):
         qaprs.read_solution(save(text, name), SQUARE)
 
 
-@pytest.mark.parametrize(
-    ("name", "message"), [("a.txt", r"\.sln"), ("no/a.sln", "no folder"), ("dir.sln", "a folder")]
-)
+@pytest.mark.parametrize(("name", "message"), [("no/a.sln", "no folder"), ("dir.sln", "a folder")])
 def test_an_unusable_output_is_refused_beforehand(tmp_path, name, message):
     (tmp_path / "dir.sln").mkdir()
     with pytest.raises(qaprs.InputError, match=message):
-        _io.check_output(tmp_path / name)
+        _io.check_writable(tmp_path / name)
+
+
+def test_an_unknown_format_is_not_written(tmp_path):
+    with pytest.raises(qaprs.InputError, match=r"must end in \.sln"):
+        qaprs.write_solution(tmp_path / "a.txt", SQUARE, [0, 1, 2])
 
 
 def test_a_failed_write_keeps_the_old_file(save, monkeypatch):

@@ -9,7 +9,7 @@ from typing import IO, Any
 from rich.console import Console
 from rich.text import Text
 
-from qaprs._present.wording import printable as printable
+from qaprs._present.wording import printable
 
 
 class _Stream(Console):

@@ -13,10 +13,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from qaprs._errors import InputError
+from qaprs._input.wording import MOST_LISTED, listing
 
 Labels: TypeAlias = tuple[Hashable, ...]
 
-_NAMES_SHOWN = 12
 _LABELS_SEARCHED_FOR_A_HINT = 5000
 
 
@@ -34,13 +34,6 @@ def finite_number(value: object) -> float | None:
         if isinstance(value, Real | Decimal) and not isinstance(value, bool):
             return float(value) if math.isfinite(value) else None
     return None
-
-
-def listing(names: Sequence[str], total: int = 0) -> str:
-    """`a, b and c`, cut short if long. `total` counts them all, if `names` are only the first."""
-    if (total := total or len(names)) > _NAMES_SHOWN:
-        names = [*names[:_NAMES_SHOWN], f"{total - _NAMES_SHOWN} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def distinct_labels(labels: Iterable[Any], where: str) -> Labels:
@@ -99,7 +92,7 @@ class Axis:
 
     def names(self, indices: Sequence[int]) -> str:
         plural = "" if len(indices) == 1 else "s"
-        first = [repr(label) for label in self.labelled(indices[:_NAMES_SHOWN])]
+        first = [repr(label) for label in self.labelled(indices[:MOST_LISTED])]
         return f"{self.noun}{plural} {listing(first, len(indices))}"
 
     def find_all(self, keys: Sequence[Any], where: str) -> list[int]:

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs._errors import InputError, notice
-from qaprs._input.axis import Labels, distinct_labels, listing
+from qaprs._input.axis import Labels, distinct_labels
 from qaprs._input.table import Table, check_size, is_instance, unwrap
+from qaprs._input.wording import listing
 
 
 def counts_from_zero(index: Any) -> bool:

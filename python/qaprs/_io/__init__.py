@@ -11,7 +11,7 @@ from qaprs._io.output import check_writable, csv_text, write_atomically
 from qaprs._io.pictures import check_picture, write_picture
 from qaprs._io.problems.assemble import constrain, read_item_numbers, read_problem
 from qaprs._io.reading import Reading, readings
-from qaprs._io.solutions.files import check_output, read_solution, write_solution
+from qaprs._io.solutions.files import read_solution, write_solution
 from qaprs._io.solutions.solution import Solution
 from qaprs._io.tables.labels import Equation
 
@@ -23,7 +23,6 @@ __all__ = [
     "Reading",
     "Solution",
     "address",
-    "check_output",
     "check_picture",
     "check_writable",
     "constrain",

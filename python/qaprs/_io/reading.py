@@ -5,7 +5,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from qaprs._errors import notice
-from qaprs._input.axis import listing
+from qaprs._input.wording import listing
 from qaprs._io.text import shortened
 
 _PROBLEMS: "WeakKeyDictionary[object, list[Reading]]" = WeakKeyDictionary()
@@ -87,10 +87,6 @@ def readings(problem: object) -> list[Reading]:
 
 def remember(problem: object, found: list[Reading]) -> None:
     _PROBLEMS[problem] = found
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _column_text(column: Any) -> str:

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from qaprs import _native
+from qaprs._input.wording import counted
 from qaprs._present import tables
 from qaprs._present.drawing import scene
 from qaprs._present.drawing.heat import HeatMap, heat_maps
 from qaprs._present.drawing.sites import MOST_BOXES, sites_of
 from qaprs._present.flows import Floats
 from qaprs._present.summary import Summary
-from qaprs._present.wording import count_text, number_text, printable
+from qaprs._present.wording import number_text, printable
 
 _MOST_ROWS = 1000
 
@@ -32,7 +33,7 @@ def render_page(summary: Summary) -> bytes:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        cell=tables.cell_text, number=number_text, count=count_text, points=_points, png=_png
+        cell=tables.cell_text, number=number_text, count=counted, points=_points, png=_png
     )
     environment.tests["percent"] = lambda cell: isinstance(cell, tables.Percent)
     environment.tests["long"] = lambda table: len(table.rows) > 30

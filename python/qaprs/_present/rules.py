@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from qaprs._input.axis import listing
+from qaprs._input.wording import counted, listing
 from qaprs._present.flows import Indices, distance
 from qaprs._present.summary import Summary
-from qaprs._present.wording import count_text, number_text
+from qaprs._present.wording import number_text
 
 
 def rules_of(summary: Summary) -> Iterator[tuple[str, Callable[[Indices], str]]]:
@@ -39,7 +39,7 @@ def _verdict(kept: bool, detail: str) -> str:
 
 def _capacity(summary: Summary, layout: Indices) -> str:
     over = len(summary.problem._constraints.breaches(layout).locations)
-    return _verdict(False, f"{count_text(over, 'location')} overfull") if over else "kept"
+    return _verdict(False, f"{counted(over, 'location')} overfull") if over else "kept"
 
 
 def _pair(

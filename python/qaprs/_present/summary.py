@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from qaprs._input.wording import counted
 from qaprs._present.flows import Indices, Traffic
 from qaprs._present.occupancy import Occupancy
 from qaprs._present.steps import Step, ordered_steps
-from qaprs._present.wording import count_text, number_text, percent_of, proof_text
+from qaprs._present.wording import number_text, percent_of, proof_text
 from qaprs._result import Result
 
 _STOPPED = {
@@ -102,7 +103,7 @@ class Summary(Occupancy):
     @property
     def search(self) -> str:
         result = self.result
-        runs = count_text(result.runs, "run")
+        runs = counted(result.runs, "run")
         return f"{result.algo}, seed {result.seed}: {runs} in {result.seconds:.2f} s"
 
     @property

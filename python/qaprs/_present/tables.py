@@ -8,11 +8,12 @@ from typing import TypeAlias
 
 import numpy as np
 
+from qaprs._input.wording import counted
 from qaprs._present.flows import Indices, distance
 from qaprs._present.occupancy import Occupancy
 from qaprs._present.rules import rules_of
 from qaprs._present.summary import Summary
-from qaprs._present.wording import count_text, number_text, percent_of, printable
+from qaprs._present.wording import number_text, percent_of, printable
 
 _CHANGES_NAMED = 12
 _NAMES_LISTED = 64
@@ -139,7 +140,7 @@ def locations(occupancy: Occupancy, layout: Indices, most: int, most_names: int)
         for location, items in enumerate(occupancy.occupants(layout)):
             names = ", ".join(map(occupancy.item, items[:most_names])) or "(unused)"
             if len(items) > most_names:
-                names = count_text(len(items), "item")
+                names = counted(len(items), "item")
             load, capacity = loads[location].item(), occupancy.capacities[location].item()
             yield [occupancy.location(location), load, capacity, names]
 

@@ -14,10 +14,6 @@ def printable(text: object) -> str:
     return str(text).translate(_ESCAPES)
 
 
-def count_text(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def number_text(number: float) -> str:
     """For reading, not for copying: separators, and fractions to about five digits."""
     if isinstance(number, int):

@@ -9,8 +9,8 @@ import numpy as np
 from qaprs import _native
 from qaprs._errors import Infeasible, InputError
 from qaprs._input import numbers, placements
-from qaprs._input.axis import listing
 from qaprs._input.placements import Indices
+from qaprs._input.wording import listing
 from qaprs._problem import rules
 from qaprs._problem.capacity import Packing, text
 from qaprs._problem.costs import Costs

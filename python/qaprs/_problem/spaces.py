@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._input import numbers, table
-from qaprs._input.axis import Labels, distinct_labels, listing, whole_number
+from qaprs._input.axis import Labels, distinct_labels, whole_number
 from qaprs._input.numbers import Numbers
+from qaprs._input.wording import listing
 
 _PLANE_METRICS = ("manhattan", "euclidean", "chebyshev", "squared")
 _FLOAT_METRICS = ("euclidean", "haversine")

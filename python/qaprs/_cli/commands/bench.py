@@ -10,7 +10,7 @@ import click
 from click.core import ParameterSource
 
 from qaprs._cli.commands.report import print_summary
-from qaprs._cli.console import printable, stderr
+from qaprs._cli.console import stderr
 from qaprs._cli.options.change import Change, with_change
 from qaprs._cli.options.common import PATH, Command, output_option, quiet_option, under
 from qaprs._cli.options.source import Source, with_source
@@ -18,6 +18,7 @@ from qaprs._cli.options.target import parse_target
 from qaprs._cli.showing.bench_live import watch
 from qaprs._cli.signals import stop_requests
 from qaprs._errors import InputError
+from qaprs._present.wording import printable
 from qaprs._problem import Problem
 from qaprs.bench import run
 from qaprs.bench._running import suites

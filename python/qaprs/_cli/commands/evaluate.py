@@ -5,11 +5,12 @@ from pathlib import Path
 import click
 
 from qaprs import _instances
-from qaprs._cli.console import print_json, printable, stdout
+from qaprs._cli.console import print_json, stdout
 from qaprs._cli.options.common import Command, json_option
 from qaprs._cli.options.source import INSTANCE_HELP, Source, with_source
 from qaprs._cli.showing import display
 from qaprs._errors import InputError
+from qaprs._present.wording import printable
 from qaprs._result import gap_percent, json_assignment
 
 _VIOLATIONS_SHOWN = 50

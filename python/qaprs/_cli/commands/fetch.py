@@ -4,7 +4,8 @@ import click
 from rich.progress import BarColumn, DownloadColumn, Progress, TaskID, TextColumn
 
 from qaprs import _instances
-from qaprs._cli.console import printable, stderr, stdout
+from qaprs._cli.console import stderr, stdout
+from qaprs._present.wording import printable
 
 
 @click.command(short_help="Download QAPLIB, so that its instances can be used by name.")

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs import _instances, _io, _native, _settings
-from qaprs._cli.console import print_json, printable, stdout
+from qaprs._cli.console import print_json, stdout
 from qaprs._cli.options.common import Command, json_option
 from qaprs._cli.options.source import INSTANCE_HELP, Source, with_source
 from qaprs._cli.showing.display import cost_text, print_facts
 from qaprs._input.axis import Axis
+from qaprs._present.wording import printable
 from qaprs._problem import Points, Problem
 
 _HEAVIEST = 5

@@ -9,17 +9,19 @@ from typing import Any
 import click
 
 from qaprs import _instances, _io, _native, _settings, _solve
-from qaprs._cli.console import print_json, printable, stdout
+from qaprs._cli.console import print_json, stdout
 from qaprs._cli.options.change import Change, with_change
 from qaprs._cli.options.common import PATH, Command, json_option, output_option, quiet_option, under
 from qaprs._cli.options.source import INSTANCE_HELP, Source, with_source
 from qaprs._cli.options.target import parse_target
 from qaprs._cli.outputs import Outputs
 from qaprs._cli.showing import outcome
-from qaprs._cli.showing.display import count_text, problem_text
+from qaprs._cli.showing.display import problem_text
 from qaprs._cli.showing.progress import Watched, showing_progress
 from qaprs._cli.signals import StopRequest, stop_requests
+from qaprs._input.wording import counted
 from qaprs._present.summary import Summary
+from qaprs._present.wording import printable
 from qaprs._problem import Problem
 from qaprs._result import Interrupted, Result, Snapshot
 
@@ -122,7 +124,7 @@ def _files(given: object) -> list[Path]:
 
 def _watched(problem: Problem, best_known: int | None, search: dict[str, Any]) -> Watched:
     if search["scheduler"] is None:
-        where = f"{count_text(search['threads'], 'thread')}, {_native.kernel()} kernel"
+        where = f"{counted(search['threads'], 'thread')}, {_native.kernel()} kernel"
     else:
         where = f"the cluster at {printable(search['scheduler'])}"
     title = f"Solving {problem_text(problem)} with {search['algo']} on {where}"

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from qaprs._cli.console import note
-from qaprs._cli.options.common import PATH, under
+from qaprs._cli.options.common import PATH, under, with_options
 from qaprs._cli.options.source import Source
 from qaprs._errors import InputError
 from qaprs._problem import Problem
@@ -63,10 +63,7 @@ def with_change(command: Callable[..., None]) -> Callable[..., None]:
         cost = None if move_cost is None else _number_or_file(move_cost)
         command(change=Change(initial, max_moves, cost), **arguments)
 
-    decorated: Callable[..., None] = gathered
-    for option in reversed(_OPTIONS):
-        decorated = option(decorated)
-    return decorated
+    return with_options(gathered, _OPTIONS)
 
 
 def _number_or_file(text: str) -> float | Path:

@@ -1,6 +1,6 @@
 """The headings that `--help` lists options under, and the options of most commands."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -34,6 +34,12 @@ class Command(click.Command):
 def under(heading: str) -> Callable[..., Decorator]:
     """`click.option`, for one heading."""
     return partial(click.option, cls=_Option, heading=heading)
+
+
+def with_options(command: Callable[..., None], options: Sequence[Decorator]) -> Callable[..., None]:
+    for option in reversed(options):
+        command = option(command)
+    return command
 
 
 output_option = under("Output")

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qaprs import _instances, _io
-from qaprs._cli.options.common import under
+from qaprs._cli.options.common import under, with_options
 from qaprs._errors import InputError
 from qaprs._problem import Problem
 
@@ -157,7 +157,4 @@ def with_source(command: Callable[..., None]) -> Callable[..., None]:
         shared = {field.name: arguments.pop(field.name) for field in fields(Source)}
         command(Source(**shared), **arguments)
 
-    decorated: Callable[..., None] = gathered
-    for option in reversed(_OPTIONS):
-        decorated = option(decorated)
-    return decorated
+    return with_options(gathered, _OPTIONS)

@@ -10,7 +10,8 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from qaprs._cli.console import printable, stderr
+from qaprs._cli.console import stderr
+from qaprs._present.wording import printable
 from qaprs.bench import Progress
 
 _ROWS = 12

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from rich.text import Text
 
-from qaprs._cli.console import printable, stdout
+from qaprs._cli.console import stdout
+from qaprs._input.wording import counted
 from qaprs._present import tables
 from qaprs._present.flows import Indices
 from qaprs._present.occupancy import Occupancy
-from qaprs._present.wording import count_text as count_text
+from qaprs._present.wording import printable
 from qaprs._problem import Problem
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ def gap_text(gap: float | None) -> str:
 def problem_text(problem: Problem) -> str:
     size = f"n = {problem.n}"
     if problem.m != problem.n:
-        size = f"{count_text(problem.m, 'item')}, {count_text(problem.n, 'location')}"
+        size = f"{counted(problem.m, 'item')}, {counted(problem.n, 'location')}"
     size += ", maximised" * problem.maximize
     return f"{printable(problem.name)} ({size})" if problem.name else size
 
@@ -123,7 +124,7 @@ def _print_layout(occupancy: Occupancy, layout: Indices) -> None:
         )
     spares = np.setdiff1d(np.arange(occupancy.problem.n), layout)
     if len(spares) > MOST_LISTED:
-        table.add_row("(unused)", count_text(len(spares), "location"), style="dim")
+        table.add_row("(unused)", counted(len(spares), "location"), style="dim")
     else:
         for spare in spares:
             table.add_row("(unused)", occupancy.location(spare), style="dim")

@@ -8,6 +8,7 @@ from qaprs import _native
 from qaprs._cli.console import print_json
 from qaprs._cli.showing import display
 from qaprs._errors import Infeasible
+from qaprs._input.wording import counted
 from qaprs._present import tables
 from qaprs._present.summary import Summary
 from qaprs._problem import Problem
@@ -63,9 +64,7 @@ def print_result(summary: Summary) -> None:
         saving, percent = summary.saving(result.cost)
         facts["Initial cost"] = display.cost_text(summary.initial_cost)
         if summary.repairs:
-            facts["Initial cost"] += (
-                f", breaking {display.count_text(len(summary.repairs), 'rule')}"
-            )
+            facts["Initial cost"] += f", breaking {counted(len(summary.repairs), 'rule')}"
         share = "" if percent is None else f" ({percent:.1f}%)"
         facts[summary.saving_name] = display.cost_text(saving) + share
         facts["Moves"] = f"{moves:,}"

@@ -15,7 +15,8 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from qaprs._cli.console import stderr
-from qaprs._cli.showing.display import cost_text, count_text, gap_text
+from qaprs._cli.showing.display import cost_text, gap_text
+from qaprs._input.wording import counted
 from qaprs._result import Snapshot, gap_percent
 from qaprs._settings import DEFAULT_PAPER_RUNS, DEFAULT_SECONDS, PAPER_ALGORITHMS
 
@@ -110,7 +111,7 @@ class _PlainLines:
 
 def _search_line(watched: Watched, now: Snapshot) -> str:
     gap = f", gap {watched.gap(now.cost)}" * (watched.best_known is not None)
-    line = f"{_duration(now.seconds)}: {count_text(now.runs, 'run')}, best {cost_text(now.cost)}"
+    line = f"{_duration(now.seconds)}: {counted(now.runs, 'run')}, best {cost_text(now.cost)}"
     return "; ".join([line + gap, *_stage_lines(now)])
 
 
@@ -118,7 +119,7 @@ def _stage_lines(now: Snapshot) -> list[str]:
     """What the search is doing, and how far a proof has come."""
     proof = [] if now.bound is None else [f"bound {cost_text(now.bound)}"]
     if now.nodes is not None:
-        proof.append(count_text(now.nodes, "node"))
+        proof.append(counted(now.nodes, "node"))
     if now.share_done is not None:
         # Rounded down, so that it never says 100% too soon.
         proof.append(f"about {math.floor(1000 * now.share_done) / 10}% done")

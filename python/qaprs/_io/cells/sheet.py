@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs import _native
-from qaprs._errors import InputError
 from qaprs._input.numbers import Numbers
 from qaprs._io.cells import numerals, units
 from qaprs._io.chart import check_size
@@ -245,12 +244,6 @@ def _as_grid(
     grid = np.zeros((len(lengths), width), np.int32)
     grid[np.arange(width) < lengths[:, None]] = codes
     return grid
-
-
-def check_filled(sheet: Sheet) -> Sheet:
-    if not sheet.codes.any():
-        raise InputError(f"{sheet.name} is empty")
-    return sheet
 
 
 def _pick(row: Row, columns: Sequence[int]) -> list[str]:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from qaprs._errors import InputError, import_extra, notice
-from qaprs._input.axis import listing
+from qaprs._input.wording import listing
 from qaprs._io.cells.numerals import Formula, Stored, is_number
 from qaprs._io.cells.sheet import MAX_SIDE, Record, Sheet, sheet_of
 from qaprs._io.reading import Reading

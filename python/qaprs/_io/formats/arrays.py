@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from qaprs import _native
 from qaprs._errors import InputError
-from qaprs._input.axis import listing
 from qaprs._input.sparse import SparseMatrix
+from qaprs._input.wording import listing
 from qaprs._io.chart import check_size
 
 MAGIC = b"\x93NUMPY"

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._input.sparse import SparseMatrix
+from qaprs._input.wording import counted
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.formats.lines import Lines, indices, plain_bytes, scan, shown
 from qaprs._io.options import option
-from qaprs._io.reading import Reading, counted
+from qaprs._io.reading import Reading
 
 _SUFFIXES = (".graph", ".metis", ".chaco")
 _PREAMBLE = re.compile(rb"(?:[ \t]*(?:[%#][^\n]*)?\n){0,10000}")

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from qaprs._errors import InputError
 from qaprs._io.cells import delimited, ranges, workbook
 from qaprs._io.cells.numerals import Stored
-from qaprs._io.cells.sheet import Sheet, check_filled, sheet_of_rows
+from qaprs._io.cells.sheet import Sheet, sheet_of_rows
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.formats import arrays, bigrams, json_tables, matrix_market, metis
 from qaprs._io.formats.lines import plain_bytes
@@ -74,8 +74,8 @@ def open_file(path: FilePath, request: Request, *, verbatim: bool = False) -> Op
     if where.cells is not None:
         content = ranges.cut(as_sheet(content), where.cells)
         content.reading.source = ranges.within(content.name, where.cells)
-    if isinstance(content, Sheet):
-        check_filled(content)
+    if isinstance(content, Sheet) and not content.codes.any():
+        raise InputError(f"{content.name} is empty")
     return Opened(content, request.form or opened.form)
 
 

@@ -5,9 +5,10 @@ from contextlib import suppress
 from typing import Any
 
 from qaprs._errors import InputError
+from qaprs._input.wording import counted
 from qaprs._io.cells import numerals
 from qaprs._io.chart import Chart
-from qaprs._io.reading import Reading, counted
+from qaprs._io.reading import Reading
 from qaprs._problem import Grid, Hierarchy
 
 

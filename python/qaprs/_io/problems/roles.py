@@ -7,13 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs._errors import InputError
-from qaprs._input.axis import listing
 from qaprs._input.sparse import SparseMatrix
+from qaprs._input.wording import counted, listing
 from qaprs._io.cells.sheet import Sheet
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.formats.opening import as_sheet, open_file
 from qaprs._io.options import Dialect, FilePath, Request, option
-from qaprs._io.reading import counted
 from qaprs._io.tables import linear, shapes
 from qaprs._io.tables.matrices import matrix
 from qaprs._problem import Space

@@ -9,7 +9,7 @@ from qaprs._errors import InputError
 from qaprs._io.cells import delimited
 from qaprs._io.formats.opening import address, open_sheet
 from qaprs._io.options import Dialect, FilePath, Request
-from qaprs._io.output import check_writable, write_atomically
+from qaprs._io.output import write_atomically
 from qaprs._io.reading import Reading
 from qaprs._io.solutions import as_json, as_part, as_sln, as_table
 from qaprs._io.solutions.solution import Solution
@@ -64,11 +64,6 @@ def write_solution(
     else:
         text = _RENDERERS[suffix](problem, indices)
     write_atomically(path, text.encode(errors="backslashreplace"))
-
-
-def check_output(path: FilePath) -> None:
-    _output_suffix(path)
-    check_writable(path)
 
 
 def _output_suffix(path: FilePath) -> str:

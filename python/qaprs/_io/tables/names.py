@@ -9,7 +9,7 @@ import numpy as np
 
 from qaprs import _native
 from qaprs._errors import InputError
-from qaprs._input.axis import listing
+from qaprs._input.wording import listing
 from qaprs._io.cells import numerals
 from qaprs._io.cells.sheet import Indices
 from qaprs._io.options import option

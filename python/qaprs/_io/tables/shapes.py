@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from qaprs._errors import InputError
-from qaprs._input.axis import listing
+from qaprs._input.wording import listing
 from qaprs._io.cells import numerals, ranges
 from qaprs._io.cells.numerals import FAILED_NUMBER
 from qaprs._io.cells.sheet import MAX_SIDE, Sheet

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qaprs._input.wording import counted
 from qaprs._present.drawing.arrows import Arrow, arrows
 from qaprs._present.drawing.lettering import (
     FONT_SIZE,
@@ -18,7 +19,7 @@ from qaprs._present.drawing.sites import Sites
 from qaprs._present.drawing.spacing import space_out
 from qaprs._present.flows import Floats, Indices
 from qaprs._present.summary import Summary
-from qaprs._present.wording import count_text, number_text
+from qaprs._present.wording import number_text
 
 _MOST_LINES = 12
 _PADDING = 5
@@ -150,7 +151,7 @@ def _listed(names: list[str], moving: np.ndarray, width: float, labelled: bool) 
     """A line for each item, marked if it moves, or as many as fit."""
     count = len(moving)
     if count > _MOST_LINES and not labelled:
-        return [Line(count_text(count, "item"))]
+        return [Line(counted(count, "item"))]
     shown = count if count <= _MOST_LINES else _MOST_LINES - 1
     lines = [
         Line(f"• {shortened(name, width)}", colour=MOVED_INK)

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from qaprs._errors import InputError
-from qaprs._input.axis import listing
 from qaprs._input.numbers import Numbers
+from qaprs._input.wording import listing
 from qaprs._io.cells import numerals, units
 from qaprs._io.options import Request, option
 from qaprs._io.tables import headings, ratings

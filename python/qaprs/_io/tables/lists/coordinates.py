@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from qaprs import _native
 from qaprs._errors import InputError
-from qaprs._input.axis import listing
+from qaprs._input.wording import counted, listing
 from qaprs._io.cells import numerals, units
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.options import Request, option
-from qaprs._io.reading import TOTAL, counted
+from qaprs._io.reading import TOTAL
 from qaprs._io.tables import headings, names
 from qaprs._io.tables.lists.records import Column, Records, decimal_mark
 from qaprs._io.text import quoted

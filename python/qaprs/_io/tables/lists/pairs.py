@@ -11,12 +11,13 @@ from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._input.numbers import Numbers
 from qaprs._input.sparse import SparseMatrix
+from qaprs._input.wording import counted
 from qaprs._io.cells import ranges
 from qaprs._io.cells.numerals import is_text
 from qaprs._io.cells.sheet import Indices, Sheet
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.options import Request, option
-from qaprs._io.reading import TOTAL, counted
+from qaprs._io.reading import TOTAL
 from qaprs._io.tables import headings, names, totals
 from qaprs._io.tables.lists import amounts
 from qaprs._io.tables.lists.records import Column, Records, distinct, in_sequence, most_alike

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, field
 
 from qaprs._errors import InputError
+from qaprs._input.wording import counted
 from qaprs._io.cells import numerals
 from qaprs._io.cells.sheet import Row, Sheet
-from qaprs._io.reading import counted
 from qaprs._io.tables.labels import Names
 from qaprs._io.text import quoted
 

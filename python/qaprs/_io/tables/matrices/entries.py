@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from qaprs._errors import InputError
-from qaprs._input.axis import listing
+from qaprs._input.wording import listing
 from qaprs._io.cells import numerals
 from qaprs._io.cells.sheet import Row, Sheet
 from qaprs._io.chart import Chart

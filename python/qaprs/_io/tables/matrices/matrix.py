@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from qaprs._errors import InputError
+from qaprs._input.wording import counted
 from qaprs._io.cells.numerals import Formula, is_text
 from qaprs._io.cells.sheet import MAX_SIDE, Row
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.options import Request
-from qaprs._io.reading import TOTAL, counted
+from qaprs._io.reading import TOTAL
 from qaprs._io.tables import names, totals
 from qaprs._io.tables.headings import is_total
 from qaprs._io.tables.labels import loosely
