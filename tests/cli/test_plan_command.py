@@ -2,6 +2,7 @@
 
 import errno
 import re
+from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
 
@@ -12,7 +13,7 @@ import pytest
 import qaprs
 from layouts import building, rooms, summarise
 from qaprs._cli.showing import outcome
-from qaprs._present.budgets import search_budgets
+from qaprs._present.budgets import allowance, search_budgets
 
 WORKSHOP = ["--flow", "trips.csv", "--distance", "rooms.csv", "--metric", "manhattan"]
 REPLAN = ["solve", *WORKSHOP, "--initial", "current.csv", "--runs", "20", "--threads", "1"]
@@ -39,12 +40,29 @@ def test_the_saving_for_each_number_of_moves_is_that_of_enumeration():
     summary = building(rooms(3, 2), 5, apart=[(0, 1, 24)])
     problem, start = summary.problem, np.arange(5)
     best = qaprs.solve(problem, runs=20, threads=1)
-    budgets = search_budgets(summarise(problem, best.permutation, start), 1, lambda: False)
+    budgets = search_budgets(summarise(problem, best.permutation, start), None, 1, lambda: False)
     layouts = [p for p in permutations(range(6), 5) if not problem._violations(p)]
     assert len(budgets) >= 3
     for budget in budgets:
         within = [problem.cost(p) for p in layouts if (p != start).sum() <= budget.moves]
         assert budget.cost == min(within, default=None)
+
+
+@pytest.mark.parametrize(
+    ("limit", "spent", "seconds"),
+    [(None, 10, 4), (1, 1, 0.5), (20, 20, 2), (600, 600, 4), (3, 0, 3)],
+)
+def test_the_savings_take_what_is_left_of_the_time_limit_or_little_more(limit, spent, seconds):
+    assert allowance(limit, spent) == seconds
+
+
+def test_a_search_with_no_time_to_run_gives_no_row_of_savings(monkeypatch):
+    summary = building(rooms(20, 16), 300)
+    idle = replace(summary.result, permutation=summary.start, cost=summary.initial_cost)
+    cut_off = replace(idle, runs=0, stop_reason="time_limit")
+    monkeypatch.setattr("qaprs._present.budgets.solve", lambda *_, **__: cut_off)
+    (budget,) = search_budgets(summary, None, 1, lambda: False)
+    assert (budget.moves, budget.cost) == (summary.moving.sum(), summary.result.cost)
 
 
 def test_a_dear_move_is_not_made(cli):
@@ -181,5 +199,5 @@ def test_exact_reports_its_proof_or_how_far_it_came(cli):
 
 def test_a_request_to_stop_leaves_only_the_plans_own_saving():
     summary = building(rooms(3, 2))
-    (budget,) = search_budgets(summary, 1, lambda: True)
+    (budget,) = search_budgets(summary, None, 1, lambda: True)
     assert (budget.moves, budget.cost) == (summary.moving.sum(), summary.result.cost)

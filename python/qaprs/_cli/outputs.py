@@ -52,7 +52,11 @@ class Outputs:
                 _io.write_solution(path, summary.problem, summary.layout, details)
 
     def save_plans(
-        self, summary: Summary, threads: int | None, should_stop: Callable[[], bool]
+        self,
+        summary: Summary,
+        time_limit: float | None,
+        threads: int | None,
+        should_stop: Callable[[], bool],
     ) -> None:
         if not (paths := self._ending_in(_PLANS)):
             return
@@ -61,7 +65,8 @@ class Outputs:
         from qaprs._present.workbook import render_workbook
 
         try:
-            summary = replace(summary, budgets=search_budgets(summary, threads, should_stop))
+            budgets = search_budgets(summary, time_limit, threads, should_stop)
+            summary = replace(summary, budgets=budgets)
         except InputError as error:
             note(f"the plan leaves out what fewer moves would save: {error}")
         for path in paths:

@@ -96,7 +96,9 @@ def solve(
                     print_json(describe())
                 else:
                     outcome.print_result(summary)
-        outputs.save_plans(summary, search["threads"], lambda: stop.signal_number is not None)
+        outputs.save_plans(
+            summary, search["time_limit"], search["threads"], lambda: stop.signal_number is not None
+        )
     outputs.save_plot(summary)
     outputs.raise_failures()
     if stop.signal_number or result.stop_reason == "interrupted":
