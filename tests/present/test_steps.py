@@ -56,3 +56,9 @@ def test_an_item_waits_at_the_nearest_spare_location_that_it_is_allowed():
 def test_decimal_sizes_that_fit_on_paper_fit():
     sizes = [0.1, 0.2, 0.3]
     assert len(steps_between([1, 1, 0], [0, 0, 1], 2, sizes=sizes, capacity=[0.3, 0.6])) == 3
+
+
+def test_decimal_sizes_fill_a_whole_capacity():
+    sizes = [0.2, 0.4, 0.3, 0.1]  # As floats they add up to more than 1.
+    steps = steps_between([1] * 4, [0] * 4, 2, sizes=sizes, capacity=1)
+    assert steps == [(item, 1, 0) for item in range(4)]

@@ -3,15 +3,10 @@
 from collections import OrderedDict, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qaprs._present.flows import Indices
-
-# Decimal sizes do not add up exactly.
-_SLACK = 1e-9
 
 
 @dataclass(frozen=True)
@@ -27,17 +22,17 @@ class Step:
 def ordered_steps(
     start: Indices,
     end: Indices,
-    sizes: NDArray[Any],
-    capacities: NDArray[Any],
+    sizes: Indices,
+    capacities: Indices,
     choose_spare: Callable[[int, Indices], int | None],
 ) -> Iterator[Step]:
     """Every item that has room goes straight to its place. When none has, they are in a ring, and
     one waits: at the spare location that `choose_spare(item, those with room)` picks, if any.
     """
-    slack = _SLACK * capacities * (capacities.dtype.kind == "f")
-    room = capacities + slack - np.bincount(start, sizes, len(capacities))
-    left_over = capacities + slack - np.bincount(end, sizes, len(capacities))
-    spares = np.flatnonzero(left_over > slack)[:1000]
+    room, left_over = capacities.copy(), capacities.copy()
+    np.subtract.at(room, start, sizes)
+    np.subtract.at(left_over, end, sizes)
+    spares = np.flatnonzero(left_over > 0)[:1000]
     at: dict[int, int | None] = {}
     # Dictionaries serve as sets that keep their order.
     arriving: defaultdict[int, OrderedDict[int, None]] = defaultdict(OrderedDict)

@@ -121,4 +121,8 @@ class Summary(Occupancy):
             away = self.problem._between(np.full(len(spares), start[item]), spares)
             return int(spares[away.argmin()]) if len(spares) else None
 
-        return ordered_steps(start, self.layout, self.sizes, self.capacities, nearest_allowed)
+        # Whole units add up exactly, and as they did in the search.
+        packing = self.problem._constraints.packing
+        sizes = packing.size_units if packing else self.sizes
+        capacities = packing.capacity_units if packing else self.capacities
+        return ordered_steps(start, self.layout, sizes, capacities, nearest_allowed)
