@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import qaprs
+from plants import as_workbook
 from qaprs import _io
 
 pytestmark = pytest.mark.filterwarnings("error::qaprs.InputNotice")
@@ -126,6 +127,22 @@ def test_a_matrix_of_linear_costs_may_have_totals_and_remarks(read):
         assert read(linear=text).linear.tolist() == [[1, 2, 3, 4], [1] * 4, [2, 0, 2, 0]]
 
 
+def test_a_number_after_a_rule_is_left_alone_under_a_heading_of_its_own(read):
+    assert read(rules="item,rule,with,distance,rank\nLab,near,Ward,12,5\n").near == [(0, 2, 12)]
+
+
+def test_hidden_sizes_and_rules_count_and_are_pointed_out(read, save):
+    def hide(sheet):
+        sheet.row_dimensions[2].hidden = True
+
+    sizes = save(as_workbook([["Lab", 1], ["X-ray", 2], ["Ward", 3]], hide), "sizes.xlsx")
+    with pytest.warns(qaprs.InputNotice, match="read the hidden row 2"):
+        assert read(sizes=sizes, capacity=3).sizes.tolist() == [1, 2, 3]
+    rules = save(as_workbook([["Lab", "at", "A1"], ["Ward", "at", "B2"]], hide), "rules.xlsx")
+    with pytest.warns(qaprs.InputNotice, match="read the hidden row 2"):
+        assert read(rules=rules).fixed == {0: 0, 2: 3}
+
+
 def test_the_cost_of_moving_each_item_joins_what_was_read(read, save):
     problem = read()
     path = save("item,cost\nWard,30\nLab,10\nX-ray,20\n", "moves.csv")
@@ -153,6 +170,9 @@ def test_the_cost_of_moving_each_item_joins_what_was_read(read, save):
         ({"apart": [("Lab", "Ward", "far")]}, "'far'"),
         ({"near": ("Lab", "Ward", 1)}, "two items and a distance"),
         ({"rules": "Lab,at,A1\nLab,beside,Ward,3\n"}, "line 2: .*not 'beside'"),
+        ({"rules": "Lab,beside,Ward,3\nLab,at,A1\n"}, "line 1: .*not 'beside'"),
+        ({"rules": "Lab,near,Ward,12,5\n"}, "line 1, column 4: '12,5' could be one number"),
+        ({"rules": "item,rule,with,distance\nLab,near,Ward,1,200\n"}, "line 2.*'1,200' could"),
         ({"rules": "Lab,at,C9\n"}, "line 1: there is no location 'C9'"),
         ({"rules": "Lab,near,Lab,3\n"}, "line 1: .*'Lab' twice"),
         ({"rules": "Lab,near,Ward,\n"}, "line 1, column 4: a number is missing"),

@@ -286,6 +286,7 @@ def test_routes_through_numbered_machines(flows, text, options):
         {"a": {"b": 5, "d": 9}, "b": {"c": 2}, "c": {"d": 4}, "d": {}},
         *(json.loads(FRAME.to_json(orient=orient)) for orient in ("records", "split")),
         FRAME.to_dict("list"),
+        json.loads(FRAME.to_json()),
         {
             "directed": True,
             "nodes": [{"id": name} for name in "abcd"],
@@ -295,6 +296,68 @@ def test_routes_through_numbered_machines(flows, text, options):
 )
 def test_json_as_programs_write_it(flows, content):
     assert flows(json.dumps(content, indent=2), "f.json") == FLOWS
+
+
+@pytest.mark.parametrize("orient", ["list", "dict"])
+@pytest.mark.parametrize("rows", [2, 3, 4])
+def test_json_columns_of_numbered_items_are_no_matrix(flows, orient, rows):
+    frame = pd.DataFrame({"from": [0, 1, 2, 3], "to": [1, 2, 0, 0], "trips": [50, 6, 17, 8]})[:rows]
+    expected = {(str(a), str(b)): trips for a, b, trips in frame.to_numpy().tolist()}
+    assert flows(json.dumps(frame.to_dict(orient))) == expected
+
+
+def test_the_rows_of_a_matrix_in_json_may_be_called_start_and_end(flows):
+    text = json.dumps({"Start": [0, 5, 0], "Mid": [0, 0, 2], "End": [0, 0, 0]})
+    assert flows(text) == {("Start", "Mid"): 5, ("Mid", "End"): 2}
+
+
+@pytest.mark.parametrize("graph", [nx.cycle_graph(3), nx.cycle_graph(5), nx.star_graph(3)])
+def test_lists_of_numbered_neighbours_are_edges(flows, graph):
+    edges = {(str(a), str(b)): 1 for a, b in graph.to_directed().edges}
+    assert flows(json.dumps(nx.to_dict_of_lists(graph))) == edges
+
+
+@pytest.mark.parametrize(("joined", "alone"), [({"b": 1}, {}), (["b"], [])])
+def test_items_without_flow_in_json_are_kept_in_their_order(save, joined, alone):
+    text = json.dumps({"a": joined} | dict.fromkeys("bgfedc", alone))
+    assert qaprs.read_problem(save(text), grid=9).items == tuple("abgfedc")
+
+
+def test_a_matrix_in_json_may_hold_booleans(flows):
+    assert flows("[[false, true], [false, false]]") == {("a", "b"): 1}
+
+
+def test_a_repeated_key_in_json_is_refused(flows):
+    with pytest.raises(qaprs.InputError, match="'a' is used twice"):
+        flows('{"a": {"b": 1}, "a": {"c": 2}}')
+
+
+@pytest.mark.parametrize("names", ["abcd", range(4)])
+def test_an_edge_list_as_networkx_writes_it(flows, names):
+    name = dict(zip("abcd", map(str, names), strict=True))
+    expected = {(name[a], name[b]): amount for (a, b), amount in FLOWS.items()}
+    graph = nx.DiGraph((*pair, {"via": "x, y", "weight": n}) for pair, n in expected.items())
+    graph.add_edge(name["d"], name["a"])
+    text = "\n".join(nx.generate_edgelist(graph))
+    assert flows(text) == expected | {(name["d"], name["a"]): 1}
+    with pytest.raises(qaprs.InputError, match="line 6: 'a b' is not an edge"):
+        flows(f"{text}\na b")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["a b {'trips': 9}", '{"nodes": [], "links": [{"source": "a", "target": "b", "trips": 9}]}'],
+)
+def test_edges_whose_amount_is_not_called_weight_are_pointed_out(flows, text):
+    with pytest.warns(qaprs.InputNotice, match="each edge counts 1; if 'trips'"):
+        assert flows(text) == {("a", "b"): 1}
+
+
+def test_a_number_that_a_comma_splits_is_refused_without_a_header_too(flows):
+    text = "a,b,5\na,d,9{}\nb,c,2\nc,d,4\n"
+    assert flows(text.format(",by night")) == FLOWS
+    with pytest.raises(qaprs.InputError, match="line 2, column 3: '9,200' could be one number"):
+        flows(text.format(",200"))
 
 
 def test_an_undirected_graph_in_json_is_the_graph_itself(flows):
@@ -311,6 +374,8 @@ def test_an_undirected_graph_in_json_is_the_graph_itself(flows):
         {"P": {"x": 0, "y": 0}, "Q": {"x": 3, "y": 4}},
         {"locations": [{"name": "P", "x": 0, "y": 0}, {"name": "Q", "x": 3, "y": 4}]},
         {"distances": {"P": {"Q": 5}, "Q": {}}},
+        {"x": {"P": 0, "Q": 3, "R": 1}, "y": {"P": 0, "Q": 4, "R": 1}},
+        {"P": [0, 0], "Q": [3, 4], "North": [0, 9], "East": [9, 0]},
     ],
 )
 def test_locations_in_json(save, content):
@@ -394,6 +459,39 @@ def test_what_shows_that_numbers_are_coordinates(save, text):
     assert qaprs.read_problem(save("a,b,1", "f.csv"), save(text)).distance[0, 1] == 5
 
 
+@pytest.mark.parametrize(
+    ("text", "options", "note"),
+    [
+        ("P,51,11\nQ,54,15\nR,45,37\n", {}, "no headings, so columns 2 and 3 were read as coord"),
+        ("0.5,1,1\n1.5,4,5\n2,7,2\n9,3,3\n", {"distance_format": "coordinates"}, "x, y and z"),
+        ("P,51,11\nQ,54,15\nR,45,37\n", {"metric": "euclidean"}, None),
+        ("P,0,0\nQ,3,4\nR,45,37\n", {}, None),
+    ],
+)
+def test_coordinates_without_headings_get_a_note_unless_something_shows_them(
+    save, text, options, note
+):
+    problem = qaprs.read_problem(save("a,b,1", "f.csv"), save(text), **options)
+    assert problem.distance[0, 1] == 5
+    assert [note in said for said in _io.readings(problem)[1].notes] == [True] * bool(note)
+
+
+@pytest.mark.parametrize(
+    ("text", "row", "note"),
+    [
+        ("from,to\nP,Q\nQ,R\nR,P\n", [0, 1, 1], "each pair is 1 apart"),
+        (
+            "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 7\n3 2 4\n",
+            [0, 7, 0],
+            "does not join are 0 apart",
+        ),
+    ],
+)
+def test_distances_that_a_file_does_not_give_are_pointed_out(save, text, row, note):
+    with pytest.warns(qaprs.InputNotice, match=note):
+        assert qaprs.read_problem(save("a,b,1", "f.csv"), save(text)).distance[0].tolist() == row
+
+
 def test_floors_are_drawn_but_only_heights_are_measured(save):
     def read(heading):
         return qaprs.read_problem(
@@ -412,6 +510,10 @@ def test_floors_are_drawn_but_only_heights_are_measured(save):
         ("name,x (m),y (ft)\nP,0,0\nQ,1,1\n", "in 'm', but others are in 'ft'"),
         ("Room,Use,Area,Rent\nP,lab,53,11\nQ,lab,48,39\nR,ward,45,37\n", "'Area' and 'Rent'"),
         ("from,to,Route no\nP,Q,1\nQ,R,2\nP,R,3\n", "references.*--distance-column"),
+        (
+            "from,to,walk\nP,Q,1:30\nQ,R,0:45\nP,R,2:00\n",
+            "line 2, column 3: '1:30' is not a number",
+        ),
     ],
 )
 def test_distances_in_doubt_are_refused(save, text, message):

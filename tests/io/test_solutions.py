@@ -104,6 +104,35 @@ def test_tables_as_people_save_them(save, text):
     assert qaprs.read_solution(save(text), SHOP).permutation.tolist() == [2, 0]
 
 
+@pytest.mark.parametrize(
+    ("items", "text", "notes"),
+    [
+        ("abc", ",dept,cell\n0,a,4\n1,b,0\n2,c,3\n", 0),
+        ("abc", "No,dept,cell\n1,a,4\n2,b,0\n3,c,3\n", 0),
+        ("abc", "dept,staff,location\na,2,4\nb,1,0\nc,3,3\n", 0),
+        ("abc", "dept,staff,cell\na,2,4\nb,10,0\nc,30,3\n", 0),
+        ("abc", "dept,old,new\na,4,2\nb,0,1\nc,3,3\n", 1),
+        (None, ",rank,node\n0,1,0\n1,0,4\n2,2,3\n", 0),
+        (None, "location,rank\n0,1\n4,0\n3,2\n", 0),
+    ],
+)
+def test_other_numbers_in_a_table_do_not_pass_for_locations(save, items, text, notes):
+    problem = qaprs.Problem(np.ones((3, 3)), qaprs.Grid(5), items=items and list(items))
+    solution = qaprs.read_solution(save(text), problem)
+    assert (solution.permutation.tolist(), len(solution.notes)) == ([4, 0, 3], notes)
+
+
+def test_a_mistyped_location_does_not_hand_the_layout_to_another_column(save):
+    with pytest.raises(qaprs.InputError, match=r"line 3: .*'Z'"):
+        qaprs.read_solution(save("dept,old,new\nDock,A,B\nOffice,Z,C\n"), SHOP)
+
+
+def test_bare_locations_that_could_count_from_0_or_1_get_a_note(save):
+    solution = qaprs.read_solution(save("2\n1\n", "app.map"), SHOP)
+    assert solution.permutation.tolist() == [1, 0]
+    assert "counting from 1" in solution.notes[0]
+
+
 def test_a_table_may_count_from_one(save):
     solution = qaprs.read_solution(save("item,location\n1,2\n2,3\n3,1\n"), SQUARE)
     assert solution.permutation.tolist() == [1, 2, 0]

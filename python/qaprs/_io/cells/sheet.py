@@ -1,5 +1,6 @@
 """A grid of text cells, whatever kind of file they came from."""
 
+import re
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -12,11 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs import _native
+from qaprs._errors import InputError
 from qaprs._input.numbers import Numbers
+from qaprs._input.wording import listing
 from qaprs._io.cells import numerals, units
 from qaprs._io.chart import check_size
 from qaprs._io.reading import Omission, Reading
-from qaprs._io.text import clean
+from qaprs._io.text import clean, quoted
 
 # There is room for labels, totals and margins beside the largest matrix.
 MAX_SIDE = _native.MAX_SIZE + 50
@@ -154,6 +157,30 @@ class Sheet:
 
     def used(self, first_line: Any, last_line: Any) -> None:
         self.reading.rows = self.row_number(first_line), self.row_number(last_line)
+
+    def note_hidden(self) -> None:
+        """They count, as they do in a spreadsheet's sums, though a filter may be what hid them."""
+        reading = self.reading
+        first, last = reading.rows or (0, 0)
+        spans = (
+            set(range(first, last + 1)) if self.hidden[0] else set(),
+            set(map(self.column_number, self.filled_columns())),
+        )
+        for axis, hidden, span in zip(("row", "column"), self.hidden, spans, strict=True):
+            span -= {omission.number for omission in reading.left_out if omission.axis == axis}
+            if numbers := [str(number) for number in hidden if number in span]:
+                which = f"hidden {axis}{'s' * (len(numbers) > 1)} {listing(numbers)}"
+                reading.details.append(f"with the {which}")
+                reading.note(f"{self.name}: read the {which} too; delete what should not count")
+
+    def check_unsplit(self, row: Row, column: int) -> None:
+        """For a row that should end at `column`. Digits after it may be the rest of its number."""
+        start, rest = row[column], row[column + 1]
+        if self.separator == "," and start[-1:].isdigit() and re.fullmatch(r"[\d.]+", rest):
+            raise InputError(
+                f"{self.place(row.line, column)}: {quoted(f'{start},{rest}')} could be one number "
+                "or two; put quotes around any cell that holds the separator"
+            )
 
     def numbers(self, rows: Sequence[Row], columns: Sequence[int]) -> Numbers:
         """The given cells as an array. All of them share one decimal mark and one unit."""

@@ -15,7 +15,7 @@ from qaprs._io.cells import delimited, ranges, workbook
 from qaprs._io.cells.numerals import Stored
 from qaprs._io.cells.sheet import Sheet, sheet_of_rows
 from qaprs._io.chart import Chart, check_size
-from qaprs._io.formats import arrays, bigrams, json_tables, matrix_market, metis
+from qaprs._io.formats import arrays, bigrams, edge_list, json_tables, matrix_market, metis
 from qaprs._io.formats.lines import plain_bytes
 from qaprs._io.options import FilePath, Request
 from qaprs._io.reading import Reading
@@ -118,6 +118,9 @@ def _from_text(text: str, name: str, where: Address, request: Request, verbatim:
         return Opened(*json_tables.read(bare, name, where.part, request))
     if where.part is not None:
         raise InputError(f"{name} is plain text, and has no part {where.part!r}")
+    listed = request.role in ("flow", "distance") and request.form in (None, "list")
+    if listed and where.cells is None and (edges := edge_list.recognise(text, reading)):
+        return Opened(edges, "list")
     if request.role == "flow" and request.form in (None, "bigrams") and where.cells is None:
         pairs = bigrams.recognise(text, reading, decimal, told=request.form is not None)
         if pairs is not None:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from qaprs._errors import InputError
 from qaprs._input.sparse import SparseMatrix
-from qaprs._input.wording import counted, listing
+from qaprs._input.wording import counted
 from qaprs._io.cells.sheet import Sheet
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.formats.opening import as_sheet, open_file
@@ -49,9 +49,10 @@ def read_distance(path: FilePath, request: Request, mirror: bool) -> Chart:
         )
     if isinstance(chart.values, SparseMatrix):
         check_size(chart.size, "locations", chart.source)
-        if chart.values.nnz < chart.size * (chart.size - 1) // 2:
-            chart.reading.note(f"{chart.source}: locations that it does not join are 0 apart")
         chart = replace(chart, values=chart.values.dense_rows(0, chart.size))
+        joined = chart.values != 0
+        if not (joined | joined.T | np.eye(chart.size, dtype=np.bool_)).all():
+            chart.reading.note(f"{chart.source}: locations that it does not join are 0 apart")
     return _mirrored(chart) if mirror else chart
 
 
@@ -84,19 +85,8 @@ def relabelled(chart: Chart, labels: list[str] | None) -> Chart:
 
 
 def _noting_hidden(sheet: Sheet, chart: Chart) -> Chart:
-    """They count, as they do in a spreadsheet's sums, though a filter may be what hid them."""
-    reading = chart.reading
-    first, last = reading.rows or (0, 0)
-    spans = (
-        set(range(first, last + 1)) if sheet.hidden[0] else set(),
-        set(map(sheet.column_number, sheet.filled_columns())),
-    )
-    for axis, hidden, span in zip(("row", "column"), sheet.hidden, spans, strict=True):
-        span -= {omission.number for omission in reading.left_out if omission.axis == axis}
-        if numbers := [str(number) for number in hidden if number in span]:
-            which = f"hidden {axis}{'s' * (len(numbers) > 1)} {listing(numbers)}"
-            reading.details.append(f"with the {which}")
-            reading.note(f"{sheet.name}: read the {which} too; delete what should not count")
+    """A table that was read at a second attempt has a reading of its own."""
+    replace(sheet, reading=chart.reading).note_hidden()
     return chart
 
 

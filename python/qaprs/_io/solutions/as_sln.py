@@ -38,6 +38,8 @@ def parse(text: str, name: str, problem: Problem) -> Solution:
     matches = ((r, cost) for r in readings for cost in costs if agree(cost, problem.cost(r[0])))
     (permutation, inverse, base), stated = next(matches, (readings[0], costs[0] if costs else None))
     notes = ["the file is 0-based; .sln files usually count from 1"] * (base == 0)
+    if stated is None and {base for _, _, base in readings} == {0, 1} and problem.m:
+        notes.append("the file was read as counting from 1; a .part file counts from 0")
     notes += ["the file holds the inverse permutation: each location's item"] * inverse
     return evaluated(problem, permutation, stated, notes, inverse=inverse, zero_based=base == 0)
 

@@ -21,6 +21,7 @@ from qaprs._io.text import clean
 from qaprs._problem import Problem
 
 _MOST_TITLE_ROWS = 100
+_ROWS_JUDGED = 200
 # Bare, these could be taken for padding or for the separator.
 _NEEDS_QUOTES = re.compile(r"^\s|[;|\t]")
 
@@ -43,12 +44,15 @@ def parse(sheet: Sheet, problem: Problem) -> Solution:
     items = Names("item", problem.m, problem.items)
     locations = Names("location", problem.n, problem.locations)
     sheet, left, right = _columns(sheet, items, locations)
+    if len(sheet):
+        sheet.used(sheet.lines[0], sheet.lines[-1])
     if max(left, right) >= sheet.codes.shape[1]:
         raise InputError(f"{sheet.name} needs two columns, of items and of their locations")
     sheet = sheet.part(sheet.codes[:, left] > 0)  # The others are unused locations.
     words = list(map(plain_text, sheet.words))
     named, places = ([words[code] for code in sheet.codes[:, at].tolist()] for at in (left, right))
-    notes = []
+    sheet.part(columns=sorted([left, right])).note_hidden()
+    notes = list(sheet.reading.notes)
     if problem.items is None and "0" not in named and _counts_from_one(named, problem.m):
         notes.append("the file counts from 1; tables usually count from 0")
         items = Names("item", problem.m, range(1, problem.m + 1))
@@ -108,14 +112,49 @@ def _columns(sheet: Sheet, items: Names, locations: Names) -> tuple[Sheet, int, 
             return sheet.part(slice(index + 1, None)), words.index("item"), words.index("location")
     for index, row in enumerate(rows):
         left = _first(row, items)
-        right = _first(row, locations, skipping=left)
-        if left is not None and right is not None:
-            return sheet.part(slice(index, None)), left, right
+        if left is not None and _first(row, locations, skipping=left) is not None:
+            body = sheet.part(slice(index, None))
+            header = rows[index - 1] if index else Row(0, [])
+            return body, *_by_content(body, header, items, locations)
     return sheet.part(slice(int(len(sheet) > 1), None)), 0, 1
+
+
+def _by_content(body: Sheet, header: Row, items: Names, locations: Names) -> tuple[int, int]:
+    """Where locations go by number, a column of other numbers could pass for them."""
+    rows = [body.row(index) for index in range(min(len(body), _ROWS_JUDGED))]
+
+    def naming(names: Names, columns: list[int]) -> list[int]:
+        most = [
+            at for at in columns if 2 * sum(_names(row[at], names) for row in rows) >= len(rows)
+        ]
+        return most or [at for at in columns if _names(rows[0][at], names)] or columns[:1]
+
+    def numbers_the_rows(column: int) -> bool:
+        numbers = [whole(clean(row[column])) for row in rows]
+        return any(numbers == list(range(first, first + len(rows))) for first in (0, 1))
+
+    columns = body.filled_columns()
+    # pandas writes its index first, under no heading.
+    if len(columns) > 2 and numbers_the_rows(0) and not header[0] and header[1] and header[2]:
+        columns = columns[1:]
+    headed = [at for at in columns if heading(header[at]) == ["location"]][:1]
+    left = naming(items, [at for at in columns if at not in headed])[0]
+    others = naming(locations, headed or [at for at in columns if at != left])
+    right, *rivals = [at for at in others if at > left or not numbers_the_rows(at)] or others
+    if rivals:
+        body.reading.note(
+            f"the locations were taken from column {body.column_number(right)}; "
+            "if another holds them, head it 'location'"
+        )
+    return left, right
+
+
+def _names(cell: str, names: Names) -> bool:
+    return names.get(plain_text(cell)) is not None
 
 
 def _first(row: Row, names: Names, skipping: int | None = None) -> int | None:
     for column, cell in enumerate(row.cells):
-        if column != skipping and names.get(plain_text(cell)) is not None:
+        if column != skipping and _names(cell, names):
             return column
     return None

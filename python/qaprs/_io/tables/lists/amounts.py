@@ -191,7 +191,12 @@ def _spoilt(table: Records, others: list[Column], request: Request) -> Column | 
         named = _sounds_like(column, request.role) and not headings.fit(
             column.heading, headings.UNIT
         )
-        if named or (column.kind == "text" and any(map(numerals.is_number, column.sample))):
+        timed = request.role == "distance" and column.kind == "date"  # As 1:30 is.
+        if (
+            named
+            or timed
+            or (column.kind == "text" and any(map(numerals.is_number, column.sample)))
+        ):
             return column
     header = table.header.cells if table.header else []
     for index, cell in enumerate(header):
@@ -201,6 +206,8 @@ def _spoilt(table: Records, others: list[Column], request: Request) -> Column | 
         table.sheet.reading.note(
             f"{table.sheet.name}: each row counts 1, as there are no numbers in {_titles(unused)}"
         )
+    elif request.role == "distance":
+        table.sheet.reading.note(f"{table.sheet.name} gives no distances, so each pair is 1 apart")
     return None
 
 

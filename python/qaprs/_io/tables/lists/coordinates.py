@@ -83,7 +83,10 @@ def _axes(table: Records, request: Request) -> tuple[list[Column], bool]:
     numbers = [c for c in table.columns[len(table.columns) > 2 :] if c.kind == "number"]
     numbers = table.columns[-2:] if len(table.columns) in (2, 3) else numbers
     told = request.form is not None or request.metric is not None
-    if len(numbers) == 2 and (told or not any(table.headings) or _look_like_places(table, numbers)):
+    if len(numbers) == 2 and not any(table.headings):
+        _note_unheaded(table, numbers, told)
+        return numbers, False
+    if len(numbers) == 2 and (told or _look_like_places(table, numbers)):
         return numbers, False
     titles = listing([quoted(str(column.title)) for column in numbers]) or "any columns"
     advice = f"use {option('distance_format', 'coordinates')}"
@@ -91,6 +94,22 @@ def _axes(table: Records, request: Request) -> tuple[list[Column], bool]:
         f"{table.place}: nothing shows that {titles} are coordinates, and the table gives no "
         f"distances. If they are, {advice + ', or ' if len(numbers) == 2 else ''}head them x and y"
     )
+
+
+def _note_unheaded(table: Records, axes: list[Column], told: bool) -> None:
+    """No heading speaks against coordinates, but the numbers may still be areas and rents."""
+    first, reading = table.columns[0], table.sheet.reading
+    x, y = (axis.title for axis in axes)
+    if first not in axes and first.kind == "number" and None in map(numerals.whole, first.sample):
+        reading.note(
+            f"{reading.source}: column {first.title} was read as names; "
+            "if it is a coordinate, head the columns x, y and z"
+        )
+    elif first.kind != "number" and not told and not _look_like_places(table, axes):
+        reading.note(
+            f"{reading.source} has no headings, so columns {x} and {y} were read as coordinates; "
+            f"if they are, head them x and y, or use {option('distance_format', 'coordinates')}"
+        )
 
 
 def _look_like_places(table: Records, axes: list[Column]) -> bool:

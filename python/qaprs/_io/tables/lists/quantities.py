@@ -46,6 +46,7 @@ def read(sheet: Sheet, what: str, noun: str, owner: Chart) -> tuple[Numbers, lis
             f"{column.place(row)}: the {what}{whose} is {values[row]}, but cannot be negative"
         )
     table.report({"names": name, what: column})
+    sheet.note_hidden()
     sheet.reading.found("list", f"the {what} of each of {counted(len(values), noun)}")
     if name is None or (owner.rows is None and name.kind == "text"):
         if len(values) != owner.size:

@@ -196,14 +196,21 @@ class Records:
         return column if column.sheet is self.sheet else replace(column, sheet=self.sheet)
 
     def check_width(self) -> None:
+        """Without a header, a longer row may end in a remark, but not in part of a number."""
+        sheet = self.sheet
         if self.header is not None:
             width = len(self.header.cells)
-            for index in np.flatnonzero(self.sheet.codes[:, width:].any(axis=1))[:1]:
+            for index in np.flatnonzero(sheet.codes[:, width:].any(axis=1))[:1]:
                 raise InputError(
-                    f"{self.sheet.place(self.sheet.lines[index])}: there are "
-                    f"{self.sheet.row(index).width} cells, but the header has {width}; "
+                    f"{sheet.place(sheet.lines[index])}: there are "
+                    f"{sheet.row(index).width} cells, but the header has {width}; "
                     "put quotes around any cell that holds the separator"
                 )
+        elif sheet.separator == "," and (width := int(sheet.lengths.min())) > 2:
+            longer = np.flatnonzero(sheet.lengths > width)
+            # Where most rows are longer, their last cells are a column like any other.
+            for index in longer if 2 * len(longer) <= len(sheet) else ():
+                sheet.check_unsplit(sheet.row(index), width - 1)
 
     def report(self, used: dict[str, Column | list[Column] | None]) -> None:
         """Put into the reading which rows and columns were used, and for what."""

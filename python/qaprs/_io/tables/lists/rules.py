@@ -25,7 +25,7 @@ class Rules:
 
 
 def read(sheet: Sheet, items: Names, locations: Names) -> Rules:
-    rows, (item, kind, other, distance) = _layout(sheet)
+    rows, (item, kind, other, distance) = _layout(sheet, items)
     rules, paired = Rules(), []
     for row in rows:
         rule, where = _kind(row[kind]), sheet.place(row.line)
@@ -58,6 +58,7 @@ def read(sheet: Sheet, items: Names, locations: Names) -> Rules:
         kept.append((first, second, span))
     if rows:
         sheet.used(rows[0].line, rows[-1].line)
+    sheet.note_hidden()
     sheet.reading.found("rules", counted(len(rows), "rule"))
     return rules
 
@@ -66,7 +67,7 @@ def _kind(cell: str) -> str:
     return " ".join(re.split(r"[\s_-]+", cell.casefold()))
 
 
-def _layout(sheet: Sheet) -> tuple[list[Row], list[int]]:
+def _layout(sheet: Sheet, items: Names) -> tuple[list[Row], list[int]]:
     """The rules' rows, and the four columns: by their headings, or else beside the rules' own."""
     rows = []
     for row in map(sheet.row, range(len(sheet))):
@@ -78,13 +79,26 @@ def _layout(sheet: Sheet) -> tuple[list[Row], list[int]]:
         named = [_kind(re.split(r" ?[(\[]", cell)[0]) for cell in row.cells]
         if set(_COLUMNS[:3]) <= set(named):
             body = [later for later in rows[index + 1 :] if later.filled != row.filled]
-            return body, [[*named, "distance"].index(name) for name in _COLUMNS]
+            columns = [[*named, "distance"].index(name) for name in _COLUMNS]
+            _check_distances(sheet, body, columns[-1], row)
+            return body, columns
         at = next((at for at, cell in enumerate(named) if at and cell in _KINDS), None)
         if at is not None:
+            # A row that begins with an item is a mistyped rule, and no heading.
+            while index and items.get(rows[index - 1][at - 1]) is not None:
+                index -= 1
             for header in rows[:index]:
                 sheet.skip(header, "a heading")
+            _check_distances(sheet, rows[index:], at + 2, rows[index - 1] if index else None)
             return rows[index:], [at - 1, at, at + 1, at + 2]
     raise InputError(f"{sheet.name} has no rules; they are rows such as Lab,near,X-ray,15")
+
+
+def _check_distances(sheet: Sheet, rows: list[Row], column: int, header: Row | None) -> None:
+    """Without a heading for it, a number after a distance may be the rest of that distance."""
+    if header is None or not header[column + 1]:
+        for row in rows:
+            sheet.check_unsplit(row, column)
 
 
 def _with_rule_whole(row: Row) -> Row:
