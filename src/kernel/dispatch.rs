@@ -9,7 +9,7 @@ use super::paths::{self, Frontier};
 use super::product;
 use super::stop::{Stop, Stopped};
 use super::triangle::round::{self, Remainder};
-use super::triangle::{self, Deltas, Limits, Swap, lines, swap};
+use super::triangle::{self, Deltas, Limits, Swap, batch, lines, swap};
 #[cfg(target_arch = "x86_64")]
 use super::vector::x86::{I64x4, I64x8};
 use super::vector::{Packed, Registers, Simd, Split};
@@ -119,8 +119,9 @@ loops! {
     fn gather(out: &mut [Block<L::Factor>], table: &[Block<L::Factor>], indices: &[Block<Index>]) {
         S::gather(out, table, indices)
     }
-    fn add_rows(form: &Form<L>, deltas: &mut Deltas<L>, places: &[Block<Index>], first: usize) {
-        triangle::add_rows::<S>(form, deltas, places, first)
+    fn add_flows(form: &Form<L>, deltas: &mut Deltas<L>, places: &[Block<Index>], stop: &Stop)
+        -> Result<(), Stopped> {
+        batch::add_flows::<S>(form, deltas, places, stop)
     }
     fn apply_swap(form: &Form<L>, deltas: &mut Deltas<L>, places: &[Block<Index>], r: usize, s: usize) {
         unrolled!(form.blocks(), swap::prepare(form, deltas, places, r, s));

@@ -63,5 +63,5 @@ pub use lanes::{Block, Index, Lanes, Narrow, Scalar, Total, Uniform, WIDTH};
 pub use paths::Frontier;
 pub use stop::{Stop, Stopped};
 pub use triangle::round::Remainder;
-pub use triangle::{BATCH, Deltas, Limits, Swap};
+pub use triangle::{Deltas, Limits, Swap};
 pub use widest::Routine;

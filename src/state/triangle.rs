@@ -2,7 +2,7 @@
 
 use super::places::Places;
 use super::{Context, Wear};
-use crate::kernel::{BATCH, Deltas, Index, Lanes, Limits, Scalar, Stopped, Swap};
+use crate::kernel::{Deltas, Index, Lanes, Limits, Scalar, Stopped, Swap};
 
 /// Why a swap is passed over.
 const BY_SEARCH: u8 = 1;
@@ -79,10 +79,7 @@ impl<'a, L: Lanes> Triangle<'a, L> {
                 }
             }
         }
-        for first in (0..(form.flowing * form.terms.len()).max(1)).step_by(BATCH) {
-            stop.check()?;
-            loops.add_rows(form, &mut self.deltas, self.places.blocks(), first);
-        }
+        loops.add_flows(form, &mut self.deltas, self.places.blocks(), stop)?;
         (self.stale, self.wear) = (false, Wear::FRESH);
         self.bars.fill(0);
         for (classes, reason) in

@@ -3,17 +3,15 @@
 //! A swap adds −(u\[i] − u\[j])·(v\[i] − v\[j]) to the entry of each other pair, where u is the
 //! difference of the two items' flows and v that of their distances.
 
+pub mod batch;
 pub mod lines;
 pub mod round;
 pub mod swap;
 
 use super::buffer::Buffer;
-use super::form::Form;
-use super::lanes::{Block, Index, Lanes, Scalar, WIDTH};
+use super::lanes::{Block, Lanes, Scalar, WIDTH};
 use super::vector::{Simd, Sum, Vector, first_at_most};
-
-/// Products that one pass can add.
-pub const BATCH: usize = 4;
+use batch::Batch;
 
 /// A lower triangle cut into strips one block wide, each running from the diagonal to the last
 /// row. Entries on and above the diagonal hold the greatest value.
@@ -24,8 +22,9 @@ pub struct Deltas<L: Lanes> {
     pub size: usize,
     /// Each column's least entry, as of the last pass.
     pub(super) minima: Buffer<Block<L::Sum>>,
-    /// (u, −v) of each product in the next pass.
-    pub(super) pairs: Buffer<[L::Pairs; BATCH]>,
+    /// (u, −v) of each term in the next pass.
+    pub(super) pairs: Buffer<[L::Pairs; 2]>,
+    pub(super) batch: Batch<L>,
     /// Row k holds the greatest value from lane k on, and the least before it.
     pub(super) floors: Buffer<Block<L::Sum>>,
     pub(super) by_location: Buffer<Block<L::Factor>>,
@@ -57,6 +56,7 @@ impl<L: Lanes> Deltas<L> {
             size,
             minima: Buffer::zeroed(strips),
             pairs: Buffer::zeroed(blocks),
+            batch: Batch::new(blocks),
             floors,
             by_location: Buffer::zeroed(blocks),
             by_item: Buffer::zeroed(blocks),
@@ -176,42 +176,6 @@ pub fn best<S: Simd>(deltas: &Deltas<S::L>) -> Swap<Sum<S>> {
         below += 1;
     }
     Swap { low, high: low + 1 + below, delta }
-}
-
-/// Adds to every entry the products of up to `BATCH` rows of flow, from row `first` of all the
-/// terms taken together, with the distances from those items.
-#[inline(always)]
-pub fn add_rows<S: Simd>(
-    form: &Form<S::L>,
-    deltas: &mut Deltas<S::L>,
-    places: &[Block<Index>],
-    first: usize,
-) {
-    let zero = S::V::splat(Sum::<S>::ZERO);
-    for product in 0..BATCH {
-        let (item, term) =
-            ((first + product) / form.terms.len(), (first + product) % form.terms.len());
-        if item >= form.flowing {
-            for block in 0..form.blocks() {
-                stage::<S>(deltas, product, block, zero, zero);
-            }
-            continue;
-        }
-        let from_item = form.terms[term].distance.row(places.as_flattened()[item].into());
-        S::gather(&mut deltas.by_item, from_item, places);
-        let flows = form.terms[term].flow.row(item);
-        for (block, flow) in flows.iter().enumerate() {
-            let (u, v) = (S::widen(flow), S::widen(&deltas.by_item[block]));
-            stage::<S>(deltas, product, block, u, v);
-            // The products count the flow between the pair itself, which a swap leaves as it is.
-            if term == 0 && block * WIDTH < item && block < deltas.strips {
-                let (mutual, index) = (u.mul(v), deltas.block_index(block, item));
-                let entry = &mut deltas.blocks[index];
-                *entry = S::V::load(entry).add(mutual.add(mutual)).block();
-            }
-        }
-    }
-    pass::<S, BATCH>(deltas);
 }
 
 /// The first slot from `from` on whose entry is at most the limit drawn for its block.
