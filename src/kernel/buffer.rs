@@ -56,7 +56,7 @@ pub struct Rows<'a, T> {
     stride: usize,
 }
 
-impl<'a, T: Copy> Rows<'a, T> {
+impl<'a, T: Pod> Rows<'a, T> {
     #[inline(always)]
     pub fn row(self, row: usize) -> &'a [Block<T>] {
         &self.blocks[row * self.stride..][..self.stride]
@@ -65,6 +65,12 @@ impl<'a, T: Copy> Rows<'a, T> {
     #[inline(always)]
     pub fn at(self, row: usize, column: usize) -> T {
         self.blocks.as_flattened()[row * self.stride * WIDTH + column]
+    }
+
+    /// For generic code in which `U` is another name for `T`.
+    #[inline(always)]
+    pub fn cast<U: Pod>(self) -> Rows<'a, U> {
+        Rows { blocks: bytemuck::cast_slice(self.blocks), stride: self.stride }
     }
 }
 

@@ -58,6 +58,7 @@ impl<'a, L: Lanes> Table<'a, L> {
 
     pub fn move_to(&mut self, target: &[Index]) -> Result<(), Stopped> {
         let size = self.places.len();
+        self.chain.iter_mut().for_each(Chain::forget_placements);
         if self.wear.is_spent(size) || count_moved(&self.places, target) * 4 > size {
             return self.rebuild(target);
         }

@@ -34,9 +34,9 @@ pub struct Phase {
 /// holder and the unused items.
 pub fn phases<L: Lanes>(form: &Form<L>) -> Vec<Phase> {
     let (mut phases, mut blocks) = (Vec::new(), form.blocks());
-    // Dropping a single block at a time costs more than it saves.
-    while blocks >= 4 {
-        let next = blocks - 2 - blocks / 16;
+    // Dropping a single block costs more than it saves, unless it is one of three and the log is long.
+    while blocks >= 4 || blocks == 3 && !phases.is_empty() {
+        let next = (blocks - 2 - blocks / 16).max(2);
         phases.push(Phase { blocks, end: form.size + 1 - next * WIDTH });
         blocks = next;
     }
@@ -57,13 +57,10 @@ pub fn allocate<L: Lanes>(form: &Form<L>, phases: &[Phase]) -> Buffer<Block<L::S
 /// One term of one step, from a mover to a holder.
 pub struct Step<'a, T> {
     pub entry: usize,
-    /// The holder's, by column.
+    /// The holder's, by column. In narrow lanes each row holds both.
     pub flows: &'a [Block<T>],
     pub distances: &'a [Block<T>],
-    /// The flow from the mover to the holder.
-    pub link: T,
-    /// The distance from the holder to the base.
-    pub to_base: T,
+    pub holder_column: usize,
 }
 
 /// Logs a step, brings the head up to date, and adds the step's share to the holder's `sums`.
@@ -80,11 +77,13 @@ pub fn record<S: Simd>(
     let (head, terms) = head.split_at_mut(TERMS * blocks);
     let arrival = &mut head[ARRIVAL * blocks..][..blocks];
     let (movers, to_base) = terms[2 * term * blocks..][..2 * blocks].split_at_mut(blocks);
-    let (across, link) = (S::V::splat(step.to_base), S::alone(S::V::splat(step.link)));
+    let across = S::V::splat(to_base.as_flattened()[step.holder_column]);
+    let link = S::alone(S::V::splat(movers.as_flattened()[step.holder_column]));
     macro_rules! update {
         ($shares:literal) => {
             for k in 0..blocks {
-                let (flow, v) = (S::V::load(&step.flows[k]), S::V::load(&step.distances[k]));
+                let flow = S::V::load(&step.flows[k]);
+                let v = S::second(S::V::load(&step.distances[k]));
                 let u = S::alone(S::V::load(&movers[k]).sub(flow));
                 movers[k] = flow.block();
                 let detour = across.sub(v).sub(S::V::load(&to_base[k]));

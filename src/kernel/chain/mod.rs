@@ -13,12 +13,18 @@ use super::lanes::{Block, Index, Lanes, Scalar, Total, WIDTH, mark_all};
 use super::stop::{Stop, Stopped};
 use super::vector::{Simd, Sum, Vector, first_at_most};
 use log::{ARRIVAL, FLOOR, HEAD, ITEMS, Phase, TERMS};
-use placements::{Placements, Source};
+use placements::{Links, Placements, Source};
 use std::hint::select_unpredictable;
 
 pub struct Chain<L: Lanes> {
     /// The items in the order that the chain reached them, the base first.
     pub path: Vec<Index>,
+    links: Links<L>,
+    work: Work<L>,
+}
+
+/// The arrays that a chain writes as it goes.
+struct Work<L: Lanes> {
     phases: Vec<Phase>,
     rows: Buffer<Block<L::Sum>>,
     /// A bit for each item that has a column.
@@ -32,15 +38,20 @@ pub struct Chain<L: Lanes> {
 impl<L: Lanes> Chain<L> {
     pub fn new(form: &Form<L>) -> Self {
         let (blocks, phases) = (form.blocks(), log::phases(form));
-        Self {
-            path: vec![0; form.size],
+        let work = Work {
             rows: log::allocate(form, &phases),
             phases,
             in_play: vec![0; blocks],
             staying: vec![0; blocks],
             holder_rows: Buffer::zeroed(placements::FETCHED_ROWS * (blocks + 1)),
             scores: Buffer::zeroed(blocks),
-        }
+        };
+        Self { path: vec![0; form.size], links: Links::new(form), work }
+    }
+
+    /// Must be called whenever the placements change.
+    pub fn forget_placements(&mut self) {
+        self.links.stale = true;
     }
 }
 
@@ -60,12 +71,13 @@ struct Progress<L: Lanes> {
 pub fn follow<S: Simd>(
     form: &Form<S::L>,
     placements: &Placements<S::L>,
-    chain: &mut Chain<S::L>,
+    Chain { path, links, work }: &mut Chain<S::L>,
     base: usize,
     stop: &Stop,
 ) -> Result<usize, Stopped> {
-    begin::<S>(form, placements, chain, base);
-    let source = Source::new(form, placements);
+    links.refresh::<S>(form, placements);
+    begin::<S>(form, placements, work, base);
+    let source = Source::new(form, placements, links);
     let mut at = Progress::<S::L> {
         step: 0,
         base_column: base,
@@ -75,11 +87,11 @@ pub fn follow<S: Simd>(
         best_change: form.gain_threshold().total(),
         best_length: 0,
     };
-    for number in 0..chain.phases.len() {
-        let phase = chain.phases[number];
-        unrolled!(phase.blocks, self::run_phase(form, &source, chain, &mut at, phase, stop))?;
+    for number in 0..work.phases.len() {
+        let phase = work.phases[number];
+        unrolled!(phase.blocks, self::run_phase(form, &source, work, path, &mut at, phase, stop))?;
     }
-    chain.path[at.step] = at.holder as Index;
+    path[at.step] = at.holder as Index;
     Ok(at.best_length)
 }
 
@@ -87,11 +99,11 @@ pub fn follow<S: Simd>(
 fn begin<S: Simd>(
     form: &Form<S::L>,
     placements: &Placements<S::L>,
-    chain: &mut Chain<S::L>,
+    work: &mut Work<S::L>,
     base: usize,
 ) {
     let (size, blocks) = (form.size, form.blocks());
-    let head = &mut chain.rows[..HEAD * blocks];
+    let head = &mut work.rows[..HEAD * blocks];
     for (item, entry) in head[ITEMS * blocks..].as_flattened_mut()[..size].iter_mut().enumerate() {
         *entry = (item as i32).cast();
     }
@@ -114,45 +126,53 @@ fn begin<S: Simd>(
             to_base[k] = if term == 0 { from_base } else { zero.sub(from_base) }.block();
         }
     }
-    mark_all(&mut chain.in_play, size);
+    mark_all(&mut work.in_play, size);
 }
 
 #[inline(always)]
 fn run_phase<S: Simd, const BLOCKS: usize>(
     form: &Form<S::L>,
     source: &Source<S::L>,
-    chain: &mut Chain<S::L>,
+    work: &mut Work<S::L>,
+    path: &mut [Index],
     at: &mut Progress<S::L>,
     phase: Phase,
     stop: &Stop,
 ) -> Result<(), Stopped> {
     let blocks = if BLOCKS == 0 { phase.blocks } else { BLOCKS };
-    let (head, log) = chain.rows.split_at_mut(HEAD * blocks);
-    let holder_rows = &mut chain.holder_rows[..placements::FETCHED_ROWS * (blocks + 1)];
-    let (scores, in_play) = (&mut chain.scores[..blocks], &chain.in_play[..]);
-    let (path, terms) = (&mut chain.path[..], form.terms.len());
+    let (head, log) = work.rows.split_at_mut(HEAD * blocks);
+    let holder_rows = &mut work.holder_rows[..placements::FETCHED_ROWS * (blocks + 1)];
+    let (scores, in_play) = (&mut work.scores[..blocks], &work.in_play[..]);
+    let terms = form.terms.len();
     while at.step < phase.end {
         stop.check()?;
         path[at.step] = at.holder as Index;
         head[FLOOR * blocks..].as_flattened_mut()[at.holder_column] = Sum::<S>::MAX;
-        let (items, entry) = (&head[ITEMS * blocks..][..blocks], at.step * terms);
-        source.fetch::<S>(at.holder, in_play, items, holder_rows);
-        log::sum::<S, BLOCKS>(scores, log, entry, at.holder_column);
-        let (base, mover) = (path[0].into(), path[at.step.saturating_sub(1)].into());
-        for term in 0..terms {
+        let (mut term, first) = (0, at.step * terms);
+        let costs = loop {
+            let items = &head[ITEMS * blocks..][..blocks];
+            let [costs, flows, distances] =
+                source.fetch::<S>(term, at.holder, in_play, items, holder_rows);
+            // The sum comes between the fetch and its use, and hides its latency.
+            if term == 0 {
+                log::sum::<S, BLOCKS>(scores, log, first, at.holder_column);
+            }
             let step = log::Step {
-                entry: entry + term,
-                flows: &holder_rows[(1 + 2 * term) * (blocks + 1)..][..blocks],
-                distances: &holder_rows[(2 + 2 * term) * (blocks + 1)..][..blocks],
-                link: source.flow(term, mover, at.holder),
-                to_base: source.distance(term, at.holder, base),
+                entry: first + term,
+                flows,
+                distances,
+                holder_column: at.holder_column,
             };
             log::record::<S>(head, log, term, &step, scores);
-        }
-        choose_next::<S>(head, &holder_rows[..blocks], scores, at);
+            term += 1;
+            if term == terms {
+                break costs;
+            }
+        };
+        choose_next::<S>(head, costs, scores, at);
     }
     if at.step + 1 < form.size {
-        drop_used::<S, BLOCKS>(form, chain, at, blocks);
+        drop_used::<S, BLOCKS>(form, work, path, at, blocks);
     }
     Ok(())
 }
@@ -191,12 +211,13 @@ fn choose_next<S: Simd>(
 #[inline(always)]
 fn drop_used<S: Simd, const BLOCKS: usize>(
     form: &Form<S::L>,
-    chain: &mut Chain<S::L>,
+    work: &mut Work<S::L>,
+    path: &mut [Index],
     at: &mut Progress<S::L>,
     blocks: usize,
 ) {
-    let staying = &mut chain.staying[..blocks];
-    for (bits, floor) in staying.iter_mut().zip(&chain.rows[FLOOR * blocks..]) {
+    let staying = &mut work.staying[..blocks];
+    for (bits, floor) in staying.iter_mut().zip(&work.rows[FLOOR * blocks..]) {
         *bits = S::V::load(floor).at_most(S::V::splat(Sum::<S>::ZERO)) as u16;
     }
     staying[at.base_column / WIDTH] |= 1 << (at.base_column % WIDTH);
@@ -208,9 +229,9 @@ fn drop_used<S: Simd, const BLOCKS: usize>(
         *column = before as usize;
     }
     let count = HEAD + log::rows_of::<S::L>(at.step * form.terms.len());
-    log::drop_columns::<S, BLOCKS>(&mut chain.rows, count, staying);
-    let in_play = &mut chain.in_play[..];
-    for &item in &chain.path[1..at.step] {
+    log::drop_columns::<S, BLOCKS>(&mut work.rows, count, staying);
+    let in_play = &mut work.in_play[..];
+    for &item in &path[1..at.step] {
         in_play[usize::from(item) / WIDTH] &= !(1 << (usize::from(item) % WIDTH));
     }
 }

@@ -13,77 +13,100 @@ pub struct Placements<L: Lanes> {
     pub distances: Vec<Grid<L::Factor>>,
 }
 
-/// An item's costs and then, for each term, its flows and its distances.
-pub const FETCHED_ROWS: usize = 5;
+/// In narrow lanes, each term's flows beside its distances, so that one sifting moves both.
+pub struct Links<L: Lanes> {
+    terms: Vec<Grid<L::Sum>>,
+    /// Whether the distances have changed since they were copied.
+    pub stale: bool,
+}
+
+impl<L: Lanes> Links<L> {
+    pub fn new(form: &Form<L>) -> Self {
+        let needed = form.terms.iter().filter(|_| L::FACTORS_IN_A_SUM == 2);
+        Self { terms: needed.map(|_| Grid::zeroed(form.size)).collect(), stale: true }
+    }
+
+    #[inline(always)]
+    pub fn refresh<S: Simd<L = L>>(&mut self, form: &Form<L>, placements: &Placements<L>) {
+        if L::FACTORS_IN_A_SUM == 2 && std::mem::take(&mut self.stale) {
+            for (term, links) in self.terms.iter_mut().enumerate() {
+                for item in 0..form.size {
+                    let flows = form.terms[term].flow.row(item);
+                    let both = flows.iter().zip(placements.distances[term].row(item));
+                    for (link, (flow, distance)) in links.row_mut(item).iter_mut().zip(both) {
+                        *link = S::beside(S::widen(flow), S::widen(distance)).block();
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// An item's costs, flows and distances.
+pub const FETCHED_ROWS: usize = 3;
 
 /// What a chain reads, gathered so that no step has to follow pointers to it.
 pub struct Source<'a, L: Lanes> {
-    costs: Rows<'a, L::Sum>,
-    flows: [Rows<'a, L::Factor>; 2],
-    distances: [Rows<'a, L::Factor>; 2],
-    terms: usize,
+    /// For each term, the `FETCHED_ROWS`. In narrow lanes the last two are both the links.
+    terms: [[Rows<'a, L::Sum>; FETCHED_ROWS]; 2],
 }
 
 impl<'a, L: Lanes> Source<'a, L> {
     #[inline(always)]
-    pub fn new(form: &'a Form<L>, placements: &'a Placements<L>) -> Self {
-        let (blocks, terms) = (form.blocks(), form.terms.len());
-        Self {
-            costs: placements.costs.rows(blocks),
-            flows: [0, terms - 1].map(|term| form.terms[term].flow.rows(blocks)),
-            distances: [0, terms - 1].map(|term| placements.distances[term].rows(blocks)),
-            terms,
-        }
+    pub fn new(form: &'a Form<L>, placements: &'a Placements<L>, links: &'a Links<L>) -> Self {
+        let (blocks, last) = (form.blocks(), form.terms.len() - 1);
+        let costs = placements.costs.rows(blocks);
+        let rows = |term: usize| match links.terms.get(term) {
+            Some(links) => [costs, links.rows(blocks), links.rows(blocks)],
+            None => {
+                let (flow, distance) = (&form.terms[term].flow, &placements.distances[term]);
+                [costs, flow.rows(blocks).cast(), distance.rows(blocks).cast()]
+            }
+        };
+        Self { terms: [rows(0), rows(last)] }
     }
 
+    /// One term's rows of `item`, cut down in `room` to the entries for some others. Those are both
+    /// marked in `wanted` and listed in `listed`. Each row of `room` has a block to spare.
     #[inline(always)]
-    pub fn flow(&self, term: usize, from: usize, to: usize) -> L::Sum {
-        L::widen(self.flows[term].at(from, to))
-    }
-
-    #[inline(always)]
-    pub fn distance(&self, term: usize, from: usize, to: usize) -> L::Sum {
-        L::widen(self.distances[term].at(from, to))
-    }
-
-    /// Fills the `FETCHED_ROWS` of `out`, each with a block to spare, with the entries of `item`
-    /// for some others. Those are both marked in `wanted` and listed in `listed`.
-    #[inline(always)]
-    pub fn fetch<S: Simd<L = L>>(
-        &self,
+    pub fn fetch<'b, S: Simd<L = L>>(
+        &'b self,
+        term: usize,
         item: usize,
         wanted: &[u16],
         listed: &[Block<Sum<S>>],
-        out: &mut [Block<Sum<S>>],
-    ) {
-        let (costs, blocks) = (self.costs.row(item), listed.len());
-        let (own, out) = out.split_at_mut(blocks + 1);
-        for term in 0..self.terms {
-            let flows = &self.flows[term].row(item)[..costs.len()];
-            let distances = &self.distances[term].row(item)[..costs.len()];
-            let (f, d) = out[2 * term * own.len()..][..2 * own.len()].split_at_mut(own.len());
-            if blocks == costs.len() {
-                for k in 0..blocks {
-                    own[k] = costs[k];
-                    f[k] = S::widen(&flows[k]).block();
-                    d[k] = S::widen(&distances[k]).block();
+        room: &'b mut [Block<Sum<S>>],
+    ) -> [&'b [Block<Sum<S>>]; FETCHED_ROWS] {
+        let (blocks, linked) = (listed.len(), L::FACTORS_IN_A_SUM == 2);
+        let [costs, flows, distances] = self.terms[term];
+        let costs = costs.row(item);
+        let flows = &flows.row(item)[..costs.len()];
+        let distances = if linked { flows } else { &distances.row(item)[..costs.len()] };
+        if blocks == costs.len() {
+            return [costs, flows, distances];
+        }
+        let (c, room) = room.split_at_mut(blocks + 1);
+        let (f, d) = room[..2 * c.len()].split_at_mut(c.len());
+        if S::V::SIFTS_QUICKLY {
+            let mut filled = 0;
+            for (k, &bits) in wanted[..costs.len()].iter().enumerate() {
+                S::V::load(&costs[k]).sift(bits, window(c, filled));
+                S::V::load(&flows[k]).sift(bits, window(f, filled));
+                if !linked {
+                    S::V::load(&distances[k]).sift(bits, window(d, filled));
                 }
-            } else if S::V::SIFTS_QUICKLY {
-                let mut filled = 0;
-                for (k, &bits) in wanted[..costs.len()].iter().enumerate() {
-                    S::V::load(&costs[k]).sift(bits, window(own, filled));
-                    S::widen(&flows[k]).sift(bits, window(f, filled));
-                    S::widen(&distances[k]).sift(bits, window(d, filled));
-                    filled += bits.count_ones() as usize;
-                }
-            } else {
-                for (column, other) in listed.as_flattened().iter().enumerate() {
-                    let other = other.cast::<i32>() as usize;
-                    own.as_flattened_mut()[column] = costs.as_flattened()[other];
-                    f.as_flattened_mut()[column] = L::widen(flows.as_flattened()[other]);
-                    d.as_flattened_mut()[column] = L::widen(distances.as_flattened()[other]);
+                filled += bits.count_ones() as usize;
+            }
+        } else {
+            for (column, other) in listed.as_flattened().iter().enumerate() {
+                let other = other.cast::<i32>() as usize;
+                c.as_flattened_mut()[column] = costs.as_flattened()[other];
+                f.as_flattened_mut()[column] = flows.as_flattened()[other];
+                if !linked {
+                    d.as_flattened_mut()[column] = distances.as_flattened()[other];
                 }
             }
         }
+        [&c[..blocks], &f[..blocks], if linked { &f[..blocks] } else { &d[..blocks] }]
     }
 }

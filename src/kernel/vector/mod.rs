@@ -164,6 +164,8 @@ pub trait Simd {
     fn alone(factors: Self::V) -> Self::V;
     /// Fills each lane with two factors; only for lanes that have the room.
     fn beside(first: Self::V, second: Self::V) -> Self::V;
+    /// The second of two factors that are `beside` each other, as one that is `alone`.
+    fn second(both: Self::V) -> Self::V;
     /// Adds the products of the factors that fill each lane of `left` with those of `right`.
     fn add_filled(sum: Self::V, left: Self::V, right: Self::V) -> Self::V;
     fn load_pairs(pairs: &Pairs<Self>) -> Self::P;
@@ -229,6 +231,14 @@ impl<R: PackedRegister, const N: usize, const A: usize> Simd for Packed<R, N, A>
         sum
     }
 
+    #[inline(always)]
+    fn second(mut both: Self::V) -> Self::V {
+        for k in 0..N {
+            both.0[k] = both.0[k].high_halves();
+        }
+        both
+    }
+
     inline_methods! {
         fn alone(factors: Self::V) -> Self::V { Self::pair(factors, Registers::splat(0)) }
         fn beside(first: Self::V, second: Self::V) -> Self::V { Self::pair(first, second) }
@@ -255,6 +265,7 @@ impl<R: Register, const N: usize, const A: usize> Simd for Split<R, N, A> {
         fn pair(first: Self::V, second: Self::V) -> Self::P { [first, second] }
         fn alone(factors: Self::V) -> Self::V { factors }
         fn beside(_: Self::V, second: Self::V) -> Self::V { second }
+        fn second(both: Self::V) -> Self::V { both }
         fn add_filled(sum: Self::V, left: Self::V, right: Self::V) -> Self::V { sum.add_product(left, right) }
         fn pairs_block(pairs: Self::P) -> Pairs<Self> { [pairs[0].block(), pairs[1].block()] }
         fn load_pairs(pairs: &Pairs<Self>) -> Self::P {

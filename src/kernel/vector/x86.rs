@@ -36,36 +36,37 @@ macro_rules! sift {
 }
 
 /// For each choice among a register's 8 or 4 lanes, the 32-bit words of the chosen ones in order.
-static ORDERS_OF_8: [[u8; 8]; 256] = orders(1);
-static ORDERS_OF_4: [[u8; 8]; 16] = orders(2);
+#[repr(align(32))]
+struct Orders<const CHOICES: usize>([[u32; 8]; CHOICES]);
 
-const fn orders<const CHOICES: usize>(words_in_a_lane: usize) -> [[u8; 8]; CHOICES] {
+static ORDERS_OF_8: Orders<256> = orders(1);
+static ORDERS_OF_4: Orders<16> = orders(2);
+
+const fn orders<const CHOICES: usize>(words_in_a_lane: usize) -> Orders<CHOICES> {
     let mut orders = [[0; 8]; CHOICES];
     let mut choice = 0;
     while choice < CHOICES {
         let (mut word, mut filled) = (0, 0);
         while word < 8 {
             if choice >> (word / words_in_a_lane) & 1 == 1 {
-                orders[choice][filled] = word as u8;
+                orders[choice][filled] = word as u32;
                 filled += 1;
             }
             word += 1;
         }
         // Whole lanes fill the rest, since half of one float and half of another could be slow.
         while filled < 8 {
-            orders[choice][filled] = filled as u8;
+            orders[choice][filled] = filled as u32;
             filled += 1;
         }
         choice += 1;
     }
-    orders
+    Orders(orders)
 }
 
 #[inline(always)]
-fn order<const CHOICES: usize>(orders: &[[u8; 8]; CHOICES], kept: u16) -> __m256i {
-    let words = i64::from_le_bytes(orders[usize::from(kept) % CHOICES]);
-    // SAFETY: only AVX2 registers call this, and the instructions touch no memory.
-    unsafe { _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(words)) }
+fn order<const CHOICES: usize>(orders: &Orders<CHOICES>, kept: u16) -> __m256i {
+    bytemuck::cast(orders.0[usize::from(kept) % CHOICES])
 }
 
 impl Register for __m256i {
