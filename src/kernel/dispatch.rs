@@ -9,6 +9,7 @@ use super::paths::{self, Frontier};
 use super::product;
 use super::stop::{Stop, Stopped};
 use super::triangle::round::{self, Remainder};
+use super::triangle::square::{self, Square};
 use super::triangle::{self, Deltas, Limits, Swap, batch, lines, swap};
 #[cfg(target_arch = "x86_64")]
 use super::vector::x86::{I64x4, I64x8};
@@ -119,12 +120,19 @@ loops! {
     fn gather(out: &mut [Block<L::Factor>], table: &[Block<L::Factor>], indices: &[Block<Index>]) {
         S::gather(out, table, indices)
     }
-    fn add_flows(form: &Form<L>, deltas: &mut Deltas<L>, places: &[Block<Index>], stop: &Stop)
-        -> Result<(), Stopped> {
-        batch::add_flows::<S>(form, deltas, places, stop)
+    fn add_flows(form: &Form<L>, deltas: &mut Deltas<L>, places: &[Block<Index>], item: usize) {
+        batch::add_flows::<S>(form, deltas, places, item)
     }
-    fn apply_swap(form: &Form<L>, deltas: &mut Deltas<L>, places: &[Block<Index>], r: usize, s: usize) {
-        unrolled!(form.blocks(), swap::prepare(form, deltas, places, r, s));
+    fn flush(deltas: &mut Deltas<L>, stop: &Stop) -> Result<(), Stopped> {
+        batch::flush::<S>(deltas, stop)
+    }
+    fn apply_swap(
+        form: &Form<L>, deltas: &mut Deltas<L>, places: &[Block<Index>], r: usize, s: usize, batched: bool
+    ) {
+        unrolled!(form.blocks(), swap::prepare(form, deltas, places, r, s, batched));
+        if batched {
+            return;
+        }
         if form.terms.len() == 1 { triangle::pass::<S, 1>(deltas) } else { triangle::pass::<S, 2>(deltas) }
     }
     fn swap_once(form: &Form<L>, remainder: &mut Remainder<L>, places: &[Block<Index>], r: usize, s: usize) {
@@ -132,6 +140,18 @@ loops! {
     }
     fn find_at_most(deltas: &mut Deltas<L>, item: usize, limit: L::Sum, found: &mut [u16]) {
         lines::find_at_most::<S>(deltas, item, limit, found)
+    }
+    fn swap_in_square(form: &Form<L>, square: &mut Square<L>, places: &[Block<Index>], r: usize, s: usize) {
+        square::swap::<S>(form, square, places, r, s)
+    }
+    fn find_gainful(
+        form: &Form<L>, square: &mut Square<L>, places: &[Block<Index>], item: usize,
+        partners: &[Index], found: &mut [u16]
+    ) {
+        // Floats have no square, so their copies would only lengthen the build.
+        if const { <L::Sum as super::Scalar>::EXACT } {
+            unrolled!(form.blocks(), square::find_gainful(form, square, places, item, partners, found))
+        }
     }
     fn rescan(deltas: &mut Deltas<L>) {
         triangle::rescan::<S>(deltas)

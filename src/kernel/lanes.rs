@@ -84,6 +84,9 @@ pub trait Lanes: Send + Sync + 'static {
 
     fn widen(factor: Self::Factor) -> Self::Sum;
     fn pair(first: &Block<Self::Factor>, second: &Block<Self::Factor>) -> Self::Pairs;
+    fn with_second(pairs: &Self::Pairs, second: &Block<Self::Factor>) -> Self::Pairs;
+    /// Exchanges the pairs in two columns.
+    fn swap_pairs(row: &mut [Self::Pairs], first: usize, second: usize);
 }
 
 pub type Total<L> = <<L as Lanes>::Sum as Scalar>::Total;
@@ -112,6 +115,16 @@ impl Lanes for Narrow {
     fn pair(first: &Block<i16>, second: &Block<i16>) -> Block<i32> {
         std::array::from_fn(|lane| Self::pack(first[lane], second[lane]))
     }
+
+    #[inline(always)]
+    fn with_second(pairs: &Block<i32>, second: &Block<i16>) -> Block<i32> {
+        std::array::from_fn(|lane| Self::pack(pairs[lane] as i16, second[lane]))
+    }
+
+    #[inline(always)]
+    fn swap_pairs(row: &mut [Block<i32>], first: usize, second: usize) {
+        row.as_flattened_mut().swap(first, second);
+    }
 }
 
 /// Factors and sums of one type.
@@ -130,6 +143,19 @@ impl<T: Scalar> Lanes for Uniform<T> {
     #[inline(always)]
     fn pair(first: &Block<T>, second: &Block<T>) -> [Block<T>; 2] {
         [*first, *second]
+    }
+
+    #[inline(always)]
+    fn with_second(pairs: &[Block<T>; 2], second: &Block<T>) -> [Block<T>; 2] {
+        [pairs[0], *second]
+    }
+
+    #[inline(always)]
+    fn swap_pairs(row: &mut [[Block<T>; 2]], first: usize, second: usize) {
+        let [first, second] = [first, second].map(|column| column + column / WIDTH * WIDTH);
+        let entries = row.as_flattened_mut().as_flattened_mut();
+        entries.swap(first, second);
+        entries.swap(first + WIDTH, second + WIDTH);
     }
 }
 

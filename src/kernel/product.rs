@@ -20,11 +20,11 @@ impl<S: Simd> Weights<S> for &[[Factor<S>; 2]] {
 
 /// One column of a matrix of pairs.
 #[derive(Clone, Copy)]
-struct Column<'a, P> {
-    matrix: &'a [P],
-    rows: usize,
-    stride: usize,
-    column: usize,
+pub struct Column<'a, P> {
+    pub matrix: &'a [P],
+    pub rows: usize,
+    pub stride: usize,
+    pub column: usize,
 }
 
 impl<S: Simd> Weights<S> for Column<'_, Pairs<S>> {

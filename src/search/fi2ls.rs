@@ -1,7 +1,7 @@
 //! FI2LS: try the swaps in random order, applying each that gains, until a pass applies none.
 
 use super::Walk;
-use crate::kernel::{Lanes, Stopped, WIDTH};
+use crate::kernel::{Lanes, Stopped, WIDTH, mark_all};
 use crate::random::{count_up, scramble};
 
 /// An item's partners are tried by ascending rank. Ranking rather than shuffling gives the same
@@ -11,19 +11,20 @@ pub fn rank(salt: u64, partner: usize) -> u64 {
 }
 
 pub fn descend<L: Lanes>(walk: &mut Walk<L>) -> Result<(), Stopped> {
-    let triangle = walk.state.triangle_at(walk.places)?;
+    let stop = walk.state.context.stop;
+    let mut gains = walk.state.gains_at(walk.places)?;
     loop {
         let mut improved = false;
         count_up(&mut walk.scratch.pool);
-        walk.scratch.untaken.fill(u16::MAX);
-        for last in (1..triangle.size()).rev() {
+        mark_all(&mut walk.scratch.untaken, walk.places.len());
+        for last in (1..walk.places.len()).rev() {
             let item = usize::from(walk.random.draw(&mut walk.scratch.pool[..=last]));
             walk.scratch.untaken[item / WIDTH] &= !(1 << (item % WIDTH));
             let salt = walk.random.bits();
             let mut last_tried = None;
             loop {
-                triangle.context.stop.check()?;
-                triangle.find_gainful(item, &mut walk.scratch.gainful);
+                stop.check()?;
+                gains.find(item, &walk.scratch.pool[..last], &mut walk.scratch.gainful);
                 let mut next = None;
                 for_each_in_both(&walk.scratch.gainful, &walk.scratch.untaken, |partner| {
                     let candidate = (Some(rank(salt, partner)), partner);
@@ -32,7 +33,7 @@ pub fn descend<L: Lanes>(walk: &mut Walk<L>) -> Result<(), Stopped> {
                     }
                 });
                 let Some((rank, partner)) = next else { break };
-                triangle.swap(item, partner);
+                gains.swap(item, partner);
                 walk.places.swap(item, partner);
                 walk.scratch.count_swap(item, partner);
                 (last_tried, improved) = (rank, true);
@@ -41,7 +42,7 @@ pub fn descend<L: Lanes>(walk: &mut Walk<L>) -> Result<(), Stopped> {
         if !improved {
             return Ok(());
         }
-        triangle.refresh(walk.places)?;
+        gains.refresh(walk.places)?;
     }
 }
 

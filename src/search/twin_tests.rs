@@ -164,6 +164,14 @@ fn all_22_make_the_literal_moves() {
 }
 
 #[test]
+fn first_improvement_makes_the_literal_moves_without_the_triangle() {
+    let recipe = Recipe { two_opt: Some(TwoOpt::First), k_opt: None };
+    for (seed, sample) in samples(57).enumerate().step_by(5) {
+        assert_same_moves(&sample, recipe, seed as u64);
+    }
+}
+
+#[test]
 fn sizes_around_the_block_width_make_the_literal_moves() {
     for size in [15, 16, 17, 33] {
         for (seed, sample) in samples(size).enumerate() {

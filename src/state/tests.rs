@@ -1,7 +1,7 @@
 //! The states' entries against costs worked out from scratch, after any series of moves.
 
 use super::{Context, State};
-use crate::kernel::{Dispatch, Form, Index, Kernel, Scalar, Stop};
+use crate::kernel::{Dispatch, Form, Index, Kernel, Scalar, Stop, WIDTH};
 use crate::problem::{Goal, Layout, Problem, reduce, with_form};
 use crate::random::Random;
 use crate::testing::{Sample, samples};
@@ -54,6 +54,8 @@ fn check_triangle<L: Dispatch>(problem: &Problem, context: &Context<L>) {
         places.swap(random.below(size), random.below(size));
         state.triangle_at(&places).unwrap();
     }
+    // As many swaps at once as still spare a rebuild.
+    places[..size / 2].rotate_left(1);
     let triangle = state.triangle_at(&places).unwrap();
     for (first, second) in (0..size).flat_map(|first| (0..first).map(move |second| (first, second)))
     {
@@ -136,6 +138,45 @@ fn chains_that_drop_columns_take_the_literal_steps() {
 #[test]
 fn the_triangle_stays_exact() {
     samples(19).for_each(|sample| on_each_kernel!(sample.problem(), check_triangle));
+}
+
+fn check_long_moves<L: Dispatch>(_: &Problem, context: &Context<L>, sample: &Sample) {
+    let (size, scale) = (sample.size, context.form.terms.len() as i128);
+    let (mut state, mut random, mut places) =
+        (State::new(context), Random::for_run(0, 0), vec![0; size]);
+    let mut found = vec![0; context.form.blocks()];
+    random.permutation(&mut places);
+    for moved in [1, 2, 3, size / 2, size, 5] {
+        places[..moved].rotate_left(1);
+        let mut gains = state.gains_at(&places).unwrap();
+        // Enough swaps to fill the square's batch, with an odd number left waiting.
+        for _ in 0..if moved == size { 67 } else { 0 } {
+            let (first, second) = (0, 1 + random.below(size - 1));
+            gains.swap(first, second);
+            places.swap(first, second);
+        }
+        let item = random.below(size);
+        let partners: Vec<_> = (0..size as Index).filter(|&other| other != item as Index).collect();
+        gains.find(item, &partners, &mut found);
+        let triangle = state.triangle_at(&places).unwrap();
+        for other in partners.into_iter().map(usize::from) {
+            let delta = sample.delta(&places, item, other);
+            assert_eq!(found[other / WIDTH] >> (other % WIDTH) & 1 == 1, delta < 0, "{sample}");
+            if L::Sum::EXACT {
+                assert_eq!(triangle.delta(item, other).cast::<i128>(), delta * scale, "{sample}");
+            }
+        }
+    }
+}
+
+#[test]
+fn batches_of_swaps_leave_the_triangle_and_the_square_exact() {
+    for (size, step) in [(58, 1), (100, 5), (128, 11), (131, 13)] {
+        for sample in samples(size).step_by(step) {
+            let sample = &sample;
+            on_each_kernel!(sample.problem(), Goal::Literal, check_long_moves, sample: &Sample);
+        }
+    }
 }
 
 #[test]

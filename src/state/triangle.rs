@@ -1,6 +1,8 @@
 //! An assignment together with the change in cost of every swap.
 
-use super::places::Places;
+mod gains;
+
+use super::places::{Places, count_moved};
 use super::{Context, Wear};
 use crate::kernel::{Deltas, Index, Lanes, Limits, Scalar, Stopped, Swap};
 
@@ -18,6 +20,8 @@ pub struct Triangle<'a, L: Lanes> {
     offset: L::Sum,
     /// Whether an entry has changed since the minima were noted.
     stale: bool,
+    /// Stands in for the entries in `gains_at`, and follows an assignment of its own.
+    costs: Option<gains::Costs<'a, L>>,
     pub(super) wear: Wear,
     pub(super) moves: u64,
 }
@@ -34,6 +38,7 @@ impl<'a, L: Lanes> Triangle<'a, L> {
             deltas,
             offset: reach.plus(reach).plus(beyond),
             stale: true,
+            costs: None,
             wear: Wear::SPENT,
             moves: 0,
         }
@@ -49,16 +54,26 @@ impl<'a, L: Lanes> Triangle<'a, L> {
 
     /// No swap may be barred by a search.
     pub fn move_to(&mut self, target: &[Index]) -> Result<(), Stopped> {
-        if self.wear.is_spent(self.size()) || !self.places.is_near(target, self.size() / 3) {
+        if self.wear.is_spent(self.size()) || !self.places.is_near(target, self.size() / 2) {
             return self.rebuild_at(target);
         }
+        let batched = count_moved(&self.places, target) > 2;
         for (item, &place) in target.iter().enumerate() {
             if self.places[item] != place {
-                self.context.stop.check()?;
-                self.apply(item, self.places.occupant(place));
+                self.make_room()?;
+                self.apply(item, self.places.occupant(place), batched);
             }
         }
-        Ok(())
+        if batched { self.flush() } else { Ok(()) }
+    }
+
+    fn make_room(&mut self) -> Result<(), Stopped> {
+        if self.deltas.batch.is_full() { self.flush() } else { self.context.stop.check() }
+    }
+
+    fn flush(&mut self) -> Result<(), Stopped> {
+        self.stale = false;
+        self.context.loops.flush(&mut self.deltas, self.context.stop)
     }
 
     fn rebuild_at(&mut self, target: &[Index]) -> Result<(), Stopped> {
@@ -79,8 +94,13 @@ impl<'a, L: Lanes> Triangle<'a, L> {
                 }
             }
         }
-        loops.add_flows(form, &mut self.deltas, self.places.blocks(), stop)?;
-        (self.stale, self.wear) = (false, Wear::FRESH);
+        self.deltas.batch.clear();
+        for item in 0..form.flowing {
+            self.make_room()?;
+            loops.add_flows(form, &mut self.deltas, self.places.blocks(), item);
+        }
+        self.flush()?;
+        self.wear = Wear::FRESH;
         self.bars.fill(0);
         for (classes, reason) in
             [(&layout.item_twins, AS_TWINS), (&layout.location_twins, AT_TWINS)]
@@ -113,11 +133,12 @@ impl<'a, L: Lanes> Triangle<'a, L> {
     #[inline]
     pub fn swap(&mut self, first: usize, second: usize) {
         self.moves += 1;
-        self.apply(first, second);
+        self.apply(first, second, false);
     }
 
+    /// If `batched`, the entries are of no use until the next flush.
     #[inline]
-    fn apply(&mut self, first: usize, second: usize) {
+    fn apply(&mut self, first: usize, second: usize, batched: bool) {
         let Context { form, layout, loops, .. } = self.context;
         let (x, y) = (usize::from(self.places[first]), usize::from(self.places[second]));
         if !layout.location_twins.groups.is_empty() && !layout.location_twins.same(x, y) {
@@ -131,7 +152,7 @@ impl<'a, L: Lanes> Triangle<'a, L> {
                 }
             }
         }
-        loops.apply_swap(form, &mut self.deltas, self.places.blocks(), first, second);
+        loops.apply_swap(form, &mut self.deltas, self.places.blocks(), first, second, batched);
         self.places.swap(first, second);
         self.stale = false;
         self.wear.add::<L>(1);

@@ -34,7 +34,7 @@ pub struct Phase {
 /// holder and the unused items.
 pub fn phases<L: Lanes>(form: &Form<L>) -> Vec<Phase> {
     let (mut phases, mut blocks) = (Vec::new(), form.blocks());
-    // Dropping a single block costs more than it saves, unless it is one of three and the log is long.
+    // Dropping a single block pays only if it is one of three and the log is already long.
     while blocks >= 4 || blocks == 3 && !phases.is_empty() {
         let next = (blocks - 2 - blocks / 16).max(2);
         phases.push(Phase { blocks, end: form.size + 1 - next * WIDTH });

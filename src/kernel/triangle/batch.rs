@@ -14,7 +14,7 @@ use crate::kernel::vector::{Pairs, Simd, Sum, Vector};
 const CAPACITY: usize = 26;
 
 pub struct Batch<L: Lanes> {
-    len: usize,
+    pub(super) len: usize,
     /// For each block of items, each product's factors as columns and as rows need them.
     factors: Buffer<[[L::Pairs; 2]; CAPACITY]>,
     /// The sum of −u·v for each item, where products are multiplied out.
@@ -28,14 +28,19 @@ impl<L: Lanes> Batch<L> {
         Self { len: 0, factors: Buffer::zeroed(blocks), own: Buffer::zeroed(blocks) }
     }
 
-    fn clear(&mut self) {
+    /// Each term adds a product at a time, and the capacity is a multiple of their number.
+    pub fn is_full(&self) -> bool {
+        self.len == CAPACITY
+    }
+
+    pub fn clear(&mut self) {
         self.len = 0;
         bytemuck::fill_zeroes(&mut self.own);
     }
 
     /// Sets one block of the next product.
     #[inline(always)]
-    fn stage<S: Simd<L = L>>(&mut self, block: usize, u: S::V, v: S::V) {
+    pub(super) fn stage<S: Simd<L = L>>(&mut self, block: usize, u: S::V, v: S::V) {
         let negated = S::V::splat(L::Sum::ZERO).sub(v);
         let factors = &mut self.factors[block][self.len];
         if Self::MULTIPLIED_OUT {
@@ -78,7 +83,7 @@ impl<L: Lanes> Batch<L> {
 
 /// Adds the batch to every entry, empties it, and notes each column's minimum.
 #[inline(always)]
-fn flush<S: Simd>(deltas: &mut Deltas<S::L>, stop: &Stop) -> Result<(), Stopped> {
+pub fn flush<S: Simd>(deltas: &mut Deltas<S::L>, stop: &Stop) -> Result<(), Stopped> {
     let (mut rest, batch) = (&mut *deltas.blocks, &deltas.batch);
     for (strip, minima) in deltas.minima.iter_mut().enumerate() {
         stop.check()?;
@@ -116,35 +121,27 @@ fn flush<S: Simd>(deltas: &mut Deltas<S::L>, stop: &Stop) -> Result<(), Stopped>
     Ok(())
 }
 
-/// Adds to every entry what the flows make of its swap, and notes each column's minimum.
+/// Puts in the batch what the flows of `item` make of every swap.
 #[inline(always)]
 pub fn add_flows<S: Simd>(
     form: &Form<S::L>,
     deltas: &mut Deltas<S::L>,
     places: &[Block<Index>],
-    stop: &Stop,
-) -> Result<(), Stopped> {
-    deltas.batch.clear();
-    let items_in_a_batch = CAPACITY / form.terms.len();
-    for first in (0..form.flowing.max(1)).step_by(items_in_a_batch) {
-        for item in first..form.flowing.min(first + items_in_a_batch) {
-            for (number, term) in form.terms.iter().enumerate() {
-                let from_item = term.distance.row(places.as_flattened()[item].into());
-                S::gather(&mut deltas.by_item, from_item, places);
-                for (block, flow) in term.flow.row(item).iter().enumerate() {
-                    let (u, v) = (S::widen(flow), S::widen(&deltas.by_item[block]));
-                    deltas.batch.stage::<S>(block, u, v);
-                    // The products count the flow between the pair itself, which a swap keeps.
-                    if number == 0 && block * WIDTH < item && block < deltas.strips {
-                        let (mutual, index) = (u.mul(v), deltas.block_index(block, item));
-                        let entry = &mut deltas.blocks[index];
-                        *entry = S::V::load(entry).add(mutual.add(mutual)).block();
-                    }
-                }
-                deltas.batch.len += 1;
+    item: usize,
+) {
+    for (number, term) in form.terms.iter().enumerate() {
+        let from_item = term.distance.row(places.as_flattened()[item].into());
+        S::gather(&mut deltas.by_item, from_item, places);
+        for (block, flow) in term.flow.row(item).iter().enumerate() {
+            let (u, v) = (S::widen(flow), S::widen(&deltas.by_item[block]));
+            deltas.batch.stage::<S>(block, u, v);
+            // The products count the flow between the pair itself, which a swap keeps.
+            if number == 0 && block * WIDTH < item && block < deltas.strips {
+                let (mutual, index) = (u.mul(v), deltas.block_index(block, item));
+                let entry = &mut deltas.blocks[index];
+                *entry = S::V::load(entry).add(mutual.add(mutual)).block();
             }
         }
-        flush::<S>(deltas, stop)?;
+        deltas.batch.len += 1;
     }
-    Ok(())
 }

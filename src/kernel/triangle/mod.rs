@@ -6,6 +6,7 @@
 pub mod batch;
 pub mod lines;
 pub mod round;
+pub mod square;
 pub mod swap;
 
 use super::buffer::Buffer;
@@ -24,7 +25,7 @@ pub struct Deltas<L: Lanes> {
     pub(super) minima: Buffer<Block<L::Sum>>,
     /// (u, −v) of each term in the next pass.
     pub(super) pairs: Buffer<[L::Pairs; 2]>,
-    pub(super) batch: Batch<L>,
+    pub batch: Batch<L>,
     /// Row k holds the greatest value from lane k on, and the least before it.
     pub(super) floors: Buffer<Block<L::Sum>>,
     pub(super) by_location: Buffer<Block<L::Factor>>,

@@ -12,6 +12,7 @@ use crate::kernel::vector::{Factor, Simd, Sum, Vector};
 ///
 /// The pass treats the pairs that include r or s like all others, so they are corrected first.
 /// The correction rests on `shift[j]`: what item j would cost at s's location less at r's.
+/// The products are left for the next pass, or if `batched` for the next flush.
 #[inline(always)]
 pub fn prepare<S: Simd, const BLOCKS: usize>(
     form: &Form<S::L>,
@@ -19,6 +20,7 @@ pub fn prepare<S: Simd, const BLOCKS: usize>(
     places: &[Block<Index>],
     r: usize,
     s: usize,
+    batched: bool,
 ) {
     let blocks = form.known_blocks::<BLOCKS>();
     let (x, y) = (usize::from(places.as_flattened()[r]), usize::from(places.as_flattened()[s]));
@@ -41,10 +43,15 @@ pub fn prepare<S: Simd, const BLOCKS: usize>(
         for k in 0..blocks {
             let u = S::widen(&of_r[k]).sub(S::widen(&of_s[k]));
             let v = S::widen(&deltas.by_item[k]);
-            stage::<S>(deltas, product, k, u, v);
+            if batched {
+                deltas.batch.stage::<S>(k, u, v);
+            } else {
+                stage::<S>(deltas, product, k, u, v);
+            }
             let shift = &mut deltas.corrections[0][k];
             *shift = S::V::load(shift).add_product(u, across).block();
         }
+        deltas.batch.len += usize::from(batched);
         let weights = &deltas.by_item.as_flattened().as_chunks().0[..form.flowing.div_ceil(2)];
         let shift = &mut deltas.corrections[0][..blocks];
         add_weighted_rows::<S, BLOCKS>(shift, &term.flow_columns, weights, deltas.backwards);
@@ -84,12 +91,17 @@ pub fn gather_differences<S: Simd>(
 ) {
     let (from_x, from_y) = (distances.row(x), distances.row(y));
     let blocks = from_x.len();
-    for (k, difference) in deltas.by_location[..blocks].iter_mut().enumerate() {
-        let (mut to_y, to_x) = (from_y[k], from_x[k]);
-        for lane in 0..WIDTH {
-            to_y[lane] = to_y[lane].minus(to_x[lane]);
-        }
-        *difference = to_y;
-    }
+    subtract(&mut deltas.by_location, from_y, from_x);
     S::gather(&mut deltas.by_item[..blocks], &deltas.by_location[..blocks], places);
+}
+
+#[inline(always)]
+pub fn subtract<T: Scalar>(out: &mut [Block<T>], left: &[Block<T>], right: &[Block<T>]) {
+    for (k, difference) in out[..left.len()].iter_mut().enumerate() {
+        let (mut left, right) = (left[k], right[k]);
+        for lane in 0..WIDTH {
+            left[lane] = left[lane].minus(right[lane]);
+        }
+        *difference = left;
+    }
 }

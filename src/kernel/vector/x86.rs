@@ -6,7 +6,7 @@
 
 use super::{PackedRegister, Register, gather};
 use crate::kernel::lanes::{Block, Index};
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, Zeroable, cast};
 use std::arch::x86_64::*;
 
 /// Methods whose bodies are intrinsics on registers: they touch no memory.
@@ -66,7 +66,7 @@ const fn orders<const CHOICES: usize>(words_in_a_lane: usize) -> Orders<CHOICES>
 
 #[inline(always)]
 fn order<const CHOICES: usize>(orders: &Orders<CHOICES>, kept: u16) -> __m256i {
-    bytemuck::cast(orders.0[usize::from(kept) % CHOICES])
+    cast(orders.0[usize::from(kept) % CHOICES])
 }
 
 impl Register for __m256i {
@@ -102,6 +102,45 @@ impl PackedRegister for __m256i {
         }
         fn add_dot(self, left: Self, right: Self) -> Self {
             _mm256_add_epi32(self, _mm256_madd_epi16(left, right))
+        }
+    }
+
+    /// Looks up the low and the high bytes of 32 entries at a time in each block of a short table.
+    ///
+    /// A shuffle gives zero for a negative index, and otherwise wraps around. So an index that is
+    /// lowered by 16 for each block finds an entry in its own block and in every earlier one. These
+    /// cancel, because each block is first combined with the one before by exclusive or.
+    #[inline(always)]
+    fn gather(out: &mut [Block<i16>], table: &[Block<i16>], indices: &[Block<Index>]) {
+        const LONGEST: usize = 8;
+        if table.len() > LONGEST {
+            return gather(out, table, indices);
+        }
+        let indices = &indices[..out.len()];
+        let by_bytes = [[0_u8, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15]; 2];
+        let (mut planes, mut before) = ([[Self::splat(0); 2]; LONGEST], Self::splat(0));
+        // SAFETY: the CPU has these instructions; see the module's documentation.
+        unsafe {
+            for (planes, &block) in planes.iter_mut().zip(table) {
+                let block = _mm256_shuffle_epi8(cast(block), cast(by_bytes));
+                let change = _mm256_xor_si256(block, std::mem::replace(&mut before, block));
+                *planes = [
+                    _mm256_permute4x64_epi64(change, 0x88),
+                    _mm256_permute4x64_epi64(change, 0xdd),
+                ];
+            }
+            for first in (0..out.len()).step_by(2) {
+                let second = (first + 1).min(out.len() - 1);
+                let mut wanted = _mm256_packus_epi16(cast(indices[first]), cast(indices[second]));
+                let [mut low, mut high] = [Self::splat(0); 2];
+                for planes in &planes[..table.len()] {
+                    low = _mm256_xor_si256(low, _mm256_shuffle_epi8(planes[0], wanted));
+                    high = _mm256_xor_si256(high, _mm256_shuffle_epi8(planes[1], wanted));
+                    wanted = _mm256_sub_epi8(wanted, _mm256_set1_epi8(16));
+                }
+                out[first] = cast(_mm256_unpacklo_epi8(low, high));
+                out[second] = cast(_mm256_unpackhi_epi8(low, high));
+            }
         }
     }
 }
@@ -180,7 +219,7 @@ impl PackedRegister for __m512i {
                     _mm512_mask_mov_epi16(found, here, _mm512_permutex2var_epi16(low, wanted, high))
                 };
             }
-            let [low, high]: [Block<i16>; 2] = bytemuck::cast(found);
+            let [low, high]: [Block<i16>; 2] = cast(found);
             out[first] = low;
             if let Some(second) = out.get_mut(first + 1) {
                 *second = high;
