@@ -162,6 +162,9 @@ loops! {
     fn first_accepted(deltas: &Deltas<L>, from: usize, limits: &mut Limits) -> Option<usize> {
         triangle::first_accepted::<S>(deltas, from, limits)
     }
+    fn mark_at_most(row: &[Block<L::Sum>], limit: L::Sum, found: &mut [u16]) {
+        super::vector::mark_at_most::<S::V>(row, limit, found)
+    }
     fn relax(frontier: &mut Frontier, row: &[Block<i32>], offset: i32) -> usize {
         paths::relax::<V>(frontier, row, offset)
     }

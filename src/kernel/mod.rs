@@ -49,6 +49,7 @@ mod form;
 mod lanes;
 mod paths;
 mod product;
+mod sketch;
 mod stop;
 mod triangle;
 mod vector;
@@ -61,6 +62,9 @@ pub use dispatch::{Dispatch, Kernel, Loops};
 pub use form::{Form, SPARSE, Term};
 pub use lanes::{Block, Index, Lanes, Narrow, Scalar, Total, Uniform, WIDTH, mark_all};
 pub use paths::Frontier;
+#[cfg(test)]
+pub use sketch::SHIFT;
+pub use sketch::{BAR, Sketch};
 pub use stop::{Stop, Stopped};
 pub use triangle::round::Remainder;
 pub use triangle::square::Square;

@@ -18,7 +18,7 @@ pub use distances::{Distances, Geometry};
 pub use flows::Flows;
 pub use metric::Metric;
 pub(crate) use reduction::with_form;
-pub use reduction::{Engine, Goal, Layout, reduce};
+pub use reduction::{Engine, Goal, Layout, reduce, rounded};
 pub use terms::Terms;
 
 use crate::error::{Error, refuse};

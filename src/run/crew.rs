@@ -3,12 +3,12 @@
 use super::board::Board;
 use super::pipeline::{self, Pipeline};
 use crate::error::Error;
-use crate::kernel::{Dispatch, Form, Index};
-use crate::problem::{Cost, Goal, Layout, reduce, with_form};
+use crate::kernel::{Dispatch, Form, Index, Narrow};
+use crate::problem::{Cost, Goal, Layout, reduce, rounded, with_form};
 use crate::random::Random;
-use crate::search::{Findings, Improver, Method, Recipe, Searcher};
+use crate::search::{Findings, Improver, Method, Recipe, Rough, Searcher};
 use crate::state::Context;
-use crate::strategy::{Convergence, Plan, Report, Terrain, Trust};
+use crate::strategy::{Convergence, Job, Plan, Report, Terrain, Trust};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread;
 
@@ -27,7 +27,8 @@ pub fn follow(board: &Board, plan: Plan, trust: Trust) -> Result<(), Error> {
 pub fn run_once(board: &Board, method: &Method) -> Result<Option<Findings>, Error> {
     let mut findings = None;
     assemble(board, Goal::Literal, &mut |crew| {
-        findings = Worker::new(crew, 0).run(0, None, method).map(|(_, findings)| findings);
+        findings =
+            Worker::new(crew, 0, None).run(0, None, method, false).map(|(_, findings)| findings);
     })?;
     Ok(findings)
 }
@@ -63,23 +64,31 @@ fn assemble_in<L: Dispatch>(
     let threads = board.settings.threads.min(board.settings.runs.try_into().unwrap_or(usize::MAX));
     // A triangle, a table with its chain's log, and FAQ's two matrices.
     let per_term = size_of::<L::Factor>() * 3 * form.terms.len();
-    reserve(threads * form.size.pow(2) * (size_of::<L::Sum>() * 3 / 2 + 1 + per_term + 8))?;
-    let context = Context {
-        problem: board.problem,
-        form,
-        layout,
-        loops: L::loops(board.settings.kernel),
-        stop: &board.stop,
-    };
-    let terrain = Terrain::survey(form, layout, board.settings.threads);
+    let memory = threads * form.size.pow(2) * (size_of::<L::Sum>() * 3 / 2 + 1 + per_term + 8);
+    reserve(memory)?;
+    let context = context(board, layout, form);
     task(&Crew {
         board,
         layout,
-        terrain,
+        terrain: Terrain::survey(form, layout, board.settings.threads, &board.stop),
         threads,
         improver: &|| Box::new(Searcher::new(&context)),
+        // The copy needs as much again, and more while it is being made.
+        round: &|| {
+            reserve(2 * memory + 32 * form.size.pow(2)).ok()?;
+            rounded(form, &board.stop)
+        },
     });
     Ok(())
+}
+
+fn context<'a, L: Dispatch>(
+    board: &'a Board,
+    layout: &'a Layout,
+    form: &'a Form<L>,
+) -> Context<'a, L> {
+    let loops = L::loops(board.settings.kernel);
+    Context { problem: board.problem, form, layout, loops, stop: &board.stop }
 }
 
 struct Crew<'a> {
@@ -88,12 +97,15 @@ struct Crew<'a> {
     terrain: Terrain<'a>,
     threads: usize,
     improver: &'a (dyn Fn() -> Box<dyn Improver + 'a> + Sync),
+    /// Makes a rounded copy of the form, if there is a faithful one.
+    round: &'a (dyn Fn() -> Option<Form<Narrow>> + Sync),
 }
 
 struct Worker<'w, 'a> {
     crew: &'w Crew<'a>,
     thread: usize,
     improver: Box<dyn Improver + 'a>,
+    rough: Option<Rough<'w>>,
     places: Vec<Index>,
     assignment: Vec<usize>,
 }
@@ -107,11 +119,12 @@ impl Crew<'_> {
     fn restart(&self, method: &Method) {
         let initial = self.initial();
         let next = AtomicU64::new(0);
-        self.work(&|worker| {
+        self.work(None, &|worker| {
             loop {
                 let number = next.fetch_add(1, Ordering::Relaxed);
                 let start = initial.as_deref().filter(|_| number == 0);
-                if number >= self.board.settings.runs || worker.run(number, start, method).is_none()
+                if number >= self.board.settings.runs
+                    || worker.run(number, start, method, false).is_none()
                 {
                     break;
                 }
@@ -130,10 +143,12 @@ impl Crew<'_> {
             pipeline::window(self.terrain.threads),
         );
         let ideal = self.board.problem.ideal_cost(&self.board.stop);
-        self.work(&|worker| {
-            while let Some((number, job)) = pipeline.take(self.board) {
+        let rounded = (plan == Plan::Auto).then(self.round).flatten();
+        let rough = rounded.as_ref().map(|form| context(self.board, self.layout, form));
+        self.work(rough.as_ref(), &|worker| {
+            while let Some((number, Job { start, method, rough })) = pipeline.take(self.board) {
                 let Some((cost, mut findings)) =
-                    worker.run(number, job.start.as_deref(), &job.method)
+                    worker.run(number, start.as_deref(), &method, rough)
                 else {
                     break;
                 };
@@ -149,8 +164,9 @@ impl Crew<'_> {
         pipeline.conclude(self.board);
     }
 
-    fn work(&self, task: &(dyn Fn(&mut Worker) + Sync)) {
-        in_parallel(self.board, self.threads, &|thread| task(&mut Worker::new(self, thread)));
+    fn work(&self, rough: Option<&Context<Narrow>>, task: &(dyn Fn(&mut Worker) + Sync)) {
+        let work = |thread| task(&mut Worker::new(self, thread, rough));
+        in_parallel(self.board, self.threads, &work);
     }
 }
 
@@ -170,10 +186,11 @@ pub fn in_parallel(board: &Board, threads: usize, task: &(dyn Fn(usize) + Sync))
 }
 
 impl<'w, 'a> Worker<'w, 'a> {
-    fn new(crew: &'w Crew<'a>, thread: usize) -> Self {
+    fn new(crew: &'w Crew<'a>, thread: usize, rough: Option<&'w Context<Narrow>>) -> Self {
+        let rough = rough.map(|context| Rough::new(context, crew.board.settings.kernel));
         let (places, assignment) =
             (vec![0; crew.layout.size()], crew.board.problem.witness.clone());
-        Self { crew, thread, improver: (crew.improver)(), places, assignment }
+        Self { crew, thread, improver: (crew.improver)(), rough, places, assignment }
     }
 
     /// Makes one run and posts its result; `None` if the search ended first.
@@ -182,6 +199,7 @@ impl<'w, 'a> Worker<'w, 'a> {
         number: u64,
         start: Option<&[Index]>,
         method: &Method,
+        rough: bool,
     ) -> Option<(Cost, Findings)> {
         let Crew { board, layout, .. } = self.crew;
         board.check_clock();
@@ -193,7 +211,11 @@ impl<'w, 'a> Worker<'w, 'a> {
             None => random.permutation(&mut self.places),
         }
         layout.repair(&mut self.places);
-        let findings = self.improver.improve(method, &mut self.places, &mut random).ok();
+        let improver: &mut dyn Improver = match &mut self.rough {
+            Some(improver) if rough => improver,
+            _ => &mut *self.improver,
+        };
+        let findings = improver.improve(method, &mut self.places, &mut random).ok();
         layout.repair(&mut self.places);
         layout.expand(&self.places, &mut self.assignment);
         let cost = board.post(

@@ -17,9 +17,6 @@ static NOISE: LazyLock<[f32; Limits::DRAWS]> = LazyLock::new(|| {
 /// No draw of the noise is as large as this.
 const NOISE_BOUND: f64 = 11.0;
 
-/// Trials that are held to one random limit, until one of them passes.
-const SHARING_A_LIMIT: usize = 32;
-
 /// Geometric cooling. A sweep tries every swap once.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Anneal {
@@ -107,15 +104,9 @@ impl<L: Lanes> Sweep<L> for Sparse<'_, L> {
         for site in 0..size {
             self.context.stop.check()?;
             let mut next = 0;
-            while next < size && !self.is_passive(site) {
-                let others = next..size.min(next + SHARING_A_LIMIT);
-                next = others.end;
-                if let Some((other, delta)) =
-                    self.first_within(site, others, L::Sum::from_f64(limits.draw()))
-                {
-                    self.swap(site, other);
-                    (change, next) = (change + delta.total(), other + 1);
-                }
+            while let Some((other, delta)) = self.first_within(site, next, limits.draw()) {
+                self.swap(site, other);
+                (change, next) = (change + delta.total(), other + 1);
             }
         }
         Ok(change)

@@ -10,6 +10,9 @@ mod linear;
 mod metaheuristic_tests;
 mod paper;
 mod relaxation;
+mod rough;
+#[cfg(test)]
+mod rough_tests;
 mod skls;
 mod tabu;
 #[cfg(test)]
@@ -21,6 +24,7 @@ pub use anneal::Anneal;
 
 pub use faq::{Faq, Origin};
 pub use paper::Recipe;
+pub use rough::Rough;
 pub use tabu::Tabu;
 
 use crate::kernel::{Index, Lanes, Stopped};

@@ -8,7 +8,7 @@ mod table;
 mod tests;
 mod triangle;
 
-pub use places::{count_moved, invert};
+pub use places::{Places, count_moved, invert};
 pub use round::Round;
 pub use sparse::Sparse;
 pub use table::Table;

@@ -21,12 +21,26 @@ pub struct Sparse<'a, L: Lanes> {
     /// The cost of each site's node where it is.
     present: Vec<L::Sum>,
     difference: Buffer<Block<L::Sum>>,
+    /// A bit for each site.
+    candidates: Vec<u64>,
+    /// What the table takes as a site's distance from itself. Only a node's cost at its neighbours'
+    /// sites depends on it, and the least true distance keeps those from looking like bargains.
+    diagonal: L::Sum,
+    /// The most that the edge between two nodes can make their swap cheaper than their rows show.
+    slack: f64,
     pub(super) updated_rows: u64,
 }
 
 /// A term's sparse matrix, then its other one.
 fn sides<L: Lanes>(term: &Term<L>, nodes_are_items: bool) -> (&Grid<L::Factor>, &Grid<L::Factor>) {
     if nodes_are_items { (&term.flow, &term.distance) } else { (&term.distance, &term.flow) }
+}
+
+/// The least and the greatest entry off the diagonal.
+fn extremes<T: Scalar>(grid: &Grid<T>, size: usize) -> (f64, f64) {
+    let entries = (0..size).flat_map(|row| &grid.row(row).as_flattened()[..row]);
+    let widen = |(least, most): (f64, f64), entry: f64| (least.min(entry), most.max(entry));
+    entries.map(|entry| entry.to_f64()).fold((f64::MAX, f64::MIN), widen)
 }
 
 impl<'a, L: Lanes> Sparse<'a, L> {
@@ -37,6 +51,9 @@ impl<'a, L: Lanes> Sparse<'a, L> {
             (0..).zip(weights).filter(|&(_, weight)| weight != L::Sum::ZERO).collect()
         };
         let graphs = form.terms.iter().map(|term| sides(term, nodes_are_items).0);
+        let (graph, other) = sides(&form.terms[0], nodes_are_items);
+        let (weights, spans) = (extremes(graph, size), extremes(other, size));
+        let diagonal = spans.0.max(0.0);
         Self {
             context,
             nodes_are_items,
@@ -47,6 +64,11 @@ impl<'a, L: Lanes> Sparse<'a, L> {
             sites: Places::new(size),
             present: vec![L::Sum::ZERO; size],
             difference: Buffer::zeroed(form.blocks()),
+            candidates: vec![0; size.div_ceil(64)],
+            diagonal: L::Sum::from_f64(diagonal),
+            slack: -(weights.0 * (spans.1 - diagonal))
+                .min(weights.1 * (spans.0 - diagonal))
+                .min(0.0),
             updated_rows: 0,
         }
     }
@@ -69,13 +91,15 @@ impl<'a, L: Lanes> Sparse<'a, L> {
                 };
             }
         }
-        for (term, edges) in form.terms.iter().zip(&self.edges) {
+        let diagonals = [self.diagonal, L::Sum::ZERO];
+        for ((term, edges), diagonal) in form.terms.iter().zip(&self.edges).zip(diagonals) {
             for (edges, &site) in edges.iter().zip(&sites) {
                 stop.check()?;
                 let row = sides(term, self.nodes_are_items).1.row(site.into());
                 for (wide, block) in self.difference.iter_mut().zip(row) {
                     *wide = block.map(L::widen);
                 }
+                self.difference.as_flattened_mut()[usize::from(site)] = diagonal;
                 loops.add_to_rows(&mut self.costs, &self.difference, edges, &[]);
             }
         }
@@ -90,44 +114,43 @@ impl<'a, L: Lanes> Sparse<'a, L> {
         if self.nodes_are_items { &self.sites } else { self.sites.occupants() }
     }
 
-    /// Whether the node at `site` is one of the trailing twins, which need not seek swaps.
-    pub fn is_passive(&self, site: usize) -> bool {
-        let item = if self.nodes_are_items { self.sites.occupant(site as Index) } else { site };
-        item >= self.context.layout.distinct
-    }
-
-    /// The first of `sites` whose node can swap with that at `x` for at most `limit`, and for what.
+    /// The first site from `from` on whose node can swap with that at `x` for at most `limit`, and
+    /// for what. A swap counts only for the node that fares better in it, so a glance along that
+    /// node's own row rules out most sites (Lin and Kernighan's gain criterion).
     #[inline]
-    pub fn first_within(
-        &self,
-        x: usize,
-        sites: std::ops::Range<usize>,
-        limit: L::Sum,
-    ) -> Option<(usize, L::Sum)> {
-        let Context { form, layout, .. } = self.context;
+    pub fn first_within(&mut self, x: usize, from: usize, limit: f64) -> Option<(usize, L::Sum)> {
+        let Context { form, layout, loops, .. } = self.context;
         let (graph, other) = sides(&form.terms[0], self.nodes_are_items);
         let r = self.sites.occupant(x as Index);
-        let (own, weights) =
-            (&self.costs.row(r).as_flattened()[sites.clone()], graph.row(r).as_flattened());
-        let (spans, present) =
-            (&other.row(x).as_flattened()[sites.clone()], &self.present[sites.clone()]);
-        let (nodes, leaving) = (&self.sites.occupants()[sites.clone()], self.present[x]);
+        let (own, leaving) = (self.costs.row(r), self.present[x]);
+        let at_most = leaving.plus(L::Sum::from_f64(limit / 2.0 + self.slack));
+        loops.mark_at_most(own, at_most, bytemuck::cast_slice_mut(&mut self.candidates));
+        let (own, weights, spans) =
+            (own.as_flattened(), graph.row(r).as_flattened(), other.row(x).as_flattened());
         let (node_twins, site_twins) = match self.nodes_are_items {
             true => (&layout.item_twins, &layout.location_twins),
             false => (&layout.location_twins, &layout.item_twins),
         };
-        (0..sites.len()).find_map(|k| {
-            let (s, y) = (usize::from(nodes[k]), sites.start + k);
-            let mutual = L::widen(weights[s]).times(L::widen(spans[k]));
-            let delta = own[k]
-                .plus(self.costs.at(s, x))
-                .minus(leaving)
-                .minus(present[k])
-                .plus(mutual)
-                .plus(mutual);
-            (delta <= limit && !node_twins.same(r, s) && !site_twins.same(x, y))
-                .then_some((y, delta))
-        })
+        let (limit, mut ahead) = (L::Sum::from_f64(limit), u64::MAX << (from % 64));
+        for (word, bits) in self.candidates.iter().enumerate().skip(from / 64) {
+            let mut bits = bits & std::mem::replace(&mut ahead, u64::MAX);
+            while bits != 0 {
+                let y = word * 64 + bits.trailing_zeros() as usize;
+                bits &= bits - 1;
+                let s = usize::from(*self.sites.occupants().get(y)?);
+                let mutual = L::widen(weights[s]).times(L::widen(spans[y]).minus(self.diagonal));
+                let half = own[y].minus(leaving).plus(mutual);
+                let rest = self.costs.at(s, x).minus(self.present[y]).plus(mutual);
+                let delta = half.plus(rest);
+                if (delta <= limit) & (half <= rest) & (r != s)
+                    && !node_twins.same(r, s)
+                    && !site_twins.same(x, y)
+                {
+                    return Some((y, delta));
+                }
+            }
+        }
+        None
     }
 
     /// Exchanges the nodes at two sites.
@@ -135,13 +158,17 @@ impl<'a, L: Lanes> Sparse<'a, L> {
         let Context { form, loops, .. } = self.context;
         let (r, s) = (self.sites.occupant(x as Index), self.sites.occupant(y as Index));
         self.sites.swap(r, s);
-        for (term, edges) in form.terms.iter().zip(&self.edges) {
+        let diagonals = [self.diagonal, L::Sum::ZERO];
+        for ((term, edges), diagonal) in form.terms.iter().zip(&self.edges).zip(diagonals) {
             let other = sides(term, self.nodes_are_items).1;
             for ((difference, to), from) in
                 self.difference.iter_mut().zip(other.row(y)).zip(other.row(x))
             {
                 *difference = std::array::from_fn(|lane| L::widen(to[lane].minus(from[lane])));
             }
+            let difference = self.difference.as_flattened_mut();
+            (difference[x], difference[y]) =
+                (difference[x].minus(diagonal), difference[y].plus(diagonal));
             loops.add_to_rows(&mut self.costs, &self.difference, &edges[r], &edges[s]);
             self.updated_rows += (edges[r].len() + edges[s].len() + 4) as u64;
             for node in edges[r].iter().chain(&edges[s]).map(|&(node, _)| usize::from(node)) {

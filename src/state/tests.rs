@@ -80,10 +80,31 @@ fn check_sparse<L: Dispatch>(problem: &Problem, context: &Context<L>) {
     let sparse = state.sparse_at(&places).unwrap().expect("the sample is sparse");
     for _ in 0..60 {
         let (site, from) = (random.below(size), random.below(size));
-        if let Some((other, delta)) = sparse.first_within(site, from..size, L::Sum::MAX) {
+        let limit = context.form.reach.to_f64() * random.fraction().powi(4);
+        if let Some((other, delta)) = sparse.first_within(site, from, limit) {
             let before = sparse.places().to_vec();
             sparse.swap(site, other);
+            assert!(other >= from && delta.to_f64() <= limit);
             assert_close(context, delta, change(problem, context, &before, sparse.places()));
+        }
+    }
+    // Each swap within a limit is offered at one of its two sites, as a plain scan finds them.
+    let (limit, before) = (context.form.reach.to_f64() / 50.0, sparse.places().to_vec());
+    let mut offered = vec![false; size * size];
+    for site in 0..size {
+        let mut from = 0;
+        while let Some((other, _)) = sparse.first_within(site, from, limit) {
+            (offered[site * size + other], offered[other * size + site]) = (true, true);
+            from = other + 1;
+        }
+    }
+    for (x, y) in (0..size).flat_map(|x| (0..x).map(move |y| (x, y))) {
+        sparse.swap(x, y);
+        let delta = change(problem, context, &before, sparse.places());
+        sparse.swap(x, y);
+        // Twins, which swap at no cost, are never offered.
+        if delta != 0.0 && (delta - limit).abs() > limit * 1e-9 {
+            assert_eq!(offered[x * size + y], delta < limit, "{delta} against {limit}");
         }
     }
 }

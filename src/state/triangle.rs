@@ -189,7 +189,7 @@ impl<'a, L: Lanes> Triangle<'a, L> {
     }
 
     /// The entries, with their minima up to date.
-    pub(super) fn deltas(&mut self) -> &Deltas<L> {
+    pub fn deltas(&mut self) -> &Deltas<L> {
         self.refresh_minima();
         &self.deltas
     }

@@ -4,12 +4,14 @@
 //! start does not feed on itself. The best assignments of all of them are bred together as well.
 
 use super::elite::Elite;
+use super::groups::Hierarchy;
 use super::inner::{Inner, Tuner};
 use super::memetic::{Memetic, Schedule};
 use super::restarts::Restarts;
 use super::{Job, Report, Strategy, Terrain};
 use crate::random::Random;
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 /// What a racer's odds are multiplied by, for each number of rivals that it leads.
 const REWARDS: [f64; 4] = [1.0, 1.5, 2.5, 4.0];
@@ -66,14 +68,22 @@ impl<'a> Auto<'a> {
     pub fn new(terrain: Terrain<'a>, mut random: Random) -> Self {
         let size = terrain.layout.size() as f64;
         let (featureless, sparse) = (terrain.is_featureless(), terrain.is_sparse());
+        let hierarchy = Hierarchy::find(&terrain).map(Arc::new);
         // Tabu search makes too few moves on large problems, where FAQ and annealing come into their own.
         let large = 0.1 + (size * size / (250.0 * 250.0)).min(4.0);
         let (broad, deep, annealing) = match (featureless, sparse) {
-            (true, _) => (0.5, 4.0, 0.3 * large),
+            _ if terrain.is_glassy() => (0.3, 0.5, 10.0 * large.max(1.0)),
+            (true, _) => (0.5, 6.0, 0.3 * large),
             (false, true) => (2.0, 2.0, 3.0 * large),
+            // Annealing freezes groups in wherever they happen to form.
+            (false, false) if hierarchy.is_some() => (2.0, 0.4, 0.2 * large),
             (false, false) => (2.0, 0.4, large),
         };
-        let mut tuner = |inner| Tuner::new(terrain, inner, Random::for_run(random.bits(), 0));
+        let mut tuner = |inner| {
+            let mut tuner = Tuner::new(terrain, inner, Random::for_run(random.bits(), 0));
+            tuner.hierarchy = hierarchy.clone();
+            tuner
+        };
         let deep_schedule = if featureless { Schedule::DEEPER } else { Schedule::DEEP };
         // FAQ goes first: its first run is the one that finds a planted structure.
         let racers = vec![
@@ -117,7 +127,7 @@ impl Strategy for Auto<'_> {
         self.accounts[self.turn].clock += advance / self.share(self.turn);
         self.in_flight.push_back((self.turn, advance));
         match self.racers.get_mut(self.turn) {
-            Some(racer) => racer.strategy.ask(),
+            Some(racer) => racer.strategy.ask().map(|job| Job { rough: true, ..job }),
             None => self.elite.ask(),
         }
     }

@@ -14,13 +14,15 @@ pub struct Elite<'a> {
     population: Population<'a>,
     /// How often, of late, a new best was its own rather than a newcomer.
     credit: f64,
+    /// The best member came from a rough search, which may have missed small gains.
+    unpolished: bool,
     in_flight: VecDeque<usize>,
 }
 
 impl<'a> Elite<'a> {
     pub fn new(tuners: [Tuner<'a>; 2]) -> Self {
         let population = Population::new(tuners[0].terrain.layout, MEMBERS);
-        Self { tuners, population, credit: 0.0, in_flight: VecDeque::new() }
+        Self { tuners, population, credit: 0.0, unpolished: false, in_flight: VecDeque::new() }
     }
 
     /// The time that it deserves, over that of all the others.
@@ -34,7 +36,7 @@ impl<'a> Elite<'a> {
 
     pub fn welcome(&mut self, report: &Report) {
         if report.score < self.best_score() {
-            self.credit *= 0.7;
+            (self.credit, self.unpolished) = (0.7 * self.credit, true);
         }
         self.population.admit(report);
     }
@@ -42,6 +44,11 @@ impl<'a> Elite<'a> {
 
 impl Strategy for Elite<'_> {
     fn ask(&mut self) -> Option<Job> {
+        if std::mem::take(&mut self.unpolished) {
+            self.in_flight.push_back(0);
+            let best = self.population.best().map(|best| best.places.clone());
+            return Some(self.tuners[0].job(best, 0.3));
+        }
         let terrain = self.tuners[0].terrain;
         let annealing = if terrain.is_sparse() { 0.6 } else { 0.15 };
         let choice = usize::from(self.tuners[0].random.fraction() < annealing);

@@ -1,9 +1,11 @@
 //! The settings that strategies give to the searches inside them.
 
+use super::groups::Hierarchy;
 use super::{Job, Report, Terrain};
 use crate::kernel::Index;
 use crate::random::Random;
 use crate::search::{Anneal, Faq, Method, Origin, Recipe, Tabu};
+use std::sync::Arc;
 
 /// A search that a strategy can run inside itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +21,8 @@ pub struct Tuner<'a> {
     pub terrain: Terrain<'a>,
     pub random: Random,
     pub inner: Inner,
+    /// The groups that new assignments should keep whole.
+    pub hierarchy: Option<Arc<Hierarchy>>,
     /// Annealing's unit of temperature, once a probe has measured it.
     rise: Option<f64>,
     tried_barycentre: bool,
@@ -26,19 +30,23 @@ pub struct Tuner<'a> {
 
 impl<'a> Tuner<'a> {
     pub fn new(terrain: Terrain<'a>, inner: Inner, random: Random) -> Self {
-        Self { terrain, random, inner, rise: None, tried_barycentre: false }
+        Self { terrain, random, inner, hierarchy: None, rise: None, tried_barycentre: false }
     }
 
     /// A job from `start`, or else from scratch. At a `depth` of one it is about as long as a descent.
     pub fn job(&mut self, start: Option<Vec<Index>>, depth: f64) -> Job {
         let fresh = start.is_none();
+        let start = start.or_else(|| {
+            let hierarchy = self.hierarchy.clone().filter(|_| self.inner != Inner::Faq)?;
+            hierarchy.found(self)
+        });
         let method = match self.inner {
             Inner::Descent(recipe) => Method::Descent(recipe),
             Inner::Tabu => Method::Tabu(self.tabu(fresh, depth)),
             Inner::Anneal => self.anneal(fresh, depth).map_or(Method::Probe, Method::Anneal),
             Inner::Faq => Method::Faq(self.faq(fresh)),
         };
-        Job { start, method }
+        Job { start, method, rough: false }
     }
 
     fn tabu(&mut self, fresh: bool, depth: f64) -> Tabu {
@@ -53,8 +61,18 @@ impl<'a> Tuner<'a> {
     fn anneal(&mut self, fresh: bool, depth: f64) -> Option<Anneal> {
         let rise = self.rise?;
         // A child is only warmed, so that it keeps what it inherited.
-        let heat = if fresh { self.between(0.15, 0.4) } else { self.between(0.06, 0.2) };
-        Some(Anneal { sweeps: (5.0 * depth) as usize + 5, hot: rise * heat, cold: rise * 0.03 })
+        let (hot, cold) = if !fresh {
+            (self.between(0.06, 0.2), 0.04)
+        } else if self.terrain.is_glassy() {
+            // It freezes within a narrow window, which lies higher the more neighbours count.
+            let hot = 0.1 * libm::pow(self.terrain.neighbours(), 0.2);
+            (hot, 0.5 * hot)
+        } else if self.terrain.is_featureless() {
+            (0.14, 0.06)
+        } else {
+            (self.between(0.15, 0.4), 0.04)
+        };
+        Some(Anneal { sweeps: (5.0 * depth) as usize + 5, hot: rise * hot, cold: rise * cold })
     }
 
     fn faq(&mut self, fresh: bool) -> Faq {

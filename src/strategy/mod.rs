@@ -3,6 +3,7 @@
 mod auto;
 mod convergence;
 mod elite;
+mod groups;
 mod ils;
 mod inner;
 mod memetic;
@@ -25,6 +26,8 @@ pub struct Job {
     /// `None` for a random assignment.
     pub start: Option<Vec<Index>>,
     pub method: Method,
+    /// Whether a rounded copy of the problem will do.
+    pub rough: bool,
 }
 
 impl Job {

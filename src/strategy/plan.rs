@@ -39,7 +39,11 @@ impl Plan {
         if terrain.layout.distinct == 0
             || self == Self::Auto && terrain.layout.can_enumerate(terrain.flowing)
         {
-            return Box::new(Once(Some(Job { start: None, method: Method::Enumerate })));
+            return Box::new(Once(Some(Job {
+                start: None,
+                method: Method::Enumerate,
+                rough: false,
+            })));
         }
         let strategy: Box<dyn Strategy> = match self {
             Self::Auto => Box::new(Auto::new(terrain, random)),

@@ -51,6 +51,12 @@ impl<'a> Population<'a> {
 
     /// A child of two random members, if there are any.
     pub fn breed(&self, tuner: &mut Tuner) -> Option<Vec<Index>> {
+        if let Some(hierarchy) = tuner.hierarchy.clone()
+            && tuner.random.fraction() < 0.1
+        {
+            let parent = self.members.get(tuner.random.below(self.members.len()))?;
+            return Some(hierarchy.exchange(&parent.places, tuner));
+        }
         let (count, random) = (self.members.len(), &mut tuner.random);
         let first = random.below(count);
         let second = (first + 1 + random.below(count.checked_sub(1)?)) % count;

@@ -24,7 +24,7 @@ impl Strategy for Restarts<'_> {
         self.asked += 1;
         // Runs that go side by side are equally long, so that no thread waits for another.
         if self.asked.is_multiple_of(self.tuner.terrain.threads) && !job.is_probe() {
-            self.depth = DEEPEST.min(self.depth * 1.5);
+            self.depth = DEEPEST.min(self.depth * 2.0);
         }
         Some(job)
     }

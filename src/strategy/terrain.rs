@@ -1,6 +1,6 @@
 //! What strategies know of a problem.
 
-use crate::kernel::{Form, Grid, Index, Lanes, SPARSE, Scalar};
+use crate::kernel::{Form, Grid, Index, Lanes, SPARSE, Scalar, Stop};
 use crate::problem::Layout;
 use crate::random::Random;
 
@@ -11,10 +11,7 @@ pub trait Matrix: Sync {
 
 impl<T: Scalar> Matrix for Grid<T> {
     fn row(&self, row: usize, size: usize) -> Vec<f64> {
-        Grid::row(self, row).as_flattened()[..size]
-            .iter()
-            .map(|entry| entry.to_f64().abs())
-            .collect()
+        Grid::row(self, row).as_flattened()[..size].iter().map(|entry| entry.to_f64()).collect()
     }
 }
 
@@ -30,7 +27,7 @@ pub struct Side<'a> {
 impl<'a> Side<'a> {
     fn new(matrix: &'a dyn Matrix, size: usize, density: f64) -> Self {
         let sampled = (0..size).step_by(size / 64 + 1).flat_map(|row| matrix.row(row, size));
-        let sizes: Vec<f64> = sampled.collect();
+        let sizes: Vec<f64> = sampled.map(f64::abs).collect();
         let mean = sizes.iter().sum::<f64>() / sizes.len() as f64;
         let variance =
             sizes.iter().map(|size| (size / mean - 1.0) * (size / mean - 1.0)).sum::<f64>()
@@ -44,6 +41,10 @@ impl<'a> Side<'a> {
 
     /// The sizes of a row's entries.
     pub fn row(&self, row: usize) -> Vec<f64> {
+        self.signed_row(row).into_iter().map(f64::abs).collect()
+    }
+
+    pub fn signed_row(&self, row: usize) -> Vec<f64> {
         self.matrix.row(row, self.size)
     }
 
@@ -82,6 +83,7 @@ pub struct Terrain<'a> {
     /// Items from this one on have no flow.
     pub flowing: usize,
     pub threads: usize,
+    pub stop: &'a Stop,
 }
 
 impl<'a> Terrain<'a> {
@@ -90,15 +92,33 @@ impl<'a> Terrain<'a> {
         self.flow.dominance.max(self.distance.dominance) < 0.7
     }
 
+    /// One matrix has entries that are all much alike, as distances in many dimensions are, and
+    /// the other picks out a few. Such a problem freezes at once, with nothing large to settle first.
+    pub fn is_glassy(&self) -> bool {
+        let (flow, distance) = (self.flow.dominance, self.distance.dominance);
+        flow.min(distance) < 0.3 && flow.max(distance) > 1.5
+    }
+
+    /// How many equal entries a row of the more uneven matrix is worth.
+    pub fn neighbours(&self) -> f64 {
+        let dominance = self.flow.dominance.max(self.distance.dominance);
+        self.layout.size() as f64 / (1.0 + dominance * dominance)
+    }
+
     pub fn is_sparse(&self) -> bool {
         self.flow.is_sparse() || self.distance.is_sparse()
     }
 
-    pub fn survey<L: Lanes>(form: &'a Form<L>, layout: &'a Layout, threads: usize) -> Self {
+    pub fn survey<L: Lanes>(
+        form: &'a Form<L>,
+        layout: &'a Layout,
+        threads: usize,
+        stop: &'a Stop,
+    ) -> Self {
         let (flow, distance) = (
             Side::new(&form.terms[0].flow, form.size, form.densities[0]),
             Side::new(&form.terms[0].distance, form.size, form.densities[1]),
         );
-        Self { layout, flow, distance, flowing: form.flowing, threads }
+        Self { layout, flow, distance, flowing: form.flowing, threads, stop }
     }
 }

@@ -5,7 +5,7 @@ use crate::problem::Layout;
 use crate::random::Random;
 use crate::state::{count_moved, invert};
 
-fn inverse(places: &[Index]) -> Vec<Index> {
+pub fn inverse(places: &[Index]) -> Vec<Index> {
     let mut occupants = vec![0; places.len()];
     invert(places, &mut occupants);
     occupants

@@ -3,9 +3,12 @@
 //! Everything here and in the loops is `#[inline(always)]` and free of closures, so that it is
 //! compiled inside the entry points of `dispatch`, with their CPU features.
 
+mod halves;
 mod portable;
 #[cfg(target_arch = "x86_64")]
 pub mod x86;
+
+pub use halves::Halves;
 
 use super::lanes::{Block, Index, Lanes, Narrow, Scalar, Uniform, WIDTH};
 use bytemuck::Pod;
@@ -300,4 +303,13 @@ pub fn first_at_most<V: Vector>(blocks: &[Block<V::Scalar>], limit: V::Scalar) -
         first = std::hint::select_unpredictable(bits != 0, found, first);
     }
     first
+}
+
+/// Sets a bit for each entry that is at most `limit`, a block to a word.
+#[inline(always)]
+pub fn mark_at_most<V: Vector>(blocks: &[Block<V::Scalar>], limit: V::Scalar, found: &mut [u16]) {
+    let limit = V::splat(limit);
+    for (bits, block) in found.iter_mut().zip(blocks) {
+        *bits = V::load(block).at_most(limit) as u16;
+    }
 }

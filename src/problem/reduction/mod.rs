@@ -6,9 +6,11 @@ mod free;
 mod ideal;
 mod layout;
 mod plan;
+mod rounded;
 mod twins;
 
 pub use layout::Layout;
+pub use rounded::rounded;
 
 use super::terms::{Terms, largest};
 use super::{Data, Problem};

@@ -1,0 +1,93 @@
+//! Searches of a rounded copy of the problem, in which tabu search keeps only a sketch.
+
+use super::{Findings, Improver, Method, Searcher, Tabu, work};
+use crate::kernel::{BAR, Index, Kernel, Narrow, Sketch, Stopped};
+use crate::random::Random;
+use crate::state::{Context, Places};
+
+/// Below this size a sketch saves no time.
+const SMALLEST: usize = 20;
+
+/// The moves after which a sketch has drifted enough to be drawn afresh.
+const PERIOD: usize = 500;
+
+pub struct Rough<'a> {
+    searcher: Searcher<'a, Narrow>,
+    sketch: Sketch,
+    places: Places,
+    /// The swaps that each of the coming moves sets free, in a ring.
+    releases: Vec<Vec<[Index; 2]>>,
+}
+
+impl<'a> Rough<'a> {
+    pub fn new(context: &'a Context<'a, Narrow>, kernel: Kernel) -> Self {
+        let size = context.form.size;
+        Self {
+            searcher: Searcher::new(context),
+            sketch: Sketch::new(size, context.layout.distinct, kernel),
+            places: Places::new(size),
+            releases: Vec::new(),
+        }
+    }
+
+    fn tabu(&mut self, tabu: Tabu, best: &mut [Index], random: &mut Random) -> Result<(), Stopped> {
+        let Self { searcher, sketch, places, releases } = self;
+        let Context { form, stop, .. } = searcher.state.context;
+        releases.iter_mut().for_each(Vec::clear);
+        // Drift already breaks short cycles, so a short tenure does better shorter still.
+        let tenure = tabu.tenure * tabu.tenure.min(form.size) / form.size + 5;
+        releases.resize(releases.len().max((tenure + 1).next_power_of_two()), Vec::new());
+        let last = releases.len() - 1;
+        places.set(best);
+        let mut excess = 0_i64;
+        for first in (0..tabu.moves).step_by(PERIOD) {
+            sketch.copy(searcher.state.triangle_at(places)?.deltas(), form.reach);
+            for &[low, high] in releases.iter().flatten() {
+                sketch.add(low.into(), high.into(), BAR);
+            }
+            let mut next = sketch.swap(form, places.blocks(), 0, 0).next;
+            for now in first..tabu.moves.min(first + PERIOD) {
+                stop.check()?;
+                while let Some([low, high]) = releases[now & last].pop() {
+                    sketch.add(low.into(), high.into(), -BAR);
+                }
+                let (low, high) = (next.low, next.high);
+                if low == high {
+                    return Ok(());
+                }
+                let until = now + 1 + random.below(tenure);
+                releases[until & last].push([low as Index, high as Index]);
+                sketch.add(low, high, BAR);
+                let step = sketch.swap(form, places.blocks(), low, high);
+                places.swap(low, high);
+                (next, excess) = (step.next, excess + i64::from(step.change));
+                if excess < 0 {
+                    excess = 0;
+                    best.copy_from_slice(places);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Improver for Rough<'_> {
+    fn improve(
+        &mut self,
+        method: &Method,
+        places: &mut [Index],
+        random: &mut Random,
+    ) -> Result<Findings, Stopped> {
+        // The swaps between twin locations change with every move, which a sketch does not follow.
+        let layout = self.searcher.state.context.layout;
+        let sketchable = layout.size() >= SMALLEST && layout.location_twins.groups.is_empty();
+        match method {
+            &Method::Tabu(tabu) if sketchable => {
+                self.tabu(tabu, places, random)?;
+                let work = work::of_sketch(places.len(), tabu.moves);
+                Ok(Findings { moves: tabu.moves as u64, work, ..Findings::default() })
+            }
+            _ => self.searcher.improve(method, places, random),
+        }
+    }
+}
