@@ -8,7 +8,8 @@ use crate::problem::{Cost, Goal, Layout, reduce, rounded, with_form};
 use crate::random::Random;
 use crate::search::{Findings, Improver, Method, Recipe, Rough, Searcher};
 use crate::state::Context;
-use crate::strategy::{Convergence, Job, Plan, Report, Terrain, Trust};
+use crate::strategy::{Convergence, Plan, Report, Terrain, Trust};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread;
 
@@ -27,8 +28,7 @@ pub fn follow(board: &Board, plan: Plan, trust: Trust) -> Result<(), Error> {
 pub fn run_once(board: &Board, method: &Method) -> Result<Option<Findings>, Error> {
     let mut findings = None;
     assemble(board, Goal::Literal, &mut |crew| {
-        findings =
-            Worker::new(crew, 0, None).run(0, None, method, false).map(|(_, findings)| findings);
+        findings = Worker::new(crew, 0).run(0, None, method, None).map(|(_, findings)| findings);
     })?;
     Ok(findings)
 }
@@ -105,7 +105,6 @@ struct Worker<'w, 'a> {
     crew: &'w Crew<'a>,
     thread: usize,
     improver: Box<dyn Improver + 'a>,
-    rough: Option<Rough<'w>>,
     places: Vec<Index>,
     assignment: Vec<usize>,
 }
@@ -119,12 +118,12 @@ impl Crew<'_> {
     fn restart(&self, method: &Method) {
         let initial = self.initial();
         let next = AtomicU64::new(0);
-        self.work(None, &|worker| {
+        self.work(&|worker| {
             loop {
                 let number = next.fetch_add(1, Ordering::Relaxed);
                 let start = initial.as_deref().filter(|_| number == 0);
                 if number >= self.board.settings.runs
-                    || worker.run(number, start, method, false).is_none()
+                    || worker.run(number, start, method, None).is_none()
                 {
                     break;
                 }
@@ -143,12 +142,20 @@ impl Crew<'_> {
             pipeline::window(self.terrain.threads),
         );
         let ideal = self.board.problem.ideal_cost(&self.board.stop);
-        let rounded = (plan == Plan::Auto).then(self.round).flatten();
-        let rough = rounded.as_ref().map(|form| context(self.board, self.layout, form));
-        self.work(rough.as_ref(), &|worker| {
-            while let Some((number, Job { start, method, rough })) = pipeline.take(self.board) {
+        // The copy is made when a job first asks for it, so that the first answer need not wait.
+        let (copy, rough_context) = (OnceLock::new(), OnceLock::new());
+        let rough_improver = || {
+            let form = copy.get_or_init(self.round).as_ref()?;
+            let context = rough_context.get_or_init(|| context(self.board, self.layout, form));
+            Some(Rough::new(context, self.board.settings.kernel))
+        };
+        self.work(&|worker| {
+            let mut rough = None;
+            while let Some((number, job)) = pipeline.take(self.board) {
+                let rough =
+                    job.rough.then(|| rough.get_or_insert_with(rough_improver).as_mut()).flatten();
                 let Some((cost, mut findings)) =
-                    worker.run(number, start.as_deref(), &method, rough)
+                    worker.run(number, job.start.as_deref(), &job.method, rough)
                 else {
                     break;
                 };
@@ -164,9 +171,8 @@ impl Crew<'_> {
         pipeline.conclude(self.board);
     }
 
-    fn work(&self, rough: Option<&Context<Narrow>>, task: &(dyn Fn(&mut Worker) + Sync)) {
-        let work = |thread| task(&mut Worker::new(self, thread, rough));
-        in_parallel(self.board, self.threads, &work);
+    fn work(&self, task: &(dyn Fn(&mut Worker) + Sync)) {
+        in_parallel(self.board, self.threads, &|thread| task(&mut Worker::new(self, thread)));
     }
 }
 
@@ -186,20 +192,19 @@ pub fn in_parallel(board: &Board, threads: usize, task: &(dyn Fn(usize) + Sync))
 }
 
 impl<'w, 'a> Worker<'w, 'a> {
-    fn new(crew: &'w Crew<'a>, thread: usize, rough: Option<&'w Context<Narrow>>) -> Self {
-        let rough = rough.map(|context| Rough::new(context, crew.board.settings.kernel));
+    fn new(crew: &'w Crew<'a>, thread: usize) -> Self {
         let (places, assignment) =
             (vec![0; crew.layout.size()], crew.board.problem.witness.clone());
-        Self { crew, thread, improver: (crew.improver)(), rough, places, assignment }
+        Self { crew, thread, improver: (crew.improver)(), places, assignment }
     }
 
-    /// Makes one run and posts its result; `None` if the search ended first.
+    /// Makes one run, by `rough` if that is given, and posts its result; `None` if the search ended first.
     fn run(
         &mut self,
         number: u64,
         start: Option<&[Index]>,
         method: &Method,
-        rough: bool,
+        rough: Option<&mut Rough>,
     ) -> Option<(Cost, Findings)> {
         let Crew { board, layout, .. } = self.crew;
         board.check_clock();
@@ -211,9 +216,9 @@ impl<'w, 'a> Worker<'w, 'a> {
             None => random.permutation(&mut self.places),
         }
         layout.repair(&mut self.places);
-        let improver: &mut dyn Improver = match &mut self.rough {
-            Some(improver) if rough => improver,
-            _ => &mut *self.improver,
+        let improver: &mut dyn Improver = match rough {
+            Some(improver) => improver,
+            None => &mut *self.improver,
         };
         let findings = improver.improve(method, &mut self.places, &mut random).ok();
         layout.repair(&mut self.places);

@@ -11,10 +11,13 @@ use super::restarts::Restarts;
 use super::{Job, Report, Strategy, Terrain};
 use crate::random::Random;
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// What a racer's odds are multiplied by, for each number of rivals that it leads.
 const REWARDS: [f64; 4] = [1.0, 1.5, 2.5, 4.0];
+
+/// The annealer's place among the racers.
+const ANNEALING: usize = 3;
 
 struct Racer<'a> {
     strategy: Box<dyn Strategy + 'a>,
@@ -57,7 +60,8 @@ pub struct Auto<'a> {
     elite: Elite<'a>,
     /// One for each racer, then the elite's.
     accounts: Vec<Account>,
-    threads: usize,
+    terrain: Terrain<'a>,
+    hierarchy: Arc<OnceLock<Hierarchy>>,
     asked: usize,
     turn: usize,
     /// Each job's account and the work charged for it in advance.
@@ -68,15 +72,13 @@ impl<'a> Auto<'a> {
     pub fn new(terrain: Terrain<'a>, mut random: Random) -> Self {
         let size = terrain.layout.size() as f64;
         let (featureless, sparse) = (terrain.is_featureless(), terrain.is_sparse());
-        let hierarchy = Hierarchy::find(&terrain).map(Arc::new);
+        let hierarchy = Arc::new(OnceLock::new());
         // Tabu search makes too few moves on large problems, where FAQ and annealing come into their own.
         let large = 0.1 + (size * size / (250.0 * 250.0)).min(4.0);
         let (broad, deep, annealing) = match (featureless, sparse) {
             _ if terrain.is_glassy() => (0.3, 0.5, 10.0 * large.max(1.0)),
             (true, _) => (0.5, 6.0, 0.3 * large),
             (false, true) => (2.0, 2.0, 3.0 * large),
-            // Annealing freezes groups in wherever they happen to form.
-            (false, false) if hierarchy.is_some() => (2.0, 0.4, 0.2 * large),
             (false, false) => (2.0, 0.4, large),
         };
         let mut tuner = |inner| {
@@ -96,10 +98,19 @@ impl<'a> Auto<'a> {
             elite: Elite::new([Inner::Tabu, Inner::Anneal].map(tuner)),
             accounts: vec![Account { clock: 0.0, last_work: size }; racers.len() + 1],
             racers,
-            threads: terrain.threads,
+            terrain,
+            hierarchy,
             asked: 0,
             turn: 0,
             in_flight: VecDeque::new(),
+        }
+    }
+
+    fn look_for_groups(&mut self) {
+        if let Some(hierarchy) = Hierarchy::find(&self.terrain) {
+            self.hierarchy.get_or_init(|| hierarchy);
+            // Annealing freezes groups in wherever they happen to form.
+            self.racers[ANNEALING].odds *= 0.2;
         }
     }
 
@@ -116,8 +127,14 @@ impl<'a> Auto<'a> {
 
 impl Strategy for Auto<'_> {
     fn ask(&mut self) -> Option<Job> {
+        // The first turn gives an answer soon, before groups are sought or the problem is rounded.
+        let threads = self.terrain.threads;
+        let rough = self.asked >= threads;
+        if self.asked == threads {
+            self.look_for_groups();
+        }
         // A turn gives every thread a job of the same kind, so that they finish together.
-        if self.asked.is_multiple_of(self.threads) {
+        if self.asked.is_multiple_of(threads) {
             let clock = |&account: &usize| self.accounts[account].clock;
             self.turn = (0..self.accounts.len())
                 .min_by(|first, second| clock(first).total_cmp(&clock(second)))?;
@@ -127,7 +144,7 @@ impl Strategy for Auto<'_> {
         self.accounts[self.turn].clock += advance / self.share(self.turn);
         self.in_flight.push_back((self.turn, advance));
         match self.racers.get_mut(self.turn) {
-            Some(racer) => racer.strategy.ask().map(|job| Job { rough: true, ..job }),
+            Some(racer) => racer.strategy.ask().map(|job| Job { rough, ..job }),
             None => self.elite.ask(),
         }
     }

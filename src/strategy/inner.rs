@@ -5,7 +5,7 @@ use super::{Job, Report, Terrain};
 use crate::kernel::Index;
 use crate::random::Random;
 use crate::search::{Anneal, Faq, Method, Origin, Recipe, Tabu};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A search that a strategy can run inside itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,8 +21,8 @@ pub struct Tuner<'a> {
     pub terrain: Terrain<'a>,
     pub random: Random,
     pub inner: Inner,
-    /// The groups that new assignments should keep whole.
-    pub hierarchy: Option<Arc<Hierarchy>>,
+    /// The groups that new assignments should keep whole, once any are found.
+    pub hierarchy: Arc<OnceLock<Hierarchy>>,
     /// Annealing's unit of temperature, once a probe has measured it.
     rise: Option<f64>,
     tried_barycentre: bool,
@@ -30,15 +30,22 @@ pub struct Tuner<'a> {
 
 impl<'a> Tuner<'a> {
     pub fn new(terrain: Terrain<'a>, inner: Inner, random: Random) -> Self {
-        Self { terrain, random, inner, hierarchy: None, rise: None, tried_barycentre: false }
+        Self {
+            terrain,
+            random,
+            inner,
+            hierarchy: Arc::default(),
+            rise: None,
+            tried_barycentre: false,
+        }
     }
 
     /// A job from `start`, or else from scratch. At a `depth` of one it is about as long as a descent.
     pub fn job(&mut self, start: Option<Vec<Index>>, depth: f64) -> Job {
         let fresh = start.is_none();
         let start = start.or_else(|| {
-            let hierarchy = self.hierarchy.clone().filter(|_| self.inner != Inner::Faq)?;
-            hierarchy.found(self)
+            let hierarchy = self.hierarchy.clone();
+            hierarchy.get().filter(|_| self.inner != Inner::Faq)?.found(self)
         });
         let method = match self.inner {
             Inner::Descent(recipe) => Method::Descent(recipe),
@@ -60,8 +67,8 @@ impl<'a> Tuner<'a> {
 
     fn anneal(&mut self, fresh: bool, depth: f64) -> Option<Anneal> {
         let rise = self.rise?;
-        // A child is only warmed, so that it keeps what it inherited.
         let (hot, cold) = if !fresh {
+            // A child is only warmed, so that it keeps what it inherited.
             (self.between(0.06, 0.2), 0.04)
         } else if self.terrain.is_glassy() {
             // It freezes within a narrow window, which lies higher the more neighbours count.

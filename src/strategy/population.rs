@@ -49,9 +49,9 @@ impl<'a> Population<'a> {
         true
     }
 
-    /// A child of two random members, if there are any.
+    /// A child of two random members, or now and then of one with its groups exchanged.
     pub fn breed(&self, tuner: &mut Tuner) -> Option<Vec<Index>> {
-        if let Some(hierarchy) = tuner.hierarchy.clone()
+        if let Some(hierarchy) = tuner.hierarchy.clone().get()
             && tuner.random.fraction() < 0.1
         {
             let parent = self.members.get(tuner.random.below(self.members.len()))?;

@@ -14,7 +14,9 @@ const TILE: usize = WIDTH / 2;
 
 /// The step, as compiled for one kernel.
 #[derive(Clone, Copy)]
-pub struct Entry(unsafe fn(&Form<Narrow>, &mut Sketch, &[Block<Index>], usize, usize) -> Step);
+pub struct Entry(Compiled);
+
+type Compiled = unsafe fn(&Form<Narrow>, &mut Sketch, &[Block<Index>], usize, usize) -> Step;
 
 impl Entry {
     /// The portable loops stand in for a kernel that this CPU cannot run.

@@ -90,7 +90,7 @@ pub fn flush<S: Simd>(deltas: &mut Deltas<S::L>, stop: &Stop) -> Result<(), Stop
         let (mut row, mut least) = (strip * WIDTH, S::V::splat(Sum::<S>::MAX));
         macro_rules! in_groups_of {
             ($rows:literal) => {
-                while const { $rows <= S::ACCUMULATORS } && row + $rows <= deltas.size {
+                while const { $rows <= S::ACCUMULATORS } && deltas.size - row >= $rows {
                     let entries;
                     (entries, rest) = rest.split_at_mut($rows);
                     let mut sums = [least; $rows];

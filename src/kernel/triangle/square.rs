@@ -54,9 +54,9 @@ impl<L: Lanes> Square<L> {
     }
 
     /// The costs, and both sides of the products that the caller must now add to them.
-    pub fn take_products(&mut self) -> (&mut Grid<L::Sum>, &[L::Pairs], &[L::Pairs]) {
+    pub fn take_products(&mut self) -> (&mut Grid<L::Sum>, [&[L::Pairs]; 2]) {
         let filled = std::mem::take(&mut self.waiting).div_ceil(2) * self.own.len();
-        (&mut self.costs, &self.vs[..filled], &self.us[..filled])
+        (&mut self.costs, [&self.vs[..filled], &self.us[..filled]])
     }
 }
 

@@ -138,7 +138,7 @@ impl<'a, L: Lanes> Costs<'a, L> {
     }
 
     fn add_products(&mut self) {
-        let (costs, left, right) = self.square.take_products();
+        let (costs, [left, right]) = self.square.take_products();
         self.context.loops.add_outer_products(costs, self.context.form.size, left, right);
         self.debt = 0;
     }

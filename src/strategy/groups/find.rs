@@ -32,8 +32,7 @@ fn chain(rows: &[Vec<f32>], stop: &Stop) -> Vec<(Index, f32)> {
             return Vec::new();
         }
         let last = usize::from(chain[reached - 1].0);
-        for position in reached..rows.len() {
-            let (row, link) = &mut chain[position];
+        for (row, link) in &mut chain[reached..] {
             *link = link.min(squared_difference(&rows[last], &rows[usize::from(*row)]));
         }
         let link = |&position: &usize| chain[position].1;
