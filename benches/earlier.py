@@ -1,9 +1,10 @@
-"""`auto` beside another build of qaprs on relabelled QAPLIB instances, the two taking turns.
+"""`auto` beside another build of qaprs on relabelled instances, the two taking turns.
 
-    python benches/earlier.py FOLDER [--seconds 10] [--seeds 1] [--all] [--data ../shared/data]
+    python benches/earlier.py FOLDER [SUITE] [--seconds 10] [--factor 1] [--seeds 1]
 
-FOLDER holds the other build, as `pip install --target FOLDER` leaves it. Without `--all`, the
-instances are the hard 21. Each trial has one thread, and ends on reaching the best known cost.
+FOLDER holds the other build, as `pip install --target FOLDER` leaves it. That build gets
+`--factor` times as many seconds. Each trial has one thread, and ends on reaching the best known
+cost. The made-up microarrays have none, so their gaps are to the least cost that any trial reached.
 """
 
 import argparse
@@ -12,13 +13,18 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from statistics import mean, stdev
 
-HARD = (
-    "tai40a tai50a tai60a tai80a tai100a tai50b tai60b tai80b tai100b tai150b sko72 sko81 sko90 "
-    "sko100a sko100b sko100c sko100d sko100e sko100f wil100 tho150"
-)
+import numpy as np
+from microarrays import microarrays
+
+SUITES = {
+    "hard21": "tai40a tai50a tai60a tai80a tai100a tai50b tai60b tai80b tai100b tai150b sko72 "
+    "sko81 sko90 sko100a sko100b sko100c sko100d sko100e sko100f wil100 tho150",
+    "clusters": "tai125e01 tai125e02 tai125e03 tai175e01 tai175e02 tai175e03 tai343e01",
+}
 
 # It uses only what every release has.
 WORKER = """
@@ -40,39 +46,67 @@ def start(environment: dict[str, str]) -> subprocess.Popen[str]:
     return subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, env=environment)
 
 
-def gap(worker: subprocess.Popen[str], path: Path, best: int, seconds: float, seed: int) -> float:
+def cost(
+    worker: subprocess.Popen[str], path: Path, best: int | None, seconds: float, seed: int
+) -> int:
     assert worker.stdin
     assert worker.stdout
     print(json.dumps([str(path), best, seconds, seed]), file=worker.stdin, flush=True)
-    return 100 * (int(worker.stdout.readline()) - best) / max(best, 1)
+    return int(worker.stdout.readline())
+
+
+def instances(suite: str, data: Path, scratch: Path) -> dict[Path, int | None]:
+    """Each instance's file and best known cost."""
+    if suite == "microarrays":
+        for name, problem in microarrays():
+            with (scratch / f"{name}.dat").open("w") as file:
+                print(problem.n, file=file)
+                np.savetxt(file, np.vstack([problem.flow, problem.distance]), fmt="%d")
+        return dict.fromkeys(sorted(scratch.iterdir()))
+    with (data / "best-known.csv").open(newline="") as file:
+        best = {row["name"]: int(row["best_known"]) for row in csv.DictReader(file)}
+    folder = data / ("hard" if suite == "clusters" else "qaplib")
+    names = SUITES.get(suite, "").split() or sorted(path.stem for path in folder.glob("*.dat"))
+    return {folder / f"{name}.dat": best[name] for name in names}
+
+
+def summarise(gaps: list[list[float]]) -> None:
+    for build, own in zip(("this", "other"), zip(*gaps, strict=True), strict=True):
+        reached = sum(gap <= 0 for gap in own)
+        print(f"{build:6} mean gap {mean(own):.3f}%; no gap in {reached} of {len(own)}")
+    error = stdev(own - others for own, others in gaps) / len(gaps) ** 0.5
+    print(f"standard error of the difference {error:.3f}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder")
+    parser.add_argument(
+        "suite", nargs="?", default="hard21", choices=[*SUITES, "qaplib", "microarrays"]
+    )
     parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--factor", type=float, default=1)
     parser.add_argument("--seeds", type=int, default=1)
-    parser.add_argument("--all", action="store_true")
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     options = parser.parse_args()
-    with (options.data / "best-known.csv").open(newline="") as file:
-        best = {row["name"]: int(row["best_known"]) for row in csv.DictReader(file)}
-    everything = sorted(path.stem for path in options.data.glob("qaplib/*.dat"))
-    here = dict(os.environ)
-    with start(here) as this, start(here | {"PYTHONPATH": options.folder}) as other:
-        gaps = [
-            [
-                gap(build, options.data / f"qaplib/{name}.dat", best[name], options.seconds, seed)
-                for build in (this, other)
+    here, gaps = dict(os.environ), []
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        start(here) as this,
+        start(here | {"PYTHONPATH": options.folder}) as other,
+    ):
+        builds = ((this, options.seconds), (other, options.seconds * options.factor))
+        for path, best in instances(options.suite, options.data, Path(scratch)).items():
+            costs = [
+                [cost(build, path, best, seconds, seed) for build, seconds in builds]
+                for seed in range(options.seeds)
             ]
-            for name in (everything if options.all else HARD.split())
-            for seed in range(options.seeds)
-        ]
-    for build, own in zip(("this", "other"), zip(*gaps, strict=True), strict=True):
-        reached = sum(gap <= 0 for gap in own)
-        print(f"{build:6} mean gap {mean(own):.3f}%; best known in {reached} of {len(own)}")
-    error = stdev(own - others for own, others in gaps) / len(gaps) ** 0.5
-    print(f"standard error of the difference {error:.3f}")
+            least = min(map(min, costs)) if best is None else best
+            found = [[100 * max(c - least, 0) / max(least, 1) for c in pair] for pair in costs]
+            means = (f"{mean(side):7.3f}" for side in zip(*found, strict=True))
+            print(f"{path.stem:12}", *means, flush=True)
+            gaps += found
+    summarise(gaps)
 
 
 if __name__ == "__main__":

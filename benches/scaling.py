@@ -35,11 +35,11 @@ def symmetric(size: int, seed: int) -> NDArray[np.int64]:
 
 
 def rate(problem: qaprs.Problem, algo: str, threads: int = 1, kernel: str = "") -> float:
-    """Moves per second for tabu search, and otherwise runs per second."""
+    """Moves per second for `tabu` and `auto`, and otherwise runs per second."""
     os.environ["QAPRS_KERNEL"] = kernel
     seconds = SECONDS if problem.n <= 100 else 8 * SECONDS
     outcome = run(problem, SearchSettings(algo, 0, threads, time_limit=seconds))
-    return (outcome.moves if algo == "tabu" else outcome.runs) / outcome.seconds
+    return (outcome.moves if algo in ("tabu", "auto") else outcome.runs) / outcome.seconds
 
 
 def compare(title: str, first: Callable[[], float], second: Callable[[], float]) -> None:
@@ -63,7 +63,19 @@ def compare_all(algo: str) -> None:
     )
 
 
+def compare_auto_on_floats() -> None:
+    random = np.random.default_rng(0)
+    points, flow = 100 * random.random((100, 2)), np.triu(100 * random.random((100, 100)), 1)
+    matrices = flow + flow.T, np.linalg.norm(points[:, None] - points, axis=2)
+    floats = qaprs.Problem(*matrices)
+    whole = qaprs.Problem(*(matrix.round().astype(np.int64) for matrix in matrices))
+    compare(
+        "auto: i16 over Euclidean f64", lambda: rate(whole, "auto"), lambda: rate(floats, "auto")
+    )
+
+
 def main() -> None:
+    compare_auto_on_floats()
     for algo in ("BI2LS", "FI2LS", "sKLS", "vKLS", "tabu"):
         compare_all(algo)
     small, large = (qaprs.Problem(symmetric(n, 0), symmetric(n, 1)) for n in (100, 1000))
