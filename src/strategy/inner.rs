@@ -72,8 +72,8 @@ impl<'a> Tuner<'a> {
             (self.between(0.06, 0.2), 0.04)
         } else if self.terrain.is_glassy() {
             // It freezes within a narrow window, which lies higher the more neighbours count.
-            let hot = 0.1 * libm::pow(self.terrain.neighbours(), 0.2);
-            (hot, 0.5 * hot)
+            let hot = 0.087 * libm::pow(self.terrain.neighbours(), 0.2);
+            (hot, 0.63 * hot)
         } else if self.terrain.is_featureless() {
             (0.14, 0.06)
         } else {
