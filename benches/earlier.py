@@ -4,7 +4,8 @@
 
 FOLDER holds the other build, as `pip install --target FOLDER` leaves it. That build gets
 `--factor` times as many seconds. Each trial has one thread, and ends on reaching the best known
-cost. The made-up microarrays have none, so their gaps are to the least cost that any trial reached.
+cost, or qaprs's own record where that is lower. The made-up microarrays have neither, so their gaps
+are to the least cost that any trial reached.
 """
 
 import argparse
@@ -20,6 +21,7 @@ from statistics import mean, stdev
 import numpy as np
 from microarrays import microarrays
 
+RECORDS = Path(__file__).resolve().parents[1] / "examples" / "records"
 SUITES = {
     "hard21": "tai40a tai50a tai60a tai80a tai100a tai50b tai60b tai80b tai100b tai150b sko72 "
     "sko81 sko90 sko100a sko100b sko100c sko100d sko100e sko100f wil100 tho150",
@@ -65,6 +67,7 @@ def instances(suite: str, data: Path, scratch: Path) -> dict[Path, int | None]:
         return dict.fromkeys(sorted(scratch.iterdir()))
     with (data / "best-known.csv").open(newline="") as file:
         best = {row["name"]: int(row["best_known"]) for row in csv.DictReader(file)}
+    best |= {path.stem: int(path.read_text().split()[1]) for path in RECORDS.glob("*.sln")}
     folder = data / ("hard" if suite == "clusters" else "qaplib")
     names = SUITES.get(suite, "").split() or sorted(path.stem for path in folder.glob("*.dat"))
     return {folder / f"{name}.dat": best[name] for name in names}
@@ -102,7 +105,7 @@ def main() -> None:
                 for seed in range(options.seeds)
             ]
             least = min(map(min, costs)) if best is None else best
-            found = [[100 * max(c - least, 0) / max(least, 1) for c in pair] for pair in costs]
+            found = [[100 * (c - least) / max(least, 1) for c in pair] for pair in costs]
             means = (f"{mean(side):7.3f}" for side in zip(*found, strict=True))
             print(f"{path.stem:12}", *means, flush=True)
             gaps += found

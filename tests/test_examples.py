@@ -67,7 +67,16 @@ def test_the_rankfile_gives_each_rank_its_own_core(capsys, monkeypatch):
     assert example["result"].cost < example["by_core"]
 
 
-@pytest.mark.parametrize(("name", "cost"), [("tai125e02", 36178), ("tai175e01", 57780)])
+RECORDS = {
+    "tai125e02": 36178,
+    "tai175e01": 57540,
+    "tai175e02": 49222,
+    "tai175e03": 53900,
+    "tai343e01": 138492,
+}
+
+
+@pytest.mark.parametrize(("name", "cost"), RECORDS.items())
 def test_a_record_costs_what_it_says(name, cost, data_dir):
     problem = qaprs.read(data_dir / "hard" / f"{name}.dat")
     record = EXAMPLES / "records" / f"{name}.sln"
