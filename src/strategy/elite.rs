@@ -14,7 +14,7 @@ pub struct Elite<'a> {
     population: Population<'a>,
     /// How often, of late, a new best was its own rather than a newcomer.
     credit: f64,
-    /// The best member came from a rough search, which may have missed small gains.
+    /// The best member is new, and if its search was rough it may have missed small gains.
     unpolished: bool,
     in_flight: VecDeque<usize>,
 }
@@ -62,13 +62,16 @@ impl Strategy for Elite<'_> {
         });
         let depth = tuner.between(0.5, 20.0);
         self.in_flight.push_back(choice);
-        Some(tuner.job(start, depth))
+        // Some jobs keep to the true numbers, in case rounding hides what matters.
+        let rough = tuner.random.below(5) > 0;
+        Some(Job { rough, ..tuner.job(start, depth) })
     }
 
     fn tell(&mut self, report: Report) {
         let choice = self.in_flight.pop_front().expect("each report answers a job");
         self.tuners[choice].learn(&report);
         self.credit = if report.score < self.best_score() {
+            self.unpolished = true;
             0.7 * self.credit + 0.3
         } else {
             0.98 * self.credit
