@@ -24,7 +24,9 @@ impl Strategy for Restarts<'_> {
         self.asked += 1;
         // Runs that go side by side are equally long, so that no thread waits for another.
         if self.asked.is_multiple_of(self.tuner.terrain.threads) && !job.is_probe() {
-            self.depth = DEEPEST.min(self.depth * 2.0);
+            // Where only the longest run counts, little time should go on the others.
+            let growth = if self.tuner.terrain.is_glassy() { 2.0 } else { 1.5 };
+            self.depth = DEEPEST.min(self.depth * growth);
         }
         Some(job)
     }
