@@ -19,14 +19,14 @@ def embeddings(probes: NDArray[np.int64]) -> NDArray[np.int64]:
 
 
 def hamming(rows: NDArray[np.int64]) -> NDArray[np.int64]:
-    return (rows[:, None] != rows[None]).sum(axis=2)
+    return np.asarray((rows[:, None] != rows[None]).sum(axis=2))
 
 
 def conflicts(steps: NDArray[np.int64]) -> NDArray[np.int64]:
     """Stray light harms a resting probe most when that probe is half grown."""
     grown = steps.cumsum(axis=1)
     harm = (1 - steps) * np.exp(0.2 * (1 + np.minimum(grown, LENGTH - grown)))
-    return (harm @ steps.T).round().astype(np.int64)
+    return np.asarray((harm @ steps.T).round(), dtype=np.int64)
 
 
 def microarrays() -> Iterator[tuple[str, qaprs.Problem]]:
