@@ -71,9 +71,9 @@ impl<'a> Tuner<'a> {
             // A child is only warmed, so that it keeps what it inherited.
             (self.between(0.06, 0.2), 0.04)
         } else if self.terrain.is_glassy() {
-            // It freezes within a narrow window, which lies higher the more neighbours count.
-            let hot = 0.087 * libm::pow(self.terrain.neighbours(), 0.2);
-            (hot, 0.63 * hot)
+            // It freezes within a narrow window, which opens higher the more neighbours count.
+            let hot = 0.075 * libm::pow(self.terrain.neighbours(), 0.3);
+            (hot, (0.65 * hot).min(0.072))
         } else if self.terrain.is_featureless() {
             (0.14, 0.06)
         } else {
