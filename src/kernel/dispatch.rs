@@ -7,13 +7,14 @@ use super::form::Form;
 use super::lanes::{Block, Index, Lanes, Narrow, Uniform};
 use super::paths::{self, Frontier};
 use super::product;
+use super::sketch::{Sketch, Sketching, Step};
 use super::stop::{Stop, Stopped};
 use super::triangle::round::{self, Remainder};
 use super::triangle::square::{self, Square};
 use super::triangle::{self, Deltas, Limits, Swap, batch, lines, swap};
 #[cfg(target_arch = "x86_64")]
 use super::vector::x86::{I64x4, I64x8};
-use super::vector::{Packed, Registers, Simd, Split};
+use super::vector::{Packed, Registers, Split};
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::{__m256d, __m256i, __m512d, __m512i};
 use wide::{f64x2, i32x4};
@@ -91,10 +92,10 @@ macro_rules! loops {
 
         macro_rules! compile {
             ($maker:ident, $attribute:meta) => {
-                fn $maker<L: Lanes, S: Simd<L = L>, V: super::vector::Vector<Scalar = i32>>() -> Loops<L> {
+                fn $maker<L: Lanes, S: Sketching<L = L>, V: super::vector::Vector<Scalar = i32>>() -> Loops<L> {
                     $(#[$attribute]
                     #[allow(clippy::extra_unused_type_parameters)]
-                    fn $name<L: Lanes, S: Simd<L = L>, V: super::vector::Vector<Scalar = i32>>(
+                    fn $name<L: Lanes, S: Sketching<L = L>, V: super::vector::Vector<Scalar = i32>>(
                         $($argument: $type),*
                     ) $(-> $result)? $body)*
                     Loops { $($name: $name::<L, S, V>,)* }
@@ -152,6 +153,9 @@ loops! {
         if const { <L::Sum as super::Scalar>::EXACT } {
             unrolled!(form.blocks(), square::find_gainful(form, square, places, item, partners, found))
         }
+    }
+    fn swap_in_sketch(form: &Form<L>, sketch: &mut Sketch, places: &[Block<Index>], r: usize, s: usize) -> Step {
+        S::step(form, sketch, places, r, s)
     }
     fn rescan(deltas: &mut Deltas<L>) {
         triangle::rescan::<S>(deltas)

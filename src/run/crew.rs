@@ -28,7 +28,9 @@ pub fn follow(board: &Board, plan: Plan, trust: Trust) -> Result<(), Error> {
 pub fn run_once(board: &Board, method: &Method) -> Result<Option<Findings>, Error> {
     let mut findings = None;
     assemble(board, Goal::Literal, &mut |crew| {
-        findings = Worker::new(crew, 0).run(0, None, method, None).map(|(_, findings)| findings);
+        findings = Worker::new(crew, 0)
+            .run(&mut *(crew.improver)(), 0, None, method)
+            .map(|(_, findings)| findings);
     })?;
     Ok(findings)
 }
@@ -73,9 +75,9 @@ fn assemble_in<L: Dispatch>(
         terrain: Terrain::survey(form, layout, board.settings.threads, &board.stop),
         threads,
         improver: &|| Box::new(Searcher::new(&context)),
-        // The copy needs as much again, and more while it is being made.
+        // The copy takes most while it is being made.
         round: &|| {
-            reserve(2 * memory + 32 * form.size.pow(2)).ok()?;
+            reserve(memory + 48 * form.size.pow(2)).ok()?;
             rounded(form, &board.stop)
         },
     });
@@ -98,13 +100,12 @@ struct Crew<'a> {
     threads: usize,
     improver: &'a (dyn Fn() -> Box<dyn Improver + 'a> + Sync),
     /// Makes a rounded copy of the form, if there is a faithful one.
-    round: &'a (dyn Fn() -> Option<Form<Narrow>> + Sync),
+    round: &'a (dyn Fn() -> Option<(Form<Narrow>, f64)> + Sync),
 }
 
 struct Worker<'w, 'a> {
     crew: &'w Crew<'a>,
     thread: usize,
-    improver: Box<dyn Improver + 'a>,
     places: Vec<Index>,
     assignment: Vec<usize>,
 }
@@ -119,11 +120,12 @@ impl Crew<'_> {
         let initial = self.initial();
         let next = AtomicU64::new(0);
         self.work(&|worker| {
+            let mut improver = (self.improver)();
             loop {
                 let number = next.fetch_add(1, Ordering::Relaxed);
                 let start = initial.as_deref().filter(|_| number == 0);
                 if number >= self.board.settings.runs
-                    || worker.run(number, start, method, None).is_none()
+                    || worker.run(&mut *improver, number, start, method).is_none()
                 {
                     break;
                 }
@@ -144,18 +146,25 @@ impl Crew<'_> {
         let ideal = self.board.problem.ideal_cost(&self.board.stop);
         // The copy is made when a job first asks for it, so that the first answer need not wait.
         let (copy, rough_context) = (OnceLock::new(), OnceLock::new());
-        let rough_improver = || {
-            let form = copy.get_or_init(self.round).as_ref()?;
+        let rough_improver = || -> Option<Box<dyn Improver>> {
+            let (form, scale) = copy.get_or_init(self.round).as_ref()?;
             let context = rough_context.get_or_init(|| context(self.board, self.layout, form));
-            Some(Rough::new(context, self.board.settings.kernel))
+            Some(Box::new(Rough::new(context, *scale)))
         };
         self.work(&|worker| {
-            let mut rough = None;
+            // A thread has arrays for one form at a time. New ones cost little beside a run.
+            let mut in_hand = None;
             while let Some((number, job)) = pipeline.take(self.board) {
-                let rough =
-                    job.rough.then(|| rough.get_or_insert_with(rough_improver).as_mut()).flatten();
+                let rough = job.rough && !matches!(copy.get(), Some(None));
+                in_hand.take_if(|(was_rough, _)| *was_rough != rough);
+                let (_, improver) = in_hand.get_or_insert_with(|| {
+                    (
+                        rough,
+                        rough.then(rough_improver).flatten().unwrap_or_else(|| (self.improver)()),
+                    )
+                });
                 let Some((cost, mut findings)) =
-                    worker.run(number, job.start.as_deref(), &job.method, rough)
+                    worker.run(&mut **improver, number, job.start.as_deref(), &job.method)
                 else {
                     break;
                 };
@@ -195,16 +204,16 @@ impl<'w, 'a> Worker<'w, 'a> {
     fn new(crew: &'w Crew<'a>, thread: usize) -> Self {
         let (places, assignment) =
             (vec![0; crew.layout.size()], crew.board.problem.witness.clone());
-        Self { crew, thread, improver: (crew.improver)(), places, assignment }
+        Self { crew, thread, places, assignment }
     }
 
-    /// Makes one run, by `rough` if that is given, and posts its result; `None` if the search ended first.
+    /// Makes one run and posts its result; `None` if the search ended first.
     fn run(
         &mut self,
+        improver: &mut dyn Improver,
         number: u64,
         start: Option<&[Index]>,
         method: &Method,
-        rough: Option<&mut Rough>,
     ) -> Option<(Cost, Findings)> {
         let Crew { board, layout, .. } = self.crew;
         board.check_clock();
@@ -216,10 +225,6 @@ impl<'w, 'a> Worker<'w, 'a> {
             None => random.permutation(&mut self.places),
         }
         layout.repair(&mut self.places);
-        let improver: &mut dyn Improver = match rough {
-            Some(improver) => improver,
-            None => &mut *self.improver,
-        };
         let findings = improver.improve(method, &mut self.places, &mut random).ok();
         layout.repair(&mut self.places);
         layout.expand(&self.places, &mut self.assignment);

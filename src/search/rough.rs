@@ -1,7 +1,7 @@
 //! Searches of a rounded copy of the problem, in which tabu search keeps only a sketch.
 
-use super::{Findings, Improver, Method, Searcher, Tabu, work};
-use crate::kernel::{BAR, Index, Kernel, Narrow, Sketch, Stopped};
+use super::{Anneal, Findings, Improver, Method, Searcher, Tabu, work};
+use crate::kernel::{BAR, Index, Narrow, Sketch, Stopped};
 use crate::random::Random;
 use crate::state::{Context, Places};
 
@@ -11,28 +11,33 @@ const SMALLEST: usize = 20;
 /// The moves after which a sketch has drifted enough to be drawn afresh.
 const PERIOD: usize = 500;
 
+/// Takes temperatures, and reports rises, in the original's units.
 pub struct Rough<'a> {
     searcher: Searcher<'a, Narrow>,
-    sketch: Sketch,
+    /// The copy's costs over the original's.
+    scale: f64,
+    sketch: Option<Sketch>,
     places: Places,
     /// The swaps that each of the coming moves sets free, in a ring.
     releases: Vec<Vec<[Index; 2]>>,
 }
 
 impl<'a> Rough<'a> {
-    pub fn new(context: &'a Context<'a, Narrow>, kernel: Kernel) -> Self {
-        let size = context.form.size;
-        Self {
-            searcher: Searcher::new(context),
-            sketch: Sketch::new(size, context.layout.distinct, kernel),
-            places: Places::new(size),
-            releases: Vec::new(),
-        }
+    pub fn new(context: &'a Context<'a, Narrow>, scale: f64) -> Self {
+        let (searcher, places) = (Searcher::new(context), Places::new(context.form.size));
+        Self { searcher, scale, sketch: None, places, releases: Vec::new() }
     }
 
-    fn tabu(&mut self, tabu: Tabu, best: &mut [Index], random: &mut Random) -> Result<(), Stopped> {
-        let Self { searcher, sketch, places, releases } = self;
-        let Context { form, stop, .. } = searcher.state.context;
+    /// Returns the moves made.
+    fn tabu(
+        &mut self,
+        tabu: Tabu,
+        best: &mut [Index],
+        random: &mut Random,
+    ) -> Result<usize, Stopped> {
+        let Self { searcher, sketch, places, releases, .. } = self;
+        let Context { form, layout, loops, stop, .. } = searcher.state.context;
+        let sketch = sketch.get_or_insert_with(|| Sketch::new(form.size, layout.distinct));
         releases.iter_mut().for_each(Vec::clear);
         // Drift already breaks short cycles, so a short tenure does better shorter still.
         let tenure = tabu.tenure * tabu.tenure.min(form.size) / form.size + 5;
@@ -45,7 +50,7 @@ impl<'a> Rough<'a> {
             for &[low, high] in releases.iter().flatten() {
                 sketch.add(low.into(), high.into(), BAR);
             }
-            let mut next = sketch.swap(form, places.blocks(), 0, 0).next;
+            let mut next = loops.swap_in_sketch(form, sketch, places.blocks(), 0, 0).next;
             for now in first..tabu.moves.min(first + PERIOD) {
                 stop.check()?;
                 while let Some([low, high]) = releases[now & last].pop() {
@@ -53,12 +58,12 @@ impl<'a> Rough<'a> {
                 }
                 let (low, high) = (next.low, next.high);
                 if low == high {
-                    return Ok(());
+                    return Ok(now);
                 }
                 let until = now + 1 + random.below(tenure);
                 releases[until & last].push([low as Index, high as Index]);
                 sketch.add(low, high, BAR);
-                let step = sketch.swap(form, places.blocks(), low, high);
+                let step = loops.swap_in_sketch(form, sketch, places.blocks(), low, high);
                 places.swap(low, high);
                 (next, excess) = (step.next, excess + i64::from(step.change));
                 if excess < 0 {
@@ -67,7 +72,7 @@ impl<'a> Rough<'a> {
                 }
             }
         }
-        Ok(())
+        Ok(tabu.moves)
     }
 }
 
@@ -81,13 +86,19 @@ impl Improver for Rough<'_> {
         // The swaps between twin locations change with every move, which a sketch does not follow.
         let layout = self.searcher.state.context.layout;
         let sketchable = layout.size() >= SMALLEST && layout.location_twins.groups.is_empty();
-        match method {
-            &Method::Tabu(tabu) if sketchable => {
-                self.tabu(tabu, places, random)?;
-                let work = work::of_sketch(places.len(), tabu.moves);
-                Ok(Findings { moves: tabu.moves as u64, work, ..Findings::default() })
+        let scale = self.scale;
+        let findings = match *method {
+            Method::Tabu(tabu) if sketchable => {
+                let moves = self.tabu(tabu, places, random)?;
+                let work = work::of_sketch(places.len(), moves);
+                Findings { moves: moves as u64, work, ..Findings::default() }
             }
-            _ => self.searcher.improve(method, places, random),
-        }
+            Method::Anneal(Anneal { sweeps, hot, cold }) => {
+                let scaled = Anneal { sweeps, hot: hot * scale, cold: cold * scale };
+                self.searcher.improve(&Method::Anneal(scaled), places, random)?
+            }
+            _ => self.searcher.improve(method, places, random)?,
+        };
+        Ok(Findings { typical_rise: findings.typical_rise.map(|rise| rise / scale), ..findings })
     }
 }

@@ -1,13 +1,13 @@
 //! Rounded copies against their originals, and sketches against exact triangles.
 
-use super::{Improver, Method, Rough, Tabu};
+use super::{Anneal, Improver, Method, Rough, Searcher, Tabu};
 use crate::kernel::{Dispatch, Form, Index, Kernel, Narrow, SHIFT, Sketch, Stop};
 use crate::problem::{Goal, Layout, Problem, reduce, rounded, with_form};
 use crate::random::Random;
 use crate::state::{Context, Places, State};
 use crate::testing::{Sample, samples};
 
-fn copy_of(problem: &Problem) -> (Layout, Option<Form<Narrow>>) {
+fn copy_of(problem: &Problem) -> (Layout, Option<(Form<Narrow>, f64)>) {
     let stop = &Stop::default();
     let (layout, engine) = reduce(problem, Goal::Literal, stop).unwrap();
     (layout, with_form!(&engine, form => rounded(form, stop)))
@@ -18,7 +18,7 @@ fn for_each_copy(size: usize, check: impl Fn(&Sample, &Context<Narrow>, Kernel, 
     let mut copied = 0;
     for sample in samples(size) {
         let problem = &sample.problem();
-        let (layout, Some(form)) = &copy_of(problem) else { continue };
+        let (layout, Some((form, _))) = &copy_of(problem) else { continue };
         let mut places = vec![0; size];
         Random::for_run(copied, 0).permutation(&mut places);
         for kernel in Kernel::available() {
@@ -70,14 +70,14 @@ fn a_sketch_follows_the_triangle_and_names_its_least_entry() {
         let (form, size) = (context.form, sample.size);
         let (mut state, mut random) = (State::new(context), Random::for_run(1, 0));
         let (mut sketch, mut places) =
-            (Sketch::new(size, context.layout.distinct, kernel), Places::new(size));
+            (Sketch::new(size, context.layout.distinct), Places::new(size));
         let triangle = state.triangle_at(&start).unwrap();
         sketch.copy(triangle.deltas(), form.reach);
         places.set(&start);
         for swaps in 1..=SWAPS {
             let high = 1 + random.below(size - 1);
             let low = random.below(high);
-            let step = sketch.swap(form, places.blocks(), low, high);
+            let step = context.loops.swap_in_sketch(form, &mut sketch, places.blocks(), low, high);
             assert_eq!(step.change, triangle.delta(low, high), "{kernel:?}: {sample}");
             places.swap(low, high);
             triangle.swap(low, high);
@@ -101,7 +101,8 @@ fn rough_tabu_search_gains_and_is_the_same_on_every_kernel() {
             let (method, mut places) =
                 (Method::Tabu(Tabu { moves: 150, tenure: 9 }), start.clone());
             let random = &mut Random::for_run(0, 0);
-            Rough::new(context, kernel).improve(&method, &mut places, random).unwrap();
+            let context = &Context { loops: Narrow::loops(kernel), ..*context };
+            Rough::new(context, 1.0).improve(&method, &mut places, random).unwrap();
             places
         });
         assert_eq!(found, portable, "{kernel:?}: {sample}");
@@ -110,4 +111,35 @@ fn rough_tabu_search_gains_and_is_the_same_on_every_kernel() {
         };
         assert!(gainful(&found) <= 3 && gainful(&start) > 30, "{kernel:?}: {sample}");
     });
+}
+
+#[test]
+fn temperatures_and_rises_mean_the_same_in_a_copy() {
+    /// The rise that a probe finds, and the swaps that annealing makes at a tenth of it.
+    fn measure(improver: &mut dyn Improver) -> [f64; 2] {
+        let (mut places, random) = ((0..30).collect::<Vec<_>>(), &mut Random::for_run(0, 0));
+        let mut run = |method| improver.improve(&method, &mut places, random).unwrap();
+        let rise = run(Method::Probe).typical_rise.unwrap();
+        let anneal = Anneal { sweeps: 400, hot: 0.2 * rise, cold: 0.1 * rise };
+        [rise, run(Method::Anneal(anneal)).moves as f64]
+    }
+    fn context<'a, L: Dispatch>(
+        problem: &'a Problem,
+        layout: &'a Layout,
+        form: &'a Form<L>,
+        stop: &'a Stop,
+    ) -> Context<'a, L> {
+        Context { problem, form, layout, loops: L::loops(Kernel::Portable), stop }
+    }
+    let (problem, stop) = (&Sample::new(30, 3, 99, 99).problem(), &Stop::default());
+    let (layout, engine) = &reduce(problem, Goal::Literal, stop).unwrap();
+    let (copy, scale) = &with_form!(engine, form => rounded(form, stop)).unwrap();
+    assert!(*scale > 10.0);
+    let rough = measure(&mut Rough::new(&context(problem, layout, copy, stop), *scale));
+    let exact = with_form!(engine, form => {
+        measure(&mut Searcher::new(&context(problem, layout, form, stop)))
+    });
+    for (rough, exact) in rough.into_iter().zip(exact) {
+        assert!((0.8..1.25).contains(&(rough / exact)), "{rough} against {exact}");
+    }
 }

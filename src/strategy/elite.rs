@@ -62,9 +62,8 @@ impl Strategy for Elite<'_> {
         });
         let depth = tuner.between(0.5, 20.0);
         self.in_flight.push_back(choice);
-        // Some jobs keep to the true numbers, in case rounding hides what matters. Annealing cannot,
-        // since its temperatures are in the units of the copy that was probed.
-        let rough = choice == 1 || tuner.random.below(4) > 0;
+        // Some jobs keep to the true numbers, in case rounding hides what matters.
+        let rough = tuner.random.below(4) > 0;
         Some(Job { rough, ..tuner.job(start, depth) })
     }
 
@@ -78,33 +77,5 @@ impl Strategy for Elite<'_> {
             0.98 * self.credit
         };
         self.population.admit(&report);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::super::{Inner, Terrain};
-    use super::*;
-    use crate::kernel::Stop;
-    use crate::problem::{Goal, reduce, with_form};
-    use crate::random::Random;
-    use crate::search::{Findings, Method};
-    use crate::testing::Sample;
-
-    #[test]
-    fn only_tabu_search_leaves_the_rounded_copy() {
-        let (problem, stop) = (Sample::new(20, 3, 99, 99).problem(), &Stop::default());
-        let (layout, engine) = reduce(&problem, Goal::Literal, stop).unwrap();
-        let terrain = with_form!(&engine, form => Terrain::survey(form, &layout, 1, stop));
-        let tuner = |inner| Tuner::new(terrain, inner, Random::for_run(0, 0));
-        let mut elite = Elite::new([Inner::Tabu, Inner::Anneal].map(tuner));
-        let mut kinds = std::collections::BTreeSet::new();
-        for _ in 0..200 {
-            let job = elite.ask().unwrap();
-            kinds.insert((matches!(job.method, Method::Tabu(_)), job.rough));
-            let findings = Findings { typical_rise: Some(1.0), ..Findings::default() };
-            elite.tell(Report { places: (0..20).collect(), score: 0.0, findings });
-        }
-        assert!(kinds.into_iter().eq([(false, true), (true, false), (true, true)]));
     }
 }

@@ -5,10 +5,10 @@
 
 mod step;
 
+pub use step::Sketching;
+
 use super::buffer::Buffer;
-use super::dispatch::Kernel;
-use super::form::Form;
-use super::lanes::{Block, Index, Narrow, WIDTH};
+use super::lanes::{Block, Narrow, WIDTH};
 use super::triangle::{Deltas, Swap};
 
 /// An entry is a change in cost over 2 to this power.
@@ -32,7 +32,6 @@ pub struct Sketch {
     /// The number of each column, under the greatest entry for those past the last item.
     labels: Buffer<Block<i32>>,
     backwards: bool,
-    step: step::Entry,
 }
 
 /// What a swap added to the cost, and the swap with the least entry after it.
@@ -43,7 +42,7 @@ pub struct Step {
 
 impl Sketch {
     /// Holds every pair whose lower item is below `columns`.
-    pub fn new(size: usize, columns: usize, kernel: Kernel) -> Self {
+    pub fn new(size: usize, columns: usize) -> Self {
         let blocks = size.div_ceil(WIDTH);
         let mut starts = vec![0];
         for strip in 0..columns.div_ceil(WIDTH) {
@@ -62,7 +61,6 @@ impl Sketch {
             corrections: Buffer::zeroed(blocks),
             labels,
             backwards: false,
-            step: step::Entry::of(kernel),
         }
     }
 
@@ -109,19 +107,6 @@ impl Sketch {
         let entries: &mut [i16] = bytemuck::cast_slice_mut(&mut self.blocks);
         entries[slot] = entries[slot].wrapping_add(amount);
         entries[mirror] = entries[slot];
-    }
-
-    /// `places` is the assignment before `low` and `high` change places. They may be one item, to
-    /// find the least entry without a swap.
-    #[inline(always)]
-    pub fn swap(
-        &mut self,
-        form: &Form<Narrow>,
-        places: &[Block<Index>],
-        low: usize,
-        high: usize,
-    ) -> Step {
-        self.step.call(form, self, places, low, high)
     }
 }
 

@@ -1,73 +1,35 @@
 //! Applies one swap to a sketch. The algebra is that of `triangle::swap`.
 
 use super::{SHIFT, Sketch, Step};
-use crate::kernel::dispatch::Kernel;
 use crate::kernel::form::Form;
 use crate::kernel::lanes::{Block, Index, Narrow, WIDTH};
 use crate::kernel::product;
 use crate::kernel::triangle::Swap;
 use crate::kernel::triangle::swap::subtract;
-use crate::kernel::vector::{Halves, Packed, Simd, Vector};
+use crate::kernel::vector::{Halves, Packed, PackedRegister, Register, Simd, Split, Vector};
 
 /// Rows of blocks in a square of the triangle.
 const TILE: usize = WIDTH / 2;
 
-/// The step, as compiled for one kernel.
-#[derive(Clone, Copy)]
-pub struct Entry(Compiled);
-
-type Compiled = unsafe fn(&Form<Narrow>, &mut Sketch, &[Block<Index>], usize, usize) -> Step;
-
-impl Entry {
-    /// The portable loops stand in for a kernel that this CPU cannot run.
-    pub fn of(kernel: Kernel) -> Self {
-        macro_rules! compiled {
-            ($attribute:meta, $simd:ty) => {{
-                #[$attribute]
-                fn entry(
-                    form: &Form<Narrow>,
-                    sketch: &mut Sketch,
-                    places: &[Block<Index>],
-                    low: usize,
-                    high: usize,
-                ) -> Step {
-                    step::<$simd>(form, sketch, places, low, high)
-                }
-                Self(entry)
-            }};
-        }
-        #[cfg(target_arch = "x86_64")]
-        use std::arch::x86_64::{__m256i, __m512i};
-        match Kernel::available().find(|&available| available == kernel) {
-            #[cfg(target_arch = "x86_64")]
-            Some(Kernel::Avx512Vnni) => compiled!(
-                target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vnni,bmi1,bmi2"),
-                Packed<__m512i, 1, 8>
-            ),
-            #[cfg(target_arch = "x86_64")]
-            Some(Kernel::Avx512) => compiled!(
-                target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2"),
-                Packed<__m512i, 1, 8>
-            ),
-            #[cfg(target_arch = "x86_64")]
-            Some(Kernel::Avx2) => {
-                compiled!(target_feature(enable = "avx2,bmi1,bmi2"), Packed<__m256i, 2, 7>)
-            }
-            _ => compiled!(inline(never), Packed<wide::i32x4, 4, 3>),
-        }
+/// The step as `Loops` sees it, for lanes of every kind.
+pub trait Sketching: Simd {
+    fn step(_: &Form<Self::L>, _: &mut Sketch, _: &[Block<Index>], _: usize, _: usize) -> Step {
+        unreachable!("a sketch is drawn only of narrow lanes")
     }
+}
 
+impl<R: Register, const N: usize, const A: usize> Sketching for Split<R, N, A> {}
+
+impl<R: PackedRegister + Halves, const N: usize, const A: usize> Sketching for Packed<R, N, A> {
     #[inline(always)]
-    pub fn call(
-        self,
+    fn step(
         form: &Form<Narrow>,
         sketch: &mut Sketch,
         places: &[Block<Index>],
-        low: usize,
-        high: usize,
+        r: usize,
+        s: usize,
     ) -> Step {
-        // SAFETY: the function needs only its CPU features, and `of` has detected them.
-        unsafe { (self.0)(form, sketch, places, low, high) }
+        step::<Self>(form, sketch, places, r, s)
     }
 }
 
@@ -75,6 +37,8 @@ trait Narrowly: Simd<L = Narrow, V: Halves> {}
 
 impl<S: Simd<L = Narrow, V: Halves>> Narrowly for S {}
 
+/// `places` is the assignment before `r` and `s` change places. They may be one item, to find the
+/// least entry without a swap.
 #[inline(always)]
 fn step<S: Narrowly>(
     form: &Form<Narrow>,

@@ -78,8 +78,9 @@ fn grid<T: Scalar>(size: usize, entry: impl Fn(usize, usize) -> f64) -> Grid<T> 
     grid
 }
 
-/// `None` if the copy would not be faithful, or would take long to make.
-pub fn rounded<L: Lanes>(form: &Form<L>, stop: &Stop) -> Option<Form<Narrow>> {
+/// The copy, and its costs over the original's. `None` if it would not be faithful, or would take
+/// long to make.
+pub fn rounded<L: Lanes>(form: &Form<L>, stop: &Stop) -> Option<(Form<Narrow>, f64)> {
     let size = form.size;
     if size > LARGEST_SORTED || form.allowed_reach != form.reach {
         return None;
@@ -108,7 +109,7 @@ pub fn rounded<L: Lanes>(form: &Form<L>, stop: &Stop) -> Option<Form<Narrow>> {
         Term::new(flow, distance, size, form.flowing, number > 0)
     };
     let placement = |location, item| (form.linear_at(item, location).to_f64() * scale).round();
-    Some(Form {
+    let copy = Form {
         size,
         flowing: form.flowing,
         densities: form.densities,
@@ -116,5 +117,6 @@ pub fn rounded<L: Lanes>(form: &Form<L>, stop: &Stop) -> Option<Form<Narrow>> {
         linear: form.linear.as_ref().map(|_| grid(size, placement)),
         reach: reach as i32,
         allowed_reach: reach as i32,
-    })
+    };
+    Some((copy, scale))
 }
