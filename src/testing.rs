@@ -56,6 +56,15 @@ impl Sample {
         self
     }
 
+    /// With a third of the items, or else of the locations, cut off from the rest.
+    pub fn isolated(mut self, flows: bool) -> Self {
+        let (size, matrix) = (self.size, if flows { &mut self.flow } else { &mut self.distance });
+        (0..size * size)
+            .filter(|at| at / size % 3 == 0 || at % size % 3 == 0)
+            .for_each(|at| matrix[at] = 0);
+        self
+    }
+
     fn try_problem(&self) -> Option<Problem> {
         let eighths = |entries: &[i64], unit: f64| {
             entries.iter().map(|&entry| entry as f64 / unit).collect::<Vec<_>>()

@@ -5,7 +5,7 @@
 
 use super::places::Places;
 use super::{Context, invert};
-use crate::kernel::{Block, Buffer, Grid, Index, Lanes, Scalar, Stopped, Term};
+use crate::kernel::{Block, Buffer, Form, Grid, Index, Lanes, Scalar, Stopped, Term};
 
 /// A node's neighbours and their weights.
 type Edges<L> = Vec<(Index, <L as Lanes>::Sum)>;
@@ -28,12 +28,18 @@ pub struct Sparse<'a, L: Lanes> {
     diagonal: L::Sum,
     /// The most that the edge between two nodes can make their swap cheaper than their rows show.
     slack: f64,
+    /// The nodes that cost nothing anywhere, if there are many. They leave their swaps to the rest.
+    idle: Option<Vec<bool>>,
     pub(super) updated_rows: u64,
 }
 
 /// A term's sparse matrix, then its other one.
 fn sides<L: Lanes>(term: &Term<L>, nodes_are_items: bool) -> (&Grid<L::Factor>, &Grid<L::Factor>) {
     if nodes_are_items { (&term.flow, &term.distance) } else { (&term.distance, &term.flow) }
+}
+
+fn own_cost<L: Lanes>(form: &Form<L>, nodes_are_items: bool, node: usize, site: usize) -> L::Sum {
+    if nodes_are_items { form.linear_at(node, site) } else { form.linear_at(site, node) }
 }
 
 /// The least and the greatest entry off the diagonal.
@@ -54,12 +60,18 @@ impl<'a, L: Lanes> Sparse<'a, L> {
         let (graph, other) = sides(&form.terms[0], nodes_are_items);
         let (weights, spans) = (extremes(graph, size), extremes(other, size));
         let diagonal = spans.0.max(0.0);
+        let edges: Vec<Vec<Edges<L>>> =
+            graphs.map(|graph| (0..size).map(|node| edges_of(graph, node)).collect()).collect();
+        let is_idle = |node: usize| {
+            edges.iter().all(|edges| edges[node].is_empty())
+                && (0..size).all(|site| own_cost(form, nodes_are_items, node, site) == L::Sum::ZERO)
+        };
+        let idle: Vec<bool> = (0..size).map(is_idle).collect();
+        let is_worthwhile = idle.iter().filter(|&&idle| idle).count() > size / 8;
         Self {
             context,
             nodes_are_items,
-            edges: graphs
-                .map(|graph| (0..size).map(|node| edges_of(graph, node)).collect())
-                .collect(),
+            edges,
             costs: Grid::zeroed(size),
             sites: Places::new(size),
             present: vec![L::Sum::ZERO; size],
@@ -69,6 +81,7 @@ impl<'a, L: Lanes> Sparse<'a, L> {
             slack: -(weights.0 * (spans.1 - diagonal))
                 .min(weights.1 * (spans.0 - diagonal))
                 .min(0.0),
+            idle: is_worthwhile.then_some(idle),
             updated_rows: 0,
         }
     }
@@ -84,11 +97,7 @@ impl<'a, L: Lanes> Sparse<'a, L> {
             for (site, cost) in
                 self.costs.row_mut(node).as_flattened_mut()[..form.size].iter_mut().enumerate()
             {
-                *cost = if self.nodes_are_items {
-                    form.linear_at(node, site)
-                } else {
-                    form.linear_at(site, node)
-                };
+                *cost = own_cost(form, self.nodes_are_items, node, site);
             }
         }
         let diagonals = [self.diagonal, L::Sum::ZERO];
@@ -122,8 +131,17 @@ impl<'a, L: Lanes> Sparse<'a, L> {
         let Context { form, layout, loops, .. } = self.context;
         let (graph, other) = sides(&form.terms[0], self.nodes_are_items);
         let r = self.sites.occupant(x as Index);
+        let is_idle = |node: usize| self.idle.as_ref().is_some_and(|idle| idle[node]);
+        if is_idle(r) {
+            return None;
+        }
         let (own, leaving) = (self.costs.row(r), self.present[x]);
-        let at_most = leaving.plus(L::Sum::from_f64(limit / 2.0 + self.slack));
+        let half = limit / 2.0 + self.slack;
+        let at_most = leaving.plus(L::Sum::from_f64(if self.idle.is_some() {
+            half.max(limit)
+        } else {
+            half
+        }));
         loops.mark_at_most(own, at_most, bytemuck::cast_slice_mut(&mut self.candidates));
         let (own, weights, spans) =
             (own.as_flattened(), graph.row(r).as_flattened(), other.row(x).as_flattened());
@@ -142,7 +160,7 @@ impl<'a, L: Lanes> Sparse<'a, L> {
                 let half = own[y].minus(leaving).plus(mutual);
                 let rest = self.costs.at(s, x).minus(self.present[y]).plus(mutual);
                 let delta = half.plus(rest);
-                if (delta <= limit) & (half <= rest) & (r != s)
+                if (delta <= limit) & ((half <= rest) | is_idle(s)) & (r != s)
                     && !node_twins.same(r, s)
                     && !site_twins.same(x, y)
                 {

@@ -203,7 +203,10 @@ fn batches_of_swaps_leave_the_triangle_and_the_square_exact() {
 #[test]
 fn the_sparse_table_stays_exact_whichever_matrix_is_sparse() {
     for (number, sample) in samples(24).enumerate() {
-        on_each_kernel!(sample.clone().thinned(number % 2 == 0).problem(), check_sparse);
+        let flows = number % 2 == 0;
+        let thin = sample.thinned(flows);
+        on_each_kernel!(thin.problem(), check_sparse);
+        on_each_kernel!(thin.clone().isolated(flows).problem(), check_sparse);
     }
 }
 
