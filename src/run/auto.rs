@@ -36,31 +36,30 @@ pub fn auto(board: &Board) -> Result<(), Error> {
     if !packs && (!census.is_large_and_sparse(problem) || census.flows > 50 * census.flowing) {
         board.suggest(&start::by_weight(problem, &board.stop));
     }
-    if census.is_large_and_sparse(problem) || !packs && census.is_thin() {
-        let Some(instance) = mapping::prepare(board)? else { return Ok(()) };
-        let pair = if packs || instance.space.is_computed() {
-            None
-        } else {
-            GraphPair::of(problem, &board.stop)
-        };
-        if let Some(pair) = pair {
-            if !pair.may_be_copies() {
-                match_graphs(board, &pair);
-                return dense(Trust::Lead);
-            }
-        } else if census.is_large_and_sparse(problem)
-            && (instance.space.has_shape() || problem.locations() > DENSE_HELPS)
-        {
-            let share = sparse_share(board, &instance, census.flowing);
-            let ending = mapping::rounds(board, &instance, share);
-            if share == 1.0 && board.listed() > 0 {
-                ending.into_iter().for_each(|reason| board.end(reason));
-                return Ok(());
-            }
-            return dense(Trust::Lead);
-        }
+    let is_large_and_sparse = census.is_large_and_sparse(problem);
+    let given = if board.options.initial.is_some() { Trust::Lead } else { Trust::Follow };
+    if !is_large_and_sparse && (packs || !census.is_thin()) {
+        return dense(given);
     }
-    dense(if board.options.initial.is_some() { Trust::Lead } else { Trust::Follow })
+    let Some(instance) = mapping::prepare(board)? else { return Ok(()) };
+    let may_be_graphs = !packs && !instance.space.is_computed();
+    if let Some(pair) = may_be_graphs.then(|| GraphPair::of(problem, &board.stop)).flatten() {
+        if pair.may_be_copies() {
+            return dense(given);
+        }
+        match_graphs(board, &pair);
+        return dense(Trust::Lead);
+    }
+    if !is_large_and_sparse || !instance.space.has_shape() && problem.locations() <= DENSE_HELPS {
+        return dense(given);
+    }
+    let share = sparse_share(board, &instance, census.flowing);
+    let ending = mapping::rounds(board, &instance, share);
+    if share < 1.0 || board.listed() == 0 {
+        return dense(Trust::Lead);
+    }
+    ending.into_iter().for_each(|reason| board.end(reason));
+    Ok(())
 }
 
 /// The flows that are not zero, and the items that they touch.
