@@ -9,7 +9,7 @@ use crate::state::{Context, Places};
 const SMALLEST: usize = 20;
 
 /// The moves after which a sketch has drifted enough to be drawn afresh.
-const PERIOD: usize = 500;
+const PERIOD: usize = 600;
 
 /// Takes temperatures, and reports rises, in the original's units.
 pub struct Rough<'a> {

@@ -16,21 +16,32 @@ use std::sync::{Arc, OnceLock};
 /// What a racer's odds are multiplied by, for each number of rivals that it leads.
 const REWARDS: [f64; 4] = [1.0, 1.5, 2.5, 4.0];
 
-/// The annealer's place among the racers.
-const ANNEALING: usize = 3;
+/// The claims to time of FAQ, the broad and the deep population, and annealing, before any result.
+fn odds(terrain: &Terrain, has_groups: bool) -> [f64; 4] {
+    let size = terrain.layout.size() as f64;
+    // Tabu search makes too few moves on large problems, where FAQ and annealing come into their own.
+    let large = 0.1 + (size * size / (250.0 * 250.0)).min(4.0);
+    let [broad, deep, annealing] = match terrain.is_sparse() {
+        true if terrain.is_glassy() => [0.3, 20.0, 30.0 * large * large],
+        false if terrain.is_glassy() => [0.3, 4.0, 10.0 * large.max(1.0)],
+        _ if terrain.is_featureless() => [0.5, 20.0 / large.max(1.0), 0.3 * large],
+        true => [2.0, 2.0, 3.0 * large],
+        false => [2.0, 0.4, large],
+    };
+    // Annealing freezes groups in wherever they happen to form.
+    [large, broad, deep, if has_groups { 0.2 * annealing } else { annealing }]
+}
 
 struct Racer<'a> {
     strategy: Box<dyn Strategy + 'a>,
-    /// Its claim to time before any result is in.
-    odds: f64,
     work: f64,
     /// Each improvement's work so far and score.
     record: Vec<(f64, f64)>,
 }
 
 impl<'a> Racer<'a> {
-    fn new(odds: f64, strategy: impl Strategy + 'a) -> Self {
-        Self { strategy: Box::new(strategy), odds, work: 0.0, record: Vec::new() }
+    fn new(strategy: impl Strategy + 'a) -> Self {
+        Self { strategy: Box::new(strategy), work: 0.0, record: Vec::new() }
     }
 
     /// The best score after some work, and the work that it took.
@@ -57,6 +68,7 @@ struct Account {
 
 pub struct Auto<'a> {
     racers: Vec<Racer<'a>>,
+    odds: [f64; 4],
     elite: Elite<'a>,
     /// One for each racer, then the elite's.
     accounts: Vec<Account>,
@@ -71,33 +83,25 @@ pub struct Auto<'a> {
 impl<'a> Auto<'a> {
     pub fn new(terrain: Terrain<'a>, mut random: Random) -> Self {
         let size = terrain.layout.size() as f64;
-        let (featureless, sparse) = (terrain.is_featureless(), terrain.is_sparse());
         let hierarchy = Arc::new(OnceLock::new());
-        // Tabu search makes too few moves on large problems, where FAQ and annealing come into their own.
-        let large = 0.1 + (size * size / (250.0 * 250.0)).min(4.0);
-        let (broad, deep, annealing) = match (featureless, sparse) {
-            _ if terrain.is_glassy() => (0.3, 0.5, 10.0 * large.max(1.0)),
-            (true, _) => (0.5, 6.0, 0.3 * large),
-            (false, true) => (2.0, 2.0, 3.0 * large),
-            (false, false) => (2.0, 0.4, large),
-        };
         let mut tuner = |inner| {
             let mut tuner = Tuner::new(terrain, inner, Random::for_run(random.bits(), 0));
             tuner.hierarchy = hierarchy.clone();
             tuner
         };
-        let deep_schedule = if featureless { Schedule::DEEPER } else { Schedule::DEEP };
+        let deep = if terrain.is_rugged() { Schedule::DEEPER } else { Schedule::DEEP };
         // FAQ goes first: its first run is the one that finds a planted structure.
         let racers = vec![
-            Racer::new(large, Memetic::new(tuner(Inner::Faq), Schedule::FEW)),
-            Racer::new(broad, Memetic::new(tuner(Inner::Tabu), Schedule::BROAD)),
-            Racer::new(deep, Memetic::new(tuner(Inner::Tabu), deep_schedule)),
-            Racer::new(annealing, Restarts::new(tuner(Inner::Anneal))),
+            Racer::new(Memetic::new(tuner(Inner::Faq), Schedule::FEW)),
+            Racer::new(Memetic::new(tuner(Inner::Tabu), Schedule::BROAD)),
+            Racer::new(Memetic::new(tuner(Inner::Tabu), deep)),
+            Racer::new(Restarts::new(tuner(Inner::Anneal))),
         ];
         Self {
             elite: Elite::new([Inner::Tabu, Inner::Anneal].map(tuner)),
             accounts: vec![Account { clock: 0.0, last_work: size }; racers.len() + 1],
             racers,
+            odds: odds(&terrain, false),
             terrain,
             hierarchy,
             asked: 0,
@@ -109,17 +113,17 @@ impl<'a> Auto<'a> {
     fn look_for_groups(&mut self) {
         if let Some(hierarchy) = Hierarchy::find(&self.terrain) {
             self.hierarchy.get_or_init(|| hierarchy);
-            // Annealing freezes groups in wherever they happen to form.
-            self.racers[ANNEALING].odds *= 0.2;
+            self.odds = odds(&self.terrain, true);
         }
     }
 
     fn share(&self, account: usize) -> f64 {
-        let claim = |racer: &Racer| {
-            racer.odds * REWARDS[self.racers.iter().filter(|rival| racer.leads(rival)).count()]
+        let claim = |(racer, odds): (&Racer, f64)| {
+            odds * REWARDS[self.racers.iter().filter(|rival| racer.leads(rival)).count()]
         };
-        match self.racers.get(account) {
-            Some(racer) => claim(racer) / self.racers.iter().map(claim).sum::<f64>(),
+        let claims = || self.racers.iter().zip(self.odds).map(claim);
+        match claims().nth(account) {
+            Some(own) => own / claims().sum::<f64>(),
             None => self.elite.share(),
         }
     }

@@ -59,8 +59,13 @@ impl<'a> Tuner<'a> {
     fn tabu(&mut self, fresh: bool, depth: f64) -> Tabu {
         let size = self.terrain.layout.size() as f64;
         // No one tenure suits all: noise likes it short, and a planted structure long.
-        let short = self.terrain.is_featureless() && self.random.below(3) > 0;
-        let tenure = size * self.between(0.15, if short { 0.35 } else { 1.2 });
+        let tenure = if self.terrain.is_glassy() {
+            size.sqrt() * self.between(3.1, 4.5)
+        } else if self.terrain.is_featureless() && (fresh || self.random.below(5) > 0) {
+            size.sqrt().max(size / 14.0) * self.between(2.2, 3.2)
+        } else {
+            size * self.between(0.15, 1.2)
+        };
         let moves = size * if fresh { depth.max(2.0) } else { depth };
         Tabu { moves: moves as usize + 1, tenure: tenure as usize + 3 }
     }

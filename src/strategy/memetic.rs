@@ -1,6 +1,6 @@
 //! A memetic search: breed two members, improve the child, and let it compete for a place.
 //!
-//! Once a population stops changing, a larger one that searches deeper takes its place. So the
+//! Once a population settles, a larger one that searches deeper takes its place. So the
 //! search is quick at first, yet never stops gaining from more time.
 
 use super::inner::Tuner;
@@ -24,7 +24,7 @@ impl Schedule {
     /// Many quick children do best where good assignments share their structure.
     pub const BROAD: Self = Self { members: (30.0, 1.5), depth: (1.2, 1.0) };
     pub const DEEP: Self = Self { members: (12.0, 1.1), depth: (15.0, 1.15) };
-    pub const DEEPER: Self = Self { members: (10.0, 1.1), depth: (60.0, 1.15) };
+    pub const DEEPER: Self = Self { members: (4.0, 1.1), depth: (300.0, 1.15) };
 
     fn next(self) -> Self {
         let grown = |(value, factor): (f64, f64)| ((value * factor).min(1000.0), factor);
@@ -50,7 +50,7 @@ impl<'a> Memetic<'a> {
 
     /// How many children in a row may fail. Without structure to inherit, most always do.
     fn patience(&self) -> usize {
-        10 + self.population.capacity() * if self.tuner.terrain.is_featureless() { 5 } else { 1 }
+        10 + self.population.capacity() * if self.tuner.terrain.is_rugged() { 25 } else { 1 }
     }
 
     fn begin_afresh(&mut self) {
@@ -77,7 +77,9 @@ impl Strategy for Memetic<'_> {
             return;
         }
         self.failures = if self.population.admit(&report) { 0 } else { self.failures + 1 };
-        if self.failures > self.patience() {
+        // Without structure, even a settled population gains from searching on around its best.
+        let settled = !self.tuner.terrain.is_rugged() && self.population.has_settled();
+        if settled || self.failures > self.patience() {
             self.begin_afresh();
         }
     }

@@ -6,15 +6,20 @@ use super::variation::{cohesive_crossover, distance, kick, uniform_crossover};
 use crate::kernel::Index;
 use crate::problem::Layout;
 
+/// A population has settled once its mean has made all but this share of the way to its best.
+const SETTLED: f64 = 0.015;
+
 pub struct Population<'a> {
     layout: &'a Layout,
     capacity: usize,
     members: Vec<Report>,
+    /// The mean score when there first were enough members.
+    first_mean: Option<f64>,
 }
 
 impl<'a> Population<'a> {
     pub fn new(layout: &'a Layout, capacity: usize) -> Self {
-        Self { layout, capacity, members: Vec::new() }
+        Self { layout, capacity, members: Vec::new(), first_mean: None }
     }
 
     pub fn capacity(&self) -> usize {
@@ -23,6 +28,16 @@ impl<'a> Population<'a> {
 
     pub fn best(&self) -> Option<&Report> {
         self.members.iter().min_by(|first, second| first.score.total_cmp(&second.score))
+    }
+
+    fn mean(&self) -> f64 {
+        self.members.iter().map(|member| member.score).sum::<f64>() / self.members.len() as f64
+    }
+
+    /// Whether all the members lie in one valley, where children gain often but only a little.
+    pub fn has_settled(&self) -> bool {
+        let ends = self.first_mean.zip(self.best().map(|best| best.score));
+        ends.is_some_and(|(first, best)| self.mean() - best < SETTLED * (first - best))
     }
 
     /// A candidate competes with a member that it nearly repeats, or else with the worst.
@@ -46,10 +61,13 @@ impl<'a> Population<'a> {
             }
             Some(_) => return false,
         }
+        if self.first_mean.is_none() && self.members.len() == self.capacity {
+            self.first_mean = Some(self.mean());
+        }
         true
     }
 
-    /// A child of two random members, or now and then of one with its groups exchanged.
+    /// A child of two random members, or of one that is shaken or has its groups exchanged.
     pub fn breed(&self, tuner: &mut Tuner) -> Option<Vec<Index>> {
         if let Some(hierarchy) = tuner.hierarchy.clone().get()
             && tuner.random.fraction() < 0.1
@@ -57,19 +75,54 @@ impl<'a> Population<'a> {
             let parent = self.members.get(tuner.random.below(self.members.len()))?;
             return Some(hierarchy.exchange(&parent.places, tuner));
         }
-        let (count, random) = (self.members.len(), &mut tuner.random);
-        let first = random.below(count);
-        let second = (first + 1 + random.below(count.checked_sub(1)?)) % count;
-        let (first, second) = (&self.members[first].places, &self.members[second].places);
-        let mut child = match random.below(if tuner.terrain.is_featureless() { 2 } else { 4 }) {
+        let (count, rugged) = (self.members.len(), tuner.terrain.is_rugged());
+        let first = tuner.random.below(count);
+        let second = (first + 1 + tuner.random.below(count.checked_sub(1)?)) % count;
+        let (first, second) = (&self.members[first], &self.members[second]);
+        if tuner.random.fraction() < if rugged { 0.85 } else { 0.15 } {
+            let parent = if first.score < second.score { first } else { second };
+            let share = if rugged { tuner.between(0.06, 0.2) } else { tuner.between(0.15, 0.3) };
+            let swaps = 1 + (share * self.layout.distinct as f64) as usize;
+            let mut child = parent.places.clone();
+            kick(self.layout, &mut child, swaps, &mut tuner.random);
+            return Some(child);
+        }
+        let (first, second, random) = (&first.places, &second.places, &mut tuner.random);
+        let mut child = match random.below(if rugged { 2 } else { 4 }) {
             kind @ (2 | 3) => cohesive_crossover(&tuner.terrain, kind == 2, first, second, random),
             _ => uniform_crossover(self.layout, first, second, random),
         };
         // A near copy of a parent would only lead back to it.
         let novelty =
             distance(self.layout, &child, first).min(distance(self.layout, &child, second));
-        let wanted = self.layout.distinct / 10 + 2;
+        let wanted = self.layout.distinct / 5 + 2;
         kick(self.layout, &mut child, wanted.saturating_sub(novelty).div_ceil(2), random);
         Some(child)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::Stop;
+    use crate::problem::{Goal, reduce};
+    use crate::search::Findings;
+    use crate::testing::Sample;
+
+    #[test]
+    fn settling_depends_on_neither_the_scale_nor_the_level_of_costs() {
+        let problem = Sample::new(20, 3, 99, 99).problem();
+        let (layout, _) = reduce(&problem, Goal::Literal, &Stop::default()).unwrap();
+        for (scale, level) in [(1.0, 0.0), (1e-6, 0.0), (1.0, 1e9), (3.0, -5e3)] {
+            let mut population = Population::new(&layout, 3);
+            let scores = [1000.0, 1001.0, 1002.0, 500.0, 300.0, 100.0, 110.0, 112.0];
+            let settled = scores.into_iter().enumerate().map(|(turn, score)| {
+                let places = (0..20).map(|item| ((item + turn) % 20) as Index).collect();
+                let score = level + scale * score;
+                assert!(population.admit(&Report { places, score, findings: Findings::default() }));
+                population.has_settled()
+            });
+            assert!(settled.eq((0..8).map(|turn| turn == 7)));
+        }
     }
 }

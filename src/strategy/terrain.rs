@@ -87,7 +87,7 @@ pub struct Terrain<'a> {
 }
 
 impl<'a> Terrain<'a> {
-    /// Both matrices look like uniform noise, so good assignments have little in common.
+    /// Both matrices look like uniform noise.
     pub fn is_featureless(&self) -> bool {
         self.flow.dominance.max(self.distance.dominance) < 0.7
     }
@@ -97,6 +97,11 @@ impl<'a> Terrain<'a> {
     pub fn is_glassy(&self) -> bool {
         let (flow, distance) = (self.flow.dominance, self.distance.dominance);
         flow.min(distance) < 0.3 && flow.max(distance) > 1.5
+    }
+
+    /// Good assignments have little in common, so it pays to dig around one rather than breed many.
+    pub fn is_rugged(&self) -> bool {
+        self.is_featureless() || self.is_glassy()
     }
 
     /// How many equal entries a row of the more uneven matrix is worth.
