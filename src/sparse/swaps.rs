@@ -25,13 +25,8 @@ const COLD: f32 = 0.15;
 /// Trials in a row that share an aim, so that the processor can foresee it.
 const BATCH: usize = 128;
 
-/// Trials between two looks at the budget, and between two meetings of the threads.
+/// Trials between two looks at the budget.
 const PHASE: usize = 1 << 13;
-const SHARED_PHASE: usize = 1 << 16;
-
-/// Each thread has a copy of the state, so more than this cost more than they give.
-const MOST_REGIONS: usize = 8;
-const SMALLEST_REGION: usize = 400;
 
 /// Each aim's steps taken, and the sizes of the changes in cost that they led to.
 #[derive(Clone, Copy, Default)]
@@ -116,39 +111,25 @@ impl<'a, G: Gauge> State<'a, G> {
         let hot = heat * far.max(near.mean(0.2, 0.8));
         let cold = hot.min(COLD * near.mean(0.0, 0.25));
         budget.charge(8 * samples * graph.volume() / count)?;
-        let divisible = self.quota.is_none() && self.mapping.space.points.axes() > 0;
-        let regions = if divisible {
-            budget.threads.min(count / SMALLEST_REGION).clamp(1, MOST_REGIONS)
-        } else {
-            1
-        };
         let nodes: Vec<u32> = (0..count as u32).collect();
         let mut yields = Yields::default();
         // Trials are dearer in a dense graph, so fewer make a phase.
-        let scaled = |trials: usize| (trials * 12 * count / graph.volume()).max(BATCH).min(trials);
+        let most = PHASE.min(8 * count);
+        let trials = (most * 12 * count / graph.volume()).max(BATCH).min(most);
         while budget.progress() < 1.0 {
             let progress = budget.progress();
             let temperature = cooled(hot, cold, progress);
             self.quota.iter_mut().for_each(|quota| quota.adjust(temperature, progress));
             self.recall();
-            let trials = scaled(PHASE.min(8 * count));
             let phase = Phase {
                 tolerance: Tolerance::new(temperature),
                 strictness: progress as f32,
                 odds: yields.odds(),
                 trials,
             };
-            let shared = scaled(SHARED_PHASE.max(count));
-            let (fresh, share) = match regions > 1 && budget.steps_left() > 100.0 * shared as f64 {
-                true => (
-                    self.run_regions(regions, Phase { trials: shared, ..phase }, budget, random),
-                    regions,
-                ),
-                false => (self.run(&nodes, phase, |_| true, random), 1),
-            };
+            let fresh = self.run(&nodes, phase, random);
             yields.add(&fresh);
-            budget
-                .charge(fresh.0.iter().map(|&(steps, _)| steps as usize).sum::<usize>() / share)?;
+            budget.charge(fresh.0.iter().map(|&(steps, _)| steps as usize).sum())?;
         }
         Ok(())
     }
@@ -164,78 +145,7 @@ impl<'a, G: Gauge> State<'a, G> {
         }
     }
 
-    /// Gives each thread a slab of the space, in which it sees the other slabs as they were.
-    fn run_regions(
-        &mut self,
-        regions: usize,
-        phase: Phase,
-        budget: &Budget,
-        random: &mut Random,
-    ) -> Yields {
-        let points = &self.mapping.space.points;
-        let axis = random.below(points.axes());
-        let mut sample: Vec<f32> = (0..1024)
-            .map(|_| points.at(self.places[random.below(self.places.len())])[axis])
-            .collect();
-        sample.sort_unstable_by(f32::total_cmp);
-        let (width, seed) = (sample.len() / regions, random.bits());
-        let walls: Vec<f32> =
-            sample.into_iter().skip(random.below(width)).step_by(width).take(regions).collect();
-        let results = budget.map(regions, |region| {
-            // The first slab is what lies outside all the walls.
-            let (low, high) = (walls[(region + regions - 1) % regions], walls[region]);
-            let owns = |place: u32| {
-                let along = points.at(place)[axis];
-                if region == 0 {
-                    (along >= low) | (along < high)
-                } else {
-                    (along >= low) & (along < high)
-                }
-            };
-            let nodes: Vec<u32> = (0..self.places.len() as u32)
-                .filter(|&node| owns(self.places[node as usize]))
-                .collect();
-            let (places, occupants, spots) =
-                (self.places.clone(), self.occupants.clone(), self.spots.clone());
-            let random = &mut Random::for_run(seed, region as u64);
-            let mut copy =
-                Self { places, occupants, spots, cursor: random.below(nodes.len()), ..*self };
-            let mut yields = Yields::default();
-            for _ in (0..phase.trials).step_by(PHASE).take_while(|_| budget.stop.check().is_ok()) {
-                let fresh = copy.run(
-                    &nodes,
-                    Phase { trials: PHASE.min(phase.trials), ..phase },
-                    owns,
-                    random,
-                );
-                yields
-                    .0
-                    .iter_mut()
-                    .zip(fresh.0)
-                    .for_each(|(own, fresh)| *own = (own.0 + fresh.0, own.1 + fresh.1));
-            }
-            (nodes, copy.places, yields)
-        });
-        self.occupants.fill(NONE);
-        let mut total = Yields::default();
-        for (nodes, places, yields) in results {
-            nodes.into_iter().for_each(|node| self.put(node as usize, places[node as usize]));
-            total
-                .0
-                .iter_mut()
-                .zip(yields.0)
-                .for_each(|(own, fresh)| *own = (own.0 + fresh.0, own.1 + fresh.1));
-        }
-        total
-    }
-
-    fn run(
-        &mut self,
-        nodes: &[u32],
-        phase: Phase,
-        owns: impl Fn(u32) -> bool,
-        random: &mut Random,
-    ) -> Yields {
+    fn run(&mut self, nodes: &[u32], phase: Phase, random: &mut Random) -> Yields {
         let (mut yields, mut trials) = (Yields::default(), 0);
         while trials < phase.trials && !nodes.is_empty() {
             let batch = &nodes[self.cursor..nodes.len().min(self.cursor + BATCH)];
@@ -245,8 +155,8 @@ impl<'a, G: Gauge> State<'a, G> {
             let aim = usize::from(draw > phase.odds[0])
                 + usize::from(draw > phase.odds[0] + phase.odds[1]);
             let (steps, change) = match self.mapping.is_biased() {
-                true => self.run_batch::<true>(batch, AIMS[aim], phase, &owns, random),
-                false => self.run_batch::<false>(batch, AIMS[aim], phase, &owns, random),
+                true => self.run_batch::<true>(batch, AIMS[aim], phase, random),
+                false => self.run_batch::<false>(batch, AIMS[aim], phase, random),
             };
             yields.0[aim] = (yields.0[aim].0 + steps as f32, yields.0[aim].1 + change);
         }
@@ -258,7 +168,6 @@ impl<'a, G: Gauge> State<'a, G> {
         nodes: &[u32],
         aim: Aim,
         phase: Phase,
-        owns: impl Fn(u32) -> bool,
         random: &mut Random,
     ) -> (usize, f32) {
         let (mut steps, mut change) = (4 * nodes.len(), 0.0);
@@ -269,7 +178,7 @@ impl<'a, G: Gauge> State<'a, G> {
             let bits = random.bits();
             let to = self.target(node as usize, aim, bits);
             trials[count % BATCH] = (node, to, phase.tolerance.draw(bits));
-            count += usize::from((to != self.places[node as usize]) & owns(to));
+            count += usize::from(to != self.places[node as usize]);
         }
         for &(node, to, limit) in &trials[..count] {
             let (delta, edges) =

@@ -18,6 +18,10 @@ use schedule::Schedule;
 /// Rounds that go on from the best layout take these heats in turn.
 const REHEATS: [f32; 3] = [0.15, 0.3, 0.06];
 
+/// Each thread makes a layout of its own, as long as their graphs' volumes add up to no more than
+/// this. Layouts differ more by luck than by effort, so that gains more than sharing one does.
+const VOLUME_ABREAST: usize = 4_000_000;
+
 /// The algorithm `multilevel`.
 pub fn lead(board: &Board) -> Result<(), Error> {
     if let Some(instance) = prepare(board)? {
@@ -73,10 +77,13 @@ fn try_rounds(board: &Board, instance: &Instance, share: f64) -> Result<StopReas
     let footprint = multilevel::footprint(instance, &board.stop)?;
     let search = Multilevel::new(instance, footprint.as_ref(), &stage, &board.stop)?;
     let mut schedule = Schedule::new(board, instance.graph.volume() as f64, share);
+    // Where locations are shared, the search itself keeps the threads busy with several layouts.
+    let abreast = match board.problem.room {
+        None => (VOLUME_ABREAST / instance.graph.volume().max(1)).clamp(1, board.settings.threads),
+        Some(_) => 1,
+    };
     for round in 0..board.settings.runs {
-        let Some((budget, is_longer)) = schedule.next(round) else { break };
-        let random =
-            &mut Random::for_run(board.options.seed, board.options.first_run.wrapping_add(round));
+        let Some((mut budget, is_longer)) = schedule.next(round) else { break };
         let given = board.options.initial.as_ref();
         let is_fresh = match round {
             _ if board.changes.is_some_and(|changes| changes.limit < board.problem.items()) => {
@@ -86,25 +93,40 @@ fn try_rounds(board: &Board, instance: &Instance, share: f64) -> Result<StopReas
             _ if board.options.move_costs.is_some() => round % 2 == 1 && !schedule.is_last,
             _ => is_longer || round % 2 == 1 && !schedule.is_last,
         };
-        let mut places = Vec::new();
-        let ended = if is_fresh {
-            search.fresh(&mut places, budget, random)
-        } else {
+        let start = (!is_fresh).then(|| {
             let best = board.best().map(|(_, best)| best).filter(|_| round > 0 || given.is_none());
-            places = instance.places(best.as_ref().or(given).unwrap_or(&board.problem.witness));
-            search.refine(
-                &mut places,
-                REHEATS[(round / 2) as usize % REHEATS.len()],
-                budget,
-                random,
-            )
-        };
-        if !places.is_empty() {
+            instance.places(best.as_ref().or(given).unwrap_or(&board.problem.witness))
+        });
+        let seed =
+            Random::for_run(board.options.seed, board.options.first_run.wrapping_add(round)).bits();
+        let tries = budget.each(&vec![1.0; abreast], |number, budget| {
+            let random = &mut Random::for_run(seed, number as u64);
+            let mut places = start.clone().unwrap_or_default();
+            let heat = REHEATS[(round as usize / 2 + number) % REHEATS.len()];
+            let ended = match is_fresh {
+                true => search.fresh(&mut places, budget, random),
+                false => search.refine(&mut places, heat, budget, random),
+            };
+            Ok((places, ended))
+        })?;
+        let (layouts, endings): (Vec<_>, Vec<_>) = tries.into_iter().unzip();
+        let ended: Result<(), Stopped> = endings.into_iter().collect();
+        let layouts = layouts.iter().filter(|places| !places.is_empty());
+        let best = layouts.map(|places| instance.assignment(places)).reduce(|best, other| {
+            if rank(board, &other) < rank(board, &best) { other } else { best }
+        });
+        if let Some(best) = best {
             // The threads share each round, so they take turns to be credited with one.
             let thread = round as usize % board.settings.threads;
-            board.post(thread, round, &instance.assignment(&places), ended.is_ok().then_some(0));
+            board.post(thread, round, &best, ended.is_ok().then_some(0));
         }
         ended?;
     }
     Ok(schedule.ending)
+}
+
+/// Less is better.
+fn rank(board: &Board, assignment: &[usize]) -> (usize, f64) {
+    let problem = board.problem;
+    (problem.breaches(assignment).count(), problem.score(problem.evaluate(assignment)))
 }
