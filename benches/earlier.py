@@ -1,6 +1,6 @@
 """`auto` beside another build of qaprs on relabelled instances, the two taking turns.
 
-    python benches/earlier.py FOLDER [SUITE] [--seconds 10] [--factor 1] [--seeds 1]
+    python benches/earlier.py FOLDER [SUITE] [--seconds 10] [--factor 1] [--seeds 1] [--seed 0]
 
 FOLDER holds the other build, as `pip install --target FOLDER` leaves it. That build gets
 `--factor` times as many seconds. Each trial has one thread, and ends on reaching the best known
@@ -90,6 +90,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--factor", type=float, default=1)
     parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=0, help="the first")
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     options = parser.parse_args()
     here, gaps = dict(os.environ), []
@@ -102,7 +103,7 @@ def main() -> None:
         for path, best in instances(options.suite, options.data, Path(scratch)).items():
             costs = [
                 [cost(build, path, best, seconds, seed) for build, seconds in builds]
-                for seed in range(options.seeds)
+                for seed in range(options.seed, options.seed + options.seeds)
             ]
             least = min(map(min, costs)) if best is None else best
             found = [[100 * (c - least) / max(least, 1) for c in pair] for pair in costs]
