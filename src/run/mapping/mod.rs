@@ -112,21 +112,19 @@ fn try_rounds(board: &Board, instance: &Instance, share: f64) -> Result<StopReas
         let (layouts, endings): (Vec<_>, Vec<_>) = tries.into_iter().unzip();
         let ended: Result<(), Stopped> = endings.into_iter().collect();
         let layouts = layouts.iter().filter(|places| !places.is_empty());
-        let best = layouts.map(|places| instance.assignment(places)).reduce(|best, other| {
-            if rank(board, &other) < rank(board, &best) { other } else { best }
-        });
-        if let Some(best) = best {
+        let mut layouts: Vec<_> = layouts.map(|places| instance.assignment(places)).collect();
+        let score = |layout: &[usize]| board.problem.score(board.problem.evaluate(layout));
+        layouts.sort_by(|first, second| score(first).total_cmp(&score(second)));
+        if let Some((cheapest, others)) = layouts.split_first() {
             // The threads share each round, so they take turns to be credited with one.
             let thread = round as usize % board.settings.threads;
-            board.post(thread, round, &best, ended.is_ok().then_some(0));
+            board.post(thread, round, cheapest, ended.is_ok().then_some(0));
+            // Rules and the cost of moves may make another the best, which is for the board to judge.
+            for other in others {
+                board.suggest(other);
+            }
         }
         ended?;
     }
     Ok(schedule.ending)
-}
-
-/// Less is better.
-fn rank(board: &Board, assignment: &[usize]) -> (usize, f64) {
-    let problem = board.problem;
-    (problem.breaches(assignment).count(), problem.score(problem.evaluate(assignment)))
 }
