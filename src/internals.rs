@@ -1,9 +1,10 @@
 //! Single engine operations, for `cargo bench`. Not a stable interface.
 
-use crate::kernel::{Dispatch, Form, Index, Kernel, Stop};
-use crate::problem::{Goal, Layout, Problem, reduce, with_form};
-use crate::random::Random;
-use crate::state::{Context, State};
+use crate::kernel::{Dispatch, Form, Index, Kernel};
+use crate::model::Problem;
+use crate::search::dense::form::{Goal, IndexMap, reduce, with_form};
+use crate::search::dense::state::{Context, State};
+use crate::support::{Random, Stop};
 use std::hint::black_box;
 
 /// Something that searches do over and over.
@@ -26,8 +27,8 @@ pub fn repeat(
     operation: Operation,
     measure: &mut dyn FnMut(&mut dyn FnMut()),
 ) {
-    let (layout, engine) = reduce(problem, Goal::Literal, &Stop::default()).expect(UNSTOPPED);
-    with_form!(&engine, form => repeat_in(problem, form, &layout, kernel, operation, measure));
+    let (index_map, engine) = reduce(problem, Goal::Literal, &Stop::default()).expect(UNSTOPPED);
+    with_form!(&engine, form => repeat_in(problem, form, &index_map, kernel, operation, measure));
 }
 
 const UNSTOPPED: &str = "nothing raises the stop flag";
@@ -35,13 +36,13 @@ const UNSTOPPED: &str = "nothing raises the stop flag";
 fn repeat_in<L: Dispatch>(
     problem: &Problem,
     form: &Form<L>,
-    layout: &Layout,
+    index_map: &IndexMap,
     kernel: Kernel,
     operation: Operation,
     measure: &mut dyn FnMut(&mut dyn FnMut()),
 ) {
     let context =
-        Context { problem, form, layout, loops: L::loops(kernel), stop: &Stop::default() };
+        Context { problem, form, index_map, loops: L::loops(kernel), stop: &Stop::default() };
     let (mut state, mut random) = (State::new(&context), Random::for_run(0, 0));
     let mut places: Vec<Index> = vec![0; form.size];
     random.permutation(&mut places);

@@ -17,37 +17,26 @@
 //! # Ok::<(), qaprs::Error>(())
 //! ```
 
-mod algorithm;
-mod error;
-mod exact;
 #[doc(hidden)]
 pub mod internals;
 mod kernel;
-mod multilevel;
-mod packing;
-mod problem;
+mod model;
+mod polish;
+mod presolve;
 #[cfg(feature = "python")]
 mod python;
-mod random;
-mod run;
 mod search;
-mod sparse;
-mod start;
-mod state;
-mod strategy;
+mod solve;
+mod support;
 #[cfg(test)]
 mod testing;
-#[cfg(any(test, feature = "python"))]
-mod text;
 
-pub use algorithm::Algorithm;
-pub use error::Error;
 pub use kernel::Kernel;
-pub use problem::{
-    Breaches, Builder, Cost, Distances, Flows, MAX_FLOWS, MAX_SIZE, MAX_SPARSE_SIZE, Metric,
+pub use model::{
+    Breaches, Builder, Cost, Distances, Error, Flows, MAX_FLOWS, MAX_SIZE, MAX_SPARSE_SIZE, Metric,
     Problem,
 };
-pub use run::{
-    MAX_THREADS, Options, Outcome, Snapshot, StopReason, lower_bound, lower_bound_observed, solve,
-    solve_observed,
+pub use solve::{
+    Algorithm, MAX_THREADS, Options, Outcome, Snapshot, StopReason, lower_bound,
+    lower_bound_observed, solve, solve_observed,
 };

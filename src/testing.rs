@@ -1,10 +1,12 @@
 //! Random problems in every kind of lanes, and a way to run one search on them.
 
-use crate::kernel::{Dispatch, Form, Index, Kernel, Stop};
-use crate::problem::{Goal, Layout, Problem, reduce, with_form};
-use crate::random::Random;
-use crate::search::{Improver, Method, Searcher};
-use crate::state::Context;
+use crate::kernel::{Dispatch, Form, Index, Kernel};
+use crate::model::Problem;
+use crate::search::dense::form::{Goal, IndexMap, lanes, reduce, with_form};
+use crate::search::dense::state::Context;
+use crate::search::dense::{Improver, Method, Searcher};
+use crate::support::Random;
+use crate::support::Stop;
 use std::fmt;
 
 #[derive(Clone)]
@@ -111,7 +113,13 @@ impl Sample {
 
 impl fmt::Display for Sample {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "n = {}, shape {:04b}, {}", self.size, self.shape, self.problem().lanes())
+        write!(
+            formatter,
+            "n = {}, shape {:04b}, {}",
+            self.size,
+            self.shape,
+            lanes(&self.problem(), true)
+        )
     }
 }
 
@@ -120,8 +128,9 @@ fn at_edge(lanes: &[&str], make: impl Fn(i64) -> Sample, most: i64) -> Sample {
     let (mut fits, mut too_large) = (1, most);
     while too_large - fits > 1 {
         let middle = fits + (too_large - fits) / 2;
-        let suits =
-            make(middle).try_problem().is_some_and(|problem| lanes.contains(&problem.lanes()));
+        let suits = make(middle)
+            .try_problem()
+            .is_some_and(|problem| lanes.contains(&self::lanes(&problem, true)));
         *(if suits { &mut fits } else { &mut too_large }) = middle;
     }
     make(fits)
@@ -170,17 +179,17 @@ pub fn improve(
     fn in_lanes<L: Dispatch>(
         problem: &Problem,
         form: &Form<L>,
-        layout: &Layout,
+        index_map: &IndexMap,
         kernel: Kernel,
         task: &mut dyn FnMut(&mut dyn Improver),
     ) {
         let context =
-            Context { problem, form, layout, loops: L::loops(kernel), stop: &Stop::default() };
+            Context { problem, form, index_map, loops: L::loops(kernel), stop: &Stop::default() };
         task(&mut Searcher::new(&context));
     }
-    let (layout, engine) = reduce(problem, goal, &Stop::default()).unwrap();
+    let (index_map, engine) = reduce(problem, goal, &Stop::default()).unwrap();
     let mut places = start.to_vec();
-    with_form!(&engine, form => in_lanes(problem, form, &layout, kernel, &mut |improver| {
+    with_form!(&engine, form => in_lanes(problem, form, &index_map, kernel, &mut |improver| {
         improver.improve(method, &mut places, &mut Random::for_run(seed, 0)).unwrap();
     }));
     places
@@ -188,7 +197,7 @@ pub fn improve(
 
 #[test]
 fn samples_cover_every_kind_of_lanes() {
-    let mut lanes: Vec<_> = samples(7).map(|sample| sample.problem().lanes()).collect();
+    let mut lanes: Vec<_> = samples(7).map(|sample| self::lanes(&sample.problem(), true)).collect();
     lanes.sort_unstable();
     lanes.dedup();
     assert_eq!(lanes, ["f64", "i128", "i16", "i32", "i64"]);

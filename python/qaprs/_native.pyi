@@ -26,6 +26,7 @@ __all__ = [
     "Infeasible",
     "Model",
     "Outcome",
+    "Outline",
     "Refused",
     "Snapshot",
     "algorithms",
@@ -78,8 +79,29 @@ class Model:
     def cost(self, permutation: Sequence[int]) -> int | float:
         """The cost of in-range locations, whether or not they meet the constraints."""
 
+    def breaches(self, layout: list[int]) -> list[list[int]]:
+        """The rules broken, the locations overfilled and the items misplaced."""
+
+    def keeps(self, rule: int, first: int, second: int) -> bool:
+        """Whether a rule holds with its items at these locations."""
+
+    def contradiction(self) -> list[int] | None:
+        """Two rules on one pair that no distance keeps."""
+
+    def plan(self, algo: str, *, threads: int, time_limit: float | None = None) -> Outline:
+        """What `solve` would do."""
+
+@final
+class Outline:
+    @property
+    def presolve(self) -> list[str]: ...
+    @property
+    def stages(self) -> list[tuple[int, str]]:
+        """Each stage in words, with its depth among the others."""
+
+    @property
     def lanes(self) -> str:
-        """The engine's arithmetic for this problem: i16, i32, i64, i128, f64, sparse or packing."""
+        """The first engine's arithmetic: i16, i32, i64, i128, f64, sparse or packing."""
 
 @final
 class Snapshot:

@@ -35,7 +35,7 @@ class Found:
 def run(
     problem: Problem, settings: SearchSettings, progress: Watcher | None = None
 ) -> _native.Outcome:
-    problem._constraints.check_rules()
+    problem._check_rules()
     with problem._explaining(settings.max_moves):
         return run_unexplained(problem, settings, progress)
 

@@ -8,13 +8,13 @@ use super::lanes::{Block, Index, Lanes, Narrow, Uniform};
 use super::paths::{self, Frontier};
 use super::product;
 use super::sketch::{Sketch, Sketching, Step};
-use super::stop::{Stop, Stopped};
 use super::triangle::round::{self, Remainder};
 use super::triangle::square::{self, Square};
 use super::triangle::{self, Deltas, Limits, Swap, batch, lines, swap};
 #[cfg(target_arch = "x86_64")]
 use super::vector::x86::{I64x4, I64x8};
 use super::vector::{Packed, Registers, Split};
+use crate::support::{Stop, Stopped};
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::{__m256d, __m256i, __m512d, __m512i};
 use wide::{f64x2, i32x4};

@@ -50,7 +50,6 @@ mod lanes;
 mod paths;
 mod product;
 mod sketch;
-mod stop;
 mod triangle;
 mod vector;
 mod widest;
@@ -65,7 +64,6 @@ pub use paths::Frontier;
 #[cfg(test)]
 pub use sketch::SHIFT;
 pub use sketch::{BAR, Sketch};
-pub use stop::{Stop, Stopped};
 pub use triangle::round::Remainder;
 pub use triangle::square::Square;
 pub use triangle::{Deltas, Limits, Swap};

@@ -7,7 +7,7 @@ mod searches;
 
 #[pyo3::pymodule(name = "_native")]
 mod native {
-    use crate::text::{self, Numbers, ScanError};
+    use crate::support::text::{self, Numbers, ScanError};
     use crate::{Algorithm, Kernel};
     use numpy::IntoPyArray;
     use pyo3::exceptions::PyMemoryError;
@@ -18,7 +18,7 @@ mod native {
     #[pymodule_export]
     use super::model::Model;
     #[pymodule_export]
-    use super::reports::{Outcome, Snapshot};
+    use super::reports::{Outcome, Outline, Snapshot};
     #[pymodule_export]
     use super::searches::{frank_wolfe, lower_bound, solve};
 

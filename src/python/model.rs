@@ -1,6 +1,8 @@
 //! A problem, as Python holds it.
 
 use super::convert::{Refused, entries};
+use super::reports::Outline;
+use crate::model::Breaches;
 use crate::{Builder, Cost, Distances, Flows, Problem};
 use numpy::{Element, PyArrayDyn};
 use pyo3::prelude::*;
@@ -45,8 +47,43 @@ impl Model {
         Ok(self.0.cost(&permutation)?)
     }
 
-    fn lanes(&self, py: Python) -> &'static str {
-        py.detach(|| self.0.lanes())
+    /// The rules that a layout breaks, the locations that it overfills and the items it misplaces.
+    fn breaches(&self, layout: Vec<usize>) -> PyResult<[Vec<usize>; 3]> {
+        if layout.len() != self.0.items() || layout.iter().any(|&at| at >= self.0.locations()) {
+            return Err(Refused::new_err("the layout is not one of this problem"));
+        }
+        let Breaches { rules, locations, items } = self.0.breaches(&layout);
+        Ok([rules, locations, items])
+    }
+
+    fn keeps(&self, rule: usize, first: usize, second: usize) -> PyResult<bool> {
+        let rule = self.0.rules.get(rule).filter(|_| first.max(second) < self.0.locations());
+        let rule = rule.ok_or_else(|| Refused::new_err("there is no such rule or location"))?;
+        Ok(rule.excess(&self.0, first, second) == 0.0)
+    }
+
+    fn contradiction(&self) -> Option<[usize; 2]> {
+        self.0.rules.contradiction()
+    }
+
+    #[pyo3(signature = (algo, *, threads, time_limit=None))]
+    fn plan(
+        &self,
+        py: Python,
+        algo: &str,
+        threads: usize,
+        time_limit: Option<f64>,
+    ) -> PyResult<Outline> {
+        let time_limit = time_limit.map(super::searches::duration).transpose()?;
+        let options = crate::Options {
+            algorithm: algo.parse()?,
+            time_limit,
+            threads: Some(threads),
+            ..Default::default()
+        };
+        let crate::solve::Outline { presolve, stages, lanes } =
+            py.detach(|| crate::solve::Outline::of(&self.0, &options))?;
+        Ok(Outline { presolve, stages, lanes: lanes.unwrap_or("sparse") })
     }
 }
 

@@ -100,3 +100,10 @@ impl<'py> IntoPyObject<'py> for Places {
         Ok(PyArray1::from_iter(py, self.0.into_iter().map(|place| place as i64)))
     }
 }
+
+#[pyclass(frozen, get_all, module = "qaprs._native")]
+pub struct Outline {
+    pub presolve: Vec<String>,
+    pub stages: Vec<(usize, String)>,
+    pub lanes: &'static str,
+}

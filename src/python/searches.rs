@@ -3,7 +3,7 @@
 use super::convert::{self, Refused};
 use super::model::Model;
 use super::reports::{Outcome, Snapshot};
-use crate::search::{Faq, Origin};
+use crate::search::dense::{Faq, Origin};
 use crate::{Cost, Options, StopReason};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
@@ -111,14 +111,15 @@ pub fn frank_wolfe(
     let options = Options { time_limit, runs: Some(1), threads: Some(1), ..Options::default() };
     let mut watch = Watch { progress: None, raised: None };
     let answer =
-        py.detach(|| crate::run::relax(&model.0, &options, faq, |snapshot| watch.poll(snapshot)));
+        py.detach(|| crate::solve::relax(&model.0, &options, faq, |snapshot| watch.poll(snapshot)));
     watch.raised.map_or(Ok(answer?), Err)
 }
 
-fn duration(seconds: f64) -> PyResult<Duration> {
-    match seconds >= 0.0 {
-        true => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
-        false => Err(Refused::new_err(format!("the time limit cannot be {seconds}"))),
+pub fn duration(seconds: f64) -> PyResult<Duration> {
+    if seconds >= 0.0 {
+        Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+    } else {
+        Err(Refused::new_err(format!("the time limit cannot be {seconds}")))
     }
 }
 

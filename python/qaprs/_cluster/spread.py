@@ -20,7 +20,7 @@ def run(
     problem: Problem, settings: SearchSettings, scheduler: Any, progress: Watcher | None
 ) -> Found:
     """One search of `settings.threads` threads for each thread of each worker."""
-    problem._constraints.check_rules()
+    problem._check_rules()
     settings = _with_limits(settings)
     with connect(scheduler) as cluster:
         while not (seats := cluster.seats()):

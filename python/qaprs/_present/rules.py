@@ -16,11 +16,10 @@ def rules_of(summary: Summary) -> Iterator[tuple[str, Callable[[Indices], str]]]
     problem, item = summary.problem, summary.item
     if summary.shared:
         yield "No location holds more than its capacity", partial(_capacity, summary)
-    for near, pairs in ((True, problem.near), (False, problem.apart)):
-        for first, second, limit in pairs:
-            how = f"{'at most' if near else 'at least'} {number_text(limit)} apart"
-            state = partial(_pair, summary, first, second, limit, near)
-            yield f"{item(first)} and {item(second)} are {how}", state
+    for number, rule in enumerate(problem._constraints.rules):
+        how = f"{'at most' if rule.kind == 'near' else 'at least'} {number_text(rule.distance)}"
+        text = f"{item(rule.first)} and {item(rule.second)} are {how} apart"
+        yield text, partial(_pair, summary, number)
     for index, location in problem.fixed.items():
         state = partial(_fixed, summary, index, location)
         yield f"{item(index)} is fixed at {summary.location(location)}", state
@@ -38,17 +37,17 @@ def _verdict(kept: bool, detail: str) -> str:
 
 
 def _capacity(summary: Summary, layout: Indices) -> str:
-    over = len(summary.problem._constraints.breaches(layout).locations)
+    over = len(summary.problem._breaches(layout).locations)
     return _verdict(False, f"{counted(over, 'location')} overfull") if over else "kept"
 
 
-def _pair(
-    summary: Summary, first: int, second: int, limit: float, near: bool, layout: Indices
-) -> str:
-    ends = layout[first], layout[second]
-    both = distance(summary.problem, *ends), distance(summary.problem, *ends[::-1])
-    apart = max(both) if near else min(both)
-    return _verdict(apart <= limit if near else apart >= limit, f"{number_text(apart)} apart")
+def _pair(summary: Summary, number: int, layout: Indices) -> str:
+    problem = summary.problem
+    rule = problem._constraints.rules[number]
+    ends = layout[rule.first], layout[rule.second]
+    both = distance(problem, *ends), distance(problem, *ends[::-1])
+    apart = max(both) if rule.kind == "near" else min(both)
+    return _verdict(problem._model.keeps(number, *ends), f"{number_text(apart)} apart")
 
 
 def _fixed(summary: Summary, item: int, location: int, layout: Indices) -> str:

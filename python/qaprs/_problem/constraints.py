@@ -78,7 +78,11 @@ class Constraints:
     def _check_fixed(self) -> None:
         placed, places = self._fixed_items, self._fixed_places
         if self.packing is None:
-            placements.check_distinct(places, list(self.fixed), *self._costs.axes, "fixed")
+            try:
+                placements.check_distinct(places, list(self.fixed), *self._costs.axes, "fixed")
+            except InputError as clash:
+                shared = self._locations.labelled(np.flatnonzero(np.bincount(places) > 1).tolist())
+                raise Infeasible(str(clash), proved=True, locations=shared) from None
         else:
             for location in self.packing.overfull(places, placed):
                 load = self.packing.describe_load(location, placed[places == location].tolist())
@@ -93,25 +97,9 @@ class Constraints:
                     items=[self._items.label(item)],
                 )
 
-    def check_rules(self) -> None:
-        """Raise what no search is needed to see."""
-        if clash := rules.contradiction(self.rules):
-            message = f"{self._quote(clash)} contradict each other"
-            raise Infeasible(message, proved=True, rules=self._names(clash))
-
-    def breaches(self, layout: Indices) -> Breaches:
-        misplaced = np.zeros(len(layout), np.bool_)
-        misplaced[self._fixed_items] = layout[self._fixed_items] != self._fixed_places
-        if self.allowed is not None:
-            misplaced |= ~self.allowed[np.arange(len(layout)), layout]
-        near = np.array([rule.kind == "near" for rule in self.rules], np.bool_)
-        limits = np.array([rule.distance for rule in self.rules], np.float64)
-        spans = self._spans(self.rules, layout)
-        return Breaches(
-            np.flatnonzero(np.where(near, spans > limits, spans < limits)).tolist(),
-            self.packing.overfull(layout) if self.packing else [],
-            np.flatnonzero(misplaced).tolist(),
-        )
+    def contradiction(self, clash: Sequence[int]) -> Infeasible:
+        message = f"{self._quote(clash)} contradict each other"
+        return Infeasible(message, proved=True, rules=self._names(clash))
 
     def _spans(self, chosen: Sequence[rules.Rule], layout: Indices) -> Any:
         """The distance of each rule's pair, in the direction that is worse for the rule."""

@@ -13,7 +13,7 @@ from qaprs._input import numbers, placements, table
 from qaprs._input.axis import Axis, Labels, assignment
 from qaprs._input.numbers import Numbers
 from qaprs._input.placements import Indices
-from qaprs._problem.constraints import Constraints, Failure
+from qaprs._problem.constraints import Breaches, Constraints, Failure
 from qaprs._problem.costs import Costs
 from qaprs._problem.fingerprint import fingerprint
 from qaprs._problem.spaces import Space
@@ -249,10 +249,18 @@ class Problem:
     def _assignment(self, permutation: Iterable[int]) -> dict[Hashable, Hashable]:
         return assignment(self.items, self.locations, permutation)
 
+    def _breaches(self, layout: Indices) -> Breaches:
+        return Breaches(*self._model.breaches(layout.tolist()))
+
+    def _check_rules(self) -> None:
+        """Raise what no search is needed to see."""
+        if clash := self._model.contradiction():
+            raise self._constraints.contradiction(clash)
+
     def _violations(self, permutation: Sequence[int] | Indices) -> list[str]:
         """A sentence for each constraint that the layout breaks."""
         layout = np.asarray(permutation, np.int64)
-        return list(self._constraints.sentences(self._constraints.breaches(layout), layout))
+        return list(self._constraints.sentences(self._breaches(layout), layout))
 
     def _arguments(self, *, labelled: bool = True) -> dict[str, Any]:
         """What builds this problem again, with nothing written out in full."""

@@ -22,9 +22,7 @@ class Rule(NamedTuple):
         first, second = items.label(self.first), items.label(self.second)
         return f"{first} {self.kind} {second} {text(self.distance)}"
 
-    @property
-    def pair(self) -> tuple[int, int]:
-        return min(self.first, self.second), max(self.first, self.second)
+
 
 
 def read(given: Any, kind: Kind, items: Axis) -> list[Rule]:
@@ -57,13 +55,3 @@ def _rule(entry: Any, kind: Kind, items: Axis) -> Rule:
     return Rule(first, second, kind, distance if whole is None else whole)
 
 
-def contradiction(rules: Sequence[Rule]) -> list[int]:
-    """Two rules that want one pair both nearer and further than it can be at once, if any."""
-    nearest: dict[tuple[int, int], int] = {}
-    for index, rule in enumerate(rules):
-        if rule.kind == "near" and rule.distance <= rules[nearest.get(rule.pair, index)].distance:
-            nearest[rule.pair] = index
-    for index, rule in enumerate(rules):
-        if rule.kind == "apart" and rule.distance > rules[nearest.get(rule.pair, index)].distance:
-            return [nearest[rule.pair], index]
-    return []

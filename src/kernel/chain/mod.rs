@@ -10,8 +10,8 @@ pub mod placements;
 use super::buffer::Buffer;
 use super::form::Form;
 use super::lanes::{Block, Index, Lanes, Scalar, Total, WIDTH, mark_all};
-use super::stop::{Stop, Stopped};
 use super::vector::{Simd, Sum, Vector, first_at_most};
+use crate::support::{Stop, Stopped};
 use log::{ARRIVAL, FLOOR, HEAD, ITEMS, Phase, TERMS};
 use placements::{Links, Placements, Source};
 use std::hint::select_unpredictable;
@@ -111,9 +111,9 @@ fn begin<S: Simd>(
     floor[..size].fill(Sum::<S>::MIN);
     floor[size..].fill(Sum::<S>::MAX);
     let arrival = head[ARRIVAL * blocks..][..blocks].as_flattened_mut();
-    for (item, rise) in arrival[..size].iter_mut().enumerate() {
+    for (item, delta) in arrival[..size].iter_mut().enumerate() {
         let row = placements.costs.row(item).as_flattened();
-        *rise = row[base].minus(row[item]);
+        *delta = row[base].minus(row[item]);
     }
     arrival[size..].fill(Sum::<S>::ZERO);
     let zero = S::V::splat(Sum::<S>::ZERO);

@@ -7,8 +7,8 @@ use super::Deltas;
 use crate::kernel::buffer::Buffer;
 use crate::kernel::form::Form;
 use crate::kernel::lanes::{Block, Index, Lanes, Scalar, WIDTH};
-use crate::kernel::stop::{Stop, Stopped};
 use crate::kernel::vector::{Pairs, Simd, Sum, Vector};
+use crate::support::{Stop, Stopped};
 
 /// Not a power of two, at which the blocks of one product would compete for a set of the cache.
 const CAPACITY: usize = 26;

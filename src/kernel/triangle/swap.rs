@@ -1,7 +1,6 @@
 //! Applies one swap to the triangle of deltas.
 
-use super::lines;
-use super::{Deltas, stage};
+use super::{Deltas, lines, stage};
 use crate::kernel::buffer::Rows;
 use crate::kernel::form::Form;
 use crate::kernel::lanes::{Block, Index, Lanes, Scalar, WIDTH};

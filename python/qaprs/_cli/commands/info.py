@@ -10,6 +10,7 @@ from qaprs import _instances, _io, _native, _settings
 from qaprs._cli.console import print_json, stdout
 from qaprs._cli.options.common import Command, json_option
 from qaprs._cli.options.source import INSTANCE_HELP, Source, with_source
+from qaprs._cli.showing import outcome
 from qaprs._cli.showing.display import cost_text, print_facts
 from qaprs._input.axis import Axis
 from qaprs._present.wording import printable
@@ -17,19 +18,19 @@ from qaprs._problem import Points, Problem
 
 _HEAVIEST = 5
 _NAMES_SHOWN = 40
-_LANES = {"i16": "16-bit integers", "i32": "32-bit integers", "i64": "64-bit integers"}
-_LANES |= {"i128": "128-bit integers", "f64": "64-bit floats"}
-_LANES |= {"sparse": "sparse flows", "packing": "layouts with capacities or rules"}
 
 
 @click.command(cls=Command, epilog=INSTANCE_HELP)
 @click.argument("instance", required=False)
+@click.option("--algo", default="auto", metavar="NAME", help="Show the plan of this algorithm.")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="Show the plan for this limit.")
 @json_option
 @with_source
-def info(source: Source, instance: str | None, as_json: bool) -> None:
-    """Show what was read: sizes, names, the heaviest flows and more."""
-    problem = source.load(instance)
-    fields = _describe(problem)
+def info(source: Source, instance: str | None, algo: str, time_limit: float | None, as_json: bool) -> None:
+    """Show what was read, and how solve would search it."""
+    with outcome.reporting_infeasible(as_json):
+        problem = source.load(instance)
+    fields = _describe(problem) | _describe_plan(problem, algo, time_limit)
     if as_json:
         print_json(fields)
         return
@@ -53,11 +54,28 @@ def info(source: Source, instance: str | None, as_json: bool) -> None:
         facts["Rules"] = f"{fields['near']} near, {fields['apart']} apart"
     facts["Goal"] = "highest cost" if fields["maximize"] else "lowest cost"
     facts["Best known"] = "none" if fields["best_known"] is None else str(fields["best_known"])
-    facts["Kernel"] = f"{fields['kernel']}, on {_LANES.get(fields['lanes'], fields['lanes'])}"
+    facts["Kernel"] = fields["kernel"]
     facts["Threads"] = str(fields["threads"])
+    facts["Presolve"] = "; ".join(fields["presolve"]) or "nothing to reduce"
     for reading in fields["read"]:
         stdout().print(printable(reading["sentence"]), soft_wrap=True)
     print_facts({title: printable(fact) for title, fact in facts.items()})
+    stdout().print("Plan", style="bold")
+    for stage in fields["plan"]:
+        stdout().print("  " * (stage["depth"] + 1) + stage["stage"], soft_wrap=True)
+
+
+def _describe_plan(problem: Problem, algo: str, time_limit: float | None) -> dict[str, Any]:
+    threads = _settings.available_threads()
+    if time_limit is not None:
+        _settings.check_positive(time_limit, "--time-limit")
+    outline = problem._model.plan(_settings.resolve_algorithm(algo), threads=threads, time_limit=time_limit)
+    return {
+        "lanes": outline.lanes,
+        "threads": threads,
+        "presolve": outline.presolve,
+        "plan": [{"depth": depth, "stage": stage} for depth, stage in outline.stages],
+    }
 
 
 def _describe(problem: Problem) -> dict[str, Any]:
@@ -89,8 +107,6 @@ def _describe(problem: Problem) -> dict[str, Any]:
         "maximize": problem.maximize,
         "best_known": _instances.best_known(problem),
         "kernel": _native.kernel(),
-        "lanes": problem._model.lanes(),
-        "threads": _settings.available_threads(),
         "fingerprint": problem.fingerprint,
     }
 

@@ -35,7 +35,7 @@ def settle(
             max_moves=settings.max_moves,
             move_cost=move_cost,
         )
-        problem._constraints.check_rules()
+        problem._check_rules()
         _try_each(problem, search, algorithms)
     except InputError as error:
         error.args = (f"On {instance.name}, {error}",)

@@ -1,0 +1,219 @@
+//! A problem as it is stated. This alone costs a layout or a move, and says what a layout breaks.
+
+mod builder;
+mod changes;
+mod collector;
+mod constraints;
+mod cost;
+mod distances;
+mod error;
+mod flows;
+mod graph;
+mod mask;
+mod merit;
+mod metric;
+mod neighbourhood;
+mod priced_out;
+mod room;
+mod rules;
+mod terms;
+
+pub use builder::Builder;
+pub use changes::{Changes, Move};
+pub use collector::{Collector, Incumbent};
+pub use constraints::{Breaches, Constraint};
+pub use cost::Cost;
+pub use distances::{Distances, Geometry};
+pub use error::{Error, reserve};
+pub use flows::Flows;
+pub use graph::{Edge, Graph, NONE, Pin};
+pub use mask::Mask;
+pub use merit::{Merit, code, signature};
+pub use metric::Metric;
+pub use neighbourhood::Neighbourhood;
+pub use room::Room;
+pub use rules::{Rule, RuleKind, Rules};
+pub use terms::{Matrices, Number, Terms, largest};
+
+use crate::kernel::Scalar;
+pub(crate) use error::refuse;
+use std::collections::HashSet;
+
+/// The most rows or columns of any matrix that is stored whole.
+pub const MAX_SIZE: usize = 5000;
+/// The most items with sparse flows, and the most locations with computed distances.
+pub const MAX_SPARSE_SIZE: usize = 2_000_000;
+/// The most entries of sparse flows.
+pub const MAX_FLOWS: usize = 50_000_000;
+
+#[derive(Clone, Debug)]
+pub enum Data {
+    Integer(Terms<i64>),
+    Float(Terms<f64>),
+}
+
+/// Evaluates an expression with a problem's terms, whatever their number type.
+macro_rules! with_terms {
+    ($problem:expr, $terms:ident => $body:expr) => {
+        match &$problem.data {
+            $crate::model::Data::Integer($terms) => $body,
+            $crate::model::Data::Float($terms) => $body,
+        }
+    };
+}
+pub(crate) use with_terms;
+
+/// Give each item a location, of its own unless there are capacities, so as to minimise (or maximise)
+/// Σᵢ Σⱼ flow\[i]\[j] · distance\[p\[i]]\[p\[j]] + Σᵢ linear\[i]\[p\[i]].
+#[derive(Clone, Debug)]
+pub struct Problem {
+    items: usize,
+    locations: usize,
+    pub(crate) data: Data,
+    pub(crate) fixed: Vec<Option<usize>>,
+    has_fixed: bool,
+    /// `None` if each location holds one item.
+    pub(crate) room: Option<Room>,
+    pub(crate) rules: Rules,
+    allowed: Option<Vec<bool>>,
+    /// The allowed placements less those that are priced out, if any are.
+    affordable: Option<Vec<bool>>,
+    pub(crate) maximize: bool,
+    /// No cost that a search can meet is larger than this in size.
+    pub(crate) magnitude: f64,
+    /// An assignment that meets the constraints, though perhaps not the capacities or the rules.
+    pub(crate) witness: Vec<usize>,
+}
+
+impl Problem {
+    /// Starts a problem from two square, row-major matrices of `i64` or `f64`.
+    pub fn builder<T>(flow: Vec<T>, distance: Vec<T>) -> Builder<T> {
+        Builder::new(flow.into(), distance.into())
+    }
+
+    /// Starts a problem whose flows may be sparse and whose distances may be computed.
+    pub fn from_parts<T>(flow: Flows<T>, distance: Distances<T>) -> Builder<T> {
+        Builder::new(flow, distance)
+    }
+
+    /// The number of items.
+    pub fn items(&self) -> usize {
+        self.items
+    }
+
+    /// The number of locations, which is at least that of items unless they can share.
+    pub fn locations(&self) -> usize {
+        self.locations
+    }
+
+    /// The number of locations that no fixed item takes.
+    pub fn free_locations(&self) -> usize {
+        self.locations - self.fixed.iter().flatten().collect::<HashSet<_>>().len()
+    }
+
+    /// The cost of giving item i the location `assignment[i]`, whatever the constraints say.
+    pub fn cost(&self, assignment: &[usize]) -> Result<Cost, Error> {
+        if assignment.len() != self.items {
+            refuse!("the assignment has {} entries for {} items", assignment.len(), self.items);
+        }
+        let mut occupants = vec![None; self.locations];
+        for (item, &location) in assignment.iter().enumerate() {
+            let Some(occupant) = occupants.get_mut(location) else {
+                refuse!(
+                    "item {item} is at location {location}, but there are only {}",
+                    self.locations
+                );
+            };
+            if let Some(other) = occupant.replace(item).filter(|_| self.room.is_none()) {
+                refuse!("items {other} and {item} are both at location {location}");
+            }
+        }
+        Ok(self.evaluate(assignment))
+    }
+
+    /// Whether both matrices may be written out.
+    pub(crate) fn fits_densely(&self) -> bool {
+        self.items.max(self.locations) <= MAX_SIZE
+    }
+
+    /// Whether any permutation will do, given `fixed` and `allowed`: no capacities, and no rules.
+    pub(crate) fn is_one_to_one(&self) -> bool {
+        self.beyond_permutations().is_none()
+    }
+
+    pub(crate) fn distance(&self, from: usize, to: usize) -> f64 {
+        with_terms!(self, terms => terms.distance.between(from, to).to_f64())
+    }
+
+    /// The distance from a typical location to the nearest that is not 0 away, judged on a few.
+    pub(crate) fn usual_step(&self) -> f64 {
+        let nearest = |from: usize| {
+            let distances = (0..self.locations).map(|to| self.distance(from, to).abs());
+            distances.filter(|&distance| distance > 0.0).reduce(f64::min)
+        };
+        let mut steps: Vec<f64> =
+            (0..self.locations).step_by(self.locations / 5 + 1).filter_map(nearest).collect();
+        steps.sort_by(f64::total_cmp);
+        steps.get(steps.len() / 2).copied().unwrap_or(0.0)
+    }
+
+    /// Whether the constraints let `item` take `location`.
+    pub(crate) fn allows(&self, item: usize, location: usize) -> bool {
+        self.fixed[item].is_none_or(|fixed| fixed == location)
+            && self.allowed.as_ref().is_none_or(|allowed| allowed[item * self.locations + location])
+    }
+
+    /// Whether searches may make a placement.
+    pub(crate) fn is_open(&self, item: usize, location: usize) -> bool {
+        match &self.affordable {
+            Some(affordable) => affordable[item * self.locations + location],
+            None => self.allows(item, location),
+        }
+    }
+
+    /// Fixed items apart.
+    pub(crate) fn has_closed_placements(&self) -> bool {
+        self.allowed.is_some() || self.affordable.is_some()
+    }
+
+    pub(crate) fn evaluate(&self, assignment: &[usize]) -> Cost {
+        match &self.data {
+            Data::Integer(terms) => Cost::Integer(terms.cost(assignment)),
+            Data::Float(terms) => Cost::Float(terms.cost(assignment)),
+        }
+    }
+
+    /// Visits the flows out of an item, as floats.
+    pub(crate) fn for_each_flow(&self, item: usize, mut visit: impl FnMut(usize, f64)) {
+        with_terms!(self, terms => {
+            terms.flow.for_each_from(item, |other, flow| visit(other, flow.to_f64()));
+        });
+    }
+
+    /// The entries of the flows that are stored, which are all of a dense matrix.
+    pub(crate) fn stored_flows(&self) -> usize {
+        with_terms!(self, terms => terms.flow.values().len())
+    }
+
+    /// About the nanoseconds that it takes to visit every flow once.
+    pub(crate) fn sweep(&self) -> usize {
+        4 * (self.stored_flows() + self.items + self.locations)
+    }
+
+    pub(crate) fn prefers(&self, cost: Cost, other: Cost) -> bool {
+        if self.maximize { cost > other } else { cost < other }
+    }
+
+    /// An item's linear cost at a location, as a float to minimise.
+    pub(crate) fn linear_score(&self, item: usize, location: usize) -> f64 {
+        let cost = with_terms!(self, terms => {
+            terms.linear.as_ref().map_or(0.0, |linear| linear[item * self.locations + location].to_f64())
+        });
+        self.score(Cost::Float(cost))
+    }
+
+    /// A cost as a float to minimise.
+    pub(crate) fn score(&self, cost: Cost) -> f64 {
+        if self.maximize { -cost.to_f64() } else { cost.to_f64() }
+    }
+}

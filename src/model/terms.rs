@@ -1,0 +1,195 @@
+//! A problem's numbers, as given, and the exact cost of an assignment.
+
+use super::error::{Error, refuse};
+use super::{Distances, Flows, MAX_SIZE};
+use crate::kernel::Scalar;
+use crate::support::{Stop, Stopped};
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub struct Terms<T> {
+    /// Shared with the simpler copies of a problem, as the distances are.
+    pub flow: Arc<Flows<T>>,
+    pub distance: Arc<Distances<T>>,
+    /// A row for each item.
+    pub linear: Option<Vec<T>>,
+}
+
+/// A type in which problems are stated.
+pub trait Number: Scalar {
+    fn wrap(terms: Terms<Self>) -> super::Data;
+}
+
+impl Number for i64 {
+    fn wrap(terms: Terms<Self>) -> super::Data {
+        super::Data::Integer(terms)
+    }
+}
+
+impl Number for f64 {
+    fn wrap(terms: Terms<Self>) -> super::Data {
+        super::Data::Float(terms)
+    }
+}
+
+/// The terms as row-major matrices.
+#[derive(Clone, Copy)]
+pub struct Matrices<'a, T> {
+    pub flow: &'a [T],
+    pub distance: &'a [T],
+    pub linear: Option<&'a [T]>,
+}
+
+impl<T: Scalar> Terms<T> {
+    /// Writes out, once, whatever is sparse or computed. Neither side may be above `MAX_SIZE`.
+    pub fn dense(&self, stop: &Stop) -> Result<Matrices<'_, T>, Stopped> {
+        let (flow, distance) = (self.flow.matrix(), self.distance.matrix(stop)?);
+        Ok(Matrices { flow, distance, linear: self.linear.as_deref() })
+    }
+
+    /// Integer sums may wrap on the way, since the total is known to fit.
+    pub fn cost(&self, assignment: &[usize]) -> T {
+        let (items, locations) = (self.flow.items(), self.distance.locations());
+        let dense_flow = self.flow.at_hand();
+        let dense_distance = self.distance.at_hand();
+        let (mut total, mut row) = (T::ZERO, Vec::new());
+        for (item, &location) in assignment.iter().enumerate() {
+            // Even and odd columns are summed apart, so floats round alike in every form.
+            let mut sums = [T::ZERO; 2];
+            if let (Some(flow), Some(distance)) = (dense_flow, dense_distance) {
+                let distances = &distance[location * locations..][..locations];
+                for (&flow, &other) in flow[item * items..][..items].iter().zip(assignment) {
+                    sums = [sums[1], sums[0].plus(flow.times(distances[other]))];
+                }
+            } else {
+                // Fetching the places first lets their cache misses overlap.
+                row.clear();
+                self.flow.for_each_from(item, |other, flow| {
+                    row.push((other % 2, assignment[other], flow))
+                });
+                for &(parity, place, flow) in &row {
+                    sums[parity] =
+                        sums[parity].plus(flow.times(self.distance.between(location, place)));
+                }
+            }
+            total = total.plus(sums[0].plus(sums[1]));
+            if let Some(linear) = &self.linear {
+                total = total.plus(linear[item * locations + location]);
+            }
+        }
+        total
+    }
+
+    pub fn check_entries(&self) -> Result<(), Error> {
+        self.flow.check()?;
+        self.distance.check()?;
+        let shape = (self.flow.items(), self.distance.locations());
+        self.linear.as_ref().map_or(Ok(()), |linear| check_matrix("linear", linear, shape))
+    }
+
+    pub fn largest_flow(&self) -> f64 {
+        largest(self.flow.values().iter().copied())
+    }
+
+    pub fn largest_linear(&self) -> f64 {
+        largest(self.linear.iter().flatten().copied())
+    }
+
+    fn gross_flow(&self) -> f64 {
+        self.flow.values().iter().map(|flow| flow.to_f64().abs()).sum()
+    }
+
+    /// A bound on the size of any cost without its linear part.
+    pub fn quadratic_bound(&self) -> f64 {
+        self.gross_flow() * self.distance.largest()
+    }
+
+    /// A bound on the size of any cost with only `open` placements, if the number type can hold it.
+    /// If locations are `shared`, many flows can travel the longest distance.
+    pub fn magnitude(
+        &self,
+        shared: bool,
+        open: impl Fn(usize, usize) -> bool,
+    ) -> Result<f64, Error> {
+        let (items, locations) = (self.flow.items(), self.distance.locations());
+        // Floats keep room for the engine's penalties; integers have wider lanes for that.
+        let limit = if T::EXACT { i64::MAX as f64 * (1.0 - 1e-8) } else { 1e280 };
+        let rows = self.linear.iter().flat_map(|linear| linear.chunks(locations.max(1)));
+        let dearest = |(item, row): (usize, &[T])| {
+            largest((0..row.len()).filter(|&at| open(item, at)).map(|at| row[at]))
+        };
+        let linear: f64 = rows.enumerate().map(dearest).sum();
+        let (flow, distance) = (self.largest_flow(), self.distance.largest());
+        let mut bound = self.gross_flow() * distance + linear;
+        if (bound >= limit || bound.is_nan())
+            && locations <= MAX_SIZE
+            && !shared
+            && let Ok(dense) = self.dense(&Stop::default())
+        {
+            let paired = |diagonal| {
+                let flows = descending(dense.flow, items, diagonal);
+                let distances = descending(dense.distance, locations, diagonal);
+                flows.iter().zip(&distances).map(|(flow, distance)| flow * distance).sum::<f64>()
+            };
+            bound = paired(true) + paired(false) + linear;
+        }
+        if T::EXACT && bound >= limit {
+            refuse!(
+                "a cost could reach {bound:.3e}, which leaves 64 bits (the largest flow is {flow:.3e} and the \
+                 largest distance {distance:.3e}); scale the data down or pass it as floats"
+            );
+        }
+        if !T::EXACT && bound.max(flow).max(distance) >= limit {
+            refuse!(
+                "the numbers are too large: costs and entries must stay below {limit:e} (the largest flow \
+                 is {flow:e} and the largest distance {distance:e}); scale the data down"
+            );
+        }
+        Ok(bound)
+    }
+}
+
+pub fn largest<T: Scalar>(entries: impl Iterator<Item = T>) -> f64 {
+    entries
+        .map(|entry| entry.to_f64().abs())
+        .fold(0.0, |most, size| if size > most { size } else { most })
+}
+
+/// The sizes of the entries on the diagonal, or of those off it.
+fn descending<T: Scalar>(matrix: &[T], size: usize, diagonal: bool) -> Vec<f64> {
+    let chosen = matrix.iter().enumerate().filter(|(at, _)| (at % (size + 1) == 0) == diagonal);
+    let mut sizes: Vec<f64> = chosen.map(|(_, entry)| entry.to_f64().abs()).collect();
+    sizes.sort_unstable_by(|left, right| right.total_cmp(left));
+    sizes
+}
+
+pub fn check_shape(
+    name: &str,
+    entries: usize,
+    (rows, columns): (usize, usize),
+) -> Result<(), Error> {
+    if rows.max(columns) > MAX_SIZE {
+        refuse!("{name} is a matrix of {rows} x {columns}, and the limit is {MAX_SIZE} a side");
+    }
+    if entries != rows * columns {
+        refuse!("{name} has {entries} entries, but should be {rows} x {columns}");
+    }
+    Ok(())
+}
+
+pub fn check_matrix<T: Scalar>(
+    name: &str,
+    entries: &[T],
+    shape: (usize, usize),
+) -> Result<(), Error> {
+    check_shape(name, entries.len(), shape)?;
+    match first_unusable(entries) {
+        Some(at) => refuse!("{name}[{}][{}] is {:?}", at / shape.1, at % shape.1, entries[at]),
+        None => Ok(()),
+    }
+}
+
+/// The position of the first NaN or infinity.
+pub fn first_unusable<T: Scalar>(entries: &[T]) -> Option<usize> {
+    entries.iter().position(|entry| !T::EXACT && !entry.to_f64().is_finite())
+}

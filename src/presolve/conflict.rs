@@ -1,0 +1,153 @@
+//! Finds rules that cannot hold together, by trying to place only the items that they concern.
+
+use crate::model::Problem;
+use crate::support::Budget;
+use crate::support::Stopped;
+use std::collections::BTreeSet;
+
+/// Larger sets of rules are not tried.
+const MOST_RULES: usize = 400;
+/// Up to this many locations are compared, to pass over those that are interchangeable.
+const COMPARED: usize = 64;
+
+/// Looks at ever wider circles of rules around each of the `suspects`. No rule can be left out of
+/// the result, unless the budget ran out while that was being tried.
+pub fn find(problem: &Problem, suspects: &[usize], budget: &mut Budget) -> Option<Vec<usize>> {
+    let (room, ends) = (problem.room_left(), |rule: usize| ends(problem, rule));
+
+    let refuted = |rules: &[usize], budget: &mut Budget| {
+        let placed = budget
+            .lend(10_000_000, |budget| Trial::new(problem, rules, &room, budget)?.place(budget));
+        matches!(placed, Ok(false))
+    };
+    let mut circles: BTreeSet<Vec<usize>> = suspects.iter().map(|&rule| vec![rule]).collect();
+    while !circles.is_empty() {
+        let mut wider = BTreeSet::new();
+        for mut circle in circles {
+            budget.spend(64 * circle.len()).ok()?;
+            if refuted(&circle, budget) {
+                for position in (0..circle.len()).rev() {
+                    let rule = circle.remove(position);
+                    if !refuted(&circle, budget) {
+                        circle.insert(position, rule);
+                    }
+                }
+                return Some(circle);
+            }
+            let items: BTreeSet<usize> = circle.iter().flat_map(|&rule| ends(rule)).collect();
+            let around: BTreeSet<usize> =
+                items.iter().flat_map(|&item| problem.rules.numbers_on(item)).copied().collect();
+            if (circle.len() + 1..=MOST_RULES).contains(&around.len()) {
+                wider.insert(around.into_iter().collect());
+            }
+        }
+        circles = wider;
+    }
+    None
+}
+
+fn ends(problem: &Problem, rule: usize) -> [usize; 2] {
+    problem.rules[rule].items()
+}
+
+/// Backtracking, in which each placement narrows the choices of the items that are still waiting.
+struct Trial<'a> {
+    problem: &'a Problem,
+    rules: &'a [usize],
+    items: Vec<usize>,
+    /// The items that are not placed yet, each with the locations that are left to it.
+    waiting: Vec<(usize, Vec<usize>)>,
+    room: Vec<u64>,
+    occupied: Vec<usize>,
+}
+
+impl<'a> Trial<'a> {
+    fn new(
+        problem: &'a Problem,
+        rules: &'a [usize],
+        room: &[u64],
+        budget: &mut Budget,
+    ) -> Result<Self, Stopped> {
+        let items: BTreeSet<usize> = rules.iter().flat_map(|&rule| ends(problem, rule)).collect();
+        budget.spend(items.len() * room.len())?;
+        let (items, room) = (items.into_iter().collect(), room.to_vec());
+        let mut trial = Self { problem, rules, items, waiting: vec![], room, occupied: vec![] };
+        for &item in &trial.items {
+            let open = |&at: &usize| problem.allows(item, at) && trial.room[at] >= trial.size(item);
+            trial.waiting.push((item, (0..trial.room.len()).filter(open).collect()));
+        }
+        Ok(trial)
+    }
+
+    /// A fixed item's room is set aside already.
+    fn size(&self, item: usize) -> u64 {
+        if self.problem.fixed[item].is_some() { 0 } else { self.problem.size(item) }
+    }
+
+    /// Whether the waiting items can all be placed.
+    fn place(&mut self, budget: &mut Budget) -> Result<bool, Stopped> {
+        let problem = self.problem;
+        let Some(next) = (0..self.waiting.len()).min_by_key(|&at| self.waiting[at].1.len()) else {
+            return Ok(true);
+        };
+        let mut others = std::mem::take(&mut self.waiting);
+        let (item, choices) = others.swap_remove(next);
+        let own: Vec<usize> = self
+            .rules
+            .iter()
+            .copied()
+            .filter(|&rule| ends(problem, rule).contains(&item))
+            .collect();
+        for (position, &at) in choices.iter().enumerate() {
+            if self.room.len() <= COMPARED
+                && choices[..position].iter().any(|&tried| self.are_twins(tried, at))
+            {
+                continue;
+            }
+            self.room[at] -= self.size(item);
+            self.waiting.clear();
+            for (other, places) in &others {
+                let shared: Vec<_> =
+                    own.iter().filter(|&&rule| ends(problem, rule).contains(other)).collect();
+                budget.spend(64 + places.len() * (1 + 8 * shared.len()))?;
+                let open = |&&to: &&usize| {
+                    self.room[to] >= self.size(*other)
+                        && shared
+                            .iter()
+                            .all(|&&rule| problem.rules[rule].excess(problem, at, to) == 0.0)
+                };
+                self.waiting.push((*other, places.iter().filter(open).copied().collect()));
+            }
+            self.occupied.push(at);
+            if self.place(budget)? {
+                return Ok(true);
+            }
+            self.occupied.pop();
+            self.room[at] += self.size(item);
+        }
+        Ok(false)
+    }
+
+    /// Whether what fails at one location would fail at the other.
+    fn are_twins(&self, one: usize, other: usize) -> bool {
+        let problem = self.problem;
+        let swapped = |at| {
+            if at == one {
+                other
+            } else if at == other {
+                one
+            } else {
+                at
+            }
+        };
+        let kept =
+            |from, to| problem.distance(from, to) == problem.distance(swapped(from), swapped(to));
+        self.room[one] == self.room[other]
+            && (0..self.room.len()).all(|at| kept(one, at) && kept(at, one))
+            && !self.occupied.iter().any(|&at| at == one || at == other)
+            && self
+                .items
+                .iter()
+                .all(|&item| problem.allows(item, one) == problem.allows(item, other))
+    }
+}

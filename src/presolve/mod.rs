@@ -1,0 +1,203 @@
+//! Turns a problem into a plainer one, and that one's layouts back.
+//!
+//! [`presolve`] keeps a problem's meaning. [`simplify`] makes a copy that leaves out what weighs
+//! little, whose answer must then be mended. [`refute`] shows that there is no layout at all.
+
+mod conflict;
+mod constants;
+mod extent;
+mod idle;
+mod items;
+mod locations;
+mod refutation;
+mod renumbering;
+mod skeleton;
+#[cfg(test)]
+mod tests;
+mod tightness;
+
+pub use refutation::{Refutation, refute};
+pub use skeleton::has_skeleton;
+pub use tightness::Tightness;
+
+use crate::model::{Builder, Number, Problem, Terms, with_terms};
+use crate::support::Stop;
+use renumbering::Renumbering;
+use std::borrow::Cow;
+
+/// What a proof about the reduced problem says of the original. The later ones say less.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fidelity {
+    /// The feasible layouts correspond one to one, and are in the same order of cost.
+    Identical,
+    /// The best layouts correspond, but several of one problem may be one of the other.
+    SameCosts,
+    Approximate,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Simplification {
+    /// Leaves out rules, masks, fixed items, linear costs, odd sizes and the initial layout.
+    WithoutSideCosts,
+    /// Keeps only the flows that stand out.
+    FlowSkeleton,
+}
+
+pub struct Reduction {
+    pub problem: Problem,
+    /// What was done, in words.
+    pub notes: Vec<String>,
+    pub fidelity: Fidelity,
+    renumberings: Vec<Renumbering>,
+    ignores_initial: bool,
+}
+
+/// A single reduction, whose problem is still to be checked.
+struct Draft<T> {
+    parts: Builder<T>,
+    note: String,
+    fidelity: Fidelity,
+    renumbering: Option<Renumbering>,
+}
+
+impl<T: Number> Draft<T> {
+    fn new(parts: Builder<T>, fidelity: Fidelity, note: String) -> Self {
+        Self { parts, note, fidelity, renumbering: None }
+    }
+
+    /// `None` if the problem is refused, as it may be for its size or for a clash of constraints.
+    fn build(self) -> Option<Reduction> {
+        Some(Reduction {
+            problem: Problem::from_builder(self.parts).ok()?,
+            notes: vec![self.note],
+            fidelity: self.fidelity,
+            renumberings: self.renumbering.into_iter().collect(),
+            ignores_initial: false,
+        })
+    }
+}
+
+/// The fidelity of a reduction that adds or subtracts entries, which floats round.
+fn after_arithmetic<T: Number>() -> Fidelity {
+    if T::EXACT { Fidelity::Identical } else { Fidelity::Approximate }
+}
+
+/// The reductions, in the order in which they are tried.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Pass {
+    DropIdleRules,
+    MergeItems,
+    CountSizes,
+    DropClosedLocations,
+    SplitLocations,
+    MergeLocations,
+    LowerFlows,
+    LowerDistances,
+}
+
+impl Pass {
+    const ALL: [Self; 8] = [
+        Self::DropIdleRules,
+        Self::MergeItems,
+        Self::CountSizes,
+        Self::DropClosedLocations,
+        Self::SplitLocations,
+        Self::MergeLocations,
+        Self::LowerFlows,
+        Self::LowerDistances,
+    ];
+
+    /// Whether layouts keep their numbers and their costs, as moves from an initial one need.
+    fn keeps_layouts(self) -> bool {
+        matches!(self, Self::DropIdleRules | Self::CountSizes)
+    }
+
+    /// With few locations, merging them would cost more in the engine's speed than it saves.
+    fn pays(self, problem: &Problem) -> bool {
+        self != Self::MergeLocations || problem.locations() >= 400
+    }
+
+    fn apply(self, problem: &Problem, stop: &Stop) -> Option<Reduction> {
+        with_terms!(problem, terms => self.draft(problem, terms, stop)?.build())
+    }
+
+    fn draft<T: Number>(
+        self,
+        problem: &Problem,
+        terms: &Terms<T>,
+        stop: &Stop,
+    ) -> Option<Draft<T>> {
+        match self {
+            Self::DropIdleRules => idle::drop_rules(problem, terms, stop),
+            Self::MergeItems => items::merge(problem, terms, stop),
+            Self::CountSizes => idle::count_sizes(problem, terms),
+            Self::DropClosedLocations => locations::drop_closed(problem, terms),
+            Self::SplitLocations => locations::split(problem, terms),
+            Self::MergeLocations => locations::merge(problem, terms, stop),
+            Self::LowerFlows => constants::lower_flows(problem, terms),
+            Self::LowerDistances => constants::lower_distances(problem, terms),
+        }
+    }
+}
+
+/// The plainest problem that means the same, or `None` if that is the problem itself.
+/// `changes_bind` says that moves from an initial layout are limited or paid for.
+pub fn presolve(problem: &Problem, changes_bind: bool, stop: &Stop) -> Option<Reduction> {
+    let mut whole: Option<Reduction> = None;
+    for pass in Pass::ALL {
+        let current = whole.as_ref().map_or(problem, |whole| &whole.problem);
+        if stop.is_raised() || changes_bind && !pass.keeps_layouts() || !pass.pays(current) {
+            continue;
+        }
+        if let Some(next) = pass.apply(current, stop) {
+            whole = Some(match whole {
+                Some(earlier) => earlier.followed_by(next),
+                None => next,
+            });
+        }
+    }
+    whole
+}
+
+/// A simpler copy with the same items and locations. `None` if stopped.
+pub fn simplify(
+    problem: &Problem,
+    simplification: Simplification,
+    stop: &Stop,
+) -> Option<Reduction> {
+    let copy = with_terms!(problem, terms => match simplification {
+        Simplification::WithoutSideCosts => tightness::without_side_costs(problem, terms).build(),
+        Simplification::FlowSkeleton => skeleton::heavy_flows(problem, terms, stop)?.build(),
+    })?;
+    Some(Reduction { ignores_initial: simplification == Simplification::WithoutSideCosts, ..copy })
+}
+
+impl Reduction {
+    fn followed_by(mut self, mut next: Self) -> Self {
+        self.notes.append(&mut next.notes);
+        self.renumberings.append(&mut next.renumberings);
+        Self { problem: next.problem, fidelity: self.fidelity.max(next.fidelity), ..self }
+    }
+
+    /// Whether the initial layout, and any limit or price on moves from it, apply as they are.
+    pub fn keeps_changes(&self) -> bool {
+        self.renumberings.is_empty() && !self.ignores_initial
+    }
+
+    /// The original problem's layout for one of the reduced problem.
+    pub fn lift<'a>(&self, assignment: &'a [usize]) -> Cow<'a, [usize]> {
+        let steps = self.renumberings.iter().rev();
+        steps.fold(assignment.into(), |assignment, step| step.lift(&assignment).into())
+    }
+
+    /// The reduced problem's layout for one of the original, if it has one to start from.
+    pub fn project(&self, original: &Problem, assignment: &[usize]) -> Option<Vec<usize>> {
+        if !self.keeps_changes()
+            && (self.ignores_initial || original.breaches(assignment).count() > 0)
+        {
+            return None;
+        }
+        let mut steps = self.renumberings.iter();
+        steps.try_fold(assignment.to_vec(), |assignment, step| step.project(&assignment))
+    }
+}

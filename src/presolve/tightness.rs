@@ -1,0 +1,101 @@
+//! Weighs what a problem asks beyond flows, distances and capacities, and makes a copy without it.
+
+use super::{Draft, Fidelity};
+use crate::model::{Changes, Constraint, Number, Problem, Terms, with_terms};
+
+/// The shares of the items up to which side costs are faint, and up to which they are light.
+const FAINT: f64 = 0.02;
+const LIGHT: f64 = 0.25;
+/// A cost pulls an item if it is this share of what a step away from all its partners would cost.
+const PULL: f64 = 0.25;
+
+/// How many items the side costs would move in a layout that was made without regard to them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tightness {
+    /// There are no side costs.
+    Free,
+    Faint,
+    Light,
+    Heavy,
+}
+
+impl Tightness {
+    /// `shuffled` makes a random layout, which stands for one made without regard to them.
+    pub fn of(
+        problem: &Problem,
+        changes: Option<Changes>,
+        shuffled: impl Fn(&Problem) -> Vec<usize>,
+    ) -> Self {
+        let breaches = std::cell::LazyCell::new(|| problem.breaches(&shuffled(problem)));
+        let moved_by = |constraint| match constraint {
+            Constraint::Fixed => Some(problem.fixed_items().count()),
+            Constraint::Allowed(_) => Some(breaches.items.len()),
+            Constraint::Rules(_) => Some(breaches.rules.len()),
+            Constraint::Room(_) => usual_size(problem).map(|(_, others)| others),
+        };
+        let kept_in_place = changes.map(|changes| problem.items().saturating_sub(changes.limit));
+        let counts = problem
+            .constraints()
+            .map(moved_by)
+            .chain([kept_in_place, count_pulled(problem, changes)]);
+        match counts.flatten().reduce(|sum, count| sum + count) {
+            None => Self::Free,
+            Some(moved) if moved as f64 <= FAINT * problem.items() as f64 => Self::Faint,
+            Some(moved) if moved as f64 <= LIGHT * problem.items() as f64 => Self::Light,
+            Some(_) => Self::Heavy,
+        }
+    }
+}
+
+/// The size of all items but a faint share, and the number of those, if there are any. Where
+/// locations hold many items the engines take odd sizes as they come, so they do not count there.
+fn usual_size(problem: &Problem) -> Option<(u64, usize)> {
+    let mut sizes =
+        problem.room.as_ref().filter(|_| problem.items() < 2 * problem.locations())?.sizes.clone();
+    let middle = sizes.len().checked_sub(1)? / 2;
+    let usual = *sizes.select_nth_unstable(middle).1;
+    let others = sizes.iter().filter(|&&size| size != usual).count();
+    (others > 0 && others as f64 <= FAINT * sizes.len() as f64).then_some((usual, others))
+}
+
+/// The items whose linear cost or move cost can compete with their flows, if any has such a cost.
+fn count_pulled(problem: &Problem, changes: Option<Changes>) -> Option<usize> {
+    let prices = changes.and_then(|changes| changes.prices);
+    let has_linear = with_terms!(problem, terms => terms.linear.is_some());
+    if prices.is_none() && !has_linear {
+        return None;
+    }
+    let step = problem.usual_step();
+    let is_pulled = |&item: &usize| {
+        let mut strength = 0.0;
+        problem.for_each_flow(item, |_, flow| strength += 2.0 * flow.abs());
+        let mut pull = prices.map_or(0.0, |prices| prices[item]);
+        if has_linear {
+            let costs = (0..problem.locations()).map(|at| problem.linear_score(item, at));
+            pull += costs.clone().fold(f64::MIN, f64::max) - costs.fold(f64::MAX, f64::min);
+        }
+        pull > PULL * strength * step
+    };
+    Some((0..problem.items()).filter(is_pulled).count())
+}
+
+pub(super) fn without_side_costs<T: Number>(problem: &Problem, terms: &Terms<T>) -> Draft<T> {
+    let mut parts = problem.to_builder(&Terms {
+        flow: terms.flow.clone(),
+        distance: terms.distance.clone(),
+        linear: None,
+    });
+    for constraint in problem.constraints() {
+        match constraint {
+            Constraint::Fixed => parts.fixed.clear(),
+            Constraint::Allowed(_) => parts.allowed = None,
+            Constraint::Rules(_) => parts.rules.clear(),
+            Constraint::Room(_) => {
+                if let Some((usual, _)) = usual_size(problem) {
+                    parts.sizes = Some(vec![usual; problem.items()]);
+                }
+            }
+        }
+    }
+    Draft::new(parts, Fidelity::Approximate, "side costs left out".into())
+}

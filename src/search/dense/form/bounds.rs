@@ -1,0 +1,109 @@
+//! Proven bounds on the numbers that the engine meets, from which its lanes are chosen.
+
+use crate::kernel::Scalar;
+use crate::support::{Stop, Stopped};
+
+/// Covers the rounding in bounds that are worked out in floats.
+pub const MARGIN: f64 = 1.0 + 1e-8;
+
+/// Beyond this size, sorting a whole matrix would hold up the first answer.
+pub const LARGEST_SORTED: usize = 1024;
+
+/// The free rows and columns of the flow or the distance matrix, with a zero diagonal.
+#[derive(Clone, Copy)]
+pub struct Side<'a, T> {
+    pub matrix: &'a [T],
+    pub stride: usize,
+    /// An index of `stride` or more stands for a row and a column of zeros.
+    pub indices: &'a [usize],
+}
+
+impl<T: Scalar> Side<'_, T> {
+    #[inline(always)]
+    pub fn at(&self, row: usize, column: usize) -> T {
+        let (row, column) = (self.indices[row], self.indices[column]);
+        let stored = row != column && row.max(column) < self.stride;
+        if stored { self.matrix[row * self.stride + column] } else { T::ZERO }
+    }
+
+    /// A bound on the entry of the matrix plus or minus its transpose.
+    #[inline(always)]
+    fn both_ways(&self, row: usize, column: usize) -> f64 {
+        self.at(row, column).to_f64().abs() + self.at(column, row).to_f64().abs()
+    }
+
+    pub fn summary(&self, stop: &Stop) -> Result<Survey, Stopped> {
+        let size = self.indices.len();
+        let (mut row_sums, mut filled) = (vec![0.0; size], 0);
+        let (mut symmetric, mut positive, mut negative, mut largest) = (true, false, false, 0.0);
+        for row in 0..size {
+            stop.check()?;
+            for column in 0..row {
+                let (there, back) = (self.at(row, column), self.at(column, row));
+                symmetric &= there == back;
+                positive |= (there > T::ZERO) | (back > T::ZERO);
+                negative |= (there < T::ZERO) | (back < T::ZERO);
+                let both = there.to_f64().abs() + back.to_f64().abs();
+                largest = if both > largest { both } else { largest };
+                filled += usize::from(both > 0.0);
+                row_sums[row] += both;
+                row_sums[column] += both;
+            }
+        }
+        Ok(Survey {
+            symmetric,
+            mixed_signs: positive && negative,
+            density: 2.0 * filled as f64 / (size * size).max(1) as f64,
+            largest,
+            largest_row: row_sums.iter().copied().fold(0.0, f64::max),
+            occupied: row_sums.iter().rposition(|&sum| sum > 0.0).map_or(0, |last| last + 1),
+        })
+    }
+
+    /// For each k, the greatest k-th least entry of any row.
+    fn envelope(&self, stop: &Stop) -> Result<Vec<f64>, Stopped> {
+        let size = self.indices.len();
+        let mut envelope = vec![0.0; size];
+        for row in 0..size {
+            stop.check()?;
+            let mut entries: Vec<f64> =
+                (0..size).map(|column| self.both_ways(row, column)).collect();
+            entries.sort_unstable_by(f64::total_cmp);
+            envelope.iter_mut().zip(entries).for_each(|(most, entry)| *most = entry.max(*most));
+        }
+        Ok(envelope)
+    }
+
+    /// By the rearrangement inequality, no row of this side times a permuted row of the other,
+    /// each taken both ways, is larger.
+    pub fn largest_row_product(&self, other: &Self, stop: &Stop) -> Result<f64, Stopped> {
+        Ok(self
+            .envelope(stop)?
+            .iter()
+            .zip(other.envelope(stop)?)
+            .map(|(own, other)| own * other)
+            .sum())
+    }
+
+    /// The entries below the diagonal, each added to its mirror image, in ascending order.
+    pub fn sorted_pairs(&self) -> Vec<i128> {
+        let both =
+            |row, column| self.at(row, column).cast::<i128>() + self.at(column, row).cast::<i128>();
+        let rows = 0..self.indices.len();
+        let mut pairs: Vec<i128> =
+            rows.flat_map(|row| (0..row).map(move |column| both(row, column))).collect();
+        pairs.sort_unstable();
+        pairs
+    }
+}
+
+/// Sizes are those of an entry and its mirror image together.
+pub struct Survey {
+    pub symmetric: bool,
+    pub mixed_signs: bool,
+    pub density: f64,
+    pub largest: f64,
+    pub largest_row: f64,
+    /// Rows from this one on are zero.
+    pub occupied: usize,
+}

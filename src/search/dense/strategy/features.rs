@@ -1,0 +1,129 @@
+//! What strategies know of a problem.
+
+use crate::kernel::{Form, Grid, Index, Lanes, SPARSE, Scalar};
+use crate::search::dense::form::IndexMap;
+use crate::support::{Random, Stop};
+
+/// A symmetric matrix, with the lanes hidden.
+pub trait Matrix: Sync {
+    fn row(&self, row: usize, size: usize) -> Vec<f64>;
+}
+
+impl<T: Scalar> Matrix for Grid<T> {
+    fn row(&self, row: usize, size: usize) -> Vec<f64> {
+        Grid::row(self, row).as_flattened()[..size].iter().map(|entry| entry.to_f64()).collect()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Side<'a> {
+    matrix: &'a dyn Matrix,
+    size: usize,
+    pub density: f64,
+    /// The deviation of the entries over their mean: 0.58 for uniform noise, more if a few dominate.
+    pub dominance: f64,
+}
+
+impl<'a> Side<'a> {
+    fn new(matrix: &'a dyn Matrix, size: usize, density: f64) -> Self {
+        let sampled = (0..size).step_by(size / 64 + 1).flat_map(|row| matrix.row(row, size));
+        let sizes: Vec<f64> = sampled.map(f64::abs).collect();
+        let mean = sizes.iter().sum::<f64>() / sizes.len() as f64;
+        let variance =
+            sizes.iter().map(|size| (size / mean - 1.0) * (size / mean - 1.0)).sum::<f64>()
+                / sizes.len() as f64;
+        Self { matrix, size, density, dominance: variance.sqrt() }
+    }
+
+    pub fn is_sparse(&self) -> bool {
+        self.density <= SPARSE
+    }
+
+    /// The sizes of a row's entries.
+    pub fn row(&self, row: usize) -> Vec<f64> {
+        self.signed_row(row).into_iter().map(f64::abs).collect()
+    }
+
+    pub fn signed_row(&self, row: usize) -> Vec<f64> {
+        self.matrix.row(row, self.size)
+    }
+
+    /// Every index, those nearest to a random one first: by hops in a graph, else by entry.
+    pub fn around_random_centre(&self, random: &mut Random) -> Vec<Index> {
+        let mut order = vec![0; self.size];
+        random.permutation(&mut order);
+        if !self.is_sparse() {
+            let entries = self.row(order[0].into());
+            order.sort_by(|&first, &second| {
+                entries[usize::from(first)].total_cmp(&entries[usize::from(second)])
+            });
+            return order;
+        }
+        let mut reached = 0;
+        for head in 0..self.size {
+            reached = reached.max(head + 1);
+            let entries = self.row(order[head].into());
+            let unreached = reached..self.size;
+            for position in unreached {
+                if entries[usize::from(order[position])] > 0.0 {
+                    order.swap(reached, position);
+                    reached += 1;
+                }
+            }
+        }
+        order
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct MatrixFeatures<'a> {
+    pub index_map: &'a IndexMap,
+    pub flow: Side<'a>,
+    pub distance: Side<'a>,
+    /// Items from this one on have no flow.
+    pub flowing: usize,
+    pub threads: usize,
+    pub stop: &'a Stop,
+}
+
+impl<'a> MatrixFeatures<'a> {
+    /// Both matrices look like uniform noise.
+    pub fn is_featureless(&self) -> bool {
+        self.flow.dominance.max(self.distance.dominance) < 0.7
+    }
+
+    /// One matrix has entries that are all much alike, as distances in many dimensions are, and
+    /// the other picks out a few. Such a problem freezes at once, with nothing large to settle first.
+    pub fn is_glassy(&self) -> bool {
+        let (flow, distance) = (self.flow.dominance, self.distance.dominance);
+        flow.min(distance) < 0.3 && flow.max(distance) > 1.5
+    }
+
+    /// Good assignments have little in common, so it pays to dig around one rather than breed many.
+    pub fn is_rugged(&self) -> bool {
+        self.is_featureless() || self.is_glassy()
+    }
+
+    /// How many equal entries a row of the more uneven matrix is worth.
+    pub fn neighbours(&self) -> f64 {
+        let dominance = self.flow.dominance.max(self.distance.dominance);
+        self.index_map.size() as f64 / (1.0 + dominance * dominance)
+    }
+
+    pub fn is_sparse(&self) -> bool {
+        self.flow.is_sparse() || self.distance.is_sparse()
+    }
+
+    pub fn of<L: Lanes>(
+        form: &'a Form<L>,
+        index_map: &'a IndexMap,
+        threads: usize,
+        stop: &'a Stop,
+    ) -> Self {
+        let (flow, distance) = (
+            Side::new(&form.terms[0].flow, form.size, form.densities[0]),
+            Side::new(&form.terms[0].distance, form.size, form.densities[1]),
+        );
+        Self { index_map, flow, distance, flowing: form.flowing, threads, stop }
+    }
+}

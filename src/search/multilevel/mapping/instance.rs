@@ -1,0 +1,166 @@
+//! Turns a problem into a graph and a space, and their answers back into assignments.
+
+use super::{Mapping, SideCosts, inverse};
+use crate::kernel::Scalar;
+use crate::model::RuleKind;
+use crate::model::{Changes, Graph, Pin, Problem, Terms, with_terms};
+use crate::search::multilevel::space::Space;
+use crate::search::multilevel::space::is_inverted;
+use crate::support::{Stop, Stopped};
+
+/// Each node's item and each place's location, and the other way round.
+#[derive(Clone)]
+pub struct Numbering {
+    pub items: Vec<u32>,
+    pub nodes: Vec<u32>,
+    locations: Vec<u32>,
+    pub places: Vec<u32>,
+}
+
+impl Numbering {
+    #[inline]
+    pub fn location(&self, place: u32) -> usize {
+        self.locations[place as usize] as usize
+    }
+}
+
+pub struct Instance<'a> {
+    pub problem: &'a Problem,
+    pub graph: Graph,
+    pub space: Space,
+    numbering: Numbering,
+    side_costs: Option<SideCosts<'a>>,
+}
+
+impl<'a> Instance<'a> {
+    /// The nodes are the items in the given order, which should keep neighbours close in memory.
+    pub fn new(
+        problem: &'a Problem,
+        order: Vec<u32>,
+        change: Option<Changes>,
+        stop: &Stop,
+    ) -> Result<Self, Stopped> {
+        with_terms!(problem, terms => Self::of_terms(problem, terms, order, change, stop))
+    }
+
+    fn of_terms<T: Scalar>(
+        problem: &'a Problem,
+        terms: &Terms<T>,
+        items: Vec<u32>,
+        change: Option<Changes>,
+        stop: &Stop,
+    ) -> Result<Self, Stopped> {
+        let capacities: Vec<i64> =
+            (0..problem.locations()).map(|at| problem.capacity(at) as i64).collect();
+        let sign = if problem.maximize { -1.0 } else { 1.0 };
+
+        let (space, unit) =
+            Space::of_distances(&terms.distance, is_inverted(problem), &capacities, stop)?;
+        let heaviest = terms.largest_flow();
+        let per_flow = sign * unit.signum() / if heaviest.is_normal() { heaviest } else { 1.0 };
+        let near = problem.rules.iter().filter(|rule| rule.kind == RuleKind::Near);
+        let links: Vec<_> = near.map(|rule| (rule.first, rule.second)).collect();
+        let nodes = inverse(&items, items.len());
+        let mut graph = Graph::of_flows(&terms.flow, per_flow, &links, stop)?.merged(
+            &nodes,
+            items.len(),
+            stop,
+        )?;
+        graph.sizes = items.iter().map(|&item| problem.size(item as usize) as i64).collect();
+        let numbering = Numbering {
+            items,
+            nodes,
+            places: inverse(&space.origins, space.len()),
+            locations: space.origins.clone(),
+        };
+        let strength =
+            (0..graph.len()).map(|node| graph.strength(node)).sum::<f32>() / graph.len() as f32;
+        let strides = (0..space.len() as u32)
+            .map(|place| space.distance(place, space.neighbours(place)[0]).abs());
+        let stride = Some(strides.sum::<f32>() / space.len() as f32)
+            .filter(|stride| stride.is_normal())
+            .unwrap_or(1.0);
+        let dearest = terms.largest_linear();
+        let scale = per_flow / unit;
+        let penalty =
+            (strength * stride).max((dearest * scale.abs() / 1e3).min(1e20) as f32).max(1e-6);
+        let side_costs = SideCosts::new(
+            problem,
+            &numbering,
+            change,
+            scale,
+            (penalty, f64::from(stride) * unit.abs()),
+        );
+        Ok(Self { problem, graph, space, numbering, side_costs })
+    }
+
+    pub fn mapping(&self) -> Mapping<'_> {
+        Mapping { graph: &self.graph, space: &self.space, side_costs: self.side_costs.as_ref() }
+    }
+
+    /// For the coarse levels, which know nothing of constraints: the graph with pins for the fixed
+    /// items and heavy edges for those that must be near. `None` if that would change nothing.
+    pub fn guide(&self) -> Option<Graph> {
+        let (problem, Numbering { nodes, places, .. }) = (self.problem, &self.numbering);
+        let fixed = problem
+            .fixed
+            .iter()
+            .enumerate()
+            .filter_map(|(item, at)| Some((nodes[item] as usize, places[(*at)?])));
+        let near = problem.rules.iter().filter(|rule| rule.kind == RuleKind::Near);
+        if fixed.clone().count() + near.clone().count() == 0 {
+            return None;
+        }
+        let mut guide = self.graph.clone();
+        for (node, place) in fixed {
+            guide.pins.resize(guide.len(), Pin::default());
+            guide.pins[node] = Pin { place, weight: self.graph.strength(node) };
+        }
+        for rule in near {
+            let ends = [rule.first, rule.second].map(|item| nodes[item] as usize);
+            let weight = self.graph.strength(ends[0]).min(self.graph.strength(ends[1]));
+            for (from, to) in [(ends[0], ends[1]), (ends[1], ends[0])] {
+                guide
+                    .edges_mut(from)
+                    .iter_mut()
+                    .filter(|edge| edge.to as usize == to)
+                    .for_each(|edge| edge.weight += weight);
+            }
+        }
+        Some(guide)
+    }
+
+    pub fn assignment(&self, places: &[u32]) -> Vec<usize> {
+        self.numbering
+            .nodes
+            .iter()
+            .map(|&node| self.numbering.location(places[node as usize]))
+            .collect()
+    }
+
+    pub fn places(&self, assignment: &[usize]) -> Vec<u32> {
+        self.numbering
+            .items
+            .iter()
+            .map(|&item| self.numbering.places[assignment[item as usize]])
+            .collect()
+    }
+
+    pub fn is_fixed(&self, node: usize) -> bool {
+        self.problem.fixed[self.numbering.items[node] as usize].is_some()
+    }
+
+    pub fn is_open(&self, node: usize, place: u32) -> bool {
+        self.side_costs.is_none()
+            || self
+                .problem
+                .is_open(self.numbering.items[node] as usize, self.numbering.location(place))
+    }
+
+    /// Moves the items that are not where they are fixed or allowed.
+    pub fn obey_placements(&self, places: &mut Vec<u32>) {
+        if self.side_costs.is_some() {
+            *places = self.places(&self.problem.put_in_place(&self.assignment(places)));
+        }
+    }
+}

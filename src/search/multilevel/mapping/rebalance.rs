@@ -1,0 +1,173 @@
+//! Empties overfull places into those with room, as cheaply as a greedy choice can.
+
+use super::distance_kernel::DistanceKernel;
+use super::{Mapping, NONE};
+use crate::support::{Stop, Stopped};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// Places that a search for room looks at before it settles for any at all.
+const HORIZON: usize = 200;
+
+/// Each place's nodes, and what it is overfull by.
+struct Rebalancer<'a> {
+    mapping: Mapping<'a>,
+    places: &'a mut [u32],
+    members: Vec<Vec<u32>>,
+    excesses: Vec<i64>,
+}
+
+/// A node going from the place of an earlier step to a new one.
+#[derive(Clone, Copy)]
+struct Link {
+    node: u32,
+    to: u32,
+    earlier: usize,
+}
+
+impl Mapping<'_> {
+    /// Where sizes differ and room is tight, some overload may be left.
+    pub fn rebalance(&self, places: &mut [u32], stop: &Stop) -> Result<(), Stopped> {
+        let excesses = self.excesses(places);
+        if excesses.iter().all(|&excess| excess <= 0) {
+            return Ok(());
+        }
+        let mut members = vec![Vec::new(); self.space.len()];
+        places.iter().zip(0..).for_each(|(&place, node)| members[place as usize].push(node));
+        let mut shelves = Rebalancer { mapping: *self, places, members, excesses };
+        // Chains of moves are the better repair, but too slow for a large overload.
+        let mut patience = 8 * self.graph.volume() + 200_000;
+        let mut roomy: Vec<u32> =
+            (0..self.space.len() as u32).filter(|&at| shelves.room(at) > 0).collect();
+        for place in 0..self.space.len() as u32 {
+            while shelves.room(place) < 0 && shelves.pass_on(place, &mut roomy, &mut patience) {
+                stop.check()?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Rebalancer<'_> {
+    fn room(&self, place: u32) -> i64 {
+        -self.excesses[place as usize]
+    }
+
+    fn size(&self, node: u32) -> i64 {
+        self.mapping.graph.sizes[node as usize]
+    }
+
+    fn loss(&self, node: u32, to: u32) -> f32 {
+        let (mapping, node) = (self.mapping, node as usize);
+        mapping.space.shift(mapping.graph.edges(node), self.places, self.places[node], to)
+            + mapping.side_delta(node, to, self.places, 1.0)
+    }
+
+    fn shift(&mut self, node: u32, to: u32) {
+        let (from, size) =
+            (std::mem::replace(&mut self.places[node as usize], to), self.size(node));
+        self.members[from as usize].retain(|&member| member != node);
+        self.members[to as usize].push(node);
+        self.excesses[from as usize] -= size;
+        self.excesses[to as usize] += size;
+    }
+
+    /// Takes some load off a place, if it can.
+    fn pass_on(&mut self, place: u32, roomy: &mut Vec<u32>, patience: &mut usize) -> bool {
+        roomy.retain(|&at| self.room(at) > 0);
+        let direct = self.cheapest_leap(place, roomy);
+        let chain =
+            self.cheapest_chain(place, direct.map_or(f32::INFINITY, |(loss, ..)| loss), patience);
+        let moves = chain
+            .or(direct.map(|(_, node, to)| vec![(node, to)]))
+            .or_else(|| self.exchange(place, roomy));
+        moves.iter().flatten().for_each(|&(node, to)| self.shift(node, to));
+        moves.is_some()
+    }
+
+    /// The best move of one node straight to a place with room, among the few that are nearest.
+    fn cheapest_leap(&self, place: u32, roomy: &[u32]) -> Option<(f32, u32, u32)> {
+        let movable =
+            || self.members[place as usize].iter().copied().filter(|&node| self.size(node) > 0);
+        let smallest = movable().map(|node| self.size(node)).min()?;
+        let (before, after) = roomy.split_at(roomy.partition_point(|&at| at < place));
+        let fits = |at: &&u32| self.room(**at) >= smallest;
+        let nearest =
+            before.iter().rev().filter(fits).take(3).chain(after.iter().filter(fits).take(3));
+        let leaps = nearest.flat_map(|&to| {
+            movable()
+                .filter(move |&node| self.size(node) <= self.room(to))
+                .map(move |node| (self.loss(node, to), node, to))
+        });
+        leaps.min_by(|first, second| first.0.total_cmp(&second.0))
+    }
+
+    /// Dijkstra's search for moves, each into a place that the node has an edge to and that the next
+    /// one leaves, which end where there is room and lose less than `limit`.
+    fn cheapest_chain(
+        &self,
+        place: u32,
+        limit: f32,
+        patience: &mut usize,
+    ) -> Option<Vec<(u32, u32)>> {
+        let mut steps = vec![Link { node: NONE, to: place, earlier: 0 }];
+        // Floats that are not negative are in the order of their bits.
+        let mut queue = BinaryHeap::from([Reverse((0, 0))]);
+        let mut seen = Vec::new();
+        while let Some(Reverse((loss, number))) = queue.pop() {
+            let Link { node: arrival, to: at, .. } = steps[number];
+            if seen.contains(&at) {
+                continue;
+            }
+            let needed = if number == 0 { 1 } else { self.size(arrival) - self.room(at).max(0) };
+            if needed <= 0 {
+                let chain =
+                    std::iter::successors(Some(number), |&number| Some(steps[number].earlier));
+                return Some(
+                    chain
+                        .take_while(|&number| number > 0)
+                        .map(|number| (steps[number].node, steps[number].to))
+                        .collect(),
+                );
+            }
+            seen.push(at);
+            for &node in self.members[at as usize].iter().filter(|&&node| self.size(node) >= needed)
+            {
+                let edges = self.mapping.graph.edges(node as usize);
+                let mut onward: Vec<u32> = edges
+                    .iter()
+                    .map(|edge| self.places[edge.to as usize])
+                    .filter(|&to| to != at)
+                    .collect();
+                onward.sort_unstable();
+                onward.dedup();
+                *patience = patience.saturating_sub(edges.len() * (1 + onward.len()));
+                if *patience == 0 || seen.len() > HORIZON {
+                    return None;
+                }
+                for to in onward {
+                    let loss = f32::from_bits(loss) + self.loss(node, to).max(0.0).abs();
+                    if loss < limit {
+                        queue.push(Reverse((loss.to_bits(), steps.len())));
+                        steps.push(Link { node, to, earlier: number });
+                    }
+                }
+            }
+        }
+        None
+    }
+
+    /// Where no node fits anywhere, a swap with a smaller one may.
+    fn exchange(&self, place: u32, roomy: &[u32]) -> Option<Vec<(u32, u32)>> {
+        roomy.iter().take(HORIZON).find_map(|&to| {
+            let partner = |node| {
+                let fits = |other: &&u32| {
+                    (1..=self.room(to)).contains(&(self.size(node) - self.size(**other)))
+                };
+                self.members[to as usize].iter().take(HORIZON).find(fits)
+            };
+            let mut nodes = self.members[place as usize].iter().take(HORIZON);
+            nodes.find_map(|&node| Some(vec![(node, to), (*partner(node)?, place)]))
+        })
+    }
+}

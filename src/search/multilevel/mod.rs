@@ -1,0 +1,198 @@
+//! The multilevel search: the large scale of a layout is settled on coarse graphs, and then refined.
+
+mod bisect;
+mod coarsen;
+mod embedding;
+mod levels;
+pub mod mapping;
+mod multisection;
+mod partitioning;
+mod recursive;
+pub mod space;
+mod spread;
+
+use super::multilevel::mapping::{Instance, Mapping};
+use super::multilevel::space::{Space, Tree};
+use crate::model::Graph;
+use crate::support::{Budget, Random, Stop, Stopped};
+pub use embedding::{embed, is_perfect};
+use levels::Levels;
+
+/// With fewer sweeps than this, a trial of each start would tell too little.
+const RACING_SWEEPS: f64 = 3000.0;
+
+/// Is told what the search is at.
+pub type Stage<'a> = &'a (dyn Fn(String) + Sync);
+
+/// Which way of building a layout suits the places.
+enum Scheme<'a> {
+    Multisection(&'a Tree),
+    /// The levels are for laying out the groups, if any of them would fit any place.
+    Partitioning(Option<Levels<'a>>),
+    Levels(Levels<'a>),
+}
+
+pub struct Multilevel<'a> {
+    instance: &'a Instance<'a>,
+    guide: Option<Graph>,
+    footprint: Option<&'a Space>,
+    scheme: Scheme<'a>,
+    stage: Stage<'a>,
+}
+
+/// Where there are places to spare, a compact set that is just large enough.
+pub fn footprint(instance: &Instance, stop: &Stop) -> Result<Option<Space>, Stopped> {
+    let (space, problem) = (&instance.space, instance.problem);
+    let pinned = problem.fixed.iter().any(Option::is_some);
+    if space.tree().is_some()
+        || problem.room.is_some()
+        || pinned
+        || space.len() == instance.graph.len()
+    {
+        return Ok(None);
+    }
+    space.subset(&space.central(instance.graph.len()), stop).map(Some)
+}
+
+impl<'a> Multilevel<'a> {
+    pub fn new(
+        instance: &'a Instance,
+        footprint: Option<&'a Space>,
+        stage: Stage<'a>,
+        stop: &Stop,
+    ) -> Result<Self, Stopped> {
+        let scheme = match (instance.space.tree(), &instance.problem.room) {
+            (Some(tree), _) => Scheme::Multisection(tree),
+            (None, Some(room)) => {
+                let even = room.capacities.iter().all(|&capacity| capacity == room.capacities[0]);
+                Scheme::Partitioning(
+                    even.then(|| Levels::new(&instance.space, instance.space.len(), stop))
+                        .transpose()?,
+                )
+            }
+            (None, None) => Scheme::Levels(Levels::new(
+                footprint.unwrap_or(&instance.space),
+                instance.graph.len(),
+                stop,
+            )?),
+        };
+        Ok(Self { instance, guide: instance.guide(), footprint, scheme, stage })
+    }
+
+    /// Makes a layout from nothing. If stopped, it leaves `places` empty or else a whole layout.
+    pub fn fresh(
+        &self,
+        places: &mut Vec<u32>,
+        mut budget: Budget,
+        random: &mut Random,
+    ) -> Result<(), Stopped> {
+        let guide = self.guide();
+        // Costs that the coarse levels cannot see need time of their own, and some warmth.
+        let (share, relative_temperature) =
+            if self.instance.mapping().has_side_costs() { (0.6, 0.15) } else { (0.95, 0.0) };
+        *places = match &self.scheme {
+            Scheme::Multisection(tree) => {
+                multisection::Multisection { space: guide.space, tree, stage: self.stage }.map(
+                    guide.graph,
+                    guide.space.whole().places(),
+                    1,
+                    budget.part(share),
+                    random,
+                )?
+            }
+            Scheme::Partitioning(levels) => {
+                (self.stage)("partitioning".into());
+                partitioning::partition(guide, levels.as_ref(), budget.part(share), random)?
+            }
+            Scheme::Levels(levels) => return self.race(levels, places, budget, random),
+        };
+        self.refine(places, relative_temperature, budget, random)
+    }
+
+    fn guide(&self) -> Mapping<'_> {
+        Mapping::new(self.guide.as_ref().unwrap_or(&self.instance.graph), &self.instance.space)
+    }
+
+    /// Levels suit meshes and halving suits trees, so where there is time each has a trial.
+    fn race(
+        &self,
+        levels: &Levels,
+        places: &mut Vec<u32>,
+        mut budget: Budget,
+        random: &mut Random,
+    ) -> Result<(), Stopped> {
+        let mapping = self.instance.mapping();
+        if budget.steps_left() < RACING_SWEEPS * mapping.graph.volume() as f64 {
+            return self.lay_out(Some(levels), places, budget, random);
+        }
+        // Orderings vary more from start to start than they gain from slower cooling.
+        let (seed, starts) = (random.bits(), [Some(levels), None]);
+        let mut trials = budget.part(if mapping.is_ordering() { 0.5 } else { 0.15 }).each(
+            &[1.0; 2],
+            |number, budget| {
+                let mut places = Vec::new();
+                self.lay_out(
+                    starts[number],
+                    &mut places,
+                    budget,
+                    &mut Random::for_run(seed, number as u64),
+                )?;
+                Ok((mapping.cost(&places), places))
+            },
+        )?;
+        let winner = usize::from(trials[1].0 < trials[0].0);
+        let (cost, trial) = trials.swap_remove(winner);
+        let ended = self.lay_out(starts[winner], places, budget, random);
+        // A run that is stopped in its last moments is still the better one.
+        if places.is_empty() || cost < mapping.cost(places) {
+            *places = trial;
+        }
+        ended
+    }
+
+    /// Starts from the levels, or without them by halving, and anneals.
+    fn lay_out(
+        &self,
+        levels: Option<&Levels>,
+        places: &mut Vec<u32>,
+        mut budget: Budget,
+        random: &mut Random,
+    ) -> Result<(), Stopped> {
+        let (graph, space) = (self.guide().graph, self.footprint.unwrap_or(&self.instance.space));
+        *places = match levels {
+            Some(levels) => levels.project(graph, budget.part(0.4), random, self.stage)?,
+            None => {
+                (self.stage)("halving".into());
+                recursive::halve_together(Mapping::new(graph, space), budget.part(0.2), random)?
+            }
+        };
+        if let Some(footprint) = self.footprint {
+            places.iter_mut().for_each(|place| *place = footprint.origins[*place as usize]);
+        }
+        (self.stage)(
+            levels
+                .map_or("annealing".into(), |levels| format!("level {0} of {0}", levels.levels())),
+        );
+        self.refine(places, levels::REFINING_TEMPERATURE, budget, random)
+    }
+
+    /// Anneals a layout under the problem's every cost and constraint.
+    pub fn refine(
+        &self,
+        places: &mut Vec<u32>,
+        relative_temperature: f32,
+        budget: Budget,
+        random: &mut Random,
+    ) -> Result<(), Stopped> {
+        let (mapping, stop) = (self.instance.mapping(), budget.stop);
+        self.instance.obey_placements(places);
+        if self.instance.problem.room.is_none() {
+            return mapping.anneal_by_swaps(places, relative_temperature, budget, random);
+        }
+        // Shifts have no use when cold: the prices would only stir a layout that fits.
+        if relative_temperature > 0.0 {
+            mapping.anneal_by_shifts(places, 2.0 * relative_temperature, true, budget, random)?;
+        }
+        mapping.rebalance(places, stop)
+    }
+}

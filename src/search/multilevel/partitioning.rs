@@ -1,0 +1,139 @@
+//! Maps a graph onto places that each hold many nodes, by cycles of coarsening and annealing.
+
+use super::coarsen::pair_up;
+use super::levels::Levels;
+use super::mapping::Mapping;
+use super::recursive::halve_together;
+use super::space::Space;
+use crate::support::{Budget, Random, Stopped};
+
+/// The most layouts that a thread begins, and the sweeps that the budget must have for each.
+const MOST_ENTRANTS: f64 = 16.0;
+const SWEEPS_EACH: f64 = 600.0;
+
+/// With fewer sweeps than this, a cycle would only harm the first layout.
+const FEWEST_SWEEPS: f64 = 100.0;
+
+/// Coarsening ends at about so many nodes to a place.
+const NODES_EACH: usize = 12;
+
+/// For the smallest graph of a cycle, and for the larger ones.
+const FIRST_HEAT: f32 = 0.5;
+const LATER_HEAT: f32 = 0.35;
+
+/// A layout after its overload and its cost.
+type Entrant = ((i64, f64), Vec<u32>);
+
+/// Several layouts begin, and after each cycle the worse half drops out. Where all places are equally
+/// far apart, a layout's first cost foretells its last, so only the best go on at all.
+pub fn partition(
+    mapping: Mapping,
+    levels: Option<&Levels>,
+    mut budget: Budget,
+    random: &mut Random,
+) -> Result<Vec<u32>, Stopped> {
+    let sweeps = budget.steps_left() / mapping.graph.volume() as f64;
+    let is_flat = mapping.space.tree().is_some();
+    let most = match is_flat {
+        true if mapping.space.len().is_power_of_two() => 1.0,
+        true => MOST_ENTRANTS / 2.0,
+        false => MOST_ENTRANTS,
+    };
+    let count = (sweeps / SWEEPS_EACH).clamp(1.0, most) as usize * budget.threads;
+    let (is_rushed, seed) = (sweeps < FEWEST_SWEEPS, random.bits());
+    let mut field = budget.part(if is_rushed { 1.0 } else { 0.2 }).each(
+        &vec![1.0; count],
+        |number, budget| {
+            begin(mapping, levels, number, budget, &mut Random::for_run(seed, number as u64))
+        },
+    )?;
+    keep_best(&mut field, if is_flat { budget.threads } else { count });
+    let cycles = if is_rushed { 0 } else { field.len().ilog2() + 2 };
+    for left in (1..=cycles).rev() {
+        let (count, seed) = (field.len(), random.bits());
+        let tries = vec![1.0; count.next_multiple_of(budget.threads)];
+        let cycled = budget.part(1.0 / f64::from(left)).each(&tries, |number, budget| {
+            let (mut places, stop) = (field[number % count].1.clone(), budget.stop);
+            cycle(mapping, &mut places, true, budget, &mut Random::for_run(seed, number as u64))?;
+            mapping.rebalance(&mut places, stop)?;
+            Ok((mapping.rank(&places), places))
+        });
+        // If the search is stopped, the layouts so far are still worth having.
+        let Ok(cycled) = cycled else { break };
+        for (number, next) in cycled.into_iter().enumerate() {
+            if next.0 <= field[number % count].0 {
+                field[number % count] = next;
+            }
+        }
+        keep_best(&mut field, count.div_ceil(2));
+    }
+    Ok(field.swap_remove(0).1)
+}
+
+fn keep_best(field: &mut Vec<Entrant>, count: usize) {
+    field.sort_by(|(first, _), (second, _)| {
+        first.0.cmp(&second.0).then(first.1.total_cmp(&second.1))
+    });
+    field.truncate(count);
+}
+
+/// Parts the graph with no regard to distances, which only spoil the cuts. Then it lays out the
+/// parts, which is a small problem with one node to a place.
+fn begin(
+    mapping: Mapping,
+    levels: Option<&Levels>,
+    number: usize,
+    mut budget: Budget,
+    random: &mut Random,
+) -> Result<Entrant, Stopped> {
+    let Mapping { graph, space, .. } = mapping;
+    let (flat, stop) = (Space::flat(&space.capacities, number as u64), budget.stop);
+    let cutting = budget.part(if levels.is_some() { 0.6 } else { 1.0 });
+    let mut places = halve_together(Mapping::new(graph, &flat), cutting, random)?;
+    if let Some(levels) = levels {
+        let mut parts = graph.merged(&places, space.len(), stop)?;
+        parts.sizes.fill(1);
+        let moved = levels.arrange(&parts, budget, random, &|_| ())?;
+        places.iter_mut().for_each(|place| *place = moved[*place as usize]);
+    }
+    mapping.rebalance(&mut places, stop)?;
+    Ok((mapping.rank(&places), places))
+}
+
+/// Merges nodes that share a place, improves the smaller graph's layout, and then this one's.
+fn cycle(
+    mapping: Mapping,
+    places: &mut Vec<u32>,
+    finest: bool,
+    mut budget: Budget,
+    random: &mut Random,
+) -> Result<(), Stopped> {
+    let Mapping { graph, space, .. } = mapping;
+    let (fewest, mut relative_temperature) = (space.len() * NODES_EACH, FIRST_HEAT);
+    if graph.len() > 2 * fewest {
+        let largest = (graph.total_size() / fewest as i64 + 1).saturating_mul(3) - 1;
+        let together = |first: usize, second: usize| {
+            places[first] == places[second] && graph.sizes[first] + graph.sizes[second] <= largest
+        };
+        let coarse = pair_up(graph, 0, together, random, budget.stop)?;
+        budget.charge(5 * graph.volume())?;
+        if 10 * coarse.graph.len() < 9 * graph.len() {
+            let mut rough = coarse.gather(places);
+            cycle(
+                Mapping::new(&coarse.graph, space),
+                &mut rough,
+                false,
+                budget.part(0.55),
+                random,
+            )?;
+            (*places, relative_temperature) = (coarse.spread(&rough), LATER_HEAT);
+        }
+    }
+    mapping.anneal_by_shifts(
+        places,
+        relative_temperature,
+        finest,
+        budget.at_least(5 * graph.volume()),
+        random,
+    )
+}

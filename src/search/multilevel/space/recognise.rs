@@ -1,0 +1,213 @@
+//! Finds the hierarchy or the grid that a bare matrix of distances came from, in any order of rows.
+//!
+//! The matrix need only be near one, as measured distances are. The search then steers by the clean
+//! copy, and layouts are still costed on the true numbers.
+
+use super::features::unit_for;
+use super::{Points, Tree};
+use crate::support::Stop;
+use std::collections::VecDeque;
+
+const MOST_LEVELS: usize = 16;
+const MOST_AXES: usize = 12;
+/// The mean relative error that a clean copy may have. Short distances count most in it.
+const MOST_ERROR: f64 = 0.06;
+/// The shares by which distances that stand for the same one may differ, in the order tried.
+const SPREADS: [f64; 2] = [1e-6, 0.3];
+const SAMPLED_ROWS: usize = 64;
+
+/// A clean copy of the distances, with the distance that 1 stands for in it.
+pub enum Recognised {
+    Tree(Tree, f64),
+    Grid(Points, f64),
+}
+
+pub struct Matrix<'a, F> {
+    pub count: usize,
+    pub at: F,
+    /// Whether items can share a location. If not, the diagonal and a constant make no difference.
+    pub is_shared: bool,
+    pub stop: &'a Stop,
+}
+
+fn sample<T: Copy>(all: &[T]) -> impl Iterator<Item = T> {
+    all.iter().step_by(all.len() / SAMPLED_ROWS + 1).copied()
+}
+
+impl<F: Fn(usize, usize) -> f64> Matrix<'_, F> {
+    pub fn recognise(&self) -> Option<Recognised> {
+        SPREADS.into_iter().find_map(|spread| self.tree(spread).or_else(|| self.grid(spread)))
+    }
+
+    /// Whether a clean copy is near the matrix, on a sample of its rows.
+    fn agrees(&self, spread: f64, copy: impl Fn(u32, u32) -> f64) -> bool {
+        let rows: Vec<usize> = sample(&(0..self.count).collect::<Vec<_>>()).collect();
+        let entries = || {
+            let pairs = rows.iter().flat_map(|&from| (0..self.count).map(move |to| (from, to)));
+            let counted = pairs.filter(|(from, to)| from != to || self.is_shared);
+            counted.map(|(from, to)| ((self.at)(from, to), copy(from as u32, to as u32)))
+        };
+        let sizes = entries().map(|(_, clean)| clean.abs());
+        let shortest =
+            sizes.filter(|&size| size > 0.0).reduce(f64::min).unwrap_or(f64::MIN_POSITIVE);
+        let (mut error, mut weight) = (0.0, 0.0);
+        for (given, clean) in entries() {
+            let size = clean.abs().max(shortest);
+            error += (given - clean).abs() / size * (shortest / size);
+            weight += shortest / size;
+        }
+        // Errors are measured against what layouts differ by, which a constant does not add to.
+        let [least, most] = entries().fold([f64::MAX, f64::MIN], |[least, most], (_, clean)| {
+            [least.min(clean), most.max(clean)]
+        });
+        let contrast = ((most - least) / shortest).clamp(1e-4, 1.0);
+        error <= weight * spread.min(MOST_ERROR * contrast)
+    }
+
+    /// Nested groups.
+    fn tree(&self, spread: f64) -> Option<Recognised> {
+        let (count, at, is_exact) = (self.count, &self.at, spread == SPREADS[0]);
+        // One location of each group that the levels so far make, and each location's group.
+        let (mut leaders, mut groups): (Vec<usize>, Vec<usize>) =
+            ((0..count).collect(), (0..count).collect());
+        let (mut counts, mut apart, mut branches) =
+            (Vec::new(), Vec::new(), Vec::<Vec<usize>>::new());
+        while leaders.len() > 1 {
+            if counts.len() == MOST_LEVELS || self.stop.is_raised() {
+                return None;
+            }
+            let nearest = |from: usize| {
+                leaders.iter().filter(|&&to| to != from).map(|&to| at(from, to)).reduce(f64::min)
+            };
+            let mut steps: Vec<f64> = sample(&leaders).filter_map(nearest).collect();
+            steps.sort_by(f64::total_cmp);
+            // Among measured distances, the very least may be a freak.
+            let least = steps[if is_exact { 0 } else { steps.len() / 4 }];
+            let (mut outer, mut members, mut total) = (Vec::<usize>::new(), Vec::new(), 0.0);
+            let mut joined = Vec::new();
+            for &leader in &leaders {
+                let near = outer
+                    .iter()
+                    .position(|&other| at(leader, other) <= least + spread * least.abs());
+                let group = near.unwrap_or(outer.len());
+                if near.is_some() {
+                    total += at(leader, outer[group]);
+                } else {
+                    outer.push(leader);
+                    members.push(0);
+                }
+                joined.push((group, members[group]));
+                members[group] += 1;
+            }
+            // In a hierarchy, the members of a group are all equally far from anything outside it.
+            let far = outer[outer.len() - 1];
+            let differs = |&(&leader, &(group, _)): &(&usize, &(usize, usize))| {
+                outer[group] != far
+                    && (at(far, leader) - at(far, outer[group])).abs()
+                        > spread * at(far, leader).abs()
+            };
+            let joins = leaders.len() - outer.len();
+            if joins == 0 || 10 * leaders.iter().zip(&joined).filter(differs).count() > joins {
+                return None;
+            }
+            branches.push(groups.iter().map(|&group| joined[group].1).collect());
+            for group in &mut groups {
+                *group = joined[*group].0;
+            }
+            counts.push(members.into_iter().max()?);
+            apart.push(total / joins as f64);
+            leaders = outer;
+        }
+        let unit = unit_for(apart.iter().fold(0.0, |most, apart| apart.abs().max(most)));
+        let apart: Vec<f32> = apart.iter().map(|apart| (apart / unit) as f32).collect();
+        let tree = Tree::new(count, &counts, &apart, |place, level| branches[level][place])?;
+        let copy = |from, to| f64::from(tree.distance(tree.code(from), tree.code(to))) * unit;
+        self.agrees(spread, copy).then_some(Recognised::Tree(tree, unit))
+    }
+
+    /// A product of paths and cycles, with distances in hops.
+    fn grid(&self, spread: f64) -> Option<Recognised> {
+        let (count, at) = (self.count, &self.at);
+        let row = || (1..count).map(|to| at(0, to));
+        let least = row().reduce(f64::min)?;
+        let next =
+            row().filter(|&distance| distance > least + spread * least.abs()).reduce(f64::min);
+        let may_be_offset = spread == SPREADS[0] && !self.is_shared;
+        let hop = next.filter(|_| may_be_offset).map_or(least, |next| next - least);
+        let mut neighbours: Vec<Vec<usize>> = Vec::new();
+        for from in 0..count {
+            neighbours.push(
+                (0..count).filter(|&to| at(from, to) < least + hop / 2.0 && from != to).collect(),
+            );
+            if hop <= 0.0
+                || !(1..=2 * MOST_AXES).contains(&neighbours[from].len())
+                || self.stop.is_raised()
+            {
+                return None;
+            }
+        }
+        let axes = axes(&neighbours)?;
+        let along: Vec<Vec<f32>> =
+            axes.iter().map(|(line, _)| nearest_steps(&neighbours, line)).collect();
+        let period = |(line, wraps): &(Vec<usize>, bool)| {
+            if *wraps { line.len() as f32 } else { f32::INFINITY }
+        };
+        let points = Points {
+            periods: axes.iter().map(period).collect(),
+            coordinates: (0..count)
+                .flat_map(|location| along.iter().map(move |steps| steps[location]))
+                .collect(),
+        };
+        let offset = least - hop;
+        let hops: f64 =
+            neighbours.iter().enumerate().map(|(from, near)| at(from, near[0]) - offset).sum();
+        let hop = hops / count as f64;
+        let copy =
+            |from, to| offset + points.gaps(points.at(from), points.at(to)).sum::<f64>() * hop;
+        self.agrees(spread, copy).then_some(Recognised::Grid(points, hop))
+    }
+}
+
+/// The straight lines that leave a corner of a grid, and whether each comes back to it.
+fn axes(neighbours: &[Vec<usize>]) -> Option<Vec<(Vec<usize>, bool)>> {
+    let corner = (0..neighbours.len()).min_by_key(|&location| neighbours[location].len())?;
+    let mut axes: Vec<(Vec<usize>, bool)> = Vec::new();
+    for &first in &neighbours[corner] {
+        if axes.iter().any(|(line, _)| line.contains(&first)) {
+            continue;
+        }
+        let mut line = vec![corner, first];
+        let wraps = loop {
+            if axes.len() == MOST_AXES || line.len() > neighbours.len() {
+                return None;
+            }
+            let (before, last) = (line[line.len() - 2], line[line.len() - 1]);
+            // A turn would close a square with the location before.
+            let is_straight = |&next: &usize| {
+                next != before
+                    && neighbours[before]
+                        .iter()
+                        .all(|&other| other == last || !neighbours[other].contains(&next))
+            };
+            match neighbours[last].iter().copied().find(is_straight) {
+                Some(next) if next != corner => line.push(next),
+                next => break next.is_some(),
+            }
+        };
+        axes.push((line, wraps));
+    }
+    Some(axes)
+}
+
+/// For each location, the step of a line that is the fewest hops away.
+fn nearest_steps(neighbours: &[Vec<usize>], line: &[usize]) -> Vec<f32> {
+    let mut steps = vec![None; neighbours.len()];
+    let mut waiting: VecDeque<(usize, usize)> = line.iter().copied().enumerate().collect();
+    while let Some((step, location)) = waiting.pop_front() {
+        if steps[location].is_none() {
+            steps[location] = Some(step as f32);
+            waiting.extend(neighbours[location].iter().map(|&other| (step, other)));
+        }
+    }
+    steps.into_iter().map(Option::unwrap_or_default).collect()
+}

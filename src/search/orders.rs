@@ -1,0 +1,128 @@
+//! Layouts that put the items and the locations each in an order, and pair them off.
+
+use crate::kernel::Scalar;
+use crate::model::{Problem, with_terms};
+use crate::support::{Random, Stop};
+
+/// The items breadth first.
+pub fn by_hops(problem: &Problem) -> Vec<u32> {
+    let count = problem.items();
+    let (mut order, mut seen) = (Vec::with_capacity(count), vec![false; count]);
+    let visit = |root: usize, order: &mut Vec<u32>, seen: &mut [bool]| {
+        let mut head = order.len();
+        order.extend((!std::mem::replace(&mut seen[root], true)).then_some(root as u32));
+        while let Some(&item) = order.get(head).filter(|_| order.len() < count) {
+            with_terms!(problem, terms => terms.flow.for_each_from(item as usize, |other, _| {
+                if !std::mem::replace(&mut seen[other], true) {
+                    order.push(other as u32);
+                }
+            }));
+            head += 1;
+        }
+    };
+    for root in 0..count {
+        visit(root, &mut order, &mut seen);
+    }
+    order
+}
+
+/// Fills the locations with the items in turn, passing from each location to one that is near.
+pub fn in_turn(problem: &Problem, items: &[u32]) -> Vec<usize> {
+    let mut locations: Vec<usize> = (0..problem.locations()).collect();
+    if with_terms!(problem, terms => terms.distance.given().is_some()) {
+        for next in 1..locations.len().min(items.len()) {
+            let away =
+                locations[next..].iter().map(|&to| problem.distance(locations[next - 1], to));
+            let nearest = away
+                .enumerate()
+                .fold((0, f64::INFINITY), |best, own| if own.1 < best.1 { own } else { best });
+            // Keeping the rest in order keeps the reads of a row in order.
+            locations[next..=next + nearest.0].rotate_right(1);
+        }
+    }
+    fill(problem, items.iter().map(|&item| item as usize), &locations)
+}
+
+/// Gives the items with the most flow the locations that are nearest to all others. That is optimal
+/// where flows and distances are both products of weights.
+pub fn by_weight(problem: &Problem, stop: &Stop) -> Vec<usize> {
+    let (flows, distances) = with_terms!(problem, terms => {
+        let flows = weights(problem.items(), true, stop, |item, sums| {
+            let mut sent = 0.0;
+            terms.flow.for_each_from(item, |other, flow| {
+                (sums[other], sent) = (sums[other] + flow.to_f64(), sent + flow.to_f64());
+            });
+            sent
+        });
+        // Computed distances are slow to sum in full, and a sample of them ranks as well.
+        let in_full = terms.distance.given().is_some() || problem.locations() <= 500;
+        let distances = weights(problem.locations(), in_full, stop, |from, sums| {
+            let add = |(to, sum): (usize, &mut f64)| {
+                let distance = terms.distance.between(from, to).to_f64();
+                *sum += distance;
+                distance
+            };
+            sums.iter_mut().enumerate().map(add).sum()
+        });
+        (flows, distances)
+    });
+    let ascending = |weights: &[f64], sign: f64| {
+        let mut order: Vec<usize> = (0..weights.len()).collect();
+        order.sort_by(|&first, &second| {
+            (sign * weights[first]).total_cmp(&(sign * weights[second]))
+        });
+        order
+    };
+    let sign = if problem.maximize { -1.0 } else { 1.0 };
+    fill(problem, ascending(&flows, -1.0).into_iter(), &ascending(&distances, sign))
+}
+
+/// Each index's column and row summed, or else its column in a sample of the rows. `add_row` adds a
+/// row to the columns' sums and returns its own.
+fn weights(
+    count: usize,
+    in_full: bool,
+    stop: &Stop,
+    mut add_row: impl FnMut(usize, &mut [f64]) -> f64,
+) -> Vec<f64> {
+    const SAMPLE: usize = 200;
+    let mut order: Vec<usize> = (0..count).collect();
+    Random::for_run(0, 0).shuffle(&mut order);
+    let (mut columns, mut rows) = (vec![0.0; count], vec![0.0; count]);
+    for (done, row) in order.into_iter().enumerate() {
+        if done >= SAMPLE && (!in_full || stop.check().is_err()) {
+            return columns;
+        }
+        rows[row] = add_row(row, &mut columns);
+    }
+    columns.into_iter().zip(rows).map(|(column, row)| column + row).collect()
+}
+
+fn fill(problem: &Problem, items: impl Iterator<Item = usize>, locations: &[usize]) -> Vec<usize> {
+    problem.put_in_place(&deal(problem, items, locations))
+}
+
+fn deal(problem: &Problem, items: impl Iterator<Item = usize>, locations: &[usize]) -> Vec<usize> {
+    let (mut assignment, mut next, mut load) = (vec![0; problem.items()], 0, 0);
+    for item in items {
+        while load + problem.size(item) > problem.capacity(locations[next])
+            && next + 1 < locations.len()
+        {
+            (next, load) = (next + 1, 0);
+        }
+        load += problem.size(item);
+        assignment[item] = locations[next];
+    }
+    assignment
+}
+
+/// A layout that owes nothing to the flows, and heeds no constraint but the capacities.
+pub fn shuffled(problem: &Problem) -> Vec<usize> {
+    let random = &mut Random::for_run(0, 0);
+    let [items, locations] = [problem.items(), problem.locations()].map(|count| {
+        let mut order: Vec<usize> = (0..count).collect();
+        random.shuffle(&mut order);
+        order
+    });
+    deal(problem, items.into_iter(), &locations)
+}

@@ -1,0 +1,22 @@
+//! Searches in which items can share locations, keep rules, and pay for leaving where they are.
+//!
+//! They know nothing of threads, clocks or Python.
+
+mod anneal;
+mod construct;
+mod enumerate;
+mod instance;
+mod penalties;
+mod population;
+mod searcher;
+mod state;
+mod tabu;
+#[cfg(test)]
+pub mod tests;
+mod walk;
+
+pub use enumerate::{enumerate, may_be_enumerated};
+pub use instance::Instance;
+pub use population::Population;
+pub use searcher::{Job, Searcher};
+pub use walk::Found;

@@ -1,0 +1,304 @@
+//! Tabu search over every move and swap, for problems small enough to weigh them all at each step.
+//!
+//! Steps are chosen in single precision, which is ample for a choice, and then costed in full.
+
+use super::Instance;
+use super::walk::Walk;
+use crate::model::Move;
+use crate::support::{Random, Stop, Stopped};
+use wide::f32x4;
+
+const LANES: usize = 4;
+/// The delta of a step that may not be taken.
+const BARRED: f32 = 1e30;
+
+/// About how many annealing trials take as long as one step.
+pub fn step_cost(instance: &Instance) -> usize {
+    let cells = (instance.items + 4 * instance.problem.rules.len()) * instance.locations;
+    5 + (instance.items * instance.items + 3 * cells) / 80
+}
+
+/// Tables have a row for each location, or for each item, and a column for each item.
+pub struct Tabu {
+    width: usize,
+    /// For each term, the flows that a move changes the cost of.
+    flows: Vec<Vec<f64>>,
+    costs: Vec<f64>,
+    /// The step until which an item may not return to a location.
+    bans: Vec<u64>,
+    /// Costs count in typical deltas, so that they suit single precision.
+    scale: f64,
+    pairs: Vec<f32>,
+    /// What each move would add, in cost and in rules' penalties.
+    deltas: Vec<f32>,
+    sizes: Vec<f32>,
+    /// Of each item's location: its room, the price of overfilling it and its penalty.
+    rooms: Vec<f32>,
+    prices: Vec<f32>,
+    penalties: Vec<f32>,
+    homes: Vec<f32>,
+    places: Vec<f32>,
+    /// For one item and each partner: what it adds to a swap, and how much a flow between them does.
+    gathered: Vec<f32>,
+    spans: Vec<f32>,
+    work: Vec<f64>,
+}
+
+#[inline(always)]
+fn lanes(numbers: &[f32], block: usize) -> f32x4 {
+    f32x4::new(numbers.as_chunks().0[block])
+}
+
+impl Tabu {
+    pub fn new(instance: &Instance) -> Self {
+        let (items, width) = (instance.items, instance.items.next_multiple_of(LANES));
+        let written_out = |term| {
+            let mut flows = vec![0.0; items * width];
+            for item in 0..items {
+                for (&other, &flow) in
+                    instance.partners(item).iter().zip(instance.weights(term, item))
+                {
+                    flows[item * width + usize::from(other)] = flow;
+                }
+            }
+            flows
+        };
+        let row = || vec![0.0; width];
+        let (mut sizes, mut homes) = (row(), row());
+        for item in 0..items {
+            sizes[item] = instance.sizes[item] as f32;
+            homes[item] = instance.changes.map_or(0.0, |changes| changes.initial[item] as f32);
+        }
+        Self {
+            width,
+            flows: instance.terms.iter().map(written_out).collect(),
+            costs: vec![0.0; instance.locations * width],
+            bans: vec![0; instance.locations * width],
+            scale: 1.0,
+            pairs: vec![0.0; items * width],
+            deltas: vec![BARRED; instance.locations * width],
+            sizes,
+            rooms: row(),
+            prices: row(),
+            penalties: row(),
+            homes,
+            places: row(),
+            gathered: row(),
+            spans: row(),
+            work: vec![0.0; width],
+        }
+    }
+
+    pub fn search(
+        &mut self,
+        walk: &mut Walk,
+        trials: u64,
+        random: &mut Random,
+        stop: &Stop,
+    ) -> Result<(), Stopped> {
+        let instance = walk.state.instance;
+        let typical = walk.rise_at(0.3, random, stop)?;
+        self.load(walk, typical);
+        walk.penalties.reset(3.0 * typical);
+        let tenure = 2.0 + 0.3 * instance.free.len() as f64 * (0.5 + random.fraction());
+        for now in 1..=trials / step_cost(instance) as u64 {
+            stop.check()?;
+            self.survey(walk, now);
+            let Some(step) = self.choose(walk) else { continue };
+            self.shift(instance, step);
+            let mut ban = |item, from: usize| {
+                self.bans[from * self.width + item] =
+                    now + 1 + random.below(tenure as usize) as u64;
+            };
+            ban(step.item, step.from);
+            step.partner.into_iter().for_each(|partner| ban(partner, step.to));
+            walk.take(step, walk.state.delta(step));
+            // Prices fall only while all is kept, so that the search keeps returning to such layouts.
+            let kept = walk.state.faults == Default::default();
+            walk.adapt(1.3, if kept { 0.9 } else { 1.0 }, 0.01 * typical);
+            walk.penalties.pool(0.3);
+        }
+        Ok(())
+    }
+
+    fn load(&mut self, walk: &Walk, typical: f64) {
+        let (instance, width) = (walk.state.instance, self.width);
+        self.scale = typical.recip();
+        for item in 0..instance.items {
+            for at in 0..instance.locations {
+                self.costs[at * width + item] =
+                    instance.own(item, at) + instance.pull(item, at, &walk.state.places);
+                self.bans[at * width + item] = if instance.may_go(item, at) { 0 } else { u64::MAX };
+            }
+            for other in 0..instance.items {
+                self.pairs[item * width + other] = (instance.pair(item, other) * self.scale) as f32;
+            }
+        }
+    }
+
+    /// Brings the costs up to date with a step.
+    fn shift(&mut self, instance: &Instance, Move { item, from, to, partner }: Move) {
+        let width = self.width;
+        for (flows, term) in self.flows.iter().zip(&instance.terms) {
+            self.work.copy_from_slice(&flows[item * width..][..width]);
+            let back = partner.map_or(&[][..], |partner| &flows[partner * width..]);
+            self.work.iter_mut().zip(back).for_each(|(flow, back)| *flow -= back);
+            for (at, costs) in self.costs.chunks_exact_mut(width).enumerate() {
+                let distance = |place: usize| term.distances[place * instance.locations + at];
+                let change = distance(to) - distance(from);
+                costs.iter_mut().zip(&self.work).for_each(|(cost, flow)| *cost += flow * change);
+            }
+        }
+    }
+
+    /// Works out what each move would add.
+    fn survey(&mut self, Walk { state, penalties, .. }: &Walk, now: u64) {
+        let (instance, width, scale) = (state.instance, self.width, self.scale);
+        for (item, &place) in state.places.iter().enumerate() {
+            self.work[item] = self.costs[place * width + item];
+            self.places[item] = place as f32;
+            self.rooms[item] = state.room[place] as f32;
+            self.prices[item] = (penalties.per_unit(place) * scale).min(1e12) as f32;
+            self.penalties[item] = self.prices[item] * penalties.overload(state.room[place]) as f32;
+        }
+        let rows = self.costs.chunks_exact(width).zip(self.bans.chunks_exact(width));
+        for (deltas, (costs, bans)) in self.deltas.chunks_exact_mut(width).zip(rows) {
+            for item in 0..instance.items {
+                let delta = ((costs[item] - self.work[item]) * scale) as f32;
+                deltas[item] = if bans[item] > now { BARRED } else { delta };
+            }
+        }
+        for (item, &place) in state.places.iter().enumerate() {
+            self.deltas[place * width + item] = BARRED;
+            for (number, rule, other) in instance.rules(item) {
+                let penalty =
+                    |at| penalties.penalty(number, instance.excess(rule, at, state.places[other]));
+                let present = penalty(place);
+                for at in 0..instance.locations {
+                    self.deltas[at * width + item] +=
+                        ((penalty(at) - present) * scale).min(1e18) as f32;
+                }
+            }
+        }
+    }
+
+    /// The step that adds least, penalties included, of those that are not barred.
+    fn choose(&mut self, Walk { state, penalties, .. }: &Walk) -> Option<Move> {
+        let (instance, width, places) = (state.instance, self.width, &state.places);
+        let (zero, one) = (f32x4::ZERO, f32x4::ONE);
+        let base = f32x4::splat(penalties.base as f32);
+        let overload = |room: f32x4| room.simd_lt(zero) & (base - room);
+        let limited = instance.limit() < instance.items;
+        let per_move = f32x4::splat((penalties.moves * self.scale).min(1e18) as f32);
+        let spare = f32x4::splat(instance.limit().min(instance.items) as f32 - state.moved as f32);
+        let extra = |moves: f32x4| per_move * ((moves - spare).fast_max(zero) - (-spare).max(zero));
+        let moves = |home: f32x4, from: f32x4, to: f32x4| {
+            (home.simd_eq(from) & one) - (home.simd_eq(to) & one)
+        };
+        let (mut least, mut best) = (0.5 * BARRED, None);
+        let mut weigh = |deltas: f32x4, step: &dyn Fn(usize) -> Move| {
+            if deltas.simd_lt(f32x4::splat(least)).any() {
+                for (lane, delta) in deltas.to_array().into_iter().enumerate() {
+                    if delta < least {
+                        (least, best) = (delta, Some(step(lane)));
+                    }
+                }
+            }
+        };
+        for (at, members) in state.members.iter().enumerate() {
+            let (deltas, here) = (&self.deltas[at * width..][..width], f32x4::splat(at as f32));
+            let room = f32x4::splat(state.room[at] as f32);
+            let price = f32x4::splat((penalties.per_unit(at) * self.scale).min(1e12) as f32);
+            // What the penalties gain if `sizes` come here from each of a block of items' places.
+            let fines = |block, sizes: f32x4| {
+                let there =
+                    lanes(&self.prices, block) * overload(lanes(&self.rooms, block) + sizes);
+                price * (overload(room - sizes) - overload(room))
+                    + (there - lanes(&self.penalties, block))
+            };
+            let may_enter = !penalties.strict || state.room[at] >= instance.sizes[0];
+            for block in 0..if may_enter { width / LANES } else { 0 } {
+                let mut total = lanes(deltas, block) + fines(block, lanes(&self.sizes, block));
+                if limited {
+                    total +=
+                        extra(moves(lanes(&self.homes, block), lanes(&self.places, block), here));
+                }
+                weigh(total, &|lane| {
+                    let item = block * LANES + lane;
+                    Move { item, from: places[item], to: at, partner: None }
+                });
+            }
+            let Some(&last) = members.iter().max() else { continue };
+            for (span, &place) in self.spans.iter_mut().zip(&places[..last]) {
+                *span = instance.span(at, place) as f32;
+            }
+            for &item in members {
+                let blocks = item.div_ceil(LANES);
+                for (gathered, &place) in self.gathered.iter_mut().zip(&places[..item]) {
+                    *gathered = self.deltas[place * width + item];
+                }
+                self.gathered[item..blocks * LANES].fill(BARRED);
+                // Two items that swap keep or break their own rules as before.
+                for (number, rule, other) in instance.rules(item) {
+                    let penalty =
+                        |from, to| penalties.penalty(number, instance.excess(rule, from, to));
+                    let there = places[other];
+                    let counted =
+                        penalty(at, at) + penalty(there, there) - 2.0 * penalty(at, there);
+                    self.gathered[other] -= (counted * self.scale).min(1e18) as f32;
+                }
+                let (pairs, size) = (&self.pairs[item * width..], f32x4::splat(self.sizes[item]));
+                for block in 0..blocks {
+                    let mut total = lanes(deltas, block) + lanes(&self.gathered, block);
+                    total += lanes(pairs, block) * lanes(&self.spans, block);
+                    total += fines(block, lanes(&self.sizes, block) - size);
+                    if limited {
+                        let (home, there) = (self.homes[item], lanes(&self.places, block));
+                        let own = moves(f32x4::splat(home), here, there);
+                        total += extra(own + moves(lanes(&self.homes, block), there, here));
+                    }
+                    weigh(total, &|lane| {
+                        let partner = block * LANES + lane;
+                        Move { item, from: at, to: places[partner], partner: Some(partner) }
+                    });
+                }
+            }
+        }
+        best
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::packing::tests::{Case, steps};
+
+    #[test]
+    fn the_step_chosen_is_the_best_by_plain_arithmetic() {
+        for case in Case::many(150) {
+            let (instance, stop) = (case.instance(), Stop::default());
+            let (mut walk, mut tabu) = (Walk::new(&instance), Tabu::new(&instance));
+            walk.begin(case.problem.witness.clone(), &stop).unwrap();
+            walk.penalties.reset(20.0);
+            walk.penalties.strict = false;
+            tabu.load(&walk, 10.0);
+            for _ in 0..5 {
+                let delta = |step| walk.state.delta(step) + walk.penalties.delta(&walk.state, step);
+                let allowed =
+                    |step: &Move| step.movers().all(|(item, _, to)| instance.may_go(item, to));
+                let least = steps(&walk.state.places, instance.locations)
+                    .filter(allowed)
+                    .map(delta)
+                    .reduce(f64::min);
+                tabu.survey(&walk, 1);
+                let chosen = tabu.choose(&walk);
+                assert_eq!(chosen.is_some(), least.is_some());
+                let Some((step, least)) = chosen.zip(least) else { break };
+                assert!((delta(step) - least).abs() < 1e-3, "case {}", case.seed);
+                tabu.shift(&instance, step);
+                walk.take(step, walk.state.delta(step));
+                walk.adapt(1.3, 0.9, 0.0);
+            }
+        }
+    }
+}

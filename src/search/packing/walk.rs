@@ -1,0 +1,144 @@
+//! What both searches move in: a layout, the prices of its faults, and the best that it has been.
+
+use super::Instance;
+use super::penalties::Penalties;
+use super::state::{Faults, State};
+use crate::model::Move;
+use crate::support::{Random, Stop, Stopped};
+
+/// The best layout of a run or, if none kept the constraints, the nearest.
+#[derive(Clone, Default)]
+pub struct Found {
+    pub places: Vec<usize>,
+    pub faults: Faults,
+    pub objective: f64,
+    pub moved: usize,
+    pub trials: u64,
+    /// The steps taken.
+    pub steps: u64,
+}
+
+impl Found {
+    pub fn rank(&self) -> (Faults, f64, usize) {
+        (self.faults, self.objective, self.moved)
+    }
+}
+
+pub struct Walk<'a> {
+    pub state: State<'a>,
+    pub penalties: Penalties,
+    pub found: Found,
+    /// Items that are tried more often: those that break something, or have used up a move.
+    focus: Vec<usize>,
+    /// How many of 256 proposals aim at where a partner is.
+    aim: u8,
+    /// The items that may be elsewhere than `found` has them.
+    strayed: Vec<usize>,
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(instance: &'a Instance<'a>) -> Self {
+        let sparse = instance.mean_degree() * 4.0 < instance.items as f64;
+        Self {
+            state: State::new(instance),
+            penalties: Penalties::new(instance),
+            found: Found::default(),
+            focus: Vec::new(),
+            aim: match (instance.locations > 24, sparse) {
+                (false, false) => 0,
+                (true, true) => 224,
+                _ => 96,
+            },
+            strayed: Vec::new(),
+        }
+    }
+
+    pub fn begin(&mut self, places: Vec<usize>, stop: &Stop) -> Result<(), Stopped> {
+        self.state.load(&places, stop)?;
+        let State { faults, objective, moved, .. } = self.state;
+        self.found = Found { places, faults, objective, moved, trials: 0, steps: 0 };
+        self.strayed.clear();
+        self.focus.clear();
+        Ok(())
+    }
+
+    /// The size that a `share` of the changes made by a sample of steps stay below.
+    pub fn rise_at(&self, share: f64, random: &mut Random, stop: &Stop) -> Result<f64, Stopped> {
+        let mut deltas = Vec::new();
+        for _ in 0..256 {
+            stop.check()?;
+            let delta = self.propose(random).map(|step| self.state.delta(step).abs());
+            deltas.extend(delta.filter(|&delta| delta > self.state.noise() && delta.is_normal()));
+        }
+        deltas.sort_unstable_by(f64::total_cmp);
+        Ok(deltas.get((share * deltas.len() as f64) as usize).copied().unwrap_or(1.0))
+    }
+
+    /// Multiplies the prices of what is broken by `up`, and the others by `relief`, down to `least`.
+    pub fn adapt(&mut self, up: f64, relief: f64, least: f64) {
+        let State { instance, places, .. } = &self.state;
+        self.focus.clear();
+        self.penalties.adapt(&self.state, [up, relief, least], &mut self.focus);
+        if let Some(changes) = instance.changes.filter(|changes| changes.binds()) {
+            self.focus
+                .extend(instance.free.iter().filter(|&&at| places[at] != changes.initial[at]));
+        }
+    }
+
+    /// A random step, more often one that could help; `None` if it is not allowed.
+    #[inline(always)]
+    pub fn propose(&self, random: &mut Random) -> Option<Move> {
+        let State { instance, places, members, room, .. } = &self.state;
+        let [focus, home, aim, beside, kind, ..] = random.bits().to_le_bytes();
+        let pool = if focus < 48 && !self.focus.is_empty() { &self.focus } else { &instance.free };
+        let item = pool[random.below(pool.len())];
+        let (from, open, partners) = (places[item], &instance.open[item], instance.partners(item));
+        let to = match instance.changes {
+            Some(changes) if home < 48 && changes.initial[item] != from && changes.binds() => {
+                changes.initial[item]
+            }
+            _ if aim < self.aim && !partners.is_empty() && 4 * open.len() > instance.locations => {
+                let anchor = places[usize::from(partners[random.below(partners.len())])];
+                let nearest = instance.nearest(anchor);
+                match beside < 160 && instance.capacities[anchor] > instance.sizes[item] {
+                    true => anchor,
+                    false => nearest[usize::from(beside) % nearest.len()].into(),
+                }
+            }
+            _ => open[random.below(open.len())].into(),
+        };
+        let (members, fits) = (&members[to], room[to] >= instance.sizes[item]);
+        let alone = match fits {
+            true => 128,
+            false if self.penalties.strict && room[from] >= 0 => 0,
+            false => 48,
+        };
+        let partner =
+            (kind >= alone && !members.is_empty()).then(|| members[random.below(members.len())]);
+        (to != from
+            && instance.may_go(item, to)
+            && partner.is_none_or(|own| instance.may_go(own, from)))
+        .then_some(Move { item, from, to, partner })
+    }
+
+    pub fn take(&mut self, step: Move, delta: f64) {
+        self.state.apply(step, delta);
+        let (state, found) = (&self.state, &mut self.found);
+        found.steps += 1;
+        if self.strayed.len() < state.instance.items {
+            self.strayed.extend([step.item].into_iter().chain(step.partner));
+        }
+        if state.instance.changes.is_some_and(|changes| changes.binds()) {
+            self.focus.extend((state.instance.moves_added(step) > 0).then_some(step.item));
+        }
+        let tied = (state.objective - found.objective).abs() <= state.noise();
+        let objective = if tied { found.objective } else { state.objective };
+        if (state.faults, objective, state.moved) < found.rank() {
+            (found.faults, found.objective, found.moved) = (state.faults, objective, state.moved);
+            if self.strayed.len() >= state.instance.items {
+                found.places.copy_from_slice(&state.places);
+            }
+            self.strayed.drain(..).for_each(|item| found.places[item] = state.places[item]);
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! The few facts about a problem and a request that the plan depends on.
+
+use super::context::Search;
+use super::plan::trial_share;
+use crate::model::Problem;
+use crate::presolve::{Tightness, has_skeleton};
+use crate::search::matching::GraphPair;
+use crate::search::multilevel::space::{Shape, shape_of};
+
+/// From so many items with flow, the multilevel search is ahead of the dense ones at first.
+const SPARSE_LEADS: usize = 100;
+/// Up to this size the dense searches make enough moves in a few seconds to be of use.
+pub const DENSE_HELPS: usize = 1500;
+/// Seconds that a trial needs, and seconds for each flow besides, to get beyond its set-up.
+const SHORTEST_TRIAL: (f64, f64) = (0.02, 4e-8);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Density {
+    Dense,
+    /// The flows could be a graph to embed, or to match with another, but are too few or too
+    /// crowded for the multilevel search.
+    Thin,
+    /// There are many items, and at most a sixth of their pairs have a flow.
+    Sparse,
+    /// There are many items, and a sparse part of their flows carries nearly all the weight.
+    SparseByWeight,
+}
+
+/// Flows and distances are both graphs, and laying an edge on an edge is what pays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Graphs {
+    MayBeCopies,
+    Differ,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Features {
+    /// The items or the locations, whichever are more.
+    pub size: usize,
+    pub items: usize,
+    /// The items that have a flow.
+    pub flowing: usize,
+    pub flows_per_item: usize,
+    pub density: Density,
+    pub shape: Shape,
+    pub graphs: Option<Graphs>,
+    /// Whether there is more to heed than a search of permutations can.
+    pub needs_packing: bool,
+    pub side_costs: Tightness,
+    pub counts_runs: bool,
+    pub has_time_for_trials: bool,
+}
+
+impl Features {
+    pub fn of(search: &Search, seconds: f64) -> Self {
+        let (problem, changes, stop) = (search.problem(), search.binding_changes(), search.stop);
+        let (flows, flowing) = count_flows(problem);
+        let needs_packing = !problem.is_one_to_one() || changes.is_some();
+        let side = if problem.locations() > DENSE_HELPS {
+            problem.locations().max(flowing)
+        } else {
+            flowing
+        };
+        let density = if flowing >= SPARSE_LEADS && has_skeleton(problem) {
+            Density::SparseByWeight
+        } else if side >= SPARSE_LEADS && 6 * flows <= side * side {
+            Density::Sparse
+        } else if flows <= flowing * (flowing / 4).max(6) {
+            Density::Thin
+        } else {
+            Density::Dense
+        };
+        let shape = shape_of(problem, stop);
+        let may_be_graphs = matches!(density, Density::Thin | Density::Sparse)
+            && !needs_packing
+            && shape != Shape::Computed;
+        let pair = may_be_graphs.then(|| GraphPair::of(problem, stop)).flatten();
+        let trial = seconds * trial_share(&search.settings);
+        let counts_runs = search.settings.counts_runs;
+        Self {
+            size: problem.items().max(problem.locations()),
+            items: problem.items(),
+            flowing,
+            flows_per_item: flows / flowing.max(1),
+            density,
+            shape,
+            graphs: pair.map(|pair| {
+                if pair.may_be_copies() { Graphs::MayBeCopies } else { Graphs::Differ }
+            }),
+            needs_packing,
+            side_costs: Tightness::of(problem, changes, crate::search::orders::shuffled),
+            counts_runs,
+            has_time_for_trials: !counts_runs
+                && trial >= SHORTEST_TRIAL.0 + SHORTEST_TRIAL.1 * flows as f64,
+        }
+    }
+}
+
+/// The flows that are not zero, and the items that they touch.
+fn count_flows(problem: &Problem) -> (usize, usize) {
+    let (mut flows, mut touched) = (0, vec![false; problem.items()]);
+    for item in 0..problem.items() {
+        problem.for_each_flow(item, |other, _| {
+            (flows, touched[item], touched[other]) = (flows + 1, true, true);
+        });
+    }
+    (flows, touched.into_iter().filter(|&touched| touched).count())
+}

@@ -1,0 +1,110 @@
+//! What the caller is told of the runs and the improvements, in terms of its own problem.
+
+use super::Run;
+use super::statistics::{Statistics, Unit};
+use crate::model::{Cost, Problem};
+use crate::solve::monitor::{Monitor, Notes};
+use crate::solve::{Options, Outcome, Snapshot, StopReason};
+use crate::support::lock;
+use std::sync::Mutex;
+use std::time::Duration;
+
+/// Keeps each thread's statistics off the others' cache lines.
+#[derive(Default)]
+#[repr(align(128))]
+struct ThreadStatistics(Mutex<Statistics>);
+
+pub struct Record<'a> {
+    problem: &'a Problem,
+    options: &'a Options,
+    monitor: &'a Monitor,
+    threads: Vec<ThreadStatistics>,
+    unit: Unit,
+    history: Mutex<Vec<(Duration, Cost)>>,
+}
+
+impl<'a> Record<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        options: &'a Options,
+        threads: usize,
+        monitor: &'a Monitor,
+    ) -> Self {
+        let threads = (0..threads).map(|_| ThreadStatistics::default()).collect();
+        let unit = Unit::new(problem.magnitude);
+        Self { problem, options, monitor, threads, unit, history: Mutex::default() }
+    }
+
+    /// Counts a run, which has a cost if it is feasible. Returns whether it is its thread's best.
+    pub fn count(&self, run: Run, cost: Option<Cost>) -> bool {
+        let mut own = lock(&self.threads[run.thread].0);
+        if let Some(moves) = run.moves {
+            own.runs += 1;
+            own.moves += moves;
+            if let Some(cost) = cost {
+                own.add(cost, self.unit);
+                own.kept.extend(self.options.keep_costs.then_some((run.number, cost)));
+            }
+        }
+        let improves =
+            cost.is_some_and(|cost| own.best.is_none_or(|best| self.problem.prefers(cost, best)));
+        if improves {
+            own.best = cost;
+        }
+        improves
+    }
+
+    /// Notes a new answer, which is no improvement if it only won a tie.
+    pub fn note_best(&self, cost: Cost, is_tie: bool) {
+        let mut history = lock(&self.history);
+        match history.last_mut() {
+            Some(last) if is_tie => last.1 = cost,
+            _ => history.push((self.monitor.began.elapsed(), cost)),
+        }
+        if self.options.target.is_some_and(|target| !self.problem.prefers(target, cost)) {
+            self.monitor.end(StopReason::Target);
+        }
+    }
+
+    fn total(&self) -> Statistics {
+        let mut total = Statistics::default();
+        self.threads.iter().for_each(|thread| total.merge(&lock(&thread.0)));
+        total
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        let total = self.total();
+        let threads = self.threads.iter().map(|thread| lock(&thread.0));
+        let threads = threads.map(|own| (own.runs, own.best)).collect();
+        let cost = lock(&self.history).last().map(|&(_, cost)| cost);
+        let Notes { stage, bound, nodes, share_done } = lock(&self.monitor.notes).clone();
+        let (elapsed, runs, mean_cost) = (self.monitor.began.elapsed(), total.runs, total.mean());
+        Snapshot { elapsed, runs, cost, mean_cost, threads, stage, bound, nodes, share_done }
+    }
+
+    /// The first of `alternatives` is the answer.
+    pub fn outcome(
+        &self,
+        alternatives: Vec<(Vec<usize>, Cost)>,
+        stop_reason: StopReason,
+    ) -> Outcome {
+        let (total, (assignment, cost)) = (self.total(), alternatives[0].clone());
+        let kept = self.threads.iter().flat_map(|thread| std::mem::take(&mut lock(&thread.0).kept));
+        let mut kept: Vec<_> = kept.collect();
+        kept.sort_by_key(|&(run, _)| run);
+        Outcome {
+            assignment,
+            cost,
+            runs: total.runs,
+            mean_cost: total.mean().unwrap_or(cost.to_f64()),
+            cost_deviation: total.deviation(self.unit),
+            run_costs: kept.into_iter().map(|(_, cost)| cost).collect(),
+            moves: total.moves,
+            elapsed: self.monitor.began.elapsed(),
+            history: std::mem::take(&mut lock(&self.history)),
+            stop_reason,
+            bound: lock(&self.monitor.notes).bound,
+            alternatives,
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Plans a search, runs its stages within the limits, and says what was proved.
+
+mod algorithm;
+#[cfg(test)]
+mod change_tests;
+mod context;
+mod driver;
+mod features;
+#[cfg(test)]
+mod float_tests;
+mod incumbents;
+mod monitor;
+mod options;
+mod outcome;
+mod outline;
+mod plan;
+mod proof;
+mod stages;
+#[cfg(test)]
+mod tests;
+
+pub use algorithm::Algorithm;
+pub use options::{MAX_THREADS, Options};
+pub use outcome::{Outcome, Snapshot, StopReason};
+#[cfg(feature = "python")]
+pub use outline::Outline;
+pub use proof::{lower_bound, lower_bound_observed};
+
+use crate::model::{Error, Problem};
+use context::Search;
+use incumbents::Incumbents;
+use monitor::Monitor;
+
+/// Searches for a good assignment.
+pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, Error> {
+    solve_observed(problem, options, |_| None)
+}
+
+/// As [`solve`], calling `observer` on this thread about ten times a second. It ends the search
+/// by returning a reason.
+pub fn solve_observed(
+    problem: &Problem,
+    options: &Options,
+    mut observer: impl FnMut(&Snapshot) -> Option<StopReason>,
+) -> Result<Outcome, Error> {
+    plan::check(problem, options)?;
+    observe(problem, options, &mut observer, |search| driver::drive(search, options.algorithm))?
+}
+
+/// Does `work` on a thread of its own, while this one watches the clock and the observer.
+fn observe<T: Send>(
+    problem: &Problem,
+    options: &Options,
+    observer: &mut dyn FnMut(&Snapshot) -> Option<StopReason>,
+    work: impl FnOnce(&Search) -> T + Send,
+) -> Result<T, Error> {
+    let settings = options.settle(problem)?;
+    let monitor = Monitor::new(settings.time_limit);
+    let incumbents = Incumbents::new(problem, options, &settings, &monitor);
+    let search = Search::new(&incumbents, &monitor, settings, options.initial.as_deref());
+    monitor.supervise(&mut || observer(&incumbents.snapshot()), || work(&search))
+}
+
+/// Makes one run of FAQ that no descent follows; returns the assignment and the iterations taken.
+#[cfg(feature = "python")]
+pub fn relax(
+    problem: &Problem,
+    options: &Options,
+    faq: crate::search::dense::Faq,
+    mut observer: impl FnMut(&Snapshot) -> Option<StopReason>,
+) -> Result<(Vec<usize>, usize), Error> {
+    let method = crate::search::dense::Method::Relax(faq);
+    observe(problem, options, &mut observer, |search| {
+        let findings = stages::dense::run_once(search, &method)?;
+        let best = search.incumbents.best().unwrap_or_else(|| problem.witness.clone());
+        Ok((best, findings.map_or(0, |findings| findings.iterations)))
+    })?
+}

@@ -1,0 +1,148 @@
+//! Runs a plan's stages in turn, each going on from where the last left off.
+
+pub mod dense;
+mod multilevel;
+pub mod packing;
+mod pipeline;
+mod race;
+mod schedule;
+mod starts;
+
+use super::algorithm::Algorithm;
+use super::context::{Conclusion, Search};
+use super::plan::{self, Engine, Stage};
+use crate::model::Error;
+use crate::polish::best_orientation;
+use crate::presolve::{Fidelity, Reduction, Simplification, simplify};
+use crate::search::dense::strategy::Metaheuristic;
+use crate::search::orders;
+use crate::support::Stop;
+use std::time::Duration;
+
+/// The share of the time that a simpler copy gets. The rest is for mending its answer.
+const COPY_SHARE: f64 = 0.88;
+
+/// What a list of stages came to.
+pub struct Passage {
+    pub conclusion: Conclusion,
+    /// The score of a simpler copy's answer before it was mended.
+    pub unmended: Option<f64>,
+}
+
+pub fn presolve_and_search(search: &Search, algorithm: Algorithm) -> Result<Conclusion, Error> {
+    let follow_plan = |search: &Search| {
+        let seconds = search.check_clock().map_or(0.0, |left| left.as_secs_f64());
+        Ok(run(search, &plan::of(search, algorithm, seconds))?.conclusion)
+    };
+    match plan::presolved(search, algorithm) {
+        Some(reduction) => Ok(on_reduction(search, &reduction, follow_plan)?.0),
+        None => follow_plan(search),
+    }
+}
+
+pub fn run(search: &Search, stages: &[Stage]) -> Result<Passage, Error> {
+    let (incumbents, problem) = (search.incumbents, search.problem());
+    let mut start = search.start.map(<[usize]>::to_vec);
+    let mut passage = Passage { conclusion: Conclusion::Stopped, unmended: None };
+    for stage in stages {
+        // A search that is stopped at once still owes a layout, and a copy's answer its mending.
+        let is_owed = incumbents.is_empty() || matches!(stage, Stage::Mend(_));
+        if passage.conclusion.is_proof()
+            || *stage == Stage::PackingIfNoLayout && !incumbents.is_empty()
+        {
+            break;
+        } else if search.stop.is_raised() && !is_owed {
+            passage.conclusion = Conclusion::Stopped;
+            continue;
+        }
+        let (before, stop) = (incumbents.best_merit(), search.stop.child());
+        let own = &Search { stop: &stop, start: start.as_deref(), ..*search };
+        passage.conclusion = match *stage {
+            Stage::ByWeight => {
+                incumbents.suggest(&orders::by_weight(problem, own.stop));
+                Conclusion::Converged
+            }
+            Stage::PerfectFit => multilevel::fit(own)?,
+            Stage::ColourRefinement => starts::refine_colours(own),
+            Stage::ConvexMatching => starts::match_convexly(own),
+            Stage::Paper(recipe) => dense::descend(own, recipe)?,
+            Stage::Dense(metaheuristic) => dense::follow(own, metaheuristic)?,
+            Stage::Packing | Stage::PackingIfNoLayout => packing::pack(own)?,
+            Stage::Multilevel { share } => multilevel::map(own, share)?,
+            Stage::Mend(engine) => mend(own, engine)?,
+            Stage::Race(ref routes) => race::race(own, routes)?,
+            Stage::OnCopy(simplification) => {
+                if let Some(answer) = solve_copy(own, simplification)? {
+                    passage.unmended = Some(problem.score(problem.evaluate(&answer)));
+                    start =
+                        Some(best_orientation(problem, search.binding_changes(), answer, own.stop));
+                }
+                continue;
+            }
+        };
+        // A layout that is only a guess does not take the place of a search's own first run.
+        let is_guess = matches!(stage, Stage::ByWeight | Stage::PerfectFit) && start.is_none();
+        let improved = incumbents
+            .best_merit()
+            .is_some_and(|best| before.is_none_or(|before| best.beats(&before, problem)));
+        if improved && !is_guess {
+            start = incumbents.best();
+        }
+    }
+    Ok(passage)
+}
+
+/// Searches a reduction. Returns what that proves of the problem itself, and the best layout.
+fn on_reduction(
+    search: &Search,
+    reduction: &Reduction,
+    work: impl FnOnce(&Search) -> Result<Conclusion, Error>,
+) -> Result<(Conclusion, Option<Vec<usize>>), Error> {
+    let incumbents = search.incumbents.child(Some(reduction));
+    let start = search.start.and_then(|start| reduction.project(search.problem(), start));
+    if let Some(start) = &start {
+        incumbents.suggest(start);
+    }
+    let conclusion = work(&Search { incumbents: &incumbents, start: start.as_deref(), ..*search })?;
+    let conclusion = match reduction.fidelity {
+        Fidelity::Approximate if conclusion.is_proof() => Conclusion::Converged,
+        Fidelity::SameCosts if conclusion.is_proof() && !incumbents.is_empty() => {
+            Conclusion::LeastCost
+        }
+        _ => conclusion,
+    };
+    Ok((conclusion, incumbents.best().map(|best| reduction.lift(&best).into_owned())))
+}
+
+fn solve_copy(
+    search: &Search,
+    simplification: Simplification,
+) -> Result<Option<Vec<usize>>, Error> {
+    search.for_share(COPY_SHARE, |search| {
+        let Some(copy) = simplify(search.problem(), simplification, search.stop) else {
+            return Ok(None);
+        };
+        let solve = |search: &Search| presolve_and_search(search, Algorithm::default());
+        Ok(on_reduction(search, &copy, solve)?.1)
+    })
+}
+
+fn mend(search: &Search, engine: Engine) -> Result<Conclusion, Error> {
+    let work = |search: &Search| match engine {
+        Engine::Dense => dense::follow(search, Metaheuristic::Auto),
+        Engine::Packing => packing::pack(search),
+        Engine::Multilevel if search.start.is_none() => multilevel::map(search, 1.0),
+        Engine::Multilevel => multilevel::mend(search),
+    };
+    let Some(start) = search.start else { return work(search) };
+    let is_feasible = search.incumbents.suggest(&search.problem().put_in_place(start));
+    if !search.stop.is_raised() {
+        return work(search);
+    }
+    // An interrupted search must not lose the copy's work for want of a few moves.
+    if !is_feasible && search.monitor.cut.is_raised() {
+        let grace = search.monitor.began.elapsed() / 33 + Duration::from_millis(50);
+        search.for_time(&Stop::default(), grace, work)?;
+    }
+    Ok(Conclusion::Stopped)
+}

@@ -1,0 +1,13 @@
+//! What every engine needs and none owns: time, threads and random numbers.
+
+mod budget;
+mod random;
+mod stop;
+#[cfg(any(test, feature = "python"))]
+pub mod text;
+mod workers;
+
+pub use budget::{Budget, Meter};
+pub use random::{Random, count_up, scramble};
+pub use stop::{Stop, Stopped};
+pub use workers::{StopOnPanic, beside, in_parallel, lock};
