@@ -1,6 +1,6 @@
 """Rules on how far apart two items may be."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NamedTuple
 
 from qaprs._errors import InputError
@@ -22,7 +22,9 @@ class Rule(NamedTuple):
         first, second = items.label(self.first), items.label(self.second)
         return f"{first} {self.kind} {second} {text(self.distance)}"
 
-
+    @property
+    def pair(self) -> tuple[int, int]:
+        return min(self.first, self.second), max(self.first, self.second)
 
 
 def read(given: Any, kind: Kind, items: Axis) -> list[Rule]:
@@ -53,5 +55,3 @@ def _rule(entry: Any, kind: Kind, items: Axis) -> Rule:
         )
     whole = whole_number(distance) if distance < 2**53 else None
     return Rule(first, second, kind, distance if whole is None else whole)
-
-

@@ -26,7 +26,9 @@ _NAMES_SHOWN = 40
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Show the plan for this limit.")
 @json_option
 @with_source
-def info(source: Source, instance: str | None, algo: str, time_limit: float | None, as_json: bool) -> None:
+def info(
+    source: Source, instance: str | None, algo: str, time_limit: float | None, as_json: bool
+) -> None:
     """Show what was read, and how solve would search it."""
     with outcome.reporting_infeasible(as_json):
         problem = source.load(instance)
@@ -69,7 +71,9 @@ def _describe_plan(problem: Problem, algo: str, time_limit: float | None) -> dic
     threads = _settings.available_threads()
     if time_limit is not None:
         _settings.check_positive(time_limit, "--time-limit")
-    outline = problem._model.plan(_settings.resolve_algorithm(algo), threads=threads, time_limit=time_limit)
+    outline = problem._model.plan(
+        _settings.resolve_algorithm(algo), threads=threads, time_limit=time_limit
+    )
     return {
         "lanes": outline.lanes,
         "threads": threads,
