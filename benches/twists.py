@@ -55,6 +55,8 @@ def problems(random: np.random.Generator) -> Iterator[tuple[str, Changes]]:
     yield "cores", {"flow": graph(1024), "distance": Hierarchy([16, 4, 16], [1, 10, 100])}
     yield "hosts", {"flow": graph(4000), "distance": Hierarchy([4, 6], [1, 10]), "capacity": 172}
     yield "torus", {"flow": graph(4000), "distance": Grid(6, 6, wrap=True), "capacity": 115}
+    yield "double desks", {"flow": graph(1500), "distance": Grid(26, 30), "capacity": 2}
+    yield "routers", {"flow": graph(2000), "distance": Grid(8, 8, 8, wrap=True), "capacity": 4}
     yield "noise", {"flow": noise(60, random), "distance": noise(62, random)}
     yield "office", {"flow": noise(98, random) // 60, "distance": Grid(10, 10)}
     yield "tables", {"flow": likeness(115, random), "distance": Grid(3, 4), "capacity": 10}

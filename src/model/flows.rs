@@ -6,6 +6,14 @@ use super::{MAX_FLOWS, MAX_SPARSE_SIZE};
 use crate::kernel::Scalar;
 use std::sync::OnceLock;
 
+/// Up to so many items, a matrix is quick to go through however few its flows.
+pub(super) const FEWEST_LISTED: usize = 256;
+
+/// Whether so many flows are few for so many items.
+pub fn is_sparse(flows: usize, items: usize) -> bool {
+    6 * flows <= items * items
+}
+
 /// The flows between items. A square, row-major `Vec` converts into them.
 #[derive(Clone, Debug)]
 pub struct Flows<T> {
@@ -71,7 +79,7 @@ impl<T: Scalar> Flows<T> {
     /// Lists the flows of a large matrix that is mostly zeros, so that no later pass takes n² steps.
     pub(super) fn list_if_sparse(&mut self) {
         let filled = || self.values().iter().filter(|&&flow| flow != T::ZERO).count();
-        if self.lists.is_none() && self.items > 256 && 6 * filled() <= self.items * self.items {
+        if self.lists.is_none() && self.items > FEWEST_LISTED && is_sparse(filled(), self.items) {
             let mut lists = Lists { starts: vec![0], columns: Vec::new(), values: Vec::new() };
             for item in 0..self.items {
                 self.for_each_from(item, |other, flow| {

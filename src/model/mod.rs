@@ -25,7 +25,7 @@ pub use constraints::{Breaches, Constraint};
 pub use cost::Cost;
 pub use distances::{Distances, Geometry};
 pub use error::{Error, reserve};
-pub use flows::Flows;
+pub use flows::{Flows, is_sparse};
 pub use graph::{Edge, Graph, NONE, Pin};
 pub use mask::Mask;
 pub use merit::{Merit, code, signature};
@@ -193,6 +193,11 @@ impl Problem {
     /// The entries of the flows that are stored, which are all of a dense matrix.
     pub(crate) fn stored_flows(&self) -> usize {
         with_terms!(self, terms => terms.flow.values().len())
+    }
+
+    /// Whether there are hundreds of items, and few of their pairs have a flow.
+    pub(crate) fn lists_sparse_flows(&self) -> bool {
+        self.items > flows::FEWEST_LISTED && is_sparse(self.stored_flows(), self.items)
     }
 
     /// About the nanoseconds that it takes to visit every flow once.

@@ -75,16 +75,29 @@ pub(super) fn lower_flows<T: Number>(problem: &Problem, terms: &Terms<T>) -> Opt
     ))
 }
 
-/// The least distance becomes the step from it to the next, as it is on a grid.
+/// Rules are stated in the distances as they are, so there must be none.
 pub(super) fn lower_distances<T: Number>(problem: &Problem, terms: &Terms<T>) -> Option<Draft<T>> {
-    let matrix = terms.distance.given().filter(|_| problem.is_one_to_one())?;
-    let floor = Floor::of(matrix, problem.locations()).filter(Floor::exceeds_spread)?;
-    let constant = floor.least.minus(floor.next.minus(floor.least));
+    let (matrix, size) = (terms.distance.given()?, problem.locations());
+    if !problem.rules.is_empty() {
+        return None;
+    }
+    let (constant, lowered) = if problem.room.is_some() {
+        // Items that share a location must gain as much by it as before, so the diagonal falls too.
+        let diagonal = matrix.iter().step_by(size + 1).copied();
+        let least = diagonal.reduce(|least, entry| if entry < least { entry } else { least });
+        let constant = least.filter(|&least| least > T::ZERO)?;
+        if matrix.iter().any(|&entry| entry < T::ZERO) {
+            return None;
+        }
+        (constant, matrix.iter().map(|entry| entry.minus(constant)).collect())
+    } else {
+        // The least distance becomes the step from it to the next, as it is on a grid.
+        let floor = Floor::of(matrix, size).filter(Floor::exceeds_spread)?;
+        let constant = floor.least.minus(floor.next.minus(floor.least));
+        (constant, lowered(matrix, size, constant))
+    };
     let mut parts = problem.to_builder(terms);
-    parts.terms.distance = Distances::from(lowered(matrix, problem.locations(), constant)).into();
-    Some(Draft::new(
-        parts,
-        after_arithmetic::<T>(),
-        format!("{constant:?} taken off every distance"),
-    ))
+    parts.terms.distance = Distances::from(lowered).into();
+    let note = format!("{constant:?} taken off every distance");
+    Some(Draft::new(parts, after_arithmetic::<T>(), note))
 }

@@ -2,12 +2,15 @@
 
 use super::renumbering::Renumbering;
 use super::{Draft, Fidelity};
-use crate::model::{Builder, Distances, Geometry, Number, Problem, Terms};
+use crate::model::{Builder, Distances, Geometry, MAX_SIZE, Number, Problem, Terms};
 use crate::support::Stop;
 use std::collections::HashMap;
 
-/// Locations are split into places for one item if that makes at most this many times as many.
-const MOST_GROWTH: f64 = 1.25;
+/// Up to how many places to a location it pays to search them apart. With sparse flows, swaps beat
+/// the search that shares locations until these hold about eight items.
+fn most_places_each(problem: &Problem) -> f64 {
+    if problem.lists_sparse_flows() { 6.5 } else { 1.25 }
+}
 
 /// Drops the locations that no item fits or may take.
 pub(super) fn drop_closed<T: Number>(problem: &Problem, terms: &Terms<T>) -> Option<Draft<T>> {
@@ -30,10 +33,14 @@ pub(super) fn drop_closed<T: Number>(problem: &Problem, terms: &Terms<T>) -> Opt
     relocate(problem, terms, pairs, capacities, Fidelity::Identical, note)
 }
 
-/// Where few locations hold several items, gives each of those items a location of its own.
+/// Where locations hold few items, gives each of those items a location of its own.
 pub(super) fn split<T: Number>(problem: &Problem, terms: &Terms<T>) -> Option<Draft<T>> {
     let places = count_places(problem).filter(|_| problem.room.is_some())?;
-    if places as f64 > MOST_GROWTH * problem.locations() as f64 {
+    let has_matrices =
+        terms.distance.given().is_some() || terms.linear.is_some() || problem.has_closed_placements();
+    if places as f64 > most_places_each(problem) * problem.locations() as f64
+        || has_matrices && places > MAX_SIZE
+    {
         return None;
     }
     let pairs = each_place(problem).enumerate().map(<[usize; 2]>::from).collect();
@@ -52,7 +59,9 @@ pub(super) fn merge<T: Number>(
     if !problem.fits_densely() || matches!(distances.geometry, Geometry::Grid { .. }) {
         return None;
     }
-    count_places(problem).filter(|&places| places <= 16 * count.max(problem.items()))?;
+    let places = count_places(problem).filter(|&places| places <= 16 * count.max(problem.items()))?;
+    // What is left must not be what `split` would take apart.
+    let most_leaders = (count / 2).min((places.saturating_sub(1) as f64 / most_places_each(problem)) as usize);
     let linear =
         |item: usize, at: usize| terms.linear.as_ref().map(|linear| linear[item * count + at]);
     let suits_alike = |one: usize, other: usize| {
@@ -74,7 +83,7 @@ pub(super) fn merge<T: Number>(
             leaders.push(location);
         }
         group_of.push(group);
-        if 2 * leaders.len() > count || stop.is_raised() {
+        if leaders.len() > most_leaders || stop.is_raised() {
             return None;
         }
     }

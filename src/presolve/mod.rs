@@ -20,7 +20,7 @@ pub use refutation::{Refutation, refute};
 pub use skeleton::has_skeleton;
 pub use tightness::Tightness;
 
-use crate::model::{Builder, Number, Problem, Terms, with_terms};
+use crate::model::{Builder, Number, Problem, Terms, reserve, with_terms};
 use crate::support::Stop;
 use renumbering::Renumbering;
 use std::borrow::Cow;
@@ -37,7 +37,7 @@ pub enum Fidelity {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Simplification {
-    /// Leaves out rules, masks, fixed items, linear costs, odd sizes and the initial layout.
+    /// Leaves out rules, masks, fixed items, linear costs and the initial layout.
     WithoutSideCosts,
     /// Keeps only the flows that stand out.
     FlowSkeleton,
@@ -75,6 +75,14 @@ impl<T: Number> Draft<T> {
             ignores_initial: false,
         })
     }
+}
+
+/// A search can do without a reduction, so one that might not fit in memory is passed over.
+fn has_memory_for_copy(problem: &Problem) -> Option<()> {
+    let matrices = with_terms!(problem, terms => {
+        terms.distance.given().map_or(0, <[_]>::len) + terms.linear.as_ref().map_or(0, Vec::len)
+    });
+    reserve(16 * (problem.stored_flows() + matrices)).ok()
 }
 
 /// The fidelity of a reduction that adds or subtracts entries, which floats round.
@@ -118,6 +126,7 @@ impl Pass {
     }
 
     fn apply(self, problem: &Problem, stop: &Stop) -> Option<Reduction> {
+        has_memory_for_copy(problem)?;
         with_terms!(problem, terms => self.draft(problem, terms, stop)?.build())
     }
 
@@ -159,12 +168,13 @@ pub fn presolve(problem: &Problem, changes_bind: bool, stop: &Stop) -> Option<Re
     whole
 }
 
-/// A simpler copy with the same items and locations. `None` if stopped.
+/// A simpler copy with the same items and locations. `None` if stopped, or short of memory.
 pub fn simplify(
     problem: &Problem,
     simplification: Simplification,
     stop: &Stop,
 ) -> Option<Reduction> {
+    has_memory_for_copy(problem)?;
     let copy = with_terms!(problem, terms => match simplification {
         Simplification::WithoutSideCosts => tightness::without_side_costs(problem, terms).build(),
         Simplification::FlowSkeleton => skeleton::heavy_flows(problem, terms, stop)?.build(),

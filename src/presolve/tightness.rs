@@ -31,7 +31,7 @@ impl Tightness {
             Constraint::Fixed => Some(problem.fixed_items().count()),
             Constraint::Allowed(_) => Some(breaches.items.len()),
             Constraint::Rules(_) => Some(breaches.rules.len()),
-            Constraint::Room(_) => usual_size(problem).map(|(_, others)| others),
+            Constraint::Room(_) => None,
         };
         let kept_in_place = changes.map(|changes| problem.items().saturating_sub(changes.limit));
         let counts = problem
@@ -45,17 +45,6 @@ impl Tightness {
             Some(_) => Self::Heavy,
         }
     }
-}
-
-/// The size of all items but a faint share, and the number of those, if there are any. Where
-/// locations hold many items the engines take odd sizes as they come, so they do not count there.
-fn usual_size(problem: &Problem) -> Option<(u64, usize)> {
-    let mut sizes =
-        problem.room.as_ref().filter(|_| problem.items() < 2 * problem.locations())?.sizes.clone();
-    let middle = sizes.len().checked_sub(1)? / 2;
-    let usual = *sizes.select_nth_unstable(middle).1;
-    let others = sizes.iter().filter(|&&size| size != usual).count();
-    (others > 0 && others as f64 <= FAINT * sizes.len() as f64).then_some((usual, others))
 }
 
 /// The items whose linear cost or move cost can compete with their flows, if any has such a cost.
@@ -90,11 +79,7 @@ pub(super) fn without_side_costs<T: Number>(problem: &Problem, terms: &Terms<T>)
             Constraint::Fixed => parts.fixed.clear(),
             Constraint::Allowed(_) => parts.allowed = None,
             Constraint::Rules(_) => parts.rules.clear(),
-            Constraint::Room(_) => {
-                if let Some((usual, _)) = usual_size(problem) {
-                    parts.sizes = Some(vec![usual; problem.items()]);
-                }
-            }
+            Constraint::Room(_) => {}
         }
     }
     Draft::new(parts, Fidelity::Approximate, "side costs left out".into())

@@ -2,7 +2,7 @@
 
 use super::context::Search;
 use super::plan::trial_share;
-use crate::model::Problem;
+use crate::model::{Problem, is_sparse};
 use crate::presolve::{Tightness, has_skeleton};
 use crate::search::matching::GraphPair;
 use crate::search::multilevel::space::{Shape, shape_of};
@@ -63,7 +63,7 @@ impl Features {
         };
         let density = if flowing >= SPARSE_LEADS && has_skeleton(problem) {
             Density::SparseByWeight
-        } else if side >= SPARSE_LEADS && 6 * flows <= side * side {
+        } else if side >= SPARSE_LEADS && is_sparse(flows, side) {
             Density::Sparse
         } else if flows <= flowing * (flowing / 4).max(6) {
             Density::Thin

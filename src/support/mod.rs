@@ -11,3 +11,7 @@ pub use budget::{Budget, Meter};
 pub use random::{Random, count_up, scramble};
 pub use stop::{Stop, Stopped};
 pub use workers::{StopOnPanic, beside, in_parallel, lock};
+
+pub fn knob(name: &str, usual: f64) -> f64 {
+    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(usual)
+}

@@ -27,7 +27,7 @@ pub type Stage<'a> = &'a (dyn Fn(String) + Sync);
 /// Which way of building a layout suits the places.
 enum Scheme<'a> {
     Multisection(&'a Tree),
-    /// The levels are for laying out the groups, if any of them would fit any place.
+    /// The levels are for laying out the groups, if any of them would nearly fit any place.
     Partitioning(Option<Levels<'a>>),
     Levels(Levels<'a>),
 }
@@ -40,18 +40,35 @@ pub struct Multilevel<'a> {
     stage: Stage<'a>,
 }
 
+/// Whether each node has a place to itself, or nearly each: few places hold two of the usual size.
+fn is_one_to_a_place(instance: &Instance) -> bool {
+    let Some(room) = &instance.problem.room else { return true };
+    let mut sizes = room.sizes.clone();
+    let usual = *sizes.select_nth_unstable(room.sizes.len() / 2).1;
+    let roomy = room.capacities.iter().filter(|&&capacity| capacity / 2 >= usual).count();
+    sizes.len() <= room.capacities.len() && 4 * roomy <= sizes.len()
+}
+
 /// Where there are places to spare, a compact set that is just large enough.
 pub fn footprint(instance: &Instance, stop: &Stop) -> Result<Option<Space>, Stopped> {
     let (space, problem) = (&instance.space, instance.problem);
     let pinned = problem.fixed.iter().any(Option::is_some);
     if space.tree().is_some()
-        || problem.room.is_some()
+        || !is_one_to_a_place(instance)
         || pinned
         || space.len() == instance.graph.len()
     {
         return Ok(None);
     }
     space.subset(&space.central(instance.graph.len()), stop).map(Some)
+}
+
+/// Whether parts of equal size would fit the places with little to be moved afterwards.
+fn is_nearly_even(capacities: &[u64]) -> bool {
+    let total: f64 = capacities.iter().map(|&capacity| capacity as f64).sum();
+    let mean = total / capacities.len() as f64;
+    let shortfall: f64 = capacities.iter().map(|&capacity| (mean - capacity as f64).max(0.0)).sum();
+    shortfall <= 0.2 * total
 }
 
 impl<'a> Multilevel<'a> {
@@ -63,14 +80,11 @@ impl<'a> Multilevel<'a> {
     ) -> Result<Self, Stopped> {
         let scheme = match (instance.space.tree(), &instance.problem.room) {
             (Some(tree), _) => Scheme::Multisection(tree),
-            (None, Some(room)) => {
-                let even = room.capacities.iter().all(|&capacity| capacity == room.capacities[0]);
-                Scheme::Partitioning(
-                    even.then(|| Levels::new(&instance.space, instance.space.len(), stop))
-                        .transpose()?,
-                )
+            (None, Some(room)) if !is_one_to_a_place(instance) => {
+                let levels = || Levels::new(&instance.space, instance.space.len(), stop);
+                Scheme::Partitioning(is_nearly_even(&room.capacities).then(levels).transpose()?)
             }
-            (None, None) => Scheme::Levels(Levels::new(
+            (None, _) => Scheme::Levels(Levels::new(
                 footprint.unwrap_or(&instance.space),
                 instance.graph.len(),
                 stop,
@@ -188,6 +202,12 @@ impl<'a> Multilevel<'a> {
         self.instance.obey_placements(places);
         if self.instance.problem.room.is_none() {
             return mapping.anneal_by_swaps(places, relative_temperature, budget, random);
+        }
+        // Where places hold few nodes, nearly every shift overfills one.
+        if is_one_to_a_place(self.instance) {
+            mapping.rebalance(places, stop)?;
+            mapping.anneal_by_swaps(places, relative_temperature, budget, random)?;
+            return mapping.rebalance(places, stop);
         }
         // Shifts have no use when cold: the prices would only stir a layout that fits.
         if relative_temperature > 0.0 {

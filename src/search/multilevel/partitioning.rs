@@ -77,8 +77,8 @@ fn keep_best(field: &mut Vec<Entrant>, count: usize) {
     field.truncate(count);
 }
 
-/// Parts the graph with no regard to distances, which only spoil the cuts. Then it lays out the
-/// parts, which is a small problem with one node to a place.
+/// With levels, cuts the graph into equal parts with no regard to distances, which only spoil the
+/// cuts, and then lays out the parts, one to a place. Without, each part is cut to fit its place.
 fn begin(
     mapping: Mapping,
     levels: Option<&Levels>,
@@ -86,16 +86,21 @@ fn begin(
     mut budget: Budget,
     random: &mut Random,
 ) -> Result<Entrant, Stopped> {
-    let Mapping { graph, space, .. } = mapping;
-    let (flat, stop) = (Space::flat(&space.capacities, number as u64), budget.stop);
-    let cutting = budget.part(if levels.is_some() { 0.6 } else { 1.0 });
-    let mut places = halve_together(Mapping::new(graph, &flat), cutting, random)?;
-    if let Some(levels) = levels {
-        let mut parts = graph.merged(&places, space.len(), stop)?;
+    let (Mapping { graph, space, .. }, stop) = (mapping, budget.stop);
+    let mut places = if let Some(levels) = levels {
+        let mean = (space.capacity(space.whole()) as u64).div_ceil(space.len() as u64) as i64;
+        let flat = Space::flat(&vec![mean; space.len()], number as u64);
+        let part_of = halve_together(Mapping::new(graph, &flat), budget.part(0.6), random)?;
+        let mut parts = graph.merged(&part_of, space.len(), stop)?;
         parts.sizes.fill(1);
-        let moved = levels.arrange(&parts, budget, random, &|_| ())?;
-        places.iter_mut().for_each(|place| *place = moved[*place as usize]);
-    }
+        let place_of = levels.arrange(&parts, budget, random, &|_| ())?;
+        part_of.into_iter().map(|part| place_of[part as usize]).collect()
+    } else if space.tree().is_some() {
+        let flat = Space::flat(&space.capacities, number as u64);
+        halve_together(Mapping::new(graph, &flat), budget, random)?
+    } else {
+        halve_together(mapping, budget, random)?
+    };
     mapping.rebalance(&mut places, stop)?;
     Ok((mapping.rank(&places), places))
 }

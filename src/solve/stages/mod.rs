@@ -21,6 +21,7 @@ use std::time::Duration;
 
 /// The share of the time that a simpler copy gets. The rest is for mending its answer.
 const COPY_SHARE: f64 = 0.88;
+const LEAST_MENDING: Duration = Duration::from_millis(30);
 
 /// What a list of stages came to.
 pub struct Passage {
@@ -74,8 +75,9 @@ pub fn run(search: &Search, stages: &[Stage]) -> Result<Passage, Error> {
             Stage::OnCopy(simplification) => {
                 if let Some(answer) = solve_copy(own, simplification)? {
                     passage.unmended = Some(problem.score(problem.evaluate(&answer)));
-                    start =
-                        Some(best_orientation(problem, search.binding_changes(), answer, own.stop));
+                    let changes = search.binding_changes();
+                    let turn = |own: &Search| best_orientation(problem, changes, answer, own.stop);
+                    start = Some(own.for_share(0.4, turn));
                 }
                 continue;
             }
@@ -135,14 +137,17 @@ fn mend(search: &Search, engine: Engine) -> Result<Conclusion, Error> {
         Engine::Multilevel => multilevel::mend(search),
     };
     let Some(start) = search.start else { return work(search) };
-    let is_feasible = search.incumbents.suggest(&search.problem().put_in_place(start));
-    if !search.stop.is_raised() {
-        return work(search);
+    let (incumbents, monitor, problem) = (search.incumbents, search.monitor, search.problem());
+    let before = incumbents.best();
+    let is_feasible = incumbents.suggest(&problem.put_in_place(start));
+    let conclusion = if search.stop.is_raised() { Conclusion::Stopped } else { work(search)? };
+    // The copy's work must not be lost for want of time for a few moves, whether it is a trial that
+    // has ended or the whole search.
+    let is_lost = !is_feasible && search.stop.is_raised() && incumbents.best() == before;
+    if is_lost && (monitor.cut.is_raised() || !monitor.stop.is_raised()) {
+        let set_up = Duration::from_nanos(10 * problem.sweep() as u64);
+        let stop = if monitor.cut.is_raised() { &Stop::default() } else { &monitor.cut };
+        search.for_time(stop, monitor.began.elapsed() / 33 + LEAST_MENDING + set_up, work)?;
     }
-    // An interrupted search must not lose the copy's work for want of a few moves.
-    if !is_feasible && search.monitor.cut.is_raised() {
-        let grace = search.monitor.began.elapsed() / 33 + Duration::from_millis(50);
-        search.for_time(&Stop::default(), grace, work)?;
-    }
-    Ok(Conclusion::Stopped)
+    Ok(conclusion)
 }

@@ -2,11 +2,10 @@
 
 use super::{Mapping, SideCosts, inverse};
 use crate::kernel::Scalar;
-use crate::model::RuleKind;
-use crate::model::{Changes, Graph, Pin, Problem, Terms, with_terms};
+use crate::model::{Changes, Graph, Pin, Problem, Rule, RuleKind, Terms, with_terms};
 use crate::search::multilevel::space::Space;
 use crate::search::multilevel::space::is_inverted;
-use crate::support::{Stop, Stopped};
+use crate::support::{Random, Stop, Stopped};
 
 /// Each node's item and each place's location, and the other way round.
 #[derive(Clone)]
@@ -30,6 +29,20 @@ pub struct Instance<'a> {
     pub space: Space,
     numbering: Numbering,
     side_costs: Option<SideCosts<'a>>,
+}
+
+/// The pairs of items that must be nearer than most pairs of locations are. An edge for a looser
+/// rule would fold the graph for the sake of something that a few moves can mend.
+fn tight_pairs(problem: &Problem) -> Vec<(usize, usize)> {
+    if problem.rules.is_empty() {
+        return Vec::new();
+    }
+    let random = &mut Random::for_run(0, 0);
+    let mut any = || random.below(problem.locations());
+    let mut spans: Vec<f64> = (0..255).map(|_| problem.distance(any(), any())).collect();
+    let median = *spans.select_nth_unstable_by(127, f64::total_cmp).1;
+    let is_tight = |rule: &&Rule| rule.kind == RuleKind::Near && rule.beyond(median, median) > 0.0;
+    problem.rules.iter().filter(is_tight).map(|rule| (rule.first, rule.second)).collect()
 }
 
 impl<'a> Instance<'a> {
@@ -58,8 +71,7 @@ impl<'a> Instance<'a> {
             Space::of_distances(&terms.distance, is_inverted(problem), &capacities, stop)?;
         let heaviest = terms.largest_flow();
         let per_flow = sign * unit.signum() / if heaviest.is_normal() { heaviest } else { 1.0 };
-        let near = problem.rules.iter().filter(|rule| rule.kind == RuleKind::Near);
-        let links: Vec<_> = near.map(|rule| (rule.first, rule.second)).collect();
+        let links = tight_pairs(problem);
         let nodes = inverse(&items, items.len());
         let mut graph = Graph::of_flows(&terms.flow, per_flow, &links, stop)?.merged(
             &nodes,
@@ -95,7 +107,7 @@ impl<'a> Instance<'a> {
     }
 
     pub fn mapping(&self) -> Mapping<'_> {
-        Mapping { graph: &self.graph, space: &self.space, side_costs: self.side_costs.as_ref() }
+        Mapping { graph: &self.graph, space: &self.space, side_costs: self.side_costs.as_ref(), is_shared: self.problem.room.is_some() }
     }
 
     /// For the coarse levels, which know nothing of constraints: the graph with pins for the fixed
@@ -107,8 +119,8 @@ impl<'a> Instance<'a> {
             .iter()
             .enumerate()
             .filter_map(|(item, at)| Some((nodes[item] as usize, places[(*at)?])));
-        let near = problem.rules.iter().filter(|rule| rule.kind == RuleKind::Near);
-        if fixed.clone().count() + near.clone().count() == 0 {
+        let links = tight_pairs(problem);
+        if fixed.clone().count() + links.len() == 0 {
             return None;
         }
         let mut guide = self.graph.clone();
@@ -116,8 +128,8 @@ impl<'a> Instance<'a> {
             guide.pins.resize(guide.len(), Pin::default());
             guide.pins[node] = Pin { place, weight: self.graph.strength(node) };
         }
-        for rule in near {
-            let ends = [rule.first, rule.second].map(|item| nodes[item] as usize);
+        for (first, second) in links {
+            let ends = [first, second].map(|item| nodes[item] as usize);
             let weight = self.graph.strength(ends[0]).min(self.graph.strength(ends[1]));
             for (from, to) in [(ends[0], ends[1]), (ends[1], ends[0])] {
                 guide

@@ -11,6 +11,7 @@ mod rebalance;
 mod shifts;
 mod side_costs;
 mod swaps;
+mod tenancy;
 #[cfg(test)]
 mod tests;
 
@@ -35,11 +36,13 @@ pub struct Mapping<'a> {
     pub graph: &'a Graph,
     pub space: &'a Space,
     side_costs: Option<&'a SideCosts<'a>>,
+    /// Whether swaps must heed sizes and capacities. If not, they give each node a place of its own.
+    is_shared: bool,
 }
 
 impl<'a> Mapping<'a> {
     pub fn new(graph: &'a Graph, space: &'a Space) -> Self {
-        Self { graph, space, side_costs: None }
+        Self { graph, space, side_costs: None, is_shared: false }
     }
 
     /// Each edge counts once.
@@ -71,6 +74,15 @@ impl<'a> Mapping<'a> {
             excesses[place as usize] += size;
         }
         excesses
+    }
+
+    /// The nodes at each place.
+    fn members(&self, places: &[u32]) -> Vec<Vec<u32>> {
+        let mut members = vec![Vec::new(); self.space.len()];
+        for (&place, node) in places.iter().zip(0..) {
+            members[place as usize].push(node);
+        }
+        members
     }
 
     fn pin_cost(&self, node: usize, place: u32) -> f32 {

@@ -32,15 +32,15 @@ impl Mapping<'_> {
         if excesses.iter().all(|&excess| excess <= 0) {
             return Ok(());
         }
-        let mut members = vec![Vec::new(); self.space.len()];
-        places.iter().zip(0..).for_each(|(&place, node)| members[place as usize].push(node));
-        let mut shelves = Rebalancer { mapping: *self, places, members, excesses };
+        let members = self.members(places);
+        let mut loads = Rebalancer { mapping: *self, places, members, excesses };
+        loads.move_misfits(stop)?;
         // Chains of moves are the better repair, but too slow for a large overload.
         let mut patience = 8 * self.graph.volume() + 200_000;
         let mut roomy: Vec<u32> =
-            (0..self.space.len() as u32).filter(|&at| shelves.room(at) > 0).collect();
+            (0..self.space.len() as u32).filter(|&at| loads.room(at) > 0).collect();
         for place in 0..self.space.len() as u32 {
-            while shelves.room(place) < 0 && shelves.pass_on(place, &mut roomy, &mut patience) {
+            while loads.room(place) < 0 && loads.pass_on(place, &mut roomy, &mut patience) {
                 stop.check()?;
             }
         }
@@ -70,6 +70,34 @@ impl Rebalancer<'_> {
         self.members[to as usize].push(node);
         self.excesses[from as usize] -= size;
         self.excesses[to as usize] += size;
+    }
+
+    /// Takes each node that is larger than its place to the nearest place that could hold it beside
+    /// the nodes that are as large. The smaller ones there will have to make way.
+    fn move_misfits(&mut self, stop: &Stop) -> Result<(), Stopped> {
+        let space = self.mapping.space;
+        let capacity = |place: u32| space.capacities[place as usize];
+        let mut misfits: Vec<u32> = (0..self.places.len() as u32)
+            .filter(|&node| self.size(node) > capacity(self.places[node as usize]))
+            .collect();
+        misfits.sort_by_key(|&node| Reverse(self.size(node)));
+        for node in misfits {
+            stop.check()?;
+            let (from, size) = (self.places[node as usize], self.size(node));
+            let could_hold = |&place: &u32| {
+                let sizes = self.members[place as usize].iter().map(|&other| self.size(other));
+                capacity(place) >= size
+                    && capacity(place) - size >= sizes.filter(|&other| other >= size).sum()
+            };
+            // Places that are close in number are close in space, so a few each way will do.
+            let below = (0..from).rev().filter(could_hold).take(8);
+            let above = (from + 1..space.len() as u32).filter(could_hold).take(8);
+            let losses = below.chain(above).map(|to| (self.loss(node, to), to));
+            if let Some((_, to)) = losses.min_by(|one, other| one.0.total_cmp(&other.0)) {
+                self.shift(node, to);
+            }
+        }
+        Ok(())
     }
 
     /// Takes some load off a place, if it can.

@@ -1,7 +1,8 @@
-//! Annealing where each place holds one node. A move swaps two, and is aimed where it may gain.
+//! Annealing where each place holds one node, or few. A move swaps two, and is aimed where it may gain.
 
 use super::cooling::{Deltas, Tolerance, cooled};
 use super::distance_kernel::{DistanceKernel, with_distance_kernel};
+use super::tenancy::Tenancy;
 use super::{Mapping, NONE, Quota, inverse};
 use crate::support::{Budget, Random, Stopped};
 
@@ -60,6 +61,8 @@ pub(super) struct State<'a, G: DistanceKernel> {
     occupants: Vec<u32>,
     points: Vec<G::Coordinates>,
     quota: Option<Quota>,
+    /// Takes the place of `occupants` where places are shared.
+    tenancy: Option<Tenancy<'a>>,
     /// Where the next phase takes up the round of the nodes.
     cursor: usize,
 }
@@ -73,7 +76,7 @@ impl Mapping<'_> {
         mut budget: Budget,
         random: &mut Random,
     ) -> Result<(), Stopped> {
-        if self.is_ordering() {
+        if self.is_ordering() && !self.is_shared {
             return self.anneal_by_insertions(places, relative_temperature, budget, random);
         }
         with_distance_kernel!(self.space, distance_kernel => {
@@ -93,6 +96,7 @@ impl<'a, G: DistanceKernel> State<'a, G> {
             mapping,
             distance_kernel,
             quota: mapping.quota(&places),
+            tenancy: mapping.is_shared.then(|| Tenancy::new(mapping, &places)),
             places,
             occupants,
             points,
@@ -143,7 +147,10 @@ impl<'a, G: DistanceKernel> State<'a, G> {
 
     /// Sends a node or two home if too many are away.
     fn recall(&mut self) {
-        for _ in 0..if self.quota.is_some_and(Quota::is_overdrawn) { 2 } else { 0 } {
+        if !self.quota.is_some_and(Quota::is_overdrawn) {
+            return;
+        }
+        for _ in 0..2 {
             let (mapping, quota, places) = (self.mapping, self.quota, self.places.clone());
             let cost = |node, home| self.try_swap::<true>(node, home, f32::MIN, 1.0).0;
             if let Some((node, home)) = mapping.recall(quota, &places, cost) {
@@ -161,16 +168,17 @@ impl<'a, G: DistanceKernel> State<'a, G> {
             let draw = random.fraction() as f32 * phase.odds.iter().sum::<f32>();
             let aim = usize::from(draw > phase.odds[0])
                 + usize::from(draw > phase.odds[0] + phase.odds[1]);
-            let (steps, change) = match self.mapping.has_side_costs() {
-                true => self.run_batch::<true>(batch, AIMS[aim], phase, random),
-                false => self.run_batch::<false>(batch, AIMS[aim], phase, random),
+            let (steps, change) = if self.mapping.has_side_costs() || self.mapping.is_shared {
+                self.run_batch::<true>(batch, AIMS[aim], phase, random)
+            } else {
+                self.run_batch::<false>(batch, AIMS[aim], phase, random)
             };
             yields.0[aim] = (yields.0[aim].0 + steps as f32, yields.0[aim].1 + change);
         }
         yields
     }
 
-    fn run_batch<const BIASED: bool>(
+    fn run_batch<const CONSTRAINED: bool>(
         &mut self,
         nodes: &[u32],
         aim: Aim,
@@ -189,7 +197,7 @@ impl<'a, G: DistanceKernel> State<'a, G> {
         }
         for &(node, to, limit) in &trials[..count] {
             let (delta, edges) =
-                self.try_swap::<BIASED>(node as usize, to, limit, phase.strictness);
+                self.try_swap::<CONSTRAINED>(node as usize, to, limit, phase.strictness);
             steps += edges;
             if delta < limit {
                 change += delta.abs();
@@ -226,20 +234,25 @@ impl<'a, G: DistanceKernel> State<'a, G> {
     /// Swaps a node with whatever is at `to` if that adds less than `limit`. Returns what it adds,
     /// and the edges that it took to find out.
     #[inline(always)]
-    pub fn try_swap<const BIASED: bool>(
+    pub fn try_swap<const CONSTRAINED: bool>(
         &mut self,
         node: usize,
         to: u32,
         limit: f32,
         strictness: f32,
     ) -> (f32, usize) {
-        let (mapping, from, other) = (self.mapping, self.places[node], self.occupants[to as usize]);
+        let (mapping, from) = (self.mapping, self.places[node]);
+        let mut other = self.occupants[to as usize];
+        if CONSTRAINED && let Some(tenancy) = &mut self.tenancy {
+            let Some(partner) = tenancy.partner(node, from, to) else { return (f32::INFINITY, 1) };
+            other = partner;
+        }
         let (here, there) = (self.points[node], self.distance_kernel.point(to));
         let edges = mapping.graph.edges(node);
         let (mut delta, mut steps) =
             (self.distance_kernel.shift(edges, &self.points, here, there), edges.len());
         let mut departures = 0;
-        if BIASED {
+        if CONSTRAINED {
             delta += mapping.side_delta(node, to, &self.places, strictness);
             departures += mapping.departures(node, from, to);
         }
@@ -250,14 +263,14 @@ impl<'a, G: DistanceKernel> State<'a, G> {
             delta += self.distance_kernel.shift(edges, &self.points, there, here);
             self.points[node] = here;
             steps += edges.len();
-            if BIASED {
+            if CONSTRAINED {
                 self.places[node] = to;
                 delta += mapping.side_delta(other as usize, from, &self.places, strictness);
                 self.places[node] = from;
                 departures += mapping.departures(other as usize, to, from);
             }
         }
-        if BIASED && let Some(quota) = self.quota {
+        if CONSTRAINED && let Some(quota) = self.quota {
             delta += quota.price(departures);
         }
         if delta < limit {
@@ -266,8 +279,14 @@ impl<'a, G: DistanceKernel> State<'a, G> {
             if other != NONE {
                 self.put(other as usize, from);
             }
-            if BIASED && let Some(quota) = &mut self.quota {
+            if CONSTRAINED && let Some(quota) = &mut self.quota {
                 quota.spend(departures);
+            }
+            if CONSTRAINED && let Some(tenancy) = &mut self.tenancy {
+                tenancy.shift(node as u32, from, to);
+                if other != NONE {
+                    tenancy.shift(other, to, from);
+                }
             }
         }
         (delta, steps)

@@ -173,7 +173,7 @@ fn space_of(distances: &Distances<f64>) -> Space {
 }
 
 #[test]
-fn bare_grids_and_hierarchies_are_recognised_and_near_misses_are_not() {
+fn bare_grids_and_hierarchies_are_recognised_through_faint_noise_but_not_through_loud() {
     let random = &mut Random::for_run(0, 0);
     let grids = [vec![9], vec![5, 7], vec![3, 4, 6], vec![2; 5]].into_iter().flat_map(|shape| {
         [false, true].map(|wrap| Distances::grid(shape.clone(), wrap, Metric::Manhattan))
@@ -181,9 +181,13 @@ fn bare_grids_and_hierarchies_are_recognised_and_near_misses_are_not() {
     for distances in grids.chain([Distances::hierarchy(vec![2, 5, 3], vec![0.5, 3.0, 70.0])]) {
         let bare = bare(&distances, random);
         assert!(!matches!(space_of(&bare).measure, Measure::Table(_)), "{distances:?}");
-        let mut nearly = bare.given().unwrap().to_vec();
-        nearly[bare.locations() + 4] += 0.25;
-        assert!(matches!(space_of(&nearly.into()).measure, Measure::Table(_)), "{distances:?}");
+        let blurred = |blur: f64, random: &mut Random| -> Distances<f64> {
+            let entries = bare.given().unwrap().iter();
+            entries.map(|entry| entry * (1.0 + blur * random.fraction())).collect::<Vec<_>>().into()
+        };
+        let is_table = |distances| matches!(space_of(&distances).measure, Measure::Table(_));
+        assert!(!is_table(blurred(0.02, random)), "{distances:?}");
+        assert!(is_table(blurred(2.0, random)), "{distances:?}");
     }
 }
 

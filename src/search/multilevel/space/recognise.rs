@@ -12,6 +12,9 @@ const MOST_LEVELS: usize = 16;
 const MOST_AXES: usize = 12;
 /// The mean relative error that a clean copy may have. Short distances count most in it.
 const MOST_ERROR: f64 = 0.06;
+/// The share of the distances' variance that it may leave unexplained. Without this limit, any sparse
+/// graph would pass for a hierarchy, as nearly all its entries are equal.
+const MOST_UNEXPLAINED: f64 = 0.25;
 /// The shares by which distances that stand for the same one may differ, in the order tried.
 const SPREADS: [f64; 2] = [1e-6, 0.3];
 const SAMPLED_ROWS: usize = 64;
@@ -36,7 +39,16 @@ fn sample<T: Copy>(all: &[T]) -> impl Iterator<Item = T> {
 
 impl<F: Fn(usize, usize) -> f64> Matrix<'_, F> {
     pub fn recognise(&self) -> Option<Recognised> {
-        SPREADS.into_iter().find_map(|spread| self.tree(spread).or_else(|| self.grid(spread)))
+        self.recognise_exactly().or_else(|| self.within(SPREADS[1]))
+    }
+
+    /// Only rounding may part the matrix from the copy.
+    pub fn recognise_exactly(&self) -> Option<Recognised> {
+        self.within(SPREADS[0])
+    }
+
+    fn within(&self, spread: f64) -> Option<Recognised> {
+        self.tree(spread).or_else(|| self.grid(spread))
     }
 
     /// Whether a clean copy is near the matrix, on a sample of its rows.
@@ -61,7 +73,13 @@ impl<F: Fn(usize, usize) -> f64> Matrix<'_, F> {
             [least.min(clean), most.max(clean)]
         });
         let contrast = ((most - least) / shortest).clamp(1e-4, 1.0);
+        // A few freaks, such as a pair that is marked unreachable, must not outweigh the rest.
+        let tamed = || entries().map(|(given, clean)| (given.min(2.0 * most - least), clean));
+        let mean = tamed().map(|(given, _)| given).sum::<f64>() / tamed().count() as f64;
+        let variance: f64 = tamed().map(|(given, _)| (given - mean).powi(2)).sum();
+        let unexplained: f64 = tamed().map(|(given, clean)| (given - clean).powi(2)).sum();
         error <= weight * spread.min(MOST_ERROR * contrast)
+            && (spread == SPREADS[0] || unexplained <= MOST_UNEXPLAINED * variance)
     }
 
     /// Nested groups.

@@ -1,15 +1,32 @@
 //! Coordinates that roughly fit any matrix of distances, by FastMap (Faloutsos and Lin 1995).
 
 use super::Points;
+use crate::support::scramble;
 
 const AXES: usize = 6;
 
 /// An axis that explains less than this share of the first one's length is noise.
 const SHORTEST: f64 = 0.3;
 
+/// The distances from one location. FastMap measures from the ends of the longest distances, which
+/// freaks must not be: so none counts for more than `cap`, or than a detour by a neighbour.
+fn tamed_row(count: usize, distance: impl Fn(usize, usize) -> f64, from: usize, cap: f64) -> Vec<f64> {
+    let mut nearest: Vec<usize> = (0..count).collect();
+    nearest.sort_by(|&one, &other| distance(from, one).total_cmp(&distance(from, other)));
+    let shortest = |to: usize| {
+        let detours = nearest.iter().take(3).map(|&by| distance(from, by) + distance(by, to));
+        detours.fold(cap, f64::min)
+    };
+    (0..count).map(shortest).collect()
+}
+
 pub fn points(count: usize, distance: impl Fn(usize, usize) -> f64) -> Points {
     // Negative distances, such as a matching problem has, are shifted up.
     let floor = (0..count).map(|to| distance(0, to)).fold(0.0, f64::min);
+    let apart = |from: usize, to: usize| if to == from { 0.0 } else { distance(from, to) - floor };
+    let any = |draw: u64| (scramble(draw) % count as u64) as usize;
+    let mut sample: Vec<f64> = (0..500).map(|pair| apart(any(2 * pair), any(2 * pair + 1))).collect();
+    let cap = 2.0 * *sample.select_nth_unstable_by(450, f64::total_cmp).1;
     let mut axes: Vec<Vec<f64>> = Vec::new();
     let mut longest = 0.0;
     while axes.len() < AXES {
@@ -17,8 +34,8 @@ pub fn points(count: usize, distance: impl Fn(usize, usize) -> f64) -> Points {
         let residues = |from: usize| -> Vec<f64> {
             let explained =
                 |to: usize| axes.iter().map(|axis| (axis[from] - axis[to]).powi(2)).sum::<f64>();
-            let apart = |to: usize| if to == from { 0.0 } else { distance(from, to) - floor };
-            (0..count).map(|to| (apart(to).powi(2) - explained(to)).max(0.0)).collect()
+            let row = tamed_row(count, apart, from, cap);
+            (0..count).map(|to| (row[to].powi(2) - explained(to)).max(0.0)).collect()
         };
         let farthest = |residues: &[f64]| {
             (0..count).max_by(|&a, &b| residues[a].total_cmp(&residues[b])).unwrap_or(0)

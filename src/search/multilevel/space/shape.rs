@@ -10,9 +10,9 @@ const NEIGHBOURS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
-    /// A grid, a hierarchy or points, or a matrix that is nearly a grid or a hierarchy.
+    /// A grid, a hierarchy or points, or the matrix of a grid or a hierarchy.
     Computed,
-    /// A matrix in which a neighbour's neighbours are near too.
+    /// A matrix that is near one of those, or in which a neighbour's neighbours are near too.
     Smooth,
     Shapeless,
 }
@@ -30,9 +30,10 @@ pub fn shape_of(problem: &Problem, stop: &Stop) -> Shape {
         let Some(matrix) = terms.distance.given() else { return Shape::Computed };
         let sign = if is_inverted(problem) { -1.0 } else { 1.0 };
         let at = |from: usize, to: usize| sign * matrix[from * count + to].to_f64();
-        if (Matrix { count, at, is_shared: problem.room.is_some(), stop }).recognise().is_some() {
+        let matrix = Matrix { count, at, is_shared: problem.room.is_some(), stop };
+        if matrix.recognise_exactly().is_some() {
             Shape::Computed
-        } else if is_smooth(count, at) {
+        } else if is_smooth(count, at) || matrix.recognise().is_some() {
             Shape::Smooth
         } else {
             Shape::Shapeless
