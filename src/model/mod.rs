@@ -152,7 +152,7 @@ impl Problem {
             distances.filter(|&distance| distance > 0.0).reduce(f64::min)
         };
         let mut steps: Vec<f64> =
-            (0..self.locations).step_by(self.locations / 5 + 1).filter_map(nearest).collect();
+            crate::support::sample(self.locations, 5).into_iter().filter_map(nearest).collect();
         steps.sort_by(f64::total_cmp);
         steps.get(steps.len() / 2).copied().unwrap_or(0.0)
     }

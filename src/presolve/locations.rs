@@ -36,8 +36,9 @@ pub(super) fn drop_closed<T: Number>(problem: &Problem, terms: &Terms<T>) -> Opt
 /// Where locations hold few items, gives each of those items a location of its own.
 pub(super) fn split<T: Number>(problem: &Problem, terms: &Terms<T>) -> Option<Draft<T>> {
     let places = count_places(problem).filter(|_| problem.room.is_some())?;
-    let has_matrices =
-        terms.distance.given().is_some() || terms.linear.is_some() || problem.has_closed_placements();
+    let has_matrices = terms.distance.given().is_some()
+        || terms.linear.is_some()
+        || problem.has_closed_placements();
     if places as f64 > most_places_each(problem) * problem.locations() as f64
         || has_matrices && places > MAX_SIZE
     {
@@ -59,9 +60,11 @@ pub(super) fn merge<T: Number>(
     if !problem.fits_densely() || matches!(distances.geometry, Geometry::Grid { .. }) {
         return None;
     }
-    let places = count_places(problem).filter(|&places| places <= 16 * count.max(problem.items()))?;
+    let places =
+        count_places(problem).filter(|&places| places <= 16 * count.max(problem.items()))?;
     // What is left must not be what `split` would take apart.
-    let most_leaders = (count / 2).min((places.saturating_sub(1) as f64 / most_places_each(problem)) as usize);
+    let most_leaders =
+        (count / 2).min((places.saturating_sub(1) as f64 / most_places_each(problem)) as usize);
     let linear =
         |item: usize, at: usize| terms.linear.as_ref().map(|linear| linear[item * count + at]);
     let suits_alike = |one: usize, other: usize| {

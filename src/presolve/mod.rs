@@ -3,6 +3,7 @@
 //! [`presolve`] keeps a problem's meaning. [`simplify`] makes a copy that leaves out what weighs
 //! little, whose answer must then be mended. [`refute`] shows that there is no layout at all.
 
+mod clumps;
 mod conflict;
 mod constants;
 mod extent;
@@ -16,6 +17,7 @@ mod skeleton;
 mod tests;
 mod tightness;
 
+pub use clumps::clump_radius;
 pub use refutation::{Refutation, refute};
 pub use skeleton::has_skeleton;
 pub use tightness::Tightness;
@@ -41,6 +43,8 @@ pub enum Simplification {
     WithoutSideCosts,
     /// Keeps only the flows that stand out.
     FlowSkeleton,
+    /// Sets the distances within tight clumps of locations to 0, so that they can be merged.
+    CollapsedClumps,
 }
 
 pub struct Reduction {
@@ -178,6 +182,7 @@ pub fn simplify(
     let copy = with_terms!(problem, terms => match simplification {
         Simplification::WithoutSideCosts => tightness::without_side_costs(problem, terms).build(),
         Simplification::FlowSkeleton => skeleton::heavy_flows(problem, terms, stop)?.build(),
+        Simplification::CollapsedClumps => clumps::collapse(problem, terms, stop)?.build(),
     })?;
     Some(Reduction { ignores_initial: simplification == Simplification::WithoutSideCosts, ..copy })
 }

@@ -2,7 +2,7 @@
 
 use super::{Draft, Fidelity};
 use crate::model::{Flows, Number, Problem, Terms};
-use crate::support::Stop;
+use crate::support::{Stop, sample};
 
 /// A flow that stands out is above an item's median by this many times as much as its top sixth is.
 const ABOVE_BACKGROUND: f64 = 4.0;
@@ -12,6 +12,10 @@ const SHARE_OF_HEAVIEST: f64 = 1.0 / 300.0;
 const MOST_FLOWS: f64 = 1.0 / 3.0;
 /// And at least this share of their squares, which is what a layout's cost varies with.
 const LEAST_WEIGHT: f64 = 0.8;
+/// With more flows to each item than this it saves less time, and what it leaves out may be what
+/// holds distant groups together. So it must then have this share of the plain sum as well.
+const FEW_FLOWS: usize = 40;
+const NEARLY_ALL: f64 = 0.99;
 const SAMPLED_ITEMS: usize = 64;
 
 /// An item's flows to others, less their median.
@@ -50,15 +54,16 @@ impl Row {
 
 /// Whether a small part of the flows carries nearly all their weight, judged on some of the items.
 pub fn has_skeleton(problem: &Problem) -> bool {
-    let (mut flows, mut heavy, mut weight, mut heavy_weight) = (0, 0, 0.0, 0.0);
-    for item in (0..problem.items()).step_by(problem.items() / SAMPLED_ITEMS + 1) {
-        let row = Row::of(problem, item);
-        flows += row.flows.len();
-        heavy += row.heavy().count();
-        weight += row.flows.iter().map(|(_, flow)| flow * flow).sum::<f64>();
-        heavy_weight += row.heavy().map(|(_, flow)| flow * flow).sum::<f64>();
-    }
-    heavy > 0 && heavy as f64 <= MOST_FLOWS * flows as f64 && heavy_weight >= LEAST_WEIGHT * weight
+    let items = sample(problem.items(), SAMPLED_ITEMS);
+    let rows: Vec<Row> = items.into_iter().map(|item| Row::of(problem, item)).collect();
+    let share = |weigh: fn(f64) -> f64| {
+        let heavy: f64 = rows.iter().flat_map(Row::heavy).map(|&(_, flow)| weigh(flow)).sum();
+        heavy / rows.iter().flat_map(|row| &row.flows).map(|&(_, flow)| weigh(flow)).sum::<f64>()
+    };
+    let heavy = rows.iter().flat_map(Row::heavy).count();
+    share(|_| 1.0) <= MOST_FLOWS
+        && share(|flow| flow * flow) >= LEAST_WEIGHT
+        && (heavy <= FEW_FLOWS * rows.len() || share(f64::abs) >= NEARLY_ALL)
 }
 
 /// `None` if stopped.

@@ -28,7 +28,7 @@ impl Tightness {
     ) -> Self {
         let breaches = std::cell::LazyCell::new(|| problem.breaches(&shuffled(problem)));
         let moved_by = |constraint| match constraint {
-            Constraint::Fixed => Some(problem.fixed_items().count()),
+            Constraint::Fixed => Some(weigh_fixed(problem)),
             Constraint::Allowed(_) => Some(breaches.items.len()),
             Constraint::Rules(_) => Some(breaches.rules.len()),
             Constraint::Room(_) => None,
@@ -45,6 +45,18 @@ impl Tightness {
             Some(_) => Self::Heavy,
         }
     }
+}
+
+/// The fixed items, of which one with much flow counts as many, since it holds others near it.
+fn weigh_fixed(problem: &Problem) -> usize {
+    let (mut fixed, mut all) = (0.0, f64::MIN_POSITIVE);
+    for item in 0..problem.items() {
+        problem.for_each_flow(item, |other, flow| {
+            let ends = [item, other].into_iter().filter(|&end| problem.fixed[end].is_some());
+            (fixed, all) = (fixed + ends.count() as f64 * flow.abs(), all + 2.0 * flow.abs());
+        });
+    }
+    problem.fixed_items().count().max((fixed / all * problem.items() as f64) as usize)
 }
 
 /// The items whose linear cost or move cost can compete with their flows, if any has such a cost.

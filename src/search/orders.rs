@@ -44,7 +44,8 @@ pub fn in_turn(problem: &Problem, items: &[u32]) -> Vec<usize> {
 }
 
 /// Gives the items with the most flow the locations that are nearest to all others. That is optimal
-/// where flows and distances are both products of weights.
+/// where flows and distances are both products of weights. If it costs less, they get those nearest
+/// to the busiest fixed item instead, as in a warehouse with a gate.
 pub fn by_weight(problem: &Problem, stop: &Stop) -> Vec<usize> {
     let (flows, distances) = with_terms!(problem, terms => {
         let flows = weights(problem.items(), true, stop, |item, sums| {
@@ -74,7 +75,19 @@ pub fn by_weight(problem: &Problem, stop: &Stop) -> Vec<usize> {
         order
     };
     let sign = if problem.maximize { -1.0 } else { 1.0 };
-    fill(problem, ascending(&flows, -1.0).into_iter(), &ascending(&distances, sign))
+    let items = ascending(&flows, -1.0);
+    let along =
+        |distances: &[f64]| fill(problem, items.iter().copied(), &ascending(distances, sign));
+    let central = along(&distances);
+    let busiest_fixed = items.iter().find_map(|&item| problem.fixed[item]);
+    let Some(depot) = busiest_fixed else { return central };
+    let round_trip = |at| problem.distance(depot, at) + problem.distance(at, depot);
+    let nearby = along(&(0..problem.locations()).map(round_trip).collect::<Vec<_>>());
+    if problem.prefers(problem.evaluate(&nearby), problem.evaluate(&central)) {
+        nearby
+    } else {
+        central
+    }
 }
 
 /// Each index's column and row summed, or else its column in a sample of the rows. `add_row` adds a
@@ -98,20 +111,29 @@ fn weights(
     columns.into_iter().zip(rows).map(|(column, row)| column + row).collect()
 }
 
+/// Fills the locations in turn with the items in turn, around those that are fixed.
 fn fill(problem: &Problem, items: impl Iterator<Item = usize>, locations: &[usize]) -> Vec<usize> {
-    problem.put_in_place(&deal(problem, items, locations))
+    let free = items.filter(|&item| problem.fixed[item].is_none());
+    let mut assignment = deal(problem, free, locations, problem.room_left());
+    for (item, location) in problem.fixed_items() {
+        assignment[item] = location;
+    }
+    problem.put_in_place(&assignment)
 }
 
-fn deal(problem: &Problem, items: impl Iterator<Item = usize>, locations: &[usize]) -> Vec<usize> {
-    let (mut assignment, mut next, mut load) = (vec![0; problem.items()], 0, 0);
+fn deal(
+    problem: &Problem,
+    items: impl Iterator<Item = usize>,
+    locations: &[usize],
+    mut room: Vec<u64>,
+) -> Vec<usize> {
+    let (mut assignment, mut next) = (vec![0; problem.items()], 0);
     for item in items {
-        while load + problem.size(item) > problem.capacity(locations[next])
-            && next + 1 < locations.len()
-        {
-            (next, load) = (next + 1, 0);
+        while problem.size(item) > room[locations[next]] && next + 1 < locations.len() {
+            next += 1;
         }
-        load += problem.size(item);
         assignment[item] = locations[next];
+        room[locations[next]] = room[locations[next]].saturating_sub(problem.size(item));
     }
     assignment
 }
@@ -124,5 +146,6 @@ pub fn shuffled(problem: &Problem) -> Vec<usize> {
         random.shuffle(&mut order);
         order
     });
-    deal(problem, items.into_iter(), &locations)
+    let capacities = (0..problem.locations()).map(|at| problem.capacity(at)).collect();
+    deal(problem, items.into_iter(), &locations, capacities)
 }

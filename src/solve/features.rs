@@ -3,7 +3,7 @@
 use super::context::Search;
 use super::plan::trial_share;
 use crate::model::{Problem, is_sparse};
-use crate::presolve::{Tightness, has_skeleton};
+use crate::presolve::{Tightness, clump_radius, has_skeleton};
 use crate::search::matching::GraphPair;
 use crate::search::multilevel::space::{Shape, shape_of};
 
@@ -12,7 +12,7 @@ const SPARSE_LEADS: usize = 100;
 /// Up to this size the dense searches make enough moves in a few seconds to be of use.
 pub const DENSE_HELPS: usize = 1500;
 /// Seconds that a trial needs, and seconds for each flow besides, to get beyond its set-up.
-const SHORTEST_TRIAL: (f64, f64) = (0.02, 4e-8);
+const SHORTEST_TRIAL: (f64, f64) = (0.02, 2e-7);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Density {
@@ -43,9 +43,13 @@ pub struct Features {
     pub flows_per_item: usize,
     pub density: Density,
     pub shape: Shape,
+    /// Whether most locations are all but 0 away from a few others.
+    pub has_clumps: bool,
     pub graphs: Option<Graphs>,
     /// Whether there is more to heed than a search of permutations can.
     pub needs_packing: bool,
+    /// Whether there are several items to each location.
+    pub is_crowded: bool,
     pub side_costs: Tightness,
     pub counts_runs: bool,
     pub has_time_for_trials: bool,
@@ -84,10 +88,12 @@ impl Features {
             flows_per_item: flows / flowing.max(1),
             density,
             shape,
+            has_clumps: clump_radius(problem).is_some(),
             graphs: pair.map(|pair| {
                 if pair.may_be_copies() { Graphs::MayBeCopies } else { Graphs::Differ }
             }),
             needs_packing,
+            is_crowded: problem.items() >= 3 * problem.locations(),
             side_costs: Tightness::of(problem, changes, crate::search::orders::shuffled),
             counts_runs,
             has_time_for_trials: !counts_runs

@@ -119,6 +119,9 @@ fn describe(stage: &Stage) -> String {
         Stage::OnCopy(Simplification::FlowSkeleton) => {
             "solve a copy with only the heavy flows".into()
         }
+        Stage::OnCopy(Simplification::CollapsedClumps) => {
+            "solve a copy in which locations that are very close count as one".into()
+        }
         Stage::Mend(Engine::Dense) => "mend its answer by dense search".into(),
         Stage::Mend(Engine::Packing) => "mend its answer by packing search".into(),
         Stage::Mend(Engine::Multilevel) => "mend its answer by annealing".into(),

@@ -17,8 +17,10 @@ const TINY: usize = 12;
 const SPARSE_WINS: usize = 250;
 /// From so many items with dense flows, the multilevel search may be ahead.
 const LARGE: usize = 400;
+/// From so many, it is the likelier to be, unless each location holds several.
+const COARSENING_WINS: usize = 700;
 /// With more flows for each item than this, sorting by weight is a start worth having.
-const CROWDED: usize = 50;
+const MANY_FLOWS: usize = 50;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Engine {
@@ -80,8 +82,9 @@ pub fn of(search: &Search, algorithm: Algorithm, seconds: f64) -> Vec<Stage> {
 
 pub fn auto(features: &Features) -> Vec<Stage> {
     let mut routes = routes(features);
-    let is_crowded = features.density != Density::Sparse || features.flows_per_item > CROWDED;
-    let sorts_first = features.items > TINY && features.size <= MAX_SIZE && is_crowded;
+    let has_many_flows =
+        features.density != Density::Sparse || features.flows_per_item > MANY_FLOWS;
+    let sorts_first = features.items > TINY && features.size <= MAX_SIZE && has_many_flows;
     let mut stages = if sorts_first { vec![Stage::ByWeight] } else { Vec::new() };
     if routes.len() > 1 && features.has_time_for_trials {
         stages.push(Stage::Race(routes));
@@ -114,7 +117,11 @@ fn routes(features: &Features) -> Vec<Vec<Stage>> {
         (None, Density::Dense | Density::SparseByWeight)
             if can_coarsen && features.flowing >= LARGE && !counts_runs =>
         {
-            (vec![vec![general], multilevel], Engine::Multilevel)
+            let mut routes = vec![vec![general], multilevel];
+            if features.flowing >= COARSENING_WINS && !features.is_crowded {
+                routes.reverse();
+            }
+            (routes, Engine::Multilevel)
         }
         _ if needs_packing => (vec![vec![general]], Engine::Packing),
         (None, Density::Thin | Density::Sparse) => (vec![vec![PerfectFit, general]], Engine::Dense),
@@ -128,6 +135,11 @@ fn routes(features: &Features) -> Vec<Vec<Stage>> {
     let on_copy = |simplification| vec![OnCopy(simplification), Mend(mender), PackingIfNoLayout];
     if density == Density::SparseByWeight {
         routes.insert(0, on_copy(Simplification::FlowSkeleton));
+    }
+    // Merging pays where a move costs less for it, as it does with dense flows.
+    let may_merge = density == Density::Dense && features.flowing >= LARGE && !needs_packing;
+    if features.has_clumps && may_merge && mender == Engine::Multilevel {
+        routes.insert(0, on_copy(Simplification::CollapsedClumps));
     }
     // The dense searches take masks and linear costs at full speed.
     let may_be_idle = side_costs == Tightness::Faint

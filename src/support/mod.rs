@@ -8,10 +8,6 @@ pub mod text;
 mod workers;
 
 pub use budget::{Budget, Meter};
-pub use random::{Random, count_up, scramble};
+pub use random::{Random, count_up, sample, scramble};
 pub use stop::{Stop, Stopped};
 pub use workers::{StopOnPanic, beside, in_parallel, lock};
-
-pub fn knob(name: &str, usual: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(usual)
-}

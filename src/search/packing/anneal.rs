@@ -7,6 +7,7 @@ use super::state::Faults;
 use super::walk::Walk;
 use crate::support::{Random, Stop, Stopped};
 use std::sync::LazyLock;
+use std::time::Instant;
 
 /// Quantiles of the exponential distribution.
 static THRESHOLDS: LazyLock<[f64; 1024]> =
@@ -16,6 +17,7 @@ static THRESHOLDS: LazyLock<[f64; 1024]> =
 pub fn anneal(
     walk: &mut Walk,
     trials: u64,
+    deadline: Option<Instant>,
     uphill_share: f64,
     random: &mut Random,
     stop: &Stop,
@@ -27,8 +29,12 @@ pub fn anneal(
     let rounds = trials.div_ceil(length);
     let cold = (0.1 / instance.items as f64).min(uphill_share / 4.0);
     let ceiling = instance.problem.magnitude.max(temperature);
-    for round in 0..rounds {
-        let progress = round as f64 / rounds as f64;
+    let began = Instant::now();
+    let progress_at = |round: u64| match deadline {
+        Some(end) => began.elapsed().div_duration_f64(end.saturating_duration_since(began)),
+        None => round as f64 / rounds as f64,
+    };
+    for progress in (0..).map(progress_at).take_while(|&progress| progress < 1.0) {
         let [open, seen] = wander(walk, length, temperature, random, stop)?.map(f64::from);
         let wanted = open * uphill_share * libm::pow(cold / uphill_share, progress);
         temperature *= libm::exp(0.3 * (wanted - seen) / (wanted + seen + 2.0));

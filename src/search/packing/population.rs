@@ -4,10 +4,12 @@
 //! on a population is bred, and begun afresh with longer runs whenever it stalls.
 
 use super::construct::UNPLACED;
+use super::state::Faults;
 use super::tabu::step_cost;
 use super::{Found, Instance, Job};
 use crate::support::Random;
 use std::collections::VecDeque;
+use std::time::Instant;
 
 const SIZE: usize = 14;
 /// About the share of trials that go uphill when annealing starts from nothing, or from a good layout.
@@ -89,7 +91,31 @@ impl<'a> Population<'a> {
         let [annealing, tabu] = self.credit.map(|credit| credit * credit + 0.02);
         let is_tabu = self.suits_tabu && self.random.fraction() * (annealing + tabu) < tabu;
         self.in_flight.push_back(is_tabu);
-        Job { start, trials, uphill_share: (!is_tabu).then_some(uphill_share) }
+        Job { start, trials, uphill_share: (!is_tabu).then_some(uphill_share), deadline: None }
+    }
+
+    /// Whether the runs could not grow ripe in so many more trials, and have had a small share of them.
+    pub fn is_short_of(&self, trials_left: f64) -> bool {
+        self.ripe > 0.3 * trials_left
+            && self.work > 0.02 * trials_left
+            && self.best.as_ref().is_some_and(|best| best.faults == Faults::default())
+    }
+
+    pub fn trials_made(&self) -> f64 {
+        self.work
+    }
+
+    /// One long run from the best layout, which gains more than several short ones would. If it
+    /// is mending a layout that it was given, it must not melt it.
+    pub fn last_job(&mut self, deadline: Instant, is_mending: bool) -> Job {
+        let job = self.next_job();
+        let start = self.best.as_ref().map_or(job.start, |best| best.places.clone());
+        Job {
+            start,
+            uphill_share: Some(if is_mending { WARM / 4.0 } else { HOT }),
+            deadline: Some(deadline),
+            ..job
+        }
     }
 
     fn fresh(&mut self) -> Vec<usize> {

@@ -6,6 +6,7 @@ use super::tabu::Tabu;
 use super::walk::Walk;
 use super::{Found, Instance};
 use crate::support::{Random, Stop, Stopped};
+use std::time::Instant;
 
 pub struct Job {
     /// Items that are `UNPLACED` are placed greedily.
@@ -14,6 +15,8 @@ pub struct Job {
     pub trials: u64,
     /// For annealing, the share of trials that go uphill at first; `None` for tabu search.
     pub uphill_share: Option<f64>,
+    /// If set, annealing cools by the clock so as to end then, however many trials that takes.
+    pub deadline: Option<Instant>,
 }
 
 pub struct Searcher<'a> {
@@ -28,12 +31,15 @@ impl<'a> Searcher<'a> {
 
     /// The result, and whether the run ended; `None` if it was stopped before it had a layout.
     pub fn run(&mut self, job: Job, random: &mut Random, stop: &Stop) -> Option<(Found, bool)> {
-        let (instance, Job { mut start, trials, uphill_share }) = (self.walk.state.instance, job);
+        let (instance, Job { mut start, trials, uphill_share, deadline }) =
+            (self.walk.state.instance, job);
         complete(instance, &mut start, random, stop).ok()?;
         self.walk.begin(start, stop).ok()?;
         let ended: Result<(), Stopped> = match uphill_share {
             _ if instance.free.is_empty() => Ok(()),
-            Some(uphill_share) => anneal(&mut self.walk, trials, uphill_share, random, stop),
+            Some(uphill_share) => {
+                anneal(&mut self.walk, trials, deadline, uphill_share, random, stop)
+            }
             None => {
                 let tabu = self.tabu.get_or_insert_with(|| Tabu::new(instance));
                 tabu.search(&mut self.walk, trials, random, stop)

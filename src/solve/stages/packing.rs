@@ -6,22 +6,43 @@ use crate::search::packing::{self, Found, Instance, Job, Population, Searcher};
 use crate::solve::context::{Conclusion, Search};
 use crate::solve::incumbents::Run;
 use crate::support::in_parallel;
+use std::time::{Duration, Instant};
 
 /// Whether enumeration takes a few hundredths of a second at most.
 pub fn is_tiny(problem: &Problem) -> bool {
     problem.items().max(problem.locations()) <= 8
 }
 
-impl Planner for Population<'_> {
+/// A population, and the clock that tells it when to stop breeding and make one last run.
+struct Breeding<'a> {
+    population: Population<'a>,
+    began: Instant,
+    /// `None` where no clock may shape the runs.
+    deadline: Option<Instant>,
+    threads: usize,
+    is_mending: bool,
+}
+
+impl Planner for Breeding<'_> {
     type Job = Job;
     type Report = Found;
 
     fn ask(&mut self) -> Option<Job> {
-        Some(self.next_job())
+        let now = Instant::now();
+        let left = self.deadline.map(|deadline| deadline.saturating_duration_since(now));
+        let is_short = |left: &Duration| {
+            let trials = self.population.trials_made() * left.div_duration_f64(now - self.began);
+            self.population.is_short_of(trials / self.threads as f64)
+        };
+        Some(match left.filter(is_short) {
+            // The rest is for the final descent.
+            Some(left) => self.population.last_job(now + left.mul_f64(0.97), self.is_mending),
+            None => self.population.next_job(),
+        })
     }
 
     fn tell(&mut self, found: Found) -> bool {
-        self.learn(found)
+        self.population.learn(found)
     }
 }
 
@@ -29,7 +50,7 @@ impl Planner for Population<'_> {
 pub fn pack(search: &Search) -> Result<Conclusion, Error> {
     let (incumbents, problem, settings) = (search.incumbents, search.problem(), &search.settings);
     let Some(instance) = instance(search)? else { return Ok(Conclusion::Stopped) };
-    let seed = search.start.map(|start| problem.put_in_place(start)).or_else(|| incumbents.best());
+    let seed = search.start.map(|start| problem.put_in_place(start));
     incumbents.suggest(&problem.witness);
     if packing::may_be_enumerated(problem, instance.limit()) {
         // Leaves a good layout if the time runs out first, and a near one if there is none.
@@ -47,7 +68,16 @@ pub fn pack(search: &Search) -> Result<Conclusion, Error> {
         }
     }
     let population = Population::new(&instance, seed, settings.threads, search.random(u64::MAX));
-    let pipeline = Pipeline::new(population, 3 * settings.threads - 2);
+    let deadline = search.deadline.filter(|_| !settings.counts_runs);
+    let is_mending = search.start.is_some() && incumbents.changes.is_none_or(|it| it.binds());
+    let breeding = Breeding {
+        population,
+        began: Instant::now(),
+        deadline,
+        threads: settings.threads,
+        is_mending,
+    };
+    let pipeline = Pipeline::new(breeding, 3 * settings.threads - 2);
     let threads = settings.threads.min(settings.runs.try_into().unwrap_or(usize::MAX));
     in_parallel(threads, search.stop, &|thread| {
         let mut searcher = Searcher::new(&instance);

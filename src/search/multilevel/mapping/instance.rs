@@ -107,7 +107,12 @@ impl<'a> Instance<'a> {
     }
 
     pub fn mapping(&self) -> Mapping<'_> {
-        Mapping { graph: &self.graph, space: &self.space, side_costs: self.side_costs.as_ref(), is_shared: self.problem.room.is_some() }
+        Mapping {
+            graph: &self.graph,
+            space: &self.space,
+            side_costs: self.side_costs.as_ref(),
+            is_shared: self.problem.room.is_some(),
+        }
     }
 
     /// For the coarse levels, which know nothing of constraints: the graph with pins for the fixed

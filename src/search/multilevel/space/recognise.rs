@@ -5,7 +5,7 @@
 
 use super::features::unit_for;
 use super::{Points, Tree};
-use crate::support::Stop;
+use crate::support::{Stop, sample};
 use std::collections::VecDeque;
 
 const MOST_LEVELS: usize = 16;
@@ -33,10 +33,6 @@ pub struct Matrix<'a, F> {
     pub stop: &'a Stop,
 }
 
-fn sample<T: Copy>(all: &[T]) -> impl Iterator<Item = T> {
-    all.iter().step_by(all.len() / SAMPLED_ROWS + 1).copied()
-}
-
 impl<F: Fn(usize, usize) -> f64> Matrix<'_, F> {
     pub fn recognise(&self) -> Option<Recognised> {
         self.recognise_exactly().or_else(|| self.within(SPREADS[1]))
@@ -53,7 +49,7 @@ impl<F: Fn(usize, usize) -> f64> Matrix<'_, F> {
 
     /// Whether a clean copy is near the matrix, on a sample of its rows.
     fn agrees(&self, spread: f64, copy: impl Fn(u32, u32) -> f64) -> bool {
-        let rows: Vec<usize> = sample(&(0..self.count).collect::<Vec<_>>()).collect();
+        let rows = sample(self.count, SAMPLED_ROWS);
         let entries = || {
             let pairs = rows.iter().flat_map(|&from| (0..self.count).map(move |to| (from, to)));
             let counted = pairs.filter(|(from, to)| from != to || self.is_shared);
@@ -97,7 +93,8 @@ impl<F: Fn(usize, usize) -> f64> Matrix<'_, F> {
             let nearest = |from: usize| {
                 leaders.iter().filter(|&&to| to != from).map(|&to| at(from, to)).reduce(f64::min)
             };
-            let mut steps: Vec<f64> = sample(&leaders).filter_map(nearest).collect();
+            let sampled = sample(leaders.len(), SAMPLED_ROWS).into_iter();
+            let mut steps: Vec<f64> = sampled.filter_map(|at| nearest(leaders[at])).collect();
             steps.sort_by(f64::total_cmp);
             // Among measured distances, the very least may be a freak.
             let least = steps[if is_exact { 0 } else { steps.len() / 4 }];

@@ -10,7 +10,12 @@ const SHORTEST: f64 = 0.3;
 
 /// The distances from one location. FastMap measures from the ends of the longest distances, which
 /// freaks must not be: so none counts for more than `cap`, or than a detour by a neighbour.
-fn tamed_row(count: usize, distance: impl Fn(usize, usize) -> f64, from: usize, cap: f64) -> Vec<f64> {
+fn tamed_row(
+    count: usize,
+    distance: impl Fn(usize, usize) -> f64,
+    from: usize,
+    cap: f64,
+) -> Vec<f64> {
     let mut nearest: Vec<usize> = (0..count).collect();
     nearest.sort_by(|&one, &other| distance(from, one).total_cmp(&distance(from, other)));
     let shortest = |to: usize| {
@@ -25,7 +30,8 @@ pub fn points(count: usize, distance: impl Fn(usize, usize) -> f64) -> Points {
     let floor = (0..count).map(|to| distance(0, to)).fold(0.0, f64::min);
     let apart = |from: usize, to: usize| if to == from { 0.0 } else { distance(from, to) - floor };
     let any = |draw: u64| (scramble(draw) % count as u64) as usize;
-    let mut sample: Vec<f64> = (0..500).map(|pair| apart(any(2 * pair), any(2 * pair + 1))).collect();
+    let mut sample: Vec<f64> =
+        (0..500).map(|pair| apart(any(2 * pair), any(2 * pair + 1))).collect();
     let cap = 2.0 * *sample.select_nth_unstable_by(450, f64::total_cmp).1;
     let mut axes: Vec<Vec<f64>> = Vec::new();
     let mut longest = 0.0;

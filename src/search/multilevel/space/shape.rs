@@ -3,7 +3,7 @@
 use super::recognise::Matrix;
 use crate::kernel::Scalar;
 use crate::model::{Problem, with_terms};
-use crate::support::{Stop, scramble};
+use crate::support::{Stop, sample, scramble};
 
 const SAMPLED_LOCATIONS: usize = 48;
 const NEIGHBOURS: usize = 8;
@@ -56,7 +56,7 @@ fn is_smooth(count: usize, at: impl Fn(usize, usize) -> f64) -> bool {
         others
     };
     let [mut one, mut two, mut any] = [0.0; 3];
-    for (turn, from) in (0..count).step_by(count / SAMPLED_LOCATIONS + 1).enumerate() {
+    for (turn, from) in sample(count, SAMPLED_LOCATIONS).into_iter().enumerate() {
         let near = neighbours(from);
         let Some(&next) = near.get(turn % near.len().max(1)) else { return true };
         let beyond = neighbours(next).into_iter().rfind(|&beyond| beyond != from);
