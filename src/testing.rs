@@ -5,8 +5,7 @@ use crate::model::Problem;
 use crate::search::dense::form::{Goal, IndexMap, lanes, reduce, with_form};
 use crate::search::dense::state::Context;
 use crate::search::dense::{Improver, Method, Searcher};
-use crate::support::Random;
-use crate::support::Stop;
+use crate::support::{Random, Stop};
 use std::fmt;
 
 #[derive(Clone)]

@@ -36,6 +36,7 @@ pub use rules::{Rule, RuleKind, Rules};
 pub use terms::{Matrices, Number, Terms, largest};
 
 use crate::kernel::Scalar;
+use crate::support::{quantile, sample};
 pub(crate) use error::refuse;
 use std::collections::HashSet;
 
@@ -151,10 +152,7 @@ impl Problem {
             let distances = (0..self.locations).map(|to| self.distance(from, to).abs());
             distances.filter(|&distance| distance > 0.0).reduce(f64::min)
         };
-        let mut steps: Vec<f64> =
-            crate::support::sample(self.locations, 5).into_iter().filter_map(nearest).collect();
-        steps.sort_by(f64::total_cmp);
-        steps.get(steps.len() / 2).copied().unwrap_or(0.0)
+        quantile(sample(self.locations, 5).into_iter().filter_map(nearest), 0.5).unwrap_or(0.0)
     }
 
     /// Whether the constraints let `item` take `location`.

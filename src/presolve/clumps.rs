@@ -2,7 +2,7 @@
 
 use super::{Draft, Fidelity};
 use crate::model::{Distances, Geometry, Number, Problem, Terms, with_terms};
-use crate::support::{Stop, sample};
+use crate::support::{Stop, quantile, sample};
 
 /// The fewest and the most locations in a clump.
 const MEMBERS: [usize; 2] = [3, 64];
@@ -32,10 +32,10 @@ pub fn clump_radius(problem: &Problem) -> Option<f64> {
         let gap = distances[MEMBERS[0] - 1..=MEMBERS[1]].windows(2).rfind(is_gap)?;
         Some((gap[0] * gap[1]).sqrt())
     };
-    let mut radii: Vec<f64> =
+    let radii: Vec<f64> =
         sample(count, SAMPLED_LOCATIONS).into_iter().filter_map(radius_at).collect();
-    radii.sort_by(f64::total_cmp);
-    (3 * radii.len() >= 2 * SAMPLED_LOCATIONS).then(|| radii[radii.len() / 2])
+    let are_common = 3 * radii.len() >= 2 * SAMPLED_LOCATIONS;
+    quantile(radii, 0.5).filter(|_| are_common)
 }
 
 /// Puts each location where the first of its clump is. `None` if stopped.

@@ -1,8 +1,7 @@
 //! Finds rules that cannot hold together, by trying to place only the items that they concern.
 
 use crate::model::Problem;
-use crate::support::Budget;
-use crate::support::Stopped;
+use crate::support::{Budget, Stopped};
 use std::collections::BTreeSet;
 
 /// Larger sets of rules are not tried.

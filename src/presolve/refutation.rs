@@ -1,9 +1,7 @@
 //! Simple proofs that no layout keeps the constraints.
 
 use crate::model::{Changes, Problem};
-use crate::support::Budget;
-use crate::support::Stop;
-use crate::support::Stopped;
+use crate::support::{Budget, Stop, Stopped};
 use std::collections::HashSet;
 use std::time::Duration;
 

@@ -1,10 +1,8 @@
 //! The algorithms, by name.
 
-use crate::model::Error;
-use crate::model::refuse;
+use crate::model::{Error, refuse};
 use crate::search::dense::Recipe;
-use crate::search::dense::strategy::Inner;
-use crate::search::dense::strategy::Metaheuristic;
+use crate::search::dense::strategy::{Inner, Metaheuristic};
 use std::fmt;
 use std::str::FromStr;
 

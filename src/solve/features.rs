@@ -16,7 +16,7 @@ const SHORTEST_TRIAL: (f64, f64) = (0.02, 2e-7);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Density {
-    Dense,
+    Full,
     /// The flows could be a graph to embed, or to match with another, but are too few or too
     /// crowded for the multilevel search.
     Thin,
@@ -72,7 +72,7 @@ impl Features {
         } else if flows <= flowing * (flowing / 4).max(6) {
             Density::Thin
         } else {
-            Density::Dense
+            Density::Full
         };
         let shape = shape_of(problem, stop);
         let may_be_graphs = matches!(density, Density::Thin | Density::Sparse)

@@ -14,6 +14,8 @@ mod options;
 mod outcome;
 mod outline;
 mod plan;
+#[cfg(test)]
+mod plan_tests;
 mod proof;
 mod stages;
 #[cfg(test)]

@@ -96,58 +96,64 @@ pub fn auto(features: &Features) -> Vec<Stage> {
 
 /// The routes that could lead, the likeliest first.
 fn routes(features: &Features) -> Vec<Vec<Stage>> {
-    use Stage::*;
-    let &Features { size, density, needs_packing, side_costs, counts_runs, .. } = features;
+    let (mut routes, mender) = direct_routes(features);
+    let Some(mender) = mender else { return routes };
+    let &Features { density, side_costs, .. } = features;
+    // The dense searches take masks and linear costs at full speed.
+    let may_be_idle = mender != Engine::Dense
+        && (side_costs == Tightness::Faint
+            || side_costs == Tightness::Light && features.has_time_for_trials);
+    // Merged locations make a move cheaper only where flows are dense.
+    let may_merge = features.has_clumps
+        && density == Density::Full
+        && mender == Engine::Multilevel
+        && !features.needs_packing;
+    let copies = [
+        (may_be_idle, Simplification::WithoutSideCosts),
+        (may_merge, Simplification::CollapsedClumps),
+        (density == Density::SparseByWeight, Simplification::FlowSkeleton),
+    ];
+    let on_copy = |(is_worth_trying, simplification): (bool, _)| {
+        let route = [Stage::OnCopy(simplification), Stage::Mend(mender), Stage::PackingIfNoLayout];
+        is_worth_trying.then(|| route.to_vec())
+    };
+    routes.splice(..0, copies.into_iter().filter_map(on_copy));
+    routes
+}
+
+/// The routes on the problem itself, and the engine that would mend a simpler copy's answer.
+fn direct_routes(features: &Features) -> (Vec<Vec<Stage>>, Option<Engine>) {
+    use {Density::*, Stage::*};
+    let &Features { size, flowing, density, needs_packing, counts_runs, .. } = features;
     let general = if needs_packing { Packing } else { Dense(Metaheuristic::Auto) };
     let multilevel = vec![Multilevel { share: 1.0 }, PackingIfNoLayout];
     let can_coarsen = features.shape != Shape::Shapeless || size > DENSE_HELPS;
     let dense_helps = size <= DENSE_HELPS
         && !counts_runs
-        && (features.flowing < SPARSE_WINS || side_costs == Tightness::Heavy);
+        && (flowing < SPARSE_WINS || features.side_costs == Tightness::Heavy);
+    let is_large = can_coarsen && flowing >= LARGE && !counts_runs;
+    let coarsening_leads = flowing >= COARSENING_WINS && !features.is_crowded;
+    let by_levels = Some(Engine::Multilevel);
+    // Runs that are counted would all go to the copy, and these two need runs to mend.
+    let by_runs =
+        (!counts_runs).then_some(if needs_packing { Engine::Packing } else { Engine::Dense });
 
-    let (mut routes, mender) = match (features.graphs, density) {
-        _ if size > MAX_SIZE => (vec![multilevel], Engine::Multilevel),
-        _ if features.items <= TINY => return vec![vec![general]],
-        (Some(Graphs::MayBeCopies), _) => return vec![vec![PerfectFit, ColourRefinement, general]],
-        (Some(Graphs::Differ), _) => return vec![vec![PerfectFit, ConvexMatching, general]],
-        (None, Density::Sparse) if can_coarsen && dense_helps => {
-            (vec![vec![Multilevel { share: 0.6 }, general]], Engine::Multilevel)
+    match (features.graphs, density) {
+        _ if size > MAX_SIZE => (vec![multilevel], by_levels),
+        _ if features.items <= TINY => (vec![vec![general]], None),
+        (Some(Graphs::MayBeCopies), _) => (vec![vec![PerfectFit, ColourRefinement, general]], None),
+        (Some(Graphs::Differ), _) => (vec![vec![PerfectFit, ConvexMatching, general]], None),
+        (None, Sparse) if can_coarsen && dense_helps => {
+            (vec![vec![Multilevel { share: 0.6 }, general]], by_levels)
         }
-        (None, Density::Sparse) if can_coarsen => (vec![multilevel], Engine::Multilevel),
-        (None, Density::Dense | Density::SparseByWeight)
-            if can_coarsen && features.flowing >= LARGE && !counts_runs =>
-        {
-            let mut routes = vec![vec![general], multilevel];
-            if features.flowing >= COARSENING_WINS && !features.is_crowded {
-                routes.reverse();
-            }
-            (routes, Engine::Multilevel)
+        (None, Sparse) if can_coarsen => (vec![multilevel], by_levels),
+        (None, Thin | Sparse) if !needs_packing => (vec![vec![PerfectFit, general]], by_runs),
+        (None, Full | SparseByWeight) if is_large && coarsening_leads => {
+            (vec![multilevel, vec![general]], by_levels)
         }
-        _ if needs_packing => (vec![vec![general]], Engine::Packing),
-        (None, Density::Thin | Density::Sparse) => (vec![vec![PerfectFit, general]], Engine::Dense),
-        _ => (vec![vec![general]], Engine::Dense),
-    };
-
-    // Runs that are counted go to the copy, and only the multilevel search mends without any.
-    if counts_runs && mender != Engine::Multilevel {
-        return routes;
+        (None, Full | SparseByWeight) if is_large => (vec![vec![general], multilevel], by_levels),
+        (None, _) => (vec![vec![general]], by_runs),
     }
-    let on_copy = |simplification| vec![OnCopy(simplification), Mend(mender), PackingIfNoLayout];
-    if density == Density::SparseByWeight {
-        routes.insert(0, on_copy(Simplification::FlowSkeleton));
-    }
-    // Merging pays where a move costs less for it, as it does with dense flows.
-    let may_merge = density == Density::Dense && features.flowing >= LARGE && !needs_packing;
-    if features.has_clumps && may_merge && mender == Engine::Multilevel {
-        routes.insert(0, on_copy(Simplification::CollapsedClumps));
-    }
-    // The dense searches take masks and linear costs at full speed.
-    let may_be_idle = side_costs == Tightness::Faint
-        || side_costs == Tightness::Light && features.has_time_for_trials;
-    if may_be_idle && mender != Engine::Dense {
-        routes.insert(0, on_copy(Simplification::WithoutSideCosts));
-    }
-    routes
 }
 
 /// Refuses an algorithm that cannot take the problem, naming those that can.

@@ -1,8 +1,7 @@
 //! Shares time and threads out among the parts of a search, which need know of neither.
 
 use super::stop::{Stop, Stopped};
-use std::time::Duration;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// Nominal seconds for following one edge.
 const STEP: f64 = 5e-9;

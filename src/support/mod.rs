@@ -2,12 +2,14 @@
 
 mod budget;
 mod random;
+mod sampling;
 mod stop;
 #[cfg(any(test, feature = "python"))]
 pub mod text;
 mod workers;
 
 pub use budget::{Budget, Meter};
-pub use random::{Random, count_up, sample, scramble};
+pub use random::{Random, count_up, scramble};
+pub use sampling::{Exponential, exponential_quantiles, quantile, sample};
 pub use stop::{Stop, Stopped};
 pub use workers::{StopOnPanic, beside, in_parallel, lock};

@@ -47,13 +47,6 @@ impl Random {
     }
 }
 
-/// Up to `most` different numbers below `count`, always the same ones. Every k-th would do harm
-/// where rows come in a pattern, as a grid's do.
-pub fn sample(count: usize, most: usize) -> Vec<usize> {
-    let (mut all, random): (Vec<usize>, _) = ((0..count).collect(), &mut Random::for_run(0, 0));
-    (0..most.min(count)).map(|drawn| random.draw(&mut all[..count - drawn])).collect()
-}
-
 /// Fills with 0, 1, 2 and so on.
 pub fn count_up(indices: &mut [u16]) {
     for (position, index) in indices.iter_mut().enumerate() {

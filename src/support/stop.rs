@@ -34,7 +34,7 @@ impl Stop {
         self.raised.load(Ordering::Relaxed)
     }
 
-    /// A flag that deltas with this one, and can also be raised alone.
+    /// A flag that rises with this one, and can also be raised alone.
     pub fn child(&self) -> Arc<Self> {
         let child = Arc::new(Self::default());
         let mut children = lock(&self.children);
@@ -46,7 +46,7 @@ impl Stop {
         child
     }
 
-    /// Does `work` under a child flag that also deltas at the deadline.
+    /// Does `work` under a child flag that also rises at the deadline.
     pub fn until<T>(&self, deadline: Instant, work: impl FnOnce(&Self) -> T) -> T {
         let child = self.child();
         let (working, done) = mpsc::channel::<()>();

@@ -50,11 +50,10 @@ pub fn scan(text: &[u8]) -> Result<Numbers, ScanError> {
         }
         offset += length;
     }
-    Ok(match floats {
-        true => {
-            Numbers::Floats(words.into_iter().map(|word| f64::from_bits(word as u64)).collect())
-        }
-        false => Numbers::Integers(words),
+    Ok(if floats {
+        Numbers::Floats(words.into_iter().map(|word| f64::from_bits(word as u64)).collect())
+    } else {
+        Numbers::Integers(words)
     })
 }
 

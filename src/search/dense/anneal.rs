@@ -3,13 +3,12 @@
 use super::state::{Context, Sparse, State, Triangle};
 use super::{Walk, bi2ls};
 use crate::kernel::{Index, Lanes, Limits, Scalar, Total};
-use crate::support::{Random, Stopped};
+use crate::support::{Random, Stopped, exponential_quantiles, quantile};
 use std::sync::LazyLock;
 
-/// Quantiles of the exponential distribution, shuffled. `libm` gives the same on every platform.
+/// Quantiles of the exponential distribution, shuffled.
 static NOISE: LazyLock<[f32; Limits::DRAWS]> = LazyLock::new(|| {
-    let mut noise =
-        std::array::from_fn(|rank| -libm::logf((rank as f32 + 0.5) / Limits::DRAWS as f32));
+    let mut noise = exponential_quantiles();
     Random::for_run(0, 0).shuffle(&mut noise);
     noise
 });
@@ -113,19 +112,15 @@ impl<L: Lanes> Sweep<L> for Sparse<'_, L> {
     }
 }
 
-/// A small delta in cost for one swap at a local optimum: each item has about ten smaller ones.
-pub fn typical_rise<L: Lanes>(state: &mut State<L>, places: &[Index]) -> Result<f64, Stopped> {
+/// A small rise in cost for one swap at a local optimum: each item has about ten smaller ones.
+pub fn typical_delta<L: Lanes>(state: &mut State<L>, places: &[Index]) -> Result<f64, Stopped> {
     let triangle = state.triangle_at(places)?;
     let form = triangle.context.form;
     let least = -form.gain_threshold().to_f64();
     let items = (0..triangle.context.index_map.distinct).step_by(form.size / 256 + 1);
     let pairs = items.flat_map(|low| (low + 1..form.size).map(move |high| (low, high)));
-    let mut deltas: Vec<f64> =
-        pairs.map(|(low, high)| triangle.delta(low, high).to_f64()).collect();
-    deltas.retain(|&delta| delta > least && delta <= form.allowed_reach.to_f64());
-    let rank = deltas.len() * 10 / form.size.max(100);
-    Ok(match deltas.is_empty() {
-        true => form.allowed_reach.to_f64(),
-        false => *deltas.select_nth_unstable_by(rank, f64::total_cmp).1,
-    })
+    let reach = form.allowed_reach.to_f64();
+    let deltas = pairs.map(|(low, high)| triangle.delta(low, high).to_f64());
+    let rises = deltas.filter(|&delta| delta > least && delta <= reach);
+    Ok(quantile(rises, 10.0 / form.size.max(100) as f64).unwrap_or(reach))
 }

@@ -80,13 +80,14 @@ impl LinearSolver {
         let (size, index_map) = (context.form.size, context.index_map);
         let mut span = 0.0_f32;
         for (row, costs) in costs.chunks(size).enumerate() {
-            let (least, most) = match index_map.has_forbidden_placements() {
-                true => extremes(
+            let (least, most) = if index_map.has_forbidden_placements() {
+                extremes(
                     (0..size)
                         .filter(|&column| index_map.allows(row, column))
                         .map(|column| sign * costs[column]),
-                ),
-                false => extremes(costs.iter().map(|cost| sign * cost)),
+                )
+            } else {
+                extremes(costs.iter().map(|cost| sign * cost))
             };
             (self.row_minima[row], span) = (least, span.max(most - least));
         }

@@ -5,8 +5,7 @@ use super::state::Context;
 use super::{Anneal, Faq, Method, Origin, Recipe, Tabu};
 use crate::kernel::{Dispatch, Index, Kernel, Narrow};
 use crate::search::dense::form::{AnyForm, Goal, reduce};
-use crate::support::Random;
-use crate::support::Stop;
+use crate::support::{Random, Stop};
 use crate::testing::{Sample, improve, permutations, samples};
 
 fn shuffled(size: usize, seed: u64) -> Vec<Index> {

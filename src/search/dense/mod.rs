@@ -55,7 +55,7 @@ pub enum Method {
 pub struct Findings {
     pub optimal: bool,
     /// From a probe: the scale for annealing's temperatures.
-    pub typical_rise: Option<f64>,
+    pub typical_delta: Option<f64>,
     pub iterations: usize,
     pub moves: u64,
     /// A stand-in for the time taken that is the same on every machine, in tabu moves.
@@ -140,7 +140,7 @@ impl<L: Lanes> Improver for Searcher<'_, L> {
             Method::Descent(recipe) => recipe.descend(walk)?,
             Method::Probe => {
                 fi2ls::descend(walk)?;
-                findings.typical_rise = Some(anneal::typical_rise(walk.state, walk.places)?);
+                findings.typical_delta = Some(anneal::typical_delta(walk.state, walk.places)?);
             }
             Method::Tabu(tabu) => tabu.improve(walk)?,
             Method::Anneal(anneal) => anneal.improve(walk)?,

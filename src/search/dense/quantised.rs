@@ -99,6 +99,9 @@ impl Improver for Quantised<'_> {
             }
             _ => self.searcher.improve(method, places, random)?,
         };
-        Ok(Findings { typical_rise: findings.typical_rise.map(|delta| delta / scale), ..findings })
+        Ok(Findings {
+            typical_delta: findings.typical_delta.map(|delta| delta / scale),
+            ..findings
+        })
     }
 }

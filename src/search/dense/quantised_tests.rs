@@ -5,8 +5,7 @@ use super::{Anneal, Improver, Method, Quantised, Searcher, Tabu};
 use crate::kernel::{Dispatch, Form, Index, Kernel, Narrow, SHIFT, Sketch};
 use crate::model::Problem;
 use crate::search::dense::form::{Goal, IndexMap, reduce, rounded, with_form};
-use crate::support::Random;
-use crate::support::Stop;
+use crate::support::{Random, Stop};
 use crate::testing::{Sample, samples};
 
 fn copy_of(problem: &Problem) -> (IndexMap, Option<(Form<Narrow>, f64)>) {
@@ -122,12 +121,12 @@ fn rough_tabu_search_gains_and_is_the_same_on_every_kernel() {
 }
 
 #[test]
-fn temperatures_and_rises_mean_the_same_in_a_copy() {
+fn temperatures_and_deltas_mean_the_same_in_a_copy() {
     /// The delta that a probe finds, and the swaps that annealing makes at a tenth of it.
     fn measure(improver: &mut dyn Improver) -> [f64; 2] {
         let (mut places, random) = ((0..30).collect::<Vec<_>>(), &mut Random::for_run(0, 0));
         let mut run = |method| improver.improve(&method, &mut places, random).unwrap();
-        let delta = run(Method::Probe).typical_rise.unwrap();
+        let delta = run(Method::Probe).typical_delta.unwrap();
         let anneal = Anneal { sweeps: 400, hot: 0.2 * delta, cold: 0.1 * delta };
         [delta, run(Method::Anneal(anneal)).moves as f64]
     }

@@ -4,8 +4,7 @@
 //! and the true objective is blended in towards the end, which drives P to a permutation.
 
 use crate::kernel::Scalar;
-use crate::model::NONE;
-use crate::model::{Flows, Graph, Problem, with_terms};
+use crate::model::{Flows, Graph, NONE, Problem, with_terms};
 use crate::support::{Budget, Stop, Stopped};
 use std::sync::Mutex;
 use wide::f32x4;

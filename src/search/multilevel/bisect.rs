@@ -36,14 +36,15 @@ pub fn bisect(
             .for_each(|(&group, pull)| coarse_pulls[group as usize] += pull);
         // Large nodes cannot balance exactly, and finer levels mend a small miss.
         let leeway = coarse.graph.sizes.iter().max().map_or(0, |size| size / 2);
-        let rough = bisect(
+        let coarse_cut = bisect(
             &coarse.graph,
             &coarse_pulls,
             limits.map(|limit| limit.saturating_add(leeway)),
             random,
             stop,
         )?;
-        return Cut::new(graph, pulls, limits, coarse.spread(&rough.sides)).improved(random, stop);
+        return Cut::new(graph, pulls, limits, coarse.spread(&coarse_cut.sides))
+            .improved(random, stop);
     }
     let mut grown = |attempt: usize| {
         let mut sides = vec![attempt % 2 == 1; count];

@@ -1,7 +1,6 @@
 //! Makes a graph smaller by merging pairs of nodes.
 
-use crate::model::Graph;
-use crate::model::NONE;
+use crate::model::{Graph, NONE};
 use crate::support::{Random, Stop, Stopped};
 
 /// A smaller graph, and which of its nodes holds each node of the larger one.
@@ -71,9 +70,10 @@ pub fn pair_up(
                     .iter()
                     .max_by(|first, second| first.weight.total_cmp(&second.weight));
                 let sibling = &mut waiting[heaviest.map_or(count, |edge| edge.to as usize)];
-                match *sibling != NONE && may_merge(node, *sibling as usize) {
-                    true => pairs.join(node, std::mem::replace(sibling, NONE)),
-                    false => *sibling = node as u32,
+                if *sibling != NONE && may_merge(node, *sibling as usize) {
+                    pairs.join(node, std::mem::replace(sibling, NONE))
+                } else {
+                    *sibling = node as u32
                 }
             }
         }

@@ -3,8 +3,7 @@
 use super::mapping::Instance;
 use super::space::Space;
 use crate::kernel::Scalar;
-use crate::model::NONE;
-use crate::model::{Geometry, Graph, Problem, with_terms};
+use crate::model::{Geometry, Graph, NONE, Problem, with_terms};
 use crate::support::{Random, Stop, Stopped};
 use std::collections::VecDeque;
 

@@ -1,12 +1,12 @@
-//! Maps a graph onto a hierarchy from the top down. Once a group's nodes are settled, their edges to
-//! other groups cost the same wherever in it they go, so each group is a problem of its own.
+//! Multisection maps a graph onto a hierarchy from the top down. Once a group's nodes are settled,
+//! their edges to other groups cost the same wherever in it they go, so each group is a problem of
+//! its own.
 
 use super::Stage;
 use super::mapping::Mapping;
 use super::partitioning::partition;
 use super::space::{Space, Tree};
-use crate::model::NONE;
-use crate::model::{Graph, Pin};
+use crate::model::{Graph, NONE, Pin};
 use crate::support::{Budget, Random, Stopped};
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! Maps a graph onto places that each hold many nodes, by cycles of coarsening and annealing.
+//! Maps a graph onto places that each hold many nodes, by V-cycles of coarsening and annealing.
 
 use super::coarsen::pair_up;
 use super::levels::Levels;
@@ -18,8 +18,8 @@ const FEWEST_SWEEPS: f64 = 100.0;
 const NODES_EACH: usize = 12;
 
 /// For the smallest graph of a cycle, and for the larger ones.
-const FIRST_HEAT: f32 = 0.5;
-const LATER_HEAT: f32 = 0.35;
+const FIRST_TEMPERATURE: f32 = 0.5;
+const LATER_TEMPERATURE: f32 = 0.35;
 
 /// A layout after its overload and its cost.
 type Entrant = ((i64, f64), Vec<u32>);
@@ -34,10 +34,12 @@ pub fn partition(
 ) -> Result<Vec<u32>, Stopped> {
     let sweeps = budget.steps_left() / mapping.graph.volume() as f64;
     let is_flat = mapping.space.tree().is_some();
-    let most = match is_flat {
-        true if mapping.space.len().is_power_of_two() => 1.0,
-        true => MOST_ENTRANTS / 2.0,
-        false => MOST_ENTRANTS,
+    let most = if !is_flat {
+        MOST_ENTRANTS
+    } else if mapping.space.len().is_power_of_two() {
+        1.0
+    } else {
+        MOST_ENTRANTS / 2.0
     };
     let count = (sweeps / SWEEPS_EACH).clamp(1.0, most) as usize * budget.threads;
     let (is_rushed, seed) = (sweeps < FEWEST_SWEEPS, random.bits());
@@ -54,7 +56,7 @@ pub fn partition(
         let tries = vec![1.0; count.next_multiple_of(budget.threads)];
         let cycled = budget.part(1.0 / f64::from(left)).each(&tries, |number, budget| {
             let (mut places, stop) = (field[number % count].1.clone(), budget.stop);
-            cycle(mapping, &mut places, true, budget, &mut Random::for_run(seed, number as u64))?;
+            v_cycle(mapping, &mut places, true, budget, &mut Random::for_run(seed, number as u64))?;
             mapping.rebalance(&mut places, stop)?;
             Ok((mapping.rank(&places), places))
         });
@@ -105,8 +107,9 @@ fn begin(
     Ok((mapping.rank(&places), places))
 }
 
-/// Merges nodes that share a place, improves the smaller graph's layout, and then this one's.
-fn cycle(
+/// A V-cycle. Merges nodes that share a place, improves the smaller graph's layout, and then
+/// this one's.
+fn v_cycle(
     mapping: Mapping,
     places: &mut Vec<u32>,
     finest: bool,
@@ -114,7 +117,7 @@ fn cycle(
     random: &mut Random,
 ) -> Result<(), Stopped> {
     let Mapping { graph, space, .. } = mapping;
-    let (fewest, mut relative_temperature) = (space.len() * NODES_EACH, FIRST_HEAT);
+    let (fewest, mut relative_temperature) = (space.len() * NODES_EACH, FIRST_TEMPERATURE);
     if graph.len() > 2 * fewest {
         let largest = (graph.total_size() / fewest as i64 + 1).saturating_mul(3) - 1;
         let together = |first: usize, second: usize| {
@@ -123,15 +126,15 @@ fn cycle(
         let coarse = pair_up(graph, 0, together, random, budget.stop)?;
         budget.charge(5 * graph.volume())?;
         if 10 * coarse.graph.len() < 9 * graph.len() {
-            let mut rough = coarse.gather(places);
-            cycle(
+            let mut coarse_places = coarse.gather(places);
+            v_cycle(
                 Mapping::new(&coarse.graph, space),
-                &mut rough,
+                &mut coarse_places,
                 false,
                 budget.part(0.55),
                 random,
             )?;
-            (*places, relative_temperature) = (coarse.spread(&rough), LATER_HEAT);
+            (*places, relative_temperature) = (coarse.spread(&coarse_places), LATER_TEMPERATURE);
         }
     }
     mapping.anneal_by_shifts(

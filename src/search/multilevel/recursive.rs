@@ -1,4 +1,5 @@
-//! Maps a graph by halving it and the space together (Pellegrini 1994).
+//! Maps a graph by halving it and the space together (Pellegrini 1994). Edges that leave a piece pull
+//! its nodes towards the nearer half, which is known as terminal propagation.
 
 use super::bisect::{Halves, bisect};
 use super::mapping::Mapping;

@@ -18,10 +18,14 @@ pub fn smooth(
         let mut values: Vec<f32> = coordinates.iter().skip(axis).step_by(axes).copied().collect();
         let period = periods[axis];
         // The shorter way round, or back into the range that the places have.
-        let wrapped = |value: f32, low: f32| match value {
-            _ if value < low => value + period,
-            _ if value > low + period => value - period,
-            _ => value,
+        let wrapped = |value: f32, low: f32| {
+            if value < low {
+                value + period
+            } else if value > low + period {
+                value - period
+            } else {
+                value
+            }
         };
         for _ in 0..sweeps {
             budget.stop.check()?;

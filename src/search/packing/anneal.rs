@@ -5,15 +5,11 @@
 
 use super::state::Faults;
 use super::walk::Walk;
-use crate::support::{Random, Stop, Stopped};
-use std::sync::LazyLock;
+use crate::support::{Exponential, Random, Stop, Stopped};
 use std::time::Instant;
 
-/// Quantiles of the exponential distribution.
-static THRESHOLDS: LazyLock<[f64; 1024]> =
-    LazyLock::new(|| std::array::from_fn(|rank| -libm::log((rank as f64 + 0.5) / 1024.0)));
-
-/// `uphill_share` is the share of trials that go uphill at first.
+/// `uphill_share` is the share of trials that go uphill at first. With a `deadline`, cooling
+/// follows the clock and not the `trials`.
 pub fn anneal(
     walk: &mut Walk,
     trials: u64,
@@ -23,7 +19,7 @@ pub fn anneal(
     stop: &Stop,
 ) -> Result<(), Stopped> {
     let instance = walk.state.instance;
-    let mut temperature = 0.7 * walk.rise_at(uphill_share, random, stop)?;
+    let mut temperature = 0.7 * walk.delta_at(uphill_share, random, stop)?;
     walk.penalties.reset(5.0 * temperature);
     let length = (trials / 200).clamp(16, 8 * instance.items as u64 + 64);
     let rounds = trials.div_ceil(length);
@@ -42,7 +38,7 @@ pub fn anneal(
         walk.adapt(1.2, 1.0 - 0.04 * (1.0 - progress), 0.1 * temperature);
         walk.penalties.pool(0.02);
     }
-    // Descends, with prices that only delta, until nothing is broken and nothing gained.
+    // Descends, with prices that only rise, until nothing is broken and nothing gained.
     for _ in 0..(rounds / 8).max(20) {
         let before = walk.state.objective;
         wander(walk, 2 * length, 0.0, random, stop)?;
@@ -63,12 +59,12 @@ fn wander(
     random: &mut Random,
     stop: &Stop,
 ) -> Result<[u32; 2], Stopped> {
-    let (mut open, mut uphill, thresholds) = (0, 0, &*THRESHOLDS);
+    let (mut open, mut uphill, thresholds) = (0, 0, Exponential::table());
     for _ in 0..trials {
         stop.check()?;
         let Some(step) = walk.propose(random) else { continue };
         let (delta, penalty) = (walk.state.delta(step), walk.penalties.delta(&walk.state, step));
-        let allowance = temperature * thresholds[random.below(thresholds.len())] - penalty;
+        let allowance = temperature * f64::from(thresholds.draw(random.bits())) - penalty;
         open += u32::from(allowance >= 0.0);
         if delta <= allowance {
             uphill += u32::from(delta > walk.state.noise() && penalty >= 0.0);

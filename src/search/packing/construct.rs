@@ -45,10 +45,10 @@ pub fn complete(
                 .filter(|&(_, rule, other)| instance.excess(rule, at, places[other]) > 0.0)
                 .count()
         };
-        let judge =
+        let rate =
             |&at: &usize| (breaches(at), instance.own(item, at) + instance.pull(item, at, places));
-        let judged = candidates.iter().map(|at| (judge(at), *at));
-        let best = judged.reduce(|best, next| if next.0 < best.0 { next } else { best });
+        let rated = candidates.iter().map(|at| (rate(at), *at));
+        let best = rated.reduce(|best, next| if next.0 < best.0 { next } else { best });
         places[item] = best.expect("every item has a location").1;
         room[places[item]] -= size;
     }

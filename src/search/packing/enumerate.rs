@@ -5,8 +5,7 @@
 //! items there are.
 
 use super::Instance;
-use crate::model::Collector;
-use crate::model::{Problem, Room, Rule, with_terms};
+use crate::model::{Collector, Problem, Room, Rule, with_terms};
 use crate::support::{Random, Stop};
 
 /// The multiply-adds that an enumeration may take: some tenths of a second.

@@ -1,8 +1,7 @@
 //! A problem as the packing searches see it: floats to minimise, and each item's links in a list.
 
 use crate::kernel::{Index, Scalar};
-use crate::model::Constraint;
-use crate::model::{Changes, Move, Problem, Rule, Terms, with_terms};
+use crate::model::{Changes, Constraint, Move, Problem, Rule, Terms, with_terms};
 use crate::support::{Stop, Stopped};
 
 /// How many locations count as near another.
@@ -28,7 +27,6 @@ pub struct Instance<'a> {
     pub open: Vec<Vec<Index>>,
     /// The items that have a choice.
     pub free: Vec<usize>,
-
     /// One if the distances are symmetric; otherwise flows out, then flows in.
     pub terms: Vec<Term>,
     starts: Vec<usize>,
@@ -69,7 +67,6 @@ impl<'a> Instance<'a> {
             capacities: (0..locations).map(|at| problem.capacity(at) as i64).collect(),
             open: Vec::new(),
             free: Vec::new(),
-
             terms: Vec::new(),
             starts: vec![0],
             others: Vec::new(),

@@ -1,4 +1,4 @@
-//! A price for breaking each constraint, which deltas while it is broken and falls while it is kept.
+//! A price for breaking each constraint, which rises while it is broken and falls while it is kept.
 
 use super::Instance;
 use super::state::State;

@@ -44,11 +44,10 @@ impl<'a> State<'a> {
             moved: 0,
             faults: Faults::default(),
             slots: vec![0; instance.items],
-            tables: match suits_table(instance) {
-                true => {
-                    vec![vec![0.0; (instance.items + 1) * instance.locations]; instance.terms.len()]
-                }
-                false => Vec::new(),
+            tables: if suits_table(instance) {
+                vec![vec![0.0; (instance.items + 1) * instance.locations]; instance.terms.len()]
+            } else {
+                Vec::new()
             },
             peak: 0.0,
         }
@@ -136,7 +135,9 @@ impl<'a> State<'a> {
         let overfull = |room: &[i64]| usize::from(room[from] < 0) + usize::from(room[to] < 0);
         let elsewhere = self.faults.overfull - overfull(&self.room);
         self.relocate(item, to);
-        partner.into_iter().for_each(|partner| self.relocate(partner, from));
+        if let Some(partner) = partner {
+            self.relocate(partner, from);
+        }
         self.moved = self.moved.wrapping_add_signed(self.instance.moves_added(step));
         let extra_moves = self.moved.saturating_sub(self.instance.limit());
         self.faults = Faults { extra_moves, overfull: elsewhere + overfull(&self.room), broken };

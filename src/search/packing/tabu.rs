@@ -97,13 +97,13 @@ impl Tabu {
         stop: &Stop,
     ) -> Result<(), Stopped> {
         let instance = walk.state.instance;
-        let typical = walk.rise_at(0.3, random, stop)?;
+        let typical = walk.delta_at(0.3, random, stop)?;
         self.load(walk, typical);
         walk.penalties.reset(3.0 * typical);
         let tenure = 2.0 + 0.3 * instance.free.len() as f64 * (0.5 + random.fraction());
         for now in 1..=trials / step_cost(instance) as u64 {
             stop.check()?;
-            self.survey(walk, now);
+            self.scan(walk, now);
             let Some(step) = self.choose(walk) else { continue };
             self.shift(instance, step);
             let mut ban = |item, from: usize| {
@@ -111,7 +111,9 @@ impl Tabu {
                     now + 1 + random.below(tenure as usize) as u64;
             };
             ban(step.item, step.from);
-            step.partner.into_iter().for_each(|partner| ban(partner, step.to));
+            if let Some(partner) = step.partner {
+                ban(partner, step.to);
+            }
             walk.take(step, walk.state.delta(step));
             // Prices fall only while all is kept, so that the search keeps returning to such layouts.
             let kept = walk.state.faults == Default::default();
@@ -152,7 +154,7 @@ impl Tabu {
     }
 
     /// Works out what each move would add.
-    fn survey(&mut self, Walk { state, penalties, .. }: &Walk, now: u64) {
+    fn scan(&mut self, Walk { state, penalties, .. }: &Walk, now: u64) {
         let (instance, width, scale) = (state.instance, self.width, self.scale);
         for (item, &place) in state.places.iter().enumerate() {
             self.work[item] = self.costs[place * width + item];
@@ -210,15 +212,17 @@ impl Tabu {
             let room = f32x4::splat(state.room[at] as f32);
             let price = f32x4::splat((penalties.per_unit(at) * self.scale).min(1e12) as f32);
             // What the penalties gain if `sizes` come here from each of a block of items' places.
-            let fines = |block, sizes: f32x4| {
+            let penalties_of = |block, sizes: f32x4| {
                 let there =
                     lanes(&self.prices, block) * overload(lanes(&self.rooms, block) + sizes);
                 price * (overload(room - sizes) - overload(room))
                     + (there - lanes(&self.penalties, block))
             };
             let may_enter = !penalties.strict || state.room[at] >= instance.sizes[0];
-            for block in 0..if may_enter { width / LANES } else { 0 } {
-                let mut total = lanes(deltas, block) + fines(block, lanes(&self.sizes, block));
+            let open_blocks = if may_enter { width / LANES } else { 0 };
+            for block in 0..open_blocks {
+                let mut total =
+                    lanes(deltas, block) + penalties_of(block, lanes(&self.sizes, block));
                 if limited {
                     total +=
                         extra(moves(lanes(&self.homes, block), lanes(&self.places, block), here));
@@ -251,7 +255,7 @@ impl Tabu {
                 for block in 0..blocks {
                     let mut total = lanes(deltas, block) + lanes(&self.gathered, block);
                     total += lanes(pairs, block) * lanes(&self.spans, block);
-                    total += fines(block, lanes(&self.sizes, block) - size);
+                    total += penalties_of(block, lanes(&self.sizes, block) - size);
                     if limited {
                         let (home, there) = (self.homes[item], lanes(&self.places, block));
                         let own = moves(f32x4::splat(home), here, there);
@@ -290,7 +294,7 @@ mod tests {
                     .filter(allowed)
                     .map(delta)
                     .reduce(f64::min);
-                tabu.survey(&walk, 1);
+                tabu.scan(&walk, 1);
                 let chosen = tabu.choose(&walk);
                 assert_eq!(chosen.is_some(), least.is_some());
                 let Some((step, least)) = chosen.zip(least) else { break };

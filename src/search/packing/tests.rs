@@ -2,13 +2,8 @@
 
 use super::state::{Faults, State};
 use super::{Instance, Population, Searcher, enumerate};
-use crate::model::Changes;
-use crate::model::Collector;
-use crate::model::Incumbent;
-use crate::model::Move;
-use crate::model::Problem;
-use crate::support::Random;
-use crate::support::Stop;
+use crate::model::{Changes, Collector, Incumbent, Move, Problem};
+use crate::support::{Random, Stop};
 
 pub struct Case {
     pub seed: u64,

@@ -4,7 +4,7 @@ use super::Instance;
 use super::penalties::Penalties;
 use super::state::{Faults, State};
 use crate::model::Move;
-use crate::support::{Random, Stop, Stopped};
+use crate::support::{Random, Stop, Stopped, quantile};
 
 /// The best layout of a run or, if none kept the constraints, the nearest.
 #[derive(Clone, Default)]
@@ -33,7 +33,7 @@ pub struct Walk<'a> {
     /// How many of 256 proposals aim at where a partner is.
     aim: u8,
     /// The items that may be elsewhere than `found` has them.
-    strayed: Vec<usize>,
+    displaced: Vec<usize>,
 }
 
 impl<'a> Walk<'a> {
@@ -49,7 +49,7 @@ impl<'a> Walk<'a> {
                 (true, true) => 224,
                 _ => 96,
             },
-            strayed: Vec::new(),
+            displaced: Vec::new(),
         }
     }
 
@@ -57,21 +57,20 @@ impl<'a> Walk<'a> {
         self.state.load(&places, stop)?;
         let State { faults, objective, moved, .. } = self.state;
         self.found = Found { places, faults, objective, moved, trials: 0, steps: 0 };
-        self.strayed.clear();
+        self.displaced.clear();
         self.focus.clear();
         Ok(())
     }
 
     /// The size that a `share` of the changes made by a sample of steps stay below.
-    pub fn rise_at(&self, share: f64, random: &mut Random, stop: &Stop) -> Result<f64, Stopped> {
+    pub fn delta_at(&self, share: f64, random: &mut Random, stop: &Stop) -> Result<f64, Stopped> {
         let mut deltas = Vec::new();
         for _ in 0..256 {
             stop.check()?;
             let delta = self.propose(random).map(|step| self.state.delta(step).abs());
             deltas.extend(delta.filter(|&delta| delta > self.state.noise() && delta.is_normal()));
         }
-        deltas.sort_unstable_by(f64::total_cmp);
-        Ok(deltas.get((share * deltas.len() as f64) as usize).copied().unwrap_or(1.0))
+        Ok(quantile(deltas, share).unwrap_or(1.0))
     }
 
     /// Multiplies the prices of what is broken by `up`, and the others by `relief`, down to `least`.
@@ -100,18 +99,21 @@ impl<'a> Walk<'a> {
             _ if aim < self.aim && !partners.is_empty() && 4 * open.len() > instance.locations => {
                 let anchor = places[usize::from(partners[random.below(partners.len())])];
                 let nearest = instance.nearest(anchor);
-                match beside < 160 && instance.capacities[anchor] > instance.sizes[item] {
-                    true => anchor,
-                    false => nearest[usize::from(beside) % nearest.len()].into(),
+                if beside < 160 && instance.capacities[anchor] > instance.sizes[item] {
+                    anchor
+                } else {
+                    nearest[usize::from(beside) % nearest.len()].into()
                 }
             }
             _ => open[random.below(open.len())].into(),
         };
         let (members, fits) = (&members[to], room[to] >= instance.sizes[item]);
-        let alone = match fits {
-            true => 128,
-            false if self.penalties.strict && room[from] >= 0 => 0,
-            false => 48,
+        let alone = if fits {
+            128
+        } else if self.penalties.strict && room[from] >= 0 {
+            0
+        } else {
+            48
         };
         let partner =
             (kind >= alone && !members.is_empty()).then(|| members[random.below(members.len())]);
@@ -125,8 +127,8 @@ impl<'a> Walk<'a> {
         self.state.apply(step, delta);
         let (state, found) = (&self.state, &mut self.found);
         found.steps += 1;
-        if self.strayed.len() < state.instance.items {
-            self.strayed.extend([step.item].into_iter().chain(step.partner));
+        if self.displaced.len() < state.instance.items {
+            self.displaced.extend([step.item].into_iter().chain(step.partner));
         }
         if state.instance.changes.is_some_and(|changes| changes.binds()) {
             self.focus.extend((state.instance.moves_added(step) > 0).then_some(step.item));
@@ -135,10 +137,10 @@ impl<'a> Walk<'a> {
         let objective = if tied { found.objective } else { state.objective };
         if (state.faults, objective, state.moved) < found.rank() {
             (found.faults, found.objective, found.moved) = (state.faults, objective, state.moved);
-            if self.strayed.len() >= state.instance.items {
+            if self.displaced.len() >= state.instance.items {
                 found.places.copy_from_slice(&state.places);
             }
-            self.strayed.drain(..).for_each(|item| found.places[item] = state.places[item]);
+            self.displaced.drain(..).for_each(|item| found.places[item] = state.places[item]);
         }
     }
 }

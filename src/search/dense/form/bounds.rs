@@ -32,7 +32,7 @@ impl<T: Scalar> Side<'_, T> {
         self.at(row, column).to_f64().abs() + self.at(column, row).to_f64().abs()
     }
 
-    pub fn summary(&self, stop: &Stop) -> Result<Survey, Stopped> {
+    pub fn summary(&self, stop: &Stop) -> Result<Summary, Stopped> {
         let size = self.indices.len();
         let (mut row_sums, mut filled) = (vec![0.0; size], 0);
         let (mut symmetric, mut positive, mut negative, mut largest) = (true, false, false, 0.0);
@@ -50,7 +50,7 @@ impl<T: Scalar> Side<'_, T> {
                 row_sums[column] += both;
             }
         }
-        Ok(Survey {
+        Ok(Summary {
             symmetric,
             mixed_signs: positive && negative,
             density: 2.0 * filled as f64 / (size * size).max(1) as f64,
@@ -98,7 +98,7 @@ impl<T: Scalar> Side<'_, T> {
 }
 
 /// Sizes are those of an entry and its mirror image together.
-pub struct Survey {
+pub struct Summary {
     pub symmetric: bool,
     pub mixed_signs: bool,
     pub density: f64,

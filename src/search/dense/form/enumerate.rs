@@ -21,10 +21,12 @@ impl IndexMap {
             let earlier_twins = twins.filter(|&&twin| usize::from(twin) < item).count();
             arrangements *= (size - item) as f64 / (earlier_twins + 1) as f64;
         }
-        let leaf = match self.trailing_twins_are_spare() {
-            true => self.distinct + 1,
-            false if flowing > self.distinct => (size - self.distinct) * size / 4,
-            false => size,
+        let leaf = if self.trailing_twins_are_spare() {
+            self.distinct + 1
+        } else if flowing > self.distinct {
+            (size - self.distinct) * size / 4
+        } else {
+            size
         };
         arrangements * (4 * leaf.max(self.distinct + 1)) as f64 <= AFFORDABLE
     }
@@ -71,7 +73,8 @@ impl<T: Scalar> Tree<'_, T> {
     fn place(&mut self, item: usize, location: usize) -> Option<T> {
         let (flow, distance) = (self.free.flow(self.index_map), self.free.distance(self.index_map));
         let mut cost = self.free.placement(self.index_map, item, location)?;
-        for other in 0..if item < self.flowing { item } else { 0 } {
+        let partners = if item < self.flowing { item } else { 0 };
+        for other in 0..partners {
             let place = usize::from(self.places[other]);
             cost = cost.plus(flow.at(item, other).times(distance.at(location, place)));
             cost = cost.plus(flow.at(other, item).times(distance.at(place, location)));

@@ -3,9 +3,7 @@
 use super::bounds::Side;
 use super::{IndexMap, Problem};
 use crate::kernel::Scalar;
-use crate::model::Matrices;
-use crate::model::Terms;
-use crate::model::largest;
+use crate::model::{Matrices, Terms, largest};
 use crate::support::{Stop, Stopped};
 
 pub struct Free<'a, T> {

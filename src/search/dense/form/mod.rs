@@ -15,8 +15,7 @@ pub use index_map::IndexMap;
 pub use rounded::rounded;
 
 use crate::kernel::{Form, Grid, Lanes, Narrow, Scalar, Term, Uniform};
-use crate::model::largest;
-use crate::model::{Data, Problem, Terms};
+use crate::model::{Data, Problem, Terms, largest};
 use crate::support::{Stop, Stopped};
 use bounds::{LARGEST_SORTED, MARGIN, Side};
 use free::Free;

@@ -1,12 +1,12 @@
 //! The terms that a problem is written as, and how large their numbers can get.
 
-use super::bounds::{MARGIN, Survey};
+use super::bounds::{MARGIN, Summary};
 
 /// With one symmetric matrix, the other is added to its transpose and one term does. Otherwise
 /// the terms are the symmetric and the antisymmetric parts of both, and all costs are doubled.
 pub struct TermBounds {
-    pub flow: Survey,
-    pub distance: Survey,
+    pub flow: Summary,
+    pub distance: Summary,
     /// Bounds the product of any two rows of the matrices added to their transposes.
     pub row_product: f64,
     pub linear: f64,
@@ -35,7 +35,7 @@ impl TermBounds {
 
     /// Bounds the difference of two differences of a term's entries.
     pub fn span(&self) -> f64 {
-        let span = |side: &Survey, doubled: bool| {
+        let span = |side: &Summary, doubled: bool| {
             let signs = if side.mixed_signs || self.terms() == 2 { 4.0 } else { 2.0 };
             side.largest * signs / if doubled { 1.0 } else { 2.0 }
         };

@@ -133,9 +133,10 @@ impl Point {
         let back = towards - linear + self.with_linear;
         let slope = towards - self.with_gradient;
         let curvature = there - back - slope;
-        let go = fraction.unwrap_or(match curvature > 0.0 {
-            true => (-slope / curvature).clamp(0.0, 1.0),
-            false => f64::from(u8::from(slope + curvature / 2.0 <= 0.0)),
+        let go = fraction.unwrap_or(if curvature > 0.0 {
+            (-slope / curvature).clamp(0.0, 1.0)
+        } else {
+            f64::from(u8::from(slope + curvature / 2.0 <= 0.0))
         });
         let stay = 1.0 - go;
         let length =

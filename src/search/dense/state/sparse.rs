@@ -146,9 +146,10 @@ impl<'a, L: Lanes> Sparse<'a, L> {
         loops.mark_at_most(own, at_most, bytemuck::cast_slice_mut(&mut self.candidates));
         let (own, weights, spans) =
             (own.as_flattened(), graph.row(r).as_flattened(), other.row(x).as_flattened());
-        let (node_twins, site_twins) = match self.nodes_are_items {
-            true => (&index_map.item_twins, &index_map.location_twins),
-            false => (&index_map.location_twins, &index_map.item_twins),
+        let (node_twins, site_twins) = if self.nodes_are_items {
+            (&index_map.item_twins, &index_map.location_twins)
+        } else {
+            (&index_map.location_twins, &index_map.item_twins)
         };
         let (limit, mut ahead) = (L::Sum::from_f64(limit), u64::MAX << (from % 64));
         for (word, bits) in self.candidates.iter().enumerate().skip(from / 64) {

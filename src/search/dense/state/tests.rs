@@ -4,8 +4,7 @@ use super::{Context, State};
 use crate::kernel::{Dispatch, Form, Index, Kernel, Scalar, WIDTH};
 use crate::model::Problem;
 use crate::search::dense::form::{Goal, IndexMap, reduce, with_form};
-use crate::support::Random;
-use crate::support::Stop;
+use crate::support::{Random, Stop};
 use crate::testing::{Sample, samples};
 
 /// Runs `$check(problem, context)` on each kernel.
@@ -173,7 +172,8 @@ fn check_long_moves<L: Dispatch>(_: &Problem, context: &Context<L>, sample: &Sam
         places[..moved].rotate_left(1);
         let mut gains = state.gains_at(&places).unwrap();
         // Enough swaps to fill the square's batch, with an odd number left waiting.
-        for _ in 0..if moved == size { 67 } else { 0 } {
+        let swaps = if moved == size { 67 } else { 0 };
+        for _ in 0..swaps {
             let (first, second) = (0, 1 + random.below(size - 1));
             gains.swap(first, second);
             places.swap(first, second);

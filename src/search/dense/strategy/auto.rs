@@ -21,12 +21,17 @@ fn odds(features: &MatrixFeatures, has_groups: bool) -> [f64; 4] {
     let size = features.index_map.size() as f64;
     // Tabu search makes too few moves on large problems, where FAQ and annealing come into their own.
     let large = 0.1 + (size * size / (250.0 * 250.0)).min(4.0);
-    let [broad, deep, annealing] = match features.is_sparse() {
-        true if features.is_glassy() => [0.3, 20.0, 30.0 * large * large],
-        false if features.is_glassy() => [0.3, 4.0, 10.0 * large.max(1.0)],
-        _ if features.is_featureless() => [0.5, 20.0 / large.max(1.0), 0.3 * large],
-        true => [2.0, 2.0, 3.0 * large],
-        false => [2.0, 0.4, large],
+    let is_sparse = features.is_sparse();
+    let [broad, deep, annealing] = if features.is_glassy() && is_sparse {
+        [0.3, 20.0, 30.0 * large * large]
+    } else if features.is_glassy() {
+        [0.3, 4.0, 10.0 * large.max(1.0)]
+    } else if features.is_featureless() {
+        [0.5, 20.0 / large.max(1.0), 0.3 * large]
+    } else if is_sparse {
+        [2.0, 2.0, 3.0 * large]
+    } else {
+        [2.0, 0.4, large]
     };
     // Annealing freezes groups in wherever they happen to form.
     [large, broad, deep, if has_groups { 0.2 * annealing } else { annealing }]

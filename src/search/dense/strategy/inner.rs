@@ -88,16 +88,18 @@ impl<'a> Tuner<'a> {
     }
 
     fn faq(&mut self, fresh: bool) -> Faq {
-        let towards = match fresh {
-            true if !std::mem::replace(&mut self.tried_barycentre, true) => 0.0,
-            true => self.between(0.05, 1.0) / (self.features.index_map.size() as f64).sqrt(),
-            false => self.between(0.1, 0.6),
+        let towards = if !fresh {
+            self.between(0.1, 0.6)
+        } else if std::mem::replace(&mut self.tried_barycentre, true) {
+            self.between(0.05, 1.0) / (self.features.index_map.size() as f64).sqrt()
+        } else {
+            0.0
         };
         Faq { origin: Origin::Towards(towards), iterations: 30, tolerance: 0.03 }
     }
 
     pub fn learn(&mut self, report: &Report) {
-        self.delta = self.delta.or(report.findings.typical_rise);
+        self.delta = self.delta.or(report.findings.typical_delta);
     }
 
     /// Uniform in the logarithm.

@@ -99,13 +99,14 @@ pub fn cohesive_crossover(
     let mut second = second.to_vec();
     align(features.index_map, &mut second, first);
     let kept = first.len() / 4 + random.below(first.len() / 2 + 1);
-    match by_items {
-        true => splice(first, &second, &features.flow.around_random_centre(random), kept),
-        false => inverse(&splice(
+    if by_items {
+        splice(first, &second, &features.flow.around_random_centre(random), kept)
+    } else {
+        inverse(&splice(
             &inverse(first),
             &inverse(&second),
             &features.distance.around_random_centre(random),
             kept,
-        )),
+        ))
     }
 }

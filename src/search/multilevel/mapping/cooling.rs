@@ -1,29 +1,23 @@
-//! Annealing's temperatures, and its dice.
+//! Annealing's temperatures, and its rule for taking a move.
 
-use std::sync::LazyLock;
-
-const DRAWS: usize = 1 << 11;
-
-/// Quantiles of the exponential distribution, so that a trial needs no logarithm.
-static EXPONENTIAL: LazyLock<[f32; DRAWS]> =
-    LazyLock::new(|| std::array::from_fn(|at| -libm::logf((at as f32 + 0.5) / DRAWS as f32)));
+use crate::support::Exponential;
 
 /// Metropolis's rule at one temperature.
 #[derive(Clone, Copy)]
 pub struct Tolerance {
     temperature: f32,
-    draws: &'static [f32; DRAWS],
+    draws: Exponential,
 }
 
 impl Tolerance {
     pub fn new(temperature: f32) -> Self {
-        Self { temperature, draws: &EXPONENTIAL }
+        Self { temperature, draws: Exponential::table() }
     }
 
     /// A move is made if it adds less than this. It uses the top 11 of the random bits.
     #[inline(always)]
     pub fn draw(self, bits: u64) -> f32 {
-        self.temperature * self.draws[(bits >> 53) as usize]
+        self.temperature * self.draws.draw(bits)
     }
 }
 

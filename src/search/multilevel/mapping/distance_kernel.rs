@@ -22,7 +22,7 @@ pub trait DistanceKernel: Sync {
     ) -> f32;
 }
 
-/// Evaluates an expression with the quickest distance_kernel for a space.
+/// Evaluates an expression with the quickest distance kernel for a space.
 macro_rules! with_distance_kernel {
     ($space:expr, $distance_kernel:ident => $body:expr) => {{
         use $crate::search::multilevel::mapping::distance_kernel::Quickest;

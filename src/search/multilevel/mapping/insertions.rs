@@ -11,7 +11,7 @@ use crate::support::{Budget, Random, Stopped};
 /// Trials between two looks at the budget.
 const PHASE: usize = 1 << 11;
 
-/// Insertions delta less than swaps do, so both ends of the cooling are larger multiples of a delta.
+/// Insertions add less than swaps do, so both ends of the cooling are larger multiples of a delta.
 const HOT: f32 = 3.5;
 const COLD: f32 = 0.3;
 

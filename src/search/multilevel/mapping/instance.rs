@@ -3,9 +3,8 @@
 use super::{Mapping, SideCosts, inverse};
 use crate::kernel::Scalar;
 use crate::model::{Changes, Graph, Pin, Problem, Rule, RuleKind, Terms, with_terms};
-use crate::search::multilevel::space::Space;
-use crate::search::multilevel::space::is_inverted;
-use crate::support::{Random, Stop, Stopped};
+use crate::search::multilevel::space::{Space, is_inverted};
+use crate::support::{Random, Stop, Stopped, quantile};
 
 /// Each node's item and each place's location, and the other way round.
 #[derive(Clone)]
@@ -39,8 +38,7 @@ fn tight_pairs(problem: &Problem) -> Vec<(usize, usize)> {
     }
     let random = &mut Random::for_run(0, 0);
     let mut any = || random.below(problem.locations());
-    let mut spans: Vec<f64> = (0..255).map(|_| problem.distance(any(), any())).collect();
-    let median = *spans.select_nth_unstable_by(127, f64::total_cmp).1;
+    let median = quantile((0..255).map(|_| problem.distance(any(), any())), 0.5).unwrap_or(0.0);
     let is_tight = |rule: &&Rule| rule.kind == RuleKind::Near && rule.beyond(median, median) > 0.0;
     problem.rules.iter().filter(is_tight).map(|rule| (rule.first, rule.second)).collect()
 }

@@ -18,8 +18,7 @@ mod tests;
 pub use instance::Instance;
 
 use super::space::Space;
-use crate::model::NONE;
-use crate::model::{Edge, Graph};
+use crate::model::{Edge, Graph, NONE};
 use quota::Quota;
 use side_costs::SideCosts;
 
@@ -110,7 +109,7 @@ impl<'a> Mapping<'a> {
         self.side_costs.map_or(0, |side_costs| side_costs.departures(node, from, to))
     }
 
-    /// The stray whose return costs least, with its home, while too many nodes are away.
+    /// The moved node whose return costs least, with its home, while too many nodes are away.
     fn recall(
         &self,
         quota: Option<Quota>,

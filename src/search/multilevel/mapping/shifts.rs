@@ -1,6 +1,6 @@
 //! Annealing where places are shared. A move shifts one node, and may overfill a place at a price.
 //!
-//! The prices are the multipliers of an augmented Lagrangian: a place's deltas while it is overfull.
+//! The prices are the multipliers of an augmented Lagrangian: a place's rises while it is overfull.
 //! So load flows through full places to those with room, which swaps alone could not bring about.
 
 use super::cooling::{Deltas, Tolerance, between, cooled};
@@ -19,16 +19,16 @@ const COLD: f32 = 0.17;
 const LOOSE: f32 = 0.4;
 const TIGHT: f32 = 1.6;
 
-/// Sweeps without relative_temperature that may be added at the end, to press out what overload is left.
+/// Sweeps at next to no temperature that may be added at the end, to press out what overload is left.
 const PRESSING_SWEEPS: usize = 60;
 
 #[derive(Clone, Copy)]
 struct Phase {
     tolerance: Tolerance,
     strictness: f32,
-    /// How fast the price of one unit of size deltas with each unit of load.
+    /// How fast the price of one unit of size rises with each unit of load.
     stiffness: f32,
-    /// The share of that delta that stays after a sweep.
+    /// The share of that rise that stays after a sweep.
     rate: f32,
 }
 
@@ -48,8 +48,8 @@ pub(super) struct State<'a, G: DistanceKernel> {
 }
 
 impl Mapping<'_> {
-    /// Cools from `relative_temperature` times a typical delta in cost. If `strict`, it ends by trying hard to overfill
-    /// no place; a coarse graph should not be, since its nodes are too large to fit exactly.
+    /// Cools from `relative_temperature` times a typical delta. If `strict`, it ends by trying hard
+    /// to overfill no place; a coarse graph should not be, since its nodes are too large to fit.
     pub fn anneal_by_shifts(
         &self,
         places: &mut Vec<u32>,
@@ -108,7 +108,9 @@ impl<'a, G: DistanceKernel> State<'a, G> {
             let progress = budget.progress();
             let temperature = cooled(hot, cold, progress);
             let tolerance = Tolerance::new(temperature);
-            self.quota.iter_mut().for_each(|quota| quota.adjust(temperature, progress));
+            if let Some(quota) = &mut self.quota {
+                quota.adjust(temperature, progress);
+            }
             if let Some((node, home)) =
                 self.mapping
                     .recall(self.quota, &self.places, |node, home| self.delta(node, home, 1.0))
@@ -135,8 +137,8 @@ impl<'a, G: DistanceKernel> State<'a, G> {
             stiffness: tight,
             rate: 0.3,
         };
-        for _ in 0..if strict { PRESSING_SWEEPS } else { 0 } {
-            if self.excesses.iter().all(|&excess| excess <= 0) {
+        for _ in 0..PRESSING_SWEEPS {
+            if !strict || self.excesses.iter().all(|&excess| excess <= 0) {
                 break;
             }
             self.sweep(phase, budget, random)?;
@@ -234,18 +236,18 @@ impl<'a, G: DistanceKernel> State<'a, G> {
         if !mapping.has_side_costs() {
             return delta;
         }
-        let move_cost = self
+        let departure_price = self
             .quota
             .map_or(0.0, |quota| quota.price(mapping.departures(node, self.places[node], to)));
-        delta + move_cost + mapping.side_delta(node, to, &self.places, strictness)
+        delta + departure_price + mapping.side_delta(node, to, &self.places, strictness)
     }
 
     #[inline(always)]
     pub fn shift(&mut self, node: usize, to: u32) {
         let (from, size) = (self.places[node], self.mapping.graph.sizes[node]);
-        self.quota
-            .iter_mut()
-            .for_each(|quota| quota.spend(self.mapping.departures(node, from, to)));
+        if let Some(quota) = &mut self.quota {
+            quota.spend(self.mapping.departures(node, from, to));
+        }
         self.excesses[from as usize] -= size;
         self.excesses[to as usize] += size;
         (self.places[node], self.points[node]) = (to, self.distance_kernel.point(to));

@@ -2,9 +2,7 @@
 
 use super::instance::Numbering;
 use crate::kernel::Scalar;
-use crate::model::Constraint;
-use crate::model::Rule;
-use crate::model::{Changes, Problem, with_terms};
+use crate::model::{Changes, Constraint, Problem, Rule, with_terms};
 
 /// How many times dearer a broken constraint is at the end of cooling than at its start.
 const STIFFENING: f32 = 1e4;
@@ -16,7 +14,6 @@ pub struct SideCosts<'a> {
     scale: f64,
     /// Each node's flow to itself, where that can cost anything.
     loops: Vec<f64>,
-
     /// Each node's place in the layout that is being changed, and what leaving it costs.
     homes: Vec<(u32, f32)>,
     max_moves: Option<usize>,

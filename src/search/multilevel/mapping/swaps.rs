@@ -68,7 +68,7 @@ pub(super) struct State<'a, G: DistanceKernel> {
 }
 
 impl Mapping<'_> {
-    /// Cools from `relative_temperature` times a typical delta in cost. If stopped, it leaves `places` half cooled.
+    /// Cools from `relative_temperature` times a typical delta. If stopped, it leaves `places` half cooled.
     pub fn anneal_by_swaps(
         &self,
         places: &mut Vec<u32>,
@@ -130,7 +130,9 @@ impl<'a, G: DistanceKernel> State<'a, G> {
         while budget.progress() < 1.0 {
             let progress = budget.progress();
             let temperature = cooled(hot, cold, progress);
-            self.quota.iter_mut().for_each(|quota| quota.adjust(temperature, progress));
+            if let Some(quota) = &mut self.quota {
+                quota.adjust(temperature, progress);
+            }
             self.recall();
             let phase = Phase {
                 tolerance: Tolerance::new(temperature),

@@ -1,6 +1,7 @@
 //! Who is at each place, for swaps where a place can hold several nodes.
 
 use super::{Mapping, NONE};
+use crate::support::scramble;
 
 pub struct Tenancy<'a> {
     sizes: &'a [i64],
@@ -23,7 +24,7 @@ impl<'a> Tenancy<'a> {
         let [here, there] = [from, to].map(|place| self.excesses[place as usize]);
         let members = &self.members[to as usize];
         let choices = members.len() + usize::from(there < 0);
-        let chosen = ((crate::support::scramble(self.turn) >> 32) as usize * choices) >> 32;
+        let chosen = ((scramble(self.turn) >> 32) as usize * choices) >> 32;
         let other = members.get(chosen).copied().unwrap_or(NONE);
         let load = self.sizes[node] - self.sizes.get(other as usize).unwrap_or(&0);
         let overload = (here - load).max(0) + (there + load).max(0);

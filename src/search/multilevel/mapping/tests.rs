@@ -5,8 +5,7 @@ use super::insertions::Ordering;
 use super::{Instance, Space, shifts, swaps};
 use crate::model::{Distances, Flows, Metric, Problem};
 use crate::search::multilevel::space::Measure;
-use crate::support::Random;
-use crate::support::Stop;
+use crate::support::{Random, Stop};
 
 const PLACES: usize = 24;
 

@@ -55,10 +55,7 @@ impl Space {
     pub fn halved(&self, cells: &[Cell]) -> Vec<Cell> {
         let mut halved = Vec::with_capacity(2 * cells.len());
         for &cell in cells {
-            match cell.is_single() {
-                true => halved.push(cell),
-                false => halved.extend(self.halves(cell)),
-            }
+            if cell.is_single() { halved.push(cell) } else { halved.extend(self.halves(cell)) }
         }
         halved
     }
@@ -102,9 +99,10 @@ impl Space {
     fn facing(&self, mut cell: Cell, face: usize, place: u32) -> u32 {
         while !cell.is_single() {
             let Cut { axis, plane, .. } = self.cuts[cell.cut as usize];
-            let second = match axis as usize == face / 2 {
-                true => face.is_multiple_of(2),
-                false => self.points.at(place)[axis as usize] > plane,
+            let second = if axis as usize == face / 2 {
+                face.is_multiple_of(2)
+            } else {
+                self.points.at(place)[axis as usize] > plane
             };
             cell = self.halves(cell)[usize::from(second)];
         }

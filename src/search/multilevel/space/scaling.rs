@@ -1,7 +1,7 @@
 //! Coordinates that roughly fit any matrix of distances, by FastMap (Faloutsos and Lin 1995).
 
 use super::Points;
-use crate::support::scramble;
+use crate::support::{quantile, scramble};
 
 const AXES: usize = 6;
 
@@ -30,9 +30,9 @@ pub fn points(count: usize, distance: impl Fn(usize, usize) -> f64) -> Points {
     let floor = (0..count).map(|to| distance(0, to)).fold(0.0, f64::min);
     let apart = |from: usize, to: usize| if to == from { 0.0 } else { distance(from, to) - floor };
     let any = |draw: u64| (scramble(draw) % count as u64) as usize;
-    let mut sample: Vec<f64> =
-        (0..500).map(|pair| apart(any(2 * pair), any(2 * pair + 1))).collect();
-    let cap = 2.0 * *sample.select_nth_unstable_by(450, f64::total_cmp).1;
+    let spans = (0..500).map(|pair| apart(any(2 * pair), any(2 * pair + 1)));
+    let cap =
+        quantile(spans, 0.9).filter(|&span| span > 0.0).map_or(f64::INFINITY, |span| 2.0 * span);
     let mut axes: Vec<Vec<f64>> = Vec::new();
     let mut longest = 0.0;
     while axes.len() < AXES {

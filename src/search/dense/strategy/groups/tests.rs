@@ -6,8 +6,7 @@ use crate::model::Problem;
 use crate::search::dense::form::{Goal, reduce, with_form};
 use crate::search::dense::strategy::MatrixFeatures;
 use crate::search::dense::strategy::inner::{Inner, Tuner};
-use crate::support::Random;
-use crate::support::Stop;
+use crate::support::{Random, Stop};
 use crate::testing::Sample;
 
 const SIZE: usize = 36;
