@@ -153,6 +153,22 @@ def unreachable_pair(plain: Plain) -> Changes:
     return {"distance": distance}
 
 
+def blocked_link(plain: Plain) -> Changes | None:
+    """Two neighbouring locations that no flow joins in the good layout are set far apart."""
+    places = sparse.csr_array((np.ones(plain.problem.m), (plain.layout, range(plain.problem.m))))
+    places.resize(plain.problem.n, plain.problem.m)
+    busy = sparse.csr_array(places @ sparse.csr_array(plain.flow) @ places.T).toarray() != 0
+    spans = np.where(busy | busy.T | np.eye(plain.problem.n, dtype=bool), np.inf, plain.distance)
+    distance = plain.distance.copy()
+    distance.flat[spans.argmin()] = 1000 * distance.max()
+    return None if np.isinf(spans.min()) else {"distance": distance, "counts_itself": True}
+
+
+def closed_in_a_matrix(plain: Plain) -> Changes | None:
+    smaller = smaller_location(plain)
+    return smaller and smaller | {"distance": plain.distance}
+
+
 def faint(plain: Plain, columns: int) -> NDArray[Any]:
     return 1e-6 * plain.random.random((plain.problem.m, columns))
 
@@ -194,18 +210,22 @@ WITH_MATRICES: dict[str, Twist] = {
     "added to distances": added_to_distances,
     "noisy distances": noisy_distances,
     "unreachable pair": unreachable_pair,
+    "blocked link": blocked_link,
+    "smaller, as a matrix": closed_in_a_matrix,
 }
 
 
 def twisted_cost(
     stated: Changes, changes: Changes, solve: Callable[..., qaprs.Result]
 ) -> float:
+    counts_itself = changes.pop("counts_itself", False)
     arguments = {name: changes.pop(name) for name in SEARCH_ARGUMENTS if name in changes}
     try:
-        layout = solve(Problem(**stated | changes), **arguments).permutation
+        found = solve(Problem(**stated | changes), **arguments)
     except qaprs.Infeasible:
         return np.inf
-    return Problem(**stated | {"capacity": len(layout)}).cost(layout)
+    cost = Problem(**stated | {"capacity": len(found.permutation)}).cost(found.permutation)
+    return max(cost, found.cost) if counts_itself else cost
 
 
 def main() -> None:

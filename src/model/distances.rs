@@ -34,7 +34,7 @@ pub enum Geometry<T> {
         coordinates: Vec<T>,
         metric: Metric,
     },
-    /// Some of a grid's or a hierarchy's locations, of which any may stand more than once.
+    /// Some of the locations of other distances, of which any may stand more than once.
     Picked {
         from: Arc<Distances<T>>,
         locations: Vec<usize>,
@@ -78,7 +78,8 @@ impl<T> Distances<T> {
     }
 
     pub(crate) fn given(&self) -> Option<&[T]> {
-        self.at_hand().filter(|_| matches!(self.geometry, Geometry::Matrix))
+        let source = if let Geometry::Picked { from, .. } = &self.geometry { from } else { self };
+        self.at_hand().filter(|_| matches!(source.geometry, Geometry::Matrix))
     }
 
     /// The matrix, if it was given or has been written out.
@@ -131,23 +132,22 @@ impl<T: Scalar> Distances<T> {
 
     /// The distances between the listed locations. Computed distances stay computed.
     pub(crate) fn pick(all: &Arc<Self>, locations: &[usize]) -> Self {
-        let picked = |from: &Arc<Self>, locations: Vec<usize>| {
-            Self::computed(locations.len(), Geometry::Picked { from: from.clone(), locations })
-        };
-        match &all.geometry {
-            Geometry::Matrix => {
-                let row = |&from: &usize| locations.iter().map(move |&to| all.between(from, to));
-                locations.iter().flat_map(row).collect::<Vec<_>>().into()
-            }
+        let (from, locations) = match &all.geometry {
             Geometry::Points { axes, coordinates, metric } => {
                 let points = locations.iter().flat_map(|&at| &coordinates[at * axes..][..*axes]);
-                Self::points(*axes, points.copied().collect(), *metric)
+                return Self::points(*axes, points.copied().collect(), *metric);
             }
-            Geometry::Grid { .. } | Geometry::Hierarchy { .. } => picked(all, locations.to_vec()),
             Geometry::Picked { from, locations: earlier } => {
-                picked(from, locations.iter().map(|&at| earlier[at]).collect())
+                (from.clone(), locations.iter().map(|&at| earlier[at]).collect())
             }
+            _ => (all.clone(), locations.to_vec()),
+        };
+        let picked = Self::computed(locations.len(), Geometry::Picked { from, locations });
+        if all.given().is_some() {
+            // What was a matrix stays one. Its source may still show a grid that it no longer does.
+            let _ = picked.matrix(&Stop::default());
         }
+        picked
     }
 
     /// The largest size of a number that distances are differences of, in the distances' unit.
@@ -178,7 +178,9 @@ impl<T: Scalar> Distances<T> {
         match &self.geometry {
             Geometry::Matrix => largest(self.at_hand().unwrap_or_default().iter().copied()),
             Geometry::Hierarchy { distances, .. } => largest(distances.iter().copied()),
-            Geometry::Picked { from, .. } => from.largest(),
+            Geometry::Picked { from, .. } => {
+                self.given().map_or_else(|| from.largest(), |all| largest(all.iter().copied()))
+            }
             Geometry::Grid { shape, wrap, metric } => {
                 let span = |&length: &usize| if *wrap { length / 2 } else { length - 1 } as f64;
                 metric.largest(&shape.iter().map(span).collect::<Vec<_>>())

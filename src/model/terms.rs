@@ -51,7 +51,13 @@ impl<T: Scalar> Terms<T> {
     pub fn cost(&self, assignment: &[usize]) -> T {
         let (items, locations) = (self.flow.items(), self.distance.locations());
         let dense_flow = self.flow.at_hand();
-        let dense_distance = self.distance.at_hand();
+        // Writing out distances that are no more than the flows takes less than one cost without.
+        let dense_distance = match dense_flow {
+            Some(flow) if locations * locations <= flow.len() => {
+                self.distance.matrix(&Stop::default()).ok()
+            }
+            _ => self.distance.at_hand(),
+        };
         let (mut total, mut row) = (T::ZERO, Vec::new());
         for (item, &location) in assignment.iter().enumerate() {
             // Even and odd columns are summed apart, so floats round alike in every form.

@@ -17,7 +17,7 @@ pub fn clump_radius(problem: &Problem) -> Option<f64> {
     let count = problem.locations();
     // A hierarchy's groups are no accident of measuring, and have a search of their own.
     let is_regular = with_terms!(problem, terms => {
-        !matches!(terms.distance.geometry, Geometry::Matrix | Geometry::Points { .. })
+        terms.distance.given().is_none() && !matches!(terms.distance.geometry, Geometry::Points { .. })
     });
     if is_regular || count < 2 * MEMBERS[1] || !problem.fits_densely() {
         return None;

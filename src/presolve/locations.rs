@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 /// Up to how many places to a location it pays to search them apart. With sparse flows, swaps beat
 /// the search that shares locations until these hold about eight items.
-fn most_places_each(problem: &Problem) -> f64 {
+pub(super) fn most_places_each(problem: &Problem) -> f64 {
     if problem.lists_sparse_flows() { 6.5 } else { 1.25 }
 }
 

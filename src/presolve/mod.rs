@@ -39,7 +39,7 @@ pub enum Fidelity {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Simplification {
-    /// Leaves out rules, masks, fixed items, linear costs and the initial layout.
+    /// Leaves out rules, masks, fixed items, linear costs, odd sizes and the initial layout.
     WithoutSideCosts,
     /// Keeps only the flows that stand out.
     FlowSkeleton,
@@ -101,10 +101,10 @@ enum Pass {
     MergeItems,
     CountSizes,
     DropClosedLocations,
+    LowerDistances,
     SplitLocations,
     MergeLocations,
     LowerFlows,
-    LowerDistances,
 }
 
 impl Pass {
@@ -113,10 +113,10 @@ impl Pass {
         Self::MergeItems,
         Self::CountSizes,
         Self::DropClosedLocations,
+        Self::LowerDistances,
         Self::SplitLocations,
         Self::MergeLocations,
         Self::LowerFlows,
-        Self::LowerDistances,
     ];
 
     /// Whether layouts keep their numbers and their costs, as moves from an initial one need.

@@ -149,7 +149,7 @@ fn where_moves_are_paid_for_layouts_keep_their_numbers_and_costs() {
 
 #[test]
 fn a_copy_without_side_costs_admits_every_layout_and_claims_nothing() {
-    for (seed, problem) in problems().take(200) {
+    for (seed, problem) in problems().filter(|(_, problem)| problem.room.is_none()) {
         let copy = simplify(&problem, Simplification::WithoutSideCosts, &Stop::default()).unwrap();
         let is_admitted = |layout: &Vec<usize>| copy.problem.breaches(layout).count() == 0;
         assert!(feasible_layouts(&problem).iter().all(is_admitted), "seed {seed}");

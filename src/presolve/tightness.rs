@@ -1,5 +1,6 @@
 //! Weighs what a problem asks beyond flows, distances and capacities, and makes a copy without it.
 
+use super::locations::most_places_each;
 use super::{Draft, Fidelity};
 use crate::model::{Changes, Constraint, Number, Problem, Terms, with_terms};
 
@@ -31,7 +32,7 @@ impl Tightness {
             Constraint::Fixed => Some(weigh_fixed(problem)),
             Constraint::Allowed(_) => Some(breaches.items.len()),
             Constraint::Rules(_) => Some(breaches.rules.len()),
-            Constraint::Room(_) => None,
+            Constraint::Room(_) => usual_size(problem).map(|(_, others)| others),
         };
         let kept_in_place = changes.map(|changes| problem.items().saturating_sub(changes.limit));
         let counts = problem
@@ -45,6 +46,18 @@ impl Tightness {
             Some(_) => Self::Heavy,
         }
     }
+}
+
+/// The size of all items but a faint share, and the number of those, if only they keep the locations
+/// from being split. Elsewhere the engines take odd sizes as they come.
+fn usual_size(problem: &Problem) -> Option<(u64, usize)> {
+    let (items, locations) = (problem.items(), problem.locations());
+    let may_split =
+        items > locations && items as f64 <= most_places_each(problem) * locations as f64;
+    let mut sizes = problem.room.as_ref().filter(|_| may_split)?.sizes.clone();
+    let usual = *sizes.select_nth_unstable(items / 2).1;
+    let others = sizes.iter().filter(|&&size| size != usual).count();
+    (others > 0 && others as f64 <= FAINT * items as f64).then_some((usual, others))
 }
 
 /// The fixed items, of which one with much flow counts as many, since it holds others near it.
@@ -91,7 +104,11 @@ pub(super) fn without_side_costs<T: Number>(problem: &Problem, terms: &Terms<T>)
             Constraint::Fixed => parts.fixed.clear(),
             Constraint::Allowed(_) => parts.allowed = None,
             Constraint::Rules(_) => parts.rules.clear(),
-            Constraint::Room(_) => {}
+            Constraint::Room(_) => {
+                if let Some((usual, _)) = usual_size(problem) {
+                    parts.sizes = Some(vec![usual; problem.items()]);
+                }
+            }
         }
     }
     Draft::new(parts, Fidelity::Approximate, "side costs left out".into())

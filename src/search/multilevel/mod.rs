@@ -21,6 +21,9 @@ use levels::Levels;
 /// With fewer sweeps than this, a trial of each start would tell too little.
 const RACING_SWEEPS: f64 = 3000.0;
 
+/// With fewer nodes than this to a place, swaps refine a layout better than shifts do.
+const FEW_TO_A_PLACE: usize = 7;
+
 /// Is told what the search is at.
 pub type Stage<'a> = &'a (dyn Fn(String) + Sync);
 
@@ -203,11 +206,14 @@ impl<'a> Multilevel<'a> {
         if self.instance.problem.room.is_none() {
             return mapping.anneal_by_swaps(places, relative_temperature, budget, random);
         }
-        // Where places hold few nodes, nearly every shift overfills one.
-        if is_one_to_a_place(self.instance) {
+        // Where places hold few nodes, nearly every shift overfills one. But only shifts can work
+        // off an overload that rebalancing leaves.
+        if mapping.graph.len() < FEW_TO_A_PLACE * mapping.space.len() {
             mapping.rebalance(places, stop)?;
-            mapping.anneal_by_swaps(places, relative_temperature, budget, random)?;
-            return mapping.rebalance(places, stop);
+            if mapping.overload(places) == 0 || is_one_to_a_place(self.instance) {
+                mapping.anneal_by_swaps(places, relative_temperature, budget, random)?;
+                return mapping.rebalance(places, stop);
+            }
         }
         // Shifts have no use when cold: the prices would only stir a layout that fits.
         if relative_temperature > 0.0 {

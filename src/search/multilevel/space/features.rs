@@ -67,25 +67,35 @@ impl Space {
         let (matrix, count) = (distances.matrix(stop)?, capacities.len());
         let at = |from: usize, to: usize| sign * matrix[from * count + to].to_f64();
         let is_shared = capacities.iter().any(|&capacity| capacity > 1);
-        match (recognise::Matrix { count, at, is_shared, stop }).recognise() {
+        let grid_of_source = || {
+            let Geometry::Picked { from, locations } = &distances.geometry else { return None };
+            let (all, count) = (from.given()?, from.locations());
+            let at = |from: usize, to: usize| sign * all[from * count + to].to_f64();
+            let source = recognise::Matrix { count, at, is_shared: true, is_glance: false, stop };
+            let Some(Recognised::Grid(grid)) = source.recognise() else { return None };
+            let points = grid.points.picked(locations.iter().map(|&location| location as u32));
+            Some(Recognised::Grid(recognise::Grid { points, ..grid }))
+        };
+        let own = recognise::Matrix { count, at, is_shared, is_glance: false, stop };
+        let unit = unit_for(distances.largest());
+        let both_ways = |from: usize, to: usize| (at(from, to) + at(to, from)) / (2.0 * unit);
+        let points = match grid_of_source().or_else(|| own.recognise()) {
             Some(Recognised::Tree(mut tree, unit)) => {
                 let origins = tree.sort();
                 return Ok((Self::of_tree(tree, origins, capacities, 0), unit));
             }
-            Some(Recognised::Grid(points, unit)) => {
-                let space =
-                    Self::of_points(points, capacities, Some(Metric::Manhattan), |_, _| 0.0, stop)?;
-                return Ok((space, unit));
+            Some(Recognised::Grid(grid)) if grid.is_faithful => {
+                let metric = Some(Metric::Manhattan);
+                return Ok((
+                    Self::of_points(grid.points, capacities, metric, |_, _| 0.0, stop)?,
+                    grid.hop,
+                ));
             }
-            None => {}
-        }
-        let unit = unit_for(distances.largest());
-        let both_ways = |from: usize, to: usize| (at(from, to) + at(to, from)) / (2.0 * unit);
+            Some(Recognised::Grid(grid)) => grid.points,
+            None => scaling::points(count, both_ways),
+        };
         let table = |from: u32, to: u32| both_ways(from as usize, to as usize) as f32;
-        Ok((
-            Self::of_points(scaling::points(count, both_ways), capacities, None, table, stop)?,
-            unit,
-        ))
+        Ok((Self::of_points(points, capacities, None, table, stop)?, unit))
     }
 }
 

@@ -17,12 +17,22 @@ const MOST_ERROR: f64 = 0.06;
 const MOST_UNEXPLAINED: f64 = 0.25;
 /// The shares by which distances that stand for the same one may differ, in the order tried.
 const SPREADS: [f64; 2] = [1e-6, 0.3];
+/// The share of a good layout's cost that a search on the clean copy may overlook, for a grid and
+/// for a hierarchy. A hierarchy has no points to fall back on, so it is given up later.
+const MOST_OVERLOOKED: (f64, f64) = (0.03, 0.2);
 const SAMPLED_ROWS: usize = 64;
 
 /// A clean copy of the distances, with the distance that 1 stands for in it.
 pub enum Recognised {
     Tree(Tree, f64),
-    Grid(Points, f64),
+    Grid(Grid),
+}
+
+pub struct Grid {
+    pub points: Points,
+    pub hop: f64,
+    /// If not, the points only say where the locations lie, and moves must be costed on the matrix.
+    pub is_faithful: bool,
 }
 
 pub struct Matrix<'a, F> {
@@ -30,6 +40,8 @@ pub struct Matrix<'a, F> {
     pub at: F,
     /// Whether items can share a location. If not, the diagonal and a constant make no difference.
     pub is_shared: bool,
+    /// Whether a sample of the rows will do, as it does for planning.
+    pub is_glance: bool,
     pub stop: &'a Stop,
 }
 
@@ -58,24 +70,40 @@ impl<F: Fn(usize, usize) -> f64> Matrix<'_, F> {
         let sizes = entries().map(|(_, clean)| clean.abs());
         let shortest =
             sizes.filter(|&size| size > 0.0).reduce(f64::min).unwrap_or(f64::MIN_POSITIVE);
-        let (mut error, mut weight) = (0.0, 0.0);
-        for (given, clean) in entries() {
-            let size = clean.abs().max(shortest);
-            error += (given - clean).abs() / size * (shortest / size);
-            weight += shortest / size;
-        }
-        // Errors are measured against what layouts differ by, which a constant does not add to.
         let [least, most] = entries().fold([f64::MAX, f64::MIN], |[least, most], (_, clean)| {
             [least.min(clean), most.max(clean)]
         });
-        let contrast = ((most - least) / shortest).clamp(1e-4, 1.0);
         // A few freaks, such as a pair that is marked unreachable, must not outweigh the rest.
-        let tamed = || entries().map(|(given, clean)| (given.min(2.0 * most - least), clean));
+        let tamed =
+            || entries().map(|(given, clean)| (given.min(2.0 * most - least + shortest), clean));
         let mean = tamed().map(|(given, _)| given).sum::<f64>() / tamed().count() as f64;
-        let variance: f64 = tamed().map(|(given, _)| (given - mean).powi(2)).sum();
-        let unexplained: f64 = tamed().map(|(given, clean)| (given - clean).powi(2)).sum();
+        let [mut error, mut weight, mut variance, mut unexplained] = [0.0; 4];
+        for (given, clean) in tamed() {
+            let size = clean.abs().max(shortest);
+            error += (given - clean).abs() / size * (shortest / size);
+            weight += shortest / size;
+            variance += (given - mean).powi(2);
+            unexplained += (given - clean).powi(2);
+        }
+        // Errors are measured against what layouts differ by, which a constant does not add to.
+        let contrast = ((most - least) / shortest).clamp(1e-4, 1.0);
         error <= weight * spread.min(MOST_ERROR * contrast)
             && (spread == SPREADS[0] || unexplained <= MOST_UNEXPLAINED * variance)
+    }
+
+    /// About the share of a good layout's cost that a copy gets wrong. Every entry counts, since a
+    /// single blocked link could ruin the layout, and the short ones most, as they carry the flows.
+    fn overlooked(&self, step: f64, copy: impl Fn(u32, u32) -> f64) -> f64 {
+        let (mut error, mut cost) = (0.0, f64::MIN_POSITIVE);
+        for from in (0..self.count).take_while(|_| !self.stop.is_raised()) {
+            for to in (0..self.count).filter(|&to| to != from) {
+                let clean = copy(from as u32, to as u32);
+                let traffic = (step / clean.abs().max(step)).powi(4);
+                error += traffic * ((self.at)(from, to) - clean).abs();
+                cost += traffic * clean.abs().max(step);
+            }
+        }
+        error / cost
     }
 
     /// Nested groups.
@@ -137,7 +165,12 @@ impl<F: Fn(usize, usize) -> f64> Matrix<'_, F> {
         let apart: Vec<f32> = apart.iter().map(|apart| (apart / unit) as f32).collect();
         let tree = Tree::new(count, &counts, &apart, |place, level| branches[level][place])?;
         let copy = |from, to| f64::from(tree.distance(tree.code(from), tree.code(to))) * unit;
-        self.agrees(spread, copy).then_some(Recognised::Tree(tree, unit))
+        let step = f64::from(
+            apart.iter().map(|apart| apart.abs()).find(|&apart| apart > 0.0).unwrap_or(1.0),
+        ) * unit;
+        (self.agrees(spread, copy)
+            && (self.is_glance || self.overlooked(step, copy) <= MOST_OVERLOOKED.1))
+            .then_some(Recognised::Tree(tree, unit))
     }
 
     /// A product of paths and cycles, with distances in hops.
@@ -179,7 +212,11 @@ impl<F: Fn(usize, usize) -> f64> Matrix<'_, F> {
         let hop = hops / count as f64;
         let copy =
             |from, to| offset + points.gaps(points.at(from), points.at(to)).sum::<f64>() * hop;
-        self.agrees(spread, copy).then_some(Recognised::Grid(points, hop))
+        if !self.agrees(spread, copy) {
+            return None;
+        }
+        let is_faithful = self.is_glance || self.overlooked(hop, copy) <= MOST_OVERLOOKED.0;
+        Some(Recognised::Grid(Grid { points, hop, is_faithful }))
     }
 }
 

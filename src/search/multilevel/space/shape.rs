@@ -30,7 +30,7 @@ pub fn shape_of(problem: &Problem, stop: &Stop) -> Shape {
         let Some(matrix) = terms.distance.given() else { return Shape::Computed };
         let sign = if is_inverted(problem) { -1.0 } else { 1.0 };
         let at = |from: usize, to: usize| sign * matrix[from * count + to].to_f64();
-        let matrix = Matrix { count, at, is_shared: problem.room.is_some(), stop };
+        let matrix = Matrix { count, at, is_shared: problem.room.is_some(), is_glance: true, stop };
         if matrix.recognise_exactly().is_some() {
             Shape::Computed
         } else if is_smooth(count, at) || matrix.recognise().is_some() {
