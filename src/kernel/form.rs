@@ -25,10 +25,14 @@ impl<L: Lanes> Term<L> {
     ) -> Self {
         let blocks = size.div_ceil(WIDTH);
         let zeros = [L::Factor::ZERO; WIDTH];
-        let column = |k: usize, block: usize| match k < flowing {
-            true if antisymmetric => flow.row(k)[block].map(|entry| L::Factor::ZERO.minus(entry)),
-            true => flow.row(k)[block],
-            false => zeros,
+        let column = |k: usize, block: usize| {
+            if k >= flowing {
+                zeros
+            } else if antisymmetric {
+                flow.row(k)[block].map(|entry| L::Factor::ZERO.minus(entry))
+            } else {
+                flow.row(k)[block]
+            }
         };
         let mut flow_columns = Buffer::zeroed(flowing.div_ceil(2) * blocks);
         for (index, pairs) in flow_columns.iter_mut().enumerate() {
@@ -77,10 +81,11 @@ impl<L: Lanes> Form<L> {
     /// the rounding that builds up between two refreshes of a state.
     pub fn gain_threshold(&self) -> L::Sum {
         const TOLERANCE: f64 = 1.0 / (1_u64 << 44) as f64;
-        match L::Sum::EXACT {
-            true => L::Sum::ZERO,
+        if L::Sum::EXACT {
+            L::Sum::ZERO
+        } else {
             // Subnormal numbers round by a fixed step, however small the problem's scale.
-            false => L::Sum::from_f64(-(self.reach.to_f64() * TOLERANCE).max(1e-318)),
+            L::Sum::from_f64(-(self.reach.to_f64() * TOLERANCE).max(1e-318))
         }
     }
 

@@ -3,12 +3,10 @@
 use super::error::{Error, refuse};
 use super::mask::Mask;
 use super::terms::{Terms, check_shape};
-use super::{Data, Distances, Flows, Problem, Room, Rule, priced_out};
+use super::{
+    Constraint, Data, Distances, Flows, Number, Problem, Room, Rule, RuleKind, Rules, priced_out,
+};
 use crate::kernel::Index;
-use crate::model::Constraint;
-use crate::model::Number;
-use crate::model::RuleKind;
-use crate::model::Rules;
 use std::sync::Arc;
 
 /// A problem in the making; see [`Problem::builder`].

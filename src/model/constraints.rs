@@ -1,8 +1,7 @@
 //! The kinds of constraint, and what an assignment breaks of them.
 
-use super::{Error, Mask, Problem, Room, Rules};
+use super::{Error, Mask, Problem, Room, Rules, with_terms};
 use crate::kernel::Index;
-use crate::model::with_terms;
 
 /// A kind of constraint that a problem has.
 ///

@@ -5,8 +5,7 @@ use super::terms::{check_matrix, first_unusable, largest};
 use super::{MAX_SPARSE_SIZE, Metric};
 use crate::kernel::Scalar;
 use crate::support::{Stop, Stopped};
-use std::sync::Arc;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// The distances between locations. A square, row-major `Vec` converts into them.
 #[derive(Clone, Debug)]

@@ -53,7 +53,8 @@ impl Graph {
         };
         let mut starts = vec![0_u32; count + 1];
         each_pair(&mut |first, second, _| {
-            [first, second].into_iter().for_each(|end| starts[end] += 1)
+            starts[first] += 1;
+            starts[second] += 1;
         })?;
         (0..count).for_each(|node| starts[node + 1] += starts[node]);
         let mut edges = vec![Edge::default(); starts[count] as usize];

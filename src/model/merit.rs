@@ -103,8 +103,9 @@ pub fn signature(problem: &Problem, assignment: &[usize]) -> u64 {
 
 /// Floats lose their last bits, in which a distance and its mirror image can differ.
 pub fn code<T: Scalar>(number: T) -> u64 {
-    match T::EXACT {
-        true => number.cast::<i64>() as u64,
-        false => ((number.to_f64() + 0.0).to_bits() + (1 << 19)) >> 20,
+    if T::EXACT {
+        number.cast::<i64>() as u64
+    } else {
+        ((number.to_f64() + 0.0).to_bits() + (1 << 19)) >> 20
     }
 }

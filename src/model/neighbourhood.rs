@@ -2,10 +2,8 @@
 
 use super::changes::{Changes, Move};
 use super::merit::code;
-use super::{Problem, Terms, with_terms};
+use super::{Constraint, Problem, Rule, Terms, with_terms};
 use crate::kernel::Scalar;
-use crate::model::Constraint;
-use crate::model::Rule;
 use crate::support::scramble;
 
 /// Where to read the flows into an item.

@@ -14,31 +14,38 @@ const OUT_OF_ALL_PROPORTION: f64 = 1e6;
 pub fn affordable(problem: &Problem, terms: &Terms<f64>) -> Option<Vec<bool>> {
     let (items, locations, linear) = (problem.items, problem.locations, terms.linear.as_ref()?);
     let sign = if problem.maximize { -1.0 } else { 1.0 };
-    let price = |item, location| match problem.allows(item, location) {
-        true => sign * linear[item * locations + location],
-        false => f64::INFINITY,
+    let price = |item, location| {
+        if problem.allows(item, location) {
+            sign * linear[item * locations + location]
+        } else {
+            f64::INFINITY
+        }
     };
     let prices = |item| (0..locations).map(move |location| price(item, location));
     let cheapest: Vec<f64> =
         (0..items).map(|item| prices(item).fold(f64::INFINITY, f64::min)).collect();
-    let extra = |item: usize, location| price(item, location) - cheapest[item];
-    let extras =
-        || (0..items).flat_map(|item| (0..locations).map(move |location| extra(item, location)));
-    let greatest = extras().filter(|extra| extra.is_finite()).fold(0.0, f64::max);
+    let surcharge = |item: usize, location| price(item, location) - cheapest[item];
+    let surcharges = || {
+        (0..items).flat_map(|item| (0..locations).map(move |location| surcharge(item, location)))
+    };
+    let greatest = surcharges().filter(|surcharge| surcharge.is_finite()).fold(0.0, f64::max);
     let spread = 2.0 * terms.quadratic_bound();
     let mut level = 0.0;
     loop {
-        // An assignment within `level` betters any with one extra cost above this.
+        // An assignment within `level` betters any with one surcharge above this.
         let ceiling = (spread + items as f64 * level) * OUT_OF_ALL_PROPORTION;
         if ceiling >= greatest {
             return None;
         }
         let within = Mask::new(items, locations, |item, location| {
-            extra(item, location) <= level.max(spread)
+            surcharge(item, location) <= level.max(spread)
         });
         if within.repair(&mut (0..items as Index).collect::<Vec<_>>()).is_ok() {
-            return Some(extras().map(|extra| extra <= ceiling).collect());
+            return Some(surcharges().map(|surcharge| surcharge <= ceiling).collect());
         }
-        level = 1e3 * extras().filter(|&extra| extra > level.max(spread)).fold(greatest, f64::min);
+        level = 1e3
+            * surcharges()
+                .filter(|&surcharge| surcharge > level.max(spread))
+                .fold(greatest, f64::min);
     }
 }

@@ -14,9 +14,12 @@ impl Polish<'_> {
         // A full list is owed; a better one is only worth so much.
         let mut filling = self.budget(usize::MAX, 0, 0.2);
         let mut bettering = self.budget(8 * WEIGHING, 4, 0.05);
-        let mut spend = |units| match self.list.listed() < self.keep {
-            true => filling.spend(units),
-            false => bettering.spend(units),
+        let mut spend = |units| {
+            if self.list.listed() < self.keep {
+                filling.spend(units)
+            } else {
+                bettering.spend(units)
+            }
         };
         let sweep = self.problem.sweep();
         let mut explored = HashSet::new();

@@ -1,8 +1,7 @@
 //! Sends items back to where they began, wherever that costs nothing.
 
 use crate::model::{Move, Neighbourhood};
-use crate::support::Budget;
-use crate::support::{Stopped, scramble};
+use crate::support::{Budget, Stopped, scramble};
 
 /// How many of the moved items at an item's initial location are looked at.
 const SCANNED: usize = 256;

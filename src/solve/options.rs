@@ -2,8 +2,7 @@
 
 use super::algorithm::{Algorithm, Kind};
 use crate::kernel::Kernel;
-use crate::model::refuse;
-use crate::model::{Changes, Cost, Error, Problem};
+use crate::model::{Changes, Cost, Error, Problem, refuse};
 use std::time::Duration;
 
 /// The most threads that one search may use.

@@ -1,5 +1,6 @@
-//! What every engine needs and none owns: time, threads and random numbers.
+//! What every engine needs and none owns: time, threads, random numbers and linear assignment.
 
+mod assignment;
 mod budget;
 mod random;
 mod stop;
@@ -7,6 +8,7 @@ mod stop;
 pub mod text;
 mod workers;
 
+pub use assignment::{LinearAssignment, assign};
 pub use budget::{Budget, Meter};
 pub use random::{Random, count_up, scramble};
 pub use stop::{Stop, Stopped};

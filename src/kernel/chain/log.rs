@@ -15,7 +15,7 @@ use crate::kernel::vector::{Simd, Sum, Vector};
 pub const ITEMS: usize = 0;
 /// The greatest value for items already used, and the least for the others.
 pub const FLOOR: usize = 1;
-/// What each item's cost would delta by at the base's location, plus twice its link to the holder.
+/// What each item's cost would rise by at the base's location, plus twice its link to the holder.
 pub const ARRIVAL: usize = 2;
 /// For each term, the mover's flows and then the distances to the base's location.
 pub const TERMS: usize = 3;

@@ -66,9 +66,8 @@ impl Sketch {
 
     /// Rounds the entries of `exact`. Those above `reach` are barred for good.
     pub fn copy(&mut self, exact: &Deltas<Narrow>, reach: i32) {
-        let rounded = |delta: i32| match delta > reach {
-            true => BAR,
-            false => ((delta + (1 << (SHIFT - 1))) >> SHIFT) as i16,
+        let rounded = |delta: i32| {
+            if delta > reach { BAR } else { ((delta + (1 << (SHIFT - 1))) >> SHIFT) as i16 }
         };
         for (strip, ends) in self.starts.windows(2).enumerate() {
             let first = exact.block_index(strip, strip * WIDTH);

@@ -65,9 +65,10 @@ impl<L: Lanes> Batch<L> {
         for (columns, rows) in of_columns.iter().zip(&self.factors[block]) {
             let columns = S::load_pairs(&columns[0]);
             for k in 0..ROWS {
-                sums[k] = match Self::MULTIPLIED_OUT {
-                    true => S::add_dot(sums[k], columns, S::splat_lane(&rows[1], lane + k)),
-                    false => S::add_cross(sums[k], columns, S::splat_lane(&rows[0], lane + k)),
+                sums[k] = if Self::MULTIPLIED_OUT {
+                    S::add_dot(sums[k], columns, S::splat_lane(&rows[1], lane + k))
+                } else {
+                    S::add_cross(sums[k], columns, S::splat_lane(&rows[0], lane + k))
                 };
             }
         }

@@ -198,7 +198,7 @@ pub fn first_accepted<S: Simd>(
     None
 }
 
-/// Random limits on the delta in cost that annealing accepts.
+/// Random limits on the rise in cost that annealing accepts.
 pub struct Limits {
     /// Draws from the exponential distribution.
     pub noise: &'static [f32; Limits::DRAWS],

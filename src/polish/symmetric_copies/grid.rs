@@ -1,10 +1,9 @@
 //! A layout on a grid turned and mirrored in every way, each time shifted to where most is at home.
 
 use super::{Visitor, Vote};
-use crate::support::Budget;
-use crate::support::Stopped;
+use crate::support::{Budget, Stopped};
 
-/// Each axis of an copy comes from one of the layout's, which it may reverse.
+/// Each axis of a copy comes from one of the layout's, which it may reverse.
 type Turn = Vec<(usize, bool)>;
 
 /// All the turns of four axes.
@@ -51,7 +50,9 @@ pub fn for_each(
                 let fits = wrap || home >= from && by + axes[source].extent <= axis.length;
                 fits.then_some(shift * axis.length + by)
             });
-            shift.into_iter().for_each(|shift| shifts[shift as usize] += vote.weight);
+            if let Some(shift) = shift {
+                shifts[shift as usize] += vote.weight;
+            }
         }
         let best = (0..).zip(&shifts).max_by_key(|&(_, weight)| weight).filter(|best| *best.1 > 0);
         let (shift, weight) = best.map_or((0_u32, 0), |(shift, &weight)| (shift, weight));

@@ -2,8 +2,7 @@
 
 use super::Vote;
 use super::matching::{Matcher, tally};
-use crate::support::Budget;
-use crate::support::Stopped;
+use crate::support::{Budget, Stopped};
 
 /// The copy, and the weight that it leaves at home.
 pub fn nearest(

@@ -8,8 +8,7 @@ use super::matching::{Matcher, tally};
 use super::{Visitor, Vote};
 use crate::kernel::Scalar;
 use crate::model::{Geometry, MAX_SIZE, Problem, code, with_terms};
-use crate::support::Budget;
-use crate::support::{Stopped, scramble};
+use crate::support::{Budget, Stopped, scramble};
 
 /// So many copies are offered whatever their weight, since twins may go home from them for free.
 const OFFERED: usize = 16;

@@ -1,8 +1,7 @@
 //! The heaviest set of votes of which no two share a location, by shortest augmenting paths.
 
 use super::Vote;
-use crate::support::Budget;
-use crate::support::Stopped;
+use crate::support::{Budget, Stopped};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 

@@ -8,8 +8,7 @@ mod matching;
 mod tests;
 
 use crate::model::{Changes, Geometry, MAX_SIZE, Problem, with_terms};
-use crate::support::Budget;
-use crate::support::Stopped;
+use crate::support::{Budget, Stopped};
 
 /// What is gained if a symmetry takes one location to another.
 #[derive(Clone, Copy)]
@@ -59,8 +58,9 @@ pub fn for_each(
         Geometry::Matrix => Ok(MAX_SIZE),
         Geometry::Points { .. } | Geometry::Picked { .. } => Ok(usize::MAX),
     })?;
-    match problem.locations() <= most {
-        true => isometry::for_each(problem, votes, budget, visit),
-        false => Ok(()),
+    if problem.locations() <= most {
+        isometry::for_each(problem, votes, budget, visit)
+    } else {
+        Ok(())
     }
 }

@@ -2,9 +2,7 @@
 
 use super::matching::{Matcher, tally};
 use super::{Vote, for_each, grid, hierarchy};
-use crate::support::Budget;
-use crate::support::Random;
-use crate::support::Stop;
+use crate::support::{Budget, Random, Stop};
 use crate::testing::permutations;
 use crate::{Distances, Metric, Problem};
 use std::time::Duration;
@@ -52,13 +50,14 @@ fn a_matching_is_the_heaviest() {
 }
 
 #[test]
-fn the_nearest_image_is_found_from_a_shape_and_from_its_matrix() {
+fn the_nearest_copy_is_found_from_a_shape_and_from_its_matrix() {
     let (random, maps) = (&mut Random::for_run(0, 0), permutations(6));
     let shapes = [(vec![2, 3], false), (vec![6], false), (vec![6], true), (vec![], false)];
     for (shape, wrap) in shapes.iter().cycle().take(120) {
-        let shaped = problem(match shape.is_empty() {
-            true => Distances::hierarchy(vec![2, 3], vec![1, 5]),
-            false => Distances::grid(shape.clone(), *wrap, Metric::Manhattan),
+        let shaped = problem(if shape.is_empty() {
+            Distances::hierarchy(vec![2, 3], vec![1, 5])
+        } else {
+            Distances::grid(shape.clone(), *wrap, Metric::Manhattan)
         });
         let matrix: Vec<i64> = (0..36).map(|at| shaped.distance(at / 6, at % 6) as i64).collect();
         let mut votes = ballot(random, 12, 6);
@@ -76,15 +75,16 @@ fn the_nearest_image_is_found_from_a_shape_and_from_its_matrix() {
             most[way] = most[way].max(claimed);
             Ok(true)
         };
-        match shape.is_empty() {
-            true => hierarchy::nearest(&[2, 3], &votes, budget)
+        let searched = if shape.is_empty() {
+            hierarchy::nearest(&[2, 3], &votes, budget)
                 .and_then(|(copy, claimed)| note(0, copy, claimed))
-                .map(drop),
-            false => grid::for_each(shape, *wrap, &votes, budget, &mut |copy, claimed, _| {
+                .map(drop)
+        } else {
+            grid::for_each(shape, *wrap, &votes, budget, &mut |copy, claimed, _| {
                 note(0, copy, claimed)
-            }),
-        }
-        .unwrap();
+            })
+        };
+        searched.unwrap();
         for_each(&problem(matrix.into()), &votes, budget, &mut |copy, claimed, _| {
             note(1, copy, claimed)
         })

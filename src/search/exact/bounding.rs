@@ -1,20 +1,18 @@
 //! How hard to work on the bound of one node.
 
-use super::assignment::Verdict;
 use super::instance::Instance;
 use super::node::Node;
 use super::rlt1::{Ascent, Multipliers};
 use super::{Pulse, gilmore};
 use crate::kernel::Kernel;
-use crate::model::Collector;
-use crate::model::Incumbent;
-use crate::support::Stopped;
+use crate::model::{Collector, Incumbent};
+use crate::support::{LinearAssignment, Stopped};
 
-/// The largest volumes for the rlt1 bound: at the root, and where a path of nodes must hold it.
+/// The largest volumes for the RLT1 bound: at the root, and where a path of nodes must hold it.
 const ROOT_VOLUME: usize = 160 * 160 * 160;
 pub const NODE_VOLUME: usize = 64 * 64 * 64;
 /// With fewer rows, Gilmore and Lawler's bound is as good.
-const FEWEST_LIFTED: usize = 4;
+const FEWEST_FOR_RLT1: usize = 4;
 /// With more rows, branching is slow to raise the bound, so the root's ascent goes on to its end.
 const MOST_BRANCHED_SOON: usize = 20;
 const MOST_ROUNDS: usize = 30;
@@ -27,6 +25,20 @@ pub enum Effort {
     Usual,
     /// Until the bound stops rising.
     Root,
+}
+
+/// What the work on a node leaves for branching.
+pub struct Bounded {
+    /// The linear assignment that the node's bound comes from.
+    pub relaxed: LinearAssignment,
+    /// For each placement, how ill it suits the relaxation's other ones; empty if that is unknown.
+    pub branching_scores: Vec<f64>,
+}
+
+impl Bounded {
+    fn unscored(relaxed: LinearAssignment) -> Self {
+        Self { relaxed, branching_scores: Vec::new() }
+    }
 }
 
 /// What one thread bounds nodes with.
@@ -53,7 +65,7 @@ impl Bounder<'_> {
         node: &mut Node,
         effort: Effort,
         raise: &dyn Fn(f64),
-    ) -> Result<Option<Verdict>, Stopped> {
+    ) -> Result<Option<Bounded>, Stopped> {
         let (instance, size) = (self.instance, node.rows.len());
         (self.pulse)()?;
         if size == 0 {
@@ -62,22 +74,25 @@ impl Bounder<'_> {
         }
         let ceiling = self.ceiling(node);
         let mut trial = Trial { bounder: self, node, ceiling, raise };
-        if let Some(multipliers) = trial.node.multipliers.take().filter(|_| size >= FEWEST_LIFTED) {
+        if let Some(multipliers) = trial.node.multipliers.take().filter(|_| size >= FEWEST_FOR_RLT1)
+        {
             return trial.ascend(multipliers, effort);
         }
-        let verdict = gilmore::bound(instance, trial.node, self.pulse)?;
-        if !trial.survives(&verdict) {
+        let relaxed = gilmore::bound(instance, trial.node, self.pulse)?;
+        if !trial.survives(&relaxed) {
             return Ok(None);
         }
-        let gap = trial.ceiling.min(trial.node.value(instance, &verdict.choice)) - verdict.bound;
+        let gap = trial.ceiling.min(trial.node.value(instance, &relaxed.choice)) - relaxed.bound;
         let volume = if effort == Effort::Root { ROOT_VOLUME } else { NODE_VOLUME };
-        if !(size >= FEWEST_LIFTED && trial.node.volume() <= volume && gap > 0.0) {
-            return Ok(Some(verdict));
+        if !(size >= FEWEST_FOR_RLT1 && trial.node.volume() <= volume && gap > 0.0) {
+            return Ok(Some(Bounded::unscored(relaxed)));
         }
         let multipliers =
             Multipliers::new(size, trial.node.places.len(), temperature_for(4.0, gap, size));
         let rlt1 = trial.anneal(multipliers)?;
-        Ok(rlt1.map(|rlt1| if rlt1.bound >= verdict.bound { rlt1 } else { verdict }))
+        Ok(rlt1.map(|rlt1| {
+            if rlt1.relaxed.bound >= relaxed.bound { rlt1 } else { Bounded::unscored(relaxed) }
+        }))
     }
 }
 
@@ -95,17 +110,17 @@ struct Trial<'t, 'a> {
 }
 
 impl<'a> Trial<'_, 'a> {
-    /// Tries the verdict's own choice, and closes what it rules out; false if that is everything.
-    fn survives(&mut self, verdict: &Verdict) -> bool {
+    /// Tries the relaxation's own choice, and closes what it rules out; false if that is everything.
+    fn survives(&mut self, relaxed: &LinearAssignment) -> bool {
         let (Bounder { instance, collector, .. }, node) = (self.bounder, &mut *self.node);
-        if verdict.bound <= self.ceiling && node.value(instance, &verdict.choice) <= self.ceiling {
-            collector.offer(&node.assignment(instance, &verdict.choice));
+        if relaxed.bound <= self.ceiling && node.value(instance, &relaxed.choice) <= self.ceiling {
+            collector.offer(&node.assignment(instance, &relaxed.choice));
             self.ceiling = self.bounder.ceiling(node);
         }
-        for (open, extra) in node.open.iter_mut().zip(&verdict.reduced_costs) {
-            *open &= verdict.bound + extra <= self.ceiling;
+        for (open, reduced_cost) in node.open.iter_mut().zip(&relaxed.reduced_costs) {
+            *open &= relaxed.bound + reduced_cost <= self.ceiling;
         }
-        node.bound = node.bound.max(verdict.bound);
+        node.bound = node.bound.max(relaxed.bound);
         (self.raise)(node.bound);
         node.bound <= self.ceiling
     }
@@ -115,26 +130,30 @@ impl<'a> Trial<'_, 'a> {
         Ascent::new(instance, kernel, self.node, multipliers, pulse)
     }
 
-    /// Some sweeps at one temperature, and their verdict if the node survives it.
+    /// Some sweeps at one temperature, and their bound if the node survives it.
     fn round(
         &mut self,
         ascent: &mut Ascent,
         temperature: f64,
         sweeps: usize,
-    ) -> Result<Option<Verdict>, Stopped> {
+    ) -> Result<Option<LinearAssignment>, Stopped> {
         let pulse = self.bounder.pulse;
         ascent.set_temperature(temperature);
         (0..sweeps).try_for_each(|_| ascent.sweep(pulse))?;
-        let verdict = ascent.verdict(self.node, pulse)?;
-        let survives = self.survives(&verdict);
+        let relaxed = ascent.certify(self.node, pulse)?;
+        let survives = self.survives(&relaxed);
         ascent.restrict(&self.node.open);
-        Ok(survives.then_some(verdict))
+        Ok(survives.then_some(relaxed))
     }
 
-    fn score_branches(&self, ascent: &mut Ascent, verdict: &mut Verdict) -> Result<(), Stopped> {
-        verdict.branching_scores =
-            ascent.branching_scores(3.0 * (self.ceiling - verdict.bound), self.bounder.pulse)?;
-        Ok(())
+    fn score_branches(
+        &self,
+        ascent: &mut Ascent,
+        relaxed: LinearAssignment,
+    ) -> Result<Bounded, Stopped> {
+        let branching_scores =
+            ascent.branching_scores(3.0 * (self.ceiling - relaxed.bound), self.bounder.pulse)?;
+        Ok(Bounded { relaxed, branching_scores })
     }
 
     /// From a parent's multipliers, for as long as each round closes much of the gap.
@@ -142,32 +161,33 @@ impl<'a> Trial<'_, 'a> {
         &mut self,
         multipliers: Multipliers,
         effort: Effort,
-    ) -> Result<Option<Verdict>, Stopped> {
+    ) -> Result<Option<Bounded>, Stopped> {
         let (size, inherited) = (self.node.rows.len(), multipliers.temperature());
         let mut ascent = self.begin(multipliers)?;
-        let mut temperature = match self.ceiling < f64::MAX {
-            true => temperature_for(1.4, self.ceiling - self.node.bound, size)
+        let mut temperature = if self.ceiling < f64::MAX {
+            temperature_for(1.4, self.ceiling - self.node.bound, size)
                 .min(10.0 * inherited)
-                .max(inherited / 2.0),
-            false => inherited,
+                .max(inherited / 2.0)
+        } else {
+            inherited
         };
         if effort == Effort::Glance {
-            return self.round(&mut ascent, temperature, 3);
+            return Ok(self.round(&mut ascent, temperature, 3)?.map(Bounded::unscored));
         }
         let (mut last, mut rounds) = (f64::NEG_INFINITY, 0);
         loop {
-            let Some(mut verdict) = self.round(&mut ascent, temperature, 2)? else {
+            let Some(relaxed) = self.round(&mut ascent, temperature, 2)? else {
                 return Ok(None);
             };
-            let gap = self.ceiling - verdict.bound;
+            let gap = self.ceiling - relaxed.bound;
             rounds += 1;
-            if rounds == MOST_ROUNDS || verdict.bound - last < 0.15 * gap {
-                self.score_branches(&mut ascent, &mut verdict)?;
+            if rounds == MOST_ROUNDS || relaxed.bound - last < 0.15 * gap {
+                let bounded = self.score_branches(&mut ascent, relaxed)?;
                 self.node.multipliers = Some(ascent.into_multipliers());
-                return Ok(Some(verdict));
+                return Ok(Some(bounded));
             }
             (last, temperature) = (
-                verdict.bound,
+                relaxed.bound,
                 temperature_for(2.0, gap, size).min(temperature).max(temperature / 2.0),
             );
         }
@@ -175,22 +195,22 @@ impl<'a> Trial<'_, 'a> {
 
     /// From nothing, cooling steadily. Children get the multipliers of a stage that is still warm,
     /// since cold ones are slow to adapt.
-    fn anneal(&mut self, multipliers: Multipliers) -> Result<Option<Verdict>, Stopped> {
+    fn anneal(&mut self, multipliers: Multipliers) -> Result<Option<Bounded>, Stopped> {
         let (size, mut temperature) = (self.node.rows.len(), multipliers.temperature());
         let mut ascent = self.begin(multipliers)?;
         let (mut last, mut warm) = (f64::NEG_INFINITY, None);
         for round in 1..=MOST_ROUNDS {
-            let Some(mut verdict) = self.round(&mut ascent, temperature, 4)? else {
+            let Some(relaxed) = self.round(&mut ascent, temperature, 4)? else {
                 return Ok(None);
             };
             let gain =
-                (verdict.bound - last) / (self.ceiling - verdict.bound).min(verdict.bound.abs());
-            (last, temperature) = (verdict.bound, 0.7 * temperature);
+                (relaxed.bound - last) / (self.ceiling - relaxed.bound).min(relaxed.bound.abs());
+            (last, temperature) = (relaxed.bound, 0.7 * temperature);
             if warm.is_none() && (round == MOST_ROUNDS || round > 4 && gain < 0.02) {
-                self.score_branches(&mut ascent, &mut verdict)?;
+                let bounded = self.score_branches(&mut ascent, relaxed)?;
                 self.node.multipliers =
                     (self.node.volume() <= NODE_VOLUME).then(|| ascent.multipliers().clone());
-                warm = Some(verdict);
+                warm = Some(bounded);
             }
             if warm.is_some() && (size <= MOST_BRANCHED_SOON || gain < 0.001) {
                 break;

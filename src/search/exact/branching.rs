@@ -1,7 +1,6 @@
 //! Splits a node by the places of one row, or by the rows at one place.
 
-use super::assignment::Verdict;
-use super::bounding::{Bounder, Effort};
+use super::bounding::{Bounded, Bounder, Effort};
 use super::node::{Cell, Node};
 use crate::support::Stopped;
 
@@ -23,13 +22,13 @@ struct Line {
 pub fn split(
     bounder: &Bounder,
     node: &Node,
-    verdict: &Verdict,
+    bounded: &Bounded,
     candidates: usize,
     count_node: &dyn Fn(),
 ) -> Result<Vec<Branch>, Stopped> {
     let ceiling = bounder.ceiling(node);
-    let gap = (ceiling - verdict.bound).max(f64::MIN_POSITIVE);
-    let mut lines = lines(node, verdict, ceiling, gap);
+    let gap = (ceiling - bounded.relaxed.bound).max(f64::MIN_POSITIVE);
+    let mut lines = lines(node, bounded, ceiling, gap);
     lines.sort_by(|first, second| first.weight.total_cmp(&second.weight));
     lines.truncate(candidates);
     if lines.len() > 1 && lines[0].branches.len() > 1 {
@@ -43,8 +42,8 @@ pub fn split(
                 count_node();
                 let mut child = node.child(bounder.instance, branch.cell, &[]);
                 child.bound = branch.bound;
-                let verdict = bounder.bound(&mut child, Effort::Glance, &|_| {})?;
-                let bound = verdict.map_or(f64::INFINITY, |verdict| verdict.bound);
+                let glanced = bounder.bound(&mut child, Effort::Glance, &|_| {})?;
+                let bound = glanced.map_or(f64::INFINITY, |glanced| glanced.relaxed.bound);
                 branch.bound = branch.bound.max(bound);
                 branch.weight = ((ceiling - bound) / gap).clamp(0.0, 2.0).powi(4) + 1e-6;
                 *weight += branch.weight;
@@ -59,7 +58,7 @@ pub fn split(
 }
 
 /// One line for each orbit of rows or places, with one branch for each orbit that is still open.
-fn lines(node: &Node, verdict: &Verdict, ceiling: f64, gap: f64) -> Vec<Line> {
+fn lines(node: &Node, bounded: &Bounded, ceiling: f64, gap: f64) -> Vec<Line> {
     let (rows, places) = (node.rows.len(), node.places.len());
     // What holds for one placement holds for its whole orbit.
     let mut reduced_costs = vec![0.0_f64; rows * places];
@@ -67,7 +66,7 @@ fn lines(node: &Node, verdict: &Verdict, ceiling: f64, gap: f64) -> Vec<Line> {
         for (place, first_place) in node.place_orbits.iter().enumerate() {
             let (at, first) = (row * places + place, first_row * places + first_place);
             reduced_costs[first] = reduced_costs[first].max(if node.open[at] {
-                verdict.reduced_costs[at]
+                bounded.relaxed.reduced_costs[at]
             } else {
                 f64::INFINITY
             });
@@ -76,13 +75,13 @@ fn lines(node: &Node, verdict: &Verdict, ceiling: f64, gap: f64) -> Vec<Line> {
     let branch = |cell: Cell| {
         let at = cell.0 * places + cell.1;
         let first = node.row_orbits[cell.0] == cell.0 && node.place_orbits[cell.1] == cell.1;
-        let bound = verdict.bound + reduced_costs[at];
+        let bound = bounded.relaxed.bound + reduced_costs[at];
         (first && bound <= ceiling).then(|| {
-            // The more a placement branching_scores the others, the more the bound deltas once it is made.
-            let strain =
-                verdict.branching_scores.get(at).map_or(0.0, |strain| (strain / gap).max(0.0));
+            // The worse a placement suits the others, the more the bound rises once it is made.
+            let score =
+                bounded.branching_scores.get(at).map_or(0.0, |score| (score / gap).max(0.0));
             let left = ((ceiling - bound) / gap).min(1.0) + 0.01;
-            Branch { cell, bound, weight: left / (2.0 + strain.min(1e6)).powi(5) }
+            Branch { cell, bound, weight: left / (2.0 + score.min(1e6)).powi(5) }
         })
     };
     let line = |branches: Vec<Branch>| Line {

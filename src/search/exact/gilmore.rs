@@ -1,10 +1,9 @@
 //! The bound of Gilmore (1962) and Lawler (1963).
 
 use super::Pulse;
-use super::assignment::{Verdict, assign};
 use super::instance::Instance;
 use super::node::Node;
-use crate::support::Stopped;
+use crate::support::{LinearAssignment, Stopped, assign};
 
 /// A bound on the score.
 pub fn gilmore_lawler_bound(instance: &Instance, pulse: Pulse) -> Result<f64, Stopped> {
@@ -12,7 +11,7 @@ pub fn gilmore_lawler_bound(instance: &Instance, pulse: Pulse) -> Result<f64, St
 }
 
 /// Charges each placement for its item's flows as if they had the pick of its place's distances.
-pub fn bound(instance: &Instance, node: &Node, pulse: Pulse) -> Result<Verdict, Stopped> {
+pub fn bound(instance: &Instance, node: &Node, pulse: Pulse) -> Result<LinearAssignment, Stopped> {
     let sorted = |members: &[usize], entry: &dyn Fn(usize, usize) -> f64, own: usize| {
         pulse()?;
         let others = members.iter().filter(|&&other| other != own);
@@ -35,7 +34,7 @@ pub fn bound(instance: &Instance, node: &Node, pulse: Pulse) -> Result<Verdict, 
             *cost += pairs.map(|(flow, distance)| flow * distance).sum::<f64>();
         }
     }
-    let mut verdict = assign(costs, node.rows.len(), pulse)?;
-    verdict.bound += node.settled;
-    Ok(verdict)
+    let mut relaxed = assign(costs, node.rows.len(), pulse)?;
+    relaxed.bound += node.settled;
+    Ok(relaxed)
 }

@@ -7,11 +7,10 @@ use super::Pulse;
 use super::rounding::{Rounding, sign};
 use super::symmetry::Symmetry;
 use crate::kernel::Scalar;
-use crate::model::Constraint;
-use crate::model::{Changes, Problem, Rule, Terms, with_terms};
+use crate::model::{Changes, Constraint, Problem, Rule, Terms, with_terms};
 use crate::support::Stopped;
 
-/// The most places in a instance.
+/// The most places in an instance.
 pub const MOST_PLACES: usize = 1024;
 
 /// Whole numbers up to this stay exact through a few sums and products.
@@ -33,7 +32,6 @@ pub struct Instance<'a> {
     pub(super) items: Vec<usize>,
     /// The location of each place.
     pub(super) locations: Vec<usize>,
-
     /// Both matrices have empty diagonals.
     flow: Vec<f64>,
     distance: Vec<f64>,

@@ -7,7 +7,6 @@
 // The loops index several matrices at once, which reads better than nested zips.
 #![allow(clippy::needless_range_loop)]
 
-mod assignment;
 mod bounding;
 mod branching;
 mod gilmore;

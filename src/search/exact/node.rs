@@ -52,7 +52,7 @@ impl Node {
         root
     }
 
-    /// The node that makes one more placement, and none that is the image of one in `covered`.
+    /// The node that makes one more placement, and none that is a symmetric copy of one in `covered`.
     pub fn child(&self, instance: &Instance, (row, place): Cell, covered: &[Cell]) -> Self {
         let made = (self.rows[row], self.places[place]);
         let (rows, row_orbits) = instance.item_symmetry.without(&self.rows, &self.row_orbits, row);
@@ -142,9 +142,11 @@ impl Node {
         let (stayers, movers) = self.stayers(instance);
         match (self.moves + movers).cmp(&changes.limit) {
             std::cmp::Ordering::Less => {}
-            std::cmp::Ordering::Equal => stayers.into_iter().for_each(|(position, home)| {
-                self.close(position, |at| instance.locations[at] != home)
-            }),
+            std::cmp::Ordering::Equal => {
+                for (position, home) in stayers {
+                    self.close(position, |at| instance.locations[at] != home);
+                }
+            }
             std::cmp::Ordering::Greater => self.open.fill(false),
         }
     }
@@ -162,9 +164,8 @@ impl Node {
             if self.places.len() > 64 {
                 pulse()?;
             }
-            costs.extend(self.places.iter().zip(open).map(|(&place, &open)| match open {
-                true => self.cost(instance, (row, place)),
-                false => f64::INFINITY,
+            costs.extend(self.places.iter().zip(open).map(|(&place, &open)| {
+                if open { self.cost(instance, (row, place)) } else { f64::INFINITY }
             }));
         }
         Ok(costs)
@@ -189,7 +190,7 @@ impl Node {
         assignment
     }
 
-    /// About how many multipliers the rlt1 bound needs.
+    /// About how many multipliers the RLT1 bound needs.
     pub fn volume(&self) -> usize {
         self.rows.len() * self.places.len().pow(2)
     }

@@ -206,15 +206,15 @@ impl<'a> Tree<'a> {
         };
         node.bound = task.bound;
         self.pool().nodes += 1;
-        let Some(verdict) = bounder.bound(&mut node, effort, raise)? else { return Ok(None) };
-        let root_bound = *self.root_bound.get_or_init(|| verdict.bound);
+        let Some(bounded) = bounder.bound(&mut node, effort, raise)? else { return Ok(None) };
+        let root_bound = *self.root_bound.get_or_init(|| bounded.relaxed.bound);
         let ceiling = bounder.ceiling(&node);
-        let left = (ceiling - verdict.bound) / (ceiling - root_bound);
+        let left = (ceiling - bounded.relaxed.bound) / (ceiling - root_bound);
         let strong = node.multipliers.is_some()
             && STRONG_ROWS.contains(&node.rows.len())
             && left > STRONG_GAP;
         let candidates = if strong { STRONG_CANDIDATES } else { 1 };
-        let branches = split(bounder, &node, &verdict, candidates, &|| self.pool().nodes += 1)?;
+        let branches = split(bounder, &node, &bounded, candidates, &|| self.pool().nodes += 1)?;
         Ok((!branches.is_empty()).then_some(Fork { node, branches }))
     }
 }

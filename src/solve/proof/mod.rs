@@ -123,7 +123,7 @@ fn accompany(
 
 /// A number that no assignment's cost is below, or above if it is to be maximised.
 ///
-/// The bound deltas until `options.time_limit`, or until it is the optimum. Without a limit it gets
+/// The bound rises until `options.time_limit`, or until it is the optimum. Without a limit it gets
 /// what comes quickly, within 10 seconds. Of the other options, only `threads` and `kernel` count.
 pub fn lower_bound(problem: &Problem, options: &Options) -> Result<Cost, Error> {
     lower_bound_observed(problem, options, |_| None)

@@ -1,8 +1,7 @@
 //! Holds the work on a proof to its share of the time while a search goes on.
 
 use crate::solve::context::Search;
-use crate::support::Stopped;
-use crate::support::lock;
+use crate::support::{Stopped, lock};
 use std::sync::{Condvar, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -15,7 +14,6 @@ pub struct Pace<'a> {
     pub search: &'a Search<'a>,
     /// Of one thread's time.
     share: f64,
-
     /// Set when the search is over: when the work must be too, if ever.
     deadline: OnceLock<Option<Instant>>,
     began: Instant,

@@ -1,15 +1,12 @@
 //! Takes the bounds in order of their cost, ending with the tree, and posts what they show.
 
 use super::pace::Pace;
-use crate::model::Merit;
-use crate::model::{Cost, Data};
+use crate::model::{Cost, Data, Merit};
 use crate::search::exact::{
     Instance, Question, Step, Tree, gilmore_lawler_bound, nearest_bound, spectral_bound,
 };
 use crate::solve::context::{Conclusion, Search};
-use crate::support::Stopped;
-use crate::support::in_parallel;
-use crate::support::lock;
+use crate::support::{Stopped, in_parallel, lock};
 use std::cell::Cell;
 use std::thread;
 use std::time::Duration;

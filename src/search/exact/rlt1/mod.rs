@@ -18,12 +18,11 @@ mod passes;
 
 pub use multipliers::Multipliers;
 
-use super::assignment::{Verdict, assign};
 use super::instance::Instance;
 use super::node::Node;
 use super::{Pulse, gilmore};
 use crate::kernel::Kernel;
-use crate::support::Stopped;
+use crate::support::{LinearAssignment, Stopped, assign};
 use lanes::{LANES, Lanes, all, floats, floats_mut};
 use passes::{Job, LARGEST, NEVER, Tables};
 
@@ -147,7 +146,7 @@ impl<'a> Ascent<'a> {
     }
 
     /// The bound that the multipliers prove, with each pair's rest shared between its two placements.
-    pub fn verdict(&mut self, node: &Node, pulse: Pulse) -> Result<Verdict, Stopped> {
+    pub fn certify(&mut self, node: &Node, pulse: Pulse) -> Result<LinearAssignment, Stopped> {
         let Tables { own, flows, .. } = &self.tables;
         let Multipliers { rows, places, temperature, .. } = *own;
         // Compared as bits, a NaN is the largest of all.
@@ -167,9 +166,10 @@ impl<'a> Ascent<'a> {
                 let [taken, sizes] = tables.result(j);
                 // The first part covers the rounding of the sum, and the second that of its rests.
                 let doubt = (rows + places + 16) as f64 * sizes + 8.0 * places as f64 * largest;
-                *cost = match node.open[i * places + j] {
-                    true => *cost + (taken - f64::from(f32::EPSILON) * doubt) * temperature,
-                    false => f64::INFINITY,
+                *cost = if node.open[i * places + j] {
+                    *cost + (taken - f64::from(f32::EPSILON) * doubt) * temperature
+                } else {
+                    f64::INFINITY
                 };
             }
         })?;
@@ -177,9 +177,9 @@ impl<'a> Ascent<'a> {
         {
             return gilmore::bound(self.instance, node, pulse);
         }
-        let mut verdict = assign(costs, rows, pulse)?;
-        verdict.bound += node.settled;
-        Ok(verdict)
+        let mut relaxed = assign(costs, rows, pulse)?;
+        relaxed.bound += node.settled;
+        Ok(relaxed)
     }
 
     /// For each placement, the rests of its pairs, each at most `most`, if the others kept their weights.
@@ -189,7 +189,7 @@ impl<'a> Ascent<'a> {
         *shares = own.weights.iter().map(|&weight| (weight + all(Lanes::BIAS)).exp2()).collect();
         let mut branching_scores = Vec::with_capacity(rows * places);
         self.pass(
-            |row| Job::Strain(row, (most / temperature) as f32),
+            |row| Job::Score(row, (most / temperature) as f32),
             pulse,
             |_, tables| {
                 branching_scores.extend((0..places).map(|j| tables.result(j)[0] * temperature));

@@ -21,8 +21,8 @@ pub enum Job {
     Improve(usize),
     /// Leaves what each of a row's placements can take, and the sizes of the terms in that.
     Certify(usize),
-    /// Leaves each placement's strain, in which no rest counts for more than the second number.
-    Strain(usize, f32),
+    /// Leaves each placement's branching score, in which no rest counts for more than the second number.
+    Score(usize, f32),
 }
 
 pub struct Tables {
@@ -235,14 +235,14 @@ impl Tables {
     }
 
     #[inline(always)]
-    fn strain<const BOTH_WAYS: bool>(&mut self, i: usize, most: f32) {
+    fn score<const BOTH_WAYS: bool>(&mut self, i: usize, most: f32) {
         for block in 0..self.blocks {
             self.reduce::<BOTH_WAYS, MEAN>(i, block, all(-most.min(LARGEST)));
-            let mut strain = all(0.0);
+            let mut score = all(0.0);
             for l in 0..self.places {
-                strain = strain - self.columns[l].total * Lanes::all_but(block, l);
+                score = score - self.columns[l].total * Lanes::all_but(block, l);
             }
-            self.results[block][0] = strain;
+            self.results[block][0] = score;
         }
     }
 
@@ -306,8 +306,8 @@ impl Routine for (&mut Tables, Job) {
             (Job::Improve(row), false) => tables.improve::<true>(row),
             (Job::Certify(row), true) => tables.certify::<false>(row),
             (Job::Certify(row), false) => tables.certify::<true>(row),
-            (Job::Strain(row, most), true) => tables.strain::<false>(row, most),
-            (Job::Strain(row, most), false) => tables.strain::<true>(row, most),
+            (Job::Score(row, most), true) => tables.score::<false>(row, most),
+            (Job::Score(row, most), false) => tables.score::<true>(row, most),
         }
     }
 }

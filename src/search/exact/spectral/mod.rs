@@ -9,9 +9,8 @@
 mod matrix;
 
 use super::Pulse;
-use super::assignment::assign;
 use super::instance::Instance;
-use crate::support::Stopped;
+use crate::support::{Stopped, assign};
 use matrix::{Matrix, dot};
 
 const MOST_STEPS: usize = 200;
@@ -108,17 +107,17 @@ pub fn spectral_bound(
             let tangent = flow_columns.times(&slope, pulse)?.times(&distance.vectors, pulse)?;
             costs.iter_mut().zip(&tangent.entries).for_each(|(cost, slope)| *cost += slope);
         }
-        let verdict = assign(costs, size, pulse)?;
-        let bound = instance.score(constant + verdict.bound - curvature(&point));
+        let relaxed = assign(costs, size, pulse)?;
+        let bound = instance.score(constant + relaxed.bound - curvature(&point));
         raise(bound);
         best = best.max(bound);
-        if verdict.bound.is_infinite() {
+        if relaxed.bound.is_infinite() {
             break;
         }
-        let assigned = Matrix::from_fn(size, |i, at| distance_columns.at(verdict.choice[i], at));
+        let assigned = Matrix::from_fn(size, |i, at| distance_columns.at(relaxed.choice[i], at));
         let target = flow.vectors.times(&assigned, pulse)?;
         let way = Matrix::from_fn(size, |i, j| target.at(i, j) - point.at(i, j));
-        let price: f64 = (0..size).map(|i| linear.at(i, verdict.choice[i])).sum();
+        let price: f64 = (0..size).map(|i| linear.at(i, relaxed.choice[i])).sum();
         // Zero is the even mixture of all assignments, which may take placements that are ruled out.
         let even =
             || Some(linear.entries.iter().sum::<f64>() / count).filter(|even| even.is_finite());

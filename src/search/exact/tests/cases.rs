@@ -1,7 +1,6 @@
 //! Small random problems with any mixture of features, and their enumeration.
 
-use crate::model::Changes;
-use crate::model::{Builder, Cost, Distances, Metric, Problem};
+use crate::model::{Builder, Changes, Cost, Distances, Metric, Problem};
 use crate::support::Random;
 
 pub struct Case {
@@ -159,11 +158,13 @@ impl Case {
             (7, 7),
         ];
         let shared = random.below(4) == 0;
-        let (items, locations) = match shared {
-            true => (3 + random.below(4), 1 + random.below(4)),
+        let (items, locations) = if shared {
+            (3 + random.below(4), 1 + random.below(4))
+        } else if seed.is_multiple_of(100) {
             // These take two blocks of lanes.
-            false if seed.is_multiple_of(100) => (4, 17),
-            false => sizes[random.below(sizes.len())],
+            (4, 17)
+        } else {
+            sizes[random.below(sizes.len())]
         };
         let shape = Shape { items, locations, shared };
         let metric = [Metric::Manhattan, Metric::Chebyshev, Metric::Squared, Metric::Euclidean]
@@ -230,7 +231,10 @@ impl Case {
 
     fn extend(&self, start: &mut Vec<usize>, visit: &mut dyn FnMut(&[usize], Merit)) {
         if start.len() == self.problem.items() {
-            return self.merit(start).into_iter().for_each(|merit| visit(start, merit));
+            if let Some(merit) = self.merit(start) {
+                visit(start, merit);
+            }
+            return;
         }
         for location in 0..self.problem.locations() {
             if self.problem.room.is_some() || !start.contains(&location) {

@@ -6,9 +6,7 @@ use super::bounding::{Bounder, Effort};
 use super::node::Node;
 use super::*;
 use crate::kernel::Kernel;
-use crate::model::Collector;
-use crate::model::Incumbent;
-use crate::model::{Distances, Metric, Problem};
+use crate::model::{Collector, Distances, Incumbent, Metric, Problem};
 use cases::Case;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
@@ -97,12 +95,12 @@ fn no_bound_passes_the_optimum_and_the_tree_finds_it() {
 
 /// With no best assignment to hide behind, a bound that was too high would show.
 #[test]
-fn the_lifted_bound_of_each_placement_holds_for_every_assignment_that_makes_it() {
+fn the_rlt1_bound_of_each_placement_holds_for_every_assignment_that_makes_it() {
     for (seed, case) in cases().filter(|(seed, _)| seed % 2 == 0) {
         let (instance, keeper) = (instance(&case), Keeper::new(&case, false));
         let kernel = Kernel::available().next().unwrap();
         let bounder = Bounder { instance: &instance, kernel, collector: &keeper, pulse: GO_ON };
-        let Some(verdict) =
+        let Some(bounded) =
             bounder.bound(&mut Node::root(&instance), Effort::Root, &|_| {}).unwrap()
         else {
             assert!(instance.items.is_empty() || case.optimum().is_none(), "seed {seed}");
@@ -112,8 +110,10 @@ fn the_lifted_bound_of_each_placement_holds_for_every_assignment_that_makes_it()
             for (row, &item) in instance.items.iter().enumerate() {
                 let place =
                     instance.locations.iter().position(|&at| at == assignment[item]).unwrap();
-                let bound = instance
-                    .score(verdict.bound + verdict.reduced_costs[row * instance.places() + place]);
+                let bound = instance.score(
+                    bounded.relaxed.bound
+                        + bounded.relaxed.reduced_costs[row * instance.places() + place],
+                );
                 assert!(merit.is_at_least(bound), "seed {seed}: {bound} is above {merit:?}");
             }
         });
@@ -122,7 +122,7 @@ fn the_lifted_bound_of_each_placement_holds_for_every_assignment_that_makes_it()
 
 /// With no best assignment nothing is pruned, so only symmetry could lose one.
 #[test]
-fn the_tree_reaches_an_image_of_every_assignment() {
+fn the_tree_reaches_a_symmetric_copy_of_every_assignment() {
     let (mut nodes, mut all) = (0, 0);
     for (seed, case) in
         cases().filter(|(_, case)| case.problem.items() < 7 && case.problem.locations() < 16)
@@ -161,7 +161,7 @@ fn the_places_of_a_grid_fall_into_its_orbits() {
 
 /// Eighteen places take two blocks of lanes.
 #[test]
-fn every_kernel_gives_the_same_lifted_bound_and_it_is_the_stronger() {
+fn every_kernel_gives_the_same_rlt1_bound_and_it_is_the_stronger() {
     let case = on_a_grid(&[3, 6], false);
     let (instance, keeper) = (instance(&case), Keeper::new(&case, false));
     let bound = |kernel| {
@@ -171,6 +171,7 @@ fn every_kernel_gives_the_same_lifted_bound_and_it_is_the_stronger() {
                 .bound(&mut Node::root(&instance), Effort::Root, &|_| {})
                 .unwrap()
                 .unwrap()
+                .relaxed
                 .bound,
         )
     };

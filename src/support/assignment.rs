@@ -1,25 +1,27 @@
 //! Linear assignment by shortest augmenting paths, for the sake of its dual bound.
 
-use super::Pulse;
-use crate::support::Stopped;
+use super::Stopped;
 
 const VACANT: usize = usize::MAX;
 
-/// What a relaxation says of a node.
+/// A cheapest assignment of rows to columns, and what its dual proves in spite of rounding.
 #[derive(Clone, Default)]
-pub struct Verdict {
-    /// No completion has a lower value; infinite if there is none.
+pub struct LinearAssignment {
+    /// No assignment costs less; infinite if there is none.
     pub bound: f64,
-    /// For each row and place, what making that placement adds to the bound at least.
+    /// For each row and column, what pairing them adds to the bound at least.
     pub reduced_costs: Vec<f64>,
-    /// The place of each row in the relaxation's own optimum.
+    /// The column of each row.
     pub choice: Vec<usize>,
-    /// For each placement, how ill it suits the relaxation's other ones; empty if that is unknown.
-    pub branching_scores: Vec<f64>,
 }
 
-/// Gives each row a column of its own. Infinite costs are placements that are ruled out.
-pub fn assign(mut costs: Vec<f64>, rows: usize, pulse: Pulse) -> Result<Verdict, Stopped> {
+/// Gives each row a column of its own. Infinite costs are pairings that are ruled out.
+/// `pulse` is called between rows of a wide matrix, and may end the work.
+pub fn assign(
+    mut costs: Vec<f64>,
+    rows: usize,
+    pulse: &dyn Fn() -> Result<(), Stopped>,
+) -> Result<LinearAssignment, Stopped> {
     let columns = costs.len().checked_div(rows).unwrap_or(0);
     let (mut prices, mut occupants) = (vec![0.0; columns], vec![VACANT; columns]);
     let (mut lengths, mut before) = (vec![0.0; columns], vec![0; columns]);
@@ -45,7 +47,10 @@ pub fn assign(mut costs: Vec<f64>, rows: usize, pulse: Pulse) -> Result<Verdict,
                 }
             }
             if nearest == VACANT {
-                return Ok(Verdict { bound: f64::INFINITY, ..Verdict::default() });
+                return Ok(LinearAssignment {
+                    bound: f64::INFINITY,
+                    ..LinearAssignment::default()
+                });
             }
             order.swap(settled, nearest);
             let column = order[settled];
@@ -74,10 +79,5 @@ pub fn assign(mut costs: Vec<f64>, rows: usize, pulse: Pulse) -> Result<Verdict,
         line.iter_mut().for_each(|cost| *cost = (*cost - least) * (1.0 - share));
         (bound, size) = (bound + least, size + least.abs());
     }
-    Ok(Verdict {
-        bound: bound - share * size,
-        reduced_costs: costs,
-        choice,
-        branching_scores: Vec::new(),
-    })
+    Ok(LinearAssignment { bound: bound - share * size, reduced_costs: costs, choice })
 }
