@@ -16,6 +16,7 @@ _Geometry: TypeAlias = (
 )
 
 __all__ = [
+    "EARTH_DIAMETER_KM",
     "MAX_FLOWS",
     "MAX_SIZE",
     "MAX_SPARSE_SIZE",
@@ -23,6 +24,7 @@ __all__ = [
     "VERSION",
     "BadToken",
     "Conflict",
+    "Geometry",
     "Infeasible",
     "Model",
     "Outcome",
@@ -39,6 +41,7 @@ __all__ = [
 ]
 
 VERSION: str
+EARTH_DIAMETER_KM: float
 MAX_SIZE: int
 MAX_SPARSE_SIZE: int
 MAX_FLOWS: int
@@ -58,6 +61,17 @@ class Infeasible(ValueError):
 
 class BadToken(ValueError):
     """`args` is (byte offset, cause) of the first token that is not a usable number."""
+
+@final
+class Geometry:
+    """Computed distances. The description's numbers are floats if `floats` is set."""
+
+    def __new__(cls, description: _Geometry, *, floats: bool) -> Geometry: ...
+    def between(self, starts: NDArray[np.int64], ends: NDArray[np.int64]) -> _Numbers:
+        """The distance from each start to its end. Both arrays are flat and contiguous."""
+
+    def largest(self) -> float:
+        """No distance is above this."""
 
 @final
 class Model:
@@ -82,13 +96,26 @@ class Model:
     def breaches(self, layout: list[int]) -> list[list[int]]:
         """The rules broken, the locations overfilled and the items misplaced."""
 
+    def signature(self, layout: list[int]) -> int:
+        """The same for two layouts if no flow's distance and no linear cost tells them apart."""
+
     def keeps(self, rule: int, first: int, second: int) -> bool:
         """Whether a rule holds with its items at these locations."""
 
     def contradiction(self) -> list[int] | None:
         """Two rules on one pair that no distance keeps."""
 
-    def plan(self, algo: str, *, threads: int, time_limit: float | None = None) -> Outline:
+    def plan(
+        self,
+        algo: str,
+        *,
+        threads: int,
+        time_limit: float | None = None,
+        runs: int | None = None,
+        initial: Sequence[int] | None = None,
+        max_moves: int | None = None,
+        move_cost: Sequence[float] | None = None,
+    ) -> Outline:
         """What `solve` would do."""
 
 @final

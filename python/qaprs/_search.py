@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -48,18 +49,32 @@ def run_unexplained(
         problem._model_for(settings.initial),
         settings.algo,
         seed=settings.seed,
-        threads=settings.threads,
-        time_limit=settings.time_limit,
-        runs=settings.runs,
         target=settings.target,
-        initial=None if settings.initial is None else settings.initial.tolist(),
-        max_moves=None if settings.max_moves is None else min(settings.max_moves, problem.m),
-        move_cost=None if settings.move_cost is None else settings.move_cost.tolist(),
         keep=settings.keep,
         first_run=settings.first_run,
         keep_costs=settings.keep_costs,
         progress=relay(progress),
+        **_planned_by(problem, settings),
     )
+
+
+def outline(problem: Problem, settings: SearchSettings) -> _native.Outline:
+    """What `run` would do."""
+    with problem._explaining():
+        model = problem._model_for(settings.initial)
+        return model.plan(settings.algo, **_planned_by(problem, settings))
+
+
+def _planned_by(problem: Problem, settings: SearchSettings) -> dict[str, Any]:
+    """The settings that a plan depends on, as the core takes them."""
+    return {
+        "threads": settings.threads,
+        "time_limit": settings.time_limit,
+        "runs": settings.runs,
+        "initial": None if settings.initial is None else settings.initial.tolist(),
+        "max_moves": None if settings.max_moves is None else min(settings.max_moves, problem.m),
+        "move_cost": None if settings.move_cost is None else settings.move_cost.tolist(),
+    }
 
 
 def relay(progress: Watcher | None) -> Callable[[_native.Snapshot], bool] | None:

@@ -1,6 +1,7 @@
 //! The module `qaprs._native`. Only the code under here knows of Python.
 
 mod convert;
+mod geometry;
 mod model;
 mod reports;
 mod searches;
@@ -16,6 +17,8 @@ mod native {
     #[pymodule_export]
     use super::convert::{BadToken, Conflict, Infeasible, Refused};
     #[pymodule_export]
+    use super::geometry::Geometry;
+    #[pymodule_export]
     use super::model::Model;
     #[pymodule_export]
     use super::reports::{Outcome, Outline, Snapshot};
@@ -24,6 +27,8 @@ mod native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const EARTH_DIAMETER_KM: f64 = crate::Metric::EARTH_DIAMETER_KM;
     #[pymodule_export]
     const MAX_SIZE: usize = crate::MAX_SIZE;
     #[pymodule_export]

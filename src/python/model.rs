@@ -2,7 +2,7 @@
 
 use super::convert::{Refused, entries};
 use super::reports::Outline;
-use crate::model::Breaches;
+use crate::model::{Breaches, signature};
 use crate::{Builder, Cost, Distances, Flows, Problem};
 use numpy::{Element, PyArrayDyn};
 use pyo3::prelude::*;
@@ -49,11 +49,14 @@ impl Model {
 
     /// The rules that a layout breaks, the locations that it overfills and the items it misplaces.
     fn breaches(&self, layout: Vec<usize>) -> PyResult<[Vec<usize>; 3]> {
-        if layout.len() != self.0.items() || layout.iter().any(|&at| at >= self.0.locations()) {
-            return Err(Refused::new_err("the layout is not one of this problem"));
-        }
+        self.check(&layout)?;
         let Breaches { rules, locations, items } = self.0.breaches(&layout);
         Ok([rules, locations, items])
+    }
+
+    fn signature(&self, layout: Vec<usize>) -> PyResult<u64> {
+        self.check(&layout)?;
+        Ok(signature(&self.0, &layout))
     }
 
     fn keeps(&self, rule: usize, first: usize, second: usize) -> PyResult<bool> {
@@ -66,24 +69,44 @@ impl Model {
         self.0.rules.contradiction()
     }
 
-    #[pyo3(signature = (algo, *, threads, time_limit=None))]
+    #[pyo3(signature = (
+        algo, *, threads, time_limit=None, runs=None, initial=None, max_moves=None, move_cost=None
+    ))]
+    #[allow(clippy::too_many_arguments)]
     fn plan(
         &self,
         py: Python,
         algo: &str,
         threads: usize,
         time_limit: Option<f64>,
+        runs: Option<u64>,
+        initial: Option<Vec<usize>>,
+        max_moves: Option<usize>,
+        move_cost: Option<Vec<f64>>,
     ) -> PyResult<Outline> {
         let time_limit = time_limit.map(super::searches::duration).transpose()?;
         let options = crate::Options {
             algorithm: algo.parse()?,
             time_limit,
             threads: Some(threads),
+            runs,
+            initial,
+            max_moves,
+            move_costs: move_cost,
             ..Default::default()
         };
         let crate::solve::Outline { presolve, stages, lanes } =
             py.detach(|| crate::solve::Outline::of(&self.0, &options))?;
         Ok(Outline { presolve, stages, lanes: lanes.unwrap_or("sparse") })
+    }
+}
+
+impl Model {
+    fn check(&self, layout: &[usize]) -> PyResult<()> {
+        if layout.len() != self.0.items() || layout.iter().any(|&at| at >= self.0.locations()) {
+            return Err(Refused::new_err("the layout is not one of this problem"));
+        }
+        Ok(())
     }
 }
 
@@ -141,7 +164,7 @@ fn flows<T: Element + Copy>(flow: &Bound<PyAny>) -> PyResult<Flows<T>> {
     Ok(Flows::sparse(counts(&part(0)?)?, counts(&part(1)?)?, entries(&part(2)?)?))
 }
 
-fn distances<T: Element + Copy>(distance: &Bound<PyAny>) -> PyResult<Distances<T>> {
+pub fn distances<T: Element + Copy>(distance: &Bound<PyAny>) -> PyResult<Distances<T>> {
     if !distance.is_instance_of::<PyTuple>() {
         return Ok(entries(distance)?.into());
     }

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from qaprs._errors import InputError
+from qaprs._errors import Infeasible, InputError
 from qaprs._input.axis import Axis, whole_number
 from qaprs._input.table import is_instance
 
@@ -14,12 +14,14 @@ Indices: TypeAlias = NDArray[np.int64]
 
 
 def from_pairs(pairs: Any, items: Axis, locations: Axis, where: str) -> dict[int, int]:
-    """Indices, in item order, from a mapping or a sequence of (item, location) pairs."""
-    placed, places = _pairs(pairs, items, locations, where)
+    """Fixed items by index, in order, from a mapping or a sequence of (item, location) pairs."""
+    placed, places = _pairs(pairs, items, locations, where, are_constraints=True)
     return dict(zip(placed.tolist(), places.tolist(), strict=True))
 
 
-def _pairs(pairs: Any, items: Axis, locations: Axis, where: str) -> tuple[Indices, Indices]:
+def _pairs(
+    pairs: Any, items: Axis, locations: Axis, where: str, *, are_constraints: bool = False
+) -> tuple[Indices, Indices]:
     item_keys, location_keys = [], []
     try:
         for item, location in pairs.items() if hasattr(pairs, "items") else pairs:
@@ -33,7 +35,11 @@ def _pairs(pairs: Any, items: Axis, locations: Axis, where: str) -> tuple[Indice
     layout[named] = places
     for clash in np.flatnonzero(layout[named] != places)[:1]:
         both = locations.names([int(places[clash]), int(layout[named[clash]])])
-        raise InputError(f"{where}: {items.name(int(named[clash]))} cannot be at both {both}")
+        item = int(named[clash])
+        message = f"{where}: {items.name(item)} cannot be at both {both}"
+        if are_constraints:
+            raise Infeasible(message, proved=True, items=[items.label(item)])
+        raise InputError(message)
     placed = np.flatnonzero(layout >= 0)
     return placed, layout[placed]
 

@@ -32,12 +32,6 @@ class Packing:
     def has_room_for_one_each(self) -> bool:
         return bool((self.size_units == 1).all() and (self.capacity_units == 1).all())
 
-    def overfull(self, layout: Indices, placed: Any = slice(None)) -> list[int]:
-        """The locations that cannot hold their part of the items `placed`."""
-        loads = np.zeros(self._locations.size, np.int64)
-        np.add.at(loads, layout, self.size_units[placed])
-        return [*np.flatnonzero(loads > self.capacity_units).tolist()]
-
     def describe_load(self, location: int, held: list[int]) -> str:
         load = self._amount(int(self.size_units[held].sum()))
         return (

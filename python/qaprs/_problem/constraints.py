@@ -68,34 +68,30 @@ class Constraints:
             self.allowed = numbers.mask(costs.placement_table(allowed, "allowed"), *costs.axes)
         self.packing = None if capacity is None else Packing(capacity, sizes, items, locations)
         self.fixed = {} if fixed is None else placements.from_pairs(fixed, *costs.axes, "fixed")
-        self._fixed_items = np.array(list(self.fixed), np.int64)
-        self._fixed_places = np.array(list(self.fixed.values()), np.int64)
         self.rules = rules.read(near, "near", items) + rules.read(apart, "apart", items)
-        self._check_fixed()
         if self.packing:
             self.packing.check_room(self.allowed)
 
-    def _check_fixed(self) -> None:
-        placed, places = self._fixed_items, self._fixed_places
-        if self.packing is None:
-            try:
-                placements.check_distinct(places, list(self.fixed), *self._costs.axes, "fixed")
-            except InputError as clash:
-                shared = self._locations.labelled(np.flatnonzero(np.bincount(places) > 1).tolist())
-                raise Infeasible(str(clash), proved=True, locations=shared) from None
+    def conflict(self, crowd: Sequence[int], places: Sequence[int]) -> Infeasible:
+        """Words the core's finding that some items have too few locations open to them."""
+        items, locations = self._items, self._locations
+        fixed_at = {self.fixed.get(item) for item in crowd}
+        if len(fixed_at) > 1 or (place := fixed_at.pop()) is None:
+            message = placements.describe_conflict(crowd, places, items, locations)
+            return Infeasible(message, proved=True, items=items.labelled(crowd))
+        if not places:
+            return Infeasible(
+                f"the constraints cannot be met: {items.name(crowd[0])} is fixed at "
+                f"{locations.name(place)}, where it is not allowed",
+                proved=True,
+                items=items.labelled(crowd),
+            )
+        held = [item for item, at in self.fixed.items() if at == place]
+        if self.packing:
+            fault = self.packing.describe_load(place, held)
         else:
-            for location in self.packing.overfull(places, placed):
-                load = self.packing.describe_load(location, placed[places == location].tolist())
-                overfull = [self._locations.label(location)]
-                raise Infeasible(f"fixed: {load}", proved=True, locations=overfull)
-        if self.allowed is not None:
-            for item in placed[~self.allowed[placed, places]].tolist():
-                raise Infeasible(
-                    f"the constraints cannot be met: {self._items.name(item)} is fixed at "
-                    f"{self._locations.name(self.fixed[item])}, where it is not allowed",
-                    proved=True,
-                    items=[self._items.label(item)],
-                )
+            fault = f"{items.names(held[:2])} cannot both be at {locations.name(place)}"
+        return Infeasible(f"fixed: {fault}", proved=True, locations=[locations.label(place)])
 
     def contradiction(self, clash: Sequence[int]) -> Infeasible:
         message = f"{self._quote(clash)} contradict each other"

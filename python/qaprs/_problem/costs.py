@@ -14,7 +14,8 @@ from qaprs._input.axis import Axis, distinct_labels
 from qaprs._input.numbers import Numbers
 from qaprs._input.placements import Indices
 from qaprs._input.sparse import SparseMatrix
-from qaprs._problem.spaces import Points, Space
+from qaprs._problem.spaces import Points, Space, measure
+from qaprs._problem.written_out import row_blocks
 
 _ROWS_AT_ONCE = 64
 
@@ -94,12 +95,13 @@ class Costs:
 
     def blocks(self, matrix: Numbers | SparseMatrix | Space) -> Iterator[NDArray[Any]]:
         """One of the three matrices, written out a few rows at a time."""
+        if isinstance(matrix, Space):
+            for block in row_blocks(matrix, _ROWS_AT_ONCE):
+                yield block.astype(self.dtype, copy=False)
+            return
         for first in range(0, len(matrix), _ROWS_AT_ONCE):
             last = first + _ROWS_AT_ONCE
-            if isinstance(matrix, Space):
-                everywhere = np.arange(len(matrix))
-                yield self.between(everywhere[first:last, None], everywhere)
-            elif isinstance(matrix, SparseMatrix):
+            if isinstance(matrix, SparseMatrix):
                 yield matrix.dense_rows(first, last)
             else:
                 yield matrix[first:last]
@@ -117,9 +119,14 @@ class Costs:
 
     def between(self, xs: Any, ys: Any) -> NDArray[Any]:
         xs, ys = np.asarray(xs, np.int64), np.asarray(ys, np.int64)
-        if isinstance(self.distance, Space):
-            return self.distance._between(xs, ys).astype(self.dtype, copy=False)
-        return np.asarray(self.distance[xs, ys])
+        if isinstance(self._measured, np.ndarray):
+            return np.asarray(self._measured[xs, ys])
+        return measure(self._measured, xs, ys)
+
+    @cached_property
+    def _measured(self) -> Numbers | _native.Geometry:
+        distance = self.distance
+        return distance._geometry(self.dtype) if isinstance(distance, Space) else distance
 
     def for_the_core(self) -> tuple[Any, Any, Numbers | None]:
         flow, distance = self.flow, self.distance

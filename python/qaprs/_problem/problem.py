@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs import _native
-from qaprs._errors import Infeasible, InputError
+from qaprs._errors import InputError
 from qaprs._input import numbers, placements, table
 from qaprs._input.axis import Axis, Labels, assignment
 from qaprs._input.numbers import Numbers
@@ -122,9 +122,7 @@ class Problem:
         try:
             yield
         except _native.Conflict as conflict:
-            crowd, places = map(sorted, conflict.args)
-            message = placements.describe_conflict(crowd, places, self._items, self._locations)
-            raise Infeasible(message, proved=True, items=self._items.labelled(crowd)) from None
+            raise self._constraints.conflict(*map(sorted, conflict.args)) from None
         except _native.Infeasible as error:
             raise self._constraints.infeasible(Failure.of(error), max_moves) from None
         except _native.Refused as error:

@@ -3,7 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,6 @@ from qaprs._input.wording import listing
 
 _PLANE_METRICS = ("manhattan", "euclidean", "chebyshev", "squared")
 _FLOAT_METRICS = ("euclidean", "haversine")
-_EARTH_RADIUS_KM = 6371.0088
 
 
 class Space(ABC):
@@ -28,16 +26,16 @@ class Space(ABC):
     def __len__(self) -> int: ...
 
     @abstractmethod
-    def _between(self, xs: NDArray[Any], ys: NDArray[Any]) -> NDArray[Any]:
-        """The distance from each of `xs` to its partner in `ys`. The two are broadcast."""
-
-    @abstractmethod
     def _description(self, dtype: type[np.generic]) -> tuple[Any, ...]:
         """As the core takes it, in the problem's dtype."""
 
     @abstractmethod
     def _dtype(self) -> type[np.generic]:
         """The dtype that its distances need."""
+
+    def _geometry(self, dtype: type[np.generic]) -> _native.Geometry:
+        """The core's own distances, in the problem's dtype."""
+        return _native.Geometry(self._description(dtype), floats=dtype is np.float64)
 
     def _drawing(self) -> NDArray[np.float64] | None:
         """Where to draw the locations, with any height as a third column."""
@@ -86,14 +84,6 @@ class Grid(Space):
 
     def __len__(self) -> int:
         return math.prod(self._shape)
-
-    def _between(self, xs: NDArray[Any], ys: NDArray[Any]) -> NDArray[Any]:
-        gaps, stride = [], 1
-        for length in reversed(self._shape):
-            gap = np.abs(xs // stride % length - ys // stride % length)
-            gaps.append(np.minimum(gap, length - gap) if self._wrap else gap)
-            stride *= length
-        return _combine(gaps, self._metric)
 
     def _description(self, dtype: type[np.generic]) -> tuple[Any, ...]:
         return "grid", list(self._shape), self._wrap, self._metric
@@ -153,13 +143,6 @@ class Hierarchy(Space):
     def __len__(self) -> int:
         return math.prod(self._counts)
 
-    def _between(self, xs: NDArray[Any], ys: NDArray[Any]) -> NDArray[Any]:
-        found = np.zeros(np.broadcast_shapes(xs.shape, ys.shape), self._distances.dtype)
-        for count, distance in zip(self._counts, self._distances, strict=True):
-            np.copyto(found, distance, where=xs != ys)
-            xs, ys = xs // count, ys // count
-        return found
-
     def _description(self, dtype: type[np.generic]) -> tuple[Any, ...]:
         return "hierarchy", list(self._counts), self._distances.astype(dtype)
 
@@ -206,9 +189,7 @@ class Points(Space):
                     "the longitude comes first"
                 )
             return
-        with np.errstate(over="ignore"):
-            spans = [np.float64(axis.max().item() - axis.min().item()) for axis in self._xy.T]
-            farthest = _combine(spans, self._metric)
+        farthest = self._geometry(self._dtype()).largest()
         if not farthest < (math.inf if self._dtype() is np.float64 else 2.0**63):
             raise InputError("the points are too far apart for 64 bits; scale them down")
 
@@ -222,17 +203,6 @@ class Points(Space):
 
     def __len__(self) -> int:
         return len(self._xy)
-
-    def _between(self, xs: NDArray[Any], ys: NDArray[Any]) -> NDArray[Any]:
-        dtype = self._dtype()
-        ends = [(axis[xs].astype(dtype), axis[ys].astype(dtype)) for axis in self._xy.T]
-        gaps = [np.abs(there - here) for here, there in ends]
-        if self._metric != "haversine":
-            return _combine(gaps, self._metric)
-        across, up = (np.sin(np.radians(gap) / 2) ** 2 for gap in gaps)
-        squeeze = np.cos(np.radians(ends[1][1])) * np.cos(np.radians(ends[1][0]))
-        arc = np.arcsin(np.sqrt(np.minimum(up + squeeze * across, 1)))
-        return np.asarray(2 * _EARTH_RADIUS_KM * arc)
 
     def _description(self, dtype: type[np.generic]) -> tuple[Any, ...]:
         return "points", self._xy.astype(dtype, copy=False), self._metric
@@ -253,11 +223,10 @@ class Points(Space):
         return f"<Points: {len(self):,} x {self._xy.shape[1]}, {self._metric}>"
 
 
-def _combine(gaps: Sequence[Any], metric: str) -> NDArray[Any]:
-    if metric == "squared":
-        return np.asarray(reduce(np.add, (gap * gap for gap in gaps)))
-    join = {"manhattan": np.add, "euclidean": np.hypot, "chebyshev": np.maximum}[metric]
-    return np.asarray(reduce(join, gaps))
+def measure(geometry: _native.Geometry, xs: NDArray[Any], ys: NDArray[Any]) -> NDArray[Any]:
+    """The distance from each of `xs` to its partner in `ys`. The two are broadcast."""
+    xs, ys = np.broadcast_arrays(xs, ys)
+    return geometry.between(xs.flatten(), ys.flatten()).reshape(xs.shape)
 
 
 def _metric(metric: object, choices: Sequence[str], owner: str) -> str:

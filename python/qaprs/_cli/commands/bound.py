@@ -4,12 +4,11 @@ import time
 
 import click
 
-import qaprs
-from qaprs import _instances, _native, _settings
+from qaprs import _instances, _native, _settings, _solve
 from qaprs._cli.console import print_json
 from qaprs._cli.options.common import Command, json_option, quiet_option, under
 from qaprs._cli.options.source import INSTANCE_HELP, Source, with_source
-from qaprs._cli.showing import display
+from qaprs._cli.showing import display, outcome
 from qaprs._cli.showing.progress import showing_bound
 from qaprs._cli.signals import stop_requests
 from qaprs._result import Snapshot, gap_percent
@@ -37,18 +36,19 @@ def bound(
         _settings.check_positive(time_limit, "--time-limit")
     if threads is not None:
         _settings.check_count(threads, "--threads", _native.MAX_THREADS)
-    problem = source.load(instance)
+    with outcome.reporting_infeasible(as_json):
+        problem = source.load(instance)
     best_known = _instances.best_known(problem)
     title = f"Bounding {display.problem_text(problem)}"
     began = time.monotonic()
     with stop_requests() as stop:
-        with showing_bound(None if quiet else title) as show:
+        with outcome.reporting_infeasible(as_json), showing_bound(None if quiet else title) as show:
 
             def progress(now: Snapshot) -> bool:
                 show(now)
                 return stop.signal_number is not None
 
-            value = qaprs.lower_bound(problem, time_limit, threads=threads, progress=progress)
+            value = _solve.lower_bound(problem, time_limit, threads=threads, progress=progress)
         seconds = time.monotonic() - began
         # A bound lies on the good side of the best known cost.
         gap = gap_percent(value, best_known, not problem.maximize)

@@ -8,7 +8,7 @@ from qaprs import _instances
 from qaprs._cli.console import print_json, stdout
 from qaprs._cli.options.common import Command, json_option
 from qaprs._cli.options.source import INSTANCE_HELP, Source, with_source
-from qaprs._cli.showing import display
+from qaprs._cli.showing import display, outcome
 from qaprs._errors import InputError
 from qaprs._present.wording import printable
 from qaprs._result import gap_percent, json_assignment
@@ -27,7 +27,8 @@ def evaluate(source: Source, paths: tuple[str, ...], as_json: bool) -> None:
     """
     if len(paths) != (1 if source.flow else 2):
         raise InputError("give INSTANCE SOLUTION, or --flow FILE --distance FILE SOLUTION")
-    problem = source.load(None if source.flow else paths[0])
+    with outcome.reporting_infeasible(as_json):
+        problem = source.load(None if source.flow else paths[0])
     solution = source.read_solution(Path(paths[-1]), problem)
     permutation = solution.permutation.tolist()
     best_known = _instances.best_known(problem)

@@ -6,33 +6,51 @@ import click
 import numpy as np
 from numpy.typing import NDArray
 
-from qaprs import _instances, _io, _native, _settings
+from qaprs import _instances, _io, _native, _search, _settings
 from qaprs._cli.console import print_json, stdout
-from qaprs._cli.options.common import Command, json_option
+from qaprs._cli.options.change import Change, with_change
+from qaprs._cli.options.common import Command, json_option, under
 from qaprs._cli.options.source import INSTANCE_HELP, Source, with_source
 from qaprs._cli.showing import outcome
 from qaprs._cli.showing.display import cost_text, print_facts
 from qaprs._input.axis import Axis
 from qaprs._present.wording import printable
 from qaprs._problem import Points, Problem
+from qaprs._settings import SearchSettings
 
 _HEAVIEST = 5
 _NAMES_SHOWN = 40
 
+_plan = under("Showing the plan")
+
 
 @click.command(cls=Command, epilog=INSTANCE_HELP)
 @click.argument("instance", required=False)
-@click.option("--algo", default="auto", metavar="NAME", help="Show the plan of this algorithm.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="Show the plan for this limit.")
+@_plan("--algo", metavar="NAME", default="auto", help="For this algorithm.")
+@_plan("--time-limit", metavar="S", type=float, help="For this many seconds.")
+@_plan("--runs", metavar="N", type=int, help="For N runs.")
+@with_change
 @json_option
 @with_source
 def info(
-    source: Source, instance: str | None, algo: str, time_limit: float | None, as_json: bool
+    source: Source,
+    instance: str | None,
+    algo: str,
+    time_limit: float | None,
+    runs: int | None,
+    change: Change,
+    as_json: bool,
 ) -> None:
     """Show what was read, and how solve would search it."""
+    if time_limit is not None:
+        _settings.check_positive(time_limit, "--time-limit")
+    if runs is not None:
+        _settings.check_count(runs, "--runs")
     with outcome.reporting_infeasible(as_json):
         problem = source.load(instance)
-    fields = _describe(problem) | _describe_plan(problem, algo, time_limit)
+    changes = change.load(source, problem)
+    settings = SearchSettings.checked(problem, algo, time_limit=time_limit, runs=runs, **changes)
+    fields = _describe(problem) | _describe_plan(problem, settings)
     if as_json:
         print_json(fields)
         return
@@ -67,16 +85,11 @@ def info(
         stdout().print("  " * (stage["depth"] + 1) + stage["stage"], soft_wrap=True)
 
 
-def _describe_plan(problem: Problem, algo: str, time_limit: float | None) -> dict[str, Any]:
-    threads = _settings.available_threads()
-    if time_limit is not None:
-        _settings.check_positive(time_limit, "--time-limit")
-    outline = problem._model.plan(
-        _settings.resolve_algorithm(algo), threads=threads, time_limit=time_limit
-    )
+def _describe_plan(problem: Problem, settings: SearchSettings) -> dict[str, Any]:
+    outline = _search.outline(problem, settings)
     return {
         "lanes": outline.lanes,
-        "threads": threads,
+        "threads": settings.threads,
         "presolve": outline.presolve,
         "plan": [{"depth": depth, "stage": stage} for depth, stage in outline.stages],
     }
@@ -187,7 +200,7 @@ def _span_text(fields: dict[str, Any]) -> str:
 
 
 def _names_text(axis: Axis) -> str:
-    """Strays, such as a total or a footnote, gather at the end."""
+    """Stray names, such as a total or a footnote, gather at the end."""
     labels = axis.labels or ()
     if len(labels) <= _NAMES_SHOWN:
         return ", ".join(map(printable, labels))

@@ -1,4 +1,4 @@
-"""The options for changing a layout, shared by `solve` and `bench`."""
+"""The options for changing a layout, shared by `solve`, `info` and `bench`."""
 
 import functools
 import math
