@@ -14,12 +14,15 @@ ROOT = Path(__file__).resolve().parents[1]
 PAGES = [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(r"^(<!-- not run -->\n)?```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
-# One interpreter runs a whole page, so that later blocks see what earlier ones defined.
+# One interpreter runs a whole page, so that later blocks see what earlier ones defined, and
+# begin in the folder that they ended in.
 PRELUDE = """\
-import subprocess
+import os, subprocess
 scope = {"__name__": "__main__"}
 def python(code, page): exec(compile(code, page, "exec"), scope)
-def sh(code, page): subprocess.run(["sh", "-ec", code], check=True)
+def sh(code, page):
+    done = subprocess.run(["sh", "-ec", code + "echo; pwd"], check=True, stdout=subprocess.PIPE)
+    os.chdir(done.stdout.splitlines()[-1])
 """
 
 
