@@ -19,7 +19,10 @@ def test_info_says_what_was_read_and_shows_names_and_the_heaviest_flows(cli):
         'left out: row 5 (a total), column "Date" (not needed)',
         "the 2x2 grid: 4 locations, manhattan distances",
     ]
-    facts = dict(line.split(maxsplit=1) for line in lines[2:])
+    plan = lines.index("Plan")
+    facts = dict(line.split(maxsplit=1) for line in lines[2:plan])
+    assert facts["Presolve"] == "nothing to reduce"
+    assert lines[plan + 1 :] == ["  dense search, in i16"]
     assert facts["Items"] == "[b]Saw, Weld, Pack"
     assert facts["Heaviest"] == "Weld to Pack: 9; [b]Saw to Weld: 5"
 
