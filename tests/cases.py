@@ -4,13 +4,13 @@ The numbers are whole here, and reach the solver as tenths where a case has deci
 equal on paper is equal here, and the solver must see that through its rounding.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 import qaprs
 
-MOST_LAYOUTS = 6000
+MOST_LAYOUTS, MOST_PARTIAL_LAYOUTS = 6000, 40_000
 
 
 @dataclass
@@ -34,6 +34,21 @@ class Case:
 
     def problem(self):
         return qaprs.Problem(**self.arguments)
+
+    def priced(self):
+        """The same, with a price that never pays on each placement that was ruled out.
+
+        The best layouts stay as they are, but the solver has far too many to enumerate.
+        """
+        problem = self.problem()
+        barred = np.zeros((problem.m, problem.n), bool)
+        if problem.allowed is not None:
+            barred |= ~problem.allowed
+        for item, location in problem.fixed.items():
+            barred[item] = np.arange(problem.n) != location
+        linear = self.sign * 10**7 * barred + (0 if problem.linear is None else problem.linear)
+        arguments = self.arguments | {"allowed": None, "fixed": None, "linear": linear}
+        return replace(self, arguments=arguments, request=self.request | {"keep": len(self.best())})
 
     def find(self, result):
         """The row of a result's layout, which must be feasible."""
@@ -82,6 +97,8 @@ class Draw:
         self.allowed = np.ones((m, self.n), bool) if locations else self.draw_mask()
         self.fixed, self.narrows_by_mask = {}, not locations and self.maybe(0.35)
         self.initial, self.max_moves, self.move_cost = self.draw_changes()
+        self.maximize, self.keep = self.maybe(0.2), int(random.choice([1, 1, 3, 8]))
+        self.room_scale = random.choice([1, 10])
 
     def maybe(self, chance):
         return self.random.random() < chance
@@ -218,8 +235,8 @@ class Draw:
             layouts = longer
         return layouts
 
-    def case(self):
-        p = self.enumerate()
+    def case(self, p):
+        """The problem and the request, with the facts of the layouts `p`."""
         rows, columns = np.nonzero(self.flow)
         spans, linear = self.distance[p[:, rows], p[:, columns]], self.linear[np.arange(self.m), p]
         costs = spans @ self.flow[rows, columns] + linear.sum(axis=1)
@@ -231,22 +248,63 @@ class Draw:
             "linear": tenths(self.linear, scale) if self.linear.any() else None,
             "allowed": None if self.allowed.all() else self.allowed,
             "fixed": self.fixed,
-            "maximize": self.maybe(0.2),
+            "maximize": self.maximize,
         }
         for kind, rules in (("near", self.near), ("apart", self.apart)):
             arguments[kind] = [(a, b, tenths(far, self.distance_scale)) for a, b, far in rules]
         if self.sharing != "none":
-            room_scale = self.random.choice([1, 10])
-            arguments["sizes"] = tenths(self.sizes, room_scale)
-            arguments["capacity"] = tenths(self.capacity, room_scale)
+            arguments["sizes"] = tenths(self.sizes, self.room_scale)
+            arguments["capacity"] = tenths(self.capacity, self.room_scale)
         request = {
-            "keep": int(self.random.choice([1, 1, 3, 8])),
+            "keep": self.keep,
             "initial": self.initial,
             "max_moves": self.max_moves,
             "move_cost": tenths(self.move_cost, scale) if self.move_cost.any() else None,
         }
         facts = costs, moved @ self.move_cost, moved.sum(axis=1), np.hstack([spans, linear])
         return Case(arguments, request, p, *facts, unit=1 / scale)
+
+
+class SparseDraw(Draw):
+    """Few flows and no negative cost, so the good layouts can be listed though no item is fixed."""
+
+    def __init__(self, seed, items):
+        super().__init__(seed, items)
+        self.maximize, self.linear = False, np.abs(self.linear)
+
+    def matrix(self, size):
+        return np.abs(super().matrix(size))
+
+    def draw_flow(self):
+        m, random = self.m, self.random
+        flow = np.eye(m, k=1, dtype=int)
+        kind = random.choice(["path", "ring", "mesh", "tree"])
+        if kind == "ring":
+            flow[-1, 0] = 1
+        elif kind == "mesh":
+            flow = 1 * (manhattan(cells(m, random.integers(2, 5))[:m]) == 1)
+        elif kind == "tree":
+            flow = 1 * (np.arange(m)[:, None] == (np.arange(m) - 1) // 2)
+        return flow * random.integers(1, 4, (m, m)) if self.maybe(0.3) else flow
+
+    def enumerate_up_to(self, ceiling):
+        """Every feasible layout whose objective is no higher, or None if that is too much work."""
+        apart = self.distance[~np.eye(self.n, dtype=bool)]
+        shortest = (apart if self.sharing == "none" else self.distance).min()
+        layouts = np.full((1, self.m), -1)
+        for item in range(self.m):
+            layouts = self.extend(layouts, range(item), item)
+            p, inner = layouts[:, : item + 1], self.flow[: item + 1, : item + 1]
+            rows, columns = np.nonzero(inner)
+            least = self.distance[p[:, rows], p[:, columns]] @ inner[rows, columns]
+            least += shortest * (self.flow.sum() - inner.sum())
+            least += self.linear[np.arange(item + 1), p].sum(axis=1)
+            if self.initial is not None:
+                least += (p != self.initial[: item + 1]) @ self.move_cost[: item + 1]
+            layouts = layouts[least <= ceiling]
+            if len(layouts) > MOST_PARTIAL_LAYOUTS:
+                return None
+        return layouts
 
 
 def tenths(numbers, scale):

@@ -80,6 +80,7 @@ macro_rules! loops {
         pub struct Loops<L: Lanes> {
             $($name: unsafe fn($($type),*) $(-> $result)?,)*
         }
+
         impl<L: Lanes> Loops<L> {
             $(#[inline(always)]
             pub fn $name(&self, $($argument: $type),*) $(-> $result)? {
@@ -88,6 +89,7 @@ macro_rules! loops {
                 unsafe { (self.$name)($($argument),*) }
             })*
         }
+
         macro_rules! compile {
             ($maker:ident, $attribute:meta) => {
                 fn $maker<L: Lanes, S: Sketching<L = L>, V: super::vector::Vector<Scalar = i32>>() -> Loops<L> {

@@ -13,7 +13,8 @@ pub trait Collector {
     /// A layout whose score and move costs add up to more than this would not be kept.
     fn bar(&self) -> f64;
 
-    /// The best layout, or where several are kept, the bar. `None` while any would be kept.
+    /// The worst of the layouts kept, which a tie must move fewer items than.
+    /// `None` while any would be kept.
     fn incumbent(&self) -> Option<Incumbent>;
 
     /// Returns whether the layout keeps the constraints and the limit on moves.

@@ -23,6 +23,14 @@ pub fn drive(search: &Search, algorithm: Algorithm) -> Result<Outcome, Error> {
         _ if algorithm == Algorithm::default() => proof::try_to_prove(search, &follow_plan)?,
         _ => follow_plan(search)?,
     };
+    // Presolve rounds floats, so a proof about the reduced problem is only a convergence here.
+    if conclusion == Conclusion::Converged
+        && algorithm == Algorithm::default()
+        && is_enumerable(search)
+        && enumerate(search)?
+    {
+        conclusion = Conclusion::Exhausted;
+    }
     require_layout(search, conclusion)?;
 
     // Unless polishing may complete a proof, the reason stands even if the time runs out meanwhile.
@@ -110,10 +118,9 @@ pub fn polish(search: &Search, algorithm: Algorithm) -> Result<bool, Error> {
     if changes.is_none() && keep == 1 {
         return Ok(false);
     }
-    let limit = changes.map_or(usize::MAX, |changes| changes.limit);
     if algorithm.is_from_paper() {
         incumbents.seal();
-    } else if may_be_enumerated(problem, limit) && enumerate(search)? {
+    } else if is_enumerable(search) && enumerate(search)? {
         return Ok(true);
     }
     let (seed, cut, elapsed) = (search.settings.seed, &monitor.cut, monitor.began.elapsed());
@@ -125,6 +132,11 @@ pub fn polish(search: &Search, algorithm: Algorithm) -> Result<bool, Error> {
     };
     Polish { problem, changes, list: incumbents, keep, seed, cut, elapsed }.run(fill)?;
     Ok(false)
+}
+
+pub fn is_enumerable(search: &Search) -> bool {
+    let limit = search.incumbents.changes.map_or(usize::MAX, |changes| changes.limit);
+    may_be_enumerated(search.problem(), limit)
 }
 
 /// Whether every layout that deserves to be listed has been offered. It is tried only once.

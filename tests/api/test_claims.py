@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import qaprs
-from cases import Draw
+from cases import Draw, SparseDraw
 
 pytestmark = pytest.mark.filterwarnings("ignore::qaprs.InputNotice")
 
@@ -75,10 +75,58 @@ def test_every_claim_agrees_with_enumeration(family):
     items, locations, count = FAMILIES[family]
     feasible = 0
     for seed in range(count * TIMES):
-        case = Draw(seed, items, locations).case()
+        draw = Draw(seed, items, locations)
+        case = draw.case(draw.enumerate())
         try:
             check_case(case, seed)
         except Exception as error:
             raise AssertionError(f"seed {seed}") from error
         feasible += len(case.layouts) > 0
     assert feasible >= count * TIMES / 2
+
+
+def check_priced_case(seed):
+    """Returns whether there was a proof to check."""
+    draw = Draw(seed, range(10, 15))
+    case = draw.case(draw.enumerate())
+    if not len(case.layouts):
+        return False
+    case = case.priced()
+    result = qaprs.solve(case.problem(), "exact", **case.request, seed=seed, threads=1, runs=3000)
+    if result.stop_reason != "optimal":
+        return False
+    check_result(case, result)
+    return True
+
+
+def check_sparse_case(seed):
+    """Returns whether the rivals of the answers were few enough to check them by."""
+    draw = SparseDraw(seed, range(10, 15))
+    stated = draw.case(np.empty((0, draw.m), int))
+    try:
+        problem = stated.problem()
+        results = [
+            qaprs.solve(problem, algo, **stated.request, seed=seed, threads=1, runs=runs)
+            for algo, runs in (("exact", 2000), ("auto", 20))
+        ]
+    except qaprs.Infeasible:
+        return False
+    found = np.array([one.permutation for result in results for one in result.alternatives])
+    is_full = all(len(result.alternatives) == draw.keep for result in results)
+    layouts = draw.enumerate_up_to(draw.case(found).objectives.max() if is_full else np.inf)
+    if layouts is None:
+        return False
+    for result in results:
+        check_result(draw.case(layouts), result)
+    return results[0].stop_reason == "optimal"
+
+
+@pytest.mark.parametrize("check", [check_priced_case, check_sparse_case])
+def test_proofs_hold_where_the_solver_cannot_enumerate(check):
+    proved = 0
+    for seed in range(30 * TIMES):
+        try:
+            proved += check(seed)
+        except Exception as error:
+            raise AssertionError(f"seed {seed}") from error
+    assert proved >= 8 * TIMES

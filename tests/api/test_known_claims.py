@@ -48,6 +48,35 @@ def test_a_perfect_fit_is_optimal_only_with_the_best_alternatives(snake):
         assert result.stop_reason != "optimal" or [one.cost for one in result.alternatives] == best
 
 
+@pytest.mark.parametrize("seed", range(8, 16))
+def test_alternatives_that_tie_are_those_with_the_fewest_moves(seed):
+    # Every layout pays each row's and column's constant, which only makes the ties differ.
+    random = np.random.default_rng(seed)
+    is_cheap = (random.random((12, 12)) < 0.3) | np.eye(12, dtype=bool)
+    linear = 9 * ~is_cheap + random.integers(4, size=(12, 1)) + random.integers(4, size=12)
+    initial, ties, fewest = random.permutation(12), [()], {}
+    for row in is_cheap:
+        ties = [(*p, x) for p in ties for x in np.flatnonzero(row) if x not in p]
+    for moves, p in sorted(((initial != p).sum(), p) for p in ties):
+        fewest.setdefault(linear[range(12), p].tobytes(), moves)
+    problem = Problem(np.zeros((12, 12), int), Grid(3, 4), linear=linear)
+    result = solve(problem, "exact", initial=initial, keep=8, threads=1)
+    assert [len(one.moves) for one in result.alternatives] == [*fewest.values()][:8]
+
+
+def test_runs_end_a_tree_in_which_every_layout_ties():
+    problem = Problem(nx.path_graph(20), qaprs.Hierarchy([20], [1]))
+    request = {"initial": range(20), "keep": 2, "runs": 500}
+    result = solve(problem, "exact", **request, progress=lambda now: (now.nodes or 0) > 5000)
+    assert (result.stop_reason, len(result.alternatives)) == ("converged", 1)
+
+
+def test_decimals_that_presolve_adds_up_do_not_cost_a_proof():
+    flow = np.random.default_rng(0).integers(0, 9, (16, 16)) / 10
+    problem = Problem(flow, PAIR, capacity=8, near=[(0, 1, 0)])
+    assert solve(problem, runs=50).stop_reason == "optimal"
+
+
 @pytest.mark.parametrize("algo", ["auto", "exact", "packing", "multilevel"])
 @pytest.mark.parametrize(
     ("points", "metric", "far"),

@@ -64,7 +64,6 @@ impl<'a> Instance<'a> {
             problem,
             changes,
             alternatives,
-
             items,
             locations,
             flow: Vec::new(),

@@ -92,6 +92,7 @@ pub struct Tree<'a> {
     pub instance: &'a Instance<'a>,
     kernel: Kernel,
     pool_bytes: usize,
+    most_nodes: u64,
     pool: Mutex<Pool>,
     root_bound: OnceLock<f64>,
 }
@@ -100,7 +101,19 @@ impl<'a> Tree<'a> {
     pub fn new(instance: &'a Instance<'a>, kernel: Kernel, pool_bytes: usize) -> Self {
         let root = Task { origin: None, bound: f64::NEG_INFINITY, share: 1.0 };
         let pool = Pool { waiting: [root].into(), ..Pool::default() };
-        Self { instance, kernel, pool_bytes, pool: Mutex::new(pool), root_bound: OnceLock::new() }
+        Self {
+            instance,
+            kernel,
+            pool_bytes,
+            most_nodes: u64::MAX,
+            pool: Mutex::new(pool),
+            root_bound: OnceLock::new(),
+        }
+    }
+
+    /// Beyond so many nodes no step goes deeper, so that the caller can stop the work in good time.
+    pub fn with_most_nodes(self, most_nodes: u64) -> Self {
+        Self { most_nodes, ..self }
     }
 
     /// The most threads whose paths fit in memory.
@@ -174,7 +187,8 @@ impl<'a> Tree<'a> {
         });
         let mut pool = self.pool();
         let large = task.share > POOLED_SHARE || fork.node.rows.len() > POOLED_ROWS;
-        if large && pool.bytes < self.pool_bytes || pool.waiting.is_empty() {
+        let is_spent = pool.nodes >= self.most_nodes;
+        if large && pool.bytes < self.pool_bytes || pool.waiting.is_empty() || is_spent {
             pool.bytes += fork.node.bytes();
             pool.waiting.extend(tasks);
             // Under the lock, so that whoever ends the last of the tasks holds the last reference.

@@ -172,6 +172,12 @@ impl<'a> Incumbents<'a> {
         }
     }
 
+    /// The highest objective that could tie with a layout's, given their rounding.
+    fn ceiling(&self, merit: Merit) -> f64 {
+        let objective = merit.objective(self.problem);
+        objective + 2.0 * merit.slack + objective.abs() * f64::EPSILON
+    }
+
     fn record(&self) -> &Record<'a> {
         match &self.upstream {
             Upstream::Record(record) => record,
@@ -194,16 +200,13 @@ impl<'a> Incumbents<'a> {
 
 impl Collector for Incumbents<'_> {
     fn bar(&self) -> f64 {
-        lock(&self.shortlist).bar().map_or(f64::INFINITY, |bar| {
-            let objective = bar.objective(self.problem);
-            objective + 2.0 * bar.slack + objective.abs() * f64::EPSILON
-        })
+        lock(&self.shortlist).bar().map_or(f64::INFINITY, |last| self.ceiling(last))
     }
 
     fn incumbent(&self) -> Option<Incumbent> {
-        let best = self.best_merit()?;
-        let score = if self.keep > 1 { self.bar() } else { best.objective(self.problem) };
-        score.is_finite().then_some(Incumbent { score, moves: best.moves })
+        let last = lock(&self.shortlist).bar()?;
+        let score = if self.keep > 1 { self.ceiling(last) } else { last.objective(self.problem) };
+        Some(Incumbent { score, moves: last.moves })
     }
 
     fn offer(&self, assignment: &[usize]) -> bool {

@@ -9,7 +9,6 @@ use super::outcome::{Snapshot, StopReason};
 use super::{driver, observe, solve_observed};
 use crate::model::{Cost, Error, Problem};
 use crate::presolve::Refutation;
-use crate::search::packing::may_be_enumerated;
 use crate::support::{StopOnPanic, beside, lock};
 use pace::Pace;
 use prover::{Aim, Prover};
@@ -41,10 +40,9 @@ pub fn try_to_prove(search: &Search, stages: &Stages) -> Result<Conclusion, Erro
     let is_likely = free <= if problem.is_one_to_one() { LIKELY_PROOF.1 } else { LIKELY_PROOF.0 };
     let has_time_to_use = !settings.until_converged && is_likely;
     let overtime = |conclusion| {
-        let limit = search.incumbents.changes.map_or(usize::MAX, |changes| changes.limit);
         Some(match conclusion {
             // Polishing enumerates, which is quicker.
-            Conclusion::LeastCost if may_be_enumerated(problem, limit) => Duration::ZERO,
+            Conclusion::LeastCost if driver::is_enumerable(search) => Duration::ZERO,
             _ if has_time_to_use => OVERTIME.max(search.check_clock().unwrap_or_default() / 2),
             Conclusion::LeastCost if free <= prover::CHEAP_BRANCHING => OVERTIME,
             _ if free <= LIKELY_PROOF.0 => OVERTIME,

@@ -50,7 +50,10 @@ impl<'a> Prover<'a> {
     /// Waits for the search to end, or for its answer to meet the bound and so settle the matter.
     fn outwait(&self) -> Option<Conclusion> {
         let incumbents = self.search.incumbents;
-        while self.aim != Aim::Bound {
+        if self.aim == Aim::Bound {
+            return None;
+        }
+        loop {
             let (searching, now) = (self.pace.is_searching(), incumbents.snapshot());
             if now.runs > 0
                 && now.bound.is_some()
@@ -59,11 +62,10 @@ impl<'a> Prover<'a> {
             {
                 return Some(Conclusion::LeastCost);
             } else if !searching {
-                break;
+                return None;
             }
             self.pace.rest();
         }
-        None
     }
 
     fn climb(&self, start: &dyn Fn()) -> Result<Option<Conclusion>, Stopped> {
@@ -85,12 +87,13 @@ impl<'a> Prover<'a> {
             spectral()?;
         }
         start();
+        let most_nodes = self.most_nodes(&instance);
         let tree = Tree::new(
             &instance,
             self.search.settings.kernel,
             POOL_BYTES / if self.aim == Aim::Cheap { 8 } else { 1 },
-        );
-        let most_nodes = self.most_nodes(&instance);
+        )
+        .with_most_nodes(most_nodes);
         // A layout that came before the first run would be where that run starts.
         while self.pace.is_searching() && incumbents.snapshot().runs == 0 {
             self.pace.rest();
@@ -142,7 +145,11 @@ impl<'a> Prover<'a> {
         };
         in_parallel(threads, self.search.stop, &|thread| {
             // Being stopped is seen again by the next step.
-            let _ = errand.filter(|_| thread == 0).map(|errand| errand());
+            if thread == 0
+                && let Some(errand) = errand
+            {
+                let _ = errand();
+            }
             let _ = self.branch(tree, &|| tree.progress().nodes < most_nodes);
         });
         self.search.monitor.set_stage(None);
