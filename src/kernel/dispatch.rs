@@ -7,7 +7,7 @@ use super::form::Form;
 use super::lanes::{Block, Index, Lanes, Narrow, Uniform};
 use super::paths::{self, Frontier};
 use super::product;
-use super::sketch::{Sketch, Sketching, Step};
+use super::sketch::{Sketch, Sketching, Swapped};
 use super::triangle::round::{self, Remainder};
 use super::triangle::square::{self, Square};
 use super::triangle::{self, Deltas, Limits, Swap, batch, lines, swap};
@@ -154,7 +154,7 @@ loops! {
             unrolled!(form.blocks(), square::find_gainful(form, square, places, item, partners, found))
         }
     }
-    fn swap_in_sketch(form: &Form<L>, sketch: &mut Sketch, places: &[Block<Index>], r: usize, s: usize) -> Step {
+    fn swap_in_sketch(form: &Form<L>, sketch: &mut Sketch, places: &[Block<Index>], r: usize, s: usize) -> Swapped {
         S::step(form, sketch, places, r, s)
     }
     fn rescan(deltas: &mut Deltas<L>) {

@@ -55,7 +55,7 @@ pub fn allocate<L: Lanes>(form: &Form<L>, phases: &[Phase]) -> Buffer<Block<L::S
 }
 
 /// One term of one step, from a mover to a holder.
-pub struct Step<'a, T> {
+pub struct StepTerm<'a, T> {
     pub entry: usize,
     /// The holder's, by column. In narrow lanes each row holds both.
     pub flows: &'a [Block<T>],
@@ -69,7 +69,7 @@ pub fn record<S: Simd>(
     head: &mut [Block<Sum<S>>],
     log: &mut [Block<Sum<S>>],
     term: usize,
-    step: &Step<Sum<S>>,
+    step: &StepTerm<Sum<S>>,
     sums: &mut [Block<Sum<S>>],
 ) {
     let (blocks, sharing) = (sums.len(), S::L::FACTORS_IN_A_SUM);

@@ -157,7 +157,7 @@ fn run_phase<S: Simd, const BLOCKS: usize>(
             if term == 0 {
                 log::sum::<S, BLOCKS>(scores, log, first, at.holder_column);
             }
-            let step = log::Step {
+            let step = log::StepTerm {
                 entry: first + term,
                 flows,
                 distances,

@@ -35,7 +35,7 @@ pub struct Sketch {
 }
 
 /// What a swap added to the cost, and the swap with the least entry after it.
-pub struct Step {
+pub struct Swapped {
     pub change: i32,
     pub next: Swap<i16>,
 }

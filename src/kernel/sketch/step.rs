@@ -1,6 +1,6 @@
 //! Applies one swap to a sketch. The algebra is that of `triangle::swap`.
 
-use super::{SHIFT, Sketch, Step};
+use super::{SHIFT, Sketch, Swapped};
 use crate::kernel::form::Form;
 use crate::kernel::lanes::{Block, Index, Narrow, WIDTH};
 use crate::kernel::product;
@@ -13,7 +13,7 @@ const TILE: usize = WIDTH / 2;
 
 /// The step as `Loops` sees it, for lanes of every kind.
 pub trait Sketching: Simd {
-    fn step(_: &Form<Self::L>, _: &mut Sketch, _: &[Block<Index>], _: usize, _: usize) -> Step {
+    fn step(_: &Form<Self::L>, _: &mut Sketch, _: &[Block<Index>], _: usize, _: usize) -> Swapped {
         unreachable!("a sketch is drawn only of narrow lanes")
     }
 }
@@ -28,7 +28,7 @@ impl<R: PackedRegister + Halves, const N: usize, const A: usize> Sketching for P
         places: &[Block<Index>],
         r: usize,
         s: usize,
-    ) -> Step {
+    ) -> Swapped {
         step::<Self>(form, sketch, places, r, s)
     }
 }
@@ -46,7 +46,7 @@ fn step<S: Narrowly>(
     places: &[Block<Index>],
     r: usize,
     s: usize,
-) -> Step {
+) -> Swapped {
     let (x, y) = (usize::from(places.as_flattened()[r]), usize::from(places.as_flattened()[s]));
     unrolled!(form.blocks(), self::measure(form, sketch, places, [r, s], [x, y]));
     let symmetric = &form.terms[0];
@@ -61,7 +61,7 @@ fn step<S: Narrowly>(
         1 => pass::<S, 1>(sketch, size),
         _ => pass::<S, 2>(sketch, size),
     };
-    Step { change, next: locate(sketch, key) }
+    Swapped { change, next: locate(sketch, key) }
 }
 
 /// Notes the differences that the swap makes, and `shift[j]`: what item j would then cost at `y`

@@ -25,7 +25,7 @@ pub use gilmore::gilmore_lawler_bound;
 pub use instance::{Instance, MOST_PLACES, Question};
 pub use nearest::nearest_bound;
 pub use spectral::spectral_bound;
-pub use tree::{Step, Tree};
+pub use tree::{Activity, Tree};
 
 use crate::support::Stopped;
 

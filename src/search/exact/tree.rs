@@ -72,7 +72,7 @@ struct Pool {
 }
 
 #[derive(PartialEq, Debug)]
-pub enum Step {
+pub enum Activity {
     Worked,
     /// Other threads have all the open nodes.
     Idle,
@@ -141,13 +141,13 @@ impl<'a> Tree<'a> {
     }
 
     /// Works on the open node with the lowest bound. The first step bounds and splits the root.
-    pub fn step(&self, collector: &dyn Collector, pulse: Pulse) -> Result<Step, Stopped> {
+    pub fn step(&self, collector: &dyn Collector, pulse: Pulse) -> Result<Activity, Stopped> {
         let mut pool = self.pool();
         let Some(task) = pool.waiting.pop() else {
             return Ok(if pool.taken.iter().all(Option::is_none) {
-                Step::Finished
+                Activity::Finished
             } else {
-                Step::Idle
+                Activity::Idle
             });
         };
         let slot = pool.taken.iter().position(Option::is_none).unwrap_or(pool.taken.len());
@@ -170,7 +170,7 @@ impl<'a> Tree<'a> {
         if let Some(fork) = task.origin.and_then(|(fork, _)| Arc::into_inner(fork)) {
             pool.bytes -= fork.node.bytes();
         }
-        Ok(Step::Worked)
+        Ok(Activity::Worked)
     }
 
     fn visit(&self, bounder: &Bounder, task: &Task, raise: &dyn Fn(f64)) -> Result<(), Stopped> {

@@ -3,7 +3,7 @@
 use super::pace::Pace;
 use crate::model::{Cost, Data, Merit};
 use crate::search::exact::{
-    Instance, Question, Step, Tree, gilmore_lawler_bound, nearest_bound, spectral_bound,
+    Activity, Instance, Question, Tree, gilmore_lawler_bound, nearest_bound, spectral_bound,
 };
 use crate::solve::context::{Conclusion, Search};
 use crate::support::{Stopped, in_parallel, lock};
@@ -168,9 +168,9 @@ impl<'a> Prover<'a> {
             while wanted() {
                 pulse()?;
                 match tree.step(self.search.incumbents, &pulse)? {
-                    Step::Worked => {}
-                    Step::Idle => thread::sleep(IDLE),
-                    Step::Finished => break,
+                    Activity::Worked => {}
+                    Activity::Idle => thread::sleep(IDLE),
+                    Activity::Finished => break,
                 }
             }
             Ok(tree.progress().finished)

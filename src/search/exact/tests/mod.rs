@@ -76,7 +76,7 @@ fn no_bound_passes_the_optimum_and_the_tree_finds_it() {
         let keeper = Keeper::new(&case, true);
         let kernel = Kernel::available().nth(seed as usize % 3).unwrap_or(Kernel::Portable);
         let tree = Tree::new(&instance, kernel, if seed % 2 == 0 { 0 } else { 1 << 20 });
-        while tree.step(&keeper, GO_ON).unwrap() == Step::Worked {
+        while tree.step(&keeper, GO_ON).unwrap() == Activity::Worked {
             if keeper.incumbent().is_none_or(|best| {
                 optimum.is_some_and(|optimum| best.score > optimum.score() + optimum.doubt)
             }) {
@@ -132,7 +132,7 @@ fn the_tree_reaches_a_symmetric_copy_of_every_assignment() {
             continue;
         }
         let tree = Tree::new(&instance, Kernel::available().next().unwrap(), 0);
-        while tree.step(&keeper, GO_ON).unwrap() == Step::Worked {}
+        while tree.step(&keeper, GO_ON).unwrap() == Activity::Worked {}
         case.for_each(&mut |_, merit| {
             assert!(keeper.offered.borrow().contains(&merit.key()), "seed {seed}: {merit:?}");
             all += 1;
@@ -190,9 +190,9 @@ fn a_tree_that_was_stopped_never_counts_as_finished() {
         let pulses = Cell::new(0);
         let pulse =
             || if pulses.replace(pulses.get() + 1) == patience { Err(Stopped) } else { Ok(()) };
-        while tree.step(&keeper, &pulse).is_ok_and(|step| step == Step::Worked) {}
+        while tree.step(&keeper, &pulse).is_ok_and(|step| step == Activity::Worked) {}
         assert!(pulses.get() > patience);
-        while tree.step(&keeper, GO_ON).unwrap() == Step::Worked {}
+        while tree.step(&keeper, GO_ON).unwrap() == Activity::Worked {}
         let progress = tree.progress();
         assert!(
             !progress.finished
