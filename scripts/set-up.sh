@@ -5,18 +5,16 @@ source .venv/bin/activate
 # Only the modules that get imported are compiled, and those only once.
 unset PYTHONDONTWRITEBYTECODE
 
-# Installs a dependency group of pyproject.toml. Once that is done, it needs no network.
-install_group() {
+# Builds qaprs into .venv, beside the dependency group of pyproject.toml that is named.
+build_with() {
+    # Once set up, this needs no network.
     if ! cmp -s pyproject.toml ".venv/$1-installed-from.toml"; then
         python -m pip install --quiet --upgrade "pip>=25.1"
         python -m pip install --quiet --no-compile --group "$1"
         cp pyproject.toml ".venv/$1-installed-from.toml"
     fi
-}
-
-# Builds qaprs into .venv, with the packages that it depends on.
-build() {
-    maturin develop --release --locked --quiet
+    # Unless it is given a group, maturin installs `dev`.
+    PIP_QUIET=1 maturin develop --release --locked --quiet --group "$1"
     touch .venv/built
 }
 

@@ -40,9 +40,9 @@ def test_the_readmes_first_command_is_this_one():
 
 def test_it_builds_without_the_development_tools_and_runs_in_the_callers_folder(clone):
     set_up, output = run(clone)
-    assert "--group build" in set_up
-    assert "--group dev" not in set_up
-    assert "maturin develop" in set_up
+    installs = [line for line in set_up.splitlines() if "--group" in line]
+    assert [line.split()[0] for line in installs] == ["python", "maturin"]
+    assert all("--group build" in line for line in installs)
     assert output == "qaprs solve tai50a in src\n"
 
 
