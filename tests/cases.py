@@ -196,6 +196,9 @@ class Draw:
         initial = self.planted.copy()
         stirred = random.permutation(self.m)[: random.choice([0, 2, 3, self.m])]
         initial[stirred] = initial[random.permutation(stirred)]
+        if self.maybe(0.2):
+            # Any location will do where there are capacities, however full that leaves it.
+            initial = random.choice(self.n, self.m, replace=self.sharing != "none")
         max_moves = int(random.integers(6)) if self.maybe(0.35) else None
         return initial, max_moves, random.integers(5, size=self.m) if self.maybe(0.3) else no_costs
 

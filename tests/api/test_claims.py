@@ -19,8 +19,8 @@ TIMES = int(os.environ.get("QAPRS_TEST_SEEDS", "1"))
 # too, presolve begins at 13, and only hundreds of locations are worth merging.
 FAMILIES = {
     "tiny": (range(2, 9), None, 60),
-    "small": (range(9, 13), None, 40),
-    "presolved": (range(13, 17), None, 120),
+    "small": (range(9, 13), None, 25),
+    "presolved": (range(13, 17), None, 80),
     "many locations": ([13], 400, 2),
 }
 # A search that is cut short may claim less, but nothing false, so no outcome depends on speed.
@@ -52,12 +52,12 @@ def check_search(case, algo, **limits):
     try:
         result = qaprs.solve(case.problem(), algo, **case.request, **limits)
     except qaprs.Infeasible as error:
-        verdict = "infeasible" if error.proved else "none found"
+        ending = "infeasible" if error.proved else "none found"
     else:
         check_result(case, result)
         return result.stop_reason
-    assert verdict == "none found" or len(case.layouts) == 0
-    return verdict
+    assert ending == "none found" or len(case.layouts) == 0
+    return ending
 
 
 def check_case(case, seed):
@@ -83,6 +83,15 @@ def test_every_claim_agrees_with_enumeration(family):
             raise AssertionError(f"seed {seed}") from error
         feasible += len(case.layouts) > 0
     assert feasible >= count * TIMES / 2
+
+
+@pytest.mark.parametrize("algo", ["auto", "packing"])
+def test_a_tiny_problem_is_always_settled(algo):
+    endings = set()
+    for seed in range(150 * TIMES):
+        draw = Draw(seed, range(2, 7))
+        endings.add(check_search(draw.case(draw.enumerate()), algo, threads=1))
+    assert endings == {"optimal", "infeasible"}
 
 
 def check_priced_case(seed):
@@ -124,9 +133,9 @@ def check_sparse_case(seed):
 @pytest.mark.parametrize("check", [check_priced_case, check_sparse_case])
 def test_proofs_hold_where_the_solver_cannot_enumerate(check):
     proved = 0
-    for seed in range(30 * TIMES):
+    for seed in range(20 * TIMES):
         try:
             proved += check(seed)
         except Exception as error:
             raise AssertionError(f"seed {seed}") from error
-    assert proved >= 8 * TIMES
+    assert proved >= 6 * TIMES

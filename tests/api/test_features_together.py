@@ -67,14 +67,16 @@ def test_the_answer_is_the_best_that_keeps_everything(seed):
     rng = np.random.default_rng(seed)
     stated = statement(rng)
     today, max_moves = rng.integers(0, 4, 5), int(rng.integers(1, 6))
-    tolls = rng.integers(0, 4, 5) * (seed % 2)
+    move_costs = rng.integers(0, 4, 5) * (seed % 2)
     bare = qaprs.Problem(stated["flow"], stated["distance"], capacity=5)
     flow, distance = bare.flow.tolist(), bare.distance.tolist()
     sign = -1 if stated["maximize"] else 1
 
     def merit(p):
         moved = today != p
-        return sign * plain_cost(p, flow, distance, stated["linear"]) + tolls @ moved, moved.sum()
+        return sign * plain_cost(
+            p, flow, distance, stated["linear"]
+        ) + move_costs @ moved, moved.sum()
 
     within_reach = [p for p in product(range(4), repeat=5) if (today != p).sum() <= max_moves]
     feasible = [p for p in within_reach if keeps_everything(p, stated, distance)]
@@ -85,7 +87,7 @@ def test_the_answer_is_the_best_that_keeps_everything(seed):
         initial = {item: ROOMS[x] for item, x in zip(ITEMS, today, strict=True)}
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "the initial layout breaks")
-            return qaprs.solve(problem, initial=initial, max_moves=max_moves, move_cost=tolls)
+            return qaprs.solve(problem, initial=initial, max_moves=max_moves, move_cost=move_costs)
 
     if not feasible:
         with pytest.raises(qaprs.Infeasible) as caught:

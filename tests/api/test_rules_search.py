@@ -1,137 +1,14 @@
-"""Capacities, rules, changes to a layout and alternatives, judged by enumeration."""
+"""Capacities, rules, changes to a layout and alternatives."""
 
-from dataclasses import dataclass
-from itertools import combinations, permutations, product
+from itertools import combinations, permutations
 
 import numpy as np
 import pytest
 
 import qaprs
+from cases import cells, manhattan
 
 pytestmark = pytest.mark.filterwarnings("ignore::qaprs.InputNotice")
-
-
-@dataclass
-class Case:
-    """A random small problem and request, with every layout that meets them."""
-
-    arguments: dict
-    request: dict
-    layouts: np.ndarray
-    objectives: np.ndarray
-    moves: np.ndarray
-    signatures: np.ndarray
-
-    def solve(self, algo):
-        return qaprs.solve(qaprs.Problem(**self.arguments), algo, threads=1, **self.request)
-
-    def find(self, result):
-        (row,) = np.flatnonzero((self.layouts == result.permutation).all(axis=1))
-        return row
-
-    def best(self, count):
-        """The objective and the moves of the best layouts that differ."""
-        order = np.lexsort((self.moves, self.objectives))
-        firsts = np.sort(np.unique(self.signatures[order], axis=0, return_index=True)[1])
-        return [(self.objectives[row], self.moves[row]) for row in order[firsts[:count]]]
-
-
-def random_arguments(random):
-    def maybe(chance=0.4):
-        return random.random() < chance
-
-    def matrix(rows, columns):
-        values = random.integers(-4 if maybe(0.3) else 0, 6, (rows, columns))
-        values *= random.random((rows, columns)) < random.choice([0.3, 1])
-        return values + values.T if rows == columns and maybe() else values
-
-    shared = maybe(0.6)
-    n = random.integers(2, 5 if shared else 7)
-    m = random.integers(2, 8 if shared else n + 1)
-    line = np.abs(np.arange(n)[:, None] - np.arange(n))
-    distance = [matrix(n, n), line, np.minimum(line, 1)][random.integers(3)]
-    arguments = {"flow": matrix(m, m) * random.choice([1, 0.125]), "distance": distance}
-    if shared:
-        sizes = random.integers(0, 6, m) if maybe(0.7) else np.ones(m, int)
-        spare = random.integers(0, 3, n) * maybe(0.7)
-        capacity = np.bincount(random.integers(n, size=m), sizes, n).astype(int) + spare
-        if maybe():
-            capacity[:] = max(sizes.max(), -(-sizes.sum() // n))
-        arguments |= {"sizes": sizes, "capacity": capacity}
-    if maybe(0.3):
-        arguments["linear"] = matrix(m, n)
-    if maybe(0.25):
-        arguments["allowed"] = random.random((m, n)) < 0.8
-    if maybe(0.2):
-        arguments["fixed"] = {random.integers(m): random.integers(n)}
-    for kind in ("near", "apart"):
-        pairs = [random.choice(m, 2, replace=False) for _ in range(random.integers(3) * maybe(0.6))]
-        arguments[kind] = [(*pair, abs(random.choice(distance.ravel()))) for pair in pairs]
-    return arguments | {"maximize": maybe(0.25)}
-
-
-def random_case(seed):
-    random = np.random.default_rng(seed)
-    given = random_arguments(random)
-    flow, distance = given["flow"], given["distance"]
-    m, n = len(flow), len(distance)
-    p = np.array(list(product(range(n), repeat=m)))
-    loads = np.ones(m, int) * given.get("sizes", 1) @ (p[:, :, None] == np.arange(n))
-    kept = (loads <= given.get("capacity", 1)).all(axis=1)
-    request = {"keep": int(random.choice([1, 1, 3, 6]))}
-    moved = np.zeros(p.shape, bool)
-    if random.random() < 0.7:
-        exclusive = np.all(given.get("capacity", 1) == 1) and np.all(given.get("sizes", 1) == 1)
-        request["initial"] = random.choice(n, m, replace=not exclusive or m > n)
-        moved = p != request["initial"]
-        if random.random() < 0.5:
-            request["max_moves"] = int(random.integers(m))
-        if random.random() < 0.4:
-            request["move_cost"] = random.integers(0, 9, m) / 2
-    kept &= moved.sum(axis=1) <= request.get("max_moves", m)
-    kept &= given.get("allowed", np.ones((m, n), bool))[np.arange(m), p].all(axis=1)
-    for item, location in given.get("fixed", {}).items():
-        kept &= p[:, item] == location
-    for a, b, limit in given["near"]:
-        kept &= np.maximum(distance, distance.T)[p[:, a], p[:, b]] <= limit
-    for a, b, limit in given["apart"]:
-        kept &= np.minimum(distance, distance.T)[p[:, a], p[:, b]] >= limit
-    p, moved = p[kept], moved[kept]
-    spans = distance[p[:, :, None], p[:, None]][:, flow != 0]
-    linear = given.get("linear", np.zeros((m, n)))[np.arange(m), p]
-    costs = spans @ flow[flow != 0] + linear.sum(axis=1)
-    tolls = moved @ request.get("move_cost", np.zeros(m))
-    objectives = (-costs if given["maximize"] else costs) + tolls
-    return Case(given, request, p, objectives, moved.sum(axis=1), np.hstack([spans, linear]))
-
-
-def test_any_mix_of_features_gives_what_enumeration_gives():
-    solved = refuted = 0
-    for seed in range(300):
-        case, algo = random_case(seed), ["auto", "packing", "exact"][seed % 3]
-        if len(case.layouts) == 0:
-            with pytest.raises(qaprs.InputError) as raised:
-                case.solve(algo)
-            assert getattr(raised.value, "proved", True), seed
-            refuted += 1
-            continue
-        result = case.solve(algo)
-        rows = [case.find(alternative) for alternative in result.alternatives]
-        found = [(case.objectives[row], case.moves[row]) for row in rows]
-        assert found == case.best(case.request["keep"]), seed
-        assert len(np.unique(case.signatures[rows], axis=0)) == len(rows), seed
-        assert (result.stop_reason, result.bound) == ("optimal", result.cost), seed
-        solved += 1
-    assert solved > 150
-    assert refuted > 30
-
-
-def cells(*shape):
-    return np.indices(shape).reshape(len(shape), -1).T
-
-
-def manhattan(*shape):
-    return np.abs(cells(*shape)[:, None] - cells(*shape)).sum(axis=2)
 
 
 def square_symmetries(side):
@@ -150,7 +27,7 @@ def random_flow(m, seed=0, density=0.5):
 
 SQUARES = {
     "grid": qaprs.Grid(4, 4),
-    "matrix": manhattan(4, 4),
+    "matrix": manhattan(cells(4, 4)),
     "points": qaprs.Points(cells(4, 4) * 0.1 + 0.7),
 }
 
@@ -204,7 +81,7 @@ def test_items_without_flow_move_only_to_make_way():
 @pytest.mark.parametrize("algo", ["auto", "tabu", "vKLS", "packing", "multilevel"])
 def test_an_initial_layout_that_breaks_constraints_is_repaired(algo):
     allowed = ~np.eye(20, dtype=bool)
-    problem = qaprs.Problem(random_flow(20), manhattan(4, 5), allowed=allowed, fixed={3: 7})
+    problem = qaprs.Problem(random_flow(20), manhattan(cells(4, 5)), allowed=allowed, fixed={3: 7})
     with pytest.warns(qaprs.InputNotice):
         layout = qaprs.solve(problem, algo, initial=np.arange(20), runs=1, seed=0).permutation
     assert layout[3] == 7
@@ -217,7 +94,7 @@ def test_a_limit_on_moves_is_used_well_where_enumeration_is_out_of_reach():
     linear = np.full((40, 40), 1000)
     linear[np.arange(40), np.arange(40)] = 0
     linear[np.arange(40), np.arange(40) ^ 1] = np.repeat(gains, 2)
-    problem = qaprs.Problem(np.zeros((40, 40), int), manhattan(5, 8), linear=linear)
+    problem = qaprs.Problem(np.zeros((40, 40), int), manhattan(cells(5, 8)), linear=linear)
     result = qaprs.solve(problem, initial=np.arange(40) ^ 1, max_moves=13, runs=30, seed=0)
     assert (len(result.moves), result.cost) == (12, 2 * np.sort(gains)[:-6].sum())
     result = qaprs.solve(problem, initial=np.arange(40) ^ 1, move_cost=12, runs=30, seed=0)
@@ -237,7 +114,7 @@ def test_alternatives_differ_even_if_the_search_finds_one_layout(algo):
 
 
 def test_the_papers_answers_do_not_depend_on_keep():
-    problem = qaprs.Problem(random_flow(16), manhattan(4, 4))
+    problem = qaprs.Problem(random_flow(16), manhattan(cells(4, 4)))
     for seed in range(5):
         one, many = (qaprs.solve(problem, "FI2LS", runs=2, seed=seed, keep=k) for k in (1, 50))
         assert (one.permutation == many.permutation).all()
@@ -260,7 +137,7 @@ def test_a_packing_with_little_room_to_spare_is_found_and_repeats(m, n):
 
 
 def hall(**constraints):
-    return qaprs.Problem(random_flow(48), manhattan(6, 8), **constraints)
+    return qaprs.Problem(random_flow(48), manhattan(cells(6, 8)), **constraints)
 
 
 def tables(count, **constraints):
