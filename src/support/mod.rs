@@ -1,5 +1,6 @@
-//! What every engine needs and none owns: time, threads and random numbers.
+//! What every engine needs and none owns: time, threads, random numbers and linear assignment.
 
+mod assignment;
 mod budget;
 mod random;
 mod sampling;
@@ -8,6 +9,7 @@ mod stop;
 pub mod text;
 mod workers;
 
+pub use assignment::{LinearAssignment, assign};
 pub use budget::{Budget, Meter};
 pub use random::{Random, count_up, scramble};
 pub use sampling::{Exponential, exponential_quantiles, quantile, sample};

@@ -15,7 +15,7 @@ use crate::kernel::vector::{Simd, Sum, Vector};
 pub const ITEMS: usize = 0;
 /// The greatest value for items already used, and the least for the others.
 pub const FLOOR: usize = 1;
-/// What each item's cost would delta by at the base's location, plus twice its link to the holder.
+/// What each item's cost would rise by at the base's location, plus twice its link to the holder.
 pub const ARRIVAL: usize = 2;
 /// For each term, the mover's flows and then the distances to the base's location.
 pub const TERMS: usize = 3;
@@ -55,7 +55,7 @@ pub fn allocate<L: Lanes>(form: &Form<L>, phases: &[Phase]) -> Buffer<Block<L::S
 }
 
 /// One term of one step, from a mover to a holder.
-pub struct Step<'a, T> {
+pub struct StepTerm<'a, T> {
     pub entry: usize,
     /// The holder's, by column. In narrow lanes each row holds both.
     pub flows: &'a [Block<T>],
@@ -69,7 +69,7 @@ pub fn record<S: Simd>(
     head: &mut [Block<Sum<S>>],
     log: &mut [Block<Sum<S>>],
     term: usize,
-    step: &Step<Sum<S>>,
+    step: &StepTerm<Sum<S>>,
     sums: &mut [Block<Sum<S>>],
 ) {
     let (blocks, sharing) = (sums.len(), S::L::FACTORS_IN_A_SUM);

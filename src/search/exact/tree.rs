@@ -72,7 +72,7 @@ struct Pool {
 }
 
 #[derive(PartialEq, Debug)]
-pub enum Step {
+pub enum Activity {
     Worked,
     /// Other threads have all the open nodes.
     Idle,
@@ -92,6 +92,7 @@ pub struct Tree<'a> {
     pub instance: &'a Instance<'a>,
     kernel: Kernel,
     pool_bytes: usize,
+    most_nodes: u64,
     pool: Mutex<Pool>,
     root_bound: OnceLock<f64>,
 }
@@ -100,7 +101,19 @@ impl<'a> Tree<'a> {
     pub fn new(instance: &'a Instance<'a>, kernel: Kernel, pool_bytes: usize) -> Self {
         let root = Task { origin: None, bound: f64::NEG_INFINITY, share: 1.0 };
         let pool = Pool { waiting: [root].into(), ..Pool::default() };
-        Self { instance, kernel, pool_bytes, pool: Mutex::new(pool), root_bound: OnceLock::new() }
+        Self {
+            instance,
+            kernel,
+            pool_bytes,
+            most_nodes: u64::MAX,
+            pool: Mutex::new(pool),
+            root_bound: OnceLock::new(),
+        }
+    }
+
+    /// Beyond so many nodes no step goes deeper, so that the caller can stop the work in good time.
+    pub fn with_most_nodes(self, most_nodes: u64) -> Self {
+        Self { most_nodes, ..self }
     }
 
     /// The most threads whose paths fit in memory.
@@ -128,13 +141,13 @@ impl<'a> Tree<'a> {
     }
 
     /// Works on the open node with the lowest bound. The first step bounds and splits the root.
-    pub fn step(&self, collector: &dyn Collector, pulse: Pulse) -> Result<Step, Stopped> {
+    pub fn step(&self, collector: &dyn Collector, pulse: Pulse) -> Result<Activity, Stopped> {
         let mut pool = self.pool();
         let Some(task) = pool.waiting.pop() else {
             return Ok(if pool.taken.iter().all(Option::is_none) {
-                Step::Finished
+                Activity::Finished
             } else {
-                Step::Idle
+                Activity::Idle
             });
         };
         let slot = pool.taken.iter().position(Option::is_none).unwrap_or(pool.taken.len());
@@ -157,7 +170,7 @@ impl<'a> Tree<'a> {
         if let Some(fork) = task.origin.and_then(|(fork, _)| Arc::into_inner(fork)) {
             pool.bytes -= fork.node.bytes();
         }
-        Ok(Step::Worked)
+        Ok(Activity::Worked)
     }
 
     fn visit(&self, bounder: &Bounder, task: &Task, raise: &dyn Fn(f64)) -> Result<(), Stopped> {
@@ -174,7 +187,8 @@ impl<'a> Tree<'a> {
         });
         let mut pool = self.pool();
         let large = task.share > POOLED_SHARE || fork.node.rows.len() > POOLED_ROWS;
-        if large && pool.bytes < self.pool_bytes || pool.waiting.is_empty() {
+        let is_spent = pool.nodes >= self.most_nodes;
+        if large && pool.bytes < self.pool_bytes || pool.waiting.is_empty() || is_spent {
             pool.bytes += fork.node.bytes();
             pool.waiting.extend(tasks);
             // Under the lock, so that whoever ends the last of the tasks holds the last reference.
@@ -206,15 +220,15 @@ impl<'a> Tree<'a> {
         };
         node.bound = task.bound;
         self.pool().nodes += 1;
-        let Some(verdict) = bounder.bound(&mut node, effort, raise)? else { return Ok(None) };
-        let root_bound = *self.root_bound.get_or_init(|| verdict.bound);
+        let Some(bounded) = bounder.bound(&mut node, effort, raise)? else { return Ok(None) };
+        let root_bound = *self.root_bound.get_or_init(|| bounded.relaxed.bound);
         let ceiling = bounder.ceiling(&node);
-        let left = (ceiling - verdict.bound) / (ceiling - root_bound);
+        let left = (ceiling - bounded.relaxed.bound) / (ceiling - root_bound);
         let strong = node.multipliers.is_some()
             && STRONG_ROWS.contains(&node.rows.len())
             && left > STRONG_GAP;
         let candidates = if strong { STRONG_CANDIDATES } else { 1 };
-        let branches = split(bounder, &node, &verdict, candidates, &|| self.pool().nodes += 1)?;
+        let branches = split(bounder, &node, &bounded, candidates, &|| self.pool().nodes += 1)?;
         Ok((!branches.is_empty()).then_some(Fork { node, branches }))
     }
 }

@@ -6,9 +6,7 @@ use super::bounding::{Bounder, Effort};
 use super::node::Node;
 use super::*;
 use crate::kernel::Kernel;
-use crate::model::Collector;
-use crate::model::Incumbent;
-use crate::model::{Distances, Metric, Problem};
+use crate::model::{Collector, Distances, Incumbent, Metric, Problem};
 use cases::Case;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
@@ -78,7 +76,7 @@ fn no_bound_passes_the_optimum_and_the_tree_finds_it() {
         let keeper = Keeper::new(&case, true);
         let kernel = Kernel::available().nth(seed as usize % 3).unwrap_or(Kernel::Portable);
         let tree = Tree::new(&instance, kernel, if seed % 2 == 0 { 0 } else { 1 << 20 });
-        while tree.step(&keeper, GO_ON).unwrap() == Step::Worked {
+        while tree.step(&keeper, GO_ON).unwrap() == Activity::Worked {
             if keeper.incumbent().is_none_or(|best| {
                 optimum.is_some_and(|optimum| best.score > optimum.score() + optimum.doubt)
             }) {
@@ -97,12 +95,12 @@ fn no_bound_passes_the_optimum_and_the_tree_finds_it() {
 
 /// With no best assignment to hide behind, a bound that was too high would show.
 #[test]
-fn the_lifted_bound_of_each_placement_holds_for_every_assignment_that_makes_it() {
+fn the_rlt1_bound_of_each_placement_holds_for_every_assignment_that_makes_it() {
     for (seed, case) in cases().filter(|(seed, _)| seed % 2 == 0) {
         let (instance, keeper) = (instance(&case), Keeper::new(&case, false));
         let kernel = Kernel::available().next().unwrap();
         let bounder = Bounder { instance: &instance, kernel, collector: &keeper, pulse: GO_ON };
-        let Some(verdict) =
+        let Some(bounded) =
             bounder.bound(&mut Node::root(&instance), Effort::Root, &|_| {}).unwrap()
         else {
             assert!(instance.items.is_empty() || case.optimum().is_none(), "seed {seed}");
@@ -112,8 +110,10 @@ fn the_lifted_bound_of_each_placement_holds_for_every_assignment_that_makes_it()
             for (row, &item) in instance.items.iter().enumerate() {
                 let place =
                     instance.locations.iter().position(|&at| at == assignment[item]).unwrap();
-                let bound = instance
-                    .score(verdict.bound + verdict.reduced_costs[row * instance.places() + place]);
+                let bound = instance.score(
+                    bounded.relaxed.bound
+                        + bounded.relaxed.reduced_costs[row * instance.places() + place],
+                );
                 assert!(merit.is_at_least(bound), "seed {seed}: {bound} is above {merit:?}");
             }
         });
@@ -122,7 +122,7 @@ fn the_lifted_bound_of_each_placement_holds_for_every_assignment_that_makes_it()
 
 /// With no best assignment nothing is pruned, so only symmetry could lose one.
 #[test]
-fn the_tree_reaches_an_image_of_every_assignment() {
+fn the_tree_reaches_a_symmetric_copy_of_every_assignment() {
     let (mut nodes, mut all) = (0, 0);
     for (seed, case) in
         cases().filter(|(_, case)| case.problem.items() < 7 && case.problem.locations() < 16)
@@ -132,7 +132,7 @@ fn the_tree_reaches_an_image_of_every_assignment() {
             continue;
         }
         let tree = Tree::new(&instance, Kernel::available().next().unwrap(), 0);
-        while tree.step(&keeper, GO_ON).unwrap() == Step::Worked {}
+        while tree.step(&keeper, GO_ON).unwrap() == Activity::Worked {}
         case.for_each(&mut |_, merit| {
             assert!(keeper.offered.borrow().contains(&merit.key()), "seed {seed}: {merit:?}");
             all += 1;
@@ -161,7 +161,7 @@ fn the_places_of_a_grid_fall_into_its_orbits() {
 
 /// Eighteen places take two blocks of lanes.
 #[test]
-fn every_kernel_gives_the_same_lifted_bound_and_it_is_the_stronger() {
+fn every_kernel_gives_the_same_rlt1_bound_and_it_is_the_stronger() {
     let case = on_a_grid(&[3, 6], false);
     let (instance, keeper) = (instance(&case), Keeper::new(&case, false));
     let bound = |kernel| {
@@ -171,6 +171,7 @@ fn every_kernel_gives_the_same_lifted_bound_and_it_is_the_stronger() {
                 .bound(&mut Node::root(&instance), Effort::Root, &|_| {})
                 .unwrap()
                 .unwrap()
+                .relaxed
                 .bound,
         )
     };
@@ -189,9 +190,9 @@ fn a_tree_that_was_stopped_never_counts_as_finished() {
         let pulses = Cell::new(0);
         let pulse =
             || if pulses.replace(pulses.get() + 1) == patience { Err(Stopped) } else { Ok(()) };
-        while tree.step(&keeper, &pulse).is_ok_and(|step| step == Step::Worked) {}
+        while tree.step(&keeper, &pulse).is_ok_and(|step| step == Activity::Worked) {}
         assert!(pulses.get() > patience);
-        while tree.step(&keeper, GO_ON).unwrap() == Step::Worked {}
+        while tree.step(&keeper, GO_ON).unwrap() == Activity::Worked {}
         let progress = tree.progress();
         assert!(
             !progress.finished

@@ -1,0 +1,141 @@
+"""Whatever a result claims is true: its cost, bound, moves, alternatives and stop reason.
+
+Set QAPRS_TEST_SEEDS to a number above 1 for so many times as many cases.
+"""
+
+import os
+
+import numpy as np
+import pytest
+
+import qaprs
+from cases import Draw, SparseDraw
+
+pytestmark = pytest.mark.filterwarnings("ignore::qaprs.InputNotice")
+
+TIMES = int(os.environ.get("QAPRS_TEST_SEEDS", "1"))
+
+# The items, any number of locations, and the cases. Up to 8 items are enumerated by the solver
+# too, presolve begins at 13, and only hundreds of locations are worth merging.
+FAMILIES = {
+    "tiny": (range(2, 9), None, 60),
+    "small": (range(9, 13), None, 25),
+    "presolved": (range(13, 17), None, 80),
+    "many locations": ([13], 400, 2),
+}
+# A search that is cut short may claim less, but nothing false, so no outcome depends on speed.
+LIMITS = [{}, {}, {"runs": 3}, {"time_limit": 0.02}]
+
+
+def check_result(case, result):
+    rows = [case.find(alternative) for alternative in result.alternatives]
+    costs = [alternative.cost for alternative in result.alternatives]
+    assert costs == pytest.approx(case.costs[rows] * case.unit)
+    assert [len(alternative.moves) for alternative in result.alternatives] == [*case.moves[rows]]
+    assert (case.find(result), result.cost) == (rows[0], costs[0])
+    assert len(np.unique(case.signatures[rows], axis=0)) == len(rows) <= case.request["keep"]
+    assert case.ranks(rows) == sorted(case.ranks(rows))
+    if not case.move_costs.any():
+        assert case.sign * (result.mean_cost - result.cost) > -1e-6
+    if case.request["initial"] is not None:
+        assert all(case.objectives[rows[0]] <= case.objectives[case.moves == 0])
+    if result.bound is not None:
+        rivals = case.costs[case.move_costs <= case.move_costs[rows[0]]]
+        assert min(case.sign * (rivals * case.unit - result.bound)) > -1e-6
+    if result.stop_reason == "optimal":
+        assert case.ranks(rows) == case.best()
+        assert result.bound == result.cost
+
+
+def check_search(case, algo, **limits):
+    """Returns the stop reason, or what is known of there being no layout."""
+    try:
+        result = qaprs.solve(case.problem(), algo, **case.request, **limits)
+    except qaprs.Infeasible as error:
+        ending = "infeasible" if error.proved else "none found"
+    else:
+        check_result(case, result)
+        return result.stop_reason
+    assert ending == "none found" or len(case.layouts) == 0
+    return ending
+
+
+def check_case(case, seed):
+    settings = {"seed": seed, "threads": 1 + seed % 3 // 2}
+    assert check_search(case, "exact", **settings) in ("optimal", "infeasible")
+    check_search(case, "auto", **settings, **LIMITS[seed % 4])
+    check_search(case, ["exact", "packing", "multilevel"][seed % 3], **settings, runs=2)
+    if len(case.layouts):
+        bound = qaprs.lower_bound(case.problem(), 0.01, threads=1)
+        assert min(case.sign * (case.costs * case.unit - bound)) > -1e-6
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_every_claim_agrees_with_enumeration(family):
+    items, locations, count = FAMILIES[family]
+    feasible = 0
+    for seed in range(count * TIMES):
+        draw = Draw(seed, items, locations)
+        case = draw.case(draw.enumerate())
+        try:
+            check_case(case, seed)
+        except Exception as error:
+            raise AssertionError(f"seed {seed}") from error
+        feasible += len(case.layouts) > 0
+    assert feasible >= count * TIMES / 2
+
+
+@pytest.mark.parametrize("algo", ["auto", "packing"])
+def test_a_tiny_problem_is_always_settled(algo):
+    endings = set()
+    for seed in range(150 * TIMES):
+        draw = Draw(seed, range(2, 7))
+        endings.add(check_search(draw.case(draw.enumerate()), algo, threads=1))
+    assert endings == {"optimal", "infeasible"}
+
+
+def check_priced_case(seed):
+    """Returns whether there was a proof to check."""
+    draw = Draw(seed, range(10, 15))
+    case = draw.case(draw.enumerate())
+    if not len(case.layouts):
+        return False
+    case = case.priced()
+    result = qaprs.solve(case.problem(), "exact", **case.request, seed=seed, threads=1, runs=3000)
+    if result.stop_reason != "optimal":
+        return False
+    check_result(case, result)
+    return True
+
+
+def check_sparse_case(seed):
+    """Returns whether the rivals of the answers were few enough to check them by."""
+    draw = SparseDraw(seed, range(10, 15))
+    stated = draw.case(np.empty((0, draw.m), int))
+    try:
+        problem = stated.problem()
+        results = [
+            qaprs.solve(problem, algo, **stated.request, seed=seed, threads=1, runs=runs)
+            for algo, runs in (("exact", 2000), ("auto", 20))
+        ]
+    except qaprs.Infeasible:
+        return False
+    found = np.array([one.permutation for result in results for one in result.alternatives])
+    is_full = all(len(result.alternatives) == draw.keep for result in results)
+    layouts = draw.enumerate_up_to(draw.case(found).objectives.max() if is_full else np.inf)
+    if layouts is None:
+        return False
+    for result in results:
+        check_result(draw.case(layouts), result)
+    return results[0].stop_reason == "optimal"
+
+
+@pytest.mark.parametrize("check", [check_priced_case, check_sparse_case])
+def test_proofs_hold_where_the_solver_cannot_enumerate(check):
+    proved = 0
+    for seed in range(20 * TIMES):
+        try:
+            proved += check(seed)
+        except Exception as error:
+            raise AssertionError(f"seed {seed}") from error
+    assert proved >= 6 * TIMES
