@@ -215,9 +215,7 @@ WITH_MATRICES: dict[str, Twist] = {
 }
 
 
-def twisted_cost(
-    stated: Changes, changes: Changes, solve: Callable[..., qaprs.Result]
-) -> float:
+def twisted_cost(stated: Changes, changes: Changes, solve: Callable[..., qaprs.Result]) -> float:
     counts_itself = changes.pop("counts_itself", False)
     arguments = {name: changes.pop(name) for name in SEARCH_ARGUMENTS if name in changes}
     try:

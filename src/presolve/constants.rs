@@ -57,8 +57,7 @@ fn lowered<T: Number>(matrix: &[T], size: usize, constant: T) -> Vec<T> {
 /// With a spare location, a constant flow would draw the items together, so there must be none.
 pub(super) fn lower_flows<T: Number>(problem: &Problem, terms: &Terms<T>) -> Option<Draft<T>> {
     let size = problem.items();
-    if problem.room.is_some()
-        || size != problem.locations()
+    if size != problem.locations()
         || problem.stored_flows() < size * size.saturating_sub(1)
         || !problem.fits_densely()
     {
@@ -75,12 +74,8 @@ pub(super) fn lower_flows<T: Number>(problem: &Problem, terms: &Terms<T>) -> Opt
     ))
 }
 
-/// Rules are stated in the distances as they are, so there must be none.
 pub(super) fn lower_distances<T: Number>(problem: &Problem, terms: &Terms<T>) -> Option<Draft<T>> {
     let (matrix, size) = (terms.distance.given()?, problem.locations());
-    if !problem.rules.is_empty() {
-        return None;
-    }
     let (constant, lowered) = if problem.room.is_some() {
         // Items that share a location must gain as much by it as before, so the diagonal falls too.
         let diagonal = matrix.iter().step_by(size + 1).copied();

@@ -22,7 +22,7 @@ pub use refutation::{Refutation, refute};
 pub use skeleton::has_skeleton;
 pub use tightness::Tightness;
 
-use crate::model::{Builder, Number, Problem, Terms, reserve, with_terms};
+use crate::model::{Builder, Constraint, Number, Problem, Terms, reserve, with_terms};
 use crate::support::Stop;
 use renumbering::Renumbering;
 use std::borrow::Cow;
@@ -124,12 +124,26 @@ impl Pass {
         matches!(self, Self::DropIdleRules | Self::CountSizes)
     }
 
+    /// Whether the reduction is still true under a kind of constraint.
+    fn carries(self, constraint: Constraint) -> bool {
+        match constraint {
+            Constraint::Fixed | Constraint::Allowed(_) => true,
+            // A constant flow would draw items into the same locations.
+            Constraint::Room(_) => self != Self::LowerFlows,
+            // Rules are stated in the distances as they are.
+            Constraint::Rules(_) => self != Self::LowerDistances,
+        }
+    }
+
     /// With few locations, merging them would cost more in the engine's speed than it saves.
     fn pays(self, problem: &Problem) -> bool {
         self != Self::MergeLocations || problem.locations() >= 400
     }
 
     fn apply(self, problem: &Problem, stop: &Stop) -> Option<Reduction> {
+        if !problem.constraints().all(|constraint| self.carries(constraint)) {
+            return None;
+        }
         has_memory_for_copy(problem)?;
         with_terms!(problem, terms => self.draft(problem, terms, stop)?.build())
     }

@@ -82,7 +82,7 @@ impl Space {
         let points = match grid_of_source().or_else(|| own.recognise()) {
             Some(Recognised::Tree(mut tree, unit)) => {
                 let origins = tree.sort();
-                return Ok((Self::of_tree(tree, origins, capacities, 0), unit));
+                return Ok((Self::of_tree(*tree, origins, capacities, 0), unit));
             }
             Some(Recognised::Grid(grid)) if grid.is_faithful => {
                 let metric = Some(Metric::Manhattan);

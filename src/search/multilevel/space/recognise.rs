@@ -24,7 +24,7 @@ const SAMPLED_ROWS: usize = 64;
 
 /// A clean copy of the distances, with the distance that 1 stands for in it.
 pub enum Recognised {
-    Tree(Tree, f64),
+    Tree(Box<Tree>, f64),
     Grid(Grid),
 }
 
@@ -170,7 +170,7 @@ impl<F: Fn(usize, usize) -> f64> Matrix<'_, F> {
         ) * unit;
         (self.agrees(spread, copy)
             && (self.is_glance || self.overlooked(step, copy) <= MOST_OVERLOOKED.1))
-            .then_some(Recognised::Tree(tree, unit))
+            .then(|| Recognised::Tree(Box::new(tree), unit))
     }
 
     /// A product of paths and cycles, with distances in hops.
