@@ -222,7 +222,8 @@ def twisted_cost(stated: Changes, changes: Changes, solve: Callable[..., qaprs.R
         found = solve(Problem(**stated | changes), **arguments)
     except qaprs.Infeasible:
         return np.inf
-    cost = Problem(**stated | {"capacity": len(found.permutation)}).cost(found.permutation)
+    roomy = Problem(stated["flow"], stated["distance"], capacity=len(found.permutation))
+    cost = roomy.cost(found.permutation)
     return max(cost, found.cost) if counts_itself else cost
 
 
@@ -235,7 +236,8 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     solve = partial(qaprs.solve, time_limit=options.seconds, threads=1, seed=options.seed)
-    random, ratios = np.random.default_rng(options.seed), []
+    random = np.random.default_rng(options.seed)
+    ratios: list[float] = []
     for name, stated in list(problems(random)):
         if not any(word in name for word in options.problems):
             continue

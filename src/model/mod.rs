@@ -17,6 +17,7 @@ mod priced_out;
 mod room;
 mod rules;
 mod terms;
+mod twins;
 
 pub use builder::Builder;
 pub use changes::{Changes, Move};
@@ -34,6 +35,7 @@ pub use neighbourhood::Neighbourhood;
 pub use room::Room;
 pub use rules::{Rule, RuleKind, Rules};
 pub use terms::{Matrices, Number, Terms, largest};
+pub use twins::are_twins;
 
 use crate::kernel::Scalar;
 use crate::support::{quantile, sample};

@@ -1,6 +1,6 @@
 //! Finds rules that cannot hold together, by trying to place only the items that they concern.
 
-use crate::model::Problem;
+use crate::model::{Problem, are_twins};
 use crate::support::{Budget, Stopped};
 use std::collections::BTreeSet;
 
@@ -130,19 +130,9 @@ impl<'a> Trial<'a> {
     /// Whether what fails at one location would fail at the other.
     fn are_twins(&self, one: usize, other: usize) -> bool {
         let problem = self.problem;
-        let swapped = |at| {
-            if at == one {
-                other
-            } else if at == other {
-                one
-            } else {
-                at
-            }
-        };
-        let kept =
-            |from, to| problem.distance(from, to) == problem.distance(swapped(from), swapped(to));
         self.room[one] == self.room[other]
-            && (0..self.room.len()).all(|at| kept(one, at) && kept(at, one))
+            && problem.distance(one, one) == problem.distance(other, other)
+            && are_twins(self.room.len(), [one, other], |from, to| problem.distance(from, to))
             && !self.occupied.iter().any(|&at| at == one || at == other)
             && self
                 .items

@@ -147,6 +147,7 @@ fn direct_routes(features: &Features) -> (Vec<Vec<Stage>>, Option<Engine>) {
             (vec![vec![Multilevel { share: 0.6 }, general]], by_levels)
         }
         (None, Sparse) if can_coarsen => (vec![multilevel], by_levels),
+        (None, SparseByWeight) if can_coarsen && counts_runs => (vec![multilevel], by_levels),
         (None, Thin | Sparse) if !needs_packing => (vec![vec![PerfectFit, general]], by_runs),
         (None, Full | SparseByWeight) if is_large && coarsening_leads => {
             (vec![multilevel, vec![general]], by_levels)

@@ -186,3 +186,67 @@ def test_a_sorted_start_does_not_displace_the_run_that_finds_a_planted_optimum()
     problem = qaprs.Problem(flow, flow[np.ix_(order, order)], maximize=True)
     first = qaprs.solve(problem, runs=1, threads=1)
     assert first.mean_cost == qaprs.solve(problem, "faq", runs=1, threads=1).cost
+
+
+def counted(problem, **options):
+    return qaprs.solve(problem, runs=6, threads=1, **options)
+
+
+def one_more(count, usual):
+    return [usual + 1] + [usual] * (count - 1)
+
+
+def blocked(distance):
+    """One pair of neighbours is out of each other's reach."""
+    distance = distance.copy()
+    distance[tuple(np.argwhere(distance == 1)[len(distance)])] = 10**6
+    return distance
+
+
+TWISTS = {
+    "closed location": lambda flow, distance: {"capacity": [0] + [1] * 599},
+    "closed in a matrix": lambda flow, distance: {
+        "distance": distance,
+        "capacity": [1] * 310 + [0] + [1] * 289,
+    },
+    "double location": lambda flow, distance: {"capacity": one_more(600, 1)},
+    "double item": lambda flow, distance: {"capacity": one_more(600, 1), "sizes": one_more(576, 1)},
+    "faint flows": lambda flow, distance: {
+        "flow": flow + 1e-6 * np.random.default_rng(0).random(flow.shape)
+    },
+    "loose rules": lambda flow, distance: {"near": [(i, i + 1, 42) for i in range(0, 100, 2)]},
+    "added distance": lambda flow, distance: {"distance": distance + 1000 * (distance > 0)},
+    "blocked link": lambda flow, distance: {"distance": blocked(distance)},
+}
+
+
+@pytest.mark.parametrize("twist", TWISTS)
+def test_a_small_twist_does_little_harm(twist):
+    flow, grid = graph(triangulated(24))[0], qaprs.Grid(25, 24)
+    plain = qaprs.Problem(flow, grid)
+    stated = {"flow": flow, "distance": grid} | TWISTS[twist](flow, plain.distance)
+    found = counted(qaprs.Problem(**stated))
+    cost = qaprs.Problem(flow, grid, capacity=2).cost(found.permutation)
+    assert cost < 1.2 * counted(plain).cost
+    assert twist != "blocked link" or found.cost == cost
+
+
+@pytest.mark.parametrize("capacity", [2, 40])
+def test_one_odd_node_or_item_does_little_harm_where_locations_are_shared(capacity):
+    flow = graph(triangulated(36))[0]
+    torus = qaprs.Grid(*{2: (26, 26), 40: (6, 6)}[capacity], wrap=True)
+    plain = qaprs.Problem(flow, torus, capacity=capacity)
+    larger = one_more(plain.n, capacity)
+    for sizes in (None, one_more(plain.m, 1)):
+        twisted = qaprs.Problem(flow, torus, capacity=larger, sizes=sizes)
+        assert counted(twisted).cost < 1.25 * counted(plain).cost
+
+
+def test_even_the_first_layout_puts_busy_items_near_a_fixed_gate():
+    picks = np.r_[0, np.random.default_rng(0).permutation(np.arange(1, 60))]
+    flow = np.ones((60, 60), int)
+    flow[0] = 100 * picks
+    problem = qaprs.Problem(flow, qaprs.Grid(15), capacity=4, fixed={0: 0})
+    nearest = np.r_[0, (60 - picks[1:]) // 4]
+    costs = [cost for _, cost in counted(problem).history]
+    assert problem.cost(nearest) in costs

@@ -4,6 +4,7 @@
 //! all its ancestors. So whatever an ancestor ruled out orbit by orbit stays ruled out in the image.
 
 use super::Pulse;
+use crate::model::are_twins;
 use crate::support::{Stopped, scramble};
 use std::collections::HashMap;
 
@@ -122,11 +123,16 @@ impl Search<'_> {
     }
 
     fn are_twins(&mut self, first: usize, second: usize) -> bool {
-        let agree = |k| k == first || k == second || self.link(first, k) == self.link(second, k);
-        let agreed =
-            (0..self.members.len().min(self.twin_effort)).take_while(|&k| agree(k)).count();
-        self.twin_effort -= agreed;
-        agreed == self.members.len() && self.link(first, second) == self.link(second, first)
+        if self.twin_effort == 0 {
+            return false;
+        }
+        let mut looked_at = 0;
+        let are = are_twins(self.members.len(), [first, second], |from, to| {
+            looked_at += 1;
+            self.link(from, to)
+        });
+        self.twin_effort = self.twin_effort.saturating_sub(looked_at / 4);
+        are
     }
 
     fn complete(&mut self) -> bool {

@@ -2,7 +2,7 @@
 
 use super::Instance;
 use super::state::State;
-use crate::model::Move;
+use crate::model::{Move, Rule};
 
 /// Keeps any sum of penalties finite.
 const HIGHEST: f64 = 1e290;
@@ -11,9 +11,10 @@ pub struct Penalties {
     locations: Vec<f64>,
     rules: Vec<f64>,
     pub moves: f64,
-    /// The reciprocals of a typical size and of a typical distance.
+    /// The reciprocal of a typical size.
     per_size: f64,
-    per_distance: f64,
+    /// A typical distance.
+    span: f64,
     /// Where all items are of one size, swaps get everywhere, and nothing need be overfilled.
     pub strict: bool,
     /// The least that an overload counts for, however small it is.
@@ -33,7 +34,7 @@ impl Penalties {
             rules: vec![0.0; instance.problem.rules.len()],
             moves: 0.0,
             per_size: instance.items as f64 / total.max(1) as f64,
-            per_distance: span.recip(),
+            span: *span,
             strict: instance.sizes.iter().all(|&size| size == instance.sizes[0])
                 && instance.free.iter().all(roams),
             base: 0.2 * total as f64 / instance.items as f64,
@@ -60,8 +61,7 @@ impl Penalties {
     /// The penalty for a rule that is `excess` from being kept.
     #[inline]
     pub fn penalty(&self, rule: usize, excess: f64) -> f64 {
-        let gravity = 0.5 + (excess * self.per_distance).min(10.0);
-        if excess > 0.0 { self.rules[rule] * gravity } else { 0.0 }
+        0.5 * self.rules[rule] * Rule::severity(excess.min(10.0 * self.span), 0.5 * self.span)
     }
 
     /// What a step adds to the penalties.

@@ -2,6 +2,7 @@
 
 use super::bounds::Side;
 use crate::kernel::{Index, Scalar};
+use crate::model::are_twins;
 use crate::support::{Stop, Stopped, scramble};
 
 /// A partition of 0..n into classes of twins.
@@ -67,13 +68,10 @@ pub fn find<T: Scalar>(
             hashes[row].1.wrapping_sub(code(row, column).wrapping_mul(salts[column]))
         };
         let twin = |other: usize| {
-            let agree =
-                |k| side.at(own, k) == side.at(other, k) && side.at(k, own) == side.at(k, other);
             hashes[own].0 == hashes[other].0
                 && without(own, other) == without(other, own)
-                && side.at(own, other) == side.at(other, own)
                 && (0..width).all(|k| placement(own, k) == placement(other, k))
-                && (0..size).all(|k| k == own || k == other || agree(k))
+                && are_twins(size, [own, other], |row, column| side.at(row, column))
         };
         match groups.iter_mut().find(|group| twin(group[0].into())) {
             Some(group) => group.push(own as Index),

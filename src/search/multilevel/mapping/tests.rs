@@ -103,6 +103,25 @@ fn swaps_change_the_cost_as_they_say() {
 }
 
 #[test]
+fn swaps_among_shared_places_do_so_too_and_overfill_none() {
+    each_problem(40, 2, |instance, random| {
+        let (mapping, mut changes) = (instance.mapping(), Vec::new());
+        with_distance_kernel!(&instance.space, distance_kernel => {
+            let places = shuffled(2 * PLACES, random)[..40].iter().map(|slot| slot / 2).collect();
+            let mut state = swaps::State::new(mapping, &distance_kernel, places);
+            for _ in 0..60 {
+                let before = true_cost(instance, &state.places);
+                let (delta, _) = state.try_swap::<true>(random.below(40), random.below(PLACES) as u32, f32::MAX, 0.0);
+                let refused = delta == f32::INFINITY;
+                changes.push((if refused { 0.0 } else { delta }, true_cost(instance, &state.places) - before));
+                assert_eq!(mapping.overload(&state.places), 0);
+            }
+        });
+        assert_proportional(instance.problem, &changes);
+    });
+}
+
+#[test]
 fn shifts_change_the_cost_as_they_say() {
     each_problem(40, 3, |instance, random| {
         let mut changes = Vec::new();
@@ -121,7 +140,7 @@ fn shifts_change_the_cost_as_they_say() {
 }
 
 #[test]
-fn each_gauge_agrees_with_its_plain_twin() {
+fn each_distance_kernel_agrees_with_its_plain_twin() {
     each_problem(20, 1, |Instance { graph, space, .. }, random| {
         let places = shuffled(PLACES, random);
         with_distance_kernel!(space, distance_kernel => {
