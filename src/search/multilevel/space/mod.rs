@@ -1,7 +1,8 @@
 //! Locations as the sparse engine sees them: places with a distance, neighbours and a way to halve them.
 
+mod building;
 mod cuts;
-mod features;
+
 mod recognise;
 mod scaling;
 mod shape;
@@ -73,11 +74,28 @@ pub enum Measure {
     Tree(Box<Tree>),
 }
 
+impl Measure {
+    fn table(
+        origins: &[u32],
+        between: impl Fn(u32, u32) -> f32,
+        stop: &Stop,
+    ) -> Result<Self, Stopped> {
+        let mut entries = Vec::new();
+        for &from in origins {
+            stop.check()?;
+            entries.extend(origins.iter().map(|&to| between(from, to)));
+        }
+        Ok(Self::Table(entries))
+    }
+}
+
 /// Places are numbered so that each half, quarter and so on is a range.
 #[derive(Clone)]
 pub struct Space {
     pub points: Points,
     pub measure: Measure,
+    /// How the points are to be measured on coarser levels, if they can be.
+    metric: Option<Metric>,
     pub capacities: Vec<i64>,
     /// Each place's number among those that the space was made from.
     pub origins: Vec<u32>,
@@ -98,14 +116,14 @@ impl Space {
         stop: &Stop,
     ) -> Result<Self, Stopped> {
         let (origins, cuts) = cuts::of_points(&points, stop)?;
-        let mut entries = Vec::new();
-        for &from in origins.iter().filter(|_| metric.is_none()) {
-            stop.check()?;
-            entries.extend(origins.iter().map(|&to| table(from, to)));
-        }
+        let measure = match metric {
+            Some(metric) => Measure::Norm(metric),
+            None => Measure::table(&origins, table, stop)?,
+        };
         let mut space = Self {
             points: points.picked(origins.iter().copied()),
-            measure: metric.map_or(Measure::Table(entries), Measure::Norm),
+            measure,
+            metric,
             capacities: origins.iter().map(|&origin| capacities[origin as usize]).collect(),
             origins,
             cuts,
@@ -127,6 +145,7 @@ impl Space {
             origins,
             cuts: cuts::of_tree(&tree, variant),
             measure: Measure::Tree(Box::new(tree)),
+            metric: None,
             near: (0..count)
                 .flat_map(|place| [place.max(1) - 1, (place + 1).min(count - 1)])
                 .collect(),
@@ -167,9 +186,9 @@ impl Space {
             let step = libm::ldexpf(1.0, libm::frexpf(step).1);
             points.coordinates = (0..cells.len()).map(|cell| cell as f32 * step).collect();
         }
-        let stand_ins: Vec<u32> = match self.measure {
-            Measure::Table(_) => cells.iter().map(|&cell| self.middle(cell)).collect(),
-            _ => Vec::new(),
+        let stand_ins: Vec<u32> = match self.metric {
+            None => cells.iter().map(|&cell| self.middle(cell)).collect(),
+            Some(_) => Vec::new(),
         };
         self.derived(points, &stand_ins, &vec![1; cells.len()], stop)
     }
@@ -181,10 +200,9 @@ impl Space {
         capacities: &[i64],
         stop: &Stop,
     ) -> Result<Self, Stopped> {
-        let metric = if let Measure::Norm(metric) = self.measure { Some(metric) } else { None };
         let table =
             |from: u32, to: u32| self.distance(stand_ins[from as usize], stand_ins[to as usize]);
-        Self::of_points(points, capacities, metric, table, stop)
+        Self::of_points(points, capacities, self.metric, table, stop)
     }
 
     pub fn len(&self) -> usize {
@@ -250,7 +268,7 @@ impl Space {
     pub fn central(&self, count: usize) -> Vec<u32> {
         let middle = self.middle(self.whole());
         let offset = |place| match self.measure {
-            Measure::Table(_) => f64::from(self.distance(middle, place)),
+            Measure::Table(_) if self.metric.is_none() => f64::from(self.distance(middle, place)),
             _ => Metric::Squared
                 .combine(self.points.gaps(self.points.at(middle), self.points.at(place))),
         };

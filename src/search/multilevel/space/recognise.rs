@@ -3,7 +3,7 @@
 //! The matrix need only be near one, as measured distances are. The search then steers by the clean
 //! copy, and layouts are still costed on the true numbers.
 
-use super::features::unit_for;
+use super::building::unit_for;
 use super::{Points, Tree};
 use crate::support::{Stop, sample};
 use std::collections::VecDeque;
@@ -20,6 +20,7 @@ const SPREADS: [f64; 2] = [1e-6, 0.3];
 /// The share of a good layout's cost that a search on the clean copy may overlook, for a grid and
 /// for a hierarchy. A hierarchy has no points to fall back on, so it is given up later.
 const MOST_OVERLOOKED: (f64, f64) = (0.03, 0.2);
+const CORNERS_TRIED: usize = 12;
 const SAMPLED_ROWS: usize = 64;
 
 /// A clean copy of the distances, with the distance that 1 stands for in it.
@@ -31,7 +32,7 @@ pub enum Recognised {
 pub struct Grid {
     pub points: Points,
     pub hop: f64,
-    /// If not, the points only say where the locations lie, and moves must be costed on the matrix.
+    /// If not, the points serve the coarse levels, but moves must be costed on the matrix.
     pub is_faithful: bool,
 }
 
@@ -194,10 +195,31 @@ impl<F: Fn(usize, usize) -> f64> Matrix<'_, F> {
                 return None;
             }
         }
-        let axes = axes(&neighbours)?;
+        // A blocked link gives its ends too few neighbours, so the fewest need not mark a corner.
+        let mut corners: Vec<usize> = (0..count).collect();
+        corners.sort_by_key(|&location| neighbours[location].len());
+        let from_corner =
+            |corner| self.grid_along(&axes(&neighbours, corner)?, &neighbours, least - hop, spread);
+        corners.into_iter().take(CORNERS_TRIED).find_map(from_corner)
+    }
+
+    /// `offset` is what a step takes beyond the length of a hop.
+    fn grid_along(
+        &self,
+        axes: &[Axis],
+        neighbours: &[Vec<usize>],
+        offset: f64,
+        spread: f64,
+    ) -> Option<Recognised> {
+        let (count, at) = (self.count, &self.at);
+        // Some of the grid's cells may be missing.
+        let cells: f64 = axes.iter().map(|(line, _)| line.len() as f64).product();
+        if !(count as f64..=4.0 * count as f64).contains(&cells) {
+            return None;
+        }
         let along: Vec<Vec<f32>> =
-            axes.iter().map(|(line, _)| nearest_steps(&neighbours, line)).collect();
-        let period = |(line, wraps): &(Vec<usize>, bool)| {
+            axes.iter().map(|(line, _)| nearest_steps(neighbours, line)).collect();
+        let period = |(line, wraps): &Axis| {
             if *wraps { line.len() as f32 } else { f32::INFINITY }
         };
         let points = Points {
@@ -206,7 +228,6 @@ impl<F: Fn(usize, usize) -> f64> Matrix<'_, F> {
                 .flat_map(|location| along.iter().map(move |steps| steps[location]))
                 .collect(),
         };
-        let offset = least - hop;
         let hops: f64 =
             neighbours.iter().enumerate().map(|(from, near)| at(from, near[0]) - offset).sum();
         let hop = hops / count as f64;
@@ -220,10 +241,12 @@ impl<F: Fn(usize, usize) -> f64> Matrix<'_, F> {
     }
 }
 
-/// The straight lines that leave a corner of a grid, and whether each comes back to it.
-fn axes(neighbours: &[Vec<usize>]) -> Option<Vec<(Vec<usize>, bool)>> {
-    let corner = (0..neighbours.len()).min_by_key(|&location| neighbours[location].len())?;
-    let mut axes: Vec<(Vec<usize>, bool)> = Vec::new();
+/// The locations along a straight line, and whether it comes back to its start.
+type Axis = (Vec<usize>, bool);
+
+/// The straight lines that leave a corner of a grid.
+fn axes(neighbours: &[Vec<usize>], corner: usize) -> Option<Vec<Axis>> {
+    let mut axes: Vec<Axis> = Vec::new();
     for &first in &neighbours[corner] {
         if axes.iter().any(|(line, _)| line.contains(&first)) {
             continue;

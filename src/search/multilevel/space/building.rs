@@ -1,7 +1,7 @@
 //! Makes a space from a problem's distances.
 
 use super::recognise::Recognised;
-use super::{Points, Space, Tree, recognise, scaling};
+use super::{Measure, Points, Space, Tree, recognise, scaling};
 use crate::kernel::Scalar;
 use crate::model::{Distances, Geometry, Metric};
 use crate::support::{Stop, Stopped};
@@ -77,25 +77,29 @@ impl Space {
             Some(Recognised::Grid(recognise::Grid { points, ..grid }))
         };
         let own = recognise::Matrix { count, at, is_shared, is_glance: false, stop };
-        let unit = unit_for(distances.largest());
-        let both_ways = |from: usize, to: usize| (at(from, to) + at(to, from)) / (2.0 * unit);
-        let points = match grid_of_source().or_else(|| own.recognise()) {
+        let both_ways = |from: usize, to: usize| (at(from, to) + at(to, from)) / 2.0;
+        let table = |unit: f64| {
+            move |from: u32, to: u32| (both_ways(from as usize, to as usize) / unit) as f32
+        };
+        Ok(match grid_of_source().or_else(|| own.recognise()) {
             Some(Recognised::Tree(mut tree, unit)) => {
                 let origins = tree.sort();
-                return Ok((Self::of_tree(*tree, origins, capacities, 0), unit));
+                (Self::of_tree(*tree, origins, capacities, 0), unit)
             }
-            Some(Recognised::Grid(grid)) if grid.is_faithful => {
-                let metric = Some(Metric::Manhattan);
-                return Ok((
-                    Self::of_points(grid.points, capacities, metric, |_, _| 0.0, stop)?,
-                    grid.hop,
-                ));
+            Some(Recognised::Grid(recognise::Grid { points, hop, is_faithful })) => {
+                let mut space =
+                    Self::of_points(points, capacities, Some(Metric::Manhattan), table(hop), stop)?;
+                if !is_faithful {
+                    space.measure = Measure::table(&space.origins, table(hop), stop)?;
+                }
+                (space, hop)
             }
-            Some(Recognised::Grid(grid)) => grid.points,
-            None => scaling::points(count, both_ways),
-        };
-        let table = |from: u32, to: u32| both_ways(from as usize, to as usize) as f32;
-        Ok((Self::of_points(points, capacities, None, table, stop)?, unit))
+            None => {
+                let unit = unit_for(distances.largest());
+                let points = scaling::points(count, |from, to| both_ways(from, to) / unit);
+                (Self::of_points(points, capacities, None, table(unit), stop)?, unit)
+            }
+        })
     }
 }
 
