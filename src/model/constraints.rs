@@ -136,6 +136,9 @@ impl Problem {
     /// Moves few items, so that each is where `fixed` and `allowed` let it be. Shared locations
     /// can end up too full, and rules broken.
     pub(crate) fn put_in_place(&self, assignment: &[usize]) -> Vec<usize> {
+        if assignment.iter().enumerate().all(|(item, &location)| self.allows(item, location)) {
+            return assignment.to_vec();
+        }
         if self.room.is_none() && self.allowed.is_some() {
             let mut places: Vec<Index> = assignment.iter().map(|&place| place as Index).collect();
             let mask = Mask::new(self.items, self.locations, |item, at| self.allows(item, at));

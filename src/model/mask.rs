@@ -16,10 +16,10 @@ impl Mask {
     pub fn new(items: usize, locations: usize, allows: impl Fn(usize, usize) -> bool) -> Self {
         let stride = locations.div_ceil(64);
         let mut words = vec![0; items * stride];
-        for item in 0..items {
-            for location in 0..locations {
-                words[item * stride + location / 64] |=
-                    u64::from(allows(item, location)) << (location % 64);
+        for (at, word) in words.iter_mut().enumerate() {
+            let (item, first) = (at / stride, at % stride * 64);
+            for bit in 0..(locations - first).min(64) {
+                *word |= u64::from(allows(item, first + bit)) << bit;
             }
         }
         Self { words, stride, locations }

@@ -10,6 +10,10 @@ pub struct Room {
 }
 
 impl Room {
+    /// With sparse flows and up to so many items to a location, swapping two items gains more than
+    /// shifting one.
+    pub const FEW_ITEMS: f64 = 6.5;
+
     /// `None` if each location holds exactly one item.
     pub(super) fn checked(
         sizes: Option<Vec<u64>>,

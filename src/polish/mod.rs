@@ -9,7 +9,7 @@ mod symmetric_copies;
 pub use orientation::best_orientation;
 
 use crate::model::{Changes, Collector, Neighbourhood, Problem};
-use crate::support::{Budget, Stop};
+use crate::support::{Budget, Stop, overtime};
 use std::collections::HashSet;
 use std::time::Duration;
 
@@ -55,6 +55,6 @@ impl<'a> Polish<'a> {
     /// `grace` seconds and a thirtieth of the search's time.
     fn budget(&self, nanoseconds: usize, sweeps: usize, grace: f64) -> Budget<'a> {
         let work = nanoseconds.saturating_add(sweeps * self.problem.sweep());
-        Budget::with_grace(self.cut, work, self.elapsed / 33 + Duration::from_secs_f64(grace))
+        Budget::with_grace(self.cut, work, overtime(self.elapsed, Duration::from_secs_f64(grace)))
     }
 }

@@ -2,14 +2,13 @@
 
 use super::renumbering::Renumbering;
 use super::{Draft, Fidelity};
-use crate::model::{Builder, Distances, Geometry, MAX_SIZE, Number, Problem, Terms};
+use crate::model::{Builder, Distances, Geometry, MAX_SIZE, Number, Problem, Room, Terms};
 use crate::support::Stop;
 use std::collections::HashMap;
 
-/// Up to how many places to a location it pays to search them apart. With sparse flows, swaps beat
-/// the search that shares locations until these hold about eight items.
+/// Up to how many places to a location, on average, it pays to search them apart.
 pub(super) fn most_places_each(problem: &Problem) -> f64 {
-    if problem.lists_sparse_flows() { 6.5 } else { 1.25 }
+    if problem.lists_sparse_flows() { Room::FEW_ITEMS } else { 1.25 }
 }
 
 /// Drops the locations that no item fits or may take.
@@ -27,19 +26,34 @@ pub(super) fn drop_closed<T: Number>(problem: &Problem, terms: &Terms<T>) -> Opt
     if closed == 0 || open.is_empty() {
         return None;
     }
+    let note = format!("locations dropped, as no item can take them: {closed}");
+    keep_only(problem, terms, open, Fidelity::Identical, note)
+}
+
+/// The problem on some of its locations. `None` if an item is fixed at another.
+pub(super) fn keep_only<T: Number>(
+    problem: &Problem,
+    terms: &Terms<T>,
+    open: Vec<usize>,
+    fidelity: Fidelity,
+    note: String,
+) -> Option<Draft<T>> {
     let capacities = open.iter().map(|&at| problem.capacity(at)).collect();
     let pairs = open.into_iter().enumerate().map(<[usize; 2]>::from).collect();
-    let note = format!("locations dropped, as no item can take them: {closed}");
-    relocate(problem, terms, pairs, capacities, Fidelity::Identical, note)
+    relocate(problem, terms, pairs, capacities, fidelity, note)
 }
 
 /// Where locations hold few items, gives each of those items a location of its own.
 pub(super) fn split<T: Number>(problem: &Problem, terms: &Terms<T>) -> Option<Draft<T>> {
     let places = count_places(problem).filter(|_| problem.room.is_some())?;
+    // Gathering items in one large location is the work of the search that shares them.
+    let capacities = (0..problem.locations()).map(|at| problem.capacity(at) as usize);
+    let in_halls: usize = capacities.filter(|&held| held as f64 > 2.0 * Room::FEW_ITEMS).sum();
     let has_matrices = terms.distance.given().is_some()
         || terms.linear.is_some()
         || problem.has_closed_placements();
     if places as f64 > most_places_each(problem) * problem.locations() as f64
+        || 4 * in_halls > places
         || has_matrices && places > MAX_SIZE
     {
         return None;

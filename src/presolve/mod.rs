@@ -11,6 +11,7 @@ mod idle;
 mod items;
 mod locations;
 mod refutation;
+mod remote;
 mod renumbering;
 mod skeleton;
 #[cfg(test)]
@@ -24,7 +25,7 @@ pub use tightness::Tightness;
 
 use crate::model::{Builder, Constraint, Number, Problem, Terms, reserve, with_terms};
 use crate::support::Stop;
-use renumbering::Renumbering;
+use renumbering::{NOWHERE, Renumbering};
 use std::borrow::Cow;
 
 /// What a proof about the reduced problem says of the original. The later ones say less.
@@ -32,7 +33,7 @@ use std::borrow::Cow;
 pub enum Fidelity {
     /// The feasible layouts correspond one to one, and are in the same order of cost.
     Identical,
-    /// The best layouts correspond, but several of one problem may be one of the other.
+    /// The least costs correspond, but some layouts of either may have no counterpart of their own.
     SameCosts,
     Approximate,
 }
@@ -101,6 +102,7 @@ enum Pass {
     MergeItems,
     CountSizes,
     DropClosedLocations,
+    DropRemoteLocations,
     LowerDistances,
     SplitLocations,
     MergeLocations,
@@ -108,11 +110,12 @@ enum Pass {
 }
 
 impl Pass {
-    const ALL: [Self; 8] = [
+    const ALL: [Self; 9] = [
         Self::DropIdleRules,
         Self::MergeItems,
         Self::CountSizes,
         Self::DropClosedLocations,
+        Self::DropRemoteLocations,
         Self::LowerDistances,
         Self::SplitLocations,
         Self::MergeLocations,
@@ -127,7 +130,10 @@ impl Pass {
     /// Whether the reduction is still true under a kind of constraint.
     fn carries(self, constraint: Constraint) -> bool {
         match constraint {
-            Constraint::Fixed | Constraint::Allowed(_) => true,
+            Constraint::Fixed => true,
+            // Any other kind may leave an item no better location than a remote one.
+            _ if self == Self::DropRemoteLocations => false,
+            Constraint::Allowed(_) => true,
             // A constant flow would draw items into the same locations.
             Constraint::Room(_) => self != Self::LowerFlows,
             // Rules are stated in the distances as they are.
@@ -159,6 +165,7 @@ impl Pass {
             Self::MergeItems => items::merge(problem, terms, stop),
             Self::CountSizes => idle::count_sizes(problem, terms),
             Self::DropClosedLocations => locations::drop_closed(problem, terms),
+            Self::DropRemoteLocations => remote::drop_remote(problem, terms),
             Self::SplitLocations => locations::split(problem, terms),
             Self::MergeLocations => locations::merge(problem, terms, stop),
             Self::LowerFlows => constants::lower_flows(problem, terms),
@@ -219,14 +226,21 @@ impl Reduction {
         steps.fold(assignment.into(), |assignment, step| step.lift(&assignment).into())
     }
 
-    /// The reduced problem's layout for one of the original, if it has one to start from.
-    pub fn project(&self, original: &Problem, assignment: &[usize]) -> Option<Vec<usize>> {
-        if !self.keeps_changes()
-            && (self.ignores_initial || original.breaches(assignment).count() > 0)
-        {
-            return None;
+    /// The reduced problem's layout for one of the original. Where that has no counterpart, as it
+    /// may not if it breaks constraints, some items go wherever there is room.
+    pub fn project(&self, assignment: &[usize]) -> Vec<usize> {
+        let steps = self.renumberings.iter();
+        let mut layout = steps.fold(assignment.to_vec(), |layout, step| step.project(&layout));
+        let (problem, mut is_taken) = (&self.problem, vec![false; self.problem.locations()]);
+        let is_homeless = |&item: &usize| {
+            layout[item] == NOWHERE
+                || std::mem::replace(&mut is_taken[layout[item]], true) && problem.room.is_none()
+        };
+        let homeless: Vec<usize> = (0..layout.len()).filter(is_homeless).collect();
+        let mut free = (0..problem.locations()).filter(|&location| !is_taken[location]);
+        for item in homeless {
+            layout[item] = free.next().unwrap_or(problem.witness[item]);
         }
-        let mut steps = self.renumberings.iter();
-        steps.try_fold(assignment.to_vec(), |assignment, step| step.project(&assignment))
+        layout
     }
 }

@@ -12,6 +12,9 @@ pub enum Renumbering {
     },
 }
 
+/// Stands for a location that has no counterpart.
+pub const NOWHERE: usize = usize::MAX;
+
 const REDUCED: usize = 0;
 const ORIGINAL: usize = 1;
 
@@ -19,20 +22,19 @@ impl Renumbering {
     pub fn lift(&self, assignment: &[usize]) -> Vec<usize> {
         match self {
             Self::Items { merged, .. } => merged.iter().map(|&item| assignment[item]).collect(),
-            Self::Locations { pairs, fixed } => deal(pairs, fixed, assignment, [REDUCED, ORIGINAL])
-                .expect("every reduced location stands for an original one"),
+            Self::Locations { pairs, fixed } => deal(pairs, fixed, assignment, [REDUCED, ORIGINAL]),
         }
     }
 
-    /// For a feasible layout. `None` if it uses a location that was dropped.
-    pub fn project(&self, assignment: &[usize]) -> Option<Vec<usize>> {
+    /// Items at locations that were dropped go `NOWHERE`.
+    pub fn project(&self, assignment: &[usize]) -> Vec<usize> {
         match self {
             Self::Items { merged, count } => {
                 let mut reduced = vec![0; *count];
                 for (&item, &location) in merged.iter().zip(assignment) {
                     reduced[item] = location;
                 }
-                Some(reduced)
+                reduced
             }
             Self::Locations { pairs, fixed } => deal(pairs, fixed, assignment, [ORIGINAL, REDUCED]),
         }
@@ -46,8 +48,8 @@ fn deal(
     fixed: &[(usize, [usize; 2])],
     assignment: &[usize],
     [from, to]: [usize; 2],
-) -> Option<Vec<usize>> {
-    const END: usize = usize::MAX;
+) -> Vec<usize> {
+    const END: usize = NOWHERE;
     let locations = pairs.iter().map(|pair| pair[from] + 1).max().unwrap_or(0);
     // The pairs of each location, as a chain.
     let (mut first, mut next) = (vec![END; locations], vec![END; pairs.len()]);
@@ -66,11 +68,12 @@ fn deal(
     }
     let mut cursors = first.clone();
     for (dealt, &location) in dealt.iter_mut().zip(assignment).filter(|(dealt, _)| **dealt == END) {
-        let cursor = cursors.get_mut(location)?;
+        let Some(cursor) = cursors.get_mut(location) else { continue };
         while *cursor != END && std::mem::replace(&mut is_taken[*cursor], true) {
             *cursor = next[*cursor];
         }
-        *dealt = pairs.get(if *cursor == END { first[location] } else { *cursor })?[to];
+        let pair = pairs.get(if *cursor == END { first[location] } else { *cursor });
+        *dealt = pair.map_or(NOWHERE, |pair| pair[to]);
     }
-    Some(dealt)
+    dealt
 }

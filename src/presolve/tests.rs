@@ -17,10 +17,14 @@ fn twisted(seed: u64) -> Option<Problem> {
     let flow: Vec<i64> = (0..items * items).map(|_| flow_floor + below(5) as i64).collect();
     let (sites, width) = (2 + below(locations), locations);
     let apart: Vec<i64> = (0..sites * sites).map(|_| 1 + below(6) as i64).collect();
+    let remote = below(2 * locations);
     let site = |at: usize| at * sites.min(width) / width;
     let entry = |at: usize| {
         let [from, to] = [at / width, at % width].map(site);
-        distance_floor + if from == to { 0 } else { apart[from * sites + to] }
+        let is_remote = at / width != at % width && [at / width, at % width].contains(&remote);
+        distance_floor
+            + 5 * i64::from(is_remote)
+            + if from == to { 0 } else { apart[from * sites + to] }
     };
     let distance = match below(5) {
         0 if locations % 2 == 0 => {
@@ -92,17 +96,21 @@ fn assert_means_the_same(problem: &Problem, reduction: &Reduction, seed: u64) {
     let scores = |layouts: &[Vec<usize>]| -> BTreeSet<i64> {
         layouts.iter().map(|layout| score(problem, layout)).collect()
     };
-    assert_eq!(scores(&lifted), scores(&originals), "{about}");
+    assert_eq!(scores(&lifted).first(), scores(&originals).first(), "{about}");
     assert_ne!(reduction.fidelity, Fidelity::Approximate, "{about}");
     if reduction.fidelity == Fidelity::Identical {
         assert_eq!(lifted.len(), originals.len(), "{about}");
         assert_eq!(BTreeSet::from_iter(&lifted), BTreeSet::from_iter(&originals), "{about}");
     }
-    for original in &originals {
-        let start =
-            reduction.project(problem, original).expect("a feasible layout has a counterpart");
+    let loses_layouts = reduction.notes.iter().any(|note| note.contains("far from all"));
+    for original in originals.iter().filter(|_| !loses_layouts) {
+        let start = reduction.project(original);
         assert_eq!(reduction.problem.breaches(&start).count(), 0, "{about}");
         assert_eq!(score(problem, &reduction.lift(&start)), score(problem, original), "{about}");
+    }
+    for crowded in 0..problem.locations() {
+        let start = reduction.project(&vec![crowded; problem.items()]);
+        assert!(reduction.problem.cost(&start).is_ok(), "{about}");
     }
 }
 

@@ -9,7 +9,7 @@ use crate::model::{Error, reserve};
 use crate::polish::{Listing, Polish};
 use crate::presolve::{Refutation, refute};
 use crate::search::packing::may_be_enumerated;
-use crate::support::{Stop, lock};
+use crate::support::{Stop, lock, overtime};
 use std::time::Duration;
 
 pub fn drive(search: &Search, algorithm: Algorithm) -> Result<Outcome, Error> {
@@ -96,7 +96,7 @@ fn require_layout(search: &Search, conclusion: Conclusion) -> Result<(), Error> 
 }
 
 fn try_to_refute(search: &Search, suspects: &[usize]) -> Option<Refutation> {
-    let grace = search.monitor.began.elapsed() / 33 + Duration::from_millis(50);
+    let grace = overtime(search.monitor.began.elapsed(), Duration::from_millis(50));
     refute(search.problem(), search.incumbents.changes, suspects, &search.monitor.cut, grace)
 }
 

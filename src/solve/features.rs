@@ -48,6 +48,8 @@ pub struct Features {
     pub graphs: Option<Graphs>,
     /// Whether there is more to heed than a search of permutations can.
     pub needs_packing: bool,
+    /// Whether there are sizes or capacities.
+    pub is_shared: bool,
     /// Whether there are several items to each location.
     pub is_crowded: bool,
     pub side_costs: Tightness,
@@ -93,6 +95,7 @@ impl Features {
                 if pair.may_be_copies() { Graphs::MayBeCopies } else { Graphs::Differ }
             }),
             needs_packing,
+            is_shared: problem.room.is_some(),
             is_crowded: problem.items() >= 3 * problem.locations(),
             side_costs: Tightness::of(problem, changes, crate::search::orders::shuffled),
             counts_runs,

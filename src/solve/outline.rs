@@ -68,7 +68,12 @@ impl Outline {
                 Stage::OnCopy(simplification) => {
                     if let Some(copy) = simplify(search.problem(), *simplification, search.stop) {
                         on(search, Some(&copy), |search| {
-                            self.add_plan(search, Algorithm::default(), seconds, depth + 1)
+                            self.add_plan(
+                                search,
+                                Algorithm::default(),
+                                plan::COPY_SHARE * seconds,
+                                depth + 1,
+                            )
                         });
                     }
                 }

@@ -19,6 +19,8 @@ const SPARSE_WINS: usize = 250;
 const LARGE: usize = 400;
 /// From so many, it is the likelier to be, unless each location holds several.
 const COARSENING_WINS: usize = 700;
+/// Up to this size, looking for a perfect fit on its own wastes little time.
+const QUICK_TO_FIT: usize = 100_000;
 /// With more flows for each item than this, sorting by weight is a start worth having.
 const MANY_FLOWS: usize = 50;
 
@@ -53,6 +55,9 @@ pub enum Stage {
     Race(Vec<Vec<Stage>>),
 }
 
+/// The share of the time that a simpler copy gets. The rest is for mending its answer.
+pub const COPY_SHARE: f64 = 0.88;
+
 /// The share of the time left that a route's trial gets. A search that is to converge is mostly
 /// over within its trial, so that is longer.
 pub fn trial_share(settings: &Settings) -> f64 {
@@ -86,6 +91,11 @@ pub fn auto(features: &Features) -> Vec<Stage> {
         features.density != Density::Sparse || features.flows_per_item > MANY_FLOWS;
     let sorts_first = features.items > TINY && features.size <= MAX_SIZE && has_many_flows;
     let mut stages = if sorts_first { vec![Stage::ByWeight] } else { Vec::new() };
+    // A fit that heeds the side costs is a proof, which a mended layout is not.
+    let may_fit = features.density == Density::Sparse && features.size <= QUICK_TO_FIT;
+    if may_fit && routes[0][0] == Stage::OnCopy(Simplification::WithoutSideCosts) {
+        stages.push(Stage::PerfectFit);
+    }
     if routes.len() > 1 && features.has_time_for_trials {
         stages.push(Stage::Race(routes));
     } else {
@@ -99,8 +109,9 @@ fn routes(features: &Features) -> Vec<Vec<Stage>> {
     let (mut routes, mender) = direct_routes(features);
     let Some(mender) = mender else { return routes };
     let &Features { density, side_costs, .. } = features;
-    // The dense searches take masks and linear costs at full speed.
-    let may_be_idle = mender != Engine::Dense
+    // A copy pays where it suits a better engine, or lets the coarse levels do without them.
+    let may_gain = mender == Engine::Multilevel || mender == Engine::Packing && !features.is_shared;
+    let may_be_idle = may_gain
         && (side_costs == Tightness::Faint
             || side_costs == Tightness::Light && features.has_time_for_trials);
     // Merged locations make a move cheaper only where flows are dense.

@@ -23,6 +23,7 @@ fn features(items: usize, density: Density) -> Features {
         has_clumps: false,
         graphs: None,
         needs_packing: false,
+        is_shared: false,
         is_crowded: false,
         side_costs: Tightness::Free,
         counts_runs: false,
@@ -59,7 +60,8 @@ fn routes_race_if_there_is_time_and_the_likeliest_runs_if_not() {
 #[test]
 fn side_costs_are_left_out_at_first_unless_they_are_heavy() {
     let with = |side_costs| plan::auto(&Features { side_costs, ..features(2000, Density::Sparse) });
-    assert_eq!(with(Tightness::Faint), on_copy(Simplification::WithoutSideCosts));
+    let copy = on_copy(Simplification::WithoutSideCosts);
+    assert_eq!(with(Tightness::Faint), [vec![Stage::PerfectFit], copy].concat());
     assert_eq!(with(Tightness::Heavy), MULTILEVEL);
 }
 
@@ -114,7 +116,8 @@ fn twists_that_presolve_undoes_leave_the_plan_as_it_was() {
 fn twists_that_weigh_little_are_left_out_of_a_copy() {
     let random = std::cell::RefCell::new(Random::for_run(0, 0));
     let fraction = || random.borrow_mut().fraction();
-    let without_side_costs = on_copy(Simplification::WithoutSideCosts);
+    let without_side_costs =
+        [vec![Stage::PerfectFit], on_copy(Simplification::WithoutSideCosts)].concat();
     assert_eq!(stages(on_grid(mesh(|| 0.0), SIDE).apart(0, 1, 3.0)), without_side_costs);
     assert_eq!(stages(on_grid(mesh(|| 0.0), SIDE).fix(3, 40)), without_side_costs);
     let faint = mesh(|| 1e-4 * fraction());

@@ -6,6 +6,12 @@ use std::time::{Duration, Instant};
 /// Nominal seconds for following one edge.
 const STEP: f64 = 5e-9;
 
+/// The time for work that is still owed when a search is cut short: `least`, and 3% of the time so
+/// far, which a user who waited that long will not notice.
+pub fn overtime(elapsed: Duration, least: Duration) -> Duration {
+    least + elapsed.mul_f64(0.03)
+}
+
 #[derive(Clone, Copy)]
 pub enum Meter {
     /// Time is read off the clock, so that cooling ends when the time limit does.

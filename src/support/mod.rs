@@ -10,7 +10,7 @@ pub mod text;
 mod workers;
 
 pub use assignment::{LinearAssignment, assign};
-pub use budget::{Budget, Meter};
+pub use budget::{Budget, Meter, overtime};
 pub use random::{Random, count_up, scramble};
 pub use sampling::{Exponential, exponential_quantiles, quantile, sample};
 pub use stop::{Stop, Stopped};

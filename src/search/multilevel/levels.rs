@@ -2,7 +2,7 @@
 //!
 //! Annealing cannot untwist a large mesh, but it can a small one, and the finer levels keep its shape.
 
-use super::Stage;
+use super::Progress;
 use super::coarsen::shrink;
 use super::mapping::{Mapping, inverse};
 use super::space::Space;
@@ -71,7 +71,7 @@ impl<'a> Levels<'a> {
         graph: &Graph,
         budget: Budget,
         random: &mut Random,
-        stage: Stage,
+        stage: Progress,
     ) -> Result<Vec<u32>, Stopped> {
         self.descend(0, graph, budget, random, stage)
     }
@@ -82,7 +82,7 @@ impl<'a> Levels<'a> {
         graph: &Graph,
         budget: Budget,
         random: &mut Random,
-        stage: Stage,
+        stage: Progress,
     ) -> Result<Vec<u32>, Stopped> {
         self.arrange_at(0, graph, budget, random, stage)
     }
@@ -97,7 +97,7 @@ impl<'a> Levels<'a> {
         graph: &Graph,
         mut budget: Budget,
         random: &mut Random,
-        stage: Stage,
+        stage: Progress,
     ) -> Result<Vec<u32>, Stopped> {
         let space = self.space(level);
         let Some(coarser) = self.levels.get(level) else {
@@ -127,7 +127,7 @@ impl<'a> Levels<'a> {
         graph: &Graph,
         mut budget: Budget,
         random: &mut Random,
-        stage: Stage,
+        stage: Progress,
     ) -> Result<Vec<u32>, Stopped> {
         let mapping = Mapping::new(graph, self.space(level));
         let sweeps = budget.steps_left() * budget.threads as f64 / (2 * graph.volume()) as f64;

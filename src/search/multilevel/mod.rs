@@ -13,7 +13,7 @@ mod spread;
 
 use super::multilevel::mapping::{Instance, Mapping};
 use super::multilevel::space::{Space, Tree};
-use crate::model::Graph;
+use crate::model::{Graph, Room};
 use crate::support::{Budget, Random, Stop, Stopped};
 pub use embedding::{embed, is_perfect};
 use levels::Levels;
@@ -21,11 +21,8 @@ use levels::Levels;
 /// With fewer sweeps than this, a trial of each start would tell too little.
 const RACING_SWEEPS: f64 = 3000.0;
 
-/// With fewer nodes than this to a place, swaps refine a layout better than shifts do.
-const FEW_TO_A_PLACE: usize = 7;
-
 /// Is told what the search is at.
-pub type Stage<'a> = &'a (dyn Fn(String) + Sync);
+pub type Progress<'a> = &'a (dyn Fn(String) + Sync);
 
 /// Which way of building a layout suits the places.
 enum Scheme<'a> {
@@ -40,26 +37,26 @@ pub struct Multilevel<'a> {
     guide: Option<Graph>,
     footprint: Option<&'a Space>,
     scheme: Scheme<'a>,
-    stage: Stage<'a>,
+    stage: Progress<'a>,
 }
 
-/// Whether each node has a place to itself, or nearly each: few places hold two of the usual size.
+/// Whether each node has a place to itself, or nearly each: few of the usual size could share one.
 fn is_one_to_a_place(instance: &Instance) -> bool {
     let Some(room) = &instance.problem.room else { return true };
     let mut sizes = room.sizes.clone();
     let usual = *sizes.select_nth_unstable(room.sizes.len() / 2).1;
-    let roomy = room.capacities.iter().filter(|&&capacity| capacity / 2 >= usual).count();
-    sizes.len() <= room.capacities.len() && 4 * roomy <= sizes.len()
+    let beyond_one = |&capacity: &u64| (capacity / usual.max(1)).saturating_sub(1) as f64;
+    sizes.len() <= room.capacities.len()
+        && 4.0 * room.capacities.iter().map(beyond_one).sum::<f64>() <= sizes.len() as f64
 }
 
 /// Where there are places to spare, a compact set that is just large enough.
 pub fn footprint(instance: &Instance, stop: &Stop) -> Result<Option<Space>, Stopped> {
-    let (space, problem) = (&instance.space, instance.problem);
-    let pinned = problem.fixed.iter().any(Option::is_some);
+    let space = &instance.space;
     if space.tree().is_some()
         || !is_one_to_a_place(instance)
-        || pinned
         || space.len() == instance.graph.len()
+        || !instance.pins().is_empty()
     {
         return Ok(None);
     }
@@ -78,7 +75,7 @@ impl<'a> Multilevel<'a> {
     pub fn new(
         instance: &'a Instance,
         footprint: Option<&'a Space>,
-        stage: Stage<'a>,
+        stage: Progress<'a>,
         stop: &Stop,
     ) -> Result<Self, Stopped> {
         let scheme = match (instance.space.tree(), &instance.problem.room) {
@@ -123,7 +120,7 @@ impl<'a> Multilevel<'a> {
             }
             Scheme::Levels(levels) => return self.race(levels, places, budget, random),
         };
-        self.refine(places, relative_temperature, budget, random)
+        refine(self.instance, places, relative_temperature, budget, random)
     }
 
     fn guide(&self) -> Mapping<'_> {
@@ -190,35 +187,39 @@ impl<'a> Multilevel<'a> {
             levels
                 .map_or("annealing".into(), |levels| format!("level {0} of {0}", levels.levels())),
         );
-        self.refine(places, levels::REFINING_TEMPERATURE, budget, random)
+        refine(self.instance, places, levels::REFINING_TEMPERATURE, budget, random)
     }
+}
 
-    /// Anneals a layout under the problem's every cost and constraint.
-    pub fn refine(
-        &self,
-        places: &mut Vec<u32>,
-        relative_temperature: f32,
-        budget: Budget,
-        random: &mut Random,
-    ) -> Result<(), Stopped> {
-        let (mapping, stop) = (self.instance.mapping(), budget.stop);
-        self.instance.obey_placements(places);
-        if self.instance.problem.room.is_none() {
-            return mapping.anneal_by_swaps(places, relative_temperature, budget, random);
-        }
-        // Where places hold few nodes, nearly every shift overfills one. But only shifts can work
-        // off an overload that rebalancing leaves.
-        if mapping.graph.len() < FEW_TO_A_PLACE * mapping.space.len() {
-            mapping.rebalance(places, stop)?;
-            if mapping.overload(places) == 0 || is_one_to_a_place(self.instance) {
-                mapping.anneal_by_swaps(places, relative_temperature, budget, random)?;
-                return mapping.rebalance(places, stop);
-            }
-        }
-        // Shifts have no use when cold: the prices would only stir a layout that fits.
-        if relative_temperature > 0.0 {
-            mapping.anneal_by_shifts(places, 2.0 * relative_temperature, true, budget, random)?;
-        }
-        mapping.rebalance(places, stop)
+/// Anneals a layout under the problem's every cost and constraint.
+pub fn refine(
+    instance: &Instance,
+    places: &mut Vec<u32>,
+    relative_temperature: f32,
+    budget: Budget,
+    random: &mut Random,
+) -> Result<(), Stopped> {
+    let (mapping, stop) = (instance.mapping(), budget.stop);
+    instance.obey_placements(places);
+    let is_shared = instance.problem.room.is_some();
+    // Where places hold few nodes, nearly every shift overfills one. But only shifts can work
+    // off an overload that rebalancing leaves.
+    let holds_few = mapping.graph.len() as f64 <= Room::FEW_ITEMS * mapping.space.len() as f64;
+    if is_shared && holds_few {
+        mapping.rebalance(places, stop)?;
     }
+    let mut ended = Ok(());
+    if !is_shared || holds_few && (mapping.overload(places) == 0 || is_one_to_a_place(instance)) {
+        mapping.mend_rules(places, random);
+        ended = mapping.anneal_by_swaps(places, relative_temperature, budget, random);
+    } else if relative_temperature > 0.0 {
+        // Shifts have no use when cold: the prices would only stir a layout that fits.
+        ended = mapping.anneal_by_shifts(places, 2.0 * relative_temperature, true, budget, random);
+    }
+    if is_shared {
+        ended = ended.and(mapping.rebalance(places, stop));
+    }
+    // Even a search that is stopped is of use only if its layout keeps the rules.
+    mapping.mend_rules(places, random);
+    ended
 }

@@ -2,7 +2,7 @@
 //! their edges to other groups cost the same wherever in it they go, so each group is a problem of
 //! its own.
 
-use super::Stage;
+use super::Progress;
 use super::mapping::Mapping;
 use super::partitioning::partition;
 use super::space::{Space, Tree};
@@ -13,7 +13,7 @@ use std::ops::Range;
 pub struct Multisection<'a> {
     pub space: &'a Space,
     pub tree: &'a Tree,
-    pub stage: Stage<'a>,
+    pub stage: Progress<'a>,
 }
 
 impl Multisection<'_> {

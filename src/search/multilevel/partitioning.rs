@@ -97,7 +97,10 @@ fn begin(
         parts.sizes.fill(1);
         let place_of = levels.arrange(&parts, budget, random, &|_| ())?;
         part_of.into_iter().map(|part| place_of[part as usize]).collect()
-    } else if space.tree().is_some() {
+    } else if space.tree().is_some()
+        || space.capacities.iter().any(|&room| room >= graph.total_size() / 2)
+    {
+        // Distances are all alike, or count for less than filling one large place does.
         let flat = Space::flat(&space.capacities, number as u64);
         halve_together(Mapping::new(graph, &flat), budget, random)?
     } else {

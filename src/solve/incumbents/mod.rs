@@ -28,6 +28,12 @@ pub struct Run {
     pub is_surely_feasible: bool,
 }
 
+impl Run {
+    /// A feasible layout that took no search, and counts as the only run.
+    pub const CONSTRUCTION: Self =
+        Self { thread: 0, number: 0, moves: Some(0), is_surely_feasible: true };
+}
+
 /// Where layouts go from here.
 enum Upstream<'a> {
     /// This is the caller's problem.

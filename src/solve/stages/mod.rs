@@ -16,11 +16,9 @@ use crate::polish::best_orientation;
 use crate::presolve::{Fidelity, Reduction, Simplification, simplify};
 use crate::search::dense::strategy::Metaheuristic;
 use crate::search::orders;
-use crate::support::Stop;
+use crate::support::{Stop, overtime};
 use std::time::Duration;
 
-/// The share of the time that a simpler copy gets. The rest is for mending its answer.
-const COPY_SHARE: f64 = 0.88;
 const LEAST_MENDING: Duration = Duration::from_millis(30);
 
 /// What a list of stages came to.
@@ -101,7 +99,9 @@ fn on_reduction(
     work: impl FnOnce(&Search) -> Result<Conclusion, Error>,
 ) -> Result<(Conclusion, Option<Vec<usize>>), Error> {
     let incumbents = search.incumbents.child(Some(reduction));
-    let start = search.start.and_then(|start| reduction.project(search.problem(), start));
+    // A start that owes all to a limit on moves would only hold back a copy that is free of it.
+    let suits = reduction.keeps_changes() || search.binding_changes().is_none();
+    let start = search.start.filter(|_| suits).map(|start| reduction.project(start));
     if let Some(start) = &start {
         incumbents.suggest(start);
     }
@@ -120,7 +120,7 @@ fn solve_copy(
     search: &Search,
     simplification: Simplification,
 ) -> Result<Option<Vec<usize>>, Error> {
-    search.for_share(COPY_SHARE, |search| {
+    search.for_share(plan::COPY_SHARE, |search| {
         let Some(copy) = simplify(search.problem(), simplification, search.stop) else {
             return Ok(None);
         };
@@ -130,24 +130,29 @@ fn solve_copy(
 }
 
 fn mend(search: &Search, engine: Engine) -> Result<Conclusion, Error> {
-    let work = |search: &Search| match engine {
+    let work = |search: &Search, use_the_time| match engine {
         Engine::Dense => dense::follow(search, Metaheuristic::Auto),
         Engine::Packing => packing::pack(search),
         Engine::Multilevel if search.start.is_none() => multilevel::map(search, 1.0),
-        Engine::Multilevel => multilevel::mend(search),
+        Engine::Multilevel => multilevel::mend(search, use_the_time),
     };
-    let Some(start) = search.start else { return work(search) };
+    let Some(start) = search.start else { return work(search, true) };
     let (incumbents, monitor, problem) = (search.incumbents, search.monitor, search.problem());
     let before = incumbents.best();
     let is_feasible = incumbents.suggest(&problem.put_in_place(start));
-    let conclusion = if search.stop.is_raised() { Conclusion::Stopped } else { work(search)? };
-    // The copy's work must not be lost for want of time for a few moves, whether it is a trial that
-    // has ended or the whole search.
-    let is_lost = !is_feasible && search.stop.is_raised() && incumbents.best() == before;
-    if is_lost && (monitor.cut.is_raised() || !monitor.stop.is_raised()) {
-        let set_up = Duration::from_nanos(10 * problem.sweep() as u64);
+    let conclusion =
+        if search.stop.is_raised() { Conclusion::Stopped } else { work(search, true)? };
+    // The copy's work must not be lost for want of time for a few moves, so they get overtime.
+    let is_unmended = !is_feasible && incumbents.best() == before;
+    let has_reached_goal = monitor.stop.is_raised() && !monitor.cut.is_raised();
+    if is_unmended && search.stop.is_raised() && !has_reached_goal {
+        // Only the multilevel search stops as soon as it has a layout, so only it can be allowed much.
+        let sweeps = if engine == Engine::Multilevel { 100 } else { 10 };
+        let set_up = Duration::from_nanos(sweeps * problem.sweep() as u64);
+        // After a trial, the end of the whole search may still cut it short.
         let stop = if monitor.cut.is_raised() { &Stop::default() } else { &monitor.cut };
-        search.for_time(stop, monitor.began.elapsed() / 33 + LEAST_MENDING + set_up, work)?;
+        let time = overtime(monitor.began.elapsed(), LEAST_MENDING + set_up);
+        search.for_time(stop, time, |search| work(search, false))?;
     }
     Ok(conclusion)
 }

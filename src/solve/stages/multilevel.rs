@@ -12,9 +12,9 @@ use std::ops::ControlFlow;
 
 /// Rounds that go on from the best layout take these relative temperatures in turn.
 const REHEATS: [f32; 3] = [0.15, 0.3, 0.06];
-/// Mending takes these shares of the time left, at these relative temperatures. The cold pass
-/// keeps a layout that needs only a few moves, and the warm one moves more where that pays.
-const MENDING: [(f64, f32); 2] = [(0.1, 0.03), (1.0, 0.15)];
+/// Mending takes these shares of the time left, at these relative temperatures. The first pass only
+/// repairs, the cold one suits a layout that needs few moves, and the warm one moves more.
+const MENDING: [(f64, f32); 3] = [(0.0, 0.0), (0.1, 0.03), (1.0, 0.15)];
 /// Each thread makes a layout of its own, as long as their graphs' volumes add up to no more than
 /// this. Layouts differ more by luck than by effort, so that gains more than sharing one does.
 const VOLUME_ABREAST: usize = 4_000_000;
@@ -30,31 +30,40 @@ pub fn map(search: &Search, share: f64) -> Result<Conclusion, Error> {
     Ok(match prepare(search)? {
         ControlFlow::Break(conclusion) => conclusion,
         ControlFlow::Continue(instance) => {
-            with_engine(search, &instance, |engine| rounds(search, &instance, engine, share))
+            let progress = |stage: String| search.monitor.set_stage(Some(stage));
+            let concluded = multilevel::footprint(&instance, search.stop).and_then(|footprint| {
+                let engine =
+                    Multilevel::new(&instance, footprint.as_ref(), &progress, search.stop)?;
+                rounds(search, &instance, &engine, share)
+            });
+            search.monitor.set_stage(None);
+            concluded.unwrap_or(Conclusion::Stopped)
         }
     })
 }
 
-/// Anneals the start under the problem's every cost and constraint.
-pub fn mend(search: &Search) -> Result<Conclusion, Error> {
+/// Anneals the start under the problem's every cost and constraint. Unless it is to `use_the_time`,
+/// it makes only the moves that the constraints call for.
+pub fn mend(search: &Search, use_the_time: bool) -> Result<Conclusion, Error> {
     let (Some(start), Some(instance)) =
         (search.start, instance(search, orders::by_hops(search.problem()))?)
     else {
         return Ok(Conclusion::Stopped);
     };
-    Ok(with_engine(search, &instance, |engine| {
-        let schedule = Schedule::new(search, instance.graph.volume() as f64, 1.0);
-        let (mut budget, mut places) = (schedule.for_mending(), instance.places(start));
-        for (run, (share, temperature)) in (1..).zip(MENDING) {
-            // Without a feasible layout, the next stage needs time too.
-            let share = if search.incumbents.is_empty() { share.min(0.5) } else { share };
-            let random = &mut search.random(u64::MAX - run);
-            let ended = engine.refine(&mut places, temperature, budget.part(share), random);
-            search.incumbents.suggest(&instance.assignment(&places));
-            ended?;
+    let schedule = Schedule::new(search, instance.graph.volume() as f64, 1.0);
+    let (mut budget, mut places) = (schedule.for_mending(), instance.places(start));
+    for (run, (share, temperature)) in (1..).zip(MENDING) {
+        // Without a feasible layout, the next stage needs time too.
+        let share = if search.incumbents.is_empty() { share.min(0.5) } else { share };
+        let random = &mut search.random(u64::MAX - run);
+        let ended =
+            multilevel::refine(&instance, &mut places, temperature, budget.part(share), random);
+        let is_feasible = search.incumbents.suggest(&instance.assignment(&places));
+        if ended.is_err() || is_feasible && !use_the_time {
+            return Ok(Conclusion::Stopped);
         }
-        Ok(schedule.ending)
-    }))
+    }
+    Ok(schedule.ending)
 }
 
 /// `None` if stopped.
@@ -85,10 +94,7 @@ fn prepare<'a>(search: &Search<'a>) -> Result<ControlFlow<Conclusion, Instance<'
         instance.obey_placements(&mut places);
         let assignment = instance.assignment(&places);
         if incumbents.suggest(&assignment) && multilevel::is_perfect(problem, &assignment, stop) {
-            incumbents.post(
-                Run { thread: 0, number: 0, moves: Some(0), is_surely_feasible: true },
-                &assignment,
-            );
+            incumbents.post(Run::CONSTRUCTION, &assignment);
             return Ok(ControlFlow::Break(Conclusion::LeastCost));
         }
     }
@@ -97,19 +103,6 @@ fn prepare<'a>(search: &Search<'a>) -> Result<ControlFlow<Conclusion, Instance<'
     } else {
         ControlFlow::Continue(instance)
     })
-}
-
-fn with_engine(
-    search: &Search,
-    instance: &Instance,
-    work: impl FnOnce(&Multilevel) -> Result<Conclusion, Stopped>,
-) -> Conclusion {
-    let stage = |stage: String| search.monitor.set_stage(Some(stage));
-    let concluded = multilevel::footprint(instance, search.stop).and_then(|footprint| {
-        work(&Multilevel::new(instance, footprint.as_ref(), &stage, search.stop)?)
-    });
-    search.monitor.set_stage(None);
-    concluded.unwrap_or(Conclusion::Stopped)
 }
 
 fn rounds(
@@ -147,7 +140,7 @@ fn rounds(
                 engine.fresh(&mut places, budget, random)
             } else {
                 let temperature = REHEATS[(round as usize / 2 + number) % REHEATS.len()];
-                engine.refine(&mut places, temperature, budget, random)
+                multilevel::refine(instance, &mut places, temperature, budget, random)
             };
             Ok((places, ended))
         })?;

@@ -59,10 +59,7 @@ pub fn pack(search: &Search) -> Result<Conclusion, Error> {
         });
         if enumerate(search, &instance) {
             if let Some(best) = incumbents.best() {
-                incumbents.post(
-                    Run { thread: 0, number: 0, moves: Some(0), is_surely_feasible: true },
-                    &best,
-                );
+                incumbents.post(Run::CONSTRUCTION, &best);
             }
             return Ok(Conclusion::Exhausted);
         }

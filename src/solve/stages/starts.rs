@@ -21,9 +21,7 @@ pub fn refine_colours(search: &Search) -> Conclusion {
     if search.incumbents.suggest(&copy)
         && Some(problem.evaluate(&copy)) == ideal_cost(problem, search.stop)
     {
-        search
-            .incumbents
-            .post(Run { thread: 0, number: 0, moves: Some(0), is_surely_feasible: true }, &copy);
+        search.incumbents.post(Run::CONSTRUCTION, &copy);
         return Conclusion::LeastCost;
     }
     Conclusion::Converged

@@ -4,7 +4,7 @@ use super::{Mapping, SideCosts, inverse};
 use crate::kernel::Scalar;
 use crate::model::{Changes, Graph, Pin, Problem, Rule, RuleKind, Terms, with_terms};
 use crate::search::multilevel::space::{Space, is_inverted};
-use crate::support::{Random, Stop, Stopped, quantile};
+use crate::support::{Random, Stop, Stopped, quantile, sample};
 
 /// Each node's item and each place's location, and the other way round.
 #[derive(Clone)]
@@ -113,23 +113,64 @@ impl<'a> Instance<'a> {
         }
     }
 
-    /// For the coarse levels, which know nothing of constraints: the graph with pins for the fixed
-    /// items and heavy edges for those that must be near. `None` if that would change nothing.
+    /// For a node that is confined to one region: the place that is central to that, and a weight by
+    /// which a usual place in it costs what a step from all the node's neighbours does.
+    fn pin_to_region(&self, node: usize, shuffled: &[usize], usual_span: f32) -> Option<Pin> {
+        const SAMPLED: usize = 24;
+        let item = self.numbering.items[node] as usize;
+        let is_open = |&place: &u32| self.problem.allows(item, self.numbering.location(place));
+        let places = || shuffled.iter().map(|&place| place as u32);
+        if places().take(SAMPLED).filter(|place| !is_open(place)).count()
+            < SAMPLED.min(shuffled.len()) / 5
+        {
+            return None;
+        }
+        let (span, place) =
+            self.medoid(&places().filter(is_open).take(SAMPLED).collect::<Vec<_>>());
+        let step = self.space.distance(place, self.space.neighbours(place)[0]).abs();
+        let weight = self.graph.strength(node) * step / (step + span).max(f32::MIN_POSITIVE);
+        (span < 0.85 * usual_span).then_some(Pin { place, weight })
+    }
+
+    /// The place that is nearest to the others, after its mean distance from them.
+    fn medoid(&self, places: &[u32]) -> (f32, u32) {
+        let span = |from: u32| {
+            places.iter().map(|&to| self.space.distance(from, to)).sum::<f32>()
+                / places.len() as f32
+        };
+        let spans = places.iter().map(|&place| (span(place), place));
+        spans.min_by(|one, other| one.0.total_cmp(&other.0)).unwrap_or_default()
+    }
+
+    /// Pins for the nodes that are fixed, or confined to a region.
+    pub fn pins(&self) -> Vec<(usize, Pin)> {
+        let (problem, Numbering { items, places, .. }) = (self.problem, &self.numbering);
+        let regions = problem.has_closed_placements().then(|| {
+            let shuffled = sample(self.space.len(), self.space.len());
+            let some: Vec<u32> = shuffled.iter().take(100).map(|&place| place as u32).collect();
+            (shuffled, self.medoid(&some).0)
+        });
+        let pin = |node: usize| match problem.fixed[items[node] as usize] {
+            Some(at) => Some(Pin { place: places[at], weight: self.graph.strength(node) }),
+            None => regions
+                .as_ref()
+                .and_then(|(shuffled, usual_span)| self.pin_to_region(node, shuffled, *usual_span)),
+        };
+        (0..items.len()).filter_map(|node| Some((node, pin(node)?))).collect()
+    }
+
+    /// For the coarse levels, which know nothing of constraints: the graph with its pins, and heavy
+    /// edges for the items that must be near. `None` if that would change nothing.
     pub fn guide(&self) -> Option<Graph> {
-        let (problem, Numbering { nodes, places, .. }) = (self.problem, &self.numbering);
-        let fixed = problem
-            .fixed
-            .iter()
-            .enumerate()
-            .filter_map(|(item, at)| Some((nodes[item] as usize, places[(*at)?])));
+        let (problem, nodes, pins) = (self.problem, &self.numbering.nodes, self.pins());
         let links = tight_pairs(problem);
-        if fixed.clone().count() + links.len() == 0 {
+        if pins.is_empty() && links.is_empty() {
             return None;
         }
         let mut guide = self.graph.clone();
-        for (node, place) in fixed {
+        for (node, pin) in pins {
             guide.pins.resize(guide.len(), Pin::default());
-            guide.pins[node] = Pin { place, weight: self.graph.strength(node) };
+            guide.pins[node] = pin;
         }
         for (first, second) in links {
             let ends = [first, second].map(|item| nodes[item] as usize);

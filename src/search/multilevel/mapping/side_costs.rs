@@ -97,6 +97,17 @@ impl<'a> SideCosts<'a> {
         Rule::severity(rule.excess(self.problem, from, to), self.stride)
     }
 
+    pub fn rule_count(&self) -> usize {
+        self.problem.rules.len()
+    }
+
+    /// The two nodes of each rule that is broken.
+    pub fn broken_pairs(&self, places: &[u32]) -> Vec<[usize; 2]> {
+        let broken =
+            self.problem.rules.iter().filter(|rule| self.breach(rule, |node| places[node]) > 0.0);
+        broken.map(|rule| rule.items().map(|item| self.numbering.nodes[item] as usize)).collect()
+    }
+
     pub fn shift(&self, node: usize, to: u32, places: &[u32], strictness: f32) -> f32 {
         let (before, after) = (self.placement(node, places[node]), self.placement(node, to));
         let rules = self.problem.rules.on(self.numbering.items[node] as usize);

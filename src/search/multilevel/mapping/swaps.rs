@@ -28,6 +28,9 @@ const BATCH: usize = 128;
 /// Trials between two looks at the budget.
 const PHASE: usize = 1 << 13;
 
+/// The steps that mending rules may take even on a small graph.
+const MENDING_STEPS: usize = 100_000;
+
 /// Each aim's steps taken, and the sizes of the changes in cost that they led to.
 #[derive(Clone, Copy, Default)]
 struct Yields([(f32, f32); 3]);
@@ -85,6 +88,30 @@ impl Mapping<'_> {
             *places = state.places;
             ended
         })
+    }
+
+    /// Tries moves of just the nodes that break a rule, of which annealing makes too few.
+    pub fn mend_rules(&self, places: &mut Vec<u32>, random: &mut Random) {
+        let Some(side_costs) = self.side_costs else { return };
+        let mut steps_left = MENDING_STEPS + 2 * self.graph.volume();
+        with_distance_kernel!(self.space, distance_kernel => {
+            let mut broken = side_costs.broken_pairs(places);
+            if broken.is_empty() {
+                return;
+            }
+            let mut state = State::new(*self, &distance_kernel, std::mem::take(places));
+            while !broken.is_empty() && steps_left > 0 {
+                for pair in broken {
+                    steps_left = steps_left.saturating_sub(state.mend_pair(pair, random));
+                    if steps_left == 0 {
+                        break;
+                    }
+                }
+                broken = side_costs.broken_pairs(&state.places);
+                steps_left = steps_left.saturating_sub(side_costs.rule_count());
+            }
+            *places = state.places;
+        });
     }
 }
 
@@ -145,6 +172,24 @@ impl<'a, G: DistanceKernel> State<'a, G> {
             budget.charge(fresh.0.iter().map(|&(steps, _)| steps as usize).sum())?;
         }
         Ok(())
+    }
+
+    /// Tries each of two nodes at and beside the other's place, and elsewhere. Returns the steps taken.
+    fn mend_pair(&mut self, pair: [usize; 2], random: &mut Random) -> usize {
+        let mut steps = 0;
+        for trial in 0..32 {
+            let (node, other) = (pair[trial % 2], pair[1 - trial % 2]);
+            let to = match trial / 2 % 4 {
+                0 => self.target(node, Aim::Step, random.bits()),
+                1 => self.target(other, Aim::Step, random.bits()),
+                2 => self.places[other],
+                _ => self.target(node, Aim::Leap, random.bits()),
+            };
+            if to != self.places[node] {
+                steps += self.try_swap::<true>(node, to, 0.0, 1.0).1;
+            }
+        }
+        steps + 32
     }
 
     /// Sends a node or two home if too many are away.

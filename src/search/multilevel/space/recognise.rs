@@ -6,14 +6,14 @@
 use super::building::unit_for;
 use super::{Points, Tree};
 use crate::support::{Stop, sample};
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 
 const MOST_LEVELS: usize = 16;
 const MOST_AXES: usize = 12;
 /// The mean relative error that a clean copy may have. Short distances count most in it.
 const MOST_ERROR: f64 = 0.06;
-/// The share of the distances' variance that it may leave unexplained. Without this limit, any sparse
-/// graph would pass for a hierarchy, as nearly all its entries are equal.
+/// The share of the distances' variance that it may leave unexplained. Without this limit, any
+/// sparse graph would pass for a hierarchy, as nearly all its entries are equal.
 const MOST_UNEXPLAINED: f64 = 0.25;
 /// The shares by which distances that stand for the same one may differ, in the order tried.
 const SPREADS: [f64; 2] = [1e-6, 0.3];
@@ -63,11 +63,11 @@ impl<F: Fn(usize, usize) -> f64> Matrix<'_, F> {
     /// Whether a clean copy is near the matrix, on a sample of its rows.
     fn agrees(&self, spread: f64, copy: impl Fn(u32, u32) -> f64) -> bool {
         let rows = sample(self.count, SAMPLED_ROWS);
-        let entries = || {
-            let pairs = rows.iter().flat_map(|&from| (0..self.count).map(move |to| (from, to)));
-            let counted = pairs.filter(|(from, to)| from != to || self.is_shared);
-            counted.map(|(from, to)| ((self.at)(from, to), copy(from as u32, to as u32)))
-        };
+        let pairs = rows.iter().flat_map(|&from| (0..self.count).map(move |to| (from, to)));
+        let counted = pairs.filter(|(from, to)| from != to || self.is_shared);
+        let sampled: Vec<(f64, f64)> =
+            counted.map(|(from, to)| ((self.at)(from, to), copy(from as u32, to as u32))).collect();
+        let entries = || sampled.iter().copied();
         let sizes = entries().map(|(_, clean)| clean.abs());
         let shortest =
             sizes.filter(|&size| size > 0.0).reduce(f64::min).unwrap_or(f64::MIN_POSITIVE);
@@ -198,9 +198,12 @@ impl<F: Fn(usize, usize) -> f64> Matrix<'_, F> {
         // A blocked link gives its ends too few neighbours, so the fewest need not mark a corner.
         let mut corners: Vec<usize> = (0..count).collect();
         corners.sort_by_key(|&location| neighbours[location].len());
-        let from_corner =
-            |corner| self.grid_along(&axes(&neighbours, corner)?, &neighbours, least - hop, spread);
-        corners.into_iter().take(CORNERS_TRIED).find_map(from_corner)
+        // Some of the grid's cells may be missing.
+        let spans_all =
+            |axes: &Vec<Axis>| (count as f64..=4.0 * count as f64).contains(&cells(axes));
+        let tried = corners.into_iter().take(CORNERS_TRIED);
+        let axes = tried.filter_map(|corner| axes(&neighbours, corner)).find(spans_all)?;
+        self.grid_along(&axes, &neighbours, least - hop, spread)
     }
 
     /// `offset` is what a step takes beyond the length of a hop.
@@ -212,16 +215,21 @@ impl<F: Fn(usize, usize) -> f64> Matrix<'_, F> {
         spread: f64,
     ) -> Option<Recognised> {
         let (count, at) = (self.count, &self.at);
-        // Some of the grid's cells may be missing.
-        let cells: f64 = axes.iter().map(|(line, _)| line.len() as f64).product();
-        if !(count as f64..=4.0 * count as f64).contains(&cells) {
-            return None;
-        }
-        let along: Vec<Vec<f32>> =
+        let mut along: Vec<Vec<f32>> =
             axes.iter().map(|(line, _)| nearest_steps(neighbours, line)).collect();
-        let period = |(line, wraps): &Axis| {
-            if *wraps { line.len() as f32 } else { f32::INFINITY }
-        };
+        let cell =
+            |location: usize| along.iter().map(|steps| steps[location] as u32).collect::<Vec<_>>();
+        let are_distinct = (0..count).map(cell).collect::<HashSet<_>>().len() == count;
+        // Counting hops is proof against noise, but is misled by a missing cell.
+        if !are_distinct && spread == SPREADS[0] {
+            for ((line, _), steps) in axes.iter().zip(&mut along) {
+                for (location, step) in steps.iter_mut().enumerate() {
+                    let spans = line.iter().map(|&on_line| at(on_line, location)).enumerate();
+                    *step = spans.min_by(|one, other| one.1.total_cmp(&other.1))?.0 as f32;
+                }
+            }
+        }
+        let period = |(line, wraps): &Axis| if *wraps { line.len() as f32 } else { f32::INFINITY };
         let points = Points {
             periods: axes.iter().map(period).collect(),
             coordinates: (0..count)
@@ -233,12 +241,20 @@ impl<F: Fn(usize, usize) -> f64> Matrix<'_, F> {
         let hop = hops / count as f64;
         let copy =
             |from, to| offset + points.gaps(points.at(from), points.at(to)).sum::<f64>() * hop;
-        if !self.agrees(spread, copy) {
+        let is_faithful = if self.agrees(spread, copy) {
+            self.is_glance || self.overlooked(hop, copy) <= MOST_OVERLOOKED.0
+        } else if are_distinct && cells(axes) == count as f64 && !self.is_glance {
+            // The neighbours are a grid's, but distances grow with the hops in some other way.
+            false
+        } else {
             return None;
-        }
-        let is_faithful = self.is_glance || self.overlooked(hop, copy) <= MOST_OVERLOOKED.0;
+        };
         Some(Recognised::Grid(Grid { points, hop, is_faithful }))
     }
+}
+
+fn cells(axes: &[Axis]) -> f64 {
+    axes.iter().map(|(line, _)| line.len() as f64).product()
 }
 
 /// The locations along a straight line, and whether it comes back to its start.
