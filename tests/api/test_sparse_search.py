@@ -203,6 +203,12 @@ def blocked(distance):
     return distance
 
 
+def remote(distance):
+    distance = distance.copy()
+    distance[310, :] = distance[:, 310] = 9999 * (np.arange(len(distance)) != 310)
+    return distance
+
+
 TWISTS = {
     "closed location": lambda flow, distance: {"capacity": [0] + [1] * 599},
     "closed in a matrix": lambda flow, distance: {
@@ -216,6 +222,8 @@ TWISTS = {
     },
     "loose rules": lambda flow, distance: {"near": [(i, i + 1, 42) for i in range(0, 100, 2)]},
     "added distance": lambda flow, distance: {"distance": distance + 1000 * (distance > 0)},
+    "remote location": lambda flow, distance: {"distance": remote(distance)},
+    "capped distances": lambda flow, distance: {"distance": np.minimum(distance, 9)},
     "blocked link": lambda flow, distance: {"distance": blocked(distance)},
 }
 
@@ -228,7 +236,7 @@ def test_a_small_twist_does_little_harm(twist):
     found = counted(qaprs.Problem(**stated))
     cost = qaprs.Problem(flow, grid, capacity=2).cost(found.permutation)
     assert cost < 1.2 * counted(plain).cost
-    assert twist != "blocked link" or found.cost == cost
+    assert twist not in ("blocked link", "remote location") or found.cost == cost
 
 
 @pytest.mark.parametrize("capacity", [2, 40])
@@ -250,3 +258,35 @@ def test_even_the_first_layout_puts_busy_items_near_a_fixed_gate():
     nearest = np.r_[0, (60 - picks[1:]) // 4]
     costs = [cost for _, cost in counted(problem).history]
     assert problem.cost(nearest) in costs
+
+
+@pytest.mark.parametrize("limit", [{"runs": 2}, {"time_limit": 30}])
+def test_a_fixed_item_does_not_cost_a_perfect_fit_its_proof(limit):
+    flow, natural = graph(lattice(20, 20))
+    corner = int(np.argmin(natural))
+    problem = qaprs.Problem(flow, qaprs.Grid(24, 24), fixed={corner: 25})
+    result = qaprs.solve(problem, **limit)
+    assert (result.cost, result.stop_reason) == (flow.nnz, "optimal")
+
+
+def test_one_hall_among_small_rooms_is_used():
+    flow = graph(triangulated(24))[0]
+    problem = qaprs.Problem(flow, qaprs.Grid(15, 15), capacity=[3] * 224 + [576])
+    assert counted(problem).cost == 0
+
+
+@pytest.mark.parametrize("space", [qaprs.Grid(72, 72), qaprs.Hierarchy([4, 36, 36], [1, 5, 9])])
+def test_a_single_round_keeps_tight_rules_between_strangers(space):
+    flow = graph(triangulated(72))[0]
+    problem = qaprs.Problem(flow, space, near=[(i, i + 1, 1) for i in range(0, 12, 2)])
+    result = qaprs.solve(problem, runs=1, threads=1)
+    ends = result.permutation[:12].reshape(-1, 2).T
+    assert (problem._between(*ends) == 1).all()
+
+
+def test_a_good_initial_layout_is_gone_on_from_though_one_of_its_locations_has_closed():
+    flow, natural = graph(triangulated(40))
+    grid = qaprs.Grid(41, 40)
+    problem = qaprs.Problem(flow, grid, capacity=[1] * 1599 + [0] + [1] * 40)
+    result = qaprs.solve(problem, runs=1, threads=1, initial=natural)
+    assert result.cost < 1.03 * qaprs.Problem(flow, grid).cost(natural)

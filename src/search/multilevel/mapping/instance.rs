@@ -156,7 +156,14 @@ impl<'a> Instance<'a> {
                 .as_ref()
                 .and_then(|(shuffled, usual_span)| self.pin_to_region(node, shuffled, *usual_span)),
         };
-        (0..items.len()).filter_map(|node| Some((node, pin(node)?))).collect()
+        let mut pins: Vec<_> =
+            (0..items.len()).filter_map(|node| Some((node, pin(node)?))).collect();
+        // A few pins must pull harder to turn the whole layout their way.
+        let boost = (items.len() as f32 / pins.len() as f32).sqrt();
+        for (node, pin) in &mut pins {
+            pin.weight = (boost * pin.weight).min(self.graph.strength(*node));
+        }
+        pins
     }
 
     /// For the coarse levels, which know nothing of constraints: the graph with its pins, and heavy
