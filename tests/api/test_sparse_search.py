@@ -288,5 +288,6 @@ def test_a_good_initial_layout_is_gone_on_from_though_one_of_its_locations_has_c
     flow, natural = graph(triangulated(40))
     grid = qaprs.Grid(41, 40)
     problem = qaprs.Problem(flow, grid, capacity=[1] * 1599 + [0] + [1] * 40)
-    result = qaprs.solve(problem, runs=1, threads=1, initial=natural)
+    with pytest.warns(qaprs.InputNotice, match="will be repaired"):
+        result = qaprs.solve(problem, runs=1, threads=1, initial=natural)
     assert result.cost < 1.03 * qaprs.Problem(flow, grid).cost(natural)
