@@ -5,6 +5,7 @@ use super::levels::Levels;
 use super::mapping::Mapping;
 use super::recursive::halve_together;
 use super::space::Space;
+use super::spread::{settle, smooth};
 use crate::support::{Budget, Random, Stopped};
 
 /// The most layouts that a thread begins, and the sweeps that the budget must have for each.
@@ -95,8 +96,11 @@ fn begin(
         let part_of = halve_together(Mapping::new(graph, &flat), budget.part(0.6), random)?;
         let mut parts = graph.merged(&part_of, space.len(), stop)?;
         parts.sizes.fill(1);
-        let place_of = levels.arrange(&parts, budget, random, &|_| ())?;
-        part_of.into_iter().map(|part| place_of[part as usize]).collect()
+        let realigns = number % 3 == 1;
+        let arranging = budget.part(if realigns { 0.7 } else { 1.0 });
+        let place_of = levels.arrange(&parts, arranging, random, &|_| ())?;
+        let places = part_of.into_iter().map(|part| place_of[part as usize]);
+        if realigns { realigned(mapping, places, budget)? } else { places.collect() }
     } else if space.tree().is_some()
         || space.capacities.iter().any(|&room| room >= graph.total_size() / 2)
     {
@@ -108,6 +112,21 @@ fn begin(
     };
     mapping.rebalance(&mut places, stop)?;
     Ok((mapping.rank(&places), places))
+}
+
+/// Smooths the nodes' coordinates and cuts along them afresh. Parts that were cut with no regard to
+/// distances can lie like bricks, each touching six others, where a grid has room for four.
+fn realigned(
+    Mapping { graph, space, .. }: Mapping,
+    places: impl Iterator<Item = u32>,
+    mut budget: Budget,
+) -> Result<Vec<u32>, Stopped> {
+    let mut points = space.points.picked(places);
+    // Smoothing spreads over a part in about as many sweeps as that has nodes.
+    let affordable = 4.0 * budget.steps_left() / (points.axes() * graph.volume()) as f64;
+    let sweeps = (graph.len() / space.len()).min((affordable as usize).max(FEWEST_SWEEPS as usize));
+    smooth(graph, &mut points, sweeps, &mut budget)?;
+    settle(&points, space, &mut budget)
 }
 
 /// A V-cycle. Merges nodes that share a place, improves the smaller graph's layout, and then

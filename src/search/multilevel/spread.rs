@@ -56,8 +56,8 @@ pub fn smooth(
     budget.charge(sweeps * axes * graph.volume() / 2)
 }
 
-/// Each node's place. At each cut of the space, the nodes part in the order of their coordinates, as
-/// many to each half as it has places. There may not be more nodes than places.
+/// Each node's place. At each cut of the space, the nodes part in the order of their coordinates, in
+/// proportion to the places of each half.
 pub fn settle(points: &Points, space: &Space, budget: &mut Budget) -> Result<Vec<u32>, Stopped> {
     let count = points.coordinates.len() / points.axes();
     let mut nodes: Vec<Keyed> = (0..count as u32).map(|node| (0, node)).collect();
