@@ -19,6 +19,8 @@ const SPARSE_WINS: usize = 250;
 const LARGE: usize = 400;
 /// From so many, it is the likelier to be, unless each location holds several.
 const COARSENING_WINS: usize = 700;
+/// From so many, a trial of the others takes more from it than they could gain.
+const NO_CONTEST: usize = 1200;
 /// Up to this size, looking for a perfect fit on its own wastes little time.
 const QUICK_TO_FIT: usize = 100_000;
 /// With more flows for each item than this, sorting by weight is a start worth having.
@@ -160,6 +162,9 @@ fn direct_routes(features: &Features) -> (Vec<Vec<Stage>>, Option<Engine>) {
         (None, Sparse) if can_coarsen => (vec![multilevel], by_levels),
         (None, SparseByWeight) if can_coarsen && counts_runs => (vec![multilevel], by_levels),
         (None, Thin | Sparse) if !needs_packing => (vec![vec![PerfectFit, general]], by_runs),
+        (None, Full | SparseByWeight) if is_large && coarsening_leads && flowing >= NO_CONTEST => {
+            (vec![multilevel], by_levels)
+        }
         (None, Full | SparseByWeight) if is_large && coarsening_leads => {
             (vec![multilevel, vec![general]], by_levels)
         }

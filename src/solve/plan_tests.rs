@@ -49,7 +49,9 @@ fn each_kind_of_problem_gets_its_engine() {
 
 #[test]
 fn routes_race_if_there_is_time_and_the_likeliest_runs_if_not() {
-    let large = features(1500, Density::Full);
+    let larger = Features { has_time_for_trials: true, ..features(1500, Density::Full) };
+    assert_eq!(plan::auto(&larger)[1..], MULTILEVEL);
+    let large = features(800, Density::Full);
     assert_eq!(plan::auto(&large)[1..], MULTILEVEL);
     let race = Stage::Race(vec![MULTILEVEL.to_vec(), vec![DENSE]]);
     assert_eq!(plan::auto(&Features { has_time_for_trials: true, ..large })[1..], [race]);
