@@ -14,6 +14,11 @@ impl Room {
     /// shifting one.
     pub const FEW_ITEMS: f64 = 6.5;
 
+    /// The median size. There must be an item.
+    pub fn usual_size(&self) -> u64 {
+        *self.sizes.clone().select_nth_unstable(self.sizes.len() / 2).1
+    }
+
     /// `None` if each location holds exactly one item.
     pub(super) fn checked(
         sizes: Option<Vec<u64>>,

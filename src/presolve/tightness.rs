@@ -54,9 +54,9 @@ fn usual_size(problem: &Problem) -> Option<(u64, usize)> {
     let (items, locations) = (problem.items(), problem.locations());
     let may_split =
         items > locations && items as f64 <= most_places_each(problem) * locations as f64;
-    let mut sizes = problem.room.as_ref().filter(|_| may_split)?.sizes.clone();
-    let usual = *sizes.select_nth_unstable(items / 2).1;
-    let others = sizes.iter().filter(|&&size| size != usual).count();
+    let room = problem.room.as_ref().filter(|_| may_split)?;
+    let usual = room.usual_size();
+    let others = room.sizes.iter().filter(|&&size| size != usual).count();
     (others > 0 && others as f64 <= FAINT * items as f64).then_some((usual, others))
 }
 

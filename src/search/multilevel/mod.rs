@@ -43,8 +43,7 @@ pub struct Multilevel<'a> {
 /// Whether each node has a place to itself, or nearly each: few of the usual size could share one.
 fn is_one_to_a_place(instance: &Instance) -> bool {
     let Some(room) = &instance.problem.room else { return true };
-    let mut sizes = room.sizes.clone();
-    let usual = *sizes.select_nth_unstable(room.sizes.len() / 2).1;
+    let (sizes, usual) = (&room.sizes, room.usual_size());
     let beyond_one = |&capacity: &u64| (capacity / usual.max(1)).saturating_sub(1) as f64;
     sizes.len() <= room.capacities.len()
         && 4.0 * room.capacities.iter().map(beyond_one).sum::<f64>() <= sizes.len() as f64

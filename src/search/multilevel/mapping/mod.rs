@@ -75,15 +75,6 @@ impl<'a> Mapping<'a> {
         excesses
     }
 
-    /// The nodes at each place.
-    fn members(&self, places: &[u32]) -> Vec<Vec<u32>> {
-        let mut members = vec![Vec::new(); self.space.len()];
-        for (&place, node) in places.iter().zip(0..) {
-            members[place as usize].push(node);
-        }
-        members
-    }
-
     fn pin_cost(&self, node: usize, place: u32) -> f32 {
         match self.graph.pins.get(node) {
             Some(pin) if pin.weight > 0.0 => pin.weight * self.space.distance(place, pin.place),

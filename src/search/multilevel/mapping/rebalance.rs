@@ -1,6 +1,7 @@
 //! Empties overfull places into those with room, as cheaply as a greedy choice can.
 
 use super::distance_kernel::DistanceKernel;
+use super::tenancy::Tenancy;
 use super::{Mapping, NONE};
 use crate::support::{Stop, Stopped};
 use std::cmp::Reverse;
@@ -9,12 +10,10 @@ use std::collections::BinaryHeap;
 /// Places that a search for room looks at before it settles for any at all.
 const HORIZON: usize = 200;
 
-/// Each place's nodes, and what it is overfull by.
 struct Rebalancer<'a> {
     mapping: Mapping<'a>,
     places: &'a mut [u32],
-    members: Vec<Vec<u32>>,
-    excesses: Vec<i64>,
+    tenancy: Tenancy<'a>,
 }
 
 /// A node going from the place of an earlier step to a new one.
@@ -28,12 +27,11 @@ struct Link {
 impl Mapping<'_> {
     /// Where sizes differ and room is tight, some overload may be left.
     pub fn rebalance(&self, places: &mut [u32], stop: &Stop) -> Result<(), Stopped> {
-        let excesses = self.excesses(places);
-        if excesses.iter().all(|&excess| excess <= 0) {
+        if self.overload(places) == 0 {
             return Ok(());
         }
-        let members = self.members(places);
-        let mut loads = Rebalancer { mapping: *self, places, members, excesses };
+        let tenancy = Tenancy::new(*self, places);
+        let mut loads = Rebalancer { mapping: *self, places, tenancy };
         loads.move_misfits(stop)?;
         // Chains of moves are the better repair, but too slow for a large overload.
         let mut patience = 8 * self.graph.volume() + 200_000;
@@ -50,7 +48,7 @@ impl Mapping<'_> {
 
 impl Rebalancer<'_> {
     fn room(&self, place: u32) -> i64 {
-        -self.excesses[place as usize]
+        -self.tenancy.excesses[place as usize]
     }
 
     fn size(&self, node: u32) -> i64 {
@@ -64,12 +62,8 @@ impl Rebalancer<'_> {
     }
 
     fn shift(&mut self, node: u32, to: u32) {
-        let (from, size) =
-            (std::mem::replace(&mut self.places[node as usize], to), self.size(node));
-        self.members[from as usize].retain(|&member| member != node);
-        self.members[to as usize].push(node);
-        self.excesses[from as usize] -= size;
-        self.excesses[to as usize] += size;
+        let from = std::mem::replace(&mut self.places[node as usize], to);
+        self.tenancy.shift(node, from, to);
     }
 
     /// Takes each node that is larger than its place to the nearest place that could hold it beside
@@ -85,7 +79,8 @@ impl Rebalancer<'_> {
             stop.check()?;
             let (from, size) = (self.places[node as usize], self.size(node));
             let could_hold = |&place: &u32| {
-                let sizes = self.members[place as usize].iter().map(|&other| self.size(other));
+                let sizes =
+                    self.tenancy.members[place as usize].iter().map(|&other| self.size(other));
                 capacity(place) >= size
                     && capacity(place) - size >= sizes.filter(|&other| other >= size).sum()
             };
@@ -115,8 +110,9 @@ impl Rebalancer<'_> {
 
     /// The best move of one node straight to a place with room, among the few that are nearest.
     fn cheapest_leap(&self, place: u32, roomy: &[u32]) -> Option<(f32, u32, u32)> {
-        let movable =
-            || self.members[place as usize].iter().copied().filter(|&node| self.size(node) > 0);
+        let movable = || {
+            self.tenancy.members[place as usize].iter().copied().filter(|&node| self.size(node) > 0)
+        };
         let smallest = movable().map(|node| self.size(node)).min()?;
         let (before, after) = roomy.split_at(roomy.partition_point(|&at| at < place));
         let fits = |at: &&u32| self.room(**at) >= smallest;
@@ -159,7 +155,8 @@ impl Rebalancer<'_> {
                 );
             }
             seen.push(at);
-            for &node in self.members[at as usize].iter().filter(|&&node| self.size(node) >= needed)
+            for &node in
+                self.tenancy.members[at as usize].iter().filter(|&&node| self.size(node) >= needed)
             {
                 let edges = self.mapping.graph.edges(node as usize);
                 let mut onward: Vec<u32> = edges
@@ -192,9 +189,9 @@ impl Rebalancer<'_> {
                 let fits = |other: &&u32| {
                     (1..=self.room(to)).contains(&(self.size(node) - self.size(**other)))
                 };
-                self.members[to as usize].iter().take(HORIZON).find(fits)
+                self.tenancy.members[to as usize].iter().take(HORIZON).find(fits)
             };
-            let mut nodes = self.members[place as usize].iter().take(HORIZON);
+            let mut nodes = self.tenancy.members[place as usize].iter().take(HORIZON);
             nodes.find_map(|&node| Some(vec![(node, to), (*partner(node)?, place)]))
         })
     }

@@ -93,12 +93,12 @@ impl Mapping<'_> {
     /// Tries moves of just the nodes that break a rule, of which annealing makes too few.
     pub fn mend_rules(&self, places: &mut Vec<u32>, random: &mut Random) {
         let Some(side_costs) = self.side_costs else { return };
+        let mut broken = side_costs.broken_pairs(places);
+        if broken.is_empty() {
+            return;
+        }
         let mut steps_left = MENDING_STEPS + 2 * self.graph.volume();
         with_distance_kernel!(self.space, distance_kernel => {
-            let mut broken = side_costs.broken_pairs(places);
-            if broken.is_empty() {
-                return;
-            }
             let mut state = State::new(*self, &distance_kernel, std::mem::take(places));
             while !broken.is_empty() && steps_left > 0 {
                 for pair in broken {

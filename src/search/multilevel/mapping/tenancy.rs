@@ -1,20 +1,23 @@
-//! Who is at each place, for swaps where a place can hold several nodes.
+//! Who is at each place, and what it is overfull by, where a place can hold several nodes.
 
 use super::{Mapping, NONE};
 use crate::support::scramble;
 
 pub struct Tenancy<'a> {
     sizes: &'a [i64],
-    members: Vec<Vec<u32>>,
-    excesses: Vec<i64>,
+    pub members: Vec<Vec<u32>>,
+    pub excesses: Vec<i64>,
     /// Counts the trials, so that each of a place's nodes has its turn.
     turn: u64,
 }
 
 impl<'a> Tenancy<'a> {
     pub fn new(mapping: Mapping<'a>, places: &[u32]) -> Self {
-        let (members, excesses) = (mapping.members(places), mapping.excesses(places));
-        Self { sizes: &mapping.graph.sizes, members, excesses, turn: 0 }
+        let mut members = vec![Vec::new(); mapping.space.len()];
+        for (&place, node) in places.iter().zip(0..) {
+            members[place as usize].push(node);
+        }
+        Self { sizes: &mapping.graph.sizes, members, excesses: mapping.excesses(places), turn: 0 }
     }
 
     /// A node at `to` for this one to swap with, or `NONE` for it to go alone. `None` if that move

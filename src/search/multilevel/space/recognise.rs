@@ -48,7 +48,11 @@ pub struct Matrix<'a, F> {
 
 impl<F: Fn(usize, usize) -> f64> Matrix<'_, F> {
     pub fn recognise(&self) -> Option<Recognised> {
-        self.recognise_exactly().or_else(|| self.within(SPREADS[1]))
+        self.recognise_exactly().or_else(|| self.recognise_nearly())
+    }
+
+    pub fn recognise_nearly(&self) -> Option<Recognised> {
+        self.within(SPREADS[1])
     }
 
     /// Only rounding may part the matrix from the copy.

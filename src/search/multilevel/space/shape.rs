@@ -33,7 +33,7 @@ pub fn shape_of(problem: &Problem, stop: &Stop) -> Shape {
         let matrix = Matrix { count, at, is_shared: problem.room.is_some(), is_glance: true, stop };
         if matrix.recognise_exactly().is_some() {
             Shape::Computed
-        } else if is_smooth(count, at) || matrix.recognise().is_some() {
+        } else if is_smooth(count, at) || matrix.recognise_nearly().is_some() {
             Shape::Smooth
         } else {
             Shape::Shapeless
