@@ -12,12 +12,14 @@ __all__ = [
     "ALGORITHMS",
     "PAPER_ALGORITHMS",
     "Grid",
+    "Groups",
     "Hierarchy",
     "Infeasible",
     "InputError",
     "InputNotice",
     "Interrupted",
     "MissingExtraError",
+    "Network",
     "Points",
     "Problem",
     "Result",
@@ -42,7 +44,7 @@ _HOMES = {
     "_instances": ("fetch", "load"),
     "_io": ("Solution", "read", "read_problem", "read_solution", "write_solution"),
     "_plot": ("plot",),
-    "_problem": ("Grid", "Hierarchy", "Points", "Problem"),
+    "_problem": ("Grid", "Groups", "Hierarchy", "Network", "Points", "Problem"),
     "_result": ("Interrupted", "Result", "Snapshot"),
     "_scipy": ("quadratic_assignment",),
     "_settings": ("ALGORITHMS", "PAPER_ALGORITHMS"),
@@ -55,7 +57,7 @@ if _typing.TYPE_CHECKING:
     from qaprs._instances import fetch, load
     from qaprs._io import Solution, read, read_problem, read_solution, write_solution
     from qaprs._plot import plot
-    from qaprs._problem import Grid, Hierarchy, Points, Problem
+    from qaprs._problem import Grid, Groups, Hierarchy, Network, Points, Problem
     from qaprs._result import Interrupted, Result, Snapshot
     from qaprs._scipy import quadratic_assignment
     from qaprs._settings import ALGORITHMS, PAPER_ALGORITHMS

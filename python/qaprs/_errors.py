@@ -19,8 +19,9 @@ class Infeasible(InputError):
     Attributes:
         proved: Whether it is certain that there is none.
         rules: The rules that the nearest layout breaks, such as "Lab near X-ray 15".
-        locations: The locations that it overfills.
+        locations: The locations that it overfills, or leaves below their least load.
         items: The items that it has no proper place for.
+        conflict: A few constraints that are proved unable to hold together, if such were found.
     """
 
     __module__ = "qaprs"
@@ -33,10 +34,12 @@ class Infeasible(InputError):
         rules: Sequence[str] = (),
         locations: Sequence[Hashable] = (),
         items: Sequence[Hashable] = (),
+        conflict: Sequence[str] = (),
     ) -> None:
         super().__init__(message)
         self.proved = proved
         self.rules, self.locations, self.items = list(rules), list(locations), list(items)
+        self.conflict = list(conflict)
 
 
 class InputNotice(UserWarning):

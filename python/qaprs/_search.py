@@ -37,7 +37,7 @@ def run(
     problem: Problem, settings: SearchSettings, progress: Watcher | None = None
 ) -> _native.Outcome:
     problem._check_rules()
-    with problem._explaining(settings.max_moves):
+    with problem._explaining(settings.max_moves, settings.time_limit):
         return run_unexplained(problem, settings, progress)
 
 

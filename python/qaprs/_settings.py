@@ -87,8 +87,9 @@ def _move_costs(problem: Problem, move_cost: object) -> Numbers:
 
 def _start(problem: Problem, initial: object) -> Indices:
     layout = problem._layout(initial, "initial")
-    if broken := problem._breaches(layout):
-        first = next(problem._constraints.sentences(broken, layout))
+    inspection = problem._inspect(layout)
+    if broken := inspection.breaches:
+        first = next(inspection.sentences())
         more = f" (and {len(broken) - 1:,} more)" if len(broken) > 1 else ""
         notice(f"the initial layout breaks a constraint, and will be repaired: {first}{more}")
     return layout

@@ -173,7 +173,7 @@ def one_entry(value, repeats=1):
         (lambda: Problem(one_entry(2**62, 4), Grid(2)), "does not fit 64 bits"),
         (lambda: Problem(one_entry(1e308, 2), Grid(2)), "flow[0, 1] is inf"),
         (lambda: Problem(one_entry(2**62), Grid(9)), "64 bits"),
-        (lambda: Problem(path(2), Grid(6000), linear=path(2)), "linear is 2 x 6,000, but the lim"),
+        (lambda: Problem(path(2), Grid(6000), linear=np.zeros((2, 6000))), "linear is 2 x 6,000"),
         (lambda: Problem(path(2), Grid(6000), allowed=[]), "allowed is 2 x 6,000, but the limit"),
         (lambda: SparseMatrix.from_entries(2, [0], [2], [1]), "numbered from 0 to 1"),
         (lambda: SparseMatrix.from_entries(2, *[range(10**9)] * 3), "the limit is 50,000,000"),

@@ -9,7 +9,7 @@ from qaprs._cluster.share import HandedIn, Share, search
 from qaprs._errors import notice
 from qaprs._pooling import Moments
 from qaprs._problem import Problem
-from qaprs._problem.constraints import Failure
+from qaprs._problem.infeasibility import Failure
 from qaprs._result import Snapshot
 from qaprs._search import Found, Watcher, wants_to_stop
 from qaprs._settings import SearchSettings

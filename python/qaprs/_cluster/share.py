@@ -7,7 +7,7 @@ from dataclasses import astuple, dataclass, replace
 from qaprs import _native, _search
 from qaprs._cluster.connection import distributed
 from qaprs._problem import Problem
-from qaprs._problem.constraints import Failure
+from qaprs._problem.infeasibility import Failure
 from qaprs._result import Snapshot
 from qaprs._settings import SearchSettings
 

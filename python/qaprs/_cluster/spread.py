@@ -33,7 +33,7 @@ def run(
 
     if not searches.found:
         failure = min(searches.failures.values(), key=lambda f: (not f.proved, len(f.nearest)))
-        raise problem._constraints.infeasible(failure, settings.max_moves)
+        raise problem._infeasible(failure, settings.max_moves, settings.time_limit, totals.seconds)
     found = [layout for _, each in sorted(searches.found.items()) for layout in each.layouts]
     layouts = best_layouts(problem, settings, found)
     bound = totals.bound

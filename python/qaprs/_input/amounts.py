@@ -12,14 +12,17 @@ from qaprs._input.axis import Axis
 from qaprs._input.numbers import Numbers
 
 
-def for_each(value: Any, axis: Axis, name: str, *, default: int | None = None) -> Numbers:
+def for_each(
+    value: Any, axis: Axis, name: str, *, default: int | None = None, exempt: int | None = None
+) -> Numbers:
     """From one number for all, a sequence in the axis's order, or a mapping by label.
 
-    A mapping may leave some out only if there is a `default`. No amount may be negative.
+    A mapping may leave some out only if there is a `default`, but may always leave out `exempt`,
+    which then has 0. No amount may be negative.
     """
     series = table.is_instance(value, "pandas", "Series")
-    if isinstance(value, Mapping) or (series and not _goes_by_position(value.index, axis)):
-        cells = _from_mapping(value, axis, name, default)
+    if isinstance(value, Mapping) or (series and not frames.goes_by_position(value.index, axis)):
+        cells = _from_mapping(value, axis, name, default, exempt)
     elif isinstance(value, Set | bool | np.bool_):
         raise InputError(f"{name} must be a number, or one for each {axis.noun}, not {value!r}")
     else:
@@ -43,11 +46,9 @@ def for_each(value: Any, axis: Axis, name: str, *, default: int | None = None) -
     return numbers.frozen(np.broadcast_to(amounts, axis.size), numbers.widest(amounts))
 
 
-def _goes_by_position(index: Any, axis: Axis) -> bool:
-    return frames.counts_from_zero(index) and set(axis.labels or ()) != set(index)
-
-
-def _from_mapping(mapping: Any, axis: Axis, name: str, default: int | None) -> NDArray[Any]:
+def _from_mapping(
+    mapping: Any, axis: Axis, name: str, default: int | None, exempt: int | None
+) -> NDArray[Any]:
     entries: list[Any] = [default] * axis.size
     given = [False] * axis.size
     indices = axis.find_all(list(mapping.keys()), name)
@@ -55,7 +56,9 @@ def _from_mapping(mapping: Any, axis: Axis, name: str, default: int | None) -> N
         if given[index]:
             raise InputError(f"{name} gives {axis.name(index)} twice")
         entries[index], given[index] = amount, True
-    if default is None and len(indices) < axis.size:
+    if exempt is not None and not given[exempt]:
+        entries[exempt], given[exempt] = 0, True
+    if default is None and not all(given):
         missing = [index for index in range(axis.size) if not given[index]]
         raise InputError(f"{name} gives no number for {axis.names(missing)}")
     return table.array(entries, name)

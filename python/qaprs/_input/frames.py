@@ -7,13 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs._errors import InputError, notice
-from qaprs._input.axis import Labels, distinct_labels
+from qaprs._input.axis import Axis, Labels, distinct_labels
 from qaprs._input.table import Table, check_size, is_instance, unwrap
 from qaprs._input.wording import listing
 
 
 def counts_from_zero(index: Any) -> bool:
     return list(index) == list(range(len(index)))
+
+
+def goes_by_position(index: Any, axis: Axis) -> bool:
+    """Whether a Series has only the index that pandas gives one by default."""
+    return counts_from_zero(index) and set(axis.labels or ()) != set(index)
 
 
 def flows(value: Any, items: Labels | None) -> Table:

@@ -1,4 +1,4 @@
-"""Flows that are kept as a list of their non-zero entries."""
+"""Flows, linear costs and masks that are kept as a list of their non-zero entries."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,7 +16,7 @@ from qaprs._input.placements import Indices
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SparseMatrix:
-    """A square matrix in compressed rows, under SciPy's names for their parts.
+    """A matrix in compressed rows, under SciPy's names for their parts. Square by default.
 
     The columns ascend within a row and do not repeat, and no value is zero.
     """
@@ -24,6 +24,7 @@ class SparseMatrix:
     indptr: Indices
     indices: Indices
     data: Numbers
+    width: int | None = None
 
     def __post_init__(self) -> None:
         for part in (self.indptr, self.indices, self.data):
@@ -31,31 +32,41 @@ class SparseMatrix:
 
     @classmethod
     def from_entries(
-        cls, size: int, rows: Any, columns: Any, values: Any, items: Axis | None = None
+        cls,
+        size: int,
+        rows: Any,
+        columns: Any,
+        values: Any,
+        items: Axis | None = None,
+        *,
+        across: Axis | None = None,
+        name: str = "flow",
     ) -> "SparseMatrix":
-        """Repeated entries add up. `items` gives the labels for messages."""
-        check_limits(size, len(values))
-        label = (items or Axis("item", size)).label
-        rows, columns = _checked_indices(rows, size), _checked_indices(columns, size)
+        """Repeated entries add up. `items` labels the rows, and `across` columns that differ."""
+        check_limits(size, len(values), name)
+        down = items or Axis("item", size)
+        along = across or down
+        width = along.size
+        rows, columns = _checked_indices(rows, size, name), _checked_indices(columns, width, name)
         if not len(rows) == len(columns) == len(values):
-            raise InputError("flow needs as many rows and columns as it has values")
+            raise InputError(f"{name} needs as many rows and columns as it has values")
 
         def place(at: int) -> str:
-            return f"flow[{label(int(rows[at]))!r}, {label(int(columns[at]))!r}]"
+            return f"{name}[{down.label(int(rows[at]))!r}, {along.label(int(columns[at]))!r}]"
 
-        values = numbers.checked_cells(table.array(values, "flow"), "flow", place)
+        values = numbers.checked_cells(table.array(values, name), name, place)
         values = values.astype(numbers.widest(values), copy=False)
-        cells = rows * size + columns
+        cells = rows * width + columns
         if not (cells[1:] > cells[:-1]).all():
             order = np.argsort(cells, kind="stable")
             cells, values = cells[order], values[order]
             firsts = np.flatnonzero(np.concatenate([[True], cells[1:] != cells[:-1]]))
-            rows, columns = np.divmod(cells[firsts], size)
-            values = numbers.checked_cells(_sums(values, firsts), "flow", place)
+            rows, columns = np.divmod(cells[firsts], width)
+            values = numbers.checked_cells(_sums(values, firsts), name, place)
         kept = values != 0
         indptr = np.zeros(size + 1, np.int64)
         np.cumsum(np.bincount(rows[kept], minlength=size), out=indptr[1:])
-        return cls(indptr, columns[kept], values[kept])
+        return cls(indptr, columns[kept], values[kept], None if across is None else width)
 
     @classmethod
     def from_dense(cls, matrix: Numbers) -> "SparseMatrix":
@@ -67,7 +78,7 @@ class SparseMatrix:
 
     @property
     def shape(self) -> tuple[int, int]:
-        return len(self), len(self)
+        return len(self), len(self) if self.width is None else self.width
 
     @property
     def nnz(self) -> int:
@@ -88,22 +99,30 @@ class SparseMatrix:
     def dense_rows(self, first: int, last: int) -> Numbers:
         starts = self.indptr[first : last + 1]
         count, span = len(starts) - 1, slice(starts[0], starts[-1])
-        block = np.zeros((count, len(self)), self.dtype)
+        block = np.zeros((count, self.shape[1]), self.dtype)
         block[np.repeat(np.arange(count), np.diff(starts)), self.indices[span]] = self.data[span]
         return block
 
+    def public(self, dtype: type[np.generic] | None = None) -> Any:
+        """As SciPy's own, if that is installed."""
+        try:
+            from scipy.sparse import csr_array
+        except ImportError:
+            return self
+        return csr_array((self.data, self.indices, self.indptr), self.shape, dtype)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return SparseMatrix, (self.indptr, self.indices, self.data)
+        return SparseMatrix, (self.indptr, self.indices, self.data, self.width)
 
     def __repr__(self) -> str:
-        return f"<SparseMatrix: {len(self):,} x {len(self):,}, {self.nnz:,} entries>"
+        return f"<SparseMatrix: {len(self):,} x {self.shape[1]:,}, {self.nnz:,} entries>"
 
 
-def check_limits(size: int, flows: int) -> None:
+def check_limits(size: int, flows: int, name: str = "flow") -> None:
     if size > _native.MAX_SPARSE_SIZE:
-        raise InputError(f"flow has {size:,} items, but the limit is {_native.MAX_SPARSE_SIZE:,}")
+        raise InputError(f"{name} has {size:,} items, but the limit is {_native.MAX_SPARSE_SIZE:,}")
     if flows > _native.MAX_FLOWS:
-        raise InputError(f"flow has {flows:,} entries, but the limit is {_native.MAX_FLOWS:,}")
+        raise InputError(f"{name} has {flows:,} entries, but the limit is {_native.MAX_FLOWS:,}")
 
 
 def unwrap(flow: Any, labels: Any) -> tuple[SparseMatrix, Axis] | None:
@@ -126,6 +145,24 @@ def unwrap(flow: Any, labels: Any) -> tuple[SparseMatrix, Axis] | None:
     return matrix, items
 
 
+def by_placement(value: Any, name: str, items: Axis, locations: Axis) -> SparseMatrix | None:
+    """A table of items by locations that is sparse already. None for any other."""
+    if not isinstance(value, SparseMatrix) and not (table.is_sparse(value) and value.ndim == 2):
+        return None
+    if value.shape != (items.size, locations.size):
+        raise InputError(
+            f"{name} must be {items.size} x {locations.size} (items by locations), "
+            f"but is {value.shape[0]} x {value.shape[1]}"
+        )
+    if isinstance(value, SparseMatrix):
+        return value
+    entries = value.tocoo()
+    matrix = SparseMatrix.from_entries(
+        items.size, entries.row, entries.col, entries.data, items, across=locations, name=name
+    )
+    return replace(matrix, data=np.ones_like(matrix.data)) if value.dtype.kind == "b" else matrix
+
+
 def _from_graph(graph: Any, labels: Any) -> tuple[SparseMatrix, Axis]:
     check_limits(len(graph), 0)
     items, where = Axis("item", len(graph), labels), "the nodes of flow"
@@ -135,12 +172,12 @@ def _from_graph(graph: Any, labels: Any) -> tuple[SparseMatrix, Axis]:
     return SparseMatrix.from_entries(items.size, rows, columns, weights, items), items
 
 
-def _checked_indices(given: Any, size: int) -> Indices:
+def _checked_indices(given: Any, size: int, name: str) -> Indices:
     indices = np.asarray(given)
     if indices.size and (
         indices.dtype.kind not in "iu" or indices.min() < 0 or indices.max() >= size
     ):
-        raise InputError(f"the rows and columns of flow must be numbered from 0 to {size - 1}")
+        raise InputError(f"the rows and columns of {name} must be numbered from 0 to {size - 1}")
     return indices.astype(np.int64, copy=False)
 
 

@@ -14,7 +14,9 @@ from qaprs._input.axis import Axis, Labels, distinct_labels
 _WIDEST = {"i": np.int64, "u": np.uint64, "f": np.float64}
 _WAYS_PAST_THE_LIMIT = {
     "flow": "; pass a SciPy sparse matrix or a NetworkX graph",
-    "distance": "; pass a Grid, a Hierarchy or Points",
+    "distance": "; pass a Grid, a Hierarchy, Points or a Network",
+    "linear": "; pass a SciPy sparse matrix, or `costs at` rules",
+    "allowed": "; pass a SciPy sparse matrix, or `at` and `not at` rules",
 }
 
 

@@ -1,6 +1,19 @@
 """The problem to be solved, and its parts: costs, computed distances and constraints."""
 
+from qaprs._problem.groups import Groups
+from qaprs._problem.network import Network
 from qaprs._problem.problem import Problem, check_problem
+from qaprs._problem.rule_rows import RuleRow
 from qaprs._problem.spaces import Grid, Hierarchy, Points, Space
 
-__all__ = ["Grid", "Hierarchy", "Points", "Problem", "Space", "check_problem"]
+__all__ = [
+    "Grid",
+    "Groups",
+    "Hierarchy",
+    "Network",
+    "Points",
+    "Problem",
+    "RuleRow",
+    "Space",
+    "check_problem",
+]

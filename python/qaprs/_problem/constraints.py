@@ -1,159 +1,170 @@
-"""All that a layout must keep to, and what to say when one does not."""
+"""All that a layout must keep to, by index, and how the core is told of it."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from qaprs import _native
 from qaprs._errors import Infeasible, InputError
 from qaprs._input import numbers, placements
 from qaprs._input.placements import Indices
-from qaprs._input.wording import listing
-from qaprs._problem import rules
-from qaprs._problem.capacity import Packing, text
+from qaprs._input.sparse import SparseMatrix
+from qaprs._problem.capacity import Packing
 from qaprs._problem.costs import Costs
+from qaprs._problem.rules import Rule, StatedRule
 
-
-@dataclass(frozen=True)
-class Breaches:
-    """By index: the rules broken, the locations overfilled and the items misplaced."""
-
-    rules: Sequence[int]
-    locations: Sequence[int]
-    items: Sequence[int]
-
-    def __len__(self) -> int:
-        return len(self.rules) + len(self.locations) + len(self.items)
-
-
-@dataclass(frozen=True)
-class Failure:
-    """The core's account of a search that found no layout. It is by index, and can be sent."""
-
-    proved: bool
-    nearest: Breaches
-    conflict: Sequence[int]  # Rules that are proved unable to hold together.
-
-    @classmethod
-    def of(cls, error: _native.Infeasible) -> "Failure":
-        proved, *nearest = error.args
-        return cls(proved, Breaches(*nearest), getattr(error, "conflict", []))
+_ORDER = ("near", "apart", "same", "different")
 
 
 class Constraints:
+    """The constraints, each checked by itself.
+
+    Attributes:
+        stated: Every rule, as its author gave it.
+        rules: Their parts that bind items to each other, in the core's order.
+        restrictions: Those that limit where items may be, other than by fixing one.
+        given_fixed, mask: The arguments `fixed` and `allowed`.
+        fixed: All fixed items, by an argument or by a rule.
+    """
+
     def __init__(
         self,
         costs: Costs,
+        stated: list[StatedRule],
         *,
         fixed: Any,
-        allowed: Any,
+        mask: NDArray[np.bool_] | SparseMatrix | None,
         capacity: Any,
         sizes: Any,
-        near: Any,
-        apart: Any,
+        min_load: Any,
     ) -> None:
-        self._costs = costs
-        self._items, self._locations = items, locations = costs.axes
-        if capacity is None and sizes is not None:
+        self.costs, self.stated, self.mask = costs, stated, mask
+        self.items, self.locations = costs.axes
+        self.packing = None
+        if capacity is None:
+            self._check_one_each(sizes, min_load)
+        else:
+            self.packing = Packing(capacity, sizes, min_load, *costs.axes, costs.depot)
+        self.given_fixed = (
+            {} if fixed is None else placements.from_pairs(fixed, *costs.axes, "fixed")
+        )
+        self.fixed = self._all_fixed()
+        parts = (part for rule in stated for part in rule.parts)
+        self.rules = sorted(parts, key=lambda part: _ORDER.index(part.kind))
+        self.restrictions = [rule for rule in stated if rule.restricts and not rule.fixes]
+
+    def _check_one_each(self, sizes: Any, min_load: Any) -> None:
+        if sizes is not None:
             raise InputError("sizes need a capacity, for all locations or for each")
-        if capacity is None and items.size > locations.size:
+        if min_load is not None:
+            raise InputError("min_load needs a capacity, for all locations or for each")
+        has_depot = self.costs.depot is not None
+        if self.items.size > self.locations.size - has_depot:
+            places = f"{self.locations.size - has_depot} locations"
             raise InputError(
-                f"flow has {items.size} items, but distance has only {locations.size} locations; "
+                f"flow has {self.items.size} items, but distance has only "
+                f"{places}{' other than the depot' * has_depot}; "
                 "give a capacity to put several items at one"
             )
-        self.allowed = None
-        if allowed is not None:
-            self.allowed = numbers.mask(costs.placement_table(allowed, "allowed"), *costs.axes)
-        self.packing = None if capacity is None else Packing(capacity, sizes, items, locations)
-        self.fixed = {} if fixed is None else placements.from_pairs(fixed, *costs.axes, "fixed")
-        self.rules = rules.read(near, "near", items) + rules.read(apart, "apart", items)
-        if self.packing:
-            self.packing.check_room(self.allowed)
 
-    def conflict(self, crowd: Sequence[int], places: Sequence[int]) -> Infeasible:
-        """Words the core's finding that some items have too few locations open to them."""
-        items, locations = self._items, self._locations
-        fixed_at = {self.fixed.get(item) for item in crowd}
-        if len(fixed_at) > 1 or (place := fixed_at.pop()) is None:
-            message = placements.describe_conflict(crowd, places, items, locations)
-            return Infeasible(message, proved=True, items=items.labelled(crowd))
-        if not places:
-            return Infeasible(
-                f"the constraints cannot be met: {items.name(crowd[0])} is fixed at "
-                f"{locations.name(place)}, where it is not allowed",
+    def _all_fixed(self) -> dict[int, int]:
+        fixed = dict(self.given_fixed)
+        for item, location in filter(None, (rule.fixes for rule in self.stated)):
+            if fixed.setdefault(item, location) != location:
+                both = self.locations.names([fixed[item], location])
+                raise Infeasible(
+                    f"fixed: {self.items.name(item)} cannot be at both {both}",
+                    proved=True,
+                    items=[self.items.label(item)],
+                    conflict=self._fixing(item),
+                )
+        for item in (item for item, at in fixed.items() if at == self.costs.depot):
+            raise Infeasible(
+                f"{self.items.name(item)} is fixed at {self.locations.name(fixed[item])}, "
+                "which is the depot and holds no item",
                 proved=True,
-                items=items.labelled(crowd),
+                items=[self.items.label(item)],
+                conflict=self._fixing(item),
             )
-        held = [item for item, at in self.fixed.items() if at == place]
-        if self.packing:
-            fault = self.packing.describe_load(place, held)
-        else:
-            fault = f"{items.names(held[:2])} cannot both be at {locations.name(place)}"
-        return Infeasible(f"fixed: {fault}", proved=True, locations=[locations.label(place)])
+        return dict(sorted(fixed.items()))
 
-    def contradiction(self, clash: Sequence[int]) -> Infeasible:
-        message = f"{self._quote(clash)} contradict each other"
-        return Infeasible(message, proved=True, rules=self._names(clash))
+    def _fixing(self, item: int) -> list[str]:
+        given = [self.fixed_text(item)] if item in self.given_fixed else []
+        return given + [rule.text for rule in self.stated if rule.fixes and rule.fixes[0] == item]
 
-    def _spans(self, chosen: Sequence[rules.Rule], layout: Indices) -> Any:
-        """The distance of each rule's pair, in the direction that is worse for the rule."""
-        xs, ys = layout[[rule.first for rule in chosen]], layout[[rule.second for rule in chosen]]
-        there, back = self._costs.between(xs, ys), self._costs.between(ys, xs)
-        near = [rule.kind == "near" for rule in chosen]
-        return np.where(near, np.maximum(there, back), np.minimum(there, back))
+    def fixed_text(self, item: int) -> str:
+        """One of `given_fixed`, as a rule would say it."""
+        return f"{self.items.label(item)} at {self.locations.label(self.given_fixed[item])}"
 
-    def sentences(self, broken: Breaches, layout: Indices) -> Iterator[str]:
-        item, location = self._items.name, self._locations.name
-        for i in broken.items:
-            x = int(layout[i])
-            if self.fixed.get(i, x) != x:
-                yield f"{item(i)} is at {location(x)}, but is fixed at {location(self.fixed[i])}"
-            if self.allowed is not None and not self.allowed[i, x]:
-                yield f"{item(i)} is at {location(x)}, where it is not allowed"
-        if self.packing and broken.locations:
-            by_location = np.argsort(layout, kind="stable")
-            ends = np.searchsorted(layout[by_location], np.arange(self._locations.size + 1))
-            for x in broken.locations:
-                yield self.packing.describe_load(x, by_location[ends[x] : ends[x + 1]].tolist())
-        chosen = [self.rules[index] for index in broken.rules]
-        spans = self._spans(chosen, layout).tolist()
-        for index, rule, span in zip(broken.rules, chosen, spans, strict=True):
-            yield (
-                f"{self._items.names([rule.first, rule.second])} are {text(span)} apart, "
-                f"against {self._quote([index])}"
+    @cached_property
+    def allowed(self) -> NDArray[np.bool_] | None:
+        """The mask with the restrictions written into it, if the problem is small enough."""
+        if isinstance(self.mask, SparseMatrix) or not self.costs.is_small:
+            return None
+        if not self.restrictions:
+            return self.mask
+        shape = self.items.size, self.locations.size
+        allowed = np.ones(shape, np.bool_) if self.mask is None else self.mask.copy()
+        for items, locations, inside in merged(self.restrictions):
+            is_open = np.full(self.locations.size, not inside)
+            is_open[locations] = inside
+            allowed[items] &= is_open
+        allowed.flags.writeable = False
+        return numbers.frozen(allowed, np.bool_)
+
+    def for_the_core(self, room_scale: int = 1) -> dict[str, Any]:
+        arguments: dict[str, Any] = {
+            "fixed": list(self.fixed.items()),
+            "allowed": mask_for_the_core(self.mask),
+            **rules_for_the_core(self.rules, merged(self.restrictions)),
+        }
+        if packing := self.packing:
+            room = packing.capacity_units
+            room = np.ones_like(room) if packing.has_room_for_one_each else room
+            arguments |= {"sizes": packing.size_units * room_scale, "capacity": room * room_scale}
+            main, *others = packing.resources
+            limits = [(main.size_units, main.min_load_units, None)] * (
+                main.min_load_units is not None
             )
+            more = [(each.size_units, each.min_load_units, each.capacity_units) for each in others]
+            if limits or more:
+                arguments["limits"] = [*limits, *more]
+        return arguments
 
-    def infeasible(self, failure: Failure, max_moves: int | None = None) -> Infeasible:
-        nearest, faults = failure.nearest, []
-        if nearest.rules:
-            faults.append(f"breaks {self._quote(nearest.rules)}")
-        if nearest.locations:
-            faults.append(f"overfills {self._locations.names(nearest.locations)}")
-        if nearest.items:
-            faults.append(f"misplaces {self._items.names(nearest.items)}")
-        layout = "no layout"
-        if max_moves is not None:
-            layout += f" within {max_moves:,} move{'s' * (max_moves != 1)}"
-        message = (
-            f"{layout} {'keeps' if failure.proved else 'was found that keeps'} every constraint"
+
+def merged(restrictions: Iterable[StatedRule]) -> list[tuple[Indices, Indices, bool]]:
+    """Items, locations and whether they must be inside. Rules on one selection share an entry."""
+    alike: dict[tuple[int, bool], tuple[Any, list[Indices]]] = {}
+    for rule in restrictions:
+        key = id(rule.locations), rule.kind != "not at"
+        alike.setdefault(key, (rule.locations, []))[1].append(rule.items)
+    return [
+        (items[0] if len(items) == 1 else np.unique(np.concatenate(items)), locations, inside)
+        for (_, inside), (locations, items) in alike.items()
+    ]
+
+
+def mask_for_the_core(mask: NDArray[np.bool_] | SparseMatrix | None) -> Any:
+    if isinstance(mask, SparseMatrix):
+        return mask.indptr, mask.indices
+    return None if mask is None else mask.view(np.uint8)
+
+
+def rules_for_the_core(
+    rules: Sequence[Rule], restrictions: Sequence[tuple[Indices, Indices, bool]]
+) -> dict[str, Any]:
+    zonings = {rule.zoning.name: rule.zoning.zones for rule in rules if rule.zoning}
+    number = {name: index for index, name in enumerate(zonings)}
+    listed = [
+        (
+            rule.first,
+            rule.second,
+            rule.kind,
+            number[rule.zoning.name] if rule.zoning else float(rule.distance),
         )
-        message += f": the nearest {', and '.join(faults)}" if faults else ""
-        if failure.conflict:
-            hold = "all hold" if len(failure.conflict) > 1 else "hold"
-            message += f"; {self._quote(failure.conflict)} cannot {hold}"
-        return Infeasible(
-            message if failure.proved else f"{message}. A longer search may find one",
-            proved=failure.proved,
-            rules=self._names(nearest.rules),
-            locations=self._locations.labelled(nearest.locations),
-            items=self._items.labelled(nearest.items),
-        )
-
-    def _names(self, indices: Sequence[int]) -> list[str]:
-        return [self.rules[index].name(self._items) for index in indices]
-
-    def _quote(self, indices: Sequence[int]) -> str:
-        quoted = listing([f'"{name}"' for name in self._names(indices)])
-        return f"the rule{'s' * (len(indices) > 1)} {quoted}"
+        for rule in rules
+    ]
+    arguments = {"rules": listed, "zonings": list(zonings.values()), "restrictions": restrictions}
+    return {name: value for name, value in arguments.items() if value}

@@ -1,7 +1,6 @@
 """The numbers that a layout's cost is made of, each kept in the form that it came in."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -9,11 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs import _native
+from qaprs._errors import InputError
 from qaprs._input import frames, numbers, sparse, table
 from qaprs._input.axis import Axis, distinct_labels
 from qaprs._input.numbers import Numbers
 from qaprs._input.placements import Indices
 from qaprs._input.sparse import SparseMatrix
+from qaprs._problem.groups import Groups
 from qaprs._problem.spaces import Points, Space, measure
 from qaprs._problem.written_out import row_blocks
 
@@ -23,19 +24,31 @@ _ROWS_AT_ONCE = 64
 class Costs:
     """Flow, distance and linear costs in one dtype, and the two axes that they define."""
 
-    def __init__(self, flow: Any, distance: Any, linear: Any, items: Any, locations: Any) -> None:
+    def __init__(
+        self,
+        flow: Any,
+        distance: Any,
+        linear: Any,
+        items: Any,
+        locations: Any,
+        *,
+        floats: bool = False,
+    ) -> None:
         flows, self.items = _flows(flow, items)
         distances, self.locations = _distances(distance, locations)
         if linear is not None:
-            linear = numbers.checked(self.placement_table(linear, "linear"), *self.axes)
+            linear = self._placement_table(linear, "linear")
+        if isinstance(linear, table.Table):
+            linear = numbers.checked(linear, *self.axes)
         stored = [part for part in (flows, distances, linear) if hasattr(part, "dtype")]
-        floats = any(part.dtype.kind == "f" for part in stored) or (
-            isinstance(distances, Space) and distances._dtype() is np.float64
-        )
+        floats |= isinstance(flows, Groups) or any(part.dtype.kind == "f" for part in stored)
+        floats |= isinstance(distances, Space) and distances._dtype() is np.float64
         self.dtype = np.float64 if floats else np.int64
 
-        self.flow: Numbers | SparseMatrix
-        if isinstance(flows, SparseMatrix):
+        self.flow: Numbers | SparseMatrix | Groups
+        if isinstance(flows, Groups):
+            self.flow = flows
+        elif isinstance(flows, SparseMatrix):
             self.flow = flows.astype(self.dtype)
             numbers.note_huge_entries(self.flow.data, "flow")
         else:
@@ -47,7 +60,22 @@ class Costs:
         else:
             self.distance = numbers.frozen(distances, self.dtype)
             numbers.note_huge_entries(self.distance, "distance")
-        self.linear: Numbers | None = None if linear is None else numbers.frozen(linear, self.dtype)
+        self.linear: Numbers | SparseMatrix | None = None
+        if isinstance(linear, SparseMatrix):
+            self.linear = linear.astype(self.dtype)
+        elif linear is not None:
+            self.linear = numbers.frozen(linear, self.dtype)
+        self.depot: int | None = None
+        self.charges: list[tuple[Indices, Indices, int | float]] = []
+
+    def set_depot(self, depot: Any) -> None:
+        """Like the charges, it is named by labels, which any of the tables may bring."""
+        if not isinstance(self.flow, Groups):
+            raise InputError(
+                "a depot is where each group's round trip begins, so it needs groups as the flow: "
+                "qaprs.Groups, or --flow-format groups. With other flows, fix an item there"
+            )
+        self.depot = self.locations.find(depot, "depot")
 
     @property
     def axes(self) -> tuple[Axis, Axis]:
@@ -58,22 +86,53 @@ class Costs:
         """Whether both matrices may be written out in full."""
         return max(self.items.size, self.locations.size) <= _native.MAX_SIZE
 
-    def placement_table(self, value: Any, name: str) -> table.Table:
-        """A table of items by locations, which only a small problem may have."""
+    def _placement_table(self, value: Any, name: str) -> table.Table | SparseMatrix:
+        """A table of items by locations, which only a small problem may have in full."""
+        if self.is_small and isinstance(value, SparseMatrix):
+            value = value.dense_rows(0, len(value))
+        if (
+            not self.is_small
+            and (listed := sparse.by_placement(value, name, *self.axes)) is not None
+        ):
+            return listed
         table.check_size((self.items.size, self.locations.size), name)
         return table.unwrap(value, name)
 
+    def mask(self, allowed: Any) -> NDArray[np.bool_] | SparseMatrix:
+        given = self._placement_table(allowed, "allowed")
+        if isinstance(given, table.Table):
+            return numbers.mask(given, *self.axes)
+        for at in np.flatnonzero(given.data != 1)[:1].tolist():
+            item, location, value = (part[at].item() for part in given.entries())
+            raise InputError(
+                f"allowed must be True or False, but is {value} "
+                f"for {self.items.name(item)} at {self.locations.name(location)}"
+            )
+        return given
+
     @cached_property
     def public_flow(self) -> Any:
+        if isinstance(self.flow, Groups) and self.items.size <= _native.MAX_SIZE:
+            return self.flow._pair_matrix(with_depot=self.depot is not None)
         if not isinstance(self.flow, SparseMatrix):
             return self.flow
-        if self.is_small:
-            return self._written_out(self.flow, self.items.size)
-        with suppress(ImportError):
-            from scipy.sparse import csr_array
+        return (
+            self._written_out(self.flow, self.items.size) if self.is_small else self.flow.public()
+        )
 
-            return csr_array((self.flow.data, self.flow.indices, self.flow.indptr), self.flow.shape)
-        return self.flow
+    @cached_property
+    def public_linear(self) -> Any:
+        """With the charges written into it, if the problem is small enough."""
+        if isinstance(self.linear, SparseMatrix):
+            return self.linear.public()
+        if not (self.charges and self.is_small):
+            return self.linear
+        linear: NDArray[Any] = np.zeros((self.items.size, self.locations.size), self.dtype)
+        linear += 0 if self.linear is None else self.linear
+        for items, locations, cost in self.charges:
+            linear[np.ix_(items, locations)] += cost
+        linear.flags.writeable = False
+        return linear.view()
 
     @cached_property
     def public_distance(self) -> Any:
@@ -109,13 +168,19 @@ class Costs:
     def sparse_flow(self) -> SparseMatrix:
         if isinstance(self.flow, SparseMatrix):
             return self.flow
-        return SparseMatrix.from_dense(self.flow).astype(self.dtype)
+        return SparseMatrix.from_dense(self._dense_flow()).astype(self.dtype)
 
     def entries(self) -> tuple[Indices, Indices, Numbers]:
         if isinstance(self.flow, SparseMatrix):
             return self.flow.entries()
-        rows, columns = np.nonzero(self.flow)
-        return rows, columns, self.flow[rows, columns]
+        flow = self._dense_flow()
+        rows, columns = np.nonzero(flow)
+        return rows, columns, flow[rows, columns]
+
+    def _dense_flow(self) -> NDArray[Any]:
+        flow = self.public_flow
+        assert isinstance(flow, np.ndarray), "the pairs of so many items' groups are never formed"
+        return flow
 
     def between(self, xs: Any, ys: Any) -> NDArray[Any]:
         xs, ys = np.asarray(xs, np.int64), np.asarray(ys, np.int64)
@@ -128,16 +193,38 @@ class Costs:
         distance = self.distance
         return distance._geometry(self.dtype) if isinstance(distance, Space) else distance
 
-    def for_the_core(self) -> tuple[Any, Any, Numbers | None]:
-        flow, distance = self.flow, self.distance
-        return (
-            (flow.indptr, flow.indices, flow.data) if isinstance(flow, SparseMatrix) else flow,
-            distance._description(self.dtype) if isinstance(distance, Space) else distance,
-            self.linear,
+    def keeping(self, kind: str, distance: float, anchors: Indices) -> Indices:
+        """The locations that are near any of the anchors, or apart from all."""
+        geometry = self._measured
+        if isinstance(geometry, np.ndarray):
+            geometry = _native.Geometry(geometry, floats=self.dtype is np.float64)
+        return np.asarray(geometry.keeping(kind, float(distance), anchors), np.int64)
+
+    def distance_for_the_core(self) -> Any:
+        distance = self.distance
+        return distance._description(self.dtype) if isinstance(distance, Space) else distance
+
+    def for_the_core(self) -> dict[str, Any]:
+        flow, linear = (
+            (part.indptr, part.indices, part.data) if isinstance(part, SparseMatrix) else part
+            for part in (self.flow, self.linear)
         )
+        arguments = {
+            "flow": flow._description() if isinstance(flow, Groups) else flow,
+            "distance": self.distance_for_the_core(),
+            "linear": linear,
+        }
+        if self.depot is not None:
+            arguments["depot"] = self.depot
+        if self.charges:
+            number = float if self.dtype is np.float64 else int
+            arguments["charges"] = [(*charge[:2], number(charge[2])) for charge in self.charges]
+        return arguments
 
 
 def _flows(flow: Any, labels: Any) -> tuple[Any, Axis]:
+    if isinstance(flow, Groups):
+        return flow._over(labels)
     if already_sparse := sparse.unwrap(flow, labels):
         return already_sparse
     labels = None if labels is None else distinct_labels(labels, "items")
@@ -152,7 +239,7 @@ def _distances(distance: Any, labels: Any) -> tuple[Any, Axis]:
         locations = Axis("location", distances.side(), labels)
         return numbers.checked(distances, locations, locations), locations
     locations = Axis("location", len(distance), labels)
-    if isinstance(distance, Points) and distance._labels is not None:
-        order = locations.align(distance._labels, "the rows of xy", defining=True)
-        distance = Points(distance.coordinates[order], distance.metric)
+    if distance._labels is not None:
+        where = "the rows of xy" if isinstance(distance, Points) else "the network's locations"
+        distance = distance._taken(locations.align(distance._labels, where, defining=True))
     return distance, locations

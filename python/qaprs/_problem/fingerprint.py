@@ -9,8 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs import _native
+from qaprs._input.sparse import SparseMatrix
 from qaprs._problem.constraints import Constraints
 from qaprs._problem.costs import Costs
+from qaprs._problem.groups import Groups
+from qaprs._problem.rules import Rule
 from qaprs._problem.spaces import Space
 
 
@@ -24,13 +27,15 @@ def fingerprint(costs: Costs, constraints: Constraints, maximize: bool) -> str:
 
 
 def _flow(costs: Costs) -> Iterator[bytes]:
-    if costs.is_small:
-        yield from _numbers("flow", partial(costs.blocks, costs.flow))
+    if isinstance(flow := costs.flow, Groups):
+        yield from _array("group starts", flow._starts)
+        yield from _array("group members", flow._members)
+        yield from _array("group weights", flow._weights)
+        yield f" depot {costs.depot}".encode()
+    elif costs.is_small:
+        yield from _numbers("flow", partial(costs.blocks, flow))
     else:
-        flow = costs.sparse_flow()
-        yield from _array("flow starts", flow.indptr)
-        yield from _array("flow columns", flow.indices)
-        yield from _array("flow values", flow.data)
+        yield from _sparse("flow", costs.sparse_flow())
 
 
 def _distance(costs: Costs) -> Iterator[bytes]:
@@ -45,20 +50,72 @@ def _distance(costs: Costs) -> Iterator[bytes]:
 
 
 def _linear(costs: Costs) -> Iterator[bytes]:
-    if costs.linear is not None and costs.linear.any():
-        yield from _numbers("linear", partial(costs.blocks, costs.linear))
+    if costs.is_small:
+        if costs.public_linear is not None and costs.public_linear.any():
+            yield from _numbers("linear", partial(costs.blocks, costs.public_linear))
+        return
+    if isinstance(costs.linear, SparseMatrix) and costs.linear.nnz:
+        yield from _sparse("linear", costs.linear)
+    yield from sorted(_entry(f"charge {float(cost)}", *sets) for *sets, cost in costs.charges)
 
 
 def _constraints(constraints: Constraints) -> Iterator[bytes]:
     yield f" fixed {sorted(constraints.fixed.items())}".encode()
     if constraints.allowed is not None and not constraints.allowed.all():
         yield b" allowed " + np.packbits(constraints.allowed).tobytes()
-    if constraints.packing and not constraints.packing.has_room_for_one_each:
-        yield from _array("capacity", constraints.packing.capacity)
-        yield from _array("sizes", constraints.packing.sizes)
-    if constraints.rules:
-        rules = {(rule.kind, *rule.pair, float(rule.distance)) for rule in constraints.rules}
-        yield f" rules {sorted(rules)}".encode()
+    if isinstance(constraints.mask, SparseMatrix):
+        yield from _sparse("allowed", constraints.mask)
+    if not constraints.costs.is_small:
+        yield from sorted(
+            {
+                _entry(f"inside {rule.kind != 'not at'}", rule.items, rule.locations)
+                for rule in constraints.restrictions
+            }
+        )
+    if packing := constraints.packing:
+        for resource in packing.resources:
+            is_plain = resource is packing.resources[0] and packing.has_room_for_one_each
+            if not is_plain or resource.min_load_units is not None:
+                yield from _array("capacity", resource.capacity)
+                yield from _array("sizes", resource.sizes)
+            if resource.min_load is not None and resource.min_load_units is not None:
+                yield from _array("min load", resource.min_load)
+    yield from _rules(constraints.rules)
+
+
+def _rules(rules: list[Rule]) -> Iterator[bytes]:
+    pairs = {(rule.kind, *sorted(rule.pair), float(rule.distance)) for rule in rules if rule.pair}
+    if pairs:
+        yield f" rules {sorted(pairs)}".encode()
+    zonings = {rule.zoning for rule in rules if rule.zoning}
+    digests = {zoning: _entry("zones", _by_first_use(zoning.zones)).hex() for zoning in zonings}
+    on_sets = set()
+    for rule in (rule for rule in rules if not rule.pair):
+        argument = digests[rule.zoning] if rule.zoning else float(rule.distance)
+        sides = (np.ravel(side) for side in (rule.first, rule.second) if side is not None)
+        on_sets.add(_entry(f"{rule.kind} {argument}", *sorted(sides, key=np.ndarray.tolist)))
+    yield from sorted(on_sets)
+
+
+def _by_first_use(zones: NDArray[Any]) -> NDArray[Any]:
+    """Each zone as its first location, so that only the division counts."""
+    _, firsts, which = np.unique(zones, return_index=True, return_inverse=True)
+    return firsts[which]
+
+
+def _entry(name: str, *arrays: Any) -> bytes:
+    """A digest of its own, for one of several things whose order does not count."""
+    digest = hashlib.sha256(name.encode())
+    for array in arrays:
+        for part in _array(str(len(array)), array):
+            digest.update(part)
+    return digest.digest()
+
+
+def _sparse(name: str, matrix: SparseMatrix) -> Iterator[bytes]:
+    yield from _array(f"{name} starts", matrix.indptr)
+    yield from _array(f"{name} columns", matrix.indices)
+    yield from _array(f"{name} values", matrix.data)
 
 
 def _array(name: str, array: NDArray[Any]) -> Iterator[bytes]:

@@ -2,20 +2,28 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from time import monotonic
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qaprs import _native
-from qaprs._errors import InputError
-from qaprs._input import numbers, placements, table
+from qaprs._errors import Infeasible, InputError
+from qaprs._input import attributes, numbers, placements, table
+from qaprs._input.attributes import Attributes
 from qaprs._input.axis import Axis, Labels, assignment
 from qaprs._input.numbers import Numbers
 from qaprs._input.placements import Indices
-from qaprs._problem.constraints import Breaches, Constraints, Failure
+from qaprs._input.sparse import SparseMatrix
+from qaprs._input.wording import counted
+from qaprs._problem import clash, infeasibility, rule_rows
+from qaprs._problem.breaches import Breaches, Inspection
+from qaprs._problem.constraints import Constraints
 from qaprs._problem.costs import Costs
 from qaprs._problem.fingerprint import fingerprint
+from qaprs._problem.groups import Groups
+from qaprs._problem.infeasibility import Failure
 from qaprs._problem.spaces import Space
 
 
@@ -28,15 +36,24 @@ class Problem:
     aligned by label, or a NetworkX graph. A problem never changes, and nor does the caller's data.
 
     Args:
-        flow: m x m, between items. A sparse one stays sparse.
-        distance: n x n, between locations; or a `Grid`, a `Hierarchy` or `Points`.
-        linear: m x n, the cost of each item at each location.
+        flow: m x m, between items. A sparse one stays sparse. Or `Groups`.
+        distance: n x n, between locations; or a `Grid`, a `Hierarchy`, `Points` or a `Network`.
+        depot: With `Groups`, a location that holds no item and is one more member of every group.
+        linear: m x n, the cost of each item at each location. It may be sparse.
         fixed: Items that cannot move, as a mapping to their locations, by label or index.
-        allowed: m x n, False where an item may not go.
+        allowed: m x n, False where an item may not go. A sparse one lists where it may.
         capacity: The room at every location, or at each. Without it, a location takes one item.
-        sizes: The room that each item takes; 1 by default.
+        sizes: The room that each item takes; 1 by default. For k resources, this is m x k and
+            `capacity` is n x k, or both map the resources' names to their amounts.
+        min_load: The least that a location holds unless it is empty. It is for the first resource,
+            unless it too has one for each.
         near: (item, item, distance) for each pair that must be at most so far apart.
         apart: The same for pairs that must be at least so far apart.
+        rules: Rows of (item, rule, with, distance), such as ("Class=Heavy", "at", "Level=1"). A
+            rule is at, not at, near, apart, same X, different X or costs at.
+        item_attributes: The columns that rules select items by: a DataFrame, or a mapping from
+            each column's name to its values.
+        location_attributes: The same for the locations.
         maximize: Seek the highest cost.
         items: Labels for the items.
         locations: Labels for the locations.
@@ -55,13 +72,18 @@ class Problem:
         flow: Any,
         distance: Any,
         *,
+        depot: Any = None,
         linear: Any = None,
         fixed: Mapping[Any, Any] | Iterable[Sequence[Any]] | None = None,
         allowed: Any = None,
         capacity: Any = None,
         sizes: Any = None,
+        min_load: Any = None,
         near: Iterable[Sequence[Any]] | None = None,
         apart: Iterable[Sequence[Any]] | None = None,
+        rules: Iterable[Any] | None = None,
+        item_attributes: Any = None,
+        location_attributes: Any = None,
         maximize: bool = False,
         items: Iterable[Hashable] | None = None,
         locations: Iterable[Hashable] | None = None,
@@ -74,20 +96,35 @@ class Problem:
         self._name = None if name is None else str(name)
         self._fingerprint: str | None = None
 
-        self._costs = costs = Costs(flow, distance, linear, items, locations)
+        rows = rule_rows.checked(rules)
+        floats = rule_rows.has_fractional_costs(rows)
+        self._costs = costs = Costs(flow, distance, linear, items, locations, floats=floats)
         self._items, self._locations = costs.axes
         self._flow = costs.flow
+        self._groups = costs.flow if isinstance(costs.flow, Groups) else None
         self._space = costs.distance if isinstance(costs.distance, Space) else None
         self._coordinates = None if coordinates is None else self._points(coordinates)
-        self._constraints = Constraints(
-            costs,
-            fixed=fixed,
-            allowed=allowed,
-            capacity=capacity,
-            sizes=sizes,
-            near=near,
-            apart=apart,
+        mask = None if allowed is None else costs.mask(allowed)
+        self._item_attributes = attributes.read(item_attributes, self._items, "item_attributes")
+        self._location_attributes = attributes.read(
+            location_attributes, self._locations, "location_attributes"
         )
+        if depot is not None:
+            costs.set_depot(depot)
+        stated = rule_rows.Reader(costs, self._item_attributes, self._location_attributes).read(
+            rows
+        )
+        stated += rule_rows.pairs(near, "near", self._items)
+        stated += rule_rows.pairs(apart, "apart", self._items)
+        costs.charges = [
+            (rule.items, rule.locations, rule.number)
+            for rule in stated
+            if rule.locations is not None and not rule.restricts
+        ]
+        self._constraints = Constraints(
+            costs, stated, fixed=fixed, mask=mask, capacity=capacity, sizes=sizes, min_load=min_load
+        )
+        infeasibility.check_plainly(self._constraints)
         self._model = self._build_model()
 
     def _points(self, coordinates: Any) -> NDArray[np.float64]:
@@ -96,17 +133,9 @@ class Problem:
         return numbers.frozen(numbers.checked(given, self._locations, axes), np.float64)
 
     def _build_model(self, room_scale: int = 1) -> _native.Model:
-        packing, allowed = self._constraints.packing, self.allowed
+        arguments = self._costs.for_the_core() | self._constraints.for_the_core(room_scale)
         with self._explaining():
-            return _native.Model(
-                *self._costs.for_the_core(),
-                list(self._constraints.fixed.items()),
-                None if allowed is None else allowed.view(np.uint8),
-                self._maximize,
-                sizes=packing.size_units * room_scale if packing else None,
-                capacity=packing.capacity_units * room_scale if packing else None,
-                rules=[(*rule[:3], float(rule.distance)) for rule in self._constraints.rules],
-            )
+            return _native.Model(maximize=self._maximize, **arguments)
 
     def _model_for(self, layout: Indices | None) -> _native.Model:
         """The core takes units of 1 throughout for a plain problem, in which no two items meet."""
@@ -117,30 +146,51 @@ class Problem:
         return self._model
 
     @contextmanager
-    def _explaining(self, max_moves: int | None = None) -> Iterator[None]:
+    def _explaining(
+        self, max_moves: int | None = None, time_limit: float | None = None
+    ) -> Iterator[None]:
         """Puts the core's errors, which speak in indices, into this problem's own words."""
+        began = monotonic()
         try:
             yield
         except _native.Conflict as conflict:
-            raise self._constraints.conflict(*map(sorted, conflict.args)) from None
+            crowd, places = map(sorted, conflict.args)
+            seconds = clash.seconds_after(monotonic() - began, time_limit, proved=True)
+            raise infeasibility.of_crowd(self._constraints, crowd, places, seconds) from None
         except _native.Infeasible as error:
-            raise self._constraints.infeasible(Failure.of(error), max_moves) from None
+            spent = monotonic() - began
+            raise self._infeasible(Failure.of(error), max_moves, time_limit, spent) from None
         except _native.Refused as error:
             raise InputError(str(error)) from None
 
+    def _infeasible(
+        self, failure: Failure, max_moves: int | None, time_limit: float | None, spent: float
+    ) -> Infeasible:
+        seconds = clash.seconds_after(spent, time_limit, proved=failure.proved)
+        return infeasibility.of_search(self._constraints, failure, max_moves, seconds)
+
     @property
     def flow(self) -> Any:
-        """A NumPy array; but above 5,000 items or locations, a sparse flow stays sparse."""
+        """A NumPy array; but above 5,000 items or locations, a sparse flow stays sparse.
+
+        `Groups` become the flows between their members, up to 5,000 items.
+        """
         return self._costs.public_flow
 
     @property
     def distance(self) -> Any:
-        """A NumPy array; but above 5,000 locations, the `Grid`, `Hierarchy` or `Points`."""
+        """A NumPy array; but above 5,000 locations, the `Grid`, `Network` or the like."""
         return self._costs.public_distance
 
     @property
-    def linear(self) -> Numbers | None:
-        return self._costs.linear
+    def depot(self) -> int | None:
+        """As an index."""
+        return self._costs.depot
+
+    @property
+    def linear(self) -> Any:
+        """An array that includes `costs at` rules; but above 5,000, any sparse matrix as given."""
+        return self._costs.public_linear
 
     @property
     def fixed(self) -> dict[int, int]:
@@ -148,28 +198,50 @@ class Problem:
         return dict(self._constraints.fixed)
 
     @property
-    def allowed(self) -> NDArray[np.bool_] | None:
-        return self._constraints.allowed
+    def allowed(self) -> Any:
+        """An array that includes rules on places; but above 5,000, any sparse matrix as given."""
+        mask = self._constraints.mask
+        return (
+            mask.public(np.bool_) if isinstance(mask, SparseMatrix) else self._constraints.allowed
+        )
 
     @property
     def capacity(self) -> Numbers | None:
-        """The room at each location, if a capacity was given."""
+        """The room at each location, if a capacity was given; n x k for several resources."""
         return self._constraints.packing.capacity if self._constraints.packing else None
 
     @property
     def sizes(self) -> Numbers | None:
-        """The room that each item takes, if a capacity was given."""
+        """The room that each item takes, if a capacity was given; m x k for several resources."""
         return self._constraints.packing.sizes if self._constraints.packing else None
 
     @property
+    def min_load(self) -> Numbers | None:
+        """The least load of each location that is in use, in the shape of `capacity`."""
+        return self._constraints.packing.min_load if self._constraints.packing else None
+
+    @property
+    def item_attributes(self) -> Attributes:
+        """For each column, a value for each item. A blank is None."""
+        return dict(self._item_attributes)
+
+    @property
+    def location_attributes(self) -> Attributes:
+        return dict(self._location_attributes)
+
+    def _pair_rules(self, kind: str) -> list[tuple[int, int, int | float]]:
+        rules = (rule for rule in self._constraints.rules if rule.kind == kind)
+        return [(*rule.pair, rule.distance) for rule in rules if rule.pair]
+
+    @property
     def near(self) -> list[tuple[int, int, int | float]]:
-        """(item, item, greatest distance), with the items as indices."""
-        return [(i, j, far) for i, j, kind, far in self._constraints.rules if kind == "near"]
+        """(item, item, greatest distance) for each rule on two items, which are indices."""
+        return self._pair_rules("near")
 
     @property
     def apart(self) -> list[tuple[int, int, int | float]]:
-        """(item, item, least distance), with the items as indices."""
-        return [(i, j, far) for i, j, kind, far in self._constraints.rules if kind == "apart"]
+        """(item, item, least distance) for each rule on two items, which are indices."""
+        return self._pair_rules("apart")
 
     @property
     def maximize(self) -> bool:
@@ -252,28 +324,64 @@ class Problem:
 
     def _check_rules(self) -> None:
         """Raise what no search is needed to see."""
-        if clash := self._model.contradiction():
-            raise self._constraints.contradiction(clash)
+        if rules := self._model.contradiction():
+            raise infeasibility.of_contradiction(self._constraints, rules)
+
+    def _inspect(self, layout: Sequence[int] | Indices) -> Inspection:
+        return Inspection(self._constraints, self._model, np.asarray(layout, np.int64))
 
     def _violations(self, permutation: Sequence[int] | Indices) -> list[str]:
         """A sentence for each constraint that the layout breaks."""
-        layout = np.asarray(permutation, np.int64)
-        return list(self._constraints.sentences(self._breaches(layout), layout))
+        return list(self._inspect(permutation).sentences())
+
+    def _rule_states(self, layout: Sequence[int] | Indices) -> list[tuple[bool, str]]:
+        """For each stated rule, whether the layout keeps it, and a few words on how."""
+        return list(map(self._inspect(layout).state, self._constraints.stated))
+
+    def _allows(self, item: int, locations: Any) -> NDArray[np.bool_]:
+        """Whether the item may be at each of the locations, whatever else is there."""
+        return self._model.allows(int(item), np.ascontiguousarray(locations, np.int64))
+
+    def _tours(self, layout: Sequence[int] | Indices) -> NDArray[np.float64]:
+        """The length of each group's round trip, by way of any depot, once improved by 2-opt."""
+        assert self._groups is not None
+        layout = np.ascontiguousarray(layout, np.int64)
+        return self._model.tours(self._groups._starts, self._groups._members, layout, self.depot)
+
+    def _most_picked_nearest(self) -> Indices | None:
+        """The layout of ABC slotting. None without a depot, or if the items do not fit that way."""
+        if self._groups is None or self.depot is None:
+            return None
+        everywhere = np.arange(self.n)
+        trips = self._between(self.depot, everywhere) + self._between(everywhere, self.depot)
+        by_picks = np.argsort(-self._groups._picks(), kind="stable")
+        layout = self._model.fill(by_picks, np.argsort(trips, kind="stable"))
+        return None if layout is None else np.asarray(layout, np.int64)
 
     def _arguments(self, *, labelled: bool = True) -> dict[str, Any]:
         """What builds this problem again, with nothing written out in full."""
-        item, location = (axis.label if labelled else int for axis in self._costs.axes)
-        plain = ("linear", "allowed", "capacity", "sizes", "maximize", "name")
-        return {name: getattr(self, name) for name in plain} | {
-            "flow": self._costs.flow,
-            "distance": self._costs.distance,
-            "fixed": {item(i): location(x) for i, x in self._constraints.fixed.items()},
-            "near": [(item(i), item(j), far) for i, j, far in self.near],
-            "apart": [(item(i), item(j), far) for i, j, far in self.apart],
-            "items": self.items if labelled else None,
+        costs, constraints = self._costs, self._constraints
+        item, location = (axis.label if labelled else int for axis in costs.axes)
+        items = self.items if labelled else None
+        arguments = {
+            "flow": costs.flow
+            if self._groups is None
+            else self._groups._labelled(items, named=labelled),
+            "distance": costs.distance,
+            "depot": None if costs.depot is None else location(costs.depot),
+            "linear": costs.linear,
+            "fixed": {item(i): location(x) for i, x in constraints.given_fixed.items()},
+            "allowed": constraints.mask,
+            "rules": constraints.stated,
+            "maximize": self._maximize,
+            "items": items,
             "locations": self.locations if labelled else None,
+            "item_attributes": self._item_attributes if labelled else None,
+            "location_attributes": self._location_attributes if labelled else None,
             "coordinates": self._coordinates,
+            "name": self._name,
         }
+        return arguments | (constraints.packing.arguments() if constraints.packing else {})
 
     def __getstate__(self) -> dict[str, Any]:
         return self._arguments()
@@ -282,13 +390,22 @@ class Problem:
         Problem.__init__(self, **arguments)
 
     def __repr__(self) -> str:
-        fixed, rules = len(self._constraints.fixed), len(self._constraints.rules)
+        constraints, packing = self._constraints, self._constraints.packing
+        fixed, rules = len(constraints.fixed), sum(not rule.fixes for rule in constraints.stated)
         facts = [f"{self.m} items", f"{self.n} locations"]
-        facts += ["linear costs"] * (self.linear is not None)
+        if self._groups is not None:
+            facts += [counted(len(self._groups), "group"), *["a depot"] * (self.depot is not None)]
+        facts += ["linear costs"] * (self._costs.linear is not None)
         facts += [f"{fixed} fixed"] * bool(fixed)
-        if self.allowed is not None:
-            facts.append(f"{np.count_nonzero(~self.allowed)} forbidden")
-        facts += ["capacities"] * (self.capacity is not None)
+        if (mask := constraints.mask) is not None:
+            allowed = mask.nnz if isinstance(mask, SparseMatrix) else np.count_nonzero(mask)
+            facts.append(f"{self.m * self.n - allowed} forbidden")
+        if packing:
+            resources = len(packing.resources)
+            facts.append(
+                "capacities" if resources == 1 else f"capacities for {resources} resources"
+            )
+            facts += ["least loads"] * (packing.min_load is not None)
         facts += [f"{rules} rule{'s' * (rules > 1)}"] * bool(rules)
         facts += ["maximised"] * self._maximize
         return f"<Problem{f' {self._name}' if self._name else ''}: {', '.join(facts)}>"

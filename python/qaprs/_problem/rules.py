@@ -1,57 +1,86 @@
-"""Rules on how far apart two items may be."""
+"""Rules once their names are resolved: all here is by index."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
 
-from qaprs._errors import InputError
-from qaprs._input.axis import Axis, finite_number, whole_number
-from qaprs._input.table import is_instance
-from qaprs._problem.capacity import text
+import numpy as np
+from numpy.typing import NDArray
 
-Kind = Literal["near", "apart"]
+from qaprs._input.placements import Indices
+
+Kind: TypeAlias = Literal["at", "not at", "costs at", "near", "apart", "same", "different"]
 
 
-class Rule(NamedTuple):
-    first: int
-    second: int
+@dataclass(frozen=True, eq=False)
+class Zoning:
+    """The locations, divided by a column. `values` has each zone's, unless it is one location."""
+
+    name: str
+    zones: Indices
+    values: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """Binds each of `first` with each of `second`, or with no `second` all of `first` together."""
+
+    text: str
     kind: Kind
-    distance: int | float
-
-    def name(self, items: Axis) -> str:
-        """As on the command line: `Lab near X-ray 15`."""
-        first, second = items.label(self.first), items.label(self.second)
-        return f"{first} {self.kind} {second} {text(self.distance)}"
+    first: int | Indices
+    second: int | Indices | None
+    distance: int | float = 0  # For near and apart.
+    zoning: Zoning | None = None  # For same and different.
 
     @property
-    def pair(self) -> tuple[int, int]:
-        return min(self.first, self.second), max(self.first, self.second)
+    def pair(self) -> tuple[int, int] | None:
+        """The two items of a rule on the distance of just two."""
+        if isinstance(self.first, int) and isinstance(self.second, int):
+            return self.first, self.second
+        return None
 
 
-def read(given: Any, kind: Kind, items: Axis) -> list[Rule]:
-    """From (item, item, distance) triples, or a mapping from pairs to distances."""
-    if given is None:
-        return []
-    if is_instance(given, "pandas", "DataFrame"):
-        given = given.itertuples(index=False, name=None)
-    elif isinstance(given, Mapping):
-        given = [(*key, far) if isinstance(key, tuple) else key for key, far in given.items()]
-    if isinstance(given, str) or not isinstance(given, Iterable):
-        raise InputError(f"{kind} must be a list of (item, item, distance), not {given!r}")
-    return [_rule(entry, kind, items) for entry in given]
+@dataclass(frozen=True, eq=False)
+class StatedRule:
+    """A rule as its author gave it. It binds items to each other, or else concerns `locations`.
+
+    Attributes:
+        text: Such as `Class=Heavy at Level=1`.
+        items: All that it names, in ascending order.
+        parts: The rules between items. `Party=*` makes one for each party.
+        locations: Ascending. Where the items may not be for `not at`, where they pay for
+            `costs at`, and otherwise where they must be.
+        number: The distance or the cost.
+    """
+
+    text: str
+    kind: Kind
+    items: Indices
+    parts: tuple[Rule, ...] = ()
+    locations: Indices | None = None
+    number: int | float = 0
+
+    @property
+    def restricts(self) -> bool:
+        return self.locations is not None and self.kind != "costs at"
+
+    @property
+    def fixes(self) -> tuple[int, int] | None:
+        """The item and the location, if the rule says no more than that one is at the other."""
+        places = self.locations
+        if self.kind != "at" or places is None or not len(self.items) == len(places) == 1:
+            return None
+        return int(self.items[0]), int(places[0])
+
+    def inside(self, layout: Indices) -> NDArray[np.bool_]:
+        """For each of its items, whether that is at one of its locations."""
+        return _among(layout[self.items], self.locations)
+
+    def misplaced(self, layout: Indices) -> Indices:
+        """The items that break a rule which restricts."""
+        return np.asarray(self.items[self.inside(layout) == (self.kind == "not at")])
 
 
-def _rule(entry: Any, kind: Kind, items: Axis) -> Rule:
-    parts = list(entry) if isinstance(entry, Iterable) and not isinstance(entry, str) else []
-    if len(parts) != 3:
-        raise InputError(f"{kind} must be a list of (item, item, distance), but holds {entry!r}")
-    first, second = items.find(parts[0], kind), items.find(parts[1], kind)
-    if first == second:
-        raise InputError(f"{kind}: a rule needs two items, but names {items.name(first)} twice")
-    distance = finite_number(parts[2])
-    if distance is None or distance < 0:
-        raise InputError(
-            f"{kind}: the distance for {items.names([first, second])} must be a finite number, "
-            f"at least 0, not {parts[2]!r}"
-        )
-    whole = whole_number(distance) if distance < 2**53 else None
-    return Rule(first, second, kind, distance if whole is None else whole)
+def _among(values: Indices, ascending: Any) -> NDArray[np.bool_]:
+    return np.asarray(
+        np.searchsorted(ascending, values, "right") > np.searchsorted(ascending, values)
+    )

@@ -22,6 +22,8 @@ _FLOAT_METRICS = ("euclidean", "haversine")
 class Space(ABC):
     """It never changes. `len` counts its locations."""
 
+    _labels: Labels | None = None
+
     @abstractmethod
     def __len__(self) -> int: ...
 
@@ -40,6 +42,10 @@ class Space(ABC):
     def _drawing(self) -> NDArray[np.float64] | None:
         """Where to draw the locations, with any height as a third column."""
         return None
+
+    def _taken(self, order: Any) -> "Space":
+        """The locations in another order, without labels. A grid or a hierarchy has just one."""
+        raise NotImplementedError
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Space) or type(other) is not type(self):
@@ -166,8 +172,7 @@ class Points(Space):
 
     def __init__(self, xy: Any, metric: str = "euclidean") -> None:
         self._metric = _metric(metric, (*_PLANE_METRICS, "haversine"), "points")
-        _check_size(next(iter(table.promised_shape(xy)), 0), "xy")
-        self._labels: Labels | None = None
+        check_size(next(iter(table.promised_shape(xy)), 0), "xy")
         if table.is_instance(xy, "pandas", "DataFrame"):
             self._labels = distinct_labels(xy.index, "the rows of xy")
         cells = table.array(xy, "xy")
@@ -215,6 +220,9 @@ class Points(Space):
         points[:, : self._xy.shape[1]] = self._xy
         return points
 
+    def _taken(self, order: Any) -> "Points":
+        return Points(self._xy[order], self._metric)
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self._xy.flags.writeable = False
@@ -242,11 +250,11 @@ def _counts(given: Any, owner: str, part: str) -> tuple[int, ...]:
         raise InputError(
             f"a {owner} needs a whole number, at least 1, for each {part}, not {given!r}"
         )
-    _check_size(math.prod(counts), f"the {owner}")
+    check_size(math.prod(counts), f"the {owner}")
     return counts
 
 
-def _check_size(size: int, name: str) -> None:
+def check_size(size: int, name: str) -> None:
     if size > _native.MAX_SPARSE_SIZE:
         count = f"{size:,}" if size < 10**30 else "too many"
         raise InputError(

@@ -39,13 +39,18 @@ def check_command(name: str, template: str) -> None:
 
 
 def check_problem(name: str, problem: Problem, *, has_initial: bool) -> None:
+    kinds = {rule.kind for rule in problem._constraints.stated}
     features = {
         f"over {_native.MAX_SIZE:,} locations": problem.n > _native.MAX_SIZE,
+        "a depot": problem.depot is not None,
         "capacities": problem.capacity is not None,
-        "near or apart rules": problem.near or problem.apart,
+        "near or apart rules": kinds & {"near", "apart"},
+        "same or different rules": kinds & {"same", "different"},
         "fewer items than locations": problem.m < problem.n,
-        "linear costs": problem.linear is not None,
-        "fixed or forbidden placements": problem.fixed or problem.allowed is not None,
+        "linear costs": problem.linear is not None or "costs at" in kinds,
+        "fixed or forbidden placements": problem.fixed
+        or problem._constraints.mask is not None
+        or kinds & {"at", "not at"},
         "a cost to maximise": problem.maximize,
         "an initial layout": has_initial,
     }

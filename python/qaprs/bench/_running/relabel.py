@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from qaprs._input.axis import Axis
 from qaprs._input.placements import Indices
 from qaprs._input.sparse import SparseMatrix
-from qaprs._problem import Grid, Hierarchy, Points, Problem
+from qaprs._problem import Grid, Groups, Hierarchy, Problem, Space
+from qaprs._problem.rules import Rule, StatedRule, Zoning
 from qaprs._settings import SearchSettings
 
 
@@ -22,21 +24,29 @@ class Relabelled:
         # Unlike Generator's, RandomState's stream is the same in every release of NumPy.
         random = np.random.RandomState([seed >> 32, seed & 0xFFFFFFFF])
         in_order = isinstance(original._space, Grid | Hierarchy)
-        self._items = items = random.permutation(original.m)
+        self._items = random.permutation(original.m)
         self._locations = np.arange(original.n) if in_order else random.permutation(original.n)
-        self._new_locations = new_location = np.argsort(self._locations)
-        new_item, placements = np.argsort(items), np.ix_(items, self._locations)
+        self._new_items, self._new_locations = np.argsort(self._items), np.argsort(self._locations)
+        self._zonings: dict[str, Zoning] = {}
+        self._selections: dict[int, Indices] = {}
+        given = original._arguments(labelled=False)
+        loads = {"sizes": self._items, "capacity": self._locations, "min_load": self._locations}
         self.problem = Problem(
-            _flow(original, items, new_item),
-            original._space if in_order else _distance(original, self._locations),
-            linear=_taken(original.linear, placements),
-            allowed=_taken(original.allowed, placements),
-            capacity=_taken(original.capacity, self._locations),
-            sizes=_taken(original.sizes, items),
-            fixed={new_item[i]: new_location[x] for i, x in original.fixed.items()},
-            near=[(new_item[i], new_item[j], limit) for i, j, limit in original.near],
-            apart=[(new_item[i], new_item[j], limit) for i, j, limit in original.apart],
+            self._flow(given["flow"]),
+            given["distance"] if in_order else self._distance(given["distance"]),
+            depot=None if original.depot is None else self._new_locations[original.depot],
+            linear=self._by_placement(given["linear"]),
+            allowed=self._by_placement(given["allowed"]),
+            fixed={self._new_items[i]: self._new_locations[x] for i, x in given["fixed"].items()},
+            rules=list(map(self._stated, given["rules"])),
             maximize=original.maximize,
+            **{
+                name: given[name]._replace(
+                    amounts=[_taken(each, order) for each in given[name].amounts]
+                )
+                for name, order in loads.items()
+                if name in given
+            },
         )
 
     def renumber(self, search: SearchSettings) -> SearchSettings:
@@ -52,18 +62,56 @@ class Relabelled:
         restored[self._items] = self._locations[np.asarray(permutation)]
         return [*restored.tolist()]
 
+    def _flow(self, flow: Any) -> Any:
+        if isinstance(flow, Groups):
+            return flow._renumbered(self._new_items, flow._items)
+        if not isinstance(flow, SparseMatrix):
+            return flow[np.ix_(self._items, self._items)]
+        rows, columns, values = flow.entries()
+        new = self._new_items
+        return SparseMatrix.from_entries(len(flow), new[rows], new[columns], values)
 
-def _flow(original: Problem, items: Indices, new_item: Indices) -> Any:
-    if not isinstance(original._flow, SparseMatrix):
-        return original._flow[np.ix_(items, items)]
-    rows, columns, values = original._entries()
-    return SparseMatrix.from_entries(original.m, new_item[rows], new_item[columns], values)
+    def _distance(self, distance: Any) -> Any:
+        order = self._locations
+        return (
+            distance._taken(order)
+            if isinstance(distance, Space)
+            else distance[np.ix_(order, order)]
+        )
 
+    def _by_placement(self, table: Any) -> Any:
+        if not isinstance(table, SparseMatrix):
+            return _taken(table, np.ix_(self._items, self._locations))
+        rows, columns, values = table.entries()
+        entries = self._new_items[rows], self._new_locations[columns], values
+        return SparseMatrix.from_entries(
+            len(table), *entries, across=Axis("location", table.shape[1])
+        )
 
-def _distance(original: Problem, locations: Indices) -> Any:
-    if isinstance(space := original._space, Points):
-        return Points(space.coordinates[locations], space.metric)
-    return original.distance[np.ix_(locations, locations)]
+    def _stated(self, rule: StatedRule) -> StatedRule:
+        # Rules that share a selection of locations go on sharing it.
+        if rule.locations is not None and id(rule.locations) not in self._selections:
+            self._selections[id(rule.locations)] = np.sort(self._new_locations[rule.locations])
+        return replace(
+            rule,
+            items=self._side(rule.items),
+            parts=tuple(map(self._part, rule.parts)),
+            locations=self._selections.get(id(rule.locations)),
+        )
+
+    def _part(self, rule: Rule) -> Rule:
+        if zoning := rule.zoning:
+            if zoning.name not in self._zonings:
+                self._zonings[zoning.name] = replace(zoning, zones=zoning.zones[self._locations])
+            zoning = self._zonings[zoning.name]
+        return replace(
+            rule, first=self._side(rule.first), second=self._side(rule.second), zoning=zoning
+        )
+
+    def _side(self, items: int | Indices | None) -> Any:
+        if isinstance(items, np.ndarray):
+            return np.sort(self._new_items[items])
+        return None if items is None else int(self._new_items[items])
 
 
 def _taken(array: Any, index: Any) -> Any:
