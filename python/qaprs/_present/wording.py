@@ -23,6 +23,10 @@ def number_text(number: float) -> str:
     return f"{number + 0.0:,.5g}"
 
 
+def amount_text(number: float, unit: str) -> str:
+    return f"{number_text(number)} {unit}".rstrip()
+
+
 def percent_of(part: float, whole: float) -> float | None:
     return 100 * part / abs(whole) if whole else None
 
