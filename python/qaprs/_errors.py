@@ -3,8 +3,12 @@
 import importlib
 import sys
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import ModuleType
+
+_COLLECTORS: ContextVar[tuple[list[str], ...]] = ContextVar("collectors", default=())
 
 
 class InputError(ValueError):
@@ -54,8 +58,21 @@ class MissingExtraError(ImportError):
     __module__ = "qaprs"
 
 
+@contextmanager
+def collecting_notices() -> Iterator[list[str]]:
+    """Lists the notices given meanwhile, whatever the warning filters do, for a plan to repeat."""
+    found: list[str] = []
+    token = _COLLECTORS.set((*_COLLECTORS.get(), found))
+    try:
+        yield found
+    finally:
+        _COLLECTORS.reset(token)
+
+
 def notice(message: str) -> None:
     """Warn with an `InputNotice`, at the line outside qaprs that led to it."""
+    for found in _COLLECTORS.get():
+        found.append(message)
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "qaprs":
         frame, level = frame.f_back, level + 1

@@ -84,6 +84,20 @@ class Snapshot:
     share_done: float | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """What a search was asked for, and the notices that its arguments gave. A plan states both."""
+
+    from_initial: bool = False
+    time_limit: float | None = None
+    runs: int | None = None
+    target: int | float | None = None
+    max_moves: int | None = None
+    move_cost: NDArray[Any] | None = None
+    threads: int | None = None
+    notices: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The best layout that a search found.
@@ -125,6 +139,8 @@ class Result:
     bound: int | float | None = None
     moves: _Deferred[list[Move]] = _Deferred(list)
     alternatives: "_Deferred[list[Result]]" = _Deferred(list)
+    # Not a field, as the fields are public. `solve` sets it on each result.
+    _terms = Terms()
 
     def to_dict(self) -> dict[str, Any]:
         """The fields, as JSON can hold them. Of an alternative, its cost and layout."""

@@ -9,11 +9,11 @@ from typing import Any, Literal
 import numpy as np
 
 from qaprs import _instances, _native, _search, _settings
-from qaprs._errors import notice
+from qaprs._errors import collecting_notices, notice
 from qaprs._input.axis import Labels, assignment
 from qaprs._input.placements import Indices
 from qaprs._problem import Problem, check_problem
-from qaprs._result import Interrupted, Move, Result, Snapshot, gap_percent
+from qaprs._result import Interrupted, Move, Result, Snapshot, Terms, gap_percent
 from qaprs._settings import SearchSettings
 
 _CUT_OFF = ("time_limit", "callback", "interrupted")
@@ -63,18 +63,29 @@ def solve(
     """
     began = monotonic()
     _settings.check_progress(progress)
-    settings = SearchSettings.checked(
-        problem,
-        algo,
-        time_limit=time_limit,
-        runs=runs,
-        target=target,
-        seed=seed,
-        threads=1 if threads is None and scheduler is not None else threads,
-        initial=initial,
-        max_moves=max_moves,
-        move_cost=move_cost,
-        keep=keep,
+    with collecting_notices() as notices:
+        settings = SearchSettings.checked(
+            problem,
+            algo,
+            time_limit=time_limit,
+            runs=runs,
+            target=target,
+            seed=seed,
+            threads=1 if threads is None and scheduler is not None else threads,
+            initial=initial,
+            max_moves=max_moves,
+            move_cost=move_cost,
+            keep=keep,
+        )
+    terms = Terms(
+        from_initial=settings.initial is not None,
+        time_limit=settings.time_limit,
+        runs=settings.runs,
+        target=settings.target,
+        max_moves=settings.max_moves,
+        move_cost=settings.move_cost,
+        threads=settings.threads,
+        notices=tuple(notices),
     )
     # Looked up first, so that a Ctrl-C cannot fall between an answer and its return.
     best_known = _instances.best_known(problem)
@@ -85,7 +96,7 @@ def solve(
         from qaprs import _cluster
 
         found = _cluster.run(problem, settings, scheduler, progress)
-    return conclude(problem, settings, found, best_known)
+    return conclude(problem, settings, found, best_known, terms)
 
 
 def _after(settings: SearchSettings, spent: float) -> SearchSettings:
@@ -133,7 +144,11 @@ def lower_bound(
 
 
 def conclude(
-    problem: Problem, settings: SearchSettings, found: _search.Found, best_known: int | None = None
+    problem: Problem,
+    settings: SearchSettings,
+    found: _search.Found,
+    best_known: int | None = None,
+    terms: Terms | None = None,
 ) -> Result:
     """The `Result` of a search, which is raised if the search was interrupted."""
     labels = problem.items, problem.locations
@@ -161,6 +176,8 @@ def conclude(
     # `replace` would read the fields that are put off.
     best: dict[str, Any] = vars(alternatives[0]) | {"alternatives": alternatives}
     result = Result(**best)
+    for each in (result, *alternatives):
+        vars(each)["_terms"] = terms or Terms()
     if not found.runs and found.stop_reason in _CUT_OFF:
         notice(
             f"the search was cut off after {found.seconds:.2g} s, before its first run ended, "
