@@ -33,8 +33,8 @@ mod testing;
 
 pub use kernel::Kernel;
 pub use model::{
-    Breaches, Builder, Cost, Distances, Error, Flows, MAX_FLOWS, MAX_SIZE, MAX_SPARSE_SIZE, Metric,
-    Problem,
+    Breaches, Builder, Cost, Distances, Error, Flows, Groups, MAX_FLOWS, MAX_SIZE, MAX_SPARSE_SIZE,
+    Metric, Network, Problem, Relation, Zones,
 };
 pub use solve::{
     Algorithm, MAX_THREADS, Options, Outcome, Snapshot, StopReason, lower_bound,

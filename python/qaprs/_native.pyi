@@ -6,14 +6,20 @@ from typing import Literal, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
+_Indices: TypeAlias = NDArray[np.int64]
 _Numbers: TypeAlias = NDArray[np.int64] | NDArray[np.float64]
 # Compressed sparse rows: starts, columns that ascend in each row, and values.
-_Lists: TypeAlias = tuple[NDArray[np.int64], NDArray[np.int64], _Numbers]
+_Lists: TypeAlias = tuple[_Indices, _Indices, _Numbers]
+# The number of items, and each group's start, members and weight.
+_Groups: TypeAlias = tuple[Literal["groups"], int, _Indices, _Indices, NDArray[np.float64]]
 _Geometry: TypeAlias = (
     tuple[Literal["grid"], Sequence[int], bool, str]
     | tuple[Literal["hierarchy"], Sequence[int], _Numbers]
     | tuple[Literal["points"], _Numbers, str]
+    # The distances between some sites, and each location's site.
+    | tuple[Literal["picked"], _Numbers, _Indices]
 )
+_Set: TypeAlias = int | _Indices | Sequence[int]
 
 __all__ = [
     "EARTH_DIAMETER_KM",
@@ -31,12 +37,14 @@ __all__ = [
     "Outline",
     "Refused",
     "Snapshot",
+    "Unreachable",
     "algorithms",
     "canonical_name",
     "frank_wolfe",
     "kernel",
     "lower_bound",
     "scan_numbers",
+    "shortest_paths",
     "solve",
 ]
 
@@ -59,6 +67,9 @@ class Infeasible(ValueError):
     conflict: list[int]
     """The rules, if any, that are proved unable to hold together."""
 
+class Unreachable(ValueError):
+    """`args` is the positions of two sources, from the first of which no path reaches the other."""
+
 class BadToken(ValueError):
     """`args` is (byte offset, cause) of the first token that is not a usable number."""
 
@@ -66,9 +77,12 @@ class BadToken(ValueError):
 class Geometry:
     """Computed distances. The description's numbers are floats if `floats` is set."""
 
-    def __new__(cls, description: _Geometry, *, floats: bool) -> Geometry: ...
+    def __new__(cls, description: _Geometry | _Numbers, *, floats: bool) -> Geometry: ...
     def between(self, starts: NDArray[np.int64], ends: NDArray[np.int64]) -> _Numbers:
         """The distance from each start to its end. Both arrays are flat and contiguous."""
+
+    def keeping(self, kind: str, distance: float, anchors: _Set) -> _Indices:
+        """The locations that are near any anchor, or apart from all."""
 
     def largest(self) -> float:
         """No distance is above this."""
@@ -79,28 +93,53 @@ class Model:
 
     def __new__(
         cls,
-        flow: _Numbers | _Lists,
+        flow: _Numbers | _Lists | _Groups,
         distance: _Numbers | _Geometry,
-        linear: _Numbers | None,
+        linear: _Numbers | _Lists | None,
         fixed: Sequence[tuple[int, int]],
-        allowed: NDArray[np.bool_] | NDArray[np.uint8] | None,
+        allowed: NDArray[np.bool_] | NDArray[np.uint8] | tuple[_Indices, _Indices] | None,
         maximize: bool,
         *,
         sizes: NDArray[np.int64] | None = None,
         capacity: NDArray[np.int64] | None = None,
-        rules: Sequence[tuple[int, int, str, float]] | None = None,
-    ) -> Model: ...
+        rules: Sequence[tuple[_Set, _Set | None, str, float]] | None = None,
+        depot: int | None = None,
+        limits: Sequence[tuple[_Indices, _Indices | None, _Indices | None]] | None = None,
+        zonings: Sequence[_Indices] | None = None,
+        restrictions: Sequence[tuple[_Set, _Set, bool]] | None = None,
+        charges: Sequence[tuple[_Set, _Set, float]] | None = None,
+    ) -> Model:
+        """A rule is two sets of items, or one and None; then near or apart with a distance, or same
+        or different with the number of a zoning. A limit is sizes, least loads and most loads.
+        Restrictions and charges are items and locations, with whether they must be there or a cost.
+        """
+
     def cost(self, permutation: Sequence[int]) -> int | float:
         """The cost of in-range locations, whether or not they meet the constraints."""
 
     def breaches(self, layout: list[int]) -> list[list[int]]:
-        """The rules broken, the locations overfilled and the items misplaced."""
+        """The rules broken, the locations whose loads are off and the items misplaced."""
 
     def signature(self, layout: list[int]) -> int:
         """The same for two layouts if no flow's distance and no linear cost tells them apart."""
 
     def keeps(self, rule: int, first: int, second: int) -> bool:
         """Whether a rule holds with its items at these locations."""
+
+    def broken_pair(self, rule: int, layout: _Set) -> tuple[int, int] | None:
+        """Two items that break a rule."""
+
+    def allows(self, item: int, locations: _Set) -> NDArray[np.bool_]: ...
+    def tours(
+        self, starts: _Indices, members: _Indices, layout: _Set, depot: int | None
+    ) -> NDArray[np.float64]:
+        """The length of each group's round trip, improved by 2-opt."""
+
+    def fill(self, items: _Set, locations: _Set) -> list[int]:
+        """Each item in turn at the first location that is allowed and has room, if one has."""
+
+    def is_refuted(self, seconds: float) -> bool:
+        """Whether it was proved in that time that no layout keeps the constraints."""
 
     def contradiction(self) -> list[int] | None:
         """Two rules on one pair that no distance keeps."""
@@ -256,3 +295,13 @@ def scan_numbers(text: bytes) -> _Numbers:
 
     NaN, infinity and integers beyond 64 bits raise `BadToken`, as does any other text.
     """
+
+def shortest_paths(
+    nodes: int,
+    tails: _Indices,
+    heads: _Indices,
+    lengths: _Numbers,
+    sources: _Indices,
+    directed: bool,
+) -> _Numbers:
+    """The matrix of the distances between the sources."""

@@ -1,6 +1,6 @@
 //! The kinds of constraint, and what an assignment breaks of them.
 
-use super::{Error, Mask, Problem, Room, Rules, with_terms};
+use super::{Error, Limit, Loads, Mask, Placements, Problem, Room, Row, Rules, augment};
 use crate::kernel::Index;
 
 /// A kind of constraint that a problem has.
@@ -11,9 +11,10 @@ use crate::kernel::Index;
 pub enum Constraint<'a> {
     /// See [`Problem::fixed_items`].
     Fixed,
-    /// Whether each item may take each location, a row for each item.
-    Allowed(&'a [bool]),
+    /// Whether each item may take each location.
+    Allowed(&'a Placements<bool>),
     Room(&'a Room),
+    Limits(&'a [Limit]),
     Rules(&'a Rules),
 }
 
@@ -21,9 +22,9 @@ pub enum Constraint<'a> {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Breaches {
-    /// The `near` and `apart` rules, numbered in the order in which they were added.
+    /// The rules between items, numbered in the order in which they were added.
     pub rules: Vec<usize>,
-    /// The locations that hold more than they can.
+    /// The locations that hold more than they can, or less than they must.
     pub locations: Vec<usize>,
     /// The items that are not where they are fixed, or are where they are not allowed.
     pub items: Vec<usize>,
@@ -51,6 +52,7 @@ impl Problem {
             has_fixed,
             allowed,
             room,
+            limits,
             rules,
             items: _,
             locations: _,
@@ -62,8 +64,9 @@ impl Problem {
         } = self;
         let kinds = [
             has_fixed.then_some(Constraint::Fixed),
-            allowed.as_deref().map(Constraint::Allowed),
+            allowed.as_ref().map(Constraint::Allowed),
             room.as_ref().map(Constraint::Room),
+            (!limits.is_empty()).then_some(Constraint::Limits(limits)),
             (!rules.is_empty()).then_some(Constraint::Rules(rules)),
         ];
         kinds.into_iter().flatten()
@@ -74,7 +77,9 @@ impl Problem {
         self.constraints().find_map(|constraint| match constraint {
             Constraint::Fixed | Constraint::Allowed(_) => None,
             Constraint::Room(_) => Some("capacities"),
-            Constraint::Rules(_) => Some("near and apart rules"),
+            Constraint::Limits(_) => Some("least loads or several resources"),
+            Constraint::Rules(rules) if rules.zonings().is_empty() => Some("near and apart rules"),
+            Constraint::Rules(_) => Some("same and different rules"),
         })
     }
 
@@ -96,10 +101,14 @@ impl Problem {
                 }
                 // Locations that hold one item can be too full as well, so that is checked above.
                 Constraint::Room(_) => {}
+                Constraint::Limits(_) => {
+                    let loads = Loads::new(self, assignment.iter().copied().enumerate());
+                    let is_broken = |&at: &usize| spare[at] < 0 || !loads.are_kept_at(at);
+                    breaches.locations = (0..self.locations).filter(is_broken).collect();
+                }
                 Constraint::Rules(rules) => {
                     let broken = |&number: &usize| {
-                        let [from, to] = rules[number].items().map(|item| assignment[item]);
-                        rules[number].excess(self, from, to) > 0.0
+                        rules[number].broken_pair(self, |item| assignment[item]).is_some()
                     };
                     breaches.rules = (0..rules.len()).filter(broken).collect();
                 }
@@ -109,10 +118,9 @@ impl Problem {
     }
 
     /// Each item's allowed location with the best linear cost, which is its present one if that is
-    /// as good as any.
+    /// as good as any, or if the problem is too large to try them all.
     pub(crate) fn favourite_locations(&self, assignment: &[usize]) -> Vec<usize> {
-        let has_linear = with_terms!(self, terms => terms.linear.is_some());
-        if !has_linear && self.allowed.is_none() {
+        if !self.has_linear() && self.allowed.is_none() || !self.fits_densely() {
             return assignment.to_vec();
         }
         let favourite = |item: usize| {
@@ -139,13 +147,12 @@ impl Problem {
         if assignment.iter().enumerate().all(|(item, &location)| self.allows(item, location)) {
             return assignment.to_vec();
         }
-        if self.room.is_none() && self.allowed.is_some() {
-            let mut places: Vec<Index> = assignment.iter().map(|&place| place as Index).collect();
-            let mask = Mask::new(self.items, self.locations, |item, at| self.allows(item, at));
-            mask.repair(&mut places).expect("a problem is built only if its masks can be met");
-            return places.into_iter().map(usize::from).collect();
-        }
         let mut places = assignment.to_vec();
+        if self.room.is_none() && self.allowed.is_some() {
+            self.match_within_masks(&mut places)
+                .expect("a problem is built only if its masks can be met");
+            return places;
+        }
         let mut occupants = vec![None; self.locations];
         places.iter().enumerate().for_each(|(item, &place)| occupants[place] = Some(item));
         for item in 0..self.items {
@@ -164,17 +171,42 @@ impl Problem {
         places
     }
 
+    /// Makes a layout that has each item at a location of its own heed `allowed` as well. In a
+    /// problem that is not large, it also puts the fixed items in place.
+    pub(super) fn match_within_masks(&self, places: &mut [usize]) -> Result<(), Error> {
+        if !self.fits_densely() {
+            return self
+                .allowed
+                .as_ref()
+                .map_or(Ok(()), |mask| augment::repair(self, mask, places));
+        }
+        if self.allowed.is_some() || self.has_fixed {
+            let mut short: Vec<Index> = places.iter().map(|&place| place as Index).collect();
+            Mask::new(self.items, self.locations, |item, at| self.allows(item, at))
+                .repair(&mut short)?;
+            places.iter_mut().zip(short).for_each(|(place, short)| *place = short.into());
+        }
+        Ok(())
+    }
+
     /// Puts the fixed items in place, and each other in the next allowed location that has room for
     /// it. Where none has, it overfills one.
     pub(super) fn first_fit(&self) -> Result<Vec<usize>, Error> {
         let mut loads = vec![0; self.locations];
+        let everywhere = Placements::uniform(self.items, self.locations, true);
+        let mask = self.allowed.as_ref().unwrap_or(&everywhere);
+        let choices = mask.for_each_item(Row::count);
         let mut order: Vec<usize> = (0..self.items).collect();
-        order.sort_by_key(|&item| (self.fixed[item].is_none(), u64::MAX - self.size(item)));
-        let (mut places, mut next) = (vec![0; self.items], 0);
+        order.sort_by_key(|&item| {
+            (self.fixed[item].is_none(), u64::MAX - self.size(item), choices[item])
+        });
+        let (mut places, mut latest) = (vec![0; self.items], vec![0; mask.rows().len()]);
         // Bounds the search for gaps, which could take items x locations steps.
         let mut patience = 50_000_000_usize;
         for item in order {
-            let around = (next..self.locations).chain(0..next).filter(|&at| self.allows(item, at));
+            let (row, latest) = (mask.row(item), &mut latest[mask.row_number(item)]);
+            let first = *latest;
+            let around = row.open_from(first).chain(row.open_from(0).take_while(|&at| at < first));
             let fits = |&at: &usize| {
                 patience = patience.saturating_sub(1);
                 patience == 0 || loads[at] + self.size(item) <= self.capacity(at)
@@ -187,7 +219,7 @@ impl Problem {
                 return Err(Error::Conflict { items: vec![item], locations: Vec::new() });
             };
             loads[place] += self.size(item);
-            (places[item], next) = (place, place);
+            (places[item], *latest) = (place, place);
             if self.fixed[item].is_some() && loads[place] > self.capacity(place) {
                 let items = (0..self.items).filter(|&item| self.fixed[item] == Some(place));
                 return Err(Error::Conflict { items: items.collect(), locations: vec![place] });

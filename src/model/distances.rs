@@ -2,7 +2,7 @@
 
 use super::error::{Error, refuse};
 use super::terms::{check_matrix, first_unusable, largest};
-use super::{MAX_SPARSE_SIZE, Metric};
+use super::{MAX_SIZE, MAX_SPARSE_SIZE, Metric};
 use crate::kernel::Scalar;
 use crate::support::{Stop, Stopped};
 use std::sync::{Arc, OnceLock};
@@ -77,8 +77,22 @@ impl<T> Distances<T> {
     }
 
     pub(crate) fn given(&self) -> Option<&[T]> {
-        let source = if let Geometry::Picked { from, .. } = &self.geometry { from } else { self };
-        self.at_hand().filter(|_| matches!(source.geometry, Geometry::Matrix))
+        self.at_hand().filter(|_| self.are_tabulated())
+    }
+
+    /// The distances that these are picked from, and each location's number among those. Locations
+    /// with one number are at one *site*, and alike in every distance.
+    pub(crate) fn source(&self) -> (&Self, impl Fn(usize) -> usize) {
+        let (source, picked) = match &self.geometry {
+            Geometry::Picked { from, locations } => (&**from, Some(locations)),
+            _ => (self, None),
+        };
+        (source, move |location: usize| picked.map_or(location, |picked| picked[location]))
+    }
+
+    /// Whether they are looked up in a matrix, which may be that of fewer sites.
+    pub(crate) fn are_tabulated(&self) -> bool {
+        matches!(self.source().0.geometry, Geometry::Matrix)
     }
 
     /// The matrix, if it was given or has been written out.
@@ -117,9 +131,10 @@ impl<T: Scalar> Distances<T> {
             }
             Geometry::Points { axes, coordinates, metric } => metric
                 .between(&coordinates[from * axes..][..*axes], &coordinates[to * axes..][..*axes]),
-            Geometry::Picked { from: all, locations } => {
-                all.picked_between(locations[from], locations[to])
-            }
+            Geometry::Picked { from: all, locations } => match all.at_hand() {
+                Some(matrix) => matrix[locations[from] * all.locations + locations[to]],
+                None => all.picked_between(locations[from], locations[to]),
+            },
         }
     }
 
@@ -142,7 +157,7 @@ impl<T: Scalar> Distances<T> {
             _ => (all.clone(), locations.to_vec()),
         };
         let picked = Self::computed(locations.len(), Geometry::Picked { from, locations });
-        if all.given().is_some() {
+        if all.are_tabulated() && picked.locations <= MAX_SIZE {
             // What was a matrix stays one. Its source may still show a grid that it no longer does.
             let _ = picked.matrix(&Stop::default());
         }

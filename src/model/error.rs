@@ -21,6 +21,10 @@ pub enum Error {
         /// Rules that are proved unable to hold together, if such a set was found.
         conflict: Vec<usize>,
     },
+    /// One location of a network cannot be reached from another.
+    #[error("the network has no path from node {from} to node {to}")]
+    #[allow(missing_docs)]
+    NoPath { from: usize, to: usize },
     /// The system would not give the search its memory or its first thread.
     #[error("{0}")]
     Resources(String),

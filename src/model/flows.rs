@@ -1,8 +1,8 @@
-//! The flows between items: a matrix, or each item's list.
+//! The flows between items: a matrix, each item's list, or groups.
 
 use super::error::{Error, refuse};
 use super::terms::{check_matrix, first_unusable};
-use super::{MAX_FLOWS, MAX_SPARSE_SIZE};
+use super::{MAX_FLOWS, MAX_SPARSE_SIZE, Memberships, Pattern};
 use crate::kernel::Scalar;
 use std::sync::OnceLock;
 
@@ -18,21 +18,21 @@ pub fn is_sparse(flows: usize, items: usize) -> bool {
 #[derive(Clone, Debug)]
 pub struct Flows<T> {
     items: usize,
-    lists: Option<Lists<T>>,
-    /// Given, or written out from the lists when a dense search first needs it.
+    form: Form<T>,
+    /// Given, or written out when a dense search first needs it.
     matrix: OnceLock<Vec<T>>,
 }
 
 #[derive(Clone, Debug)]
-struct Lists<T> {
-    starts: Vec<usize>,
-    columns: Vec<u32>,
-    values: Vec<T>,
+enum Form<T> {
+    Matrix,
+    Lists(Pattern, Vec<T>),
+    Groups(Memberships<T>),
 }
 
 impl<T> From<Vec<T>> for Flows<T> {
     fn from(matrix: Vec<T>) -> Self {
-        Self { items: matrix.len().isqrt(), lists: None, matrix: matrix.into() }
+        Self { items: matrix.len().isqrt(), form: Form::Matrix, matrix: matrix.into() }
     }
 }
 
@@ -41,7 +41,19 @@ impl<T> Flows<T> {
     /// `starts[i]..starts[i + 1]`. A row's columns must ascend.
     pub fn sparse(starts: Vec<usize>, columns: Vec<u32>, values: Vec<T>) -> Self {
         let items = starts.len().saturating_sub(1);
-        Self { items, lists: Some(Lists { starts, columns, values }), matrix: OnceLock::new() }
+        Self {
+            items,
+            form: Form::Lists(Pattern { starts, columns }, values),
+            matrix: OnceLock::new(),
+        }
+    }
+
+    pub(crate) fn of_groups(groups: Memberships<T>) -> Self {
+        Self { items: groups.groups.len(), form: Form::Groups(groups), matrix: OnceLock::new() }
+    }
+
+    pub(crate) fn groups(&self) -> Option<&Memberships<T>> {
+        if let Form::Groups(groups) = &self.form { Some(groups) } else { None }
     }
 
     pub(crate) fn items(&self) -> usize {
@@ -51,9 +63,24 @@ impl<T> Flows<T> {
 
 #[allow(private_bounds)]
 impl<T: Scalar> Flows<T> {
-    /// Every entry that is stored.
+    /// Every number that is stored. A flow is one of these, or with groups a sum of some.
     pub(crate) fn values(&self) -> &[T] {
-        self.lists.as_ref().map_or_else(|| self.matrix(), |lists| &lists.values)
+        match &self.form {
+            Form::Matrix => self.matrix(),
+            Form::Lists(_, values) => values,
+            Form::Groups(groups) => &groups.flows,
+        }
+    }
+
+    /// The entries that there are to go through, which are all of a dense matrix.
+    pub(crate) fn stored(&self) -> usize {
+        self.groups().map_or_else(|| self.values().len(), Memberships::pairs)
+    }
+
+    /// The sum of the flows' sizes.
+    pub(crate) fn gross(&self) -> f64 {
+        let sum = || self.values().iter().map(|flow| flow.to_f64().abs()).sum();
+        self.groups().map_or_else(sum, Memberships::total_flow)
     }
 
     /// Visits an item's flows that are not zero, in the order of the items that they go to.
@@ -64,14 +91,16 @@ impl<T: Scalar> Flows<T> {
                 visit(other, flow);
             }
         };
-        match &self.lists {
-            Some(Lists { starts, columns, values }) => {
-                let row = starts[item]..starts[item + 1];
-                let others = columns[row.clone()].iter().map(|&other| other as usize);
-                others.zip(&values[row]).for_each(visit);
-            }
-            None => {
+        match &self.form {
+            Form::Matrix => {
                 self.matrix()[item * self.items..][..self.items].iter().enumerate().for_each(visit)
+            }
+            Form::Lists(pattern, values) => {
+                let others = pattern.row(item).iter().map(|&other| other as usize);
+                others.zip(&values[pattern.starts[item]..]).for_each(visit);
+            }
+            Form::Groups(groups) => {
+                groups.row(item).iter().map(|(other, flow)| (*other as usize, flow)).for_each(visit)
             }
         }
     }
@@ -79,22 +108,23 @@ impl<T: Scalar> Flows<T> {
     /// Lists the flows of a large matrix that is mostly zeros, so that no later pass takes n² steps.
     pub(super) fn list_if_sparse(&mut self) {
         let filled = || self.values().iter().filter(|&&flow| flow != T::ZERO).count();
-        if self.lists.is_none() && self.items > FEWEST_LISTED && is_sparse(filled(), self.items) {
-            let mut lists = Lists { starts: vec![0], columns: Vec::new(), values: Vec::new() };
+        if self.at_hand().is_some() && self.items > FEWEST_LISTED && is_sparse(filled(), self.items)
+        {
+            let (mut starts, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
             for item in 0..self.items {
                 self.for_each_from(item, |other, flow| {
-                    lists.columns.push(other as u32);
-                    lists.values.push(flow);
+                    columns.push(other as u32);
+                    values.push(flow);
                 });
-                lists.starts.push(lists.values.len());
+                starts.push(values.len());
             }
-            self.lists = Some(lists);
+            self.form = Form::Lists(Pattern { starts, columns }, values);
         }
     }
 
-    /// The matrix, unless there are lists.
-    pub(super) fn at_hand(&self) -> Option<&[T]> {
-        self.lists.is_none().then(|| self.matrix())
+    /// The matrix, if that is the form that the flows are read in.
+    pub(crate) fn at_hand(&self) -> Option<&[T]> {
+        matches!(self.form, Form::Matrix).then(|| self.matrix())
     }
 
     pub(crate) fn matrix(&self) -> &[T] {
@@ -109,8 +139,10 @@ impl<T: Scalar> Flows<T> {
 
     pub(super) fn check(&self) -> Result<(), Error> {
         let items = self.items;
-        let Some(Lists { starts, columns, values }) = &self.lists else {
-            return check_matrix("flow", self.matrix(), (items, items));
+        let (pattern, values) = match &self.form {
+            Form::Matrix => return check_matrix("flow", self.matrix(), (items, items)),
+            Form::Lists(pattern, values) => (pattern, values),
+            Form::Groups(_) => return Ok(()),
         };
         if items > MAX_SPARSE_SIZE || values.len() > MAX_FLOWS {
             refuse!(
@@ -118,23 +150,10 @@ impl<T: Scalar> Flows<T> {
                 values.len()
             );
         }
-        let ends = (starts.first(), starts.last(), columns.len());
-        if !starts.is_sorted() || ends != (Some(&0), Some(&values.len()), values.len()) {
-            refuse!(
-                "the rows of flow must start at 0, ascend, and end with its columns and values"
-            );
-        }
-        for item in 0..items {
-            let row = starts[item]..starts[item + 1];
-            let others = &columns[row.clone()];
-            if !others.is_sorted_by(|earlier, later| earlier < later)
-                || others.last().is_some_and(|&last| last as usize >= items)
-            {
-                refuse!("the columns in row {item} of flow must ascend and stay below {items}");
-            }
-            if let Some(at) = first_unusable(&values[row.clone()]) {
-                refuse!("flow[{item}][{}] is {:?}", others[at], values[row.start + at]);
-            }
+        pattern.check("flow", values.len(), items)?;
+        if let Some(at) = first_unusable(values) {
+            let item = pattern.starts.partition_point(|&start| start <= at) - 1;
+            refuse!("flow[{item}][{}] is {:?}", pattern.columns[at], values[at]);
         }
         Ok(())
     }

@@ -67,18 +67,25 @@ impl Merit {
 }
 
 /// Visits, in a fixed order, each flow with the distance that it travels, and each linear cost.
+/// The flows of a group that is kept as one come together.
 fn for_each_term<T: Scalar>(terms: &Terms<T>, assignment: &[usize], mut visit: impl FnMut(f64, T)) {
     let (matrix, locations) = (terms.distance.at_hand(), terms.distance.locations());
     let between = |from: usize, to: usize| match matrix {
         Some(matrix) => matrix[from * locations + to],
         None => terms.distance.between(from, to),
     };
+    let groups = terms.flow.groups();
+    if let Some(groups) = groups {
+        groups.for_each_group(&terms.distance, assignment, |flow, sum| visit(flow.to_f64(), sum));
+    }
     for (item, &place) in assignment.iter().enumerate() {
-        terms.flow.for_each_from(item, |other, flow| {
-            visit(flow.to_f64(), between(place, assignment[other]));
-        });
+        if groups.is_none() {
+            terms.flow.for_each_from(item, |other, flow| {
+                visit(flow.to_f64(), between(place, assignment[other]));
+            });
+        }
         if let Some(linear) = &terms.linear {
-            visit(1.0, linear[item * locations + place]);
+            visit(1.0, linear.get(item, place));
         }
     }
 }

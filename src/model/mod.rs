@@ -1,7 +1,9 @@
 //! A problem as it is stated. This alone costs a layout or a move, and says what a layout breaks.
 
+mod augment;
 mod builder;
 mod changes;
+mod clauses;
 mod collector;
 mod constraints;
 mod cost;
@@ -9,14 +11,21 @@ mod distances;
 mod error;
 mod flows;
 mod graph;
+mod groups;
+mod limits;
+mod linear;
 mod mask;
 mod merit;
 mod metric;
 mod neighbourhood;
+mod network;
+mod pattern;
+mod placements;
 mod priced_out;
 mod room;
 mod rules;
 mod terms;
+mod tour;
 mod twins;
 
 pub use builder::Builder;
@@ -28,12 +37,18 @@ pub use distances::{Distances, Geometry};
 pub use error::{Error, reserve};
 pub use flows::{Flows, is_sparse};
 pub use graph::{Edge, Graph, NONE, Pin};
+pub use groups::{Groups, Memberships};
+pub use limits::{Limit, Loads};
+pub use linear::Linear;
 pub use mask::Mask;
 pub use merit::{Merit, code, signature};
 pub use metric::Metric;
 pub use neighbourhood::Neighbourhood;
+pub use network::Network;
+pub use pattern::Pattern;
+pub use placements::{Placements, Row};
 pub use room::Room;
-pub use rules::{Rule, RuleKind, Rules};
+pub use rules::{Relation, Rule, Rules, Zones};
 pub use terms::{Matrices, Number, Terms, largest};
 pub use twins::are_twins;
 
@@ -78,13 +93,14 @@ pub struct Problem {
     /// `None` if each location holds one item.
     pub(crate) room: Option<Room>,
     pub(crate) rules: Rules,
-    allowed: Option<Vec<bool>>,
+    pub(crate) limits: Vec<Limit>,
+    pub(crate) allowed: Option<Placements<bool>>,
     /// The allowed placements less those that are priced out, if any are.
     affordable: Option<Vec<bool>>,
     pub(crate) maximize: bool,
     /// No cost that a search can meet is larger than this in size.
     pub(crate) magnitude: f64,
-    /// An assignment that meets the constraints, though perhaps not the capacities or the rules.
+    /// An assignment that meets the constraints, though perhaps not the loads or the rules.
     pub(crate) witness: Vec<usize>,
 }
 
@@ -97,6 +113,26 @@ impl Problem {
     /// Starts a problem whose flows may be sparse and whose distances may be computed.
     pub fn from_parts<T>(flow: Flows<T>, distance: Distances<T>) -> Builder<T> {
         Builder::new(flow, distance)
+    }
+
+    /// Starts a problem whose flows come from groups. A `depot` is a location that holds no item,
+    /// and is one more member of every group.
+    pub fn from_groups(
+        groups: Groups,
+        distance: Distances<f64>,
+        depot: Option<usize>,
+    ) -> Result<Builder<f64>, Error> {
+        distance.check()?;
+        let locations = distance.locations();
+        if let Some(depot) = depot.filter(|&depot| depot >= locations) {
+            refuse!("the depot is location {depot}, but there are only {locations}");
+        }
+        let (memberships, trips) = groups.into_flows(&distance, depot);
+        let mut builder = Builder::new(memberships.listed_if_few(depot.is_some()), distance);
+        let Some(depot) = depot else { return Ok(builder) };
+        let items = builder.terms.flow.items();
+        builder.terms.linear = Some(Linear { depot: trips, ..Linear::zero(items, locations) });
+        Ok(builder.forbid((0..items).collect(), vec![depot]))
     }
 
     /// The number of items.
@@ -116,6 +152,26 @@ impl Problem {
 
     /// The cost of giving item i the location `assignment[i]`, whatever the constraints say.
     pub fn cost(&self, assignment: &[usize]) -> Result<Cost, Error> {
+        self.check_assignment(assignment)?;
+        Ok(self.evaluate(assignment))
+    }
+
+    /// The length of each group's round trip, by way of any depot, in an order that begins with
+    /// nearest neighbours and is improved by 2-opt. The groups need not be the problem's own.
+    pub fn tours(
+        &self,
+        groups: &Groups,
+        assignment: &[usize],
+        depot: Option<usize>,
+    ) -> Result<Vec<f64>, Error> {
+        let mut stops = assignment.iter().chain(&depot);
+        if groups.items() != assignment.len() || stops.any(|&at| at >= self.locations) {
+            refuse!("each of the groups' items, and any depot, needs one of the locations");
+        }
+        Ok(with_terms!(self, terms => groups.tours(&terms.distance, assignment, depot)))
+    }
+
+    pub(crate) fn check_assignment(&self, assignment: &[usize]) -> Result<(), Error> {
         if assignment.len() != self.items {
             refuse!("the assignment has {} entries for {} items", assignment.len(), self.items);
         }
@@ -131,7 +187,7 @@ impl Problem {
                 refuse!("items {other} and {item} are both at location {location}");
             }
         }
-        Ok(self.evaluate(assignment))
+        Ok(())
     }
 
     /// Whether both matrices may be written out.
@@ -139,11 +195,12 @@ impl Problem {
         self.items.max(self.locations) <= MAX_SIZE
     }
 
-    /// Whether any permutation will do, given `fixed` and `allowed`: no capacities, and no rules.
+    /// Whether any permutation will do, given `fixed` and `allowed`: no loads, and no rules.
     pub(crate) fn is_one_to_one(&self) -> bool {
         self.beyond_permutations().is_none()
     }
 
+    #[inline]
     pub(crate) fn distance(&self, from: usize, to: usize) -> f64 {
         with_terms!(self, terms => terms.distance.between(from, to).to_f64())
     }
@@ -158,9 +215,10 @@ impl Problem {
     }
 
     /// Whether the constraints let `item` take `location`.
+    #[inline]
     pub(crate) fn allows(&self, item: usize, location: usize) -> bool {
         self.fixed[item].is_none_or(|fixed| fixed == location)
-            && self.allowed.as_ref().is_none_or(|allowed| allowed[item * self.locations + location])
+            && self.allowed.as_ref().is_none_or(|allowed| allowed.get(item, location))
     }
 
     /// Whether searches may make a placement.
@@ -192,7 +250,20 @@ impl Problem {
 
     /// The entries of the flows that are stored, which are all of a dense matrix.
     pub(crate) fn stored_flows(&self) -> usize {
-        with_terms!(self, terms => terms.flow.values().len())
+        with_terms!(self, terms => terms.flow.stored())
+    }
+
+    /// Whether the flows are kept as groups, which makes it slow to go through an item's.
+    pub(crate) fn keeps_groups(&self) -> bool {
+        with_terms!(self, terms => terms.flow.groups().is_some())
+    }
+
+    pub(crate) fn has_linear(&self) -> bool {
+        with_terms!(self, terms => terms.linear.is_some())
+    }
+
+    pub(crate) fn has_depot(&self) -> bool {
+        with_terms!(self, terms => terms.linear.as_ref().is_some_and(|it| it.depot.is_some()))
     }
 
     /// Whether there are hundreds of items, and few of their pairs have a flow.
@@ -210,9 +281,10 @@ impl Problem {
     }
 
     /// An item's linear cost at a location, as a float to minimise.
+    #[inline]
     pub(crate) fn linear_score(&self, item: usize, location: usize) -> f64 {
         let cost = with_terms!(self, terms => {
-            terms.linear.as_ref().map_or(0.0, |linear| linear[item * self.locations + location].to_f64())
+            terms.linear.as_ref().map_or(0.0, |linear| linear.get(item, location).to_f64())
         });
         self.score(Cost::Float(cost))
     }

@@ -2,7 +2,7 @@
 
 use super::changes::{Changes, Move};
 use super::merit::code;
-use super::{Constraint, Problem, Rule, Terms, with_terms};
+use super::{Constraint, Loads, Problem, Terms, with_terms};
 use crate::kernel::Scalar;
 use crate::support::scramble;
 
@@ -36,17 +36,26 @@ pub struct Neighbourhood<'a> {
     pub places: Vec<usize>,
     /// Each location's capacity less its load.
     room: Vec<i64>,
+    loads: Loads<'a>,
     inflows: Inflows,
 }
 
 impl<'a> Neighbourhood<'a> {
     pub fn new(problem: &'a Problem, changes: Option<Changes<'a>>) -> Self {
         let inflows = with_terms!(problem, terms => inflows(terms));
-        Self { problem, changes, places: vec![], room: vec![], inflows }
+        Self {
+            problem,
+            changes,
+            places: vec![],
+            room: vec![],
+            loads: Loads::new(problem, []),
+            inflows,
+        }
     }
 
     pub fn load(&mut self, places: Vec<usize>) {
         self.room = self.problem.spare_room(places.iter().copied().enumerate());
+        self.loads = Loads::new(self.problem, places.iter().copied().enumerate());
         self.places = places;
     }
 
@@ -66,19 +75,22 @@ impl<'a> Neighbourhood<'a> {
     /// Whether a layout that keeps the constraints would still do so.
     pub fn allows(&self, step: Move) -> bool {
         let (problem, size) = (self.problem, self.size(step));
-        let keeps_rule = |rule: &Rule| {
-            let [from, to] = rule.items().map(|item| self.place_after(step, item));
-            rule.excess(problem, from, to) == 0.0
-        };
         let keeps = |constraint| match constraint {
             Constraint::Fixed | Constraint::Allowed(_) => {
                 step.movers().all(|(item, _, to)| problem.allows(item, to))
             }
             // Locations that hold one item have to have room as well, so that is checked below.
             Constraint::Room(_) => true,
-            Constraint::Rules(rules) => {
-                step.movers().all(|(item, ..)| rules.on(item).all(keeps_rule))
+            Constraint::Limits(_) => {
+                let mut are_kept = true;
+                self.loads.for_each_miss(step, |_, _, _, after| are_kept &= after == 0);
+                are_kept
             }
+            Constraint::Rules(rules) => step.movers().all(|(item, _, to)| {
+                rules.partners(item).all(|(_, rule, other)| {
+                    rule.excess(problem, to, self.place_after(step, other)) == 0.0
+                })
+            }),
         };
         let fits = size <= self.room[step.to] && -size <= self.room[step.from];
         step.from != step.to && fits && problem.constraints().all(keeps)
@@ -88,6 +100,7 @@ impl<'a> Neighbourhood<'a> {
         let size = self.size(step);
         self.room[step.to] -= size;
         self.room[step.from] += size;
+        self.loads.apply(step);
         step.movers().for_each(|(item, _, to)| self.places[item] = to);
     }
 
@@ -116,8 +129,7 @@ impl<'a> Neighbourhood<'a> {
         let between = |from, to| terms.distance.between(from, to);
         for (item, from, to) in step.movers() {
             if let Some(linear) = &terms.linear {
-                let row = &linear[item * self.problem.locations()..];
-                add(1.0, row[from], row[to]);
+                add(1.0, linear.get(item, from), linear.get(item, to));
             }
             terms.flow.for_each_from(item, |other, flow| {
                 let after = between(to, self.place_after(step, other));
@@ -148,7 +160,9 @@ impl<'a> Neighbourhood<'a> {
 
 fn inflows<T: Scalar>(terms: &Terms<T>) -> Inflows {
     let items = terms.flow.items();
-    if terms.flow.values().len() == items * items {
+    if terms.flow.groups().is_some() {
+        return Inflows::Mirrored;
+    } else if terms.flow.values().len() == items * items {
         return Inflows::Column;
     }
     // The hashes of a flow and of an equal one in the other direction cancel.

@@ -13,10 +13,14 @@ const OUT_OF_ALL_PROPORTION: f64 = 1e6;
 /// Which placements to search among, if that is fewer than are allowed. No optimum is lost.
 pub fn affordable(problem: &Problem, terms: &Terms<f64>) -> Option<Vec<bool>> {
     let (items, locations, linear) = (problem.items, problem.locations, terms.linear.as_ref()?);
+    let spread = 2.0 * terms.quadratic_bound();
+    if linear.ranges().iter().all(|[least, most]| most - least <= spread * OUT_OF_ALL_PROPORTION) {
+        return None;
+    }
     let sign = if problem.maximize { -1.0 } else { 1.0 };
     let price = |item, location| {
         if problem.allows(item, location) {
-            sign * linear[item * locations + location]
+            sign * linear.get(item, location)
         } else {
             f64::INFINITY
         }
@@ -29,7 +33,6 @@ pub fn affordable(problem: &Problem, terms: &Terms<f64>) -> Option<Vec<bool>> {
         (0..items).flat_map(|item| (0..locations).map(move |location| surcharge(item, location)))
     };
     let greatest = surcharges().filter(|surcharge| surcharge.is_finite()).fold(0.0, f64::max);
-    let spread = 2.0 * terms.quadratic_bound();
     let mut level = 0.0;
     loop {
         // An assignment within `level` betters any with one surcharge above this.

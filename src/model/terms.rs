@@ -1,7 +1,7 @@
 //! A problem's numbers, as given, and the exact cost of an assignment.
 
 use super::error::{Error, refuse};
-use super::{Distances, Flows, MAX_SIZE};
+use super::{Distances, Flows, Linear, MAX_SIZE};
 use crate::kernel::Scalar;
 use crate::support::{Stop, Stopped};
 use std::sync::Arc;
@@ -11,8 +11,7 @@ pub struct Terms<T> {
     /// Shared with the simpler copies of a problem, as the distances are.
     pub flow: Arc<Flows<T>>,
     pub distance: Arc<Distances<T>>,
-    /// A row for each item.
-    pub linear: Option<Vec<T>>,
+    pub linear: Option<Linear<T>>,
 }
 
 /// A type in which problems are stated.
@@ -32,24 +31,32 @@ impl Number for f64 {
     }
 }
 
-/// The terms as row-major matrices.
+/// The flows and the distances as row-major matrices.
 #[derive(Clone, Copy)]
 pub struct Matrices<'a, T> {
     pub flow: &'a [T],
     pub distance: &'a [T],
-    pub linear: Option<&'a [T]>,
+    pub linear: Option<&'a Linear<T>>,
 }
 
 impl<T: Scalar> Terms<T> {
     /// Writes out, once, whatever is sparse or computed. Neither side may be above `MAX_SIZE`.
     pub fn dense(&self, stop: &Stop) -> Result<Matrices<'_, T>, Stopped> {
         let (flow, distance) = (self.flow.matrix(), self.distance.matrix(stop)?);
-        Ok(Matrices { flow, distance, linear: self.linear.as_deref() })
+        Ok(Matrices { flow, distance, linear: self.linear.as_ref() })
     }
 
     /// Integer sums may wrap on the way, since the total is known to fit.
     pub fn cost(&self, assignment: &[usize]) -> T {
         let (items, locations) = (self.flow.items(), self.distance.locations());
+        if let Some(groups) = self.flow.groups() {
+            let mut total = T::ZERO;
+            groups.for_each_group(&self.distance, assignment, |flow, distance| {
+                total = total.plus(flow.times(distance));
+            });
+            let own = |(item, &at): (usize, &usize)| Some(self.linear.as_ref()?.get(item, at));
+            return assignment.iter().enumerate().filter_map(own).fold(total, T::plus);
+        }
         let dense_flow = self.flow.at_hand();
         // Writing out distances that are no more than the flows takes less than one cost without.
         let dense_distance = match dense_flow {
@@ -80,7 +87,7 @@ impl<T: Scalar> Terms<T> {
             }
             total = total.plus(sums[0].plus(sums[1]));
             if let Some(linear) = &self.linear {
-                total = total.plus(linear[item * locations + location]);
+                total = total.plus(linear.get(item, location));
             }
         }
         total
@@ -88,9 +95,7 @@ impl<T: Scalar> Terms<T> {
 
     pub fn check_entries(&self) -> Result<(), Error> {
         self.flow.check()?;
-        self.distance.check()?;
-        let shape = (self.flow.items(), self.distance.locations());
-        self.linear.as_ref().map_or(Ok(()), |linear| check_matrix("linear", linear, shape))
+        self.distance.check()
     }
 
     pub fn largest_flow(&self) -> f64 {
@@ -98,16 +103,17 @@ impl<T: Scalar> Terms<T> {
     }
 
     pub fn largest_linear(&self) -> f64 {
-        largest(self.linear.iter().flatten().copied())
+        largest(self.linear_ranges().into_iter().flatten())
     }
 
-    fn gross_flow(&self) -> f64 {
-        self.flow.values().iter().map(|flow| flow.to_f64().abs()).sum()
+    /// See [`Linear::ranges`]. Empty if there are no linear costs.
+    pub fn linear_ranges(&self) -> Vec<[f64; 2]> {
+        self.linear.as_ref().map(Linear::ranges).unwrap_or_default()
     }
 
     /// A bound on the size of any cost without its linear part.
     pub fn quadratic_bound(&self) -> f64 {
-        self.gross_flow() * self.distance.largest()
+        self.flow.gross() * self.distance.largest()
     }
 
     /// A bound on the size of any cost with only `open` placements, if the number type can hold it.
@@ -115,20 +121,22 @@ impl<T: Scalar> Terms<T> {
     pub fn magnitude(
         &self,
         shared: bool,
-        open: impl Fn(usize, usize) -> bool,
+        open: Option<&dyn Fn(usize, usize) -> bool>,
     ) -> Result<f64, Error> {
         let (items, locations) = (self.flow.items(), self.distance.locations());
         // Floats keep room for the engine's penalties; integers have wider lanes for that.
         let limit = if T::EXACT { i64::MAX as f64 * (1.0 - 1e-8) } else { 1e280 };
-        let rows = self.linear.iter().flat_map(|linear| linear.chunks(locations.max(1)));
-        let dearest = |(item, row): (usize, &[T])| {
-            largest((0..row.len()).filter(|&at| open(item, at)).map(|at| row[at]))
+        let linear: f64 = match self.linear.as_ref().zip(open) {
+            Some((linear, open)) => {
+                let places = |item| (0..locations).filter(move |&at| open(item, at));
+                (0..items).map(|item| largest(places(item).map(|at| linear.get(item, at)))).sum()
+            }
+            None => self.linear_ranges().into_iter().map(|range| largest(range.into_iter())).sum(),
         };
-        let linear: f64 = rows.enumerate().map(dearest).sum();
         let (flow, distance) = (self.largest_flow(), self.distance.largest());
-        let mut bound = self.gross_flow() * distance + linear;
+        let mut bound = self.flow.gross() * distance + linear;
         if (bound >= limit || bound.is_nan())
-            && locations <= MAX_SIZE
+            && items.max(locations) <= MAX_SIZE
             && !shared
             && let Ok(dense) = self.dense(&Stop::default())
         {

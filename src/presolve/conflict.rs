@@ -4,16 +4,16 @@ use crate::model::{Problem, are_twins};
 use crate::support::{Budget, Stopped};
 use std::collections::BTreeSet;
 
-/// Larger sets of rules are not tried.
+/// Larger sets of rules are not tried, nor those on more items.
 const MOST_RULES: usize = 400;
+const MOST_ITEMS: usize = 2 * MOST_RULES;
 /// Up to this many locations are compared, to pass over those that are interchangeable.
 const COMPARED: usize = 64;
 
 /// Looks at ever wider circles of rules around each of the `suspects`. No rule can be left out of
 /// the result, unless the budget ran out while that was being tried.
 pub fn find(problem: &Problem, suspects: &[usize], budget: &mut Budget) -> Option<Vec<usize>> {
-    let (room, ends) = (problem.room_left(), |rule: usize| ends(problem, rule));
-
+    let room = problem.room_left();
     let refuted = |rules: &[usize], budget: &mut Budget| {
         let placed = budget
             .lend(10_000_000, |budget| Trial::new(problem, rules, &room, budget)?.place(budget));
@@ -33,9 +33,9 @@ pub fn find(problem: &Problem, suspects: &[usize], budget: &mut Budget) -> Optio
                 }
                 return Some(circle);
             }
-            let items: BTreeSet<usize> = circle.iter().flat_map(|&rule| ends(rule)).collect();
-            let around: BTreeSet<usize> =
-                items.iter().flat_map(|&item| problem.rules.numbers_on(item)).copied().collect();
+            let on_items =
+                items_of(problem, &circle).into_iter().flat_map(|it| problem.rules.on(it));
+            let around: BTreeSet<usize> = on_items.map(|(number, _)| number).collect();
             if (circle.len() + 1..=MOST_RULES).contains(&around.len()) {
                 wider.insert(around.into_iter().collect());
             }
@@ -45,8 +45,8 @@ pub fn find(problem: &Problem, suspects: &[usize], budget: &mut Budget) -> Optio
     None
 }
 
-fn ends(problem: &Problem, rule: usize) -> [usize; 2] {
-    problem.rules[rule].items()
+fn items_of(problem: &Problem, rules: &[usize]) -> BTreeSet<usize> {
+    rules.iter().flat_map(|&rule| problem.rules[rule].items()).collect()
 }
 
 /// Backtracking, in which each placement narrows the choices of the items that are still waiting.
@@ -67,7 +67,10 @@ impl<'a> Trial<'a> {
         room: &[u64],
         budget: &mut Budget,
     ) -> Result<Self, Stopped> {
-        let items: BTreeSet<usize> = rules.iter().flat_map(|&rule| ends(problem, rule)).collect();
+        let items = items_of(problem, rules);
+        if items.len() > MOST_ITEMS {
+            return Err(Stopped);
+        }
         budget.spend(items.len() * room.len())?;
         let (items, room) = (items.into_iter().collect(), room.to_vec());
         let mut trial = Self { problem, rules, items, waiting: vec![], room, occupied: vec![] };
@@ -95,7 +98,7 @@ impl<'a> Trial<'a> {
             .rules
             .iter()
             .copied()
-            .filter(|&rule| ends(problem, rule).contains(&item))
+            .filter(|&rule| problem.rules.on(item).any(|(number, _)| number == rule))
             .collect();
         for (position, &at) in choices.iter().enumerate() {
             if self.room.len() <= COMPARED
@@ -107,7 +110,7 @@ impl<'a> Trial<'a> {
             self.waiting.clear();
             for (other, places) in &others {
                 let shared: Vec<_> =
-                    own.iter().filter(|&&rule| ends(problem, rule).contains(other)).collect();
+                    own.iter().filter(|&&rule| problem.rules[rule].binds(item, *other)).collect();
                 budget.spend(64 + places.len() * (1 + 8 * shared.len()))?;
                 let open = |&&to: &&usize| {
                     self.room[to] >= self.size(*other)
@@ -130,7 +133,9 @@ impl<'a> Trial<'a> {
     /// Whether what fails at one location would fail at the other.
     fn are_twins(&self, one: usize, other: usize) -> bool {
         let problem = self.problem;
+        let mut zonings = self.rules.iter().filter_map(|&rule| problem.rules[rule].zones());
         self.room[one] == self.room[other]
+            && zonings.all(|zones| zones.are_locations() || zones.of(one) == zones.of(other))
             && problem.distance(one, one) == problem.distance(other, other)
             && are_twins(self.room.len(), [one, other], |from, to| problem.distance(from, to))
             && !self.occupied.iter().any(|&at| at == one || at == other)

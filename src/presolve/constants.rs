@@ -60,6 +60,7 @@ pub(super) fn lower_flows<T: Number>(problem: &Problem, terms: &Terms<T>) -> Opt
     if size != problem.locations()
         || problem.stored_flows() < size * size.saturating_sub(1)
         || !problem.fits_densely()
+        || problem.keeps_groups()
     {
         return None;
     }

@@ -39,16 +39,27 @@ impl Extent {
 
     /// Whether two items at one location keep the rule, whichever that is.
     pub fn is_kept_together(&self, rule: &Rule) -> bool {
-        self.within.iter().all(|&distance| rule.beyond(distance, distance) == 0.0)
+        match rule.zones() {
+            Some(_) => rule.attracts(),
+            None => self.within.iter().all(|&distance| rule.beyond(distance, distance) == 0.0),
+        }
     }
 
     /// Whether two items at different locations keep the rule, whichever those are.
     pub fn is_kept_apart(&self, rule: &Rule) -> bool {
-        self.between.iter().all(|&distance| rule.beyond(distance, distance) == 0.0)
+        match rule.zones() {
+            Some(zones) if rule.attracts() => zones.count() == 1,
+            Some(zones) => zones.are_locations(),
+            None => self.between.iter().all(|&distance| rule.beyond(distance, distance) == 0.0),
+        }
     }
 
     /// Whether two items at different locations break the rule, whichever those are.
     pub fn is_broken_apart(&self, rule: &Rule) -> bool {
-        self.between.iter().all(|&distance| rule.beyond(distance, distance) > 0.0)
+        match rule.zones() {
+            Some(zones) if rule.attracts() => zones.are_locations(),
+            Some(zones) => zones.count() == 1,
+            None => self.between.iter().all(|&distance| rule.beyond(distance, distance) > 0.0),
+        }
     }
 }

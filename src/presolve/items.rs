@@ -3,7 +3,7 @@
 use super::extent::Extent;
 use super::renumbering::Renumbering;
 use super::{Draft, after_arithmetic};
-use crate::model::{Builder, Flows, Number, Problem, Rule, Terms};
+use crate::model::{Builder, Flows, Limit, Number, Problem, Rule, Terms};
 use crate::support::Stop;
 
 pub(super) fn merge<T: Number>(
@@ -11,7 +11,7 @@ pub(super) fn merge<T: Number>(
     terms: &Terms<T>,
     stop: &Stop,
 ) -> Option<Draft<T>> {
-    if problem.room.is_none() || problem.rules.is_empty() {
+    if problem.room.is_none() || problem.rules.is_empty() || problem.keeps_groups() {
         return None;
     }
     let extent = Extent::of(&terms.distance, stop)?;
@@ -22,12 +22,23 @@ pub(super) fn merge<T: Number>(
             merged[item] = number;
         }
     }
-    let is_inner = |rule: &&Rule| merged[rule.first] == merged[rule.second];
+    let is_inner = |rule: &Rule| {
+        let mut numbers = rule.items().map(|item| merged[item]);
+        numbers.next().is_none_or(|first| numbers.all(|number| number == first))
+    };
+    let binds_within = |rule: &Rule| {
+        let mut own: Vec<_> = rule.sides[0].iter().map(|&item| (merged[item], item)).collect();
+        own.sort_unstable();
+        rule.sides[rule.facing(0)].iter().any(|&other| {
+            let mates = own[own.partition_point(|it| it.0 < merged[other])..].iter().take(2);
+            mates.into_iter().any(|&(group, item)| group == merged[other] && item != other)
+        })
+    };
     // Sums of whole numbers wrap, so they must be known to fit.
     let may_overflow = T::EXACT && terms.largest_flow() * problem.stored_flows() as f64 > 9e18;
     if groups.len() == problem.items()
         || may_overflow
-        || !problem.rules.iter().filter(is_inner).all(|rule| extent.is_kept_together(rule))
+        || problem.rules.iter().any(|rule| !extent.is_kept_together(rule) && binds_within(rule))
     {
         return None;
     }
@@ -35,27 +46,36 @@ pub(super) fn merge<T: Number>(
         terms: Terms { flow, distance, linear },
         fixed,
         allowed,
+        clauses,
         sizes: _,
         capacities,
+        limits,
         rules,
         maximize,
     } = problem.to_builder(terms);
-    let locations = problem.locations();
-    let outer = rules.iter().filter(|rule| !is_inner(rule));
+    let sum = |size: &dyn Fn(usize) -> u64| -> Vec<u64> {
+        groups.iter().map(|group| group.iter().map(|&item| size(item)).sum()).collect()
+    };
+    let renumbered = |rule: Rule| {
+        let side = |items: Vec<usize>| items.into_iter().map(|item| merged[item]).collect();
+        Rule::new(rule.sides.into_iter().map(side).collect(), rule.relation)
+    };
     let parts = Builder {
         terms: Terms {
             flow: merged_flows(&flow, &groups, &merged).into(),
             distance,
-            linear: linear.map(|linear| merged_rows(&linear, locations, &groups, T::plus)),
+            linear: linear.map(|linear| linear.merged(&groups)),
         },
         fixed: fixed.into_iter().map(|(item, location)| (merged[item], location)).collect(),
-        allowed: allowed
-            .map(|allowed| merged_rows(&allowed, locations, &groups, |one, other| one && other)),
-        sizes: Some(
-            groups.iter().map(|group| group.iter().map(|&item| problem.size(item)).sum()).collect(),
-        ),
+        allowed: allowed.map(|allowed| allowed.merged(&groups, |one, other| one && other)),
+        clauses,
+        sizes: Some(sum(&|item| problem.size(item))),
         capacities,
-        rules: outer.map(|rule| rule.on_items(merged[rule.first], merged[rule.second])).collect(),
+        limits: limits
+            .into_iter()
+            .map(|limit| Limit { sizes: sum(&|item| limit.sizes[item]), ..limit })
+            .collect(),
+        rules: rules.into_iter().filter(|rule| !is_inner(rule)).map(renumbered).collect(),
         maximize,
     };
     let note = format!(
@@ -70,14 +90,18 @@ pub(super) fn merge<T: Number>(
 /// The items that chains of joining rules connect.
 fn groups(problem: &Problem, joins: impl Fn(&Rule) -> bool) -> Vec<Vec<usize>> {
     let (mut groups, mut is_seen) = (Vec::new(), vec![false; problem.items()]);
+    let mut is_waiting: Vec<bool> =
+        problem.rules.iter().map(|rule| rule.pairs() > 0 && joins(rule)).collect();
     for first in 0..problem.items() {
         let (mut group, mut waiting) = (Vec::new(), vec![first]);
         while let Some(item) = waiting.pop() {
             if !std::mem::replace(&mut is_seen[item], true) {
                 group.push(item);
-                waiting.extend(
-                    problem.rules.on(item).filter(|rule| joins(rule)).map(|rule| rule.other(item)),
-                );
+                for (number, _) in problem.rules.on(item) {
+                    if std::mem::take(&mut is_waiting[number]) {
+                        waiting.extend(problem.rules[number].items());
+                    }
+                }
             }
         }
         if !group.is_empty() {
@@ -85,18 +109,6 @@ fn groups(problem: &Problem, joins: impl Fn(&Rule) -> bool) -> Vec<Vec<usize>> {
         }
     }
     groups
-}
-
-fn merged_rows<T: Copy>(
-    matrix: &[T],
-    width: usize,
-    groups: &[Vec<usize>],
-    combine: impl Fn(T, T) -> T,
-) -> Vec<T> {
-    let entry = |group: &[usize], column: usize| {
-        group.iter().map(|&row| matrix[row * width + column]).reduce(&combine)
-    };
-    groups.iter().flat_map(|group| (0..width).filter_map(|column| entry(group, column))).collect()
 }
 
 fn merged_flows<T: Number>(flows: &Flows<T>, groups: &[Vec<usize>], merged: &[usize]) -> Flows<T> {

@@ -16,11 +16,28 @@ pub(super) fn drop_closed<T: Number>(problem: &Problem, terms: &Terms<T>) -> Opt
     if problem.room.is_none() && !problem.has_closed_placements() {
         return None;
     }
+    // Finding the closed ones among very many would take as long as the search.
+    if problem
+        .allowed
+        .as_ref()
+        .is_some_and(|mask| mask.rows().len() * problem.locations() > 2 * MAX_SIZE * MAX_SIZE)
+    {
+        return None;
+    }
     let smallest = (0..problem.items()).map(|item| problem.size(item)).min()?;
-    let is_open = |&at: &usize| {
-        problem.capacity(at) >= smallest
-            && (0..problem.items()).any(|item| problem.allows(item, at))
-    };
+    let mut is_taken = vec![problem.allowed.is_none(); problem.locations()];
+    if let Some(mask) = &problem.allowed {
+        let mut is_read = vec![false; mask.rows().len()];
+        for item in 0..problem.items() {
+            let mut take = |at: usize| is_taken[at] = true;
+            match problem.fixed[item] {
+                Some(at) => take(at),
+                None if std::mem::replace(&mut is_read[mask.row_number(item)], true) => {}
+                None => mask.row(item).open_from(0).for_each(take),
+            }
+        }
+    }
+    let is_open = |&at: &usize| problem.capacity(at) >= smallest && is_taken[at];
     let open: Vec<usize> = (0..problem.locations()).filter(is_open).collect();
     let closed = problem.locations() - open.len();
     if closed == 0 || open.is_empty() {
@@ -49,9 +66,8 @@ pub(super) fn split<T: Number>(problem: &Problem, terms: &Terms<T>) -> Option<Dr
     // Gathering items in one large location is the work of the search that shares them.
     let capacities = (0..problem.locations()).map(|at| problem.capacity(at) as usize);
     let in_halls: usize = capacities.filter(|&held| held as f64 > 2.0 * Room::FEW_ITEMS).sum();
-    let has_matrices = terms.distance.given().is_some()
-        || terms.linear.is_some()
-        || problem.has_closed_placements();
+    let has_matrices =
+        terms.distance.are_tabulated() || terms.linear.is_some() || problem.has_closed_placements();
     if places as f64 > most_places_each(problem) * problem.locations() as f64
         || 4 * in_halls > places
         || has_matrices && places > MAX_SIZE
@@ -71,46 +87,38 @@ pub(super) fn merge<T: Number>(
     stop: &Stop,
 ) -> Option<Draft<T>> {
     let (count, distances) = (problem.locations(), &terms.distance);
-    if !problem.fits_densely() || matches!(distances.geometry, Geometry::Grid { .. }) {
+    if matches!(distances.geometry, Geometry::Grid { .. }) {
         return None;
     }
     let places =
         count_places(problem).filter(|&places| places <= 16 * count.max(problem.items()))?;
     // What is left must not be what `split` would take apart.
-    let most_leaders =
-        (count / 2).min((places.saturating_sub(1) as f64 / most_places_each(problem)) as usize);
-    let linear =
-        |item: usize, at: usize| terms.linear.as_ref().map(|linear| linear[item * count + at]);
-    let suits_alike = |one: usize, other: usize| {
-        (0..problem.items()).all(|item| {
-            let is_masked_alike = problem.allows(item, one) == problem.allows(item, other);
-            linear(item, one) == linear(item, other)
-                && (is_masked_alike || problem.fixed[item].is_some())
-        })
+    let most_leaders = if count > MAX_SIZE {
+        MAX_SIZE
+    } else {
+        (count / 2).min((places.saturating_sub(1) as f64 / most_places_each(problem)) as usize)
     };
-    let is_masked = terms.linear.is_some() || problem.has_closed_placements();
+    let sites = twin_sites(distances, most_leaders, stop)?;
+    let zonings = problem.rules.zonings();
+    let suits_alike = |one: usize, other: usize| {
+        let mut masks = problem.allowed.iter().flat_map(|mask| mask.rows());
+        masks.all(|row| row.get(one) == row.get(other))
+            && terms.linear.as_ref().is_none_or(|linear| linear.is_alike_at(one, other))
+            && zonings.iter().all(|zones| zones.of(one) == zones.of(other))
+    };
     let (mut leaders, mut group_of) = (Vec::new(), Vec::new());
-    for location in 0..count {
-        let is_twin = |&leader: &usize| {
-            distances.between(location, leader) == T::ZERO
-                && (!is_masked || suits_alike(leader, location))
-        };
-        let group = leaders.iter().position(is_twin).unwrap_or(leaders.len());
-        if group == leaders.len() {
+    let mut groups_at: HashMap<usize, Vec<usize>> = HashMap::new();
+    for (location, &site) in sites.iter().enumerate() {
+        let groups = groups_at.entry(site).or_default();
+        let group = groups.iter().copied().find(|&group| suits_alike(leaders[group], location));
+        group_of.push(group.unwrap_or(leaders.len()));
+        if group.is_none() {
+            groups.push(leaders.len());
             leaders.push(location);
         }
-        group_of.push(group);
         if leaders.len() > most_leaders || stop.is_raised() {
             return None;
         }
-    }
-    let leader = |location: usize| leaders[group_of[location]];
-    let is_as_far = |from: usize| {
-        (0..count)
-            .all(|to| distances.between(from, to) == distances.between(leader(from), leader(to)))
-    };
-    if !(0..count).all(|from| !stop.is_raised() && is_as_far(from)) {
-        return None;
     }
     let pairs: Vec<[usize; 2]> =
         each_place(problem).map(|location| [group_of[location], location]).collect();
@@ -121,6 +129,29 @@ pub(super) fn merge<T: Number>(
     let note =
         format!("{count} locations merged into {}, as they are 0 apart and alike", leaders.len());
     relocate(problem, terms, pairs, capacities, Fidelity::SameCosts, note)
+}
+
+/// A number for each location that it shares only with those that are as far from every other.
+/// `None` if that takes more than `most` numbers.
+fn twin_sites<T: Number>(distances: &Distances<T>, most: usize, stop: &Stop) -> Option<Vec<usize>> {
+    let (count, (source, origin)) = (distances.locations(), distances.source());
+    if count > MAX_SIZE || source.locations() < count {
+        return (source.locations() < count).then(|| (0..count).map(origin).collect());
+    }
+    let (mut leaders, mut sites) = (Vec::new(), Vec::new());
+    for location in 0..count {
+        let leader = leaders.iter().copied().find(|&at| distances.between(location, at) == T::ZERO);
+        leaders.extend(leader.is_none().then_some(location));
+        sites.push(leader.unwrap_or(location));
+        if leaders.len() > most || stop.is_raised() {
+            return None;
+        }
+    }
+    let is_as_far = |from: usize| {
+        (0..count)
+            .all(|to| distances.between(from, to) == distances.between(sites[from], sites[to]))
+    };
+    (0..count).all(|from| !stop.is_raised() && is_as_far(from)).then_some(sites)
 }
 
 /// How many items the locations hold, if all items have the size 1.
@@ -150,8 +181,10 @@ fn relocate<T: Number>(
         terms: Terms { flow, distance, linear },
         fixed,
         allowed,
+        clauses,
         sizes,
         capacities: _,
+        limits,
         rules,
         maximize,
     } = problem.to_builder(terms);
@@ -169,24 +202,20 @@ fn relocate<T: Number>(
         Some((item, [reduced, original]))
     };
     let fixed: Vec<_> = fixed.into_iter().map(&mut fix).collect::<Option<_>>()?;
-    let mut allowed = allowed.map(|allowed| columns(&allowed, problem.locations(), &models));
-    if let Some(allowed) = &mut allowed {
-        // A fixed item's mask says nothing more, and may differ between locations that are merged.
-        for &(item, _) in &fixed {
-            allowed[item * models.len()..][..models.len()].fill(true);
-        }
-    }
+    let mut zonings = HashMap::new();
     let parts = Builder {
         terms: Terms {
             flow,
             distance: Distances::pick(&distance, &models).into(),
-            linear: linear.map(|linear| columns(&linear, problem.locations(), &models)),
+            linear: linear.map(|linear| linear.at_locations(&models)),
         },
         fixed: fixed.iter().map(|&(item, [reduced, _])| (item, reduced)).collect(),
-        allowed,
+        allowed: allowed.map(|allowed| allowed.at_locations(&models)),
+        clauses,
         sizes,
         capacities: Some(capacities),
-        rules,
+        limits: limits.into_iter().map(|limit| limit.at_locations(&models)).collect(),
+        rules: rules.iter().map(|rule| rule.at_locations(&models, &mut zonings)).collect(),
         maximize,
     };
     Some(Draft {
@@ -195,8 +224,4 @@ fn relocate<T: Number>(
         fidelity,
         renumbering: Some(Renumbering::Locations { pairs, fixed }),
     })
-}
-
-fn columns<T: Copy>(matrix: &[T], width: usize, chosen: &[usize]) -> Vec<T> {
-    matrix.chunks(width).flat_map(|row| chosen.iter().map(|&column| row[column])).collect()
 }

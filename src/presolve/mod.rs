@@ -6,6 +6,7 @@
 mod clumps;
 mod conflict;
 mod constants;
+mod counting;
 mod extent;
 mod idle;
 mod items;
@@ -40,7 +41,7 @@ pub enum Fidelity {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Simplification {
-    /// Leaves out rules, masks, fixed items, linear costs, odd sizes and the initial layout.
+    /// Leaves out rules, limits, masks, fixed items, linear costs, odd sizes and the initial layout.
     WithoutSideCosts,
     /// Keeps only the flows that stand out.
     FlowSkeleton,
@@ -85,9 +86,10 @@ impl<T: Number> Draft<T> {
 /// A search can do without a reduction, so one that might not fit in memory is passed over.
 fn has_memory_for_copy(problem: &Problem) -> Option<()> {
     let matrices = with_terms!(problem, terms => {
-        terms.distance.given().map_or(0, <[_]>::len) + terms.linear.as_ref().map_or(0, Vec::len)
+        terms.distance.given().map_or(0, <[_]>::len) + terms.linear.as_ref().map_or(0, |linear| linear.table.stored())
     });
-    reserve(16 * (problem.stored_flows() + matrices)).ok()
+    let flows = with_terms!(problem, terms => terms.flow.values().len());
+    reserve(16 * (flows + matrices)).ok()
 }
 
 /// The fidelity of a reduction that adds or subtracts entries, which floats round.
@@ -136,6 +138,8 @@ impl Pass {
             Constraint::Allowed(_) => true,
             // A constant flow would draw items into the same locations.
             Constraint::Room(_) => self != Self::LowerFlows,
+            // These are on the loads of the locations as they are.
+            Constraint::Limits(_) => !matches!(self, Self::SplitLocations | Self::MergeLocations),
             // Rules are stated in the distances as they are.
             Constraint::Rules(_) => self != Self::LowerDistances,
         }

@@ -1,6 +1,8 @@
 //! Simple proofs that no layout keeps the constraints.
 
-use crate::model::{Changes, Problem};
+use super::Pass;
+use super::counting::{lacks_zones, misses_least_loads};
+use crate::model::{Changes, Loads, Problem};
 use crate::support::{Budget, Stop, Stopped};
 use std::collections::HashSet;
 use std::time::Duration;
@@ -25,8 +27,21 @@ pub fn refute(
     grace: Duration,
 ) -> Option<Refutation> {
     let budget = || Budget::with_grace(cut, EFFORT, grace);
-    if problem.room.is_some() && lacks_room(problem, &mut budget()).unwrap_or(false) {
+    if cannot_be_loaded(problem, &mut budget()) {
         return Some(Refutation::default());
+    }
+    let counting = &mut budget();
+    let is_refuted = |&&number: &&usize| {
+        matches!(lacks_zones(problem, &problem.rules[number], counting), Ok(true))
+    };
+    if let Some(&number) = suspects.iter().find(is_refuted) {
+        return Some(Refutation { conflict: vec![number] });
+    }
+    // Items that must share a location may fit one by one, but not together.
+    let merged = (!suspects.is_empty()).then(|| Pass::MergeItems.apply(problem, cut)).flatten();
+    if merged.is_some_and(|merged| cannot_be_loaded(&merged.problem, &mut budget())) {
+        let found = super::conflict::find(problem, suspects, &mut budget());
+        return Some(Refutation { conflict: found.unwrap_or_default() });
     }
     match super::conflict::find(problem, suspects, &mut budget()) {
         Some(conflict) => Some(Refutation { conflict }),
@@ -36,19 +51,45 @@ pub fn refute(
     }
 }
 
-/// Whether all the items, or those that are confined to some set of locations, cannot fit there.
-fn lacks_room(problem: &Problem, budget: &mut Budget) -> Result<bool, Stopped> {
-    let room = problem.room_left();
+/// Whether some resource cannot hold the items, or they cannot reach the least loads.
+fn cannot_be_loaded(problem: &Problem, budget: &mut Budget) -> bool {
+    let mut lacks = |size: &dyn Fn(usize) -> u64, room: Vec<u64>| {
+        matches!(lacks_room(problem, size, room, budget), Ok(true))
+    };
+    let fixed = Loads::new(problem, problem.fixed_items());
+    problem.room.is_some() && lacks(&|item| problem.size(item), problem.room_left())
+        || problem.limits.iter().enumerate().any(|(number, limit)| {
+            let left =
+                |(at, &most): (usize, &u64)| most.checked_sub(fixed.load(number, at).unwrap_or(0));
+            let room: Option<Vec<u64>> = limit.most.iter().enumerate().map(left).collect();
+            misses_least_loads(problem, limit)
+                || room.is_none_or(|room| lacks(&|item| limit.sizes[item], room))
+        })
+}
+
+/// Whether all the free items, or those that are confined to some set of locations, cannot fit in
+/// the `room` that is left there.
+fn lacks_room(
+    problem: &Problem,
+    size: &dyn Fn(usize) -> u64,
+    room: Vec<u64>,
+    budget: &mut Budget,
+) -> Result<bool, Stopped> {
     let free: Vec<usize> = (0..problem.items()).filter(|&at| problem.fixed[at].is_none()).collect();
-    if overflows(free.iter().map(|&item| problem.size(item)).collect(), room.clone(), budget)? {
+    if overflows(free.iter().map(|&item| size(item)).collect(), room.clone(), budget)? {
         return Ok(true);
     }
+    let Some(mask) = &problem.allowed else { return Ok(false) };
+    let mut free = free;
+    let kind = |item: usize| (mask.row_number(item), size(item));
+    free.sort_by_key(|&item| kind(item));
+    let kinds: Vec<&[usize]> = free.chunk_by(|&one, &other| kind(one) == kind(other)).collect();
     let mut domains = Vec::new();
-    for &item in free.iter().filter(|_| problem.has_closed_placements()) {
+    for alike in &kinds {
         budget.spend(room.len())?;
         let mut words = vec![0_u64; room.len().div_ceil(64)];
-        let open = |&at: &usize| problem.allows(item, at) && room[at] >= problem.size(item);
-        (0..room.len()).filter(open).for_each(|at| words[at / 64] |= 1 << (at % 64));
+        let open = mask.row(alike[0]).open_from(0).filter(|&at| room[at] >= size(alike[0]));
+        open.for_each(|at| words[at / 64] |= 1 << (at % 64));
         domains.push(words);
     }
     let mut tried = HashSet::new();
@@ -56,8 +97,8 @@ fn lacks_room(problem: &Problem, budget: &mut Budget) -> Result<bool, Stopped> {
         budget.spend(domains.len() * outer.len())?;
         let within =
             |inner: &[u64]| inner.iter().zip(outer).all(|(inner, outer)| inner & !outer == 0);
-        let confined = free.iter().zip(&domains).filter(|(_, inner)| within(inner));
-        let sizes = confined.map(|(&item, _)| problem.size(item)).collect();
+        let confined = kinds.iter().zip(&domains).filter(|(_, inner)| within(inner));
+        let sizes = confined.flat_map(|(alike, _)| *alike).map(|&item| size(item)).collect();
         let places = (0..room.len()).filter(|at| outer[at / 64] >> (at % 64) & 1 == 1);
         if overflows(sizes, places.map(|at| room[at]).collect(), budget)? {
             return Ok(true);
@@ -106,9 +147,13 @@ fn lacks_moves(problem: &Problem, changes: &Changes) -> bool {
         needed += crowd.len() - staying.count();
         counted.extend(crowd);
     }
-    for rule in breaches.rules.iter().map(|&number| &problem.rules[number]) {
-        if !counted.contains(&rule.first) && !counted.contains(&rule.second) {
-            counted.extend([rule.first, rule.second]);
+    for pair in breaches
+        .rules
+        .iter()
+        .filter_map(|&at| problem.rules[at].broken_pair(problem, |item| places[item]))
+    {
+        if !pair.iter().any(|item| counted.contains(item)) {
+            counted.extend(pair);
             needed += 1;
         }
     }

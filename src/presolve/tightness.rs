@@ -31,7 +31,11 @@ impl Tightness {
         let moved_by = |constraint| match constraint {
             Constraint::Fixed => Some(weigh_fixed(problem)),
             Constraint::Allowed(_) => Some(breaches.items.len()),
-            Constraint::Rules(_) => Some(breaches.rules.len()),
+            Constraint::Rules(_) => {
+                let movers = |&number: &usize| problem.rules[number].items().count() / 2;
+                Some(breaches.rules.iter().map(movers).sum())
+            }
+            Constraint::Limits(_) => Some(breaches.locations.len()),
             Constraint::Room(_) => usual_size(problem).map(|(_, others)| others),
         };
         let kept_in_place = changes.map(|changes| problem.items().saturating_sub(changes.limit));
@@ -75,19 +79,16 @@ fn weigh_fixed(problem: &Problem) -> usize {
 /// The items whose linear cost or move cost can compete with their flows, if any has such a cost.
 fn count_pulled(problem: &Problem, changes: Option<Changes>) -> Option<usize> {
     let prices = changes.and_then(|changes| changes.prices);
-    let has_linear = with_terms!(problem, terms => terms.linear.is_some());
-    if prices.is_none() && !has_linear {
+    let ranges = with_terms!(problem, terms => terms.linear_ranges());
+    if prices.is_none() && ranges.is_empty() {
         return None;
     }
     let step = problem.usual_step();
     let is_pulled = |&item: &usize| {
         let mut strength = 0.0;
         problem.for_each_flow(item, |_, flow| strength += 2.0 * flow.abs());
-        let mut pull = prices.map_or(0.0, |prices| prices[item]);
-        if has_linear {
-            let costs = (0..problem.locations()).map(|at| problem.linear_score(item, at));
-            pull += costs.clone().fold(f64::MIN, f64::max) - costs.fold(f64::MAX, f64::min);
-        }
+        let pull = prices.map_or(0.0, |prices| prices[item])
+            + ranges.get(item).map_or(0.0, |[least, most]| most - least);
         pull > PULL * strength * step
     };
     Some((0..problem.items()).filter(is_pulled).count())
@@ -103,6 +104,7 @@ pub(super) fn without_side_costs<T: Number>(problem: &Problem, terms: &Terms<T>)
         match constraint {
             Constraint::Fixed => parts.fixed.clear(),
             Constraint::Allowed(_) => parts.allowed = None,
+            Constraint::Limits(_) => parts.limits.clear(),
             Constraint::Rules(_) => parts.rules.clear(),
             Constraint::Room(_) => {
                 if let Some((usual, _)) = usual_size(problem) {

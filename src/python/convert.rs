@@ -1,7 +1,7 @@
 //! Errors and numbers, converted once at the boundary.
 
 use crate::{Cost, Error};
-use numpy::{Element, PyReadonlyArrayDyn};
+use numpy::{Element, PyArrayDyn, PyReadonlyArrayDyn};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
@@ -10,6 +10,7 @@ use pyo3::{IntoPyObjectExt, create_exception};
 create_exception!(qaprs._native, Refused, PyValueError, "Bad input.");
 create_exception!(qaprs._native, Conflict, PyValueError, "Constraints that cannot be met.");
 create_exception!(qaprs._native, Infeasible, PyValueError, "No layout kept the constraints.");
+create_exception!(qaprs._native, Unreachable, PyValueError, "No path joins two nodes.");
 create_exception!(qaprs._native, BadToken, PyValueError, "Text that is not a usable number.");
 
 impl From<Error> for PyErr {
@@ -22,6 +23,7 @@ impl From<Error> for PyErr {
                 let noted = Python::attach(|py| error.value(py).setattr("conflict", conflict));
                 noted.err().unwrap_or(error)
             }
+            Error::NoPath { from, to } => Unreachable::new_err((from, to)),
             Error::Invalid(message) | Error::Resources(message) => Refused::new_err(message),
         }
     }
@@ -61,4 +63,18 @@ pub fn entries<T: Element + Copy>(matrix: &Bound<PyAny>) -> PyResult<Vec<T>> {
         None => entries.extend(matrix.iter().copied()),
     }
     Ok(entries)
+}
+
+/// The entries of an array of 64-bit integers, none of which may be negative.
+pub fn counts<U: TryFrom<i64>>(array: &Bound<PyAny>) -> PyResult<Vec<U>> {
+    let converted = entries::<i64>(array)?.into_iter().map(U::try_from).collect::<Result<_, _>>();
+    converted.map_err(|_| Refused::new_err("a count or an index is out of range"))
+}
+
+/// From one index, or from an array or a list of them.
+pub fn indices(given: &Bound<PyAny>) -> PyResult<Vec<usize>> {
+    if given.is_instance_of::<PyArrayDyn<i64>>() {
+        return counts(given);
+    }
+    given.extract().map(|one| vec![one]).or_else(|_| given.extract())
 }

@@ -3,6 +3,7 @@
 mod convert;
 mod geometry;
 mod model;
+mod parts;
 mod reports;
 mod searches;
 
@@ -15,9 +16,9 @@ mod native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use super::convert::{BadToken, Conflict, Infeasible, Refused};
+    use super::convert::{BadToken, Conflict, Infeasible, Refused, Unreachable};
     #[pymodule_export]
-    use super::geometry::Geometry;
+    use super::geometry::{Geometry, shortest_paths};
     #[pymodule_export]
     use super::model::Model;
     #[pymodule_export]

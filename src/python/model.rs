@@ -1,10 +1,12 @@
 //! A problem, as Python holds it.
 
-use super::convert::{Refused, entries};
+use super::convert::{Refused, counts, indices};
+use super::parts::{self, Parts};
 use super::reports::Outline;
-use crate::model::{Breaches, signature};
-use crate::{Builder, Cost, Distances, Flows, Problem};
-use numpy::{Element, PyArrayDyn};
+use crate::model::{Breaches, Number, signature};
+use crate::search::orders;
+use crate::{Cost, Groups, Problem};
+use numpy::{Element, IntoPyArray, PyArray1, PyArrayDyn};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
@@ -15,39 +17,70 @@ pub struct Model(pub Problem);
 impl Model {
     #[new]
     #[pyo3(signature = (
-        flow, distance, linear, fixed, allowed, maximize, *, sizes=None, capacity=None, rules=None
+        flow, distance, linear, fixed, allowed, maximize, *, sizes=None, capacity=None, rules=None,
+        depot=None, limits=None, zonings=None, restrictions=None, charges=None
     ))]
     #[allow(clippy::too_many_arguments)]
-    fn new(
-        flow: &Bound<PyAny>,
-        distance: &Bound<PyAny>,
-        linear: Option<&Bound<PyAny>>,
+    fn new<'py>(
+        flow: &Bound<'py, PyAny>,
+        distance: &Bound<'py, PyAny>,
+        linear: Option<Bound<'py, PyAny>>,
         fixed: Vec<(usize, usize)>,
-        allowed: Option<&Bound<PyAny>>,
+        allowed: Option<Bound<'py, PyAny>>,
         maximize: bool,
-        sizes: Option<&Bound<PyAny>>,
-        capacity: Option<&Bound<PyAny>>,
-        rules: Option<Vec<(usize, usize, String, f64)>>,
+        sizes: Option<Bound<'py, PyAny>>,
+        capacity: Option<Bound<'py, PyAny>>,
+        rules: Option<Vec<parts::Rule<'py>>>,
+        depot: Option<usize>,
+        limits: Option<Vec<parts::Limit<'py>>>,
+        zonings: Option<Vec<Bound<'py, PyAny>>>,
+        restrictions: Option<Vec<parts::Clause<'py>>>,
+        charges: Option<Vec<parts::Clause<'py>>>,
     ) -> PyResult<Self> {
-        let rules = rules.unwrap_or_default();
-        let parts =
-            Parts { flow, distance, linear, fixed, allowed, maximize, sizes, capacity, rules };
-        let values = if flow.is_instance_of::<PyTuple>() { &flow.get_item(2)? } else { flow };
-        let problem = if values.is_instance_of::<PyArrayDyn<i64>>() {
-            let builder = parts.builder::<i64>()?;
-            flow.py().detach(|| builder.build())
-        } else {
-            let builder = parts.builder::<f64>()?;
-            flow.py().detach(|| builder.build())
+        let parts = Parts {
+            linear,
+            fixed,
+            allowed,
+            maximize,
+            sizes,
+            capacity,
+            rules: rules.unwrap_or_default(),
+            limits: limits.unwrap_or_default(),
+            zonings: zonings.unwrap_or_default(),
+            restrictions: restrictions.unwrap_or_default(),
+            charges: charges.unwrap_or_default(),
         };
-        Ok(Self(problem?))
+        let is_listed = flow.is_instance_of::<PyTuple>();
+        if is_listed && flow.len()? == 5 {
+            let (groups, distances) = (parts::groups(flow)?, parts::distances(distance)?);
+            let builder = flow.py().detach(|| Problem::from_groups(groups, distances, depot))?;
+            return parts.build(flow.py(), builder).map(Self);
+        } else if depot.is_some() {
+            return Err(Refused::new_err("a depot needs groups"));
+        }
+        fn plain<T: Number + Element>(
+            flow: &Bound<PyAny>,
+            distance: &Bound<PyAny>,
+            parts: Parts,
+        ) -> PyResult<Problem> {
+            parts.build(
+                flow.py(),
+                Problem::from_parts(parts::flows::<T>(flow)?, parts::distances(distance)?),
+            )
+        }
+        let values = if is_listed { &flow.get_item(2)? } else { flow };
+        Ok(Self(if values.is_instance_of::<PyArrayDyn<i64>>() {
+            plain::<i64>(flow, distance, parts)?
+        } else {
+            plain::<f64>(flow, distance, parts)?
+        }))
     }
 
     fn cost(&self, permutation: Vec<usize>) -> PyResult<Cost> {
         Ok(self.0.cost(&permutation)?)
     }
 
-    /// The rules that a layout breaks, the locations that it overfills and the items it misplaces.
+    /// The rules that a layout breaks, the locations whose loads are off and the items it misplaces.
     fn breaches(&self, layout: Vec<usize>) -> PyResult<[Vec<usize>; 3]> {
         self.check(&layout)?;
         let Breaches { rules, locations, items } = self.0.breaches(&layout);
@@ -63,6 +96,59 @@ impl Model {
         let rule = self.0.rules.get(rule).filter(|_| first.max(second) < self.0.locations());
         let rule = rule.ok_or_else(|| Refused::new_err("there is no such rule or location"))?;
         Ok(rule.excess(&self.0, first, second) == 0.0)
+    }
+
+    fn broken_pair(&self, rule: usize, layout: &Bound<PyAny>) -> PyResult<Option<(usize, usize)>> {
+        let layout = indices(layout)?;
+        self.check(&layout)?;
+        let rule =
+            self.0.rules.get(rule).ok_or_else(|| Refused::new_err("there is no such rule"))?;
+        Ok(rule.broken_pair(&self.0, |item| layout[item]).map(Into::into))
+    }
+
+    fn allows<'py>(
+        &self,
+        item: usize,
+        locations: &Bound<'py, PyAny>,
+    ) -> PyResult<Bound<'py, PyArray1<bool>>> {
+        let (py, locations) = (locations.py(), indices(locations)?);
+        if item >= self.0.items() || locations.iter().any(|&at| at >= self.0.locations()) {
+            return Err(Refused::new_err("there is no such item or location"));
+        }
+        Ok(PyArray1::from_iter(py, locations.into_iter().map(|at| self.0.allows(item, at))))
+    }
+
+    fn tours<'py>(
+        &self,
+        starts: &Bound<'py, PyAny>,
+        members: &Bound<PyAny>,
+        layout: &Bound<PyAny>,
+        depot: Option<usize>,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let (py, layout) = (starts.py(), indices(layout)?);
+        let (starts, members) = (counts(starts)?, counts(members)?);
+        let groups =
+            Groups::new(layout.len(), parts::rows(&starts, &members)?.map(|it| (it, 1.0)))?;
+        Ok(py.detach(|| self.0.tours(&groups, &layout, depot))?.into_pyarray(py))
+    }
+
+    fn fill(&self, items: &Bound<PyAny>, locations: &Bound<PyAny>) -> PyResult<Vec<usize>> {
+        let (items, locations) = (indices(items)?, indices(locations)?);
+        let is_order = |order: &[usize], count: usize| {
+            let mut sorted = order.to_vec();
+            sorted.sort_unstable();
+            sorted.into_iter().eq(0..count)
+        };
+        if !is_order(&items, self.0.items()) || !is_order(&locations, self.0.locations()) {
+            return Err(Refused::new_err("each item and each location must be listed once"));
+        }
+        Ok(orders::fill(&self.0, items.into_iter(), &locations))
+    }
+
+    fn is_refuted(&self, py: Python, seconds: f64) -> PyResult<bool> {
+        let limit = super::searches::duration(seconds)?;
+        let is_refuted = py.detach(|| crate::solve::is_refuted(&self.0, limit));
+        py.check_signals().map(|()| is_refuted)
     }
 
     fn contradiction(&self) -> Option<[usize; 2]> {
@@ -108,74 +194,4 @@ impl Model {
         }
         Ok(())
     }
-}
-
-struct Parts<'a, 'py> {
-    flow: &'a Bound<'py, PyAny>,
-    distance: &'a Bound<'py, PyAny>,
-    linear: Option<&'a Bound<'py, PyAny>>,
-    fixed: Vec<(usize, usize)>,
-    allowed: Option<&'a Bound<'py, PyAny>>,
-    maximize: bool,
-    sizes: Option<&'a Bound<'py, PyAny>>,
-    capacity: Option<&'a Bound<'py, PyAny>>,
-    rules: Vec<(usize, usize, String, f64)>,
-}
-
-impl Parts<'_, '_> {
-    fn builder<T: Element + Copy>(self) -> PyResult<Builder<T>> {
-        let mut builder = Problem::from_parts(flows(self.flow)?, distances(self.distance)?)
-            .maximize(self.maximize);
-        if let Some(linear) = self.linear {
-            builder = builder.linear(entries(linear)?);
-        }
-        if let Some(allowed) = self.allowed {
-            // NumPy takes any byte but zero for true, so its booleans are not Rust's.
-            let bytes = entries::<u8>(&allowed.call_method1("view", ("uint8",))?)?;
-            builder = builder.allowed(bytes.into_iter().map(|byte| byte != 0).collect());
-        }
-        if let Some(sizes) = self.sizes {
-            builder = builder.sizes(counts(sizes)?);
-        }
-        if let Some(capacity) = self.capacity {
-            builder = builder.capacities(counts(capacity)?);
-        }
-        for (first, second, kind, distance) in self.rules {
-            let add = if kind == "near" { Builder::near } else { Builder::apart };
-            builder = add(builder, first, second, distance);
-        }
-        Ok(self
-            .fixed
-            .into_iter()
-            .fold(builder, |builder, (item, location)| builder.fix(item, location)))
-    }
-}
-
-fn counts<U: TryFrom<i64>>(array: &Bound<PyAny>) -> PyResult<Vec<U>> {
-    let converted = entries::<i64>(array)?.into_iter().map(U::try_from).collect::<Result<_, _>>();
-    converted.map_err(|_| Refused::new_err("a count or an index is out of range"))
-}
-
-fn flows<T: Element + Copy>(flow: &Bound<PyAny>) -> PyResult<Flows<T>> {
-    if !flow.is_instance_of::<PyTuple>() {
-        return Ok(entries(flow)?.into());
-    }
-    let part = |index| flow.get_item(index);
-    Ok(Flows::sparse(counts(&part(0)?)?, counts(&part(1)?)?, entries(&part(2)?)?))
-}
-
-pub fn distances<T: Element + Copy>(distance: &Bound<PyAny>) -> PyResult<Distances<T>> {
-    if !distance.is_instance_of::<PyTuple>() {
-        return Ok(entries(distance)?.into());
-    }
-    let part = |index| distance.get_item(index);
-    let metric = |index| Ok::<_, PyErr>(part(index)?.extract::<String>()?.parse()?);
-    Ok(match part(0)?.extract::<String>()?.as_str() {
-        "grid" => Distances::grid(part(1)?.extract()?, part(2)?.extract()?, metric(3)?),
-        "hierarchy" => Distances::hierarchy(part(1)?.extract()?, entries(&part(2)?)?),
-        _ => {
-            let axes = part(1)?.getattr("shape")?.get_item(1)?.extract()?;
-            Distances::points(axes, entries(&part(1)?)?, metric(2)?)
-        }
-    })
 }

@@ -1,7 +1,7 @@
 //! Layouts that put the items and the locations each in an order, and pair them off.
 
 use crate::kernel::Scalar;
-use crate::model::{Problem, with_terms};
+use crate::model::{Loads, Problem, with_terms};
 use crate::support::{Random, Stop};
 
 /// The items breadth first.
@@ -45,8 +45,16 @@ pub fn in_turn(problem: &Problem, items: &[u32]) -> Vec<usize> {
 
 /// Gives the items with the most flow the locations that are nearest to all others. That is optimal
 /// where flows and distances are both products of weights. If it costs less, they get those nearest
-/// to the busiest fixed item instead, as in a warehouse with a gate.
+/// to the busiest fixed item instead. With a depot, they get those nearest to that.
 pub fn by_weight(problem: &Problem, stop: &Stop) -> Vec<usize> {
+    let sign = if problem.maximize { -1.0 } else { 1.0 };
+    let depot = with_terms!(problem, terms => {
+        let depot = terms.linear.as_ref().and_then(|linear| linear.depot.as_ref());
+        depot.map(|it| [&it.flows, &it.distances].map(|all| all.iter().map(|one| one.to_f64()).collect::<Vec<_>>()))
+    });
+    if let Some([flows, distances]) = depot {
+        return fill(problem, ascending(&flows, -1.0).into_iter(), &ascending(&distances, sign));
+    }
     let (flows, distances) = with_terms!(problem, terms => {
         let flows = weights(problem.items(), true, stop, |item, sums| {
             let mut sent = 0.0;
@@ -67,14 +75,6 @@ pub fn by_weight(problem: &Problem, stop: &Stop) -> Vec<usize> {
         });
         (flows, distances)
     });
-    let ascending = |weights: &[f64], sign: f64| {
-        let mut order: Vec<usize> = (0..weights.len()).collect();
-        order.sort_by(|&first, &second| {
-            (sign * weights[first]).total_cmp(&(sign * weights[second]))
-        });
-        order
-    };
-    let sign = if problem.maximize { -1.0 } else { 1.0 };
     let items = ascending(&flows, -1.0);
     let along =
         |distances: &[f64]| fill(problem, items.iter().copied(), &ascending(distances, sign));
@@ -88,6 +88,12 @@ pub fn by_weight(problem: &Problem, stop: &Stop) -> Vec<usize> {
     } else {
         central
     }
+}
+
+fn ascending(weights: &[f64], sign: f64) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..weights.len()).collect();
+    order.sort_by(|&first, &second| (sign * weights[first]).total_cmp(&(sign * weights[second])));
+    order
 }
 
 /// Each index's column and row summed, or else its column in a sample of the rows. `add_row` adds a
@@ -111,10 +117,18 @@ fn weights(
     columns.into_iter().zip(rows).map(|(column, row)| column + row).collect()
 }
 
-/// Fills the locations in turn with the items in turn, around those that are fixed.
-fn fill(problem: &Problem, items: impl Iterator<Item = usize>, locations: &[usize]) -> Vec<usize> {
+/// Gives each item in turn the first location that is open to it, around those that are fixed.
+pub fn fill(
+    problem: &Problem,
+    items: impl Iterator<Item = usize>,
+    locations: &[usize],
+) -> Vec<usize> {
     let free = items.filter(|&item| problem.fixed[item].is_none());
-    let mut assignment = deal(problem, free, locations, problem.room_left());
+    let mut assignment = if problem.allowed.is_none() && problem.limits.is_empty() {
+        deal(problem, free, locations, problem.room_left())
+    } else {
+        deal_within_masks(problem, free, locations)
+    };
     for (item, location) in problem.fixed_items() {
         assignment[item] = location;
     }
@@ -134,6 +148,37 @@ fn deal(
         }
         assignment[item] = locations[next];
         room[locations[next]] = room[locations[next]].saturating_sub(problem.size(item));
+    }
+    assignment
+}
+
+fn deal_within_masks(
+    problem: &Problem,
+    items: impl Iterator<Item = usize>,
+    locations: &[usize],
+) -> Vec<usize> {
+    let (mut room, mut loads) = (problem.room_left(), Loads::new(problem, problem.fixed_items()));
+    let mask = problem.allowed.as_ref();
+    // Each row of the mask goes on from where it last found room. All before `first` are full.
+    let (mut cursors, mut first) = (vec![0; mask.map_or(1, |mask| mask.rows().len())], 0);
+    // Bounds the search, which could take items x locations steps.
+    let mut patience = 100_000_000_usize;
+    let mut assignment = vec![0; problem.items()];
+    for item in items {
+        while first + 1 < locations.len() && room[locations[first]] == 0 {
+            first += 1;
+        }
+        let cursor = &mut cursors[mask.map_or(0, |mask| mask.row_number(item))];
+        let from = first.max(*cursor);
+        let is_open = |&rank: &usize| {
+            let at = locations[rank];
+            room[at] >= problem.size(item) && problem.allows(item, at) && loads.has_room(item, at)
+        };
+        let ranks = (from..locations.len()).chain(first..from).take(patience);
+        *cursor = ranks.inspect(|_| patience -= 1).find(is_open).unwrap_or(first);
+        let at = locations[*cursor];
+        (assignment[item], room[at]) = (at, room[at].saturating_sub(problem.size(item)));
+        loads.add(item, at);
     }
     assignment
 }

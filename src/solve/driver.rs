@@ -143,6 +143,8 @@ pub fn is_enumerable(search: &Search) -> bool {
 fn enumerate(search: &Search) -> Result<bool, Error> {
     if let Some(&complete) = search.incumbents.enumerated.get() {
         return Ok(complete);
+    } else if !search.problem().fits_densely() {
+        return Ok(false);
     }
     // The smallest problems take too little time to be cut short.
     let stop =

@@ -2,7 +2,7 @@
 
 use super::context::Search;
 use super::plan::trial_share;
-use crate::model::{Problem, is_sparse};
+use crate::model::{MAX_SIZE, Problem, Rule, is_sparse, with_terms};
 use crate::presolve::{Tightness, clump_radius, has_skeleton};
 use crate::search::matching::GraphPair;
 use crate::search::multilevel::space::{Shape, shape_of};
@@ -11,6 +11,8 @@ use crate::search::multilevel::space::{Shape, shape_of};
 const SPARSE_LEADS: usize = 100;
 /// Up to this size the dense searches make enough moves in a few seconds to be of use.
 pub const DENSE_HELPS: usize = 1500;
+/// The multilevel search goes through a rule's pairs one by one, which is quick for so many.
+const FEW_PAIRS: usize = 30;
 /// Seconds that a trial needs, and seconds for each flow besides, to get beyond its set-up.
 const SHORTEST_TRIAL: (f64, f64) = (0.02, 2e-7);
 
@@ -33,6 +35,31 @@ pub enum Graphs {
     Differ,
 }
 
+/// What the multilevel search can make of a problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Levels {
+    Usable,
+    /// It would not heed limits on loads, or would be slowed by rules on large sets.
+    Partial,
+    /// It cannot read the flows or the distances, or would overlook a depot until the finest level.
+    Unusable,
+}
+
+impl Levels {
+    pub fn of(problem: &Problem) -> Self {
+        let has_large_network = problem.locations() > MAX_SIZE
+            && with_terms!(problem, terms => terms.distance.are_tabulated());
+        let is_wide = |rule: &Rule| rule.zones().is_some() || rule.pairs() > FEW_PAIRS;
+        if problem.keeps_groups() || problem.has_depot() || has_large_network {
+            Self::Unusable
+        } else if !problem.limits.is_empty() || problem.rules.iter().any(is_wide) {
+            Self::Partial
+        } else {
+            Self::Usable
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Features {
     /// The items or the locations, whichever are more.
@@ -43,6 +70,7 @@ pub struct Features {
     pub flows_per_item: usize,
     pub density: Density,
     pub shape: Shape,
+    pub levels: Levels,
     /// Whether most locations are all but 0 away from a few others.
     pub has_clumps: bool,
     pub graphs: Option<Graphs>,
@@ -90,6 +118,7 @@ impl Features {
             flows_per_item: flows / flowing.max(1),
             density,
             shape,
+            levels: Levels::of(problem),
             has_clumps: clump_radius(problem).is_some(),
             graphs: pair.map(|pair| {
                 if pair.may_be_copies() { Graphs::MayBeCopies } else { Graphs::Differ }

@@ -49,6 +49,21 @@ pub fn solve_observed(
     observe(problem, options, &mut observer, |search| driver::drive(search, options.algorithm))?
 }
 
+/// Whether it can be proved within a time that no layout keeps the constraints.
+#[cfg(feature = "python")]
+pub fn is_refuted(problem: &Problem, time_limit: std::time::Duration) -> bool {
+    let fits = problem.fits_densely() && crate::search::exact::Instance::fits(problem);
+    let any_cost = if problem.maximize { f64::MIN } else { f64::MAX };
+    let options = Options {
+        algorithm: if fits { Algorithm(algorithm::Kind::Exact) } else { Algorithm::default() },
+        time_limit: Some(time_limit),
+        target: Some(crate::model::Cost::Float(any_cost)),
+        threads: Some(1),
+        ..Options::default()
+    };
+    matches!(solve(problem, &options), Err(Error::Infeasible { proved: true, .. }))
+}
+
 /// Does `work` on a thread of its own, while this one watches the clock and the observer.
 fn observe<T: Send>(
     problem: &Problem,

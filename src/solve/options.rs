@@ -78,7 +78,7 @@ impl Options {
 
     fn check_changes(&self, problem: &Problem) -> Result<(), Error> {
         match &self.initial {
-            Some(initial) => drop(problem.cost(initial)?),
+            Some(initial) => problem.check_assignment(initial)?,
             None if self.max_moves.is_some() || self.move_costs.is_some() => {
                 refuse!("moves are counted from an initial layout, and none was given")
             }

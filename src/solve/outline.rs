@@ -71,7 +71,7 @@ impl Outline {
                             self.add_plan(
                                 search,
                                 Algorithm::default(),
-                                plan::COPY_SHARE * seconds,
+                                plan::copy_share(search.problem()) * seconds,
                                 depth + 1,
                             )
                         });
@@ -85,7 +85,9 @@ impl Outline {
                     }
                 }
                 Stage::Packing => _ = self.lanes.get_or_insert("packing"),
-                Stage::Multilevel { .. } => _ = self.lanes.get_or_insert("sparse"),
+                Stage::Multilevel { .. } | Stage::MultilevelOnCopy => {
+                    _ = self.lanes.get_or_insert("sparse")
+                }
                 Stage::ByWeight
                 | Stage::PerfectFit
                 | Stage::ColourRefinement
@@ -121,6 +123,7 @@ fn describe(stage: &Stage) -> String {
         Stage::OnCopy(Simplification::WithoutSideCosts) => {
             "solve a copy without the light constraints and costs".into()
         }
+        Stage::MultilevelOnCopy => "multilevel search, on a copy without the side costs".into(),
         Stage::OnCopy(Simplification::FlowSkeleton) => {
             "solve a copy with only the heavy flows".into()
         }

@@ -2,7 +2,7 @@
 
 use super::algorithm::{Algorithm, Kind};
 use super::context::Search;
-use super::features::{DENSE_HELPS, Density, Features, Graphs};
+use super::features::{DENSE_HELPS, Density, Features, Graphs, Levels};
 use super::options::{Options, Settings};
 use crate::model::{Error, MAX_SIZE, Problem, refuse};
 use crate::presolve::{Reduction, Simplification, Tightness, presolve};
@@ -51,14 +51,19 @@ pub enum Stage {
     },
     /// Solves a simpler copy, by a plan of its own.
     OnCopy(Simplification),
+    /// The multilevel search, on a copy without the side costs.
+    MultilevelOnCopy,
     /// Goes on from the copy's answer, on the problem itself.
     Mend(Engine),
     /// Gives each route a trial, and the best the rest of the time.
     Race(Vec<Vec<Stage>>),
 }
 
-/// The share of the time that a simpler copy gets. The rest is for mending its answer.
-pub const COPY_SHARE: f64 = 0.88;
+/// The share of the time that a simpler copy gets. The rest is for mending its answer, which takes
+/// longer if the packing search has to do it for what the multilevel search cannot.
+pub fn copy_share(problem: &Problem) -> f64 {
+    if Levels::of(problem) == Levels::Usable { 0.88 } else { 0.5 }
+}
 
 /// The share of the time left that a route's trial gets. A search that is to converge is mostly
 /// over within its trial, so that is longer.
@@ -79,11 +84,18 @@ pub fn presolved(search: &Search, algorithm: Algorithm) -> Option<Reduction> {
 /// The stages for a search of so many seconds.
 pub fn of(search: &Search, algorithm: Algorithm, seconds: f64) -> Vec<Stage> {
     match algorithm.0 {
+        // Going through the pairs of such groups, as the features do, would take much of the time.
+        Kind::Steered(Metaheuristic::Auto) | Kind::Exact if search.problem().keeps_groups() => {
+            vec![Stage::ByWeight, Stage::Packing]
+        }
         Kind::Steered(Metaheuristic::Auto) | Kind::Exact => auto(&Features::of(search, seconds)),
         Kind::Steered(metaheuristic) => vec![Stage::Dense(metaheuristic)],
         Kind::Paper(recipe) => vec![Stage::Paper(recipe)],
         Kind::Packing => vec![Stage::Packing],
-        Kind::Multilevel => vec![Stage::Multilevel { share: 1.0 }, Stage::PackingIfNoLayout],
+        Kind::Multilevel if Levels::of(search.problem()) == Levels::Usable => {
+            vec![Stage::Multilevel { share: 1.0 }, Stage::PackingIfNoLayout]
+        }
+        Kind::Multilevel => vec![Stage::MultilevelOnCopy, Stage::Packing],
     }
 }
 
@@ -109,6 +121,9 @@ pub fn auto(features: &Features) -> Vec<Stage> {
 /// The routes that could lead, the likeliest first.
 fn routes(features: &Features) -> Vec<Vec<Stage>> {
     let (mut routes, mender) = direct_routes(features);
+    if mender == Some(Engine::Multilevel) && features.levels != Levels::Usable {
+        return routes_by_packing(features);
+    }
     let Some(mender) = mender else { return routes };
     let &Features { density, side_costs, .. } = features;
     // A copy pays where it suits a better engine, or lets the coarse levels do without them.
@@ -131,6 +146,18 @@ fn routes(features: &Features) -> Vec<Vec<Stage>> {
         is_worth_trying.then(|| route.to_vec())
     };
     routes.splice(..0, copies.into_iter().filter_map(on_copy));
+    routes
+}
+
+/// For a problem that would go to the multilevel search, if that could take it whole.
+fn routes_by_packing(features: &Features) -> Vec<Vec<Stage>> {
+    let mut routes = vec![vec![Stage::Packing]];
+    if features.levels == Levels::Partial && !features.counts_runs {
+        let copy = Stage::OnCopy(Simplification::WithoutSideCosts);
+        routes.insert(0, vec![copy, Stage::Mend(Engine::Packing)]);
+    } else if !features.needs_packing && features.size <= DENSE_HELPS {
+        routes.push(vec![Stage::Dense(Metaheuristic::Auto)]);
+    }
     routes
 }
 
@@ -176,11 +203,19 @@ fn direct_routes(features: &Features) -> (Vec<Vec<Stage>>, Option<Engine>) {
 /// Refuses an algorithm that cannot take the problem, naming those that can.
 pub fn check(problem: &Problem, options: &Options) -> Result<(), Error> {
     let algorithm = options.algorithm;
-    if matches!(algorithm.0, Kind::Steered(Metaheuristic::Auto) | Kind::Multilevel) {
+    if algorithm.0 == Kind::Multilevel && problem.keeps_groups() {
+        refuse!(
+            "multilevel needs the pairs of these groups, which are too many; use auto or packing"
+        );
+    }
+    if matches!(algorithm.0, Kind::Steered(Metaheuristic::Auto) | Kind::Multilevel | Kind::Packing)
+    {
         return Ok(());
     }
     if !problem.fits_densely() {
-        refuse!("{algorithm} takes at most {MAX_SIZE} items and locations; use auto or multilevel");
+        refuse!(
+            "{algorithm} takes at most {MAX_SIZE} items and locations; use auto, packing or multilevel"
+        );
     }
     let feature = (problem.beyond_permutations())
         .or(options.max_moves.map(|_| "max_moves"))

@@ -1,6 +1,6 @@
 //! `auto`'s plan, checked without searching: from features, and from problems with a twist.
 
-use super::features::{Density, Features, Graphs};
+use super::features::{Density, Features, Graphs, Levels};
 use super::plan::{self, Engine, Stage};
 use super::{Algorithm, Options, observe};
 use crate::model::{Builder, Distances, Flows, Metric, Problem};
@@ -20,6 +20,7 @@ fn features(items: usize, density: Density) -> Features {
         flows_per_item: if density == Density::Sparse { 4 } else { items },
         density,
         shape: Shape::Computed,
+        levels: Levels::Usable,
         has_clumps: false,
         graphs: None,
         needs_packing: false,

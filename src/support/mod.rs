@@ -14,4 +14,4 @@ pub use budget::{Budget, Meter, overtime};
 pub use random::{Random, count_up, scramble};
 pub use sampling::{Exponential, exponential_quantiles, quantile, sample};
 pub use stop::{Stop, Stopped};
-pub use workers::{StopOnPanic, beside, in_parallel, lock};
+pub use workers::{StopOnPanic, beside, in_parallel, lock, map as map_in_parallel};

@@ -28,7 +28,7 @@ pub fn for_each(
     let mut used: Vec<usize> = tallied.iter().map(|vote| vote.from).collect();
     used.dedup();
     let furnished: Vec<u64> =
-        (0..locations).map(|at| plain[at] ^ furnishing(problem, at)).collect();
+        furnishings(problem, budget)?.iter().zip(&plain).map(|(own, plain)| own ^ plain).collect();
     let mut colourings = vec![furnished];
     if (0..locations).any(|at| colourings[0][at] ^ plain[at] != colourings[0][0] ^ plain[0]) {
         colourings.push(plain);
@@ -74,16 +74,24 @@ fn radii(coordinates: &[f64], axes: usize) -> Vec<u64> {
     coordinates.chunks(axes).map(|point| code::<f64>(square(point))).collect()
 }
 
-/// A hash of all that sets a location apart, other than its distances.
-fn furnishing(problem: &Problem, at: usize) -> u64 {
-    let has_linear = with_terms!(problem, terms => terms.linear.is_some());
-    let rows = if has_linear || problem.has_closed_placements() { problem.items() } else { 0 };
-    (0..rows).fold(scramble(problem.capacity(at)), |hash, item| {
-        let linear = with_terms!(problem, terms => {
-            terms.linear.as_ref().map_or(0, |linear| code(linear[item * problem.locations() + at]))
+/// For each location, a hash of all that sets it apart, other than its distances.
+fn furnishings(problem: &Problem, budget: &mut Budget) -> Result<Vec<u64>, Stopped> {
+    let rows =
+        if problem.has_linear() || problem.has_closed_placements() { problem.items() } else { 0 };
+    let furnishing = |at: usize| {
+        budget.spend(rows)?;
+        let limits = problem.limits.iter().flat_map(|limit| [limit.least[at], limit.most[at]]);
+        let placements = (0..rows).map(|item| {
+            let linear = with_terms!(problem, terms => {
+                terms.linear.as_ref().map_or(0, |linear| code(linear.get(item, at)))
+            });
+            if problem.allows(item, at) { linear } else { u64::MAX }
         });
-        scramble(hash ^ if problem.allows(item, at) { linear } else { u64::MAX })
-    })
+        Ok(limits
+            .chain(placements)
+            .fold(scramble(problem.capacity(at)), |hash, next| scramble(hash ^ next)))
+    };
+    (0..problem.locations()).map(furnishing).collect()
 }
 
 struct Search<'s, 'v> {

@@ -7,7 +7,7 @@ use super::Pulse;
 use super::rounding::{Rounding, sign};
 use super::symmetry::Symmetry;
 use crate::kernel::Scalar;
-use crate::model::{Changes, Constraint, Problem, Rule, Terms, with_terms};
+use crate::model::{Changes, Constraint, Loads, Problem, Terms, with_terms};
 use crate::support::Stopped;
 
 /// The most places in an instance.
@@ -41,8 +41,8 @@ pub struct Instance<'a> {
     linear: Vec<f64>,
     /// What the fixed items leave of the capacity at each place's location.
     pub(super) room: Vec<u64>,
-    /// The rules on two free items, with their rows.
-    pub(super) rules: Vec<(usize, usize, Rule)>,
+    /// What the fixed items weigh by the problem's limits.
+    pub(super) fixed_loads: Loads<'a>,
     pub(super) item_symmetry: Symmetry,
     pub(super) place_symmetry: Symmetry,
     offset: f64,
@@ -71,7 +71,7 @@ impl<'a> Instance<'a> {
             symmetric: false,
             linear: Vec::new(),
             room,
-            rules: Vec::new(),
+            fixed_loads: Loads::new(problem, problem.fixed_items()),
             item_symmetry: Symmetry::default(),
             place_symmetry: Symmetry::default(),
             offset: 0.0,
@@ -163,7 +163,7 @@ impl<'a> Instance<'a> {
         for item in 0..problem.items() {
             pulse()?;
             if let Some(costs) = &terms.linear {
-                charge(item, &|at| costs[item * problem.locations() + at]);
+                charge(item, &|at| costs.get(item, at));
             }
             terms.flow.for_each_from(item, |other, amount| {
                 match (problem.fixed[item], problem.fixed[other]) {
@@ -209,36 +209,34 @@ impl<'a> Instance<'a> {
     /// Closes the placements that are ruled out from the start, and charges for moves.
     fn constrain(&mut self, pulse: Pulse) -> Result<(), Stopped> {
         let (problem, places) = (self.problem, self.places());
-        let row_of = |item: usize| self.items.binary_search(&item).ok();
         let move_cost =
             |item: usize, at: usize| self.changes.map_or(0.0, |changes| changes.price(item, at));
         for (item, fixed) in problem.fixed.iter().enumerate() {
             self.offset += fixed.map_or(0.0, |at| move_cost(item, at));
         }
+        let anchors = |item: usize| {
+            let partners = problem.rules.partners(item);
+            partners.filter_map(|(_, rule, other)| Some((rule, problem.fixed[other]?)))
+        };
         for (row, &item) in self.items.iter().enumerate() {
             pulse()?;
+            let anchors: Vec<_> = anchors(item).collect();
             for (place, &at) in self.locations.iter().enumerate() {
-                let open = problem.allows(item, at) && problem.size(item) <= self.room[place];
+                let open = problem.allows(item, at)
+                    && problem.size(item) <= self.room[place]
+                    && self.fixed_loads.has_room(item, at)
+                    && anchors
+                        .iter()
+                        .all(|&(rule, anchor)| rule.excess(problem, anchor, at) == 0.0);
                 self.linear[row * places + place] +=
                     if open { move_cost(item, at) } else { f64::INFINITY };
             }
         }
-        for &rule in problem.rules.iter() {
+        for (item, at) in problem.fixed_items().filter(|_| !problem.rules.is_empty()) {
             pulse()?;
-            let ends = [rule.first, rule.second];
-            match (ends.map(row_of), ends.map(|item| problem.fixed[item])) {
-                ([Some(first), Some(second)], _) => self.rules.push((first, second, rule)),
-                ([Some(row), _], [_, Some(anchor)]) | ([_, Some(row)], [Some(anchor), _]) => {
-                    for (place, &at) in self.locations.iter().enumerate() {
-                        if rule.excess(problem, anchor, at) > 0.0 {
-                            self.linear[row * places + place] = f64::INFINITY;
-                        }
-                    }
-                }
-                (_, [Some(first), Some(second)]) if rule.excess(problem, first, second) > 0.0 => {
-                    self.linear.fill(f64::INFINITY);
-                }
-                _ => {}
+            if anchors(item).any(|(rule, anchor)| rule.excess(problem, anchor, at) > 0.0) {
+                self.linear.fill(f64::INFINITY);
+                break;
             }
         }
         Ok(())
@@ -254,14 +252,31 @@ impl<'a> Instance<'a> {
         let (rows, places) = (self.rows(), self.places());
         let placement = |at: usize| [linear[at], u64::from(self.linear[at].is_finite())];
         let alone = |index: usize, special: bool| if special { index as u64 + 1 } else { 0 };
-        let mut is_singled_out = vec![false; rows];
+        let (mut of_rows, mut of_places) = (vec![Vec::new(); rows], vec![Vec::new(); places]);
         for constraint in self.problem.constraints() {
             match constraint {
                 // These are in the linear costs and the room, which the traits below compare.
                 Constraint::Fixed | Constraint::Allowed(_) | Constraint::Room(_) => {}
-                Constraint::Rules(_) => {
-                    for &(first, second, _) in &self.rules {
-                        (is_singled_out[first], is_singled_out[second]) = (true, true);
+                Constraint::Limits(limits) => {
+                    for (number, limit) in limits.iter().enumerate() {
+                        for (traits, &item) in of_rows.iter_mut().zip(&self.items) {
+                            traits.push(limit.sizes[item]);
+                        }
+                        for (traits, &at) in of_places.iter_mut().zip(&self.locations) {
+                            let load = self.fixed_loads.load(number, at).unwrap_or(u64::MAX);
+                            traits.extend([limit.least[at], limit.most[at], load]);
+                        }
+                    }
+                }
+                Constraint::Rules(rules) => {
+                    for (traits, &item) in of_rows.iter_mut().zip(&self.items) {
+                        traits.extend(rules.on(item).map(|(rule, side)| (2 * rule + side) as u64));
+                    }
+                    // Every symmetry keeps the places of one location together.
+                    for zones in rules.zonings().into_iter().filter(|it| !it.are_locations()) {
+                        for (traits, &at) in of_places.iter_mut().zip(&self.locations) {
+                            traits.push(zones.of(at) as u64);
+                        }
                     }
                 }
             }
@@ -270,9 +285,8 @@ impl<'a> Instance<'a> {
             let flows = || {
                 (0..rows).any(|other| self.flow(row, other) != 0.0 || self.flow(other, row) != 0.0)
             };
-            let special =
-                is_singled_out[row] || self.changes.is_some() || self.alternatives && flows();
-            let own = [self.size(row), alone(row, special)];
+            let special = self.changes.is_some() || self.alternatives && flows();
+            let own = [self.size(row), alone(row, special)].into_iter().chain(of_rows[row].clone());
             (0..places).flat_map(|place| placement(row * places + place)).chain(own).collect()
         };
         let place_traits = |place: usize| {
@@ -280,6 +294,7 @@ impl<'a> Instance<'a> {
             let is_home =
                 |changes: Changes| self.items.iter().any(|&item| changes.initial[item] == at);
             let own = [self.room[place], alone(at, self.changes.is_some_and(is_home))];
+            let own = own.into_iter().chain(of_places[place].clone());
             (0..rows).flat_map(|row| placement(row * places + place)).chain(own).collect()
         };
         let items = Symmetry::new(flow, (0..rows).collect(), &item_traits, pulse)?;

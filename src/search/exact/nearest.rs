@@ -26,6 +26,7 @@ fn least_total<T: Scalar>(
     // For each rank, all the items' flows of that rank: those that draw together, and those that repel.
     let (mut ranked, mut lines) = ([Vec::new(), Vec::new()], [Vec::new(), Vec::new()]);
     let (mut loops, mut total) = ([0.0; 2], 0.0);
+    let ranges = if problem.fits_densely() { Vec::new() } else { terms.linear_ranges() };
     for item in 0..problem.items() {
         if item % 64 == 0 || lines.iter().any(|line| line.len() > 64) {
             pulse()?;
@@ -40,9 +41,11 @@ fn least_total<T: Scalar>(
             ranked.resize(ranked.len().max(line.len()), 0.0);
             ranked.iter_mut().zip(line.iter().rev()).for_each(|(sum, flow)| *sum += flow);
         }
-        if let Some(linear) = &terms.linear {
+        if let Some([least, most]) = ranges.get(item) {
+            total += (sign * least).min(sign * most);
+        } else if let Some(linear) = &terms.linear {
             let allowed = (0..locations).filter(|&at| problem.allows(item, at));
-            let costs = allowed.map(|at| sign * linear[item * locations + at].to_f64());
+            let costs = allowed.map(|at| sign * linear.get(item, at).to_f64());
             total += costs.reduce(f64::min).unwrap_or(0.0);
         }
     }

@@ -91,6 +91,11 @@ impl Node {
         child
     }
 
+    /// Where one of the problem's items stands among the free rows, if it does.
+    pub fn position_of(&self, instance: &Instance, item: usize) -> Option<usize> {
+        self.rows.binary_search_by_key(&item, |&row| instance.items[row]).ok()
+    }
+
     fn close(&mut self, position: usize, ruled_out: impl Fn(usize) -> bool) {
         let line = &mut self.open[position * self.places.len()..];
         line.iter_mut().zip(&self.places).for_each(|(open, &place)| *open &= !ruled_out(place));
@@ -108,13 +113,34 @@ impl Node {
                 }
             }
         }
-        for (first, second, rule) in
-            instance.rules.iter().filter(|rule| rule.0 == row || rule.1 == row)
-        {
-            if let Ok(position) = self.rows.binary_search(&(first + second - row)) {
+        for (_, rule, other) in instance.problem.rules.partners(instance.items[row]) {
+            if let Some(position) = self.position_of(instance, other) {
                 self.close(position, |at| {
                     rule.excess(instance.problem, location, instance.locations[at]) > 0.0
                 });
+            }
+        }
+        if !instance.problem.limits.is_empty() {
+            self.keep_limits(instance, location);
+        }
+    }
+
+    /// Closes what a location now has no room for, or everything if the free items are too few to
+    /// bring the locations in use to their least loads.
+    fn keep_limits(&mut self, instance: &Instance, location: usize) {
+        let mut loads = instance.fixed_loads.clone();
+        for &(row, place) in &self.placed {
+            loads.add(instance.items[row], instance.locations[place]);
+        }
+        for position in 0..self.rows.len() {
+            if !loads.has_room(instance.items[self.rows[position]], location) {
+                self.close(position, |at| instance.locations[at] == location);
+            }
+        }
+        for (number, limit) in instance.problem.limits.iter().enumerate() {
+            let free: u64 = self.rows.iter().map(|&row| limit.sizes[instance.items[row]]).sum();
+            if loads.shortfall(number) > free {
+                self.open.fill(false);
             }
         }
     }
@@ -179,7 +205,7 @@ impl Node {
             + (0..choice.len()).map(|own| self.cost(instance, made(own)) + pairs(own)).sum::<f64>()
     }
 
-    /// The same choice as an assignment of the problem. It may break capacities and rules.
+    /// The same choice as an assignment of the problem. It may break loads and rules.
     pub fn assignment(&self, instance: &Instance, choice: &[usize]) -> Vec<usize> {
         let mut assignment: Vec<_> =
             instance.problem.fixed.iter().map(|at| at.unwrap_or(0)).collect();

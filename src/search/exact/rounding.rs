@@ -48,19 +48,16 @@ fn negative_terms<T: Scalar>(
             Ok(chunk.iter().map(|entry| sign * entry.to_f64()).fold(least, f64::min))
         })
     };
-    let mut geometry = &terms.distance.geometry;
-    if let Geometry::Picked { from, .. } = geometry {
-        geometry = &from.geometry;
-    }
-    let distances = match geometry {
-        Geometry::Matrix => terms.distance.at_hand().unwrap_or_default(),
+    let source = terms.distance.source().0;
+    let distances = match &source.geometry {
+        Geometry::Matrix => source.at_hand().unwrap_or_default(),
         Geometry::Hierarchy { distances, .. } => distances,
         Geometry::Grid { .. } | Geometry::Points { .. } | Geometry::Picked { .. } => &[],
     };
     let signed = least(terms.flow.values(), sign(problem))? < 0.0 || least(distances, 1.0)? < 0.0;
     let mut total = if signed { terms.quadratic_bound() } else { 0.0 };
-    for row in terms.linear.iter().flat_map(|linear| linear.chunks(problem.locations().max(1))) {
-        total -= least(row, sign(problem))?;
+    for range in terms.linear_ranges() {
+        total -= range.map(|end| sign(problem) * end).into_iter().fold(0.0, f64::min);
     }
     Ok(total)
 }

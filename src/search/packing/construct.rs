@@ -1,6 +1,7 @@
 //! Completes a layout greedily, following the flows.
 
 use super::Instance;
+use crate::model::Loads;
 use crate::support::{Random, Stop, Stopped};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -18,29 +19,45 @@ pub fn complete(
     stop: &Stop,
 ) -> Result<(), Stopped> {
     let mut room = instance.capacities.clone();
+    let mut loads = Loads::new(instance.problem, []);
     for (item, place) in places.iter_mut().enumerate() {
-        if let [only] = instance.open[item][..] {
-            *place = only.into();
+        if let [only] = instance.open(item)[..] {
+            *place = only as usize;
         }
         if *place != UNPLACED {
             room[*place] -= instance.sizes[item];
+            loads.add(item, *place);
         }
     }
-    let choices =
-        (EFFORT / (instance.items as f64 * (instance.mean_degree() + 4.0))).max(4.0) as usize;
+    if !places.contains(&UNPLACED) {
+        return Ok(());
+    }
+    let weighing = instance.items as f64 * (instance.mean_degree + 4.0)
+        + instance.problem.rules.pairs() as f64;
+    let choices = (EFFORT / weighing).max(4.0) as usize;
     let mut candidates = Vec::new();
     for item in order(instance, places, random, stop)? {
         stop.check()?;
-        let (open, size) = (&instance.open[item], instance.sizes[item]);
+        let (open, size) = (instance.open(item), instance.sizes[item]);
         let (before, after) = open.split_at(random.below(open.len()));
-        let around = after.iter().chain(before).map(|&at| usize::from(at));
+        let around = after
+            .iter()
+            .chain(before)
+            .map(|&at| at as usize)
+            .filter(|&at| instance.may_go(item, at));
         candidates.clear();
-        candidates.extend(around.clone().filter(|&at| room[at] >= size).take(choices));
+        candidates.extend(
+            around.clone().filter(|&at| room[at] >= size && loads.has_room(item, at)).take(choices),
+        );
         if candidates.is_empty() {
             candidates.extend(around.max_by_key(|&at| room[at]));
         }
         let breaches = |at: usize| {
-            let placed = instance.rules(item).filter(|&(_, _, other)| places[other] != UNPLACED);
+            let placed = instance
+                .problem
+                .rules
+                .partners(item)
+                .filter(|&(_, _, other)| places[other] != UNPLACED);
             placed
                 .filter(|&(_, rule, other)| instance.excess(rule, at, places[other]) > 0.0)
                 .count()
@@ -51,6 +68,7 @@ pub fn complete(
         let best = rated.reduce(|best, next| if next.0 < best.0 { next } else { best });
         places[item] = best.expect("every item has a location").1;
         room[places[item]] -= size;
+        loads.add(item, places[item]);
     }
     Ok(())
 }
@@ -80,14 +98,13 @@ fn order(
             let (.., item) = queue.pop().expect("every item is queued");
             order.extend(std::mem::take(&mut waiting[item]).then_some(item));
         }
-        let (item, term) = (order[position], &instance.terms[0]);
-        for (&other, weight) in instance.partners(item).iter().zip(instance.weights(term, item)) {
-            let [tie, queued] = &mut ties[usize::from(other)];
+        for (other, weight) in instance.links.of(order[position], 0) {
+            let [tie, queued] = &mut ties[other];
             *tie += weight.abs();
             // Queueing at every small gain would take too long where all items are linked.
-            if waiting[usize::from(other)] && *tie > 1.1 * *queued {
+            if waiting[other] && *tie > 1.1 * *queued {
                 *queued = *tie;
-                queue.push(key(other.into(), *tie, position));
+                queue.push(key(other, *tie, position));
             }
         }
     }

@@ -5,7 +5,7 @@
 //! items there are.
 
 use super::Instance;
-use crate::model::{Collector, Problem, Room, Rule, with_terms};
+use crate::model::{Collector, Loads, Problem, Room, with_terms};
 use crate::support::{Random, Stop};
 
 /// The multiply-adds that an enumeration may take: some tenths of a second.
@@ -53,9 +53,9 @@ pub fn may_be_enumerated(problem: &Problem, limit: usize) -> bool {
 fn probe(problem: &Problem, free: &[usize], enough: f64, random: &mut Random) -> f64 {
     let (mut places, mut room, mut ways) = (problem.fixed.clone(), problem.room_left(), 1.0);
     for &item in free {
-        let own = problem.rules.on(item);
+        let own = problem.rules.partners(item);
         let anchors: Vec<_> =
-            own.filter_map(|rule| Some((rule, places[rule.other(item)]?))).collect();
+            own.filter_map(|(_, rule, other)| Some((rule, places[other]?))).collect();
         let open = |&at: &usize| {
             room[at] >= problem.size(item)
                 && problem.allows(item, at)
@@ -86,6 +86,7 @@ pub fn enumerate(instance: &Instance, stop: &Stop, collector: &dyn Collector) ->
         trail: Vec::new(),
         room: instance.capacities.clone(),
         firm_room: instance.capacities.clone(),
+        loads: Loads::new(instance.problem, base.iter().copied().enumerate()),
         misplaced: (0..instance.items)
             .filter(|&item| !instance.problem.allows(item, base[item]))
             .collect(),
@@ -116,6 +117,7 @@ struct Tree<'a> {
     room: Vec<i64>,
     /// The room that the decided items leave.
     firm_room: Vec<i64>,
+    loads: Loads<'a>,
     /// The items that start where they are not allowed.
     misplaced: Vec<usize>,
     /// Includes every location that is overfull.
@@ -132,23 +134,28 @@ impl Tree<'_> {
     /// `gross` bounds the terms that went into `objective`, and so its rounding.
     fn visit(&mut self, moves_left: usize, objective: f64, gross: f64) -> Option<()> {
         let (instance, depth) = (self.instance, self.trail.len());
-        self.spend(OVERHEAD + 2 * instance.problem.rules.len() + self.crowded.len())?;
-        let broken = |rule: &&Rule| {
-            instance.excess(rule, self.places[rule.first], self.places[rule.second]) > 0.0
-        };
+        let Problem { rules, limits, .. } = instance.problem;
+        let checks = 2 * rules.pairs() + limits.len() * instance.locations;
+        self.spend(OVERHEAD + checks + self.crowded.len())?;
+        let location = |item: usize| self.places[item];
+        let mut broken =
+            rules.iter().filter_map(|rule| rule.broken_pair(instance.problem, location));
         let mut misplaced = self.misplaced.iter().filter(|&&item| !self.decided[item]);
         let culprits = if let Some(&item) = misplaced.next() {
             if misplaced.count() >= moves_left {
                 return Some(());
             }
             Culprits::Pair([item, item])
-        } else if let Some(rule) = instance.problem.rules.iter().find(broken) {
-            Culprits::Pair([rule.first, rule.second])
+        } else if let Some(pair) = broken.next() {
+            Culprits::Pair(pair)
         } else if let Some(&at) = self.crowded.iter().rfind(|&&at| self.room[at] < 0) {
             Culprits::Residents(at)
         } else {
-            if objective - gross * instance.problem.rounding() <= self.bar {
-                self.spend(4 * OVERHEAD + instance.items * (4 + instance.mean_degree() as usize))?;
+            if objective - gross * instance.problem.rounding() <= self.bar
+                && (limits.is_empty()
+                    || (0..instance.locations).all(|at| self.loads.are_kept_at(at)))
+            {
+                self.spend(4 * OVERHEAD + instance.items * (4 + instance.mean_degree as usize))?;
                 self.collector.offer(&self.places);
                 self.bar = self.collector.bar();
             }
@@ -189,7 +196,7 @@ impl Tree<'_> {
         let instance = self.instance;
         self.firm_room[at] >= instance.sizes[item]
             && instance.problem.allows(item, at)
-            && instance.rules(item).all(|(_, rule, other)| {
+            && instance.problem.rules.partners(item).all(|(_, rule, other)| {
                 !self.decided[other] || instance.excess(rule, at, self.places[other]) == 0.0
             })
     }
@@ -197,15 +204,15 @@ impl Tree<'_> {
     fn send_away(&mut self, item: usize, left: usize, objective: f64, gross: f64) -> Option<()> {
         let instance = self.instance;
         let (from, size) = (self.places[item], instance.sizes[item]);
-        let weighing = instance.partners(item).len() * instance.terms.len();
+        let weighing = instance.links.degree(item) * instance.sites.directions();
         self.spend(
             OVERHEAD
-                + instance.open[item].len() * (1 + instance.problem.rules.numbers_on(item).len())
+                + instance.open(item).len() * (1 + instance.problem.rules.partners(item).count())
                 + weighing,
         )?;
         let cost = |at, places: &[usize]| instance.own(item, at) + instance.pull(item, at, places);
         let before = cost(from, &self.places);
-        for to in instance.open[item].iter().map(|&to| usize::from(to)) {
+        for to in instance.open(item).iter().map(|&to| to as usize) {
             if to == from || left == 0 && self.room[to] < size || !self.may_settle(item, to) {
                 continue;
             }
@@ -225,6 +232,8 @@ impl Tree<'_> {
     fn shift(&mut self, item: usize, to: usize) {
         self.room[self.places[item]] += self.instance.sizes[item];
         self.room[to] -= self.instance.sizes[item];
+        self.loads.remove(item, self.places[item]);
+        self.loads.add(item, to);
         self.places[item] = to;
     }
 }

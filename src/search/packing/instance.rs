@@ -1,19 +1,21 @@
-//! A problem as the packing searches see it: floats to minimise, and each item's links in a list.
+//! A problem as the packing searches see it: floats to minimise, and where each item may go.
 
-use crate::kernel::{Index, Scalar};
-use crate::model::{Changes, Constraint, Move, Problem, Rule, Terms, with_terms};
+use super::links::Links;
+use super::sites::Sites;
+use crate::model::{Changes, Constraint, MAX_SIZE, Move, Placements, Problem, Rule, with_terms};
 use crate::support::{Stop, Stopped};
+use std::collections::HashMap;
+use std::sync::Arc;
 
-/// How many locations count as near another.
-const NEAREST: usize = 8;
-/// Up to this many items, the flow between two is looked up rather than searched for.
-const PAIRS_STORED: usize = 1024;
+/// Up to this many placements, what each costs by itself is stored.
+const OWN_STORED: usize = 1 << 16;
 
-/// Weights, in the order of the links, and the distances that they are multiplied by.
-#[derive(Default)]
-pub struct Term {
-    pub weights: Vec<f64>,
-    pub distances: Vec<f64>,
+/// The locations that are tried for an item.
+#[derive(Clone)]
+struct Domain {
+    /// Those that it may take and fits in, or in a large problem all, if that is most of them.
+    locations: Arc<[u32]>,
+    is_unmasked: bool,
 }
 
 pub struct Instance<'a> {
@@ -23,25 +25,26 @@ pub struct Instance<'a> {
     pub locations: usize,
     pub sizes: Vec<i64>,
     pub capacities: Vec<i64>,
-    /// The locations that each item may take and fits in.
-    pub open: Vec<Vec<Index>>,
+    pub sites: Sites<'a>,
+    pub links: Links<'a>,
     /// The items that have a choice.
     pub free: Vec<usize>,
-    /// One if the distances are symmetric; otherwise flows out, then flows in.
-    pub terms: Vec<Term>,
-    starts: Vec<usize>,
-    others: Vec<Index>,
-    pairs: Vec<f64>,
-    /// Linear costs and diagonals; empty if there are none.
+    pub mean_degree: f64,
+    domains: Vec<Domain>,
+    /// Whether there are linear costs or flows of an item to itself.
+    has_own: bool,
     own: Vec<f64>,
-    nearest: Vec<Index>,
+    /// A typical distance.
+    stride: f64,
 }
 
 impl<'a> Instance<'a> {
     /// About the memory that an instance of this problem takes.
     pub fn bytes(problem: &Problem) -> usize {
-        let flows = problem.stored_flows();
-        (problem.items() * 10 + problem.locations() * 24) * problem.locations() + flows * 36
+        let (items, locations) = (problem.items(), problem.locations());
+        let flows = if problem.keeps_groups() { 0 } else { problem.stored_flows() };
+        let side = if problem.fits_densely() { locations } else { 0 };
+        (items * 10 + side * 24) * side + flows * 36 + 200 * (items + locations)
     }
 
     pub fn new(
@@ -54,10 +57,24 @@ impl<'a> Instance<'a> {
                 // These decide where an item is open to go.
                 Constraint::Fixed | Constraint::Allowed(_) => {}
                 // `State` counts what breaks these, `Penalties` prices it, and `enumerate` mends it.
-                Constraint::Room(_) | Constraint::Rules(_) => {}
+                Constraint::Room(_) | Constraint::Limits(_) | Constraint::Rules(_) => {}
             }
         }
         let (items, locations) = (problem.items(), problem.locations());
+        let sites = with_terms!(problem, terms => {
+            // Costing a layout is several times quicker from two matrices.
+            if locations <= MAX_SIZE && terms.flow.values().len() * 4 > locations * locations {
+                terms.distance.matrix(stop)?;
+            }
+            Sites::new(problem, &terms.distance, stop)?
+        });
+        let links = Links::new(problem, sites.directions(), stop)?;
+        let domains = domains(problem, stop)?;
+        let spans = (0..locations).map(|at| sites.distance(sites.of(at / 2), sites.of(at)).abs());
+        let mut spans: Vec<f64> = spans.collect();
+        spans.sort_unstable_by(f64::total_cmp);
+        let stride = spans[locations / 2..].iter().find(|span| span.is_normal()).unwrap_or(&1.0);
+        let degrees: usize = (0..items).map(|item| links.degree(item)).sum();
         let mut instance = Self {
             problem,
             changes,
@@ -65,146 +82,33 @@ impl<'a> Instance<'a> {
             locations,
             sizes: (0..items).map(|item| problem.size(item) as i64).collect(),
             capacities: (0..locations).map(|at| problem.capacity(at) as i64).collect(),
-            open: Vec::new(),
-            free: Vec::new(),
-            terms: Vec::new(),
-            starts: vec![0],
-            others: Vec::new(),
-            pairs: vec![0.0; if items <= PAIRS_STORED { items * items } else { 0 }],
+            free: (0..items).filter(|&item| domains[item].locations.len() > 1).collect(),
+            mean_degree: degrees as f64 / items.max(1) as f64,
+            has_own: problem.has_linear() || !links.loops.is_empty(),
             own: Vec::new(),
-            nearest: Vec::new(),
+            stride: *stride,
+            sites,
+            links,
+            domains,
         };
-
-        with_terms!(problem, terms => instance.read_distances(terms, stop))?;
-        with_terms!(problem, terms => instance.read_items(terms, stop))?;
-        for item in 0..items {
-            stop.check()?;
-            let allowed = (0..locations).filter(|&at| problem.allows(item, at));
-            let fitting = allowed.filter(|&at| instance.sizes[item] <= instance.capacities[at]);
-            let mut open: Vec<Index> = fitting.map(|at| at as Index).collect();
-            // An item that fits nowhere still has to be somewhere, for the nearest layout's sake.
-            open.extend(open.is_empty().then_some(problem.witness[item] as Index));
-            instance.free.extend((open.len() > 1).then_some(item));
-            instance.open.push(open);
+        if instance.has_own && items * locations <= OWN_STORED {
+            let cost = |cell: usize| instance.stated_cost(cell / locations, cell % locations);
+            instance.own = (0..items * locations).map(cost).collect();
         }
         Ok(instance)
     }
 
-    fn read_distances<T: Scalar>(&mut self, terms: &Terms<T>, stop: &Stop) -> Result<(), Stopped> {
-        let size = self.locations;
-        // Costing a layout is several times quicker from two matrices.
-        if terms.flow.values().len() * 4 > size * size {
-            terms.distance.matrix(stop)?;
-        }
-        let mut distances = Vec::with_capacity(size * size);
-        let (mut order, mut symmetric) = (Vec::new(), true);
-        for from in 0..size {
-            stop.check()?;
-            match terms.distance.at_hand() {
-                Some(all) => {
-                    distances.extend(all[from * size..][..size].iter().map(|d| d.to_f64()))
-                }
-                None => distances.extend((0..size).map(|to| self.problem.distance(from, to))),
-            }
-            let row = &distances[from * size..];
-            symmetric = symmetric && (0..from).all(|to| row[to] == distances[to * size + from]);
-            // Of locations equally near, each gets different ones.
-            let key = |to: Index| (row[usize::from(to)], (usize::from(to) + size - from) % size);
-            order.clear();
-            order.extend(0..size as Index);
-            let closer = |a: &Index, b: &Index| key(*a).partial_cmp(&key(*b)).expect("no NaN");
-            order.select_nth_unstable_by(NEAREST.min(size) - 1, closer);
-            order.truncate(NEAREST);
-            order.sort_unstable_by(closer);
-            self.nearest.extend(order.iter().cycle().take(NEAREST));
-        }
-        let mut back = Vec::new();
-        if !symmetric {
-            for to in 0..size {
-                stop.check()?;
-                back.extend(distances[to..].iter().step_by(size));
-            }
-        }
-        self.terms.push(Term { distances, ..Term::default() });
-        self.terms.extend((!symmetric).then(|| Term { distances: back, ..Term::default() }));
-        Ok(())
-    }
-
-    fn read_items<T: Scalar>(&mut self, terms: &Terms<T>, stop: &Stop) -> Result<(), Stopped> {
-        let (problem, items, locations) = (self.problem, self.items, self.locations);
-        let sign = if problem.maximize { -1.0 } else { 1.0 };
-        let mut senders: Vec<Vec<(Index, f64)>> = vec![Vec::new(); items];
-        let mut loops = vec![0.0; items];
-        for (item, own) in loops.iter_mut().enumerate() {
-            stop.check()?;
-            terms.flow.for_each_from(item, |other, flow| {
-                if other == item {
-                    *own = sign * flow.to_f64();
-                } else {
-                    senders[other].push((item as Index, sign * flow.to_f64()));
-                }
-            });
-        }
-        let mut flows = vec![[0.0; 2]; items];
-        for (item, senders) in senders.into_iter().enumerate() {
-            stop.check()?;
-            terms.flow.for_each_from(item, |other, flow| flows[other][0] = sign * flow.to_f64());
-            senders.into_iter().for_each(|(other, flow)| flows[usize::from(other)][1] = flow);
-            flows[item] = [0.0; 2];
-            for (other, flows) in flows.iter_mut().enumerate().filter(|(_, f)| **f != [0.0; 2]) {
-                self.link(item, other, std::mem::take(flows));
-            }
-            self.starts.push(self.others.len());
-        }
-        let has_loops = loops.iter().any(|&flow| flow != 0.0);
-        let has_own = has_loops || terms.linear.is_some();
-        for (item, flow) in loops.into_iter().enumerate().filter(|_| has_own) {
-            stop.check()?;
-            for at in 0..locations {
-                let linear =
-                    terms.linear.as_ref().map_or(T::ZERO, |all| all[item * locations + at]);
-                self.own.push(sign * linear.to_f64() + flow * self.distance(at, at));
-            }
-        }
-        Ok(())
-    }
-
-    fn link(&mut self, item: usize, other: usize, flows: [f64; 2]) {
-        self.others.push(other as Index);
-        match &mut self.terms[..] {
-            [both] => both.weights.push(flows[0] + flows[1]),
-            terms => terms.iter_mut().zip(flows).for_each(|(term, flow)| term.weights.push(flow)),
-        }
-        if let Some(pair) = self.pairs.get_mut(item * self.items + other) {
-            *pair = flows[0] + flows[1];
-        }
-    }
-
     #[inline]
     pub fn distance(&self, from: usize, to: usize) -> f64 {
-        self.terms[0].distances[from * self.locations + to]
+        self.sites.distance(self.sites.of(from), self.sites.of(to))
     }
 
     /// What a unit of flow between two items that swap adds to the sum of their separate moves.
     #[inline]
     pub fn span(&self, from: usize, to: usize) -> f64 {
-        let across = self.distance(from, to) + self.distance(to, from);
-        across - (self.distance(from, from) + self.distance(to, to))
-    }
-
-    /// The items that one exchanges flow with.
-    #[inline]
-    pub fn partners(&self, item: usize) -> &[Index] {
-        &self.others[self.starts[item]..self.starts[item + 1]]
-    }
-
-    #[inline]
-    pub fn weights<'t>(&self, term: &'t Term, item: usize) -> &'t [f64] {
-        &term.weights[self.starts[item]..self.starts[item + 1]]
-    }
-
-    pub fn mean_degree(&self) -> f64 {
-        self.others.len() as f64 / self.items.max(1) as f64
+        let (sites, from, to) = (&self.sites, self.sites.of(from), self.sites.of(to));
+        let across = sites.distance(from, to) + sites.distance(to, from);
+        across - (sites.distance(from, from) + sites.distance(to, to))
     }
 
     /// Whether running sums can be trusted: a huge term would leave its rounding in them for good.
@@ -213,44 +117,46 @@ impl<'a> Instance<'a> {
             let sizes = numbers.iter().map(|number| number.abs()).filter(|&size| size > 0.0);
             sizes.clone().fold(0.0, f64::max) / sizes.fold(f64::INFINITY, f64::min)
         };
-        self.terms.iter().all(|term| spread(&term.distances) * spread(&term.weights) < 1e12)
+        let mut directions = self.sites.tables().iter().zip(self.links.weights());
+        directions.all(|(distances, weights)| spread(distances) * spread(weights) < 1e12)
     }
 
-    #[inline]
-    pub fn nearest(&self, location: usize) -> &[Index] {
-        &self.nearest[location * NEAREST..][..NEAREST]
+    /// Whether each item's flows, and the distances, can be read as rows.
+    pub fn has_rows(&self) -> bool {
+        !self.links.are_groups() && !self.sites.tables().is_empty()
     }
 
-    /// The flow between two items, both ways together.
-    #[inline]
-    pub fn pair(&self, item: usize, other: usize) -> f64 {
-        if let Some(&pair) = self.pairs.get(item * self.items + other) {
-            return pair;
-        }
-        let link = self.partners(item).binary_search(&(other as Index));
-        link.map_or(0.0, |link| self.terms.iter().map(|term| self.weights(term, item)[link]).sum())
+    fn stated_cost(&self, item: usize, location: usize) -> f64 {
+        let flow = self.links.loops.get(item);
+        self.problem.linear_score(item, location)
+            + flow.map_or(0.0, |flow| flow * self.distance(location, location))
     }
 
     /// What an item costs by itself, its move included.
     #[inline]
     pub fn own(&self, item: usize, location: usize) -> f64 {
-        let own = self.own.get(item * self.locations + location).copied().unwrap_or(0.0);
+        let own = match self.own.get(item * self.locations + location) {
+            Some(&own) => own,
+            None if self.has_own => self.stated_cost(item, location),
+            None => 0.0,
+        };
         own + self.changes.map_or(0.0, |changes| changes.price(item, location))
     }
 
     /// What an item's flows cost at `location`, with the others at `places`.
     #[inline]
     pub fn pull(&self, item: usize, location: usize, places: &[usize]) -> f64 {
-        let mut sums = [0.0; 2];
-        for term in &self.terms {
-            let row = &term.distances[location * self.locations..][..self.locations];
-            for (&other, weight) in self.partners(item).iter().zip(self.weights(term, item)) {
-                // An item that is not placed yet is beyond the row.
-                let distance = row.get(places[usize::from(other)]).unwrap_or(&0.0);
-                sums = [sums[1], sums[0] + weight * distance];
-            }
-        }
-        sums[0] + sums[1]
+        let (sites, site) = (&self.sites, self.sites.of(location));
+        let in_direction = |direction| {
+            let row = sites.row(direction, site);
+            self.links.weigh(item, direction, |other| match (places[other], row) {
+                // An item that is not placed yet is beyond the locations.
+                (place, _) if place >= self.locations => 0.0,
+                (place, Some(row)) => row[sites.of(place)],
+                (place, None) => sites.distance(site, sites.of(place)),
+            })
+        };
+        (0..sites.directions()).map(in_direction).sum()
     }
 
     /// The cost of a layout, negated if it is to be maximised, plus its move costs.
@@ -259,26 +165,29 @@ impl<'a> Instance<'a> {
         self.problem.score(self.problem.evaluate(places)) + move_cost
     }
 
-    /// How far beyond a rule's distance two locations are; zero if they keep it.
+    /// How far two locations are from keeping a rule; zero if they keep it.
     #[inline]
     pub fn excess(&self, rule: &Rule, from: usize, to: usize) -> f64 {
-        rule.beyond(self.distance(from, to), self.distance(to, from))
+        rule.excess_by(from, to, |from, to| self.distance(from, to))
     }
 
-    /// Each rule on an item, with its number and the other item in it.
+    /// How badly a pair with this excess breaks its rule.
     #[inline]
-    pub fn rules(&self, item: usize) -> impl Iterator<Item = (usize, &Rule, usize)> + Clone {
-        self.problem.rules.numbers_on(item).iter().map(move |&number| {
-            let rule = &self.problem.rules[number];
-            (number, rule, rule.other(item))
-        })
+    pub fn severity(&self, excess: f64) -> f64 {
+        Rule::severity(excess.min(10.0 * self.stride), 0.5 * self.stride)
+    }
+
+    /// The locations that are tried for an item. In a large problem, `may_go` may still refuse some.
+    #[inline]
+    pub fn open(&self, item: usize) -> &[u32] {
+        &self.domains[item].locations
     }
 
     /// Whether an item has a choice, and may take a location.
     #[inline]
     pub fn may_go(&self, item: usize, location: usize) -> bool {
-        let choices = self.open[item].len();
-        choices == self.locations || choices > 1 && self.problem.allows(item, location)
+        let Domain { locations, is_unmasked } = &self.domains[item];
+        locations.len() > 1 && (*is_unmasked || self.problem.allows(item, location))
     }
 
     /// What a step adds to the number of moved items.
@@ -292,4 +201,37 @@ impl<'a> Instance<'a> {
     pub fn limit(&self) -> usize {
         self.changes.map_or(usize::MAX, |changes| changes.limit)
     }
+}
+
+/// Items with one row of the mask and one size share a domain.
+fn domains(problem: &Problem, stop: &Stop) -> Result<Vec<Domain>, Stopped> {
+    let locations = problem.locations();
+    let unmasked = Placements::uniform(problem.items(), locations, true);
+    let mask = problem.allowed.as_ref().unwrap_or(&unmasked);
+    let everywhere: Arc<[u32]> = (0..locations as u32).collect();
+    let only = |at: usize| Domain { locations: [at as u32].into(), is_unmasked: false };
+    let mut known: HashMap<(usize, u64), Domain> = HashMap::new();
+    let domain = |item: usize| {
+        stop.check()?;
+        if let Some(at) = problem.fixed[item] {
+            return Ok(only(at));
+        }
+        let size = if problem.fits_densely() { problem.size(item) } else { 0 };
+        let shared = known.entry((mask.row_number(item), size)).or_insert_with(|| {
+            let (row, choices) = (mask.row(item), mask.row(item).count());
+            let fitting = row.open_from(0).filter(|&at| size <= problem.capacity(at));
+            let is_wide = !problem.fits_densely() && 2 * choices > locations;
+            Domain {
+                locations: if is_wide {
+                    everywhere.clone()
+                } else {
+                    fitting.map(|at| at as u32).collect()
+                },
+                is_unmasked: choices == locations,
+            }
+        });
+        // An item that fits nowhere still has to be somewhere, for the nearest layout's sake.
+        Ok(if shared.locations.is_empty() { only(problem.witness[item]) } else { shared.clone() })
+    };
+    (0..problem.items()).map(domain).collect()
 }

@@ -6,11 +6,14 @@ mod anneal;
 mod construct;
 mod enumerate;
 mod instance;
+mod links;
 mod penalties;
 mod population;
 mod searcher;
+mod sites;
 mod state;
 mod tabu;
+mod tallies;
 #[cfg(test)]
 pub mod tests;
 mod walk;

@@ -9,12 +9,14 @@ const HIGHEST: f64 = 1e290;
 
 pub struct Penalties {
     locations: Vec<f64>,
+    /// For each limit, the reciprocal of a typical size and each location's price.
+    limits: Vec<(f64, Vec<f64>)>,
     rules: Vec<f64>,
+    /// The share of a rule's price that one pair pays.
+    shares: Vec<f64>,
     pub moves: f64,
     /// The reciprocal of a typical size.
     per_size: f64,
-    /// A typical distance.
-    span: f64,
     /// Where all items are of one size, swaps get everywhere, and nothing need be overfilled.
     pub strict: bool,
     /// The least that an overload counts for, however small it is.
@@ -24,25 +26,34 @@ pub struct Penalties {
 impl Penalties {
     pub fn new(instance: &Instance) -> Self {
         let total: i64 = instance.sizes.iter().sum();
-        let mut spans: Vec<f64> =
-            (0..instance.locations).map(|at| instance.distance(at / 2, at).abs()).collect();
-        spans.sort_unstable_by(f64::total_cmp);
-        let span = spans[spans.len() / 2..].iter().find(|span| span.is_normal()).unwrap_or(&1.0);
-        let roams = |&item: &usize| 2 * instance.open[item].len() > instance.locations;
+        let per_size =
+            |sizes: &[u64]| instance.items as f64 / sizes.iter().sum::<u64>().max(1) as f64;
+        let limits = instance.problem.limits.iter();
+        // An item that strays from a large set breaks many pairs, but is one move from mending them.
+        let share = |rule: &Rule| {
+            let pairs_each = 2 * rule.pairs() / rule.items().count().max(1);
+            0.5 / if rule.attracts() { pairs_each.max(1) as f64 } else { 1.0 }
+        };
+        let roams = |&item: &usize| 2 * instance.open(item).len() > instance.locations;
         Self {
             locations: vec![0.0; instance.locations],
             rules: vec![0.0; instance.problem.rules.len()],
             moves: 0.0,
             per_size: instance.items as f64 / total.max(1) as f64,
-            span: *span,
+            limits: limits.map(|it| (per_size(&it.sizes), vec![0.0; instance.locations])).collect(),
+            shares: instance.problem.rules.iter().map(share).collect(),
             strict: instance.sizes.iter().all(|&size| size == instance.sizes[0])
                 && instance.free.iter().all(roams),
             base: 0.2 * total as f64 / instance.items as f64,
         }
     }
 
+    fn of_locations(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
+        self.limits.iter_mut().map(|(_, prices)| prices).chain([&mut self.locations])
+    }
+
     pub fn reset(&mut self, price: f64) {
-        self.locations.fill(price);
+        self.of_locations().for_each(|prices| prices.fill(price));
         self.rules.fill(price);
         self.moves = price;
     }
@@ -58,10 +69,10 @@ impl Penalties {
         if room < 0 { self.base - room as f64 } else { 0.0 }
     }
 
-    /// The penalty for a rule that is `excess` from being kept.
+    /// The penalty for breaking a rule so badly.
     #[inline]
-    pub fn penalty(&self, rule: usize, excess: f64) -> f64 {
-        0.5 * self.rules[rule] * Rule::severity(excess.min(10.0 * self.span), 0.5 * self.span)
+    pub fn penalty(&self, rule: usize, severity: f64) -> f64 {
+        self.shares[rule] * self.rules[rule] * severity
     }
 
     /// What a step adds to the penalties.
@@ -75,9 +86,14 @@ impl Penalties {
             delta += self.per_unit(step.from) * (self.overload(from + size) - self.overload(from));
             delta += self.per_unit(step.to) * (self.overload(to - size) - self.overload(to));
         }
+        state.loads.for_each_miss(step, |limit, at, before, after| {
+            let (per_size, prices) = &self.limits[limit];
+            let severity = |miss: u64| if miss > 0 { 0.2 + miss as f64 * per_size } else { 0.0 };
+            delta += prices[at] * (severity(after) - severity(before));
+        });
         if !self.rules.is_empty() {
-            state.for_each_rule(step, |number, before, after| {
-                delta += self.penalty(number, after) - self.penalty(number, before);
+            state.tallies.for_each_change(step, &state.places, |number, change| {
+                delta += self.penalty(number, change.severity);
             });
         }
         if instance.limit() < instance.items {
@@ -90,8 +106,10 @@ impl Penalties {
 
     /// Brings the locations' prices a `share` of the way to their mean.
     pub fn pool(&mut self, share: f64) {
-        let mean = self.locations.iter().sum::<f64>() / self.locations.len() as f64;
-        self.locations.iter_mut().for_each(|price| *price += share * (mean - *price));
+        for prices in self.of_locations() {
+            let mean = prices.iter().sum::<f64>() / prices.len() as f64;
+            prices.iter_mut().for_each(|price| *price += share * (mean - *price));
+        }
     }
 
     /// Raises the prices of what is broken, and lowers the others. Adds to `culprits` the items that
@@ -102,7 +120,6 @@ impl Penalties {
         [up, relief, least]: [f64; 3],
         culprits: &mut Vec<usize>,
     ) {
-        let (instance, places) = (state.instance, &state.places);
         let adapt = |price: &mut f64, broken: bool, relief: f64| {
             *price = (*price * if broken { up } else { relief }).max(least).min(HIGHEST);
         };
@@ -112,11 +129,20 @@ impl Penalties {
                 culprits.extend(&state.members[at]);
             }
         }
-        for (rule, price) in instance.problem.rules.iter().zip(&mut self.rules) {
-            let broken = instance.excess(rule, places[rule.first], places[rule.second]) > 0.0;
+        for (limit, (_, prices)) in self.limits.iter_mut().enumerate() {
+            for (at, price) in prices.iter_mut().enumerate() {
+                let is_missed = state.loads.miss(limit, at) > 0;
+                adapt(price, is_missed, relief);
+                if is_missed {
+                    culprits.extend(&state.members[at]);
+                }
+            }
+        }
+        for (number, price) in self.rules.iter_mut().enumerate() {
+            let broken = state.tallies.broken[number] > 0;
             adapt(price, broken, relief);
             if broken {
-                culprits.extend([rule.first, rule.second]);
+                culprits.extend(state.tallies.culprits(number, &state.places));
             }
         }
         // There is only one such constraint, so it can afford to be broken more often.

@@ -5,7 +5,7 @@
 
 use super::construct::UNPLACED;
 use super::state::Faults;
-use super::tabu::step_cost;
+use super::tabu::{is_possible, step_cost};
 use super::{Found, Instance, Job};
 use crate::support::Random;
 use std::collections::VecDeque;
@@ -61,7 +61,9 @@ impl<'a> Population<'a> {
             trials: 2000.0 + 20.0 * items,
             ripe: 2000.0 + 4.0 * items * items * (1.0 + (items / 60.0).powi(2)),
             growth: libm::pow(1.5, 1.0 / threads as f64),
-            suits_tabu: step_cost(instance) <= DEAREST_STEP && instance.is_well_scaled(),
+            suits_tabu: is_possible(instance)
+                && step_cost(instance) <= DEAREST_STEP
+                && instance.is_well_scaled(),
             credit: [0.5; 2],
             in_flight: VecDeque::new(),
             stalled: 0,

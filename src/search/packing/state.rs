@@ -1,7 +1,8 @@
 //! A layout that may break constraints, and what a step from it would change.
 
 use super::Instance;
-use crate::model::Move;
+use super::tallies::Tallies;
+use crate::model::{Loads, Move};
 use crate::support::{Stop, Stopped};
 use wide::f64x4;
 
@@ -12,7 +13,9 @@ const LARGEST_TABLE: usize = 1 << 22;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Faults {
     pub extra_moves: usize,
-    pub overfull: usize,
+    /// The capacities and limits that are not kept, each counted at each location.
+    pub loads: usize,
+    /// The pairs of items that break a rule.
     pub broken: usize,
 }
 
@@ -22,12 +25,16 @@ pub struct State<'a> {
     pub members: Vec<Vec<usize>>,
     /// Each location's capacity less its load.
     pub room: Vec<i64>,
+    pub loads: Loads<'a>,
+    pub tallies: Tallies<'a>,
     pub objective: f64,
     pub moved: usize,
     pub faults: Faults,
     /// Where each item stands among its location's members.
     slots: Vec<usize>,
-    /// For each term, each item's flow to each location. Empty where following links is quicker.
+    /// Each item's site.
+    sites: Vec<u32>,
+    /// For each direction, each item's flow to each site. Empty where following links is quicker.
     tables: Vec<Vec<f64>>,
     /// The largest size that the running objective has had, which sets its rounding error.
     peak: f64,
@@ -40,12 +47,18 @@ impl<'a> State<'a> {
             places: Vec::new(),
             members: vec![Vec::new(); instance.locations],
             room: Vec::new(),
+            loads: Loads::new(instance.problem, []),
+            tallies: Tallies::new(instance),
+            sites: vec![0; instance.items],
             objective: 0.0,
             moved: 0,
             faults: Faults::default(),
             slots: vec![0; instance.items],
             tables: if suits_table(instance) {
-                vec![vec![0.0; (instance.items + 1) * instance.locations]; instance.terms.len()]
+                vec![
+                    vec![0.0; (instance.items + 1) * instance.sites.count()];
+                    instance.sites.directions()
+                ]
             } else {
                 Vec::new()
             },
@@ -62,16 +75,18 @@ impl<'a> State<'a> {
         for (item, &place) in places.iter().enumerate() {
             stop.check()?;
             self.enter(item, place);
-            self.spread(item, None, place);
+            self.spread(item, None, instance.sites.of(place));
         }
-        let rules = instance.problem.rules.iter();
+        self.loads = Loads::new(instance.problem, places.iter().copied().enumerate());
+        self.tallies.load(places);
+        let missed =
+            |limit| (0..instance.locations).filter(|&at| self.loads.miss(limit, at) > 0).count();
+        let missed: usize = (0..instance.problem.limits.len()).map(missed).sum();
         self.moved = instance.changes.map_or(0, |changes| changes.count(places));
         self.faults = Faults {
             extra_moves: self.moved.saturating_sub(instance.limit()),
-            overfull: self.room.iter().filter(|&&room| room < 0).count(),
-            broken: rules
-                .filter(|rule| instance.excess(rule, places[rule.first], places[rule.second]) > 0.0)
-                .count(),
+            loads: missed + self.room.iter().filter(|&&room| room < 0).count(),
+            broken: self.tallies.broken.iter().sum::<isize>() as usize,
         };
         self.objective = instance.objective(places);
         self.peak = self.objective.abs();
@@ -86,61 +101,50 @@ impl<'a> State<'a> {
 
     /// What a step adds to the objective.
     #[inline(always)]
-    pub fn delta<'s>(&'s self, Move { item, from, to, partner }: Move) -> f64 {
-        let (instance, width) = (self.instance, self.instance.locations);
+    pub fn delta(&self, Move { item, from, to, partner }: Move) -> f64 {
+        let Instance { sites, links, .. } = self.instance;
+        let instance = self.instance;
         let mut delta = instance.own(item, to) - instance.own(item, from);
         if let Some(partner) = partner {
             delta += instance.own(partner, from) - instance.own(partner, to);
-            delta += instance.pair(item, partner) * instance.span(from, to);
+        }
+        let (old, new, width) = (sites.of(from), sites.of(to), sites.count());
+        if old == new {
+            return delta;
+        }
+        if let Some(partner) = partner {
+            delta += links.pair(item, partner) * instance.span(from, to);
         }
         if self.tables.is_empty() {
-            let pull = |item| {
-                instance.pull(item, to, &self.places) - instance.pull(item, from, &self.places)
-            };
-            return delta + pull(item) - partner.map_or(0.0, pull);
+            let shift = |item| links.shift(sites, item, [old, new], &self.sites);
+            return delta + shift(item) - partner.map_or(0.0, shift);
         }
-        let row = |matrix: &'s [f64], row: usize| &matrix[row * width..][..width];
-        for (table, term) in self.tables.iter().zip(&instance.terms) {
-            let (near, far) = (row(&term.distances, from), row(&term.distances, to));
+        for (table, distances) in self.tables.iter().zip(sites.tables()) {
+            let [near, far] = [old, new].map(|site| &distances[site * width..][..width]);
             // The row after the last is all zeros.
-            let (own, other) = (row(table, item), row(table, partner.unwrap_or(instance.items)));
+            let [own, other] =
+                [item, partner.unwrap_or(instance.items)].map(|row| &table[row * width..][..width]);
             delta += dot_of_differences(own, other, far, near);
         }
         delta
     }
 
-    /// Visits the rules that a step bears on, with their excess before it and after.
-    #[inline]
-    pub fn for_each_rule(&self, step: Move, mut visit: impl FnMut(usize, f64, f64)) {
-        let mut side = |item, partner, from, to| {
-            // Rules hold in both directions, so two items that swap keep or break theirs as before.
-            for (number, rule, other) in self.instance.rules(item).filter(|r| Some(r.2) != partner)
-            {
-                let excess = |place| self.instance.excess(rule, place, self.places[other]);
-                visit(number, excess(from), excess(to));
-            }
-        };
-        side(step.item, step.partner, step.from, step.to);
-        if let Some(partner) = step.partner {
-            side(partner, Some(step.item), step.to, step.from);
-        }
-    }
-
     pub fn apply(&mut self, step: Move, delta: f64) {
         let Move { item, from, to, partner } = step;
-        let mut broken = self.faults.broken;
-        self.for_each_rule(step, |_, before, after| {
-            broken = broken + usize::from(after > 0.0) - usize::from(before > 0.0);
-        });
+        let broken = self.faults.broken.wrapping_add_signed(self.tallies.apply(step, &self.places));
         let overfull = |room: &[i64]| usize::from(room[from] < 0) + usize::from(room[to] < 0);
-        let elsewhere = self.faults.overfull - overfull(&self.room);
+        let mut loads = self.faults.loads - overfull(&self.room);
+        self.loads.for_each_miss(step, |_, _, before, after| {
+            loads = loads + usize::from(after > 0) - usize::from(before > 0);
+        });
+        self.loads.apply(step);
         self.relocate(item, to);
         if let Some(partner) = partner {
             self.relocate(partner, from);
         }
         self.moved = self.moved.wrapping_add_signed(self.instance.moves_added(step));
         let extra_moves = self.moved.saturating_sub(self.instance.limit());
-        self.faults = Faults { extra_moves, overfull: elsewhere + overfull(&self.room), broken };
+        self.faults = Faults { extra_moves, loads: loads + overfull(&self.room), broken };
         self.objective += delta;
         self.peak = self.peak.max(self.objective.abs());
         // A huge cost that has been left behind took the small ones' digits with it.
@@ -152,6 +156,7 @@ impl<'a> State<'a> {
 
     fn enter(&mut self, item: usize, place: usize) {
         (self.places[item], self.slots[item]) = (place, self.members[place].len());
+        self.sites[item] = self.instance.sites.of(place) as u32;
         self.members[place].push(item);
         self.room[place] -= self.instance.sizes[item];
     }
@@ -164,17 +169,19 @@ impl<'a> State<'a> {
         }
         self.room[from] += self.instance.sizes[item];
         self.enter(item, to);
-        self.spread(item, Some(from), to);
+        let [from, to] = [from, to].map(|location| self.instance.sites.of(location));
+        if from != to {
+            self.spread(item, Some(from), to);
+        }
     }
 
-    /// Tells the tables that `item` has come to `to`.
+    /// Tells the tables that `item` has come to the site `to`.
     fn spread(&mut self, item: usize, from: Option<usize>, to: usize) {
-        let (instance, width) = (self.instance, self.instance.locations);
+        let (instance, width) = (self.instance, self.instance.sites.count());
         // What flows out of this item flows into the others.
-        for (table, term) in self.tables.iter_mut().zip(instance.terms.iter().rev()) {
-            for (&other, weight) in instance.partners(item).iter().zip(instance.weights(term, item))
-            {
-                let row = usize::from(other) * width;
+        for (direction, table) in self.tables.iter_mut().rev().enumerate() {
+            for (other, weight) in instance.links.of(item, direction) {
+                let row = other * width;
                 table[row + to] += weight;
                 if let Some(from) = from {
                     table[row + from] -= weight;
@@ -198,7 +205,8 @@ fn dot_of_differences(a: &[f64], b: &[f64], c: &[f64], d: &[f64]) -> f64 {
 }
 
 fn suits_table(instance: &Instance) -> bool {
-    instance.items * instance.locations <= LARGEST_TABLE
-        && instance.mean_degree() * 6.0 > instance.locations as f64
+    instance.has_rows()
+        && instance.items * instance.sites.count() <= LARGEST_TABLE
+        && instance.mean_degree * 6.0 > instance.sites.count() as f64
         && instance.is_well_scaled()
 }

@@ -12,16 +12,22 @@ const LANES: usize = 4;
 /// The delta of a step that may not be taken.
 const BARRED: f32 = 1e30;
 
+/// Tabu search weighs neither limits nor groups.
+pub fn is_possible(instance: &Instance) -> bool {
+    instance.has_rows() && instance.problem.limits.is_empty()
+}
+
 /// About how many annealing trials take as long as one step.
 pub fn step_cost(instance: &Instance) -> usize {
-    let cells = (instance.items + 4 * instance.problem.rules.len()) * instance.locations;
-    5 + (instance.items * instance.items + 3 * cells) / 80
+    let cells =
+        (instance.items + 4 * instance.problem.rules.pairs()).saturating_mul(instance.locations);
+    5 + (instance.items * instance.items) / 80 + cells / 27
 }
 
 /// Tables have a row for each location, or for each item, and a column for each item.
 pub struct Tabu {
     width: usize,
-    /// For each term, the flows that a move changes the cost of.
+    /// For each direction, the flows that a move changes the cost of.
     flows: Vec<Vec<f64>>,
     costs: Vec<f64>,
     /// The step until which an item may not return to a location.
@@ -52,13 +58,11 @@ fn lanes(numbers: &[f32], block: usize) -> f32x4 {
 impl Tabu {
     pub fn new(instance: &Instance) -> Self {
         let (items, width) = (instance.items, instance.items.next_multiple_of(LANES));
-        let written_out = |term| {
+        let written_out = |direction| {
             let mut flows = vec![0.0; items * width];
             for item in 0..items {
-                for (&other, &flow) in
-                    instance.partners(item).iter().zip(instance.weights(term, item))
-                {
-                    flows[item * width + usize::from(other)] = flow;
+                for (other, flow) in instance.links.of(item, direction) {
+                    flows[item * width + other] = flow;
                 }
             }
             flows
@@ -71,7 +75,7 @@ impl Tabu {
         }
         Self {
             width,
-            flows: instance.terms.iter().map(written_out).collect(),
+            flows: (0..instance.sites.directions()).map(written_out).collect(),
             costs: vec![0.0; instance.locations * width],
             bans: vec![0; instance.locations * width],
             scale: 1.0,
@@ -133,7 +137,8 @@ impl Tabu {
                 self.bans[at * width + item] = if instance.may_go(item, at) { 0 } else { u64::MAX };
             }
             for other in 0..instance.items {
-                self.pairs[item * width + other] = (instance.pair(item, other) * self.scale) as f32;
+                self.pairs[item * width + other] =
+                    (instance.links.pair(item, other) * self.scale) as f32;
             }
         }
     }
@@ -141,12 +146,14 @@ impl Tabu {
     /// Brings the costs up to date with a step.
     fn shift(&mut self, instance: &Instance, Move { item, from, to, partner }: Move) {
         let width = self.width;
-        for (flows, term) in self.flows.iter().zip(&instance.terms) {
+        let sites = &instance.sites;
+        for (flows, distances) in self.flows.iter().zip(sites.tables()) {
             self.work.copy_from_slice(&flows[item * width..][..width]);
             let back = partner.map_or(&[][..], |partner| &flows[partner * width..]);
             self.work.iter_mut().zip(back).for_each(|(flow, back)| *flow -= back);
             for (at, costs) in self.costs.chunks_exact_mut(width).enumerate() {
-                let distance = |place: usize| term.distances[place * instance.locations + at];
+                let distance =
+                    |place: usize| distances[sites.of(place) * sites.count() + sites.of(at)];
                 let change = distance(to) - distance(from);
                 costs.iter_mut().zip(&self.work).for_each(|(cost, flow)| *cost += flow * change);
             }
@@ -172,9 +179,13 @@ impl Tabu {
         }
         for (item, &place) in state.places.iter().enumerate() {
             self.deltas[place * width + item] = BARRED;
-            for (number, rule, other) in instance.rules(item) {
-                let penalty =
-                    |at| penalties.penalty(number, instance.excess(rule, at, state.places[other]));
+            for (number, rule, other) in instance.problem.rules.partners(item) {
+                let penalty = |at| {
+                    penalties.penalty(
+                        number,
+                        instance.severity(instance.excess(rule, at, state.places[other])),
+                    )
+                };
                 let present = penalty(place);
                 for at in 0..instance.locations {
                     self.deltas[at * width + item] +=
@@ -243,9 +254,11 @@ impl Tabu {
                 }
                 self.gathered[item..blocks * LANES].fill(BARRED);
                 // Two items that swap keep or break their own rules as before.
-                for (number, rule, other) in instance.rules(item) {
-                    let penalty =
-                        |from, to| penalties.penalty(number, instance.excess(rule, from, to));
+                for (number, rule, other) in instance.problem.rules.partners(item) {
+                    let penalty = |from, to| {
+                        penalties
+                            .penalty(number, instance.severity(instance.excess(rule, from, to)))
+                    };
                     let there = places[other];
                     let counted =
                         penalty(at, at) + penalty(there, there) - 2.0 * penalty(at, there);
@@ -279,7 +292,7 @@ mod tests {
 
     #[test]
     fn the_step_chosen_is_the_best_by_plain_arithmetic() {
-        for case in Case::many(150) {
+        for case in Case::many(300).filter(|case| is_possible(&case.instance())) {
             let (instance, stop) = (case.instance(), Stop::default());
             let (mut walk, mut tabu) = (Walk::new(&instance), Tabu::new(&instance));
             walk.begin(case.problem.witness.clone(), &stop).unwrap();

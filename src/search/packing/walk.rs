@@ -38,7 +38,7 @@ pub struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     pub fn new(instance: &'a Instance<'a>) -> Self {
-        let sparse = instance.mean_degree() * 4.0 < instance.items as f64;
+        let sparse = instance.mean_degree * 4.0 < instance.items as f64;
         Self {
             state: State::new(instance),
             penalties: Penalties::new(instance),
@@ -91,21 +91,18 @@ impl<'a> Walk<'a> {
         let [focus, home, aim, beside, kind, ..] = random.bits().to_le_bytes();
         let pool = if focus < 48 && !self.focus.is_empty() { &self.focus } else { &instance.free };
         let item = pool[random.below(pool.len())];
-        let (from, open, partners) = (places[item], &instance.open[item], instance.partners(item));
+        let (from, open) = (places[item], instance.open(item));
         let to = match instance.changes {
             Some(changes) if home < 48 && changes.initial[item] != from && changes.binds() => {
                 changes.initial[item]
             }
-            _ if aim < self.aim && !partners.is_empty() && 4 * open.len() > instance.locations => {
-                let anchor = places[usize::from(partners[random.below(partners.len())])];
-                let nearest = instance.nearest(anchor);
-                if beside < 160 && instance.capacities[anchor] > instance.sizes[item] {
-                    anchor
-                } else {
-                    nearest[usize::from(beside) % nearest.len()].into()
-                }
+            _ if aim < self.aim
+                && 4 * open.len() > instance.locations
+                && let Some(partner) = instance.links.any_partner(item, random) =>
+            {
+                self.aim_at(item, partner, beside, random)
             }
-            _ => open[random.below(open.len())].into(),
+            _ => open[random.below(open.len())] as usize,
         };
         let (members, fits) = (&members[to], room[to] >= instance.sizes[item]);
         let alone = if fits {
@@ -121,6 +118,28 @@ impl<'a> Walk<'a> {
             && instance.may_go(item, to)
             && partner.is_none_or(|own| instance.may_go(own, from)))
         .then_some(Move { item, from, to, partner })
+    }
+
+    /// A location at or beside an item's partner.
+    #[inline(always)]
+    fn aim_at(&self, item: usize, partner: usize, beside: u8, random: &mut Random) -> usize {
+        let State { instance, places, .. } = &self.state;
+        let (sites, anchor) = (&instance.sites, places[partner]);
+        let site = sites.of(anchor);
+        let holds_both =
+            instance.capacities[anchor] > instance.sizes[item] || sites.locations(site).len() > 1;
+        let site = if beside < 160 && holds_both {
+            site
+        } else {
+            // Where nothing is known of what is near, a partner's partners are likely to be.
+            sites.beside(site, beside.into()).unwrap_or_else(|| {
+                sites.of(places[instance.links.any_partner(partner, random).unwrap_or(partner)])
+            })
+        };
+        match sites.locations(site) {
+            &[only] => only as usize,
+            several => several[random.below(several.len())] as usize,
+        }
     }
 
     pub fn take(&mut self, step: Move, delta: f64) {

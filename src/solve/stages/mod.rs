@@ -8,8 +8,9 @@ mod race;
 mod schedule;
 mod starts;
 
-use super::algorithm::Algorithm;
+use super::algorithm::{Algorithm, Kind};
 use super::context::{Conclusion, Search};
+use super::features::Levels;
 use super::plan::{self, Engine, Stage};
 use crate::model::Error;
 use crate::polish::best_orientation;
@@ -70,8 +71,8 @@ pub fn run(search: &Search, stages: &[Stage]) -> Result<Passage, Error> {
             Stage::Multilevel { share } => multilevel::map(own, share)?,
             Stage::Mend(engine) => mend(own, engine)?,
             Stage::Race(ref routes) => race::race(own, routes)?,
-            Stage::OnCopy(simplification) => {
-                if let Some(answer) = solve_copy(own, simplification)? {
+            Stage::OnCopy(_) | Stage::MultilevelOnCopy => {
+                if let Some(answer) = solve_copy(own, stage)? {
                     passage.unmended = Some(problem.score(problem.evaluate(&answer)));
                     let changes = search.binding_changes();
                     let turn = |own: &Search| best_orientation(problem, changes, answer, own.stop);
@@ -116,15 +117,20 @@ fn on_reduction(
     Ok((conclusion, incumbents.best().map(|best| reduction.lift(&best).into_owned())))
 }
 
-fn solve_copy(
-    search: &Search,
-    simplification: Simplification,
-) -> Result<Option<Vec<usize>>, Error> {
-    search.for_share(plan::COPY_SHARE, |search| {
+fn solve_copy(search: &Search, stage: &Stage) -> Result<Option<Vec<usize>>, Error> {
+    let (simplification, algorithm) = match *stage {
+        Stage::OnCopy(simplification) => (simplification, Algorithm::default()),
+        _ => (Simplification::WithoutSideCosts, Algorithm(Kind::Multilevel)),
+    };
+    search.for_share(plan::copy_share(search.problem()), |search| {
         let Some(copy) = simplify(search.problem(), simplification, search.stop) else {
             return Ok(None);
         };
-        let solve = |search: &Search| presolve_and_search(search, Algorithm::default());
+        let solve = |search: &Search| match Levels::of(search.problem()) {
+            // Only merging its locations can make a large network fit, so that is left to `auto`.
+            Levels::Usable => presolve_and_search(search, algorithm),
+            _ => presolve_and_search(search, Algorithm::default()),
+        };
         Ok(on_reduction(search, &copy, solve)?.1)
     })
 }

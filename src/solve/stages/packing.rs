@@ -93,9 +93,9 @@ pub fn pack(search: &Search) -> Result<Conclusion, Error> {
     Ok(pipeline.conclusion(search))
 }
 
-/// `None` if stopped, or if the problem is too large.
+/// `None` if stopped.
 pub fn instance<'a>(search: &Search<'a>) -> Result<Option<Instance<'a>>, Error> {
-    if !search.problem().fits_densely() || search.stop.is_raised() {
+    if search.stop.is_raised() {
         return Ok(None);
     }
     reserve(Instance::bytes(search.problem()))?;

@@ -65,8 +65,13 @@ fn fold<T: Scalar>(
     if matrices.linear.is_none() && !diagonals_count && problem.fixed.iter().all(Option::is_none) {
         return Ok(None);
     }
-    let mut linear =
-        matrices.linear.map_or_else(|| vec![T::ZERO; items * locations], <[T]>::to_vec);
+    let mut linear = vec![T::ZERO; items * locations];
+    if let Some(stated) = matrices.linear {
+        for (item, row) in linear.chunks_mut(locations.max(1)).enumerate() {
+            stop.check()?;
+            row.iter_mut().enumerate().for_each(|(at, cost)| *cost = stated.get(item, at));
+        }
+    }
     let mut add = |item: usize, flow: T, distances: &[T]| {
         if flow != T::ZERO && problem.fixed[item].is_none() {
             for (cost, &distance) in linear[item * locations..].iter_mut().zip(distances) {

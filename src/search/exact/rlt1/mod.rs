@@ -67,13 +67,14 @@ impl<'a> Ascent<'a> {
                     .map(|&k| [instance.flow(i, k) * scale, instance.flow(k, i) * scale]),
             );
         }
-        for (first, second, rule) in &instance.rules {
-            let [Ok(i), Ok(k)] = [first, second].map(|row| node.rows.binary_search(row)) else {
-                continue;
-            };
-            pulse()?;
-            let at = |position: usize| instance.locations[node.places[position]];
-            tables.forbid(i, k, &|j, l| rule.excess(instance.problem, at(j), at(l)) > 0.0);
+        let at = |position: usize| instance.locations[node.places[position]];
+        for (i, &row) in node.rows.iter().enumerate() {
+            for (_, rule, other) in instance.problem.rules.partners(instance.items[row]) {
+                if let Some(k) = node.position_of(instance, other).filter(|&k| i < k) {
+                    pulse()?;
+                    tables.forbid(i, k, &|j, l| rule.excess(instance.problem, at(j), at(l)) > 0.0);
+                }
+            }
         }
         let mut ascent =
             Self { instance, kernel, tables, linear: node.linear(instance, pulse)?, flows };

@@ -2,7 +2,7 @@
 
 use super::{Mapping, SideCosts, inverse};
 use crate::kernel::Scalar;
-use crate::model::{Changes, Graph, Pin, Problem, Rule, RuleKind, Terms, with_terms};
+use crate::model::{Changes, Graph, Pin, Problem, Relation, Rule, Terms, with_terms};
 use crate::search::multilevel::space::{Space, is_inverted};
 use crate::support::{Random, Stop, Stopped, quantile, sample};
 
@@ -39,8 +39,14 @@ fn tight_pairs(problem: &Problem) -> Vec<(usize, usize)> {
     let random = &mut Random::for_run(0, 0);
     let mut any = || random.below(problem.locations());
     let median = quantile((0..255).map(|_| problem.distance(any(), any())), 0.5).unwrap_or(0.0);
-    let is_tight = |rule: &&Rule| rule.kind == RuleKind::Near && rule.beyond(median, median) > 0.0;
-    problem.rules.iter().filter(is_tight).map(|rule| (rule.first, rule.second)).collect()
+    let is_tight = |rule: &&Rule| {
+        matches!(rule.relation, Relation::Same(_))
+            || rule.attracts() && rule.beyond(median, median) > 0.0
+    };
+    // A chain through a rule's items holds them all together.
+    let chain = |rule: &'_ Rule| rule.items().zip(rule.items().skip(1)).collect::<Vec<_>>();
+    let links = problem.rules.iter().filter(is_tight).flat_map(chain);
+    links.filter(|(first, second)| first != second).collect()
 }
 
 impl<'a> Instance<'a> {

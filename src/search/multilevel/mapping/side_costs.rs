@@ -45,6 +45,8 @@ impl<'a> SideCosts<'a> {
         let is_side_cost = |constraint| match constraint {
             Constraint::Fixed | Constraint::Allowed(_) | Constraint::Rules(_) => true,
             Constraint::Room(_) => false,
+            // The plan has the packing search mend a layout for these.
+            Constraint::Limits(_) => false,
         };
         let needed = with_terms!(problem, terms => terms.linear.is_some())
             || loops.iter().any(|&flow| flow != 0.0)
@@ -78,7 +80,7 @@ impl<'a> SideCosts<'a> {
         let (problem, item, location) =
             (self.problem, self.numbering.items[node] as usize, self.numbering.location(place));
         let linear = with_terms!(problem, terms => {
-            terms.linear.as_ref().map_or(0.0, |linear| linear[item * problem.locations() + location].to_f64())
+            terms.linear.as_ref().map_or(0.0, |linear| linear.get(item, location).to_f64())
         });
         let own =
             self.loops.get(node).map_or(0.0, |flow| flow * problem.distance(location, location));
@@ -91,30 +93,33 @@ impl<'a> SideCosts<'a> {
         }
     }
 
-    fn breach(&self, rule: &Rule, place_of: impl Fn(usize) -> u32) -> f64 {
-        let [from, to] = [rule.first, rule.second]
-            .map(|item| self.numbering.location(place_of(self.numbering.nodes[item] as usize)));
-        Rule::severity(rule.excess(self.problem, from, to), self.stride)
+    /// How badly a node at a place breaks the rules on it, with the others at `places`.
+    fn breach(&self, node: usize, place: u32, places: &[u32]) -> f64 {
+        let Self { problem, numbering, .. } = self;
+        let severity = |(_, rule, other): (usize, &Rule, usize)| {
+            let [from, to] =
+                [place, places[numbering.nodes[other] as usize]].map(|at| numbering.location(at));
+            Rule::severity(rule.excess(problem, from, to), self.stride)
+        };
+        problem.rules.partners(numbering.items[node] as usize).map(severity).sum()
     }
 
     pub fn rule_count(&self) -> usize {
         self.problem.rules.len()
     }
 
-    /// The two nodes of each rule that is broken.
+    /// Two nodes that break it, for each rule that is broken.
     pub fn broken_pairs(&self, places: &[u32]) -> Vec<[usize; 2]> {
-        let broken =
-            self.problem.rules.iter().filter(|rule| self.breach(rule, |node| places[node]) > 0.0);
-        broken.map(|rule| rule.items().map(|item| self.numbering.nodes[item] as usize)).collect()
+        let Self { problem, numbering, .. } = self;
+        let location = |item: usize| numbering.location(places[numbering.nodes[item] as usize]);
+        let broken = problem.rules.iter().filter_map(|rule| rule.broken_pair(problem, location));
+        broken.map(|pair| pair.map(|item| numbering.nodes[item] as usize)).collect()
     }
 
     pub fn shift(&self, node: usize, to: u32, places: &[u32], strictness: f32) -> f32 {
         let (before, after) = (self.placement(node, places[node]), self.placement(node, to));
-        let rules = self.problem.rules.on(self.numbering.items[node] as usize);
-        let moved = |other: usize| if other == node { to } else { places[other] };
-        let worse =
-            |rule: &Rule| self.breach(rule, moved) - self.breach(rule, |other| places[other]);
-        let breaches = after.1 - before.1 + rules.map(worse).sum::<f64>();
+        let worse = self.breach(node, to, places) - self.breach(node, places[node], places);
+        let breaches = after.1 - before.1 + worse;
         let penalty = self.penalty * (1.0 + (STIFFENING - 1.0) * strictness.powi(8));
         (after.0 - before.0 + breaches * f64::from(penalty)) as f32
     }
@@ -123,7 +128,9 @@ impl<'a> SideCosts<'a> {
         let penalty = f64::from(self.penalty * STIFFENING);
         let placements =
             places.iter().enumerate().map(|(node, &place)| self.placement(node, place));
-        let rules = self.problem.rules.iter().map(|rule| self.breach(rule, |node| places[node]));
+        // Each pair is met from both its ends.
+        let rules =
+            places.iter().enumerate().map(|(node, &at)| self.breach(node, at, places) / 2.0);
         placements.map(|(cost, breach)| cost + breach * penalty).sum::<f64>()
             + rules.sum::<f64>() * penalty
     }

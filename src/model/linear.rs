@@ -1,0 +1,80 @@
+//! The costs that depend on one item's location alone.
+
+use super::placements::{Placements, Row};
+use crate::kernel::Scalar;
+
+/// The trips between each item and a depot, which cost an item's flow times a location's distance.
+#[derive(Clone, Debug)]
+pub struct DepotTrips<T> {
+    /// None is negative.
+    pub flows: Vec<T>,
+    /// There and back.
+    pub distances: Vec<T>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Linear<T> {
+    pub table: Placements<T>,
+    pub depot: Option<DepotTrips<T>>,
+}
+
+fn range<T: Scalar>(values: impl Iterator<Item = T>) -> [f64; 2] {
+    let widen = |[least, most]: [f64; 2], value: f64| [least.min(value), most.max(value)];
+    values.map(T::to_f64).fold([f64::INFINITY, f64::NEG_INFINITY], widen)
+}
+
+impl<T: Scalar> Linear<T> {
+    pub fn zero(items: usize, locations: usize) -> Self {
+        Self { table: Placements::uniform(items, locations, T::ZERO), depot: None }
+    }
+
+    #[inline]
+    pub fn get(&self, item: usize, location: usize) -> T {
+        let stated = self.table.get(item, location);
+        match &self.depot {
+            Some(depot) => stated.plus(depot.flows[item].times(depot.distances[location])),
+            None => stated,
+        }
+    }
+
+    /// For each item, a bound on its costs from below and one from above.
+    pub fn ranges(&self) -> Vec<[f64; 2]> {
+        let mut ranges = self.table.for_each_item(|row: &Row<T>| range(row.values()));
+        if let Some(DepotTrips { flows, distances }) = &self.depot {
+            let span = range(distances.iter().copied());
+            for (range, flow) in ranges.iter_mut().zip(flows) {
+                *range = [0, 1].map(|end| range[end] + flow.to_f64() * span[end]);
+            }
+        }
+        ranges
+    }
+
+    /// Whether every item costs the same at two locations.
+    pub fn is_alike_at(&self, one: usize, other: usize) -> bool {
+        self.depot.as_ref().is_none_or(|depot| depot.distances[one] == depot.distances[other])
+            && self.table.rows().iter().all(|row| row.get(one) == row.get(other))
+    }
+
+    /// See [`Placements::at_locations`].
+    pub fn at_locations(&self, models: &[usize]) -> Self {
+        let select = |depot: &DepotTrips<T>| DepotTrips {
+            flows: depot.flows.clone(),
+            distances: models.iter().map(|&old| depot.distances[old]).collect(),
+        };
+        Self { table: self.table.at_locations(models), depot: self.depot.as_ref().map(select) }
+    }
+
+    /// See [`Placements::merged`].
+    pub fn merged(&self, members: &[Vec<usize>]) -> Self {
+        let add_up = |depot: &DepotTrips<T>| {
+            let sum = |items: &Vec<usize>| {
+                items.iter().fold(T::ZERO, |sum, &item| sum.plus(depot.flows[item]))
+            };
+            DepotTrips {
+                flows: members.iter().map(sum).collect(),
+                distances: depot.distances.clone(),
+            }
+        };
+        Self { table: self.table.merged(members, T::plus), depot: self.depot.as_ref().map(add_up) }
+    }
+}
