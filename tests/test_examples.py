@@ -1,12 +1,16 @@
+import csv
+import json
 import re
 import runpy
-import sys
+import shlex
+import shutil
 from collections import Counter
 from pathlib import Path
 
 import pytest
 
 import qaprs
+from qaprs._cli import main
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 
@@ -48,23 +52,65 @@ def test_more_moves_save_more_and_every_plan_keeps_the_new_rules():
     assert 0 < len(example["worthwhile"].moves) < 8
 
 
-def test_the_guests_fit_their_tables_and_sit_as_they_must():
-    example = run("seating.py")
-    table = example["result"].assignment
-    assert table["Choir 1"] == table["Office 1"]
-    assert table["School 1"] != table["School 2"]
-    taken = Counter([*table.values(), table["Family 1"]])
-    assert all(taken[name] <= seats for name, seats in example["SEATS"].items())
+@pytest.fixture
+def job(tmp_path, monkeypatch, capsys):
+    """Runs the commands that the README gives for a folder, and returns what each reports."""
+
+    def commands(folder):
+        monkeypatch.chdir(shutil.copytree(EXAMPLES / folder, tmp_path / folder))
+        text = (EXAMPLES / "README.md").read_text("utf-8").split(f"**`{folder}/`**")[1]
+        for block in re.findall(r"```sh\n(.*?)```", text.split("**`")[0], re.DOTALL):
+            block = block.replace("--time-limit 1", "--time-limit 0.3 --threads 1")
+            _, *arguments = shlex.split(block.replace("\\\n", ""))
+            status, printed = main([*arguments, "--json"]), capsys.readouterr()
+            assert status == 0, printed.err
+            yield json.loads(printed.out)
+
+    return commands
 
 
-def test_the_rankfile_gives_each_rank_its_own_core(capsys, monkeypatch):
-    monkeypatch.setattr(sys, "argv", ["rank_mapping.py"])
-    example = run("rank_mapping.py")
-    lines = capsys.readouterr().out.splitlines()
-    found = [re.fullmatch(r"rank (\d+)=(node[1-4] slot=[01]:[0-7])", line) for line in lines]
+def rows(name):
+    with Path(name).open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_the_warehouse_beats_today_and_abc_on_orders_that_it_has_not_seen(job):
+    plan, judged = job("warehouse")
+    heavy = [good["SKU"] for good in rows("goods.csv") if good["Class"] == "Heavy"]
+    assert {plan["assignment"][sku][-2:] for sku in heavy} == {"-1"}
+    assert judged["mean_tour"] < judged["abc_mean_tour"] < judged["initial_mean_tour"]
+    assert judged["lines_left_out"] == 1
+    assert "Gate" in Path("plan.html").read_text("utf-8")
+
+
+def test_the_office_keeps_its_rules_within_its_moves(job):
+    (plan,) = job("office")
+    room, teams = plan["assignment"], rows("teams.csv")
+    assert 0 < sum(room[team["Team"]] != team["Location"] for team in teams) <= 10
+    assert len({room[team["Team"]][0] for team in teams if team["Division"] == "Finance"}) == 1
+    assert room["Sales"][0] == room["Marketing"][0]
+    assert room["Reception"] in ("G.01", "G.04")
+    assert plan["cost"] < plan["initial_cost"]
+
+
+def test_each_party_shares_a_table_and_no_table_is_half_empty(job):
+    (plan,) = job("wedding")
+    table, guests = plan["assignment"], rows("guests.csv")
+    parties = {(guest["Party"], table[guest["Guest"]]) for guest in guests}
+    assert len(parties) == len(dict(parties))
+    taken = Counter(table[guest["Guest"]] for guest in guests for _ in range(int(guest["Size"])))
+    for each in rows("tables.csv"):
+        seats = range(int(each["Min load"]), int(each["Capacity"]) + 1)
+        assert taken[each["Table"]] in (0, *seats)
+
+
+def test_the_rankfile_gives_each_rank_its_own_core(job):
+    (plan,) = job("cluster")
+    lines = Path("ranks.rankfile").read_text().splitlines()
+    found = [re.fullmatch(r"rank (\d+)=(node[1-5] slot=[01]:[0-7])", line) for line in lines]
     assert [int(line[1]) for line in found] == list(range(64))
     assert len({line[2] for line in found}) == 64
-    assert example["result"].cost < example["by_core"]
+    assert plan["traffic"]["between_hosts"] < plan["traffic"]["default_between_hosts"] / 2
 
 
 RECORDS = {

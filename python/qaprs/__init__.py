@@ -35,6 +35,7 @@ __all__ = [
     "read_problem",
     "read_solution",
     "solve",
+    "today",
     "write_solution",
 ]
 
@@ -42,7 +43,7 @@ __all__ = [
 _HOMES = {
     "_errors": ("Infeasible", "InputError", "InputNotice", "MissingExtraError"),
     "_instances": ("fetch", "load"),
-    "_io": ("Solution", "read", "read_problem", "read_solution", "write_solution"),
+    "_io": ("Solution", "read", "read_problem", "read_solution", "today", "write_solution"),
     "_plot": ("plot",),
     "_problem": ("Grid", "Groups", "Hierarchy", "Network", "Points", "Problem"),
     "_result": ("Interrupted", "Result", "Snapshot"),
@@ -55,7 +56,7 @@ if _typing.TYPE_CHECKING:
     from qaprs import bench as bench
     from qaprs._errors import Infeasible, InputError, InputNotice, MissingExtraError
     from qaprs._instances import fetch, load
-    from qaprs._io import Solution, read, read_problem, read_solution, write_solution
+    from qaprs._io import Solution, read, read_problem, read_solution, today, write_solution
     from qaprs._plot import plot
     from qaprs._problem import Grid, Groups, Hierarchy, Network, Points, Problem
     from qaprs._result import Interrupted, Result, Snapshot

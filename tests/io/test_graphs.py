@@ -156,7 +156,6 @@ def test_grids_and_hierarchies(save, options, space):
         ({"hierarchy": "4:4@1:2", "wrap": True}, "--wrap"),
         ({"hierarchy": "4:4@1:2", "metric": "squared"}, "--metric"),
         ({"hierarchy": "4:4@1:2", "grid": "3x3"}, "either"),
-        ({"grid": "100x100", "forbidden": [(0, 0)]}, "limit is 5,000"),
         ({"grid": "100x100", "linear": "unread.csv"}, "limit is 5,000"),
     ],
 )

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from qaprs import _io
+from qaprs import _io, _launch
 from qaprs._cli.console import note
 from qaprs._cli.failures import describe_os_error
 from qaprs._errors import InputError
 from qaprs._present.summary import Summary
 
-_SOLUTIONS = (".sln", ".csv", ".json", ".part")
+_SOLUTIONS = (".sln", ".csv", ".json", ".part", *_launch.SUFFIXES)
 _PLANS = (".html", ".xlsx")
 
 

@@ -10,6 +10,7 @@ from qaprs._io.options import DISTANCE_FORMATS, FLOW_FORMATS, METRICS
 from qaprs._io.output import check_writable, csv_text, write_atomically
 from qaprs._io.pictures import check_picture, write_picture
 from qaprs._io.problems.assemble import constrain, read_item_numbers, read_problem
+from qaprs._io.problems.today import move_costs, read_today, today
 from qaprs._io.reading import Reading, readings
 from qaprs._io.solutions.files import read_solution, write_solution
 from qaprs._io.solutions.solution import Solution
@@ -27,11 +28,14 @@ __all__ = [
     "check_writable",
     "constrain",
     "csv_text",
+    "move_costs",
     "read",
     "read_item_numbers",
     "read_problem",
     "read_solution",
+    "read_today",
     "readings",
+    "today",
     "write_atomically",
     "write_picture",
     "write_solution",

@@ -4,13 +4,15 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from qaprs._errors import InputError
 
 FilePath: TypeAlias = str | os.PathLike[str]
+# A file, or a pandas DataFrame.
+Table: TypeAlias = FilePath | Any
 
-FLOW_FORMATS = ("matrix", "pivot", "list", "routes", "bigrams", "metis", "mtx")
+FLOW_FORMATS = ("matrix", "pivot", "list", "routes", "groups", "bigrams", "metis", "mtx")
 DISTANCE_FORMATS = ("matrix", "list", "coordinates", "mtx")
 METRICS = ("euclidean", "manhattan", "chebyshev", "squared", "haversine")
 
@@ -50,6 +52,19 @@ class Request:
     form: str | None = None
     column: str | int | None = None
     metric: str | None = None
+    pair: Sequence[str | int] | None = None
+
+    def __post_init__(self) -> None:
+        if self.pair is not None and (
+            not isinstance(self.pair, tuple | list) or len(self.pair) != 2
+        ):
+            raise InputError(f"{self.role}_pair takes two columns, not {self.pair!r}")
+
+    def heads(self, cells: Sequence[str]) -> bool:
+        """Whether a row has the headings that the user gave for the pair."""
+        wanted = {str(title).strip().casefold() for title in self.pair or ()}
+        wanted = {title for title in wanted if not title.isdigit()}
+        return bool(wanted) and wanted <= {cell.casefold() for cell in cells}
 
 
 def choice(keyword: str, value: str | None, choices: Sequence[str]) -> str | None:
@@ -58,10 +73,11 @@ def choice(keyword: str, value: str | None, choices: Sequence[str]) -> str | Non
     return value and value.lower()
 
 
-def option(keyword: str, value: str | float | bool) -> str:
+def option(keyword: str, value: str | float | bool | tuple[str | int, ...]) -> str:
     """For messages, which reach users of both the command line and Python."""
     flag = keyword.replace("_", "-")
     if isinstance(value, bool):
         return f"--{'' if value else 'no-'}{flag} ({keyword}={value})"
-    typed = f'"{value}"' if re.search(r"[^\w.,=-]", str(value)) else value
+    parts = value if isinstance(value, tuple) else [value]
+    typed = " ".join(f'"{p}"' if re.search(r"[^\w.,=-]", str(p)) else str(p) for p in parts)
     return f"--{flag} {typed} ({keyword}={str(value) if isinstance(value, str) else value!r})"

@@ -29,11 +29,12 @@ class Reading:
     """Filled in while a file is read. Nothing is said until `announce`, so one can be dropped.
 
     Attributes:
-        role: flow, distance, linear, capacity, sizes, rules, move cost or instance.
+        role: What it was wanted for, such as flow, distance, items, capacity or rules.
         kind: The shape or format, such as matrix, list, routes or metis.
         rows: The first and last row of the table's body.
         columns: The heading, or else the number, of the column or columns used for each purpose.
         notes: What had to be decided.
+        dropped: How many lines of groups were left out, for naming items that a layout lacks.
     """
 
     role: str
@@ -45,6 +46,7 @@ class Reading:
     columns: dict[str, Any] = field(default_factory=dict)
     left_out: list[Omission] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    dropped: int = 0
 
     def found(self, kind: str, summary: str) -> None:
         self.kind, self.summary = kind, summary

@@ -86,7 +86,7 @@ def bench(
         with stop_requests() as stop, watch(quiet=quiet) as progress:
             stop.raise_once = True
             problems = _problems(source, instances)
-            if change.initial is not None:
+            if change.applies_to(source):
                 problems = [*suites.gather(problems).values()]
                 if len(problems) > 1:
                     raise InputError(f"--initial fits one instance, and there are {len(problems)}.")

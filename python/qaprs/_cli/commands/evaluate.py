@@ -1,40 +1,59 @@
 """`qaprs eval`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from qaprs import _instances
+from qaprs import _instances, _io, _launch
 from qaprs._cli.console import print_json, stdout
-from qaprs._cli.options.common import Command, json_option
+from qaprs._cli.options.common import PATH, Command, json_option, under
 from qaprs._cli.options.source import INSTANCE_HELP, Source, with_source
 from qaprs._cli.showing import display, outcome
 from qaprs._errors import InputError
+from qaprs._input.wording import counted
+from qaprs._present.tours import tours_of
 from qaprs._present.wording import printable
 from qaprs._result import gap_percent, json_assignment
 
 _VIOLATIONS_SHOWN = 50
+_HINDSIGHT = "ABC ranks the items by these very orders, which a layout made earlier could not know"
 
 
 @click.command("eval", cls=Command, epilog=INSTANCE_HELP)
 @click.argument("paths", metavar="[INSTANCE] SOLUTION", nargs=-1)
+@under("Changing a layout")(
+    "--initial", metavar="FILE", type=PATH, help="Compare with this layout."
+)
 @json_option
 @with_source
-def evaluate(source: Source, paths: tuple[str, ...], as_json: bool) -> None:
+def evaluate(source: Source, paths: tuple[str, ...], initial: Path | None, as_json: bool) -> None:
     """Work out the true cost of a solution.
 
-    The SOLUTION is a .sln, .csv, .json or .part file.
+    The SOLUTION is any file that `solve` saves, but a page. Groups, such as orders, may be others
+    than it was made for.
     """
     if len(paths) != (1 if source.flow else 2):
         raise InputError("give INSTANCE SOLUTION, or --flow FILE --distance FILE SOLUTION")
     with outcome.reporting_infeasible(as_json):
-        problem = source.load(None if source.flow else paths[0])
+        problem = source.load(None if source.flow else paths[0], Path(paths[-1]))
     solution = source.read_solution(Path(paths[-1]), problem)
     permutation = solution.permutation.tolist()
     best_known = _instances.best_known(problem)
     gap = gap_percent(solution.cost, best_known, problem.maximize)
     violations = problem._violations(permutation)
+    if initial is None:
+        start = _io.today(problem).get("initial")
+    else:
+        start = _io.read_today(initial, problem, source.encoding)
+    tours = tours_of(problem, solution.permutation, start)
+    readings = _io.readings(problem)
+    more: dict[str, Any] = {} if start is None else {"initial_cost": problem.cost(start)}
+    if problem._groups is not None:
+        more["lines_left_out"] = sum(reading.dropped for reading in readings)
     if as_json:
+        more |= tours.to_dict() if tours else {}
+        more |= _launch.fields(problem, solution.permutation)
         print_json(
             {
                 "instance": problem.name,
@@ -50,14 +69,24 @@ def evaluate(source: Source, paths: tuple[str, ...], as_json: bool) -> None:
                 "notes": list(solution.notes),
                 "permutation": permutation,
                 "assignment": json_assignment(problem._assignment(permutation)),
+                "read": [reading.to_dict() for reading in readings],
             }
+            | more
         )
         return
     facts = display.introduce(problem, solution.permutation)
-    display.print_facts(facts | display.cost_facts(solution.cost, best_known, gap))
-    remarks = [f"Note: {remark}" for remark in solution.notes]
+    facts |= display.cost_facts(solution.cost, best_known, gap)
+    if start is not None:
+        facts["Initial cost"] = display.cost_text(more["initial_cost"])
+    if tours:
+        facts["Walk per order"] = tours.text()
+    if more.get("lines_left_out"):
+        facts["Left out"] = f"{counted(more['lines_left_out'], 'line')}, for items with no place"
+    display.print_facts(facts | _launch.facts(problem, solution.permutation))
+    notes = [*solution.notes, *[_HINDSIGHT] * bool(tours and tours.abc is not None)]
+    remarks = [f"Note: {remark}" for remark in notes]
     remarks += [f"Breaks a constraint: {broken}" for broken in violations[:_VIOLATIONS_SHOWN]]
-    if (more := len(violations) - _VIOLATIONS_SHOWN) > 0:
-        remarks.append(f"Breaks {more:,} more, which --json lists")
+    if (rest := len(violations) - _VIOLATIONS_SHOWN) > 0:
+        remarks.append(f"Breaks {rest:,} more, which --json lists")
     for line in remarks:
         stdout().out(printable(line))

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from qaprs import _instances, _io, _native, _settings, _solve
+from qaprs import _instances, _io, _launch, _native, _settings, _solve
 from qaprs._cli.console import print_json, stdout
 from qaprs._cli.options.change import Change, with_change
 from qaprs._cli.options.common import PATH, Command, json_option, output_option, quiet_option, under
@@ -44,7 +44,8 @@ _search = under("Search")
     metavar="FILE",
     type=PATH,
     multiple=True,
-    help="Save as .sln, .csv, .json or .part, or as a plan in .html or .xlsx. May be repeated.",
+    help="Save as .sln, .csv, .json, .part, .rankfile or .hosts, or as a plan in .html or .xlsx. "
+    "May be repeated.",
 )
 @output_option("--plot", metavar="FILE", type=PATH, help="Draw as .png, .svg or .pdf.")
 @quiet_option
@@ -66,6 +67,7 @@ def solve(
     outputs.check(source.files(instance) + _files(change.move_cost), _files(change.initial))
     with outcome.reporting_infeasible(as_json):
         problem = source.load(instance)
+    launches = _launch.commands(output, problem)
     best_known = _instances.best_known(problem)
     if search["target"] is not None:
         search["target"] = _settings.check_target(parse_target(search["target"]), best_known)
@@ -82,11 +84,12 @@ def solve(
         watched = None if quiet else _watched(problem, best_known, search)
         with outcome.reporting_infeasible(as_json):
             result = _run(partial(_solve.solve, problem, **search), watched, stop)
-        start, restricted = search["initial"], change.restricts_moves
+        start = search["initial"]
+        restricted = search["max_moves"] is not None or search["move_cost"] is not None
         summary = Summary(problem, result, start, sentences, restricted=restricted)
 
         def describe() -> dict[str, Any]:
-            return setting | outcome.describe_result(summary)
+            return setting | outcome.describe_result(summary, launches)
 
         try:
             outputs.save_solutions(summary, describe)
@@ -95,7 +98,7 @@ def solve(
                 if as_json:
                     print_json(describe())
                 else:
-                    outcome.print_result(summary)
+                    outcome.print_result(summary, launches)
         outputs.save_plans(
             summary, search["time_limit"], search["threads"], lambda: stop.signal_number is not None
         )

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from qaprs import _io
 from qaprs._cli.console import note
 from qaprs._cli.options.common import PATH, under, with_options
 from qaprs._cli.options.source import Source
@@ -29,28 +30,38 @@ class Change:
     move_cost: float | Path | None
 
     def __post_init__(self) -> None:
-        for flag, value in (("--max-moves", self.max_moves), ("--move-cost", self.move_cost)):
-            if value is not None and self.initial is None:
-                raise InputError(f"{flag} needs --initial, the layout that moves are counted from")
+        for flag, value in self._limits.items():
             if isinstance(value, int | float) and not 0 <= value < math.inf:
                 raise InputError(f"{flag} must be a finite number, 0 or more, not {value}")
 
     @property
-    def restricts_moves(self) -> bool:
-        return self.max_moves is not None or self.move_cost is not None
+    def _limits(self) -> dict[str, Any]:
+        limits = {"--max-moves": self.max_moves, "--move-cost": self.move_cost}
+        return {flag: value for flag, value in limits.items() if value is not None}
+
+    def applies_to(self, source: Source) -> bool:
+        return bool(self._limits) or self.initial is not None or source.items is not None
 
     def load(self, source: Source, problem: Problem) -> dict[str, Any]:
         """The keywords for `solve`."""
-        start = None
-        move_cost: object = self.move_cost
-        if self.initial is not None:
+        found: dict[str, Any] = {"initial": None, "max_moves": self.max_moves, "move_cost": None}
+        if self.initial is None:
+            found |= _io.today(problem)
+        else:
             solution = source.read_solution(self.initial, problem)
-            start = solution.permutation
+            found |= {"initial": solution.permutation, "move_cost": _io.move_costs(problem)}
             for remark in solution.notes:
                 note(f"{self.initial}: {remark}")
-        if isinstance(move_cost, Path):
-            move_cost = source.read_move_costs(str(move_cost), problem)
-        return {"initial": start, "max_moves": self.max_moves, "move_cost": move_cost}
+        for flag in self._limits if found["initial"] is None else ():
+            raise InputError(
+                f"{flag} needs --initial, the layout that moves are counted from, "
+                "or a column 'location' in --items"
+            )
+        if isinstance(self.move_cost, Path):
+            found["move_cost"] = source.read_move_costs(str(self.move_cost), problem)
+        elif self.move_cost is not None:
+            found["move_cost"] = self.move_cost
+        return found
 
 
 def with_change(command: Callable[..., None]) -> Callable[..., None]:

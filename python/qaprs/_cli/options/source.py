@@ -20,17 +20,12 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".npy", ".npz", ".json", ".graph", "
 _ONLY_WITH_FLOW = (
     *("distance", "grid", "wrap", "hierarchy", "metric", "flow_format", "distance_format"),
     *("flow_column", "distance_column", "ratings", "exact_names", "no_mirror"),
+    *("network", "one_way", "floor_distance", "depot", "flow_pair", "distance_pair"),
+    *("hosts", "cores", "cores_per_rank", "ranks"),
 )
 _ADDED = (
-    "linear",
-    "maximize",
-    "capacity",
-    "sizes",
-    "imbalance",
-    "near",
-    "apart",
-    "rules",
-    "labels",
+    *("linear", "maximize", "capacity", "sizes", "min_load", "imbalance", "near", "apart"),
+    *("rules", "items", "locations", "labels"),
 )
 
 
@@ -39,22 +34,35 @@ def _either(choices: Sequence[str]) -> str:
 
 
 _own, _limit = under("Your own problem"), under("Capacities and rules")
-_settle = under("When a file is ambiguous")
+_ranks, _settle = under("Ranks on hosts"), under("When a file is ambiguous")
 _PAIRS: dict[str, Any] = {"metavar": "ITEM=LOCATION", "multiple": True}
 _TRIPLES: dict[str, Any] = {"metavar": "ITEM ITEM DISTANCE", "nargs": 3, "multiple": True}
 _OPTIONS = (
-    _own("--flow", metavar="FILE", help="A matrix, from,to,amount rows, routes or a graph."),
+    _own(
+        "--flow", metavar="FILE", help="A matrix, from,to,amount rows, routes, groups or a graph."
+    ),
     _own("--distance", metavar="FILE", help="A matrix, from,to,distance or name,x,y rows."),
     _own("--grid", metavar="AxB...", help="Locations on a grid, like 4x5 or 8x8x16."),
     _own("--wrap", is_flag=True, help="Join the grid's ends, as in a torus."),
     _own("--hierarchy", metavar="LEVELS", help="Counts@distances, like 4:16:38@1:10:100."),
+    _own("--network", metavar="FILE", help="From,to,length rows. The shortest way counts."),
+    _own("--one-way", is_flag=True, help="The network's links run one way."),
+    _own("--locations", metavar="FILE", help="Name, node, x, y, floor, capacity and more."),
+    _own("--floor-distance", metavar="N", type=float, help="The way from a floor to the next."),
+    _own("--items", metavar="FILE", help="Name, size, location today, move cost and more."),
+    _own("--depot", metavar="LOCATION", help="Where each group's round trip starts."),
     _own("--metric", metavar="NAME", help=_either(_io.METRICS)),
     _own("--linear", metavar="FILE", help="Each item's cost at each location."),
     _own("--maximize", is_flag=True, help="Seek the highest cost."),
+    _ranks("--hosts", metavar="FILE|LIST", help="A hostfile, or hosts like node[01-04]."),
+    _ranks("--cores", metavar="AxB", help="A host's sockets and cores, like 2x8."),
+    _ranks("--cores-per-rank", metavar="N", type=int, help="The slots that a rank takes."),
+    _ranks("--ranks", metavar="N", type=int, help="How many, if the last ones are silent."),
     _limit("--fix", **_PAIRS, help="Keep an item in place. May be repeated."),
     _limit("--forbid", **_PAIRS, help="Bar a placement. May be repeated."),
     _limit("--capacity", metavar="N|FILE", help="The room at each location."),
     _limit("--sizes", metavar="FILE", help="The room that each item takes."),
+    _limit("--min-load", metavar="N|FILE", help="The least that a location in use holds."),
     _limit("--imbalance", metavar="SHARE", type=float, help="Room over an even load, like 0.03."),
     _limit("--near", **_TRIPLES, help="At most so far apart. May be repeated."),
     _limit("--apart", **_TRIPLES, help="At least so far apart. May be repeated."),
@@ -63,6 +71,8 @@ _OPTIONS = (
     _settle("--distance-format", metavar="NAME", help=_either(_io.DISTANCE_FORMATS)),
     _settle("--flow-column", metavar="COLUMN", help="A heading or number; none counts the rows."),
     _settle("--distance-column", metavar="COLUMN", help="A heading, or a number from 1."),
+    _settle("--flow-pair", metavar="A B", nargs=2, help="From and to, or group and member."),
+    _settle("--distance-pair", metavar="A B", nargs=2, help="The columns of from and to."),
     _settle("--ratings", metavar="LIST", help="By default A=4,E=3,I=2,O=1,U=0,X=-1."),
     _settle("--exact-names", is_flag=True, help="Let case and spacing tell names apart."),
     _settle("--labels/--no-labels", default=None, help="Whether a matrix has labels."),
@@ -79,13 +89,24 @@ class Source:
     grid: str | None
     wrap: bool
     hierarchy: str | None
+    network: str | None
+    one_way: bool
+    locations: str | None
+    floor_distance: float | None
+    items: str | None
+    depot: str | None
     metric: str | None
     linear: str | None
     maximize: bool
+    hosts: str | None
+    cores: str | None
+    cores_per_rank: int | None
+    ranks: int | None
     fix: tuple[str, ...]
     forbid: tuple[str, ...]
     capacity: str | None
     sizes: str | None
+    min_load: str | None
     imbalance: float | None
     near: tuple[tuple[str, str, str], ...]
     apart: tuple[tuple[str, str, str], ...]
@@ -94,6 +115,8 @@ class Source:
     distance_format: str | None
     flow_column: str | None
     distance_column: str | None
+    flow_pair: tuple[str, str] | None
+    distance_pair: tuple[str, str] | None
     ratings: str | None
     exact_names: bool
     labels: bool | None
@@ -103,10 +126,12 @@ class Source:
 
     def files(self, instance: str | None) -> list[Path]:
         """Every input, less the sheet or range that its name may end in."""
-        tables = (self.flow, self.distance, self.linear, self.capacity, self.sizes, self.rules)
+        tables = [self.flow, self.distance, self.network, self.locations, self.items, self.hosts]
+        tables += [self.linear, self.capacity, self.sizes, self.min_load, self.rules]
         return [Path(_io.address(name).file) for name in (instance, *tables) if name]
 
-    def load(self, instance: str | None) -> Problem:
+    def load(self, instance: str | None, judged: Path | None = None) -> Problem:
+        """Groups keep to the items of a `judged` layout, which was perhaps made for others."""
         dialect: dict[str, Any] = {"encoding": self.encoding, "decimal": self.decimal}
         additions: dict[str, Any] = {name: getattr(self, name) for name in _ADDED}
         additions["fixed"] = [_equation(text, "--fix") for text in self.fix]
@@ -116,6 +141,8 @@ class Source:
             if instance is not None:
                 raise InputError(f"give an INSTANCE or --flow, not both: got {instance!r} as well")
             tables["mirror"] = not tables.pop("no_mirror")
+            if (self.flow_format or "").lower() == "groups":
+                tables["only"] = judged
             return _io.read_problem(self.flow, **tables, **additions, **dialect)
         for name in filter(tables.get, tables):
             raise InputError(f"--{name.replace('_', '-')} needs --flow, in place of an INSTANCE")
@@ -127,7 +154,14 @@ class Source:
         return _io.read_item_numbers(path, problem, encoding=self.encoding, decimal=self.decimal)
 
     def read_solution(self, path: Path, problem: Problem) -> _io.Solution:
-        return _io.read_solution(path, problem, encoding=self.encoding)
+        try:
+            return _io.read_solution(path, problem, encoding=self.encoding)
+        except InputError as error:
+            if problem._groups is None or self.items is not None or " item" not in str(error):
+                raise
+            raise InputError(
+                f"{error}. The items are those that the groups name; --items FILE may list more"
+            ) from None
 
 
 def _resolve(instance: str, dialect: dict[str, Any]) -> Problem:

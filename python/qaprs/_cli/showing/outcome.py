@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from qaprs import _native
-from qaprs._cli.console import print_json
+from qaprs import _launch, _native
+from qaprs._cli.console import print_json, stdout
 from qaprs._cli.showing import display
 from qaprs._errors import Infeasible
 from qaprs._input.wording import counted
 from qaprs._present import tables
 from qaprs._present.summary import Summary
+from qaprs._present.wording import printable
 from qaprs._problem import Problem
 from qaprs._result import gap_percent
 
@@ -25,12 +26,14 @@ def describe_setting(
     return setting | {"kernel": _native.kernel(), "read": [one.to_dict() for one in readings]}
 
 
-def describe_result(summary: Summary) -> dict[str, Any]:
+def describe_result(summary: Summary, launches: Sequence[str] = ()) -> dict[str, Any]:
     details = summary.result.to_dict()
     if summary.start is not None:
         saving, percent = summary.saving(summary.result.cost)
         details["initial_cost"] = summary.initial_cost
         details |= {"saving": saving, "saving_percent": percent}
+    if traffic := _launch.fields(summary.problem, summary.layout):
+        details |= traffic | {"launch": list(launches)}
     return details
 
 
@@ -47,7 +50,7 @@ def reporting_infeasible(as_json: bool) -> Iterator[None]:
         raise
 
 
-def print_result(summary: Summary) -> None:
+def print_result(summary: Summary, launches: Sequence[str] = ()) -> None:
     problem, result = summary.problem, summary.result
     facts = display.introduce(problem, summary.layout)
     moves = int(summary.moving.sum())
@@ -68,9 +71,12 @@ def print_result(summary: Summary) -> None:
         share = "" if percent is None else f" ({percent:.1f}%)"
         facts[summary.saving_name] = display.cost_text(saving) + share
         facts["Moves"] = f"{moves:,}"
+    facts |= _launch.facts(problem, summary.layout)
     facts["Search"] = summary.search
     mean_gap = gap_percent(result.mean_cost, result.best_known, problem.maximize)
     if mean_gap is not None and result.runs > 1:
         facts["Search"] += f", mean gap {display.gap_text(mean_gap)}"
     facts["Stopped"] = f"{summary.stopped} (best found at {result.seconds_to_best:.2f} s)"
     display.print_facts(facts)
+    if launches:
+        stdout().out("\nLaunch with", *map(printable, launches), sep="\n  ")

@@ -72,7 +72,7 @@ def _separator(lines: list[str], name: str) -> str:
     for separator in "," if _has_lists_in_cells(sample) else "\t;|,":
         having = sum(separator in (line.strip() if " " in line else line) for line in sample)
         if having and 2 * having >= len(sample) - (separator == ","):
-            spaced = separator == "," and not name.lower().endswith(".csv")
+            spaced = separator == "," and not name.lower().endswith((".csv", ".csv.gz"))
             return " " if spaced and _has_decimal_commas(sample) else separator
     return " "
 

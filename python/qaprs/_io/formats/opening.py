@@ -1,23 +1,27 @@
 """Opens a file of any kind, going by its content and not by its name."""
 
+import gzip
 import io
 import os
 import re
 import zipfile
+import zlib
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qaprs._errors import InputError
-from qaprs._io.cells import delimited, ranges, workbook
+from qaprs._input.table import is_instance
+from qaprs._io.cells import delimited, frames, ranges, workbook
 from qaprs._io.cells.numerals import Stored
 from qaprs._io.cells.sheet import Sheet, sheet_of_rows
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.formats import arrays, bigrams, edge_list, json_tables, matrix_market, metis
 from qaprs._io.formats.lines import plain_bytes
-from qaprs._io.options import FilePath, Request
+from qaprs._io.options import FilePath, Request, Table
 from qaprs._io.reading import Reading
 from qaprs._io.text import decode, file_name, read_bytes
 
@@ -57,9 +61,17 @@ def address(path: FilePath) -> Address:
     return Address(match[1], match[2].strip("'"), cells) if match else Address(before, None, cells)
 
 
-def open_file(path: FilePath, request: Request, *, verbatim: bool = False) -> Opened:
+def open_file(path: Table, request: Request, *, verbatim: bool = False) -> Opened:
+    if is_instance(path, "pandas", "DataFrame"):
+        reading = Reading(request.role, f"the frame of {request.role}")
+        sheet = frames.read(path, reading, request.dialect.decimal)
+        if not sheet.codes.any():
+            raise InputError(f"{sheet.name} is empty")
+        return Opened(sheet, request.form)
     where = address(path)
     data, name = read_bytes(where.file), file_name(where.file)
+    if data.startswith(b"\x1f\x8b"):
+        data = _gunzip(data, name)
     if data.startswith(arrays.MAGIC):
         opened = Opened(Chart(Reading(request.role, name), arrays.read(data, name)))
     elif data.startswith(b"PK\x03\x04"):
@@ -79,7 +91,7 @@ def open_file(path: FilePath, request: Request, *, verbatim: bool = False) -> Op
     return Opened(content, request.form or opened.form)
 
 
-def open_sheet(path: FilePath, request: Request, *, verbatim: bool = False) -> Sheet:
+def open_sheet(path: Table, request: Request, *, verbatim: bool = False) -> Sheet:
     return as_sheet(open_file(path, request, verbatim=verbatim).content)
 
 
@@ -104,6 +116,8 @@ def as_sheet(content: Sheet | Chart) -> Sheet:
 def _graph(data: bytes, name: str, request: Request) -> Chart | None:
     if request.form == "metis":
         return metis.read(data, name, request.role)
+    if request.pair is not None:
+        return None
     if request.role not in ("flow", "distance") or request.form not in (None, "matrix", "mtx"):
         return None
     data = plain_bytes(data, name)
@@ -126,6 +140,18 @@ def _from_text(text: str, name: str, where: Address, request: Request, verbatim:
         if pairs is not None:
             return Opened(pairs, "bigrams")
     return Opened(delimited.split(text, reading, decimal, verbatim=verbatim))
+
+
+def _gunzip(data: bytes, name: str) -> bytes:
+    most = min(_MAX_UNPACKED, max(_SMALL, _MAX_RATIO * len(data)))
+    try:
+        with gzip.open(io.BytesIO(data)) as file:
+            blocks = list(islice(iter(lambda: file.read(1 << 20), b""), (most >> 20) + 1))
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{name} is damaged ({error})") from None
+    if len(blocks) > most >> 20:
+        raise InputError(f"{name} would unpack to over {most >> 20:,} MB; unpack it first")
+    return b"".join(blocks)
 
 
 def _unpack(data: bytes, name: str, part: str | None, request: Request) -> Sheet | Chart:

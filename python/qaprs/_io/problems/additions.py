@@ -1,27 +1,24 @@
 """All that may be added to flows and distances, from files and as users type it."""
 
-import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any, TypeAlias
 
-import numpy as np
-from numpy.typing import NDArray
-
-from qaprs._errors import InputError, notice
-from qaprs._input import amounts
+from qaprs._errors import InputError
+from qaprs._input.table import is_instance
 from qaprs._io.cells import numerals
-from qaprs._io.chart import Chart, check_size
+from qaprs._io.cells.sheet import Sheet
+from qaprs._io.chart import Chart, Memberships
 from qaprs._io.formats.opening import open_sheet
-from qaprs._io.options import Dialect, FilePath, Request, option
-from qaprs._io.problems import roles
+from qaprs._io.options import Dialect, Request, Table
+from qaprs._io.problems import loads, places, roles
+from qaprs._io.problems.sides import Side
 from qaprs._io.reading import Reading, remember
 from qaprs._io.tables.labels import Equation, Names
-from qaprs._io.tables.lists import quantities, rules
-from qaprs._problem import Problem
+from qaprs._io.tables.lists import rules
+from qaprs._problem import Problem, RuleRow
 
 Pairs: TypeAlias = Mapping[Any, Any] | Iterable[Sequence[Any]]
 
@@ -30,7 +27,7 @@ Pairs: TypeAlias = Mapping[Any, Any] | Iterable[Sequence[Any]]
 class Additions:
     """As `read_problem` describes them."""
 
-    linear: FilePath | None = None
+    linear: Table | None = None
     fixed: Pairs | None = None
     forbidden: Pairs | None = None
     maximize: bool = False
@@ -39,72 +36,93 @@ class Additions:
     imbalance: float | None = None
     near: Iterable[Sequence[Any]] | None = None
     apart: Iterable[Sequence[Any]] | None = None
-    rules: FilePath | None = None
+    rules: Table | None = None
+    items: Table | None = None
+    locations: Table | None = None
+    min_load: Any = None
+    depot: Any = None
 
 
 def build(
-    flows: Chart,
-    distances: Chart,
+    items: Side,
+    locations: Side,
     costs: Chart | None,
     added: Additions,
     dialect: Dialect,
     name: str | None,
 ) -> Problem:
     """Each reading is announced once it stands, so that a later refusal can be understood."""
-    found = [flows.reading] + [distances.reading] * (distances.reading is not flows.reading)
-    sizes, capacity = _number(added.sizes), _number(added.capacity)
-    if _is_path(sizes):
-        sizes, flows = _read_each(sizes, "size", "item", flows, dialect, found)
+    found = [items.chart.reading, locations.chart.reading]
+    for side, table in ((items, added.items), (locations, added.locations)):
+        if table is not None and side.register is None:
+            sheet = open_sheet(table, Request(f"{side.noun}s", dialect))
+            side.register = side.read_register(sheet, leading=True)
+        side.amounts = side.register
+    sizes, capacity, min_load = (
+        _amounts(getattr(added, role), role.replace("_", " "), dialect, found)
+        for role in ("sizes", "capacity", "min_load")
+    )
+    several = loads.are_several(sizes, capacity, items, locations)
+    sizes = _read_each(sizes, "size", items, several)
     if added.linear is not None:
         if costs is not None:
             raise InputError(
-                f"{flows.source} has linear costs of its own, so it cannot take --linear"
+                f"{items.chart.source} has linear costs of its own, so it cannot take --linear"
             )
-        costs = roles.read_linear(added.linear, flows, distances, dialect)
+        costs = roles.read_linear(added.linear, items.chart, locations.chart, dialect)
         found.append(_announced(costs.reading))
-        flows = roles.relabelled(flows, costs.rows)
-        distances = roles.relabelled(distances, costs.columns)
-    if _is_path(capacity):
-        capacity, distances = _read_each(
-            capacity, "capacity", "location", distances, dialect, found
-        )
-    items, locations = Names.of("item", flows), Names.of("location", distances)
-    sizes, capacity = _room(sizes, capacity, added.imbalance, flows, distances)
-    given = rules.Rules()
+        items.relabel(costs.rows)
+        locations.relabel(costs.columns)
+    capacity = _read_each(capacity, "capacity", locations, several)
+    min_load = _read_each(min_load, "min load", locations, False)
+    if min_load is None and (listed := locations.register) and (least := listed.column("min load")):
+        min_load = listed.amounts(least)[0]
+    names = items.names, locations.names
+    depot = None if added.depot is None else names[1].typed(added.depot, "--depot (depot)")
+    sizes, capacity = loads.settle(sizes, capacity, added.imbalance, items, locations, depot)
+    drawing = places.drawing(locations)
+    attributes = _item_attributes(items, names[1])
+    found += items.finish() + locations.finish()
+    rows = []
     if added.rules is not None:
         sheet = open_sheet(added.rules, Request("rules", dialect))
-        given = rules.read(sheet, items, locations)
+        rows = rules.read(sheet, *names)
         found.append(_announced(sheet.reading))
-    fixed = _placements(added.fixed, items, locations, "--fix (fixed)")
-    fixed += [(item, min(places)) for item, places in given.at.items() if len(places) == 1]
-    barred = given.not_at + _placements(added.forbidden, items, locations, "--forbid (forbidden)")
+    where = "--forbid (forbidden)"
+    barred = _placements(added.forbidden, *names, where)
+    rows += [RuleRow(item, "not at", location, None, where) for item, location in barred]
+    flows, distances = items.chart, locations.chart
     problem = Problem(
-        flows.values,
+        flows.values.as_groups(flows.rows)
+        if isinstance(flows.values, Memberships)
+        else flows.values,
         distances.values,
         linear=None if costs is None else costs.values,
-        fixed=fixed or None,
-        allowed=_allowed(barred, given.at, flows.size, distances.size),
+        fixed=_placements(added.fixed, *names, "--fix (fixed)") or None,
         capacity=capacity,
         sizes=sizes,
-        near=given.near + _pair_rules(added.near, items, "--near (near)"),
-        apart=given.apart + _pair_rules(added.apart, items, "--apart (apart)"),
+        min_load=min_load,
+        depot=depot,
+        near=_pair_rules(added.near, names[0], "--near (near)"),
+        apart=_pair_rules(added.apart, names[0], "--apart (apart)"),
+        rules=rows or None,
         maximize=added.maximize,
         items=flows.rows,
         locations=distances.rows,
-        coordinates=distances.points,
+        item_attributes=attributes,
+        location_attributes=(
+            locations.register.attributes() if locations.register else distances.attributes
+        ),
+        coordinates=drawing,
         name=name,
     )
-    remember(problem, found)
+    remember(problem, list({id(reading): reading for reading in found}.values()))
     return problem
 
 
 def _announced(reading: Reading) -> Reading:
     reading.announce()
     return reading
-
-
-def _is_path(value: Any) -> bool:
-    return isinstance(value, str | os.PathLike)
 
 
 def _number(value: Any) -> Any:
@@ -114,86 +132,47 @@ def _number(value: Any) -> Any:
     return value
 
 
-def _read_each(
-    path: FilePath, what: str, noun: str, owner: Chart, dialect: Dialect, found: list[Reading]
-) -> tuple[Any, Chart]:
-    sheet = open_sheet(path, Request("sizes" if what == "size" else what, dialect))
-    values, labels = quantities.read(sheet, what, noun, owner)
-    found.append(_announced(sheet.reading))
-    return values, roles.relabelled(owner, labels)
+def _amounts(given: Any, role: str, dialect: Dialect, found: list[Reading]) -> Any:
+    """The sheet of a file, or of a frame that has names in it. All else is for `Problem`."""
+    given = _number(given)
+    framed = is_instance(given, "pandas", "DataFrame")
+    if isinstance(given, str | os.PathLike) or (
+        framed and any(dtype.kind == "O" for dtype in given.dtypes)
+    ):
+        given = open_sheet(given, Request(role, dialect))
+        found.append(given.reading)
+    return given
 
 
-def _room(
-    sizes: Any, capacity: Any, imbalance: Any, flows: Chart, distances: Chart
-) -> tuple[Any, Any]:
-    """The sizes and the capacity, both None if each location takes one item."""
-    shared = "--capacity or --imbalance"
-    if capacity is not None and imbalance is not None:
-        raise InputError(f"give {shared}, not both")
-    if capacity is None and imbalance is None:
-        if sizes is not None:
-            raise InputError(f"--sizes needs {shared}")
-        if flows.size > distances.size:
-            raise InputError(
-                f"{flows.source} has {flows.size:,} items, but {distances.source} has only "
-                f"{distances.size:,} locations; to put several at one, give {shared}"
-            )
-        if flows.weights is not None and (flows.weights != 1).any():
-            notice(f"{flows.source}: the vertex weights are sizes, unused without {shared}")
-            flows.reading.details.append("less the vertex weights")
-        return None, None
-    if sizes is None and flows.weights is not None:
-        if flows.weights.shape[1] > 1:
-            raise InputError(
-                f"{flows.source} gives each vertex {flows.weights.shape[1]} weights, "
-                "but an item has one size; give those with --sizes FILE"
-            )
-        sizes = flows.weights[:, 0]
-        flows.reading.details.append("the vertex weights as sizes")
-    if imbalance is not None:
-        capacity = _balanced(sizes, imbalance, flows, distances.size)
-        distances.reading.details.append(f"each with room for {capacity:,}")
-    return sizes, capacity
+def _read_each(given: Any, what: str, side: Side, several: bool) -> Any:
+    if not isinstance(given, Sheet):
+        return given
+    if not several:
+        return side.read_numbers(given, what)
+    side.amounts = side.read_register(given, leading=False)
+    return None
 
 
-def _balanced(sizes: Any, imbalance: Any, flows: Chart, count: int) -> int:
-    """In fractions, since as floats 1.15 times 100 falls short of 115."""
-    try:
-        slack = Fraction(str(float(imbalance)))
-    except (TypeError, ValueError, OverflowError):
-        slack = Fraction(-1)
-    if not 0 <= slack <= 10**6:
-        raise InputError(
-            f"the imbalance is a share, as in {option('imbalance', 0.03)}, not {imbalance!r}"
-        )
-    total: Any = flows.size
-    if sizes is not None:
-        each = amounts.for_each(sizes, Names.of("item", flows).axis, "sizes", default=1).tolist()
-        whole = all(isinstance(size, int) for size in each[:1])
-        total = (
-            sum(each)
-            if whole
-            else Fraction(f"{min(math.fsum(min(s, 1e200) for s in each), 1e200):.14g}")
-        )
-    return math.floor((1 + slack) * math.ceil(Fraction(total) / max(count, 1)))
-
-
-def _allowed(
-    barred: list[tuple[int, int]], at: dict[int, set[int]], m: int, n: int
-) -> NDArray[np.bool_] | None:
-    choices = {item: places for item, places in at.items() if len(places) > 1}
-    if not barred and not choices:
+def _item_attributes(items: Side, locations: Names) -> dict[str, list[Any]] | None:
+    """Today's locations and the costs of moving are checked here, where their lines are known."""
+    register = items.register
+    if register is None:
         return None
-    check_size(
-        max(m, n), "items or locations", "a problem with forbidden places or a choice of them"
-    )
-    allowed = np.ones((m, n), np.bool_)
-    for item, places in choices.items():
-        allowed[item] = False
-        allowed[item, list(places)] = True
-    for placement in barred:
-        allowed[placement] = False
-    return allowed
+    attributes = register.attributes()
+    if column := register.column("move cost"):
+        attributes[column.heading] = register.amounts(column)[0].tolist()
+    if column := register.column("location"):
+        cells, listed = column.cells(), register.rows[register.rows >= 0].tolist()
+        rows = [row for row in listed if cells[row] not in numerals.BLANKS]
+        if any(locations.get(cells[row]) is not None for row in rows):
+            locations.find_all([cells[row] for row in rows], lambda at: column.place(rows[at]))
+        else:
+            del register.used["location"]
+            register.reading.note(
+                f"{column.sheet.name}: {column.heading!r} names none of the locations, "
+                "so it was not read as today's layout"
+            )
+    return attributes
 
 
 def _placements(

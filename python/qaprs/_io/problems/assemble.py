@@ -1,10 +1,12 @@
 """Puts a problem together from its files. The readers of tables are imported only when needed."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from qaprs._errors import InputError
+from qaprs._input.table import is_instance
 from qaprs._io.chart import Chart
 from qaprs._io.options import (
     DISTANCE_FORMATS,
@@ -13,35 +15,69 @@ from qaprs._io.options import (
     Dialect,
     FilePath,
     Request,
+    Table,
     choice,
+    option,
 )
 from qaprs._io.reading import Reading, readings, remember
+from qaprs._io.solutions.files import read_placements
 from qaprs._io.text import file_name
 from qaprs._problem import Problem
 
+_PLACES = {
+    "distance": "table of distances",
+    "grid": "grid",
+    "hierarchy": "hierarchy",
+    "hosts": "list of hosts",
+    "network": "network",
+    "locations": "list of locations",
+}
+_GOES_WITH = {
+    "metric": ("distance", "grid", "locations"),
+    "distance_column": ("distance", "network"),
+    "distance_pair": ("distance", "network"),
+    "one_way": ("network",),
+    "floor_distance": ("locations", "distance"),
+    **dict.fromkeys(("cores", "cores_per_rank", "ranks"), ("hosts",)),
+}
+
 
 def read_problem(
-    flow: FilePath,
-    distance: FilePath | None = None,
+    flow: Table,
+    distance: Table | None = None,
     *,
     grid: str | int | Sequence[int] | None = None,
     wrap: bool = False,
     hierarchy: str | tuple[Sequence[int], Sequence[float]] | None = None,
-    linear: FilePath | None = None,
+    network: Table | None = None,
+    one_way: bool = False,
+    locations: Table | None = None,
+    floor_distance: float | None = None,
+    items: Table | None = None,
+    depot: Any = None,
+    only: FilePath | Iterable[Any] | None = None,
+    hosts: FilePath | Sequence[str] | None = None,
+    cores: str | int | Sequence[int] | None = None,
+    cores_per_rank: int | None = None,
+    ranks: int | None = None,
+    linear: Table | None = None,
     fixed: Mapping[Any, Any] | Iterable[Sequence[Any]] | None = None,
     forbidden: Mapping[Any, Any] | Iterable[Sequence[Any]] | None = None,
     capacity: Any = None,
     sizes: Any = None,
+    min_load: Any = None,
     imbalance: float | None = None,
     near: Iterable[Sequence[Any]] | None = None,
     apart: Iterable[Sequence[Any]] | None = None,
-    rules: FilePath | None = None,
+    rules: Table | None = None,
     maximize: bool = False,
     metric: str | None = None,
     flow_format: str | None = None,
     distance_format: str | None = None,
     flow_column: str | int | None = None,
     distance_column: str | int | None = None,
+    flow_pair: Sequence[str | int] | None = None,
+    distance_pair: Sequence[str | int] | None = None,
     ratings: str | Mapping[str, float] | None = None,
     exact_names: bool = False,
     mirror: bool = True,
@@ -52,18 +88,33 @@ def read_problem(
     """Read a problem from text, .xlsx, JSON, NumPy, METIS or Matrix Market files.
 
     `book.xlsx#Trips` picks a sheet, and `trips.csv#A3:H9` or `book.xlsx#Trips!A3:H9` a range.
+    A file may be gzipped, and a DataFrame may stand in for it.
 
     Args:
-        flow: A matrix, a from,to,amount list, a routing sheet, letter pairs or a graph.
+        flow: A matrix, a from,to,amount list, a routing sheet, groups, letter pairs or a graph.
         distance: A matrix, a from,to,distance list, or name,x,y coordinates.
         grid: In place of `distance`: the length of each axis, as "4x5" or (4, 5).
         wrap: Join the ends of the grid's axes.
         hierarchy: In place of `distance`: "4:16@1:10", or ([4, 16], [1, 10]).
+        network: In place of `distance`: from,to,length rows, along which the shortest way counts.
+        one_way: Whether the network's links run only from `from` to `to`.
+        locations: A row for each location: its name, and any of the columns node, x, y, floor,
+            capacity and min load. Every column is an attribute. Alone, it gives the distances too.
+        floor_distance: What each floor that is crossed adds to a distance between coordinates.
+        items: A row for each item, with any of size, location and move cost. See `today`.
+        depot: With groups, the location at which each round trip starts and ends.
+        only: With groups, the items of a layout that is to be judged on them, or its file. Lines
+            that name other items are left out.
+        hosts: In place of `distance`: a hostfile, or hosts as in "node[01-04]" or "a:16,b:8".
+        cores: The sockets and cores of a host, as "2x8".
+        cores_per_rank: How many slots a rank takes.
+        ranks: How many ranks there are, if the last ones have no traffic.
         linear: Each item's cost at each location, as a matrix or an item,location,cost list.
         fixed: Item and location pairs, by label, or by 0-based index where there are no labels.
         forbidden: Likewise, the placements that are not allowed.
         capacity: A file of name,number rows, or whatever `Problem` takes.
         sizes: Likewise. By default they are a METIS graph's vertex weights, or else 1.
+        min_load: Likewise, the least that a location in use must hold.
         imbalance: In place of `capacity`: the share by which a location may exceed an even load.
         near: (item, item, distance) for each pair that must be at most so far apart.
         apart: The same for pairs that must be at least so far apart.
@@ -72,9 +123,12 @@ def read_problem(
         metric: euclidean, manhattan, chebyshev, squared or haversine. The default is manhattan on
             a grid, haversine for latitudes and longitudes, and otherwise euclidean.
         flow_format: matrix, pivot, list, routes, bigrams, metis or mtx, if the file leaves doubt.
+            Groups, which have a row for each member, always need "groups".
         distance_format: matrix, list, coordinates or mtx, likewise.
         flow_column: The heading of a list's amounts, or their column from 1. "none" counts rows.
         distance_column: Likewise, of a list's distances.
+        flow_pair: The two columns that hold from and to, part and stop, or group and member.
+        distance_pair: Likewise, of a list of distances or a network.
         ratings: The numbers for a relationship chart's letters: "A=4,E=3,I=2,O=1,U=0,X=-1".
         exact_names: Keep apart names in a list that differ only in case or spacing.
         mirror: Whether a distance given one way only holds both ways.
@@ -86,36 +140,97 @@ def read_problem(
         InputError: If a file is damaged or ambiguous, or the files do not fit together.
     """
     from qaprs._io.formats import opening
-    from qaprs._io.problems import additions, places, roles
+    from qaprs._io.problems import additions, clusters, networks, places, roles
+    from qaprs._io.problems.sides import Side
+    from qaprs._io.tables.lists import registers
     from qaprs._io.tables.ratings import checked
 
     dialect = Dialect(encoding, decimal, labels, bool(exact_names), checked(ratings))
     metric = choice("metric", metric, METRICS)
     flow_format = choice("flow_format", flow_format, FLOW_FORMATS)
     distance_format = choice("distance_format", distance_format, DISTANCE_FORMATS)
-    if sum(given is not None for given in (distance, grid, hierarchy)) != 1:
+    _check_together(
+        distance=distance, grid=grid, hierarchy=hierarchy, hosts=hosts, network=network,
+        locations=locations, wrap=wrap, metric=metric, distance_column=distance_column,
+        distance_pair=distance_pair, one_way=one_way, floor_distance=floor_distance, cores=cores,
+        cores_per_rank=cores_per_rank, ranks=ranks, capacity=capacity, sizes=sizes,
+        imbalance=imbalance,
+    )  # fmt: skip
+    if flow_format != "groups" and (depot is not None or only is not None):
         raise InputError(
-            "the locations need either --distance FILE, a grid such as --grid 4x5, "
-            "or a hierarchy such as --hierarchy 4:16@1:10"
+            f"{'only' if depot is None else '--depot'} is for groups, such as orders; "
+            f"if the flows are such, use {option('flow_format', 'groups')}"
         )
-    if wrap and grid is None:
-        raise InputError("--wrap joins the ends of a --grid, and there is none")
+    request = Request("distance", dialect, distance_format, distance_column, metric, distance_pair)
+    ways = None if network is None else networks.read(network, request, one_way)
+    register = sockets = None
     if distance is not None:
-        request = Request("distance", dialect, distance_format, distance_column, metric)
         distances = roles.read_distance(distance, request, mirror)
-    elif distance_column is not None or (metric and grid is None):
-        flag = "--metric" if distance_column is None else "--distance-column"
-        raise InputError(f"{flag} does not go with a {'hierarchy' if grid is None else 'grid'}")
-    else:
-        distances = places.hierarchy(hierarchy) if grid is None else places.grid(grid, wrap, metric)
-    distances.reading.announce()
-    flows = roles.read_square(flow, Request("flow", dialect, flow_format, flow_column))
-    flows.reading.announce()
+    elif grid is not None:
+        distances = places.grid(grid, wrap, metric)
+    elif hierarchy is not None:
+        distances = places.hierarchy(hierarchy)
+    elif hosts is not None:
+        reading, sockets = clusters.read_hosts(hosts, cores, cores_per_rank, encoding)
+        distances, capacity = clusters.distances(reading, sockets, ways), sockets.room
+    elif locations is not None:
+        sheet = opening.open_sheet(locations, Request("locations", dialect))
+        register = registers.read(sheet, "location", None)
+        distances = ways.with_locations(register) if ways else places.listed(register, metric)
+    elif ways:
+        distances = ways.chart(ways.nodes)
+    distances = places.with_floors(distances, floor_distance, needed=distance is None)
+    extra = [ways.reading] if ways and sockets else []
+    for reading in [distances.reading, *extra]:
+        if register is None or reading is not register.reading:
+            reading.announce()
+    request = Request("flow", dialect, flow_format, flow_column, pair=flow_pair)
+    sides = Side("item", roles.read_square(flow, request)), Side("location", distances, register)
+    if sockets:
+        sides[0].chart = clusters.numbered(sides[0].chart, ranks)
+        clusters.check_slots(sides[0].chart, distances.reading, sockets)
+    if isinstance(only, str | os.PathLike):
+        placed = read_placements(only, sides[0].names, sides[1].names, encoding)
+        only = placed and placed[0]
+    if only is not None:
+        sides[0].keep_only(list(dict.fromkeys(map(str, only))))
+    sides[0].chart.reading.announce()
     added = additions.Additions(
-        linear, fixed, forbidden, maximize, capacity, sizes, imbalance, near, apart, rules
-    )
-    name = Path(file_name(opening.address(flow).file)).stem
-    return additions.build(flows, distances, None, added, dialect, name)
+        linear, fixed, forbidden, maximize, capacity, sizes, imbalance, near, apart, rules,
+        items, locations, min_load, depot,
+    )  # fmt: skip
+    name = None
+    if not is_instance(flow, "pandas", "DataFrame"):
+        name = Path(file_name(opening.address(flow).file).removesuffix(".gz")).stem
+    problem = additions.build(*sides, None, added, dialect, name)
+    remember(problem, readings(problem) + extra)
+    return problem
+
+
+def _check_together(**options: Any) -> None:
+    given = {name for name, value in options.items() if value is not None and value is not False}
+    places = [name for name in _PLACES if name in given]
+    places = [name for name in places if name != "locations"] or places
+    if len(places) != 1 and places != ["hosts", "network"]:
+        raise InputError(
+            "the locations need either --distance FILE, a grid such as --grid 4x5, a hierarchy "
+            "such as --hierarchy 4:16@1:10, --network FILE, --locations FILE or --hosts FILE"
+        )
+    if "wrap" in given and "grid" not in given:
+        raise InputError("--wrap joins the ends of a --grid, and there is none")
+    for name, partners in _GOES_WITH.items():
+        if name in given and set(partners).isdisjoint(places):
+            others = " or --".join(partners).replace("locations", "locations alone")
+            raise InputError(
+                f"--{name.replace('_', '-')} does not go with a {_PLACES[places[0]]}; "
+                f"it is for --{others}"
+            )
+    for name in ("locations", "capacity", "sizes", "imbalance"):
+        if given >= {name, "hosts"}:
+            raise InputError(
+                f"--{name} does not go with --hosts, whose slots set the room for ranks; "
+                "for other loads, list the hosts in --locations with their capacities"
+            )
 
 
 def constrain(
@@ -130,20 +245,20 @@ def constrain(
     if all(value is None or value is False or value in ((), []) for value in added.values()):
         return problem
     from qaprs._io.problems import additions
+    from qaprs._io.problems.sides import Side
 
     (reading,) = readings(problem) or [Reading("instance", problem.name or "the instance")]
     flows, distances = Chart(reading, problem.flow), Chart(reading, problem.distance)
     costs = None if problem.linear is None else Chart(reading, problem.linear)
     dialect = Dialect(encoding, decimal, labels)
-    built = additions.build(
-        flows, distances, costs, additions.Additions(**added), dialect, problem.name
-    )
+    sides = Side("item", flows), Side("location", distances)
+    built = additions.build(*sides, costs, additions.Additions(**added), dialect, problem.name)
     remember(built, [each for each in readings(built) if each.kind])
     return built
 
 
 def read_item_numbers(
-    path: FilePath,
+    path: Table,
     problem: Problem,
     what: str = "move cost",
     *,

@@ -6,22 +6,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._input.sparse import SparseMatrix
 from qaprs._input.wording import counted
 from qaprs._io.cells.sheet import Sheet
-from qaprs._io.chart import Chart, check_size
+from qaprs._io.chart import Chart, Memberships, check_size
 from qaprs._io.formats.opening import as_sheet, open_file
-from qaprs._io.options import Dialect, FilePath, Request, option
+from qaprs._io.options import Dialect, Request, Table, option
 from qaprs._io.tables import linear, shapes
 from qaprs._io.tables.matrices import matrix
 from qaprs._problem import Space
 
 
-def read_square(path: FilePath, request: Request) -> Chart:
+def read_square(path: Table, request: Request) -> Chart:
     opened = open_file(path, request)
     content, request = opened.content, replace(request, form=opened.form)
-    if isinstance(content, Chart):
+    if isinstance(content, Chart) and request.form != "groups" and request.pair is None:
         values, reading = content.values, content.reading
         if isinstance(values, SparseMatrix):
             if not reading.kind:
@@ -38,7 +39,7 @@ def read_square(path: FilePath, request: Request) -> Chart:
     return _noting_hidden(sheet, shapes.read(sheet, request))
 
 
-def read_distance(path: FilePath, request: Request, mirror: bool) -> Chart:
+def read_distance(path: Table, request: Request, mirror: bool) -> Chart:
     chart = read_square(path, request)
     if isinstance(chart.values, Space):
         return chart
@@ -56,7 +57,7 @@ def read_distance(path: FilePath, request: Request, mirror: bool) -> Chart:
     return _mirrored(chart) if mirror else chart
 
 
-def read_linear(path: FilePath, flows: Chart, distances: Chart, dialect: Dialect) -> Chart:
+def read_linear(path: Table, flows: Chart, distances: Chart, dialect: Dialect) -> Chart:
     check_size(max(flows.size, distances.size), "items or locations", "a problem with --linear")
     content = open_file(path, Request("linear", dialect)).content
     shape = flows.size, distances.size
@@ -76,11 +77,23 @@ def read_linear(path: FilePath, flows: Chart, distances: Chart, dialect: Dialect
 
 def relabelled(chart: Chart, labels: list[str] | None) -> Chart:
     """Another file can label an unlabelled matrix, and add items that have no flow."""
-    values, added = chart.values, len(labels) - chart.size if labels else 0
-    if added and isinstance(values, SparseMatrix):
-        values = replace(values, indptr=np.pad(values.indptr, (0, added), "edge"))
-    elif added:
-        values = np.pad(values, (0, added))
+    if labels and len(labels) > chart.size:
+        return renumbered(chart, np.arange(chart.size), len(labels), labels)
+    return replace(chart, rows=labels)
+
+
+def renumbered(chart: Chart, places: NDArray[Any], size: int, labels: list[str] | None) -> Chart:
+    """Flows in which item i is `places[i]` of `size`. Groups may lose an item, which is at -1."""
+    values = chart.values
+    if isinstance(values, Memberships):
+        members = places[values.members]
+        values = Memberships(values.groups[members >= 0], members[members >= 0], values.names, size)
+    else:
+        matrix = values if isinstance(values, SparseMatrix) else SparseMatrix.from_dense(values)
+        rows, columns, amounts = matrix.entries()
+        matrix = SparseMatrix.from_entries(size, places[rows], places[columns], amounts)
+        dense = isinstance(values, np.ndarray) and size <= _native.MAX_SIZE
+        values = matrix.dense_rows(0, size) if dense else matrix
     return replace(chart, values=values, rows=labels)
 
 

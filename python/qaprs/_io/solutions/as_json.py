@@ -65,6 +65,11 @@ def parse(text: str, name: str, problem: Problem) -> Solution:
     return evaluated(problem, permutation, stated if usable else None, notes)
 
 
+def placements(text: str, name: str) -> tuple[list[str], list[str]] | None:
+    found = _fields(text, name).get("assignment")
+    return (list(found), list(map(str, found.values()))) if isinstance(found, dict) else None
+
+
 def _prefers_assignment(assignment: dict[str, Any], listed: Any, problem: Problem) -> bool:
     """Labels still hold after the rows of the problem's files have been sorted; indices do not."""
     if not isinstance(listed, list):

@@ -40,9 +40,8 @@ def render(problem: Problem, permutation: Sequence[int]) -> str:
     return text.getvalue() if text.getvalue().isascii() else f"\ufeff{text.getvalue()}"
 
 
-def parse(sheet: Sheet, problem: Problem) -> Solution:
-    items = Names("item", problem.m, problem.items)
-    locations = Names("location", problem.n, problem.locations)
+def placements(sheet: Sheet, items: Names, locations: Names) -> tuple[Sheet, list[str], list[str]]:
+    """The rows that place an item, with the item and the location of each."""
     sheet, left, right = _columns(sheet, items, locations)
     if len(sheet):
         sheet.used(sheet.lines[0], sheet.lines[-1])
@@ -52,6 +51,13 @@ def parse(sheet: Sheet, problem: Problem) -> Solution:
     words = list(map(plain_text, sheet.words))
     named, places = ([words[code] for code in sheet.codes[:, at].tolist()] for at in (left, right))
     sheet.part(columns=sorted([left, right])).note_hidden()
+    return sheet, named, places
+
+
+def parse(sheet: Sheet, problem: Problem) -> Solution:
+    items = Names("item", problem.m, problem.items)
+    locations = Names("location", problem.n, problem.locations)
+    sheet, named, places = placements(sheet, items, locations)
     notes = list(sheet.reading.notes)
     if problem.items is None and "0" not in named and _counts_from_one(named, problem.m):
         notes.append("the file counts from 1; tables usually count from 0")

@@ -55,6 +55,25 @@ FLOOR = _words(
     "floor level storey story etage étage stock stockwerk geschoss planta piano этаж 階 楼"
 )
 Z = _words("z")
+GROUP = _words("""
+    group order invoice basket picklist party circle family household net auftrag commande pedido
+""")
+MEMBER = _words("""
+    member item sku article product stock material part guest person name cell artikel produit
+""")
+PLACE = _words("""
+    location room site table host node bin slot aisle bay shelf rack zone wing building position
+""")
+STEP = _words("op operation step seq sequence")
+# The headings that mean something in a file of items or locations. A level may be a shelf.
+_MEANINGS = {
+    "floor": "floor, floor no, floor number, storey, story, etage, étage, stockwerk, geschoss",
+    "capacity": "capacity, seats, slots",
+    "min load": "min load, minimum load, minload",
+    "move cost": "move cost, moving cost, movecost",
+    "location": "location, current location, location today",
+}
+_NO_AMOUNT = PLACE | FLOOR | Z | _NUMBERED | _DOCUMENTS | GROUPING | _words("name class type tier")
 # Each is across, up, and whether they lie on a globe.
 AXES = [
     (
@@ -152,6 +171,23 @@ def is_reference(cell: str) -> bool:
     """Load no. is, but neither No. of loads nor Order size."""
     words = heading(cell)
     return bool(words) and (_is_among(words[-1], _NUMBERED) or fit(cell, _DOCUMENTS) == 3)
+
+
+def names_one(cell: str, words: frozenset[str]) -> bool:
+    """Order, Order no. and Guest name each name one. Order date does not."""
+    first, *rest = heading(cell) or [""]
+    return first in words and all(word == "name" or word in _NUMBERED for word in rest)
+
+
+def means(cell: str, meaning: str) -> bool:
+    return " ".join(heading(cell)) in _MEANINGS.get(meaning, meaning).split(", ")
+
+
+def is_no_amount(cell: str) -> bool:
+    """Whether numbers under it say where or which, and cannot be added up. Floor area can."""
+    last = (heading(cell) or [""])[-1]
+    placed = any(last in across | up for across, up, _ in AXES)
+    return placed or last in _NO_AMOUNT or means(cell, "min load") or means(cell, "move cost")
 
 
 def is_total(cell: str) -> bool:

@@ -96,6 +96,15 @@ class Names:
             self.find(texts[found.index(None)], place(found.index(None)))
         return np.array(found, np.intp)
 
+    def among(self, labels: list[str]) -> NDArray[np.intp]:
+        """Where each of ours is among `labels`, or -1. An exact spelling beats a loose one."""
+        found = np.full(self._size, -1)
+        for get in (self.get, self._exact.get):
+            for at, index in enumerate(map(get, labels)):
+                if index is not None:
+                    found[index] = at
+        return found
+
     def typed(self, key: object, where: str) -> int:
         """As `find`, but a number is an index wherever it cannot be mistaken for a label."""
         text = str(key)

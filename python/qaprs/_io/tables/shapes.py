@@ -12,7 +12,7 @@ from qaprs._io.cells.sheet import MAX_SIDE, Sheet
 from qaprs._io.chart import Chart
 from qaprs._io.options import Request, option
 from qaprs._io.tables import headings
-from qaprs._io.tables.lists import coordinates, pairs, routes
+from qaprs._io.tables.lists import coordinates, groups, pairs, routes
 from qaprs._io.tables.lists.header import records
 from qaprs._io.tables.lists.records import Records, most_alike
 from qaprs._io.tables.matrices import atlas, frame, matrix
@@ -49,6 +49,15 @@ def read(sheet: Sheet, request: Request) -> Chart:
 
 def _read_table(sheet: Sheet, request: Request) -> Chart:
     form = request.form
+    if form == "groups":
+        return groups.read(sheet, request)
+    if request.pair is not None:
+        if form not in (None, "list", "routes"):
+            raise InputError(f"--{request.role}-pair does not go with the format {form}")
+        listed = records(sheet, lambda row: request.heads(row.cells))
+        if form == "routes":
+            return routes.read(listed, routes.find(listed, request), request)
+        return pairs.read(listed, request)
     if form in (None, "matrix", "pivot") and (table := _as_matrix(sheet, request)):
         if request.column is not None:
             raise InputError(f"--{request.role}-column is for lists, but {sheet.name} is a matrix")

@@ -21,23 +21,41 @@ NONE = "none"
 
 
 def asked_for(table: Records, request: Request) -> Column | None:
-    """The column that the user named, by its heading or else by its number."""
+    """The column that the user named as the amounts."""
     if request.column is None:
         return None
-    wanted = str(request.column).strip()
+    none = str(request.column).strip().casefold() == NONE and request.role == "flow"
+    if none and NONE not in map(loosely, table.headings):
+        return None
+    return _named(table, request.column, request, "column")
+
+
+def pair(table: Records, request: Request) -> tuple[Column, Column] | None:
+    """The two columns that the user named as the pair."""
+    if request.pair is None:
+        return None
+    first, second = (_named(table, title, request, "pair") for title in request.pair)
+    if first is second:
+        raise InputError(f"{table.place}: --{request.role}-pair names {titles([first])} twice")
+    return first, second
+
+
+def _named(table: Records, title: str | int, request: Request, flag: str) -> Column:
+    """By its heading, or else by its number."""
+    wanted = str(title).strip()
     for key in (str, loosely):
         if named := [c for c in table.columns if c.heading and key(c.heading) == key(wanted)]:
-            if len(named) > 1:
+            if len(named) > 1 and flag == "column":
                 raise _question(table, named, request, by_number=True)
+            if len(named) > 1:
+                raise InputError(f"{table.place}: two columns are {quoted(wanted)}; give a number")
             return named[0]
     for column in table.columns:
         if table.sheet.column_number(column.index) == numerals.whole(wanted):
             return column
-    if wanted.casefold() == NONE and request.role == "flow":
-        return None
     raise InputError(
-        f"{table.place}: --{request.role}-column names no column with {quoted(wanted)}; "
-        f"the columns are {_titles(table.columns)}"
+        f"{table.place}: --{request.role}-{flag} names no column with {quoted(wanted)}; "
+        f"the columns are {titles(table.columns)}"
     )
 
 
@@ -68,13 +86,13 @@ def choose(table: Records, taken: Sequence[Column], request: Request) -> Column 
         raise _question(table, left or rivals, request)
     if not left:
         table.sheet.reading.note(
-            f"{table.sheet.name}: each row counts 1, as {_titles(rivals)} holds references or "
+            f"{table.sheet.name}: each row counts 1, as {titles(rivals)} holds references or "
             f"dates; if it holds the amounts, use {_flag(rivals[0], request)}"
         )
         return None
     if verdicts[left[0]] == "doubtful" and request.role == "flow":
         raise InputError(
-            f"{table.place}: {_titles(left)} could hold amounts, or references such as "
+            f"{table.place}: {titles(left)} could hold amounts, or references such as "
             f"order numbers. Use {_flag(left[0], request)} if it holds amounts, "
             f"or {option('flow_column', NONE)} to count each row as 1"
         )
@@ -204,7 +222,7 @@ def _spoilt(table: Records, others: list[Column], request: Request) -> Column | 
             return Column(table.sheet, index, cell)
     if unused := [column for column in others if column.kind == "text"]:
         table.sheet.reading.note(
-            f"{table.sheet.name}: each row counts 1, as there are no numbers in {_titles(unused)}"
+            f"{table.sheet.name}: each row counts 1, as there are no numbers in {titles(unused)}"
         )
     elif request.role == "distance":
         table.sheet.reading.note(f"{table.sheet.name} gives no distances, so each pair is 1 apart")
@@ -215,7 +233,7 @@ def _question(
     table: Records, rivals: list[Column], request: Request, *, by_number: bool = False
 ) -> InputError:
     numbers = listing([str(table.sheet.column_number(column.index)) for column in rivals])
-    named = f" ({_titles(rivals)})" if any(column.heading for column in rivals) else ""
+    named = f" ({titles(rivals)})" if any(column.heading for column in rivals) else ""
     by_number = by_number or len({column.title for column in rivals}) < len(rivals)
     what = "amount" if request.role == "flow" else request.role
     cause = f"columns {numbers} could each be the {what}{named}"
@@ -232,5 +250,5 @@ def _flag(column: Column, request: Request, by_number: bool = False) -> str:
     return option(f"{request.role}_column", title)
 
 
-def _titles(columns: Sequence[Column]) -> str:
+def titles(columns: Sequence[Column]) -> str:
     return listing([quoted(c.heading) if c.heading else f"column {c.title}" for c in columns])

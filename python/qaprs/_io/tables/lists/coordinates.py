@@ -14,6 +14,7 @@ from qaprs._io.chart import Chart, check_size
 from qaprs._io.options import Request, option
 from qaprs._io.reading import TOTAL
 from qaprs._io.tables import headings, names
+from qaprs._io.tables.lists import floors
 from qaprs._io.tables.lists.records import Column, Records, decimal_mark
 from qaprs._io.text import quoted
 from qaprs._problem import Points
@@ -25,13 +26,27 @@ def read(table: Records, request: Request) -> Chart:
     table = table.without(closing & (len(table) > 1 and _ends_in_total(table)), TOTAL)
     check_size(len(table), "locations", table.sheet.name, _native.MAX_SPARSE_SIZE)
     axes, on_globe = _axes(table, request)
-    metric = request.metric or ("haversine" if on_globe else "euclidean")
-    if metric == "haversine" and not on_globe:
-        raise InputError(f"{table.place}: haversine needs columns named latitude and longitude")
     name = _name_column(table, axes)
     labels = name.labels() if name else None
     if name and labels:
         names.check(labels, name.place)
+    space = as_space(table, axes, on_globe, request.metric)
+    floor = table.named(headings.FLOOR) if len(axes) == 2 else None
+    floor = floor if floor and floor not in (*axes, name) and floor.distinct > 1 else None
+    drawing = None
+    if floor is not None:
+        drawing = np.column_stack([space.coordinates, floors.levels(floor)]).astype(np.float64)
+    table.report({"names": name, "coordinates": axes, "floor": floor})
+    table.sheet.reading.found(
+        "coordinates", f"{counted(len(table), 'location')}, {space.metric} distances"
+    )
+    return Chart(table.sheet.reading, space, labels, points=drawing)
+
+
+def as_space(table: Records, axes: list[Column], on_globe: bool, metric: str | None) -> Points:
+    metric = metric or ("haversine" if on_globe else "euclidean")
+    if metric == "haversine" and not on_globe:
+        raise InputError(f"{table.place}: haversine needs columns named latitude and longitude")
     points = _points(table, axes)
     if metric == "haversine" and (beyond := np.abs(points[:, 1]) > 90).any():
         raise InputError(
@@ -39,23 +54,19 @@ def read(table: Records, request: Request) -> Chart:
             f"for plane coordinates, use {option('metric', 'euclidean')}"
         )
     try:
-        space = Points(points, metric)
+        return Points(points, metric)
     except InputError as error:
         raise InputError(f"{table.sheet.name}: the coordinates are too large: {error}") from None
-    floor = table.named(headings.FLOOR) if len(axes) == 2 else None
-    floor = floor if floor and floor not in (*axes, name) and floor.distinct > 1 else None
-    drawing = None
-    if floor is not None:
-        drawing = np.column_stack([points, _levels(floor)]).astype(np.float64)
-        table.sheet.reading.note(
-            f"{table.sheet.name}: {quoted(floor.heading)} is drawn, but adds nothing to the "
-            "distances; to count the way between floors, give its length in a column z"
-        )
-    table.report({"names": name, "coordinates": axes, "floor": floor})
-    table.sheet.reading.found(
-        "coordinates", f"{counted(len(table), 'location')}, {metric} distances"
-    )
-    return Chart(table.sheet.reading, space, labels, points=drawing)
+
+
+def headed_axes(table: Records) -> tuple[list[Column], bool] | None:
+    """The columns of x, y and any z, and whether they are longitude and latitude."""
+    if found := headings.axes(table.headings):
+        x, y, on_globe = found
+        z = None if on_globe else table.named(headings.Z)
+        axes = [table.columns[x], table.columns[y]]
+        return (axes if z is None or z in axes else [*axes, z]), on_globe
+    return None
 
 
 def _ends_in_total(table: Records) -> bool:
@@ -74,12 +85,8 @@ def _ends_in_total(table: Records) -> bool:
 
 
 def _axes(table: Records, request: Request) -> tuple[list[Column], bool]:
-    """The columns of x, y and any z, and whether they are longitude and latitude."""
-    if found := headings.axes(table.headings):
-        x, y, on_globe = found
-        z = None if on_globe else table.named(headings.Z)
-        axes = [table.columns[x], table.columns[y]]
-        return (axes if z is None or z in axes else [*axes, z]), on_globe
+    if found := headed_axes(table):
+        return found
     numbers = [c for c in table.columns[len(table.columns) > 2 :] if c.kind == "number"]
     numbers = table.columns[-2:] if len(table.columns) in (2, 3) else numbers
     told = request.form is not None or request.metric is not None
@@ -141,10 +148,3 @@ def _name_column(table: Records, axes: list[Column]) -> Column | None:
     if (named := table.named(headings.NAME)) in others:
         return named
     return next((c for c in others if c.distinct == len(table)), others[0] if others else None)
-
-
-def _levels(floor: Column) -> NDArray[Any]:
-    """Floors that have names are numbered as they come."""
-    words, _, own = floor.words()
-    numbers = [numerals.whole(word) for word in words]
-    return own if None in numbers else np.array(numbers)[own]

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from qaprs._errors import InputError
 from qaprs._io.cells import numerals
 from qaprs._io.cells.numerals import FAILED_NUMBER
-from qaprs._io.cells.sheet import Indices, Sheet
+from qaprs._io.cells.sheet import Indices, Row, Sheet
 from qaprs._io.tables import headings
 from qaprs._io.tables.headings import MOST_TITLE_ROWS
 from qaprs._io.tables.lists.records import Records, kind_of
@@ -19,14 +20,21 @@ from qaprs._io.tables.lists.records import Records, kind_of
 _ROWS_SAMPLED = 200
 
 
-def records(sheet: Sheet) -> Records:
-    """Less titles, a row of units, repeats of the header and footnotes."""
+def records(
+    sheet: Sheet, heads: Callable[[Row], bool] | None = None, *, footnotes: bool = True
+) -> Records:
+    """Less titles, a row of units, repeats of the header and footnotes.
+
+    `heads` knows the header if it sees it. Without `footnotes`, a name may have a row to itself,
+    so a closing line is a footnote only if it stands apart or reads as a sentence.
+    """
     filled = np.count_nonzero(sheet.codes, axis=1)
     sheet, filled = (
         (sheet, filled) if filled.all() else (sheet.part(filled > 0), filled[filled > 0])
     )
     top = _Top(sheet, filled)
-    at = top.header()
+    at = next((at for at, row in enumerate(top.rows) if heads and heads(row)), None)
+    at = top.header() if at is None else at
     start = top.first_record() if at is None else at + 1 + top.gives_units(at + 1)
     for index in range(start):
         if index != at and top.is_record(index):
@@ -42,8 +50,10 @@ def records(sheet: Sheet) -> Records:
     for index in range(len(body) - 1, 0, -1):
         if filled[start + index] >= top.fewest:
             break
-        kept[index] = False
-        body.skip(body.row(index))
+        apart = body.row_numbers[index] - body.row_numbers[index - 1] > 1
+        if footnotes or apart or re.search(r": |(?: \S+){5}|^\*", body.row(index).filled[0]):
+            kept[index] = False
+            body.skip(body.row(index))
     cells = body.row(0).filled if len(body) == 1 and header is None else []
     if not kept.any() or (len(cells) > 2 and all(map(_is_heading, cells))):
         raise InputError(f"{sheet.name} has a header, but lists nothing under it")

@@ -24,11 +24,17 @@ from qaprs._io.tables.lists.records import Column, Records, distinct, in_sequenc
 
 
 def read(table: Records, request: Request) -> Chart:
+    sheet, words, uses, values, measured = rows(table, request)
+    return chart(sheet, words, uses, values, sheet.lines, request, "list", measured)
+
+
+def rows(table: Records, request: Request) -> tuple[Sheet, list[str], Indices, Numbers, bool]:
+    """The body, its names as `chart` takes them, the amounts, and whether a column gave them."""
     table.check_width()
-    ends = find_ends(table, request)
+    ends = amounts.pair(table, request) or find_ends(table, request)
     amount = amounts.choose(table, ends, request)
     table, breaks = _without_headings(table, ends, amount)
-    table = _filled_down(_without_named_totals(table, ends, amount, request), ends)
+    table = filled_down(_without_named_totals(table, ends, amount, request), ends)
     values = amounts.values(table, amount, request)
     if amount is not None and amount.kind == "number" and request.role == "flow":
         tails, heads = (table.same(end).codes.astype(np.intp) for end in ends)
@@ -53,7 +59,7 @@ def read(table: Records, request: Request) -> Chart:
             f"{table.place} was read as a pair, though its names never come again; "
             f"if it is a header, use {rest}"
         )
-    return chart(table.sheet, words, uses, values, lines, request, "list", amount is not None)
+    return table.sheet, words, uses, values, amount is not None
 
 
 def chart(
@@ -210,7 +216,7 @@ def _without_named_totals(
     return table.without(found, TOTAL) if not found.all() else table
 
 
-def _filled_down(table: Records, ends: tuple[Column, Column]) -> Records:
+def filled_down(table: Records, ends: tuple[Column, Column]) -> Records:
     """Pivot tables and merged cells name the source only in the first of its rows."""
     codes, tail = table.sheet.codes, ends[0]
     own, headed = codes[:, tail.index], codes[:, ends[1].index] > 0

@@ -19,6 +19,7 @@ from qaprs._io.text import quoted
 _HEADINGS = {
     "capacity": "capacity seats slots",
     "size": "size sizes",
+    "min load": "min minimum",
     "move cost": "move moving cost",
     "cost": "cost costs",
 }

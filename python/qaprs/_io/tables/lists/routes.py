@@ -42,11 +42,13 @@ class Stops:
 
     columns: list[Column]
     separator: re.Pattern[str] | None = None
-    by: tuple[Column, Column] | None = None
+    by: tuple[Column, Column | None] | None = None
     kind: str = "routes"
 
 
 def find(table: Records, request: Request) -> Stops | None:
+    if pair := amounts.pair(table, request):
+        return _as_told(table, *pair)
     amount = amounts.asked_for(table, request)
     columns = [column for column in table.columns if column is not amount]
     texts = [c for c in columns if c.kind == "text" and not amounts.is_rated(c, request)]
@@ -90,14 +92,17 @@ def read(table: Records, stops: Stops | None, request: Request) -> Chart:
         raise InputError(f"{table.place}: there is no column of {needs}")
     kind = stops.kind
     _note_neighbours(table, stops)
-    volume = amounts.choose(table, [*stops.columns, *(stops.by or ())], request)
+    volume = amounts.choose(table, [*stops.columns, *filter(None, stops.by or ())], request)
     table = _without_stopless(table, stops)
     words, rows, codes = _visits(table, stops, kind)
     words, firsts, visited = distinct(words, codes)
     names.check(words, lambda word: table.sheet.place(table.sheet.lines[rows[firsts[word]]]))
     route = rows
     if stops.by is not None:
-        route = _runs(table.same(stops.by[0]))[rows]
+        route = _parts(table.same(stops.by[0]))[rows]
+        steps = table.same(stops.by[1]).numbers()[rows] if stops.by[1] else rows
+        order = np.lexsort((steps, route))
+        route, rows, visited = route[order], rows[order], visited[order]
     legs = np.flatnonzero(route[1:] == route[:-1])
     if not legs.size:
         raise InputError(f"{table.place}: no route has two stops")
@@ -116,6 +121,16 @@ def read(table: Records, stops: Stops | None, request: Request) -> Chart:
     source = counted(len(np.unique(route)), "letter pair" if kind == "bigrams" else "route")
     chart.reading.summary += f", from {source}"
     return chart
+
+
+def _as_told(table: Records, part: Column, stop: Column) -> Stops | None:
+    """A part's stops go in the order of a column of steps, or else of their rows."""
+    if part.distinct == len(table):
+        joining = (each for each in _SEPARATORS if _joins(stop, each, True, True))
+        return next((Stops([stop], separator) for separator in joining), None)
+    numbers = [column for column in table.of_kind("number") if column not in (part, stop)]
+    step = next((c for c in numbers if headings.names_one(c.heading, headings.STEP)), None)
+    return Stops([stop], by=(part, step))
 
 
 def _note_neighbours(table: Records, stops: Stops) -> None:
@@ -219,10 +234,16 @@ def _joins(column: Column, separator: re.Pattern[str], sure: bool, alone: bool) 
     return sure or (plain and 3 * len(early & late) >= len(early | late))
 
 
-def _runs(column: Column) -> Any:
-    """For each row, how many runs of one name have begun before its own. Blanks run on."""
+def _parts(column: Column) -> Any:
+    """Each row's part, numbered as they come. Blanks run on."""
     codes = column.codes
     named = codes[np.maximum.accumulate(np.where(codes > 0, np.arange(len(codes)), 0))]
+    return distinct(column.sheet.words, named)[2]
+
+
+def _runs(column: Column) -> Any:
+    """For each row, how many runs of one part have begun before its own."""
+    named = _parts(column)
     return np.cumsum(np.diff(named, prepend=named[0]) != 0)
 
 

@@ -1,7 +1,7 @@
 """Reads rules from rows of item, rule, with and distance."""
 
 import re
-from dataclasses import dataclass, field
+from typing import Any
 
 from qaprs._errors import InputError
 from qaprs._input.wording import counted
@@ -9,58 +9,69 @@ from qaprs._io.cells import numerals
 from qaprs._io.cells.sheet import Row, Sheet
 from qaprs._io.tables.labels import Names
 from qaprs._io.text import quoted
+from qaprs._problem import RuleRow
 
 _COLUMNS = ("item", "rule", "with", "distance")
-_KINDS = ("at", "not at", "near", "apart")
+_KINDS = ("at", "not at", "costs at", "near", "apart")
+_MEASURED = _KINDS[2:]
+_BY_COLUMN = re.compile(r"(same|different)[\s_-]+(.+)", re.IGNORECASE)
 
 
-@dataclass
-class Rules:
-    """By index. An item must be at one of the locations in `at`."""
-
-    at: dict[int, set[int]] = field(default_factory=dict)
-    not_at: list[tuple[int, int]] = field(default_factory=list)
-    near: list[tuple[int, int, float]] = field(default_factory=list)
-    apart: list[tuple[int, int, float]] = field(default_factory=list)
-
-
-def read(sheet: Sheet, items: Names, locations: Names) -> Rules:
+def read(sheet: Sheet, items: Names, locations: Names) -> list[RuleRow]:
+    """Names are found here, as loosely as in other files. `Column=Value` is left to the problem."""
     rows, (item, kind, other, distance) = _layout(sheet, items)
-    rules, paired = Rules(), []
+    rules = []
     for row in rows:
-        rule, where = _kind(row[kind]), sheet.place(row.line)
-        if rule not in _KINDS:
+        rule, where = _rule(row[kind]), sheet.place(row.line)
+        if rule is None:
             raise InputError(
-                f"{where}: a rule is at, not at, near or apart, not {quoted(row[kind])}"
+                f"{where}: a rule is at, not at, costs at, near, apart, same COLUMN or "
+                f"different COLUMN, not {quoted(row[kind])}"
             )
-        first = items.typed(row[item], where)
-        if rule in ("near", "apart"):
-            second = items.typed(row[other], where)
-            if first == second:
-                raise InputError(
-                    f"{where}: a rule needs two items, but names {items.axis.name(first)} twice"
-                )
-            paired.append((row, rules.near if rule == "near" else rules.apart, first, second))
-        elif row[distance] not in numerals.BLANKS:
+        if rule not in _MEASURED and row[distance] not in numerals.BLANKS:
             raise InputError(
                 f"{where}: {quoted(rule)} takes no distance, but has {quoted(row[distance])}"
             )
-        elif rule == "at":
-            rules.at.setdefault(first, set()).add(locations.typed(row[other], where))
-        else:
-            rules.not_at.append((first, locations.typed(row[other], where)))
-    spans = (
-        sheet.numbers([row for row, *_ in paired], [distance]).ravel().tolist() if paired else []
+        text, second = row[other], None
+        if rule in _KINDS[:3]:
+            second = _cell(text, locations, where)
+        elif rule in _KINDS and _is_location(text, items, locations):
+            second = f"location={locations.axis.label(locations.find(text, where))}"
+        elif text not in numerals.BLANKS or items.get(text) is not None:
+            second = _cell(text, items, where)
+        rules.append(RuleRow(_cell(row[item], items, where), rule, second, None, where))
+    measured = [at for at, rule in enumerate(rules) if rule.rule in _MEASURED]
+    spans: Any = (
+        sheet.numbers([rows[at] for at in measured], [distance]).ravel() if measured else []
     )
-    for (row, kept, first, second), span in zip(paired, spans, strict=True):
-        if span < 0:
-            raise InputError(f"{sheet.place(row.line, distance)}: a distance cannot be negative")
-        kept.append((first, second, span))
+    for at, span in zip(measured, spans, strict=True):
+        if span < 0 and rules[at].rule != "costs at":
+            raise InputError(
+                f"{sheet.place(rows[at].line, distance)}: a distance cannot be negative"
+            )
+        rules[at] = rules[at]._replace(distance=span.item())
     if rows:
         sheet.used(rows[0].line, rows[-1].line)
     sheet.note_hidden()
     sheet.reading.found("rules", counted(len(rows), "rule"))
     return rules
+
+
+def _is_location(text: str, items: Names, locations: Names) -> bool:
+    """An item's name goes before a location's, and a location's before an item's index."""
+    if items.get(text) is not None or locations.get(text) is None:
+        return False
+    return locations.axis.labels is not None or not items.has(text)
+
+
+def _cell(text: str, names: Names, where: str) -> int | str:
+    return str(text) if "=" in text and names.get(text) is None else names.typed(text, where)
+
+
+def _rule(cell: str) -> str | None:
+    if match := _BY_COLUMN.fullmatch(cell):
+        return f"{match[1].casefold()} {match[2]}"
+    return _kind(cell) if _kind(cell) in _KINDS else None
 
 
 def _kind(cell: str) -> str:
@@ -77,12 +88,14 @@ def _layout(sheet: Sheet, items: Names) -> tuple[list[Row], list[int]]:
             sheet.skip(row)
     for index, row in enumerate(rows):
         named = [_kind(re.split(r" ?[(\[]", cell)[0]) for cell in row.cells]
-        if set(_COLUMNS[:3]) <= set(named):
+        if set(_COLUMNS[:3]) <= set(named) or named == list(_COLUMNS[:2]):
             body = [later for later in rows[index + 1 :] if later.filled != row.filled]
-            columns = [[*named, "distance"].index(name) for name in _COLUMNS]
+            columns = [
+                [*named, *(c for c in _COLUMNS if c not in named)].index(name) for name in _COLUMNS
+            ]
             _check_distances(sheet, body, columns[-1], row)
             return body, columns
-        at = next((at for at, cell in enumerate(named) if at and cell in _KINDS), None)
+        at = next((at for at, cell in enumerate(named) if at and _rule(cell)), None)
         if at is not None:
             # A row that begins with an item is a mistyped rule, and no heading.
             while index and items.get(rows[index - 1][at - 1]) is not None:
@@ -102,7 +115,7 @@ def _check_distances(sheet: Sheet, rows: list[Row], column: int, header: Row | N
 
 
 def _with_rule_whole(row: Row) -> Row:
-    """White space parts `not at` too."""
-    if _kind(f"{row[1]} {row[2]}") != "not at":
+    """White space parts `not at` and `same Floor` too."""
+    if _rule(row[1]) or not _rule(f"{row[1]} {row[2]}"):
         return row
-    return Row(row.line, [row[0], "not at", *row.cells[3:]])
+    return Row(row.line, [row[0], f"{row[1]} {row[2]}", *row.cells[3:]])
