@@ -134,7 +134,7 @@ def lower_bound(
     _settings.check_progress(progress)
     if time_limit is not None:
         time_limit = _settings.check_positive(time_limit, "time_limit")
-    with problem._explaining():
+    with problem._explaining(time_limit=time_limit):
         return _native.lower_bound(
             problem._model,
             threads=_settings.check_threads(threads),

@@ -4,12 +4,14 @@ Set QAPRS_TEST_SEEDS to a number above 1 for so many times as many cases.
 """
 
 import os
+import pickle
 
 import numpy as np
 import pytest
 
 import qaprs
 from cases import Draw, SparseDraw
+from mixes import Mix
 
 pytestmark = pytest.mark.filterwarnings("ignore::qaprs.InputNotice")
 
@@ -139,3 +141,54 @@ def test_proofs_hold_where_the_solver_cannot_enumerate(check):
         except Exception as error:
             raise AssertionError(f"seed {seed}") from error
     assert proved >= 6 * TIMES
+
+
+def check_clash(mix, error):
+    """Returns whether one was named."""
+    # Only a tiny problem can be searched to the end with so few constraints.
+    if error.conflict and mix.m <= 6:
+        assert error.proved
+        assert not mix.can_hold(error.conflict)
+    return bool(error.conflict)
+
+
+def check_judgement(mix, problem):
+    copy, random = pickle.loads(pickle.dumps(problem)), np.random.default_rng(0)
+    assert copy.fingerprint == problem.fingerprint
+    for _ in range(20):
+        layout = random.choice(mix.n, mix.m, replace=mix.shared).tolist()
+        assert bool(copy._violations(layout)) != mix.is_feasible(layout)
+        for rule, (kept, _) in zip(
+            copy._constraints.stated, copy._rule_states(layout), strict=True
+        ):
+            names = [part.text for part in rule.parts] or [rule.text] * rule.restricts
+            assert kept == all(mix.checks[name](dict(enumerate(layout))) for name in names)
+
+
+def check_mix(seed, items):
+    """Returns how `exact` ended."""
+    mix = Mix(seed, items)
+    case = mix.case()
+    try:
+        check_judgement(mix, case.problem())
+        qaprs.solve(case.problem(), "exact", **case.request, threads=1)
+    except qaprs.Infeasible as error:
+        ending = "clash" if check_clash(mix, error) else "infeasible"
+    else:
+        ending = "optimal"
+    check_case(case, seed)
+    return ending
+
+
+@pytest.mark.parametrize(
+    ("items", "count"), [(range(2, 7), 120), (range(7, 11), 20), (range(13, 16), 10)], ids=str
+)
+def test_mixes_of_networks_groups_loads_and_rules_agree_with_enumeration(items, count):
+    endings = []
+    for seed in range(count * TIMES):
+        try:
+            endings.append(check_mix(seed, items))
+        except Exception as error:
+            raise AssertionError(f"seed {seed}") from error
+    assert endings.count("optimal") >= len(endings) / 2
+    assert "clash" in endings

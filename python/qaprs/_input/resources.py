@@ -85,7 +85,8 @@ def _columns(value: Any, axis: Axis, name: str, known: Sequence[Hashable]) -> Co
             columns = rows.amounts if rows else ()
             return Columns(None, [dict(zip(keys, each, strict=True)) for each in columns])
         columns = [each for _, each in value.items()]
-        is_known = _folded(first) in set(map(_folded, known))
+        # With several resources known, a key that is no label is taken for a misspelt one.
+        is_known = len(known) > 1 or _folded(first) in set(map(_folded, known))
         return Columns(tuple(keys), columns) if is_known or any(map(_is_many, columns)) else None
     if len(table.promised_shape(value)) != 2:
         return None

@@ -37,6 +37,15 @@ class Resource:
         """What follows a word such as `capacity` in a message."""
         return "" if self.name is None else f" for {self.name}"
 
+    @property
+    def capacities(self) -> str:
+        """The constraint's name, as one of a clash."""
+        return f"the capacities{self.suffix}"
+
+    @property
+    def least_loads(self) -> str:
+        return f"the least loads{self.suffix}"
+
     def amount(self, units: int) -> str:
         return text(units * self.unit if self.scale == 1 else units * self.unit / self.scale)
 
@@ -165,6 +174,7 @@ class Packing:
                 f"{resource.amount(needed)}{resource.suffix}, but the {places} have the "
                 f"capacity for only {resource.amount(offered)}",
                 proved=True,
+                conflict=[resource.capacities],
             )
 
     def _check_least(self, resource: Resource, least: Indices) -> None:
@@ -180,10 +190,12 @@ class Packing:
         too_small = f"the least load{resource.suffix} is above the capacity at "
         too_small += self._locations.names(closed)
         there_is = f"the items come to {resource.amount(total)}{resource.suffix}"
+        blamed = [resource.capacities, resource.least_loads]
         if count > len(most) and closed and (least <= total).any():
             cause = f"{too_small}, and the other locations have too little room"
         elif count > len(most) or (count == 1 and needed > total):
-            cause = f"{there_is}, which is too little for any location"
+            cause = f"{there_is}, which is too little for any location that has the room"
+            blamed = blamed[1:] if (least[others] > total).all() else blamed
         elif needed > total:
             cause = (
                 f"{there_is}, which takes at least {count:,} locations, "
@@ -193,7 +205,7 @@ class Packing:
             if closed:
                 notice(f"{too_small}, which must stay empty")
             return
-        raise Infeasible(f"the least loads cannot be met: {cause}", proved=True)
+        raise Infeasible(f"the least loads cannot be met: {cause}", proved=True, conflict=blamed)
 
 
 def text(number: Any) -> str:

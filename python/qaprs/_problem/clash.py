@@ -50,8 +50,6 @@ def find(constraints: Constraints, seconds: float, *, proved: bool) -> list[Cond
 
     `proved` says that this is known already. Ctrl-C ends the search as the lack of time does.
     """
-    if not hasattr(_native.Model, "is_refuted"):
-        return None
     deadline = monotonic() + seconds
 
     def is_refuted(conditions: list[Condition], share: float) -> bool:
@@ -59,7 +57,8 @@ def find(constraints: Constraints, seconds: float, *, proved: bool) -> list[Cond
             raise TimeoutError
         return _is_refuted(constraints, conditions, min(left, share * seconds))
 
-    kept, is_done = list(_conditions(constraints)), False
+    kept = every = list(_conditions(constraints))
+    is_done = False
     with suppress(TimeoutError, KeyboardInterrupt):
         if not (proved := proved or is_refuted(kept, 0.5)):
             return None
@@ -76,7 +75,7 @@ def find(constraints: Constraints, seconds: float, *, proved: bool) -> list[Cond
         is_done = True
     if not proved:
         return None
-    return kept if is_done or len(kept) <= MOST_LISTED else []
+    return kept if (is_done and kept is not every) or len(kept) <= MOST_LISTED else []
 
 
 def _conditions(constraints: Constraints) -> Iterator[Condition]:
@@ -87,9 +86,9 @@ def _conditions(constraints: Constraints) -> Iterator[Condition]:
     if constraints.mask is not None:
         yield Condition("the allowed places", "mask", None)
     for resource in constraints.packing.resources if constraints.packing else ():
-        yield Condition(f"the capacities{resource.suffix}", "capacity", resource)
+        yield Condition(resource.capacities, "capacity", resource)
         if resource.min_load_units is not None:
-            yield Condition(f"the least loads{resource.suffix}", "min load", resource)
+            yield Condition(resource.least_loads, "min load", resource)
 
 
 def _is_refuted(constraints: Constraints, conditions: list[Condition], seconds: float) -> bool:

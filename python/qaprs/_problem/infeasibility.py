@@ -36,7 +36,12 @@ def check_plainly(constraints: Constraints) -> None:
     for stated in constraints.restrictions:
         room.check_places(stated)
     if constraints.packing:
-        constraints.packing.check_room(constraints.allowed)
+        try:
+            constraints.packing.check_room(constraints.allowed)
+        except Infeasible as error:
+            raise (
+                error if error.conflict else _blamed(error, constraints, clash.MOST_SECONDS)
+            ) from None
     for rule in constraints.rules:
         if rule.zoning:
             room.check_zones(rule, rule.zoning)
@@ -51,9 +56,9 @@ class _Room:
         self._is_open = np.arange(constraints.locations.size) != constraints.costs.depot
         self._by_zone: dict[str, tuple[list[int], int]] = {}
 
-    def _refusal(self, rule: Rule | StatedRule, cause: str) -> Infeasible:
+    def _refusal(self, rule: Rule | StatedRule, cause: str, *given: str) -> Infeasible:
         message = f"{quoted([rule.text])} cannot hold: {cause}"
-        return Infeasible(message, proved=True, rules=[rule.text], conflict=[rule.text])
+        return Infeasible(message, proved=True, rules=[rule.text], conflict=[rule.text, *given])
 
     def _offers(self) -> list[Indices]:
         return [each.capacity_units for each in self._resources] or [self._is_open.astype(np.int64)]
@@ -100,6 +105,7 @@ class _Room:
                     rule,
                     f"its items need {resource.amount(needed)}{resource.suffix}, "
                     f"but {owner} room for only {resource.amount(room)}",
+                    resource.capacities,
                 )
 
 
@@ -107,7 +113,11 @@ def of_crowd(
     constraints: Constraints, crowd: Sequence[int], places: Sequence[int], seconds: float
 ) -> Infeasible:
     """Words the core's finding that some items have too few locations open to them."""
-    error = _crowded(constraints, crowd, places)
+    return _blamed(_crowded(constraints, crowd, places), constraints, seconds)
+
+
+def _blamed(error: Infeasible, constraints: Constraints, seconds: float) -> Infeasible:
+    """An error that speaks of items and locations, with any rules that lie behind it."""
     found = clash.find(constraints, seconds, proved=True) or []
     error.conflict = [condition.text for condition in found]
     if any(isinstance(condition.source, StatedRule | Rule) for condition in found):

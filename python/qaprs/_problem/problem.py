@@ -244,6 +244,11 @@ class Problem:
         return self._pair_rules("apart")
 
     @property
+    def rules(self) -> list[str]:
+        """Every rule in words, those of `near` and `apart` included."""
+        return [rule.text for rule in self._constraints.stated]
+
+    @property
     def maximize(self) -> bool:
         return self._maximize
 
@@ -349,14 +354,13 @@ class Problem:
         return self._model.tours(self._groups._starts, self._groups._members, layout, self.depot)
 
     def _most_picked_nearest(self) -> Indices | None:
-        """The layout of ABC slotting. None without a depot, or if the items do not fit that way."""
+        """The layout of ABC slotting. None without a depot. It may break a rule between items."""
         if self._groups is None or self.depot is None:
             return None
         everywhere = np.arange(self.n)
         trips = self._between(self.depot, everywhere) + self._between(everywhere, self.depot)
         by_picks = np.argsort(-self._groups._picks(), kind="stable")
-        layout = self._model.fill(by_picks, np.argsort(trips, kind="stable"))
-        return None if layout is None else np.asarray(layout, np.int64)
+        return np.asarray(self._model.fill(by_picks, np.argsort(trips, kind="stable")), np.int64)
 
     def _arguments(self, *, labelled: bool = True) -> dict[str, Any]:
         """What builds this problem again, with nothing written out in full."""

@@ -1,25 +1,26 @@
 """`qaprs info`."""
 
+from collections import Counter
 from typing import Any
 
 import click
-import numpy as np
-from numpy.typing import NDArray
 
-from qaprs import _instances, _io, _native, _search, _settings
+from qaprs import _search, _settings
 from qaprs._cli.console import print_json, stdout
 from qaprs._cli.options.change import Change, with_change
 from qaprs._cli.options.common import Command, json_option, under
 from qaprs._cli.options.source import INSTANCE_HELP, Source, with_source
 from qaprs._cli.showing import outcome
 from qaprs._cli.showing.display import cost_text, print_facts
+from qaprs._cli.showing.facts import describe
 from qaprs._input.axis import Axis
+from qaprs._input.wording import counted
 from qaprs._present.wording import printable
-from qaprs._problem import Points, Problem
+from qaprs._problem import Problem
 from qaprs._settings import SearchSettings
 
-_HEAVIEST = 5
 _NAMES_SHOWN = 40
+_RULES_SHOWN = 20
 
 _plan = under("Showing the plan")
 
@@ -50,28 +51,11 @@ def info(
         problem = source.load(instance)
     changes = change.load(source, problem)
     settings = SearchSettings.checked(problem, algo, time_limit=time_limit, runs=runs, **changes)
-    fields = _describe(problem) | _describe_plan(problem, settings)
+    fields = describe(problem) | _describe_plan(problem, settings)
     if as_json:
         print_json(fields)
         return
-    facts = {"Instance": fields["instance"] or "-"}
-    facts["Size"] = f"{fields['m']} items, {fields['n']} locations"
-    for title, axis in (("Items", problem._items), ("Locations", problem._locations)):
-        if axis.labels is not None:
-            facts[title] = _names_text(axis)
-    facts["Flow"] = _matrix_text(fields["flow"])
-    heaviest = [f"{a} to {b}: {cost_text(amount)}" for a, b, amount in fields["heaviest_flows"]]
-    if heaviest:
-        facts["Heaviest"] = "; ".join(heaviest)
-    facts["Distance"] = _matrix_text(fields["distance"])
-    if fields["linear"]:
-        facts["Linear"] = _matrix_text(fields["linear"])
-    if fields["capacity"]:
-        facts["Sizes"], facts["Capacity"] = map(_room_text, (fields["sizes"], fields["capacity"]))
-    if fields["fixed"] or fields["forbidden"]:
-        facts["Constraints"] = f"{fields['fixed']} fixed, {fields['forbidden']} forbidden"
-    if fields["near"] or fields["apart"]:
-        facts["Rules"] = f"{fields['near']} near, {fields['apart']} apart"
+    facts = _problem_facts(problem, fields) | _constraint_facts(fields)
     facts["Goal"] = "highest cost" if fields["maximize"] else "lowest cost"
     facts["Best known"] = "none" if fields["best_known"] is None else str(fields["best_known"])
     facts["Kernel"] = fields["kernel"]
@@ -79,7 +63,8 @@ def info(
     facts["Presolve"] = "; ".join(fields["presolve"]) or "nothing to reduce"
     for reading in fields["read"]:
         stdout().print(printable(reading["sentence"]), soft_wrap=True)
-    print_facts({title: printable(fact) for title, fact in facts.items()})
+    print_facts({printable(title): printable(fact) for title, fact in facts.items()})
+    _print_rules(fields["rules"])
     stdout().print("Plan", style="bold")
     for stage in fields["plan"]:
         stdout().print("  " * (stage["depth"] + 1) + stage["stage"], soft_wrap=True)
@@ -95,89 +80,75 @@ def _describe_plan(problem: Problem, settings: SearchSettings) -> dict[str, Any]
     }
 
 
-def _describe(problem: Problem) -> dict[str, Any]:
-    rows, columns, values = problem._entries()
-    return {
-        "instance": problem.name,
-        "n": problem.n,
-        "m": problem.m,
-        "read": [reading.to_dict() for reading in _io.readings(problem)],
-        "items": problem.items,
-        "locations": problem.locations,
-        "flow": _describe_flow(rows, columns, values, problem.m),
-        "heaviest_flows": [
-            [
-                problem._items.label(int(rows[at])),
-                problem._items.label(int(columns[at])),
-                values[at].item(),
-            ]
-            for at in _largest(values)
-        ],
-        "distance": _describe_distance(problem),
-        "linear": None if problem.linear is None else _describe_matrix(problem.linear),
-        "capacity": _describe_room(problem.capacity),
-        "sizes": _describe_room(problem.sizes),
-        "fixed": len(problem.fixed),
-        "forbidden": 0 if problem.allowed is None else int(np.count_nonzero(~problem.allowed)),
-        "near": len(problem.near),
-        "apart": len(problem.apart),
-        "maximize": problem.maximize,
-        "best_known": _instances.best_known(problem),
-        "kernel": _native.kernel(),
-        "fingerprint": problem.fingerprint,
-    }
-
-
-def _largest(values: NDArray[Any]) -> list[int]:
-    """Of equals, the first."""
-    sizes = np.abs(values.astype(np.float64))
-    found = []
-    for _ in range(min(_HEAVIEST, len(sizes))):
-        found.append(int(sizes.argmax()))
-        sizes[found[-1]] = -1
-    return found
-
-
-def _describe_flow(rows: Any, columns: Any, values: NDArray[Any], size: int) -> dict[str, Any]:
-    back = np.argsort(columns, kind="stable")
-    pairs = ((rows, columns[back]), (columns, rows[back]), (values, values[back]))
-    fields = _describe_matrix(
-        np.append(values, values.dtype.type(0)) if len(values) < size**2 else values
+def _problem_facts(problem: Problem, fields: dict[str, Any]) -> dict[str, str]:
+    facts = {"Instance": fields["instance"] or "-"}
+    facts["Size"] = f"{fields['m']} items, {fields['n']} locations"
+    for axis in (problem._items, problem._locations):
+        if axis.labels is not None:
+            facts[f"{axis.noun.title()}s"] = _names_text(axis)
+        if columns := fields[f"{axis.noun}_attributes"].items():
+            listed = (f"{name} ({counted(count, 'value')})" for name, count in columns)
+            facts[f"{axis.noun.title()} columns"] = ", ".join(listed)
+    facts |= (
+        _group_facts(fields["groups"])
+        if fields["groups"]
+        else {"Flow": _matrix_text(fields["flow"])}
     )
-    density = len(values) / max(size**2, 1)
-    return {"symmetric": all(np.array_equal(*pair) for pair in pairs), **fields, "density": density}
+    heaviest = [f"{a} to {b}: {cost_text(amount)}" for a, b, amount in fields["heaviest_flows"]]
+    if heaviest:
+        facts["Heaviest"] = "; ".join(heaviest)
+    if problem.depot is not None:
+        facts["Depot"] = str(fields["depot"])
+    if network := fields["network"]:
+        links = counted(network["links"], "one-way link" if network["directed"] else "link")
+        nodes = counted(network["nodes"], "node")
+        facts["Network"] = f"{links}, {nodes}, {network['nodes_with_locations']:,} with locations"
+    facts["Distance"] = _matrix_text(fields["distance"])
+    if fields["linear"]:
+        facts["Linear"] = _matrix_text(fields["linear"])
+    return facts
 
 
-def _describe_distance(problem: Problem) -> dict[str, Any]:
-    space, everywhere = problem._space, np.arange(problem.n)
-    if space is None:
-        symmetric = np.array_equal(problem.distance, problem.distance.T)
-        return {"symmetric": symmetric, **_describe_matrix(problem.distance)}
-    # In a grid or a hierarchy, no location sees further than the first.
-    fields = {"symmetric": True, **_describe_matrix(problem._between(0, everywhere))}
-    if isinstance(space, Points):
-        _, together = np.unique(space.coordinates, axis=0, return_counts=True)
-        fields["density"] = (problem.n**2 - int((together**2).sum())) / problem.n**2
-        rows = (problem._between(x, everywhere).max().item() for x in everywhere)
-        fields["max"] = max(rows) if problem.n <= _native.MAX_SIZE else None
-    return fields
+def _group_facts(groups: dict[str, Any]) -> dict[str, str]:
+    facts = {"Groups": f"{groups['count']:,}"}
+    if members := groups["members"]:
+        mean = members["total"] / groups["count"]
+        facts["Groups"] += f", of {_span_text(members)} members, {mean:.1f} on average"
+    if groups["items_in_none"]:
+        facts["Groups"] += f"; {counted(groups['items_in_none'], 'item')} in none"
+    if most := groups["most_picked"]:
+        facts["In most groups"] = "; ".join(f"{item}: {picks:,.12g}" for item, picks in most)
+    return facts
 
 
-def _describe_matrix(matrix: NDArray[Any]) -> dict[str, Any]:
-    if not matrix.size:
-        return {"density": 0.0, "min": None, "max": None}
-    density = int(np.count_nonzero(matrix)) / matrix.size
-    return {"density": density, "min": matrix.min().item(), "max": matrix.max().item()}
+def _constraint_facts(fields: dict[str, Any]) -> dict[str, str]:
+    facts = {}
+    for resource in (each for each in fields["resources"] if each["capacity"]):
+        named = "" if resource["name"] is None else f" ({resource['name']})"
+        facts[f"Sizes{named}"] = _room_text(resource["sizes"])
+        facts[f"Capacity{named}"] = _room_text(resource["capacity"])
+        if resource["min_load"]:
+            facts[f"Least load{named}"] = _span_text(resource["min_load"])
+    if fields["fixed"] or fields["forbidden"]:
+        forbidden = "" if fields["forbidden"] is None else f", {fields['forbidden']} forbidden"
+        facts["Constraints"] = f"{fields['fixed']} fixed{forbidden}"
+    if kinds := Counter(rule["kind"] for rule in fields["rules"]):
+        counts = {"near": 0, "apart": 0} if kinds.keys() & {"near", "apart"} else {}
+        facts["Rules"] = ", ".join(f"{count} {kind}" for kind, count in (counts | kinds).items())
+    return facts
 
 
-def _describe_room(amounts: NDArray[Any] | None) -> dict[str, Any] | None:
-    if amounts is None or not amounts.size:
-        return None
-    return {
-        "min": amounts.min().item(),
-        "max": amounts.max().item(),
-        "total": sum(amounts.tolist()),
-    }
+def _print_rules(rules: list[dict[str, Any]]) -> None:
+    """With what each has selected, so that a wrong column or value shows."""
+    if rules:
+        stdout().print("Rules as read", style="bold")
+    for rule in rules[:_RULES_SHOWN]:
+        named = counted(rule["items"], "item")
+        if rule["locations"] is not None:
+            named += f", {counted(rule['locations'], 'location')}"
+        stdout().print(f"  {printable(rule['rule'])} ({named})", soft_wrap=True)
+    if len(rules) > _RULES_SHOWN:
+        stdout().print(f"  and {len(rules) - _RULES_SHOWN:,} more")
 
 
 def _matrix_text(fields: dict[str, Any]) -> str:
