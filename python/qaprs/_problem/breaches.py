@@ -93,7 +93,7 @@ class Inspection:
 
     def _fault(self, rule: Rule) -> tuple[list[int], str]:
         """Two items that break a rule, and how they stand."""
-        pair = rule.pair or self._model.broken_pair(self._broken[rule], self._listed)
+        pair = rule.pair or self._model.broken_pair(self._broken[rule], self._layout)
         assert pair is not None
         if rule.zoning is None:
             return list(pair), self._span(rule, pair)

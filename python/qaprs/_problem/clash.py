@@ -4,7 +4,7 @@ Constraints are dropped for as long as the core still proves that the rest canno
 left is therefore a true clash whenever time runs out, and with enough time none of it is needless.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from time import monotonic
 from typing import Any, Literal, NamedTuple
@@ -21,6 +21,8 @@ MOST_SECONDS = 3.0
 
 # A subset that is hard to settle must leave time for the others.
 _SHARE_FOR_ONE_PROOF = 0.2
+# More than this, left when time ran out, would tell nobody where to look.
+_MOST_UNSIFTED = 40
 
 
 class Condition(NamedTuple):
@@ -40,15 +42,18 @@ class Condition(NamedTuple):
 
 
 def seconds_after(spent: float, time_limit: float | None, *, proved: bool) -> float:
-    """How long to look, after a search that took `spent`. It may go a twentieth over the limit."""
+    """How long to look, after a search that took `spent`. It may go a fifth over the limit."""
     seconds = MOST_SECONDS if proved else min(MOST_SECONDS, 0.2 + spent / 10)
-    return seconds if time_limit is None else min(seconds, max(time_limit - spent, time_limit / 20))
+    return seconds if time_limit is None else min(seconds, max(time_limit - spent, time_limit / 5))
 
 
-def find(constraints: Constraints, seconds: float, *, proved: bool) -> list[Condition] | None:
+def find(
+    constraints: Constraints, seconds: float, *, proved: bool, suspects: Sequence[Rule] = ()
+) -> list[Condition] | None:
     """None unless it is proved that nothing is feasible, and empty if no few could be blamed.
 
-    `proved` says that this is known already. Ctrl-C ends the search as the lack of time does.
+    `proved` says that this is known already, and `suspects` which rules between items may suffice.
+    Ctrl-C ends the search as the lack of time does.
     """
     deadline = monotonic() + seconds
 
@@ -62,6 +67,13 @@ def find(constraints: Constraints, seconds: float, *, proved: bool) -> list[Cond
     with suppress(TimeoutError, KeyboardInterrupt):
         if not (proved := proved or is_refuted(kept, 0.5)):
             return None
+        if chosen := set(suspects):
+            rest = [
+                each for each in kept if not isinstance(each.source, Rule) or each.source in chosen
+            ]
+            kept = (
+                rest if len(rest) < len(kept) and is_refuted(rest, _SHARE_FOR_ONE_PROOF) else kept
+            )
         # Halves first, then quarters, so that a few among thousands take few proofs.
         step = len(kept)
         while step > 1:
@@ -75,7 +87,8 @@ def find(constraints: Constraints, seconds: float, *, proved: bool) -> list[Cond
         is_done = True
     if not proved:
         return None
-    return kept if (is_done and kept is not every) or len(kept) <= MOST_LISTED else []
+    is_few = len(kept) <= (MOST_LISTED if kept is every else _MOST_UNSIFTED)
+    return kept if is_few or (is_done and kept is not every) else []
 
 
 def _conditions(constraints: Constraints) -> Iterator[Condition]:

@@ -15,6 +15,7 @@ from qaprs._input.numbers import Numbers
 from qaprs._input.placements import Indices
 from qaprs._input.sparse import SparseMatrix
 from qaprs._problem.groups import Groups
+from qaprs._problem.network import Network
 from qaprs._problem.spaces import Points, Space, measure
 from qaprs._problem.written_out import row_blocks
 
@@ -184,21 +185,21 @@ class Costs:
 
     def between(self, xs: Any, ys: Any) -> NDArray[Any]:
         xs, ys = np.asarray(xs, np.int64), np.asarray(ys, np.int64)
-        if isinstance(self._measured, np.ndarray):
-            return np.asarray(self._measured[xs, ys])
-        return measure(self._measured, xs, ys)
+        distance = self.distance
+        # A table is read where it is, as the core's copy of it may take 200 MB.
+        if isinstance(distance, Network):
+            return distance._between(xs, ys).astype(self.dtype, copy=False)
+        if isinstance(distance, np.ndarray):
+            return np.asarray(distance[xs, ys])
+        return measure(self._geometry, xs, ys)
 
     @cached_property
-    def _measured(self) -> Numbers | _native.Geometry:
-        distance = self.distance
-        return distance._geometry(self.dtype) if isinstance(distance, Space) else distance
+    def _geometry(self) -> _native.Geometry:
+        return _native.Geometry(self.distance_for_the_core(), floats=self.dtype is np.float64)
 
     def keeping(self, kind: str, distance: float, anchors: Indices) -> Indices:
         """The locations that are near any of the anchors, or apart from all."""
-        geometry = self._measured
-        if isinstance(geometry, np.ndarray):
-            geometry = _native.Geometry(geometry, floats=self.dtype is np.float64)
-        return np.asarray(geometry.keeping(kind, float(distance), anchors), np.int64)
+        return np.asarray(self._geometry.keeping(kind, float(distance), anchors), np.int64)
 
     def distance_for_the_core(self) -> Any:
         distance = self.distance

@@ -13,7 +13,7 @@ from qaprs._input.sparse import SparseMatrix
 from qaprs._problem.constraints import Constraints
 from qaprs._problem.costs import Costs
 from qaprs._problem.groups import Groups
-from qaprs._problem.rules import Rule
+from qaprs._problem.rules import Rule, StatedRule
 from qaprs._problem.spaces import Space
 
 
@@ -66,12 +66,7 @@ def _constraints(constraints: Constraints) -> Iterator[bytes]:
     if isinstance(constraints.mask, SparseMatrix):
         yield from _sparse("allowed", constraints.mask)
     if not constraints.costs.is_small:
-        yield from sorted(
-            {
-                _entry(f"inside {rule.kind != 'not at'}", rule.items, rule.locations)
-                for rule in constraints.restrictions
-            }
-        )
+        yield from _restrictions(constraints.restrictions)
     if packing := constraints.packing:
         for resource in packing.resources:
             is_plain = resource is packing.resources[0] and packing.has_room_for_one_each
@@ -81,6 +76,14 @@ def _constraints(constraints: Constraints) -> Iterator[bytes]:
             if resource.min_load is not None and resource.min_load_units is not None:
                 yield from _array("min load", resource.min_load)
     yield from _rules(constraints.rules)
+
+
+def _restrictions(rules: list[StatedRule]) -> Iterator[bytes]:
+    # Thousands of rules may share one selection of a million locations.
+    selections = {id(rule.locations): rule.locations for rule in rules}
+    digests = {key: _entry("locations", each).hex() for key, each in selections.items()}
+    names = (f"inside {rule.kind != 'not at'} {digests[id(rule.locations)]}" for rule in rules)
+    yield from sorted(set(map(_entry, names, (rule.items for rule in rules))))
 
 
 def _rules(rules: list[Rule]) -> Iterator[bytes]:

@@ -155,13 +155,14 @@ def of_search(
     constraints: Constraints, failure: Failure, max_moves: int | None, seconds: float
 ) -> Infeasible:
     """`seconds` may go on finding the few constraints that are to blame."""
+    suspects = [constraints.rules[index] for index in failure.conflict]
     # A proof under a limit on moves says nothing of the constraints alone.
-    found = clash.find(constraints, seconds, proved=failure.proved and max_moves is None)
+    is_known = failure.proved and max_moves is None
+    found = clash.find(constraints, seconds, proved=is_known, suspects=suspects)
     proved = failure.proved or found is not None
-    if found is None:
-        found = [clash.Condition.of(constraints.rules[index]) for index in failure.conflict]
-    else:
+    if found is not None:
         max_moves = None
+    found = found or []
     nearest, faults = failure.nearest, []
     broken = [constraints.rules[index].text for index in nearest.rules]
     if broken:
@@ -174,15 +175,21 @@ def of_search(
         faults.append(f"misplaces {constraints.items.names(nearest.items)}")
     layout = "no layout" if max_moves is None else f"no layout within {counted(max_moves, 'move')}"
     message = f"{layout} {'keeps' if proved else 'was found that keeps'} every constraint"
-    message += f": the nearest {', and '.join(faults)}" if faults else ""
-    message += f"; {_cannot_hold(found)}" if found else ""
+    blamed = [condition.text for condition in found]
+    # Beside a clash, the other rules that a search happened to leave broken would only mislead.
+    if faults and (not found or set(broken) <= set(blamed)):
+        message += f": the nearest {', and '.join(faults)}"
+    if found:
+        message += f"; {_cannot_hold(found)}"
+    elif suspects:
+        message += f"; {_cannot_hold(list(map(clash.Condition.of, suspects)))}"
     return Infeasible(
         message if proved else f"{message}. A longer search may find one",
         proved=proved,
         rules=broken,
         locations=constraints.locations.labelled(nearest.locations),
         items=constraints.items.labelled(nearest.items),
-        conflict=[condition.text for condition in found],
+        conflict=blamed,
     )
 
 

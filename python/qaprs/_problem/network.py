@@ -5,6 +5,7 @@ from copy import copy
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qaprs import _native
 from qaprs._errors import InputError
@@ -141,6 +142,9 @@ class Network(Space):
 
     def _dtype(self) -> type[np.generic]:
         return numbers.widest(self._paths)
+
+    def _between(self, xs: Indices, ys: Indices) -> NDArray[Any]:
+        return np.asarray(self._paths[self._row_of[xs], self._row_of[ys]])
 
     def _taken(self, order: Any) -> "Network":
         taken = copy(self)

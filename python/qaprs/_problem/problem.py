@@ -333,7 +333,7 @@ class Problem:
             raise infeasibility.of_contradiction(self._constraints, rules)
 
     def _inspect(self, layout: Sequence[int] | Indices) -> Inspection:
-        return Inspection(self._constraints, self._model, np.asarray(layout, np.int64))
+        return Inspection(self._constraints, self._model, np.ascontiguousarray(layout, np.int64))
 
     def _violations(self, permutation: Sequence[int] | Indices) -> list[str]:
         """A sentence for each constraint that the layout breaks."""

@@ -151,6 +151,7 @@ class Reader:
         self._items = Selector(costs.items, item_attributes)
         self._locations = Selector(costs.locations, location_attributes)
         self._zonings: dict[str, Zoning] = {}
+        self._keeping: dict[Hashable, Indices] = {}
 
     def read(self, rows: Rows) -> list[StatedRule]:
         stated: list[StatedRule] = []
@@ -212,8 +213,10 @@ class Reader:
 
     def _anchored(self, first: Selection, row: _Row) -> StatedRule:
         anchors = self._other(self._locations, row)
-        keeping = self._costs.keeping(row.kind, row.number, anchors.indices)
-        return _placed(first, row.kind, anchors._replace(indices=keeping), row.number)
+        key = row.kind, row.number, anchors.indices.tobytes()
+        if key not in self._keeping:
+            self._keeping[key] = self._costs.keeping(row.kind, row.number, anchors.indices)
+        return _placed(first, row.kind, anchors._replace(indices=self._keeping[key]), row.number)
 
     def _binding(self, first: Selection, row: _Row) -> StatedRule:
         other = None if row.other is None else self._other(self._items, row)
