@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 import qaprs
-from cases import Case
+from cases import Case, tenths
 
 MOST_LAYOUTS = 1500
 # Every group has at most six members and a depot, so each flow is a whole number of these parts.
@@ -40,7 +40,7 @@ class Mix:
         self.shared, has_groups = self.maybe(0.55), self.maybe(0.6)
         has_depot = has_groups and self.maybe(0.7)
         self.n = n = (
-            rng.randint(2, 5) if self.shared else m + rng.choice([0, 0, 1, 2])
+            rng.randint(2, max(5, m // 2)) if self.shared else m + rng.choice([0, 0, 1, 2])
         ) + has_depot
         self.items, self.locations = [f"i{i}" for i in range(m)], [f"x{x}" for x in range(n)]
         self.depot = rng.randrange(n) if has_depot else None
@@ -54,6 +54,8 @@ class Mix:
         }
         self.arguments["maximize"] = self.maybe(0.15)
         self.checks, self.linear = {}, [[0] * n for _ in range(m)]
+        # Distances and costs are whole here, but may reach the solver as tenths.
+        self.scale = 1
         self.draw_distance()
         self.draw_groups() if has_groups else self.draw_flow()
         self.draw_attributes()
@@ -65,6 +67,9 @@ class Mix:
 
     def maybe(self, chance):
         return self.random.random() < chance
+
+    def given(self, number):
+        return tenths(number, self.scale) if number else 0
 
     def draw_distance(self):
         rng, n = self.random, self.n
@@ -84,6 +89,8 @@ class Mix:
         far = shortest_paths(nodes, links, directed)
         self.distance = [[far[a][b] for b in at] for a in at]
         named = dict(rng.sample([*zip(self.locations, at, strict=True)], n))
+        self.scale = rng.choice([1, 1, 10])
+        links = [(a, b, self.given(length)) for a, b, length in links]
         self.arguments["distance"] = qaprs.Network(links, named, directed)
 
     def draw_flow(self):
@@ -185,7 +192,7 @@ class Mix:
             self.checks["the allowed places"] = lambda at: allowed.issuperset(at.items())
         if self.maybe(0.2):
             costs = {cell: self.random.randint(-4, 9) for cell in cells if self.maybe(0.3)}
-            self.arguments["linear"] = self.table(costs) if costs else None
+            self.arguments["linear"] = tenths(self.table(costs), self.scale) if costs else None
             for (i, x), cost in costs.items():
                 self.linear[i][x] += PARTS * cost
 
@@ -231,7 +238,7 @@ class Mix:
                 self.checks |= checks
                 if row[1] == "costs at":
                     for i, x in self.charged:
-                        self.linear[i][x] += PARTS * row[3]
+                        self.linear[i][x] += PARTS * round(row[3] * self.scale)
 
     def only_at(self, items, places):
         return lambda at: all(x in places for i, x in at.items() if i in items)
@@ -243,14 +250,14 @@ class Mix:
         kind, far = rng.choice(["at", "not at", "costs at", "near", "apart"]), rng.randint(0, 7)
         if kind == "costs at":
             self.charged = [*product(items, places)]
-            return (cell, kind, other, far - 2), {}
+            return (cell, kind, other, self.given(far - 2)), {}
         if kind in ("near", "apart"):
             quantifier = any if kind == "near" else all
             kept = {
                 x for x in everywhere if quantifier(self.keeps(kind, far, x, y) for y in places)
             }
-            return (cell, kind, other, far), {
-                f"{words} {kind} {other_words} {far}": self.only_at(items, kept)
+            return (cell, kind, other, self.given(far)), {
+                f"{words} {kind} {other_words} {self.given(far)}": self.only_at(items, kept)
             }
         if kind == "at":
             # A second row on the same items would be an alternative.
@@ -288,7 +295,7 @@ class Mix:
             return ((a, b) for a in items for b in others or items if a != b)
 
         return self.binding(
-            cell, parts, kind, [far], pairs_of, lambda x, y: self.keeps(kind, far, x, y)
+            cell, parts, kind, [self.given(far)], pairs_of, lambda x, y: self.keeps(kind, far, x, y)
         )
 
     def by_zone(self, cell, _, parts):
@@ -328,7 +335,9 @@ class Mix:
 
     def is_feasible(self, layout):
         at = dict(enumerate(layout))
-        return self.depot not in layout and all(check(at) for check in self.checks.values())
+        if self.depot in layout or not (self.shared or len({*layout}) == self.m):
+            return False
+        return all(check(at) for check in self.checks.values())
 
     def extended(self, layouts, item, checks, max_moves=None):
         initial = self.request["initial"]
@@ -363,12 +372,42 @@ class Mix:
                 layouts = [at for at in layouts if at[item] == home]
                 self.arguments["fixed"][self.items[item]] = self.locations[home]
                 self.checks[f"i{item} at x{home}"] = self.only_at({item}, {home})
-        p = np.array([[at[i] for i in range(self.m)] for at in layouts], int).reshape(-1, self.m)
+        return self.costed([[at[i] for i in range(self.m)] for at in layouts])
+
+    def costed(self, layouts):
+        p = np.array(layouts, int).reshape(-1, self.m)
         rows, columns = np.array([*self.flow], int).reshape(-1, 2).T
         spans = np.array(self.distance)[p[:, rows], p[:, columns]]
         linear = np.array(self.linear)[np.arange(self.m), p]
         costs = spans @ np.array([*self.flow.values()], int) + linear.sum(axis=1)
         moved = p != (p if self.request["initial"] is None else self.request["initial"])
-        move_costs = moved @ np.array(self.request["move_cost"] or [0] * self.m) * PARTS
+        move_costs = (
+            moved @ np.array(self.request["move_cost"] or [0] * self.m) * PARTS * self.scale
+        )
         facts = costs, move_costs, moved.sum(axis=1), np.hstack([spans, linear])
-        return Case(self.arguments, self.request, p, *facts, unit=1 / PARTS)
+        return Case(self.arguments, self.request, p, *facts, unit=1 / (PARTS * self.scale))
+
+    def padded(self, count):
+        """The arguments, with so many more locations at which a sparse mask allows nothing."""
+        given, shape = self.arguments, (self.m, self.n + count)
+        # Every pair is linked, so the shortest paths are the distances as they were.
+        links = [
+            (x, y, self.given(self.distance[x][y])) for x, y in product(range(self.n), repeat=2)
+        ]
+
+        def widened(table):
+            table = sparse.coo_array(table)
+            return sparse.coo_array((table.data, (table.row, table.col)), shape)
+
+        def lengthened(columns, filler=None):
+            return columns and {name: [*each, *[filler] * count] for name, each in columns.items()}
+
+        return given | {
+            "distance": qaprs.Network(links, [*range(self.n), *[0] * count], directed=True),
+            "locations": [*self.locations, *(f"spare {x}" for x in range(count))],
+            "location_attributes": lengthened(self.of_locations),
+            "allowed": widened(given.get("allowed", np.ones((self.m, self.n), bool))),
+            "linear": None if given.get("linear") is None else widened(given["linear"]),
+            "capacity": lengthened(given.get("capacity"), 9),
+            "min_load": lengthened(given.get("min_load"), 0),
+        }

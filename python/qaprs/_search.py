@@ -1,7 +1,8 @@
 """The one way into the core's searches, for local, cluster and benchmark runs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from qaprs._result import Snapshot
 from qaprs._settings import SearchSettings
 
 Watcher = Callable[[Snapshot], object]
+
+_SECONDS_BETWEEN_REPORTS = 0.1
 
 
 @dataclass(frozen=True)
@@ -37,8 +40,28 @@ def run(
     problem: Problem, settings: SearchSettings, progress: Watcher | None = None
 ) -> _native.Outcome:
     problem._check_rules()
-    with problem._explaining(settings.max_moves, settings.time_limit):
-        return run_unexplained(problem, settings, progress)
+    watch = _Watch(progress)
+    with problem._explaining(settings.max_moves, settings.time_limit, watch.is_stopped):
+        return run_unexplained(problem, settings, None if progress is None else watch)
+
+
+class _Watch:
+    """Keeps `progress` in charge while the cause of a failed search is sought."""
+
+    def __init__(self, progress: Watcher | None) -> None:
+        self._progress, self._stopped = progress, False
+        self._last, self._called_at = Snapshot(0.0, 0, None, None, []), monotonic()
+
+    def __call__(self, now: Snapshot) -> bool:
+        self._last, self._called_at = now, monotonic()
+        self._stopped |= self._progress is not None and wants_to_stop(self._progress(now))
+        return self._stopped
+
+    def is_stopped(self) -> bool:
+        waited = monotonic() - self._called_at
+        if not self._stopped and waited >= _SECONDS_BETWEEN_REPORTS:
+            self(replace(self._last, seconds=self._last.seconds + waited))
+        return self._stopped
 
 
 def run_unexplained(

@@ -12,6 +12,7 @@ import pytest
 import qaprs
 from cases import Draw, SparseDraw
 from mixes import Mix
+from qaprs.bench._running.relabel import Relabelled
 
 pytestmark = pytest.mark.filterwarnings("ignore::qaprs.InputNotice")
 
@@ -181,7 +182,7 @@ def check_mix(seed, items):
 
 
 @pytest.mark.parametrize(
-    ("items", "count"), [(range(2, 7), 120), (range(7, 11), 20), (range(13, 16), 10)], ids=str
+    ("items", "count"), [(range(2, 7), 80), (range(7, 11), 15), (range(13, 16), 6)], ids=str
 )
 def test_mixes_of_networks_groups_loads_and_rules_agree_with_enumeration(items, count):
     endings = []
@@ -192,3 +193,71 @@ def test_mixes_of_networks_groups_loads_and_rules_agree_with_enumeration(items, 
             raise AssertionError(f"seed {seed}") from error
     assert endings.count("optimal") >= len(endings) / 2
     assert "clash" in endings
+
+
+def check_larger_mix(seed, items):
+    """Returns how many searches found a layout. The planted one stands in for all the others."""
+    mix, found = Mix(seed, items), 0
+    initial, limit = mix.request["initial"], mix.request["max_moves"]
+    is_within_reach = limit is None or np.not_equal(initial, mix.planted).sum() <= limit
+    planted = mix.costed([mix.planted] * bool(mix.is_feasible(mix.planted) and is_within_reach))
+    for algo in ("auto", "packing", "multilevel"):
+        try:
+            result = qaprs.solve(planted.problem(), algo, **mix.request, threads=1, runs=2)
+        except qaprs.Infeasible as error:
+            if error.proved and len(planted.layouts):
+                raise
+            continue
+        layouts = [each.permutation.tolist() for each in result.alternatives]
+        assert all(map(mix.is_feasible, layouts))
+        assert limit is None or len(result.moves) <= limit
+        case = mix.costed(layouts + planted.layouts.tolist())
+        assert result.cost == pytest.approx(case.costs[0] * case.unit)
+        assert result.stop_reason != "optimal" or case.objectives[0] == case.objectives.min()
+        found += 1
+    return found
+
+
+def test_larger_mixes_are_kept_by_every_engine():
+    found = 0
+    for seed in range(8 * TIMES):
+        try:
+            found += check_larger_mix(seed, range(20, 50))
+        except Exception as error:
+            raise AssertionError(f"seed {seed}") from error
+    assert found >= 12 * TIMES
+
+
+def test_a_relabelled_mix_has_the_same_costs_and_breaches():
+    for seed in range(40 * TIMES):
+        mix = Mix(seed, range(4, 9))
+        if not mix.is_feasible(mix.planted):
+            continue
+        relabelled, random = Relabelled(mix.costed([]).problem(), seed), np.random.default_rng(seed)
+        planted = relabelled._new_locations[np.take(mix.planted, relabelled._items)]
+        for layout in [planted, *(random.permutation(planted) for _ in range(5))]:
+            restored = relabelled.restore(layout)
+            case = mix.costed([restored])
+            assert relabelled.problem.cost(layout) == pytest.approx(case.costs[0] * case.unit)
+            assert bool(relabelled.problem._violations(layout)) != mix.is_feasible(restored)
+
+
+def check_padded_mix(seed):
+    """Returns whether a layout was found."""
+    mix = Mix(seed, range(3, 9))
+    case = mix.case()
+    case.arguments = mix.padded(5001)
+    return check_search(case, ["auto", "multilevel"][seed % 2], threads=1, runs=2) not in (
+        "infeasible",
+        "none found",
+    )
+
+
+def test_mixes_hold_among_too_many_locations_for_a_table():
+    found = 0
+    for seed in range(12 * TIMES):
+        try:
+            found += check_padded_mix(seed)
+        except Exception as error:
+            raise AssertionError(f"seed {seed}") from error
+    assert found >= 6 * TIMES

@@ -68,6 +68,26 @@ def test_other_algorithms_search_from_consecutive_seeds(cluster):
     assert (spread.cost, spread.runs) == (min(alone), 4)
 
 
+def test_groups_networks_loads_and_rules_reach_the_workers_and_a_clash_is_named(cluster):
+    def store(*rules):
+        return qaprs.Problem(
+            qaprs.Groups([[10, 20], [20, 30, 40], [40]]),
+            qaprs.Network([(7, 5, 2), (5, 3, 1), (3, 1, 4), (1, 7, 1)], directed=True),
+            depot=7,
+            sizes={"volume": [1, 1, 2, 1], "weight": [3, 1, 1, 1]},
+            capacity={"volume": 3, "weight": 4},
+            min_load=2,
+            location_attributes={"Level": {1: "low", 3: "low", 5: "high"}},
+            rules=[(30, "at", "Level=high"), ([10, 20], "same Level"), *rules],
+        )
+
+    spread = qaprs.solve(store(), scheduler=cluster.address, runs=2)
+    assert spread.cost == qaprs.solve(store()).cost == store().cost(spread.assignment)
+    with pytest.raises(qaprs.Infeasible) as caught:
+        qaprs.solve(store((10, "at", 1), (20, "at", 5)), scheduler=cluster.address, runs=2)
+    assert caught.value.conflict == ["10 and 20 same Level", "10 at 1", "20 at 5"]
+
+
 def test_ctrl_c_brings_back_the_best_so_far(cluster):
     problem, seen = qaprs.load("tai50a"), []
 

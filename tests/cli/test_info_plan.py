@@ -98,3 +98,38 @@ def test_a_bound_that_proves_there_is_no_layout_says_so_in_json(cli):
     problem = ["--flow", "trips.csv", "--grid", "3x3", "--apart", "Dock", "Office", "9"]
     fields = cli("bound", *problem, "--json", status=2)
     assert (fields["feasible"], fields["proved"]) == (False, True)
+
+
+def test_info_shows_groups_networks_loads_and_what_each_rule_selects(cli):
+    tables = {
+        "orders": "order,sku\n1,nut\n1,bolt\n2,nut\n",
+        "aisles": "from,to,length\ndoor,front,5\nfront,back,7\nback,door,1\n",
+        "bins": "bin,node,capacity,Level\nGate,door,9,\nA,front,3,1\nB,back,4,1\nC,back,4,2\n",
+        "goods": "sku,Class\nnut,[heavy]\nbolt,[heavy]\npin,light\n",
+        "limits": "item,rule,with,distance\nClass=[heavy],at,Level=1,\n",
+    }
+    for name, text in tables.items():
+        Path(f"{name}.csv").write_text(text)
+    request = ["--flow", "orders.csv", "--flow-format", "groups", "--depot", "Gate", "--one-way"]
+    request += ["--network", "aisles.csv", "--locations", "bins.csv", "--items", "goods.csv"]
+    request += ["--rules", "limits.csv", "--min-load", "2"]
+    fields = cli("info", *request, "--json")
+    assert fields["groups"] == {
+        "count": 2,
+        "members": {"min": 1, "max": 2, "total": 3},
+        "items_in_none": 1,
+        "most_picked": [["nut", 2], ["bolt", 1]],
+    }
+    assert fields["network"] == {
+        "nodes": 3,
+        "nodes_with_locations": 3,
+        "links": 3,
+        "directed": True,
+    }
+    assert fields["distance"] == {"symmetric": False, "density": 10 / 16, "min": 0, "max": 12}
+    assert (fields["depot"], fields["capacity"]["total"], fields["min_load"]["max"]) == (
+        "Gate",
+        11,
+        2,
+    )
+    assert "Class=[heavy] at Level=1 (2 items, 2 locations)" in cli("info", *request).out

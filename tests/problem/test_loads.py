@@ -73,6 +73,9 @@ def test_loads_extend_the_fingerprint_only_where_they_bind():
     assert shop(capacity=3, min_load=1).fingerprint == shop(capacity=3).fingerprint
     changes = [{}, {"min_load": 2}, {"min_load": [2, 2, 0]}, {"sizes": [[1, 1]] * 3 + [[1, 2]]}]
     assert len({shop(capacity=3, **change).fingerprint for change in changes}) == len(changes)
+    pair = [[0, 1], [1, 0]], Grid(2)
+    one_each = Problem(*pair, sizes=[[1, 2], [1, 3]], capacity=[1, 5])
+    assert one_each.fingerprint != Problem(*pair, sizes=[2, 3], capacity=5).fingerprint
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import pytest
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from qaprs import InputError, Network, Problem, _native
+from qaprs import InputError, InputNotice, Network, Problem, _native
 from qaprs.bench._running.relabel import Relabelled
 
 LINKS = [("gate", "hall", 4), ("hall", "yard", 2), ("gate", "yard", 9), ("yard", "gate", 7)]
@@ -51,6 +51,11 @@ def test_links_come_as_rows_and_whole_lengths_stay_integers(links):
 def test_a_graph_says_whether_it_is_directed(attribute):
     assert on(Network(graph(nx.MultiGraph, attribute))).distance.tolist() == BOTH_WAYS
     assert on(Network(graph(nx.DiGraph, attribute))).distance.tolist() == ONE_WAY
+
+
+def test_lengths_under_another_name_get_a_notice():
+    with pytest.warns(InputNotice, match="no weight or length, only 'metres'"):
+        assert on(Network(graph(nx.Graph, "metres"))).distance.max() == 1
 
 
 def test_a_rustworkx_graph_is_labelled_by_what_its_nodes_hold():
@@ -124,6 +129,7 @@ def test_paths_are_found_once_however_many_locations_there_are(monkeypatch):
         (([(["a"], "b")],), "labels must be hashable"),
         ((np.ones((4, 4)),), "a SciPy sparse matrix"),
         ((pd.DataFrame({"from": ["a"]}),), "needs the columns from, to and length"),
+        ((pd.DataFrame(BOTH_WAYS, [*"abc"], [*"abc"]),), "not a dense matrix"),
         (([],), "the network has no links"),
         ((LINKS, None, "yes"), "directed must be True or False"),
         ((sparse.coo_array((2, 3)),), "must be square"),

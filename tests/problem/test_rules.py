@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from qaprs import Grid, Infeasible, InputError, InputNotice, Problem, solve
+from qaprs import Grid, Infeasible, InputError, InputNotice, Problem, Snapshot, _native, solve
 from qaprs._problem import RuleRow, clash
 from qaprs.bench._running.relabel import Relabelled
 
@@ -288,6 +288,17 @@ def test_ctrl_c_ends_the_search_for_a_clash_with_what_is_proved(monkeypatch):
     with pytest.raises(Infeasible) as caught:
         solve(problem, "exact")
     assert {*caught.value.conflict} > {*CLASHES["rules"][2]}
+
+
+def test_a_search_that_was_told_to_stop_looks_for_no_clash(monkeypatch):
+    def fail_when_stopped(*_, progress, **__):
+        assert progress(Snapshot(0.0, 0, None, None, []))
+        raise _native.Infeasible(False, [0], [], [])
+
+    monkeypatch.setattr(_native, "solve", fail_when_stopped)
+    with pytest.raises(Infeasible) as caught:
+        solve(office(*CLASHES["rules"][0]), progress=lambda _: True)
+    assert (caught.value.proved, caught.value.conflict) == (False, [])
 
 
 def large(**options):

@@ -9,7 +9,7 @@ from qaprs import _settings
 from qaprs._cluster.connection import connect
 from qaprs._cluster.ranking import best_layouts
 from qaprs._cluster.searches import Searches
-from qaprs._problem import Problem
+from qaprs._problem import Problem, clash, infeasibility
 from qaprs._search import Found, Watcher
 from qaprs._settings import SearchSettings
 
@@ -33,7 +33,9 @@ def run(
 
     if not searches.found:
         failure = min(searches.failures.values(), key=lambda f: (not f.proved, len(f.nearest)))
-        raise problem._infeasible(failure, settings.max_moves, settings.time_limit, totals.seconds)
+        budget = clash.Budget(is_stopped=lambda: stop_reason == "callback")
+        budget = budget.after(totals.seconds, settings.time_limit, proved=failure.proved)
+        raise infeasibility.of_search(problem._constraints, failure, settings.max_moves, budget)
     found = [layout for _, each in sorted(searches.found.items()) for layout in each.layouts]
     layouts = best_layouts(problem, settings, found)
     bound = totals.bound

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qaprs._errors import InputError
+from qaprs._errors import InputError, notice
 from qaprs._input import table
-from qaprs._input.axis import Labels, is_blank, numbered
+from qaprs._input.axis import Labels, finite_number, is_blank, numbered
 from qaprs._input.placements import Indices
+from qaprs._input.wording import listing
 
 MOST_NODES = 1_000_000
 
@@ -55,6 +56,8 @@ def check_size(nodes: int) -> None:
 
 def _columns(frame: Any) -> list[list[Any]]:
     """By their headings, or else in order."""
+    if len(frame) and frame.columns.dtype.kind != "i" and set(frame.columns) == set(frame.index):
+        raise InputError(f"links must be {_FORMS}, not a dense matrix")
     headings = [str(column).strip().casefold() for column in frame.columns]
     found = [next((headings.index(n) for n in names if n in headings), -1) for names in _HEADINGS]
     if min(found[:2]) < 0:
@@ -109,7 +112,14 @@ def _from_graph(keys: Iterable[Hashable], nodes: Labels, edges: Any, directed: b
 
 def _lengths(given: Sequence[Any]) -> list[Any]:
     """Each is a number, None, or an edge's attributes. Of those, one serves for every edge."""
-    weighted = any(isinstance(each, dict) and "weight" in each for each in given)
-    name = "weight" if weighted else "length"
+    attributes = {
+        key: value for each in given if isinstance(each, dict) for key, value in each.items()
+    }
+    name = "weight" if "weight" in attributes else "length"
+    numeric = [repr(key) for key, value in attributes.items() if finite_number(value) is not None]
+    if numeric and name not in attributes:
+        notice(
+            f"each link counts 1, as the edges have no weight or length, only {listing(numeric)}"
+        )
     lengths = (each.get(name) if isinstance(each, dict) else each for each in given)
     return [1 if length is None else length for length in lengths]

@@ -4,7 +4,7 @@ Constraints are dropped for as long as the core still proves that the rest canno
 left is therefore a true clash whenever time runs out, and with enough time none of it is needless.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from time import monotonic
 from typing import Any, Literal, NamedTuple
@@ -17,8 +17,7 @@ from qaprs._problem.capacity import Resource
 from qaprs._problem.constraints import Constraints, mask_for_the_core, merged, rules_for_the_core
 from qaprs._problem.rules import Rule, StatedRule
 
-MOST_SECONDS = 3.0
-
+_MOST_SECONDS = 3.0
 # A subset that is hard to settle must leave time for the others.
 _SHARE_FOR_ONE_PROOF = 0.2
 # More than this, left when time ran out, would tell nobody where to look.
@@ -41,26 +40,34 @@ class Condition(NamedTuple):
         return self.kind in ("rule", "fixed")
 
 
-def seconds_after(spent: float, time_limit: float | None, *, proved: bool) -> float:
-    """How long to look, after a search that took `spent`. It may go a fifth over the limit."""
-    seconds = MOST_SECONDS if proved else min(MOST_SECONDS, 0.2 + spent / 10)
-    return seconds if time_limit is None else min(seconds, max(time_limit - spent, time_limit / 5))
+class Budget(NamedTuple):
+    """How long to look. `is_stopped` is asked before each proof."""
+
+    seconds: float = _MOST_SECONDS
+    is_stopped: Callable[[], bool] = lambda: False
+
+    def after(self, spent: float, time_limit: float | None, *, proved: bool) -> "Budget":
+        """For a search that has failed. It may go a fifth over the time limit."""
+        seconds = self.seconds if proved else min(self.seconds, 0.2 + spent / 10)
+        if time_limit is not None:
+            seconds = min(seconds, max(time_limit - spent, time_limit / 5))
+        return self._replace(seconds=seconds)
 
 
 def find(
-    constraints: Constraints, seconds: float, *, proved: bool, suspects: Sequence[Rule] = ()
+    constraints: Constraints, budget: Budget, *, proved: bool, suspects: Sequence[Rule] = ()
 ) -> list[Condition] | None:
     """None unless it is proved that nothing is feasible, and empty if no few could be blamed.
 
     `proved` says that this is known already, and `suspects` which rules between items may suffice.
     Ctrl-C ends the search as the lack of time does.
     """
-    deadline = monotonic() + seconds
+    deadline = monotonic() + budget.seconds
 
     def is_refuted(conditions: list[Condition], share: float) -> bool:
-        if (left := deadline - monotonic()) <= 0:
+        if (left := deadline - monotonic()) <= 0 or budget.is_stopped():
             raise TimeoutError
-        return _is_refuted(constraints, conditions, min(left, share * seconds))
+        return _is_refuted(constraints, conditions, min(left, share * budget.seconds))
 
     kept = every = list(_conditions(constraints))
     is_done = False

@@ -69,7 +69,7 @@ def _constraints(constraints: Constraints) -> Iterator[bytes]:
         yield from _restrictions(constraints.restrictions)
     if packing := constraints.packing:
         for resource in packing.resources:
-            is_plain = resource is packing.resources[0] and packing.has_room_for_one_each
+            is_plain = len(packing.resources) == 1 and packing.has_room_for_one_each
             if not is_plain or resource.min_load_units is not None:
                 yield from _array("capacity", resource.capacity)
                 yield from _array("sizes", resource.sizes)

@@ -40,7 +40,7 @@ def check_plainly(constraints: Constraints) -> None:
             constraints.packing.check_room(constraints.allowed)
         except Infeasible as error:
             raise (
-                error if error.conflict else _blamed(error, constraints, clash.MOST_SECONDS)
+                error if error.conflict else _blamed(error, constraints, clash.Budget())
             ) from None
     for rule in constraints.rules:
         if rule.zoning:
@@ -54,6 +54,7 @@ class _Room:
         self._constraints = constraints
         self._resources = constraints.packing.resources if constraints.packing else []
         self._is_open = np.arange(constraints.locations.size) != constraints.costs.depot
+        self._by_selection: dict[tuple[int, bool], list[int]] = {}
         self._by_zone: dict[str, tuple[list[int], int]] = {}
 
     def _refusal(self, rule: Rule | StatedRule, cause: str, *given: str) -> Infeasible:
@@ -67,13 +68,16 @@ class _Room:
         # The core speaks of a lone item that has nowhere to go, and there may be many such rules.
         if len(rule.items) == 1 and rule.kind in ("at", "not at"):
             return
-        named = np.zeros_like(self._is_open)
-        named[rule.locations] = True
-        places = self._is_open & (named != (rule.kind == "not at"))
-        if not places.any():
-            raise self._refusal(rule, "it leaves no location that can hold an item")
-        offered = [sum(each[places].tolist()) for each in self._offers()]
-        self._check_fit(rule, rule.items, offered, "the locations that it leaves them have")
+        key = id(rule.locations), rule.kind == "not at"
+        if key not in self._by_selection:
+            named = np.zeros_like(self._is_open)
+            named[rule.locations] = True
+            places = self._is_open & (named != key[1])
+            if not places.any():
+                raise self._refusal(rule, "it leaves no location that can hold an item")
+            self._by_selection[key] = [sum(each[places].tolist()) for each in self._offers()]
+        owner = "the locations that it leaves them have"
+        self._check_fit(rule, rule.items, self._by_selection[key], owner)
 
     def check_zones(self, rule: Rule, zoning: Zoning) -> None:
         if zoning.name not in self._by_zone:
@@ -110,15 +114,15 @@ class _Room:
 
 
 def of_crowd(
-    constraints: Constraints, crowd: Sequence[int], places: Sequence[int], seconds: float
+    constraints: Constraints, crowd: Sequence[int], places: Sequence[int], budget: clash.Budget
 ) -> Infeasible:
     """Words the core's finding that some items have too few locations open to them."""
-    return _blamed(_crowded(constraints, crowd, places), constraints, seconds)
+    return _blamed(_crowded(constraints, crowd, places), constraints, budget)
 
 
-def _blamed(error: Infeasible, constraints: Constraints, seconds: float) -> Infeasible:
+def _blamed(error: Infeasible, constraints: Constraints, budget: clash.Budget) -> Infeasible:
     """An error that speaks of items and locations, with any rules that lie behind it."""
-    found = clash.find(constraints, seconds, proved=True) or []
+    found = clash.find(constraints, budget, proved=True) or []
     error.conflict = [condition.text for condition in found]
     if any(isinstance(condition.source, StatedRule | Rule) for condition in found):
         error.args = (f"{error}; {_cannot_hold(found)}",)
@@ -152,13 +156,13 @@ def of_contradiction(constraints: Constraints, rules: Sequence[int]) -> Infeasib
 
 
 def of_search(
-    constraints: Constraints, failure: Failure, max_moves: int | None, seconds: float
+    constraints: Constraints, failure: Failure, max_moves: int | None, budget: clash.Budget
 ) -> Infeasible:
-    """`seconds` may go on finding the few constraints that are to blame."""
+    """The budget goes on finding the few constraints that are to blame."""
     suspects = [constraints.rules[index] for index in failure.conflict]
     # A proof under a limit on moves says nothing of the constraints alone.
     is_known = failure.proved and max_moves is None
-    found = clash.find(constraints, seconds, proved=is_known, suspects=suspects)
+    found = clash.find(constraints, budget, proved=is_known, suspects=suspects)
     proved = failure.proved or found is not None
     if found is not None:
         max_moves = None

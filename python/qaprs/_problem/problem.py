@@ -1,6 +1,6 @@
 """`Problem`: the public face of the costs and constraints, and their model in the core."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from time import monotonic
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs import _native
-from qaprs._errors import Infeasible, InputError
+from qaprs._errors import InputError
 from qaprs._input import attributes, numbers, placements, table
 from qaprs._input.attributes import Attributes
 from qaprs._input.axis import Axis, Labels, assignment
@@ -147,27 +147,25 @@ class Problem:
 
     @contextmanager
     def _explaining(
-        self, max_moves: int | None = None, time_limit: float | None = None
+        self,
+        max_moves: int | None = None,
+        time_limit: float | None = None,
+        is_stopped: Callable[[], bool] = lambda: False,
     ) -> Iterator[None]:
         """Puts the core's errors, which speak in indices, into this problem's own words."""
-        began = monotonic()
+        began, budget = monotonic(), clash.Budget(is_stopped=is_stopped)
         try:
             yield
         except _native.Conflict as conflict:
             crowd, places = map(sorted, conflict.args)
-            seconds = clash.seconds_after(monotonic() - began, time_limit, proved=True)
-            raise infeasibility.of_crowd(self._constraints, crowd, places, seconds) from None
+            budget = budget.after(monotonic() - began, time_limit, proved=True)
+            raise infeasibility.of_crowd(self._constraints, crowd, places, budget) from None
         except _native.Infeasible as error:
-            spent = monotonic() - began
-            raise self._infeasible(Failure.of(error), max_moves, time_limit, spent) from None
+            failure = Failure.of(error)
+            budget = budget.after(monotonic() - began, time_limit, proved=failure.proved)
+            raise infeasibility.of_search(self._constraints, failure, max_moves, budget) from None
         except _native.Refused as error:
             raise InputError(str(error)) from None
-
-    def _infeasible(
-        self, failure: Failure, max_moves: int | None, time_limit: float | None, spent: float
-    ) -> Infeasible:
-        seconds = clash.seconds_after(spent, time_limit, proved=failure.proved)
-        return infeasibility.of_search(self._constraints, failure, max_moves, seconds)
 
     @property
     def flow(self) -> Any:
