@@ -94,3 +94,43 @@ def test_the_workbook_of_a_plan_reads_back_as_a_layout(cli):
     problem = ["--flow", "trips.csv", "--distance", "rooms.csv", "--json"]
     plan = ["--algo", "vkls", "--runs", "2", "--initial", "current.csv", "--output", "plan.xlsx"]
     assert cli("solve", *problem, *plan)["cost"] == cli("eval", *problem, "plan.xlsx")["cost"]
+
+
+BINS = "Bin,x,y\nGate,0,0\n" + "".join(f"B{at},{at},0\n" for at in range(1, 5))
+ORDERS = ("--flow-format", "groups", "--locations", "bins.csv", "--depot", "Gate")
+
+
+@pytest.mark.parametrize("saved", ["plan.csv", "plan.json", "plan.xlsx"])
+def test_a_plan_is_judged_on_other_days_orders(cli, saved):
+    """They lack two of its goods, and have more new ones than there are bins."""
+    Path("bins.csv").write_text(BINS)
+    Path("first.csv").write_text("Order,SKU\n1,a\n2,a\n3,a\n4,a\n5,b\n6,b\n7,b\n8,c\n9,c\n10,d\n")
+    Path("later.csv").write_text("Order,SKU\n1,c\n2,c\n2,a\n2,x\n3,x\n3,y\n3,z\n")
+    Path("today.csv").write_text("SKU,Bin\nc,B4\ngone,B2\na,B1\nb,B3\n")
+    cli("solve", "--flow", "first.csv", *ORDERS, "--runs", "2", "--threads", "1", "--output", saved)
+    command = ["eval", "--flow", "later.csv", *ORDERS, saved, "--initial", "today.csv"]
+    found = cli(*command, "--json")
+    assert found["assignment"] == {"a": "B1", "b": "B2", "c": "B3", "d": "B4"}
+    assert (found["mean_tour"], found["abc_mean_tour"], found["initial_mean_tour"]) == (6, 3, 8)
+    assert found["lines_left_out"] == 4
+    printed = cli(*command)
+    assert "6, against 8 today and 3 with the most picked nearest" in printed.out
+    assert "ABC ranks the items by these very orders" in printed.out
+    assert "left out 4 lines of 7" in printed.err
+
+
+def test_moves_are_counted_from_the_locations_in_a_file_of_items(cli):
+    given = ["--flow", "trips.csv", "--locations", "rooms.csv", "--max-moves", "2"]
+    found = cli("solve", *given, "--items", "current.csv", "--threads", "1", "--json")
+    same = cli("solve", *given, "--initial", "current.csv", "--threads", "1", "--json")
+    assert len(found["moves"]) == 2
+    assert (found["initial_cost"], found["cost"]) == pytest.approx(
+        (same["initial_cost"], same["cost"])
+    )
+    assert "or a column 'location' in --items" in cli("solve", *given, status=2).err
+
+
+@pytest.mark.parametrize("flag", ["--items", "--locations"])
+def test_no_output_overwrites_a_file_of_items_or_locations(cli, flag):
+    command = ["solve", "--flow", "trips.csv", "--grid", "3x3", flag, "current.csv"]
+    assert "would overwrite" in cli(*command, "--output", "current.csv", status=2).err

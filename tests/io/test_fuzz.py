@@ -54,8 +54,8 @@ PIECES = [*'012,;.-"\t\n\r #%x\0\xe9\u0663[]{}:>', "", "Total", "1e999", "9" * 1
 
 
 @st.composite
-def damaged(draw):
-    text = draw(st.sampled_from(SEEDS))
+def damaged(draw, seeds=SEEDS):
+    text = draw(st.sampled_from(seeds))
     for _ in range(draw(st.integers(0, 4))):
         start, length = draw(st.integers(0, len(text))), draw(st.integers(0, 8))
         text = text[:start] + draw(st.sampled_from(PIECES)) + text[start + length :]
@@ -107,6 +107,41 @@ def test_any_bytes_are_read_or_refused(folder, data, first):
             assert found.cost == PROBLEM.cost(found.permutation)
         else:
             assert np.isfinite(found.cost(np.arange(found.m) % max(found.n, 1)))
+
+
+JOB = {
+    "flow": "Order,SKU,Qty\n1,a,1\n1,b,2\n2,b,1\n2,c,1\n",
+    "network": "from,to,m\ng,p,1\np,q,2.5\n",
+    "locations": "Bin,node,x,y,floor,capacity,min load,kg\nG,g,0,0,G,,,\nP,p,1,0,B1,3,1,9\n"
+    "Q,q,2,0,1,3,1,9\n",
+    "items": "SKU,Class,size,kg,location,move cost\na,H,1,2,P,1\nb,L,2,3,Q,2\nc,L,1,1,,\n",
+    "rules": "item,rule,with,distance\nClass=L,same floor,,\na,near,G,5\nb,costs at,P,1\n",
+    "sizes": "name,kg,m3\na,1,1\nb,2,1\nc,1,2\n",
+    "capacity": "name,kg,m3\nG,,\nP,5,4\nQ,5,4\n",
+    "hosts": "a slots=2 max_slots=4 # x\nn[01-02,4]:2\n",
+}
+WAYS = [
+    (("flow", "network", "locations", "items", "rules"), {"flow_format": "groups", "depot": "G"}),
+    (("flow", "locations", "items"), {"flow_format": "groups", "floor_distance": 3}),
+    (("flow", "locations", "items"), {"flow_format": "groups", "grid": 3}),
+    (("flow", "locations", "sizes", "capacity"), {"flow_format": "groups", "floor_distance": 3}),
+    (("flow", "network"), {"flow_format": "routes", "flow_pair": (1, 2)}),
+    (("flow", "hosts"), {"flow_pair": (1, 3), "cores": "2x2"}),
+]
+
+
+@searching
+@given(data=st.data(), way=st.sampled_from(WAYS))
+def test_a_job_with_one_damaged_file_is_read_or_refused(folder, data, way):
+    roles, options = way
+    for role in roles:
+        (folder / role).write_text(JOB[role])
+    role = data.draw(st.sampled_from(roles))
+    (folder / role).write_bytes(data.draw(damaged([JOB[role]]) | damaged([*SEEDS, *JOB.values()])))
+    with suppress(qaprs.InputError):
+        problem = qaprs.read_problem(**{role: folder / role for role in roles}, **options)
+        layout = qaprs.today(problem).get("initial", np.arange(problem.m) % problem.n)
+        assert np.isfinite(problem.cost(layout))
 
 
 @searching

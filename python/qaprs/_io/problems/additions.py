@@ -81,7 +81,10 @@ def build(
     depot = None if added.depot is None else names[1].typed(added.depot, "--depot (depot)")
     sizes, capacity = loads.settle(sizes, capacity, added.imbalance, items, locations, depot)
     drawing = places.drawing(locations)
-    attributes = _item_attributes(items, names[1])
+    exact = dialect.exact_names
+    attributes = _item_attributes(items, names[1], exact), locations.chart.attributes
+    if locations.register:
+        attributes = attributes[0], locations.register.attributes(exact=exact)
     found += items.finish() + locations.finish()
     rows = []
     if added.rules is not None:
@@ -109,10 +112,8 @@ def build(
         maximize=added.maximize,
         items=flows.rows,
         locations=distances.rows,
-        item_attributes=attributes,
-        location_attributes=(
-            locations.register.attributes() if locations.register else distances.attributes
-        ),
+        item_attributes=attributes[0],
+        location_attributes=attributes[1],
         coordinates=drawing,
         name=name,
     )
@@ -153,15 +154,16 @@ def _read_each(given: Any, what: str, side: Side, several: bool) -> Any:
     return None
 
 
-def _item_attributes(items: Side, locations: Names) -> dict[str, list[Any]] | None:
+def _item_attributes(items: Side, locations: Names, exact: bool) -> dict[str, list[Any]] | None:
     """Today's locations and the costs of moving are checked here, where their lines are known."""
     register = items.register
     if register is None:
         return None
-    attributes = register.attributes()
-    if column := register.column("move cost"):
-        attributes[column.heading] = register.amounts(column)[0].tolist()
-    if column := register.column("location"):
+    column, costs = register.column("location"), register.column("move cost")
+    attributes = register.attributes(exact=exact)
+    if costs:
+        attributes[costs.heading] = register.amounts(costs)[0].tolist()
+    if column:
         cells, listed = column.cells(), register.rows[register.rows >= 0].tolist()
         rows = [row for row in listed if cells[row] not in numerals.BLANKS]
         if any(locations.get(cells[row]) is not None for row in rows):

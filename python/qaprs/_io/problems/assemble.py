@@ -1,11 +1,12 @@
 """Puts a problem together from its files. The readers of tables are imported only when needed."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from qaprs._errors import InputError
+from qaprs._errors import InputError, InputNotice
 from qaprs._input.table import is_instance
 from qaprs._io.chart import Chart
 from qaprs._io.options import (
@@ -190,7 +191,10 @@ def read_problem(
         sides[0].chart = clusters.numbered(sides[0].chart, ranks)
         clusters.check_slots(sides[0].chart, distances.reading, sockets)
     if isinstance(only, str | os.PathLike):
-        placed = read_placements(only, sides[0].names, sides[1].names, encoding)
+        # Whatever there is to say of the file is said when it is read as a layout.
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputNotice)
+            placed = read_placements(only, sides[0].names, sides[1].names, encoding)
         only = placed and placed[0]
     if only is not None:
         sides[0].keep_only(list(dict.fromkeys(map(str, only))))

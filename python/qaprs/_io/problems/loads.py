@@ -60,7 +60,9 @@ def settle(
     shared = list(_shared(needs.table, offers.table)) if needs and offers else []
     rooms: dict[str, Column] = {}
     if offers and capacity is None and imbalance is None and (own := offers.column("capacity")):
-        rooms["size"] = own
+        rooms = {} if any(own is offer for _, offer in shared) else {"size": own}
+    if locations.register:
+        options = f"{options}, or a column 'capacity' in {locations.register.reading.source}"
     main = bool(rooms) or capacity is not None or imbalance is not None
     shared = [pair for pair in shared if not (main and headings.means(pair[0].heading, "size"))]
     size = needs.column("size") if needs and sizes is None else None
@@ -78,6 +80,8 @@ def settle(
         sizes = _needed(needs, size, 1, items)
     elif main and sizes is None and flows.weights is not None:
         sizes = _vertex_weights(flows)
+    elif main and sizes is None and needs:
+        _note_unused(needs, [need for need, _ in shared])
     if imbalance is not None:
         capacity = _balanced(sizes, imbalance, flows, open_ones)
         distances.reading.details.append(f"each with room for {capacity:,}")
@@ -86,7 +90,9 @@ def settle(
     if not (shared and needs and offers):
         return sizes, offered.get("size", capacity)
     needed = {str(need.heading): _needed(needs, need, 0, items) for need, _ in shared}
-    _report(shared, needs, offers, sure=not (items.register or locations.register))
+    _report(
+        shared, needs, offers, sure=needs is not items.register and offers is not locations.register
+    )
     if main:
         needed, offered = {"size": sizes} | needed, {"size": capacity} | offered
     return Columns([*needed], [*needed.values()]), Columns([*needed], [*offered.values()])
@@ -130,6 +136,15 @@ def _report(
 def _units(column: Column) -> list[str]:
     stated = re.findall(r"[(\[](.*?)[)\]]", column.heading)
     return [*filter(units.known, stated + [getattr(cell, "unit", "") for cell in column.sample])]
+
+
+def _note_unused(register: Register, taken: list[Column]) -> None:
+    for column in _numbers(register.table):
+        if column not in taken and headings.fit(column.heading, headings.SIZE):
+            register.reading.note(
+                f"{column.sheet.name}: each item counts 1 against the capacity; "
+                f"if {quoted(column.heading)} is its size, head it 'size'"
+            )
 
 
 def _needed(register: Register, column: Column, blank: int, items: Side) -> Any:

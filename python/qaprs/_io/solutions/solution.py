@@ -61,6 +61,7 @@ def evaluated(
 ) -> Solution:
     cost = problem.cost(permutation)
     if stated is not None and not agree(stated, cost):
-        notes = [*notes, f"the file states a cost of {stated}, but the true cost is {cost}"]
+        true = "the true cost" if problem._groups is None else "for these groups the cost"
+        notes = [*notes, f"the file states a cost of {stated}, but {true} is {cost}"]
     indices = np.array(permutation, np.int64)
     return Solution(indices, cost, stated, inverse, zero_based, tuple(notes))

@@ -64,6 +64,7 @@ MEMBER = _words("""
 PLACE = _words("""
     location room site table host node bin slot aisle bay shelf rack zone wing building position
 """)
+SIZE = _words("size people persons headcount staff employees guests seats desks area volume")
 STEP = _words("op operation step seq sequence")
 # The headings that mean something in a file of items or locations. A level may be a shelf.
 _MEANINGS = {

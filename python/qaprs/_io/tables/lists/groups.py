@@ -7,6 +7,7 @@ import numpy as np
 from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._input.wording import counted
+from qaprs._io.cells import numerals
 from qaprs._io.cells.sheet import Indices, Row, Sheet
 from qaprs._io.chart import Chart, Memberships, check_size
 from qaprs._io.options import Request, option
@@ -14,6 +15,8 @@ from qaprs._io.tables import headings, names
 from qaprs._io.tables.lists import amounts, pairs
 from qaprs._io.tables.lists.header import records
 from qaprs._io.tables.lists.records import Column, Records
+
+_NO_NUMBER = {"nan", "na", "n/a", "null", "none"}
 
 
 def read(sheet: Sheet, request: Request) -> Chart:
@@ -28,7 +31,9 @@ def read(sheet: Sheet, request: Request) -> Chart:
     table.report({"group": group, "member": member})
     items, members = _settled(member, request)
     check_size(len(items), "different names", sheet.name, _native.MAX_SPARSE_SIZE)
-    reading, grouped = sheet.reading, group.codes > 0
+    words, _, own = group.words()
+    blanks = numerals.BLANKS | (_NO_NUMBER if group.kind == "number" else set())
+    reading, grouped = sheet.reading, np.array([word.lower() not in blanks for word in words])[own]
     if not grouped.any():
         raise InputError(f"{table.place}: no row names a group")
     if not grouped.all():

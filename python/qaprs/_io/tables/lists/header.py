@@ -51,7 +51,7 @@ def records(
         if filled[start + index] >= top.fewest:
             break
         apart = body.row_numbers[index] - body.row_numbers[index - 1] > 1
-        if footnotes or apart or re.search(r": |(?: \S+){5}|^\*", body.row(index).filled[0]):
+        if footnotes or apart or re.search(r": |(?: \S+){5}|^\*|^\W+$", body.row(index).filled[0]):
             kept[index] = False
             body.skip(body.row(index))
     cells = body.row(0).filled if len(body) == 1 and header is None else []

@@ -65,14 +65,17 @@ class Register:
         each: NDArray[Any] = np.append(values, 0)[self.rows]
         return each, np.append(blanks(column), True)[self.rows]
 
-    def attributes(self) -> dict[str, list[Any]]:
+    def attributes(self, *, exact: bool) -> dict[str, list[Any]]:
         found: dict[str, list[Any]] = {}
         for column in self.table.columns:
             title = str(column.heading) or "name" * (column is self.name)
             if title in found:
                 raise InputError(f"{self.table.place}: two columns are headed {quoted(title)}")
             if title:
-                values = np.array([*_values(column, column is self.name), None], object)
+                naming = column is self.name or column in self.used.values()
+                values = np.array(
+                    [*_values(column, column is self.name, exact or naming), None], object
+                )
                 found[title] = values[self.rows].tolist()
         return found
 
@@ -91,8 +94,10 @@ def read(sheet: Sheet, noun: str, owner: Chart | None) -> Register:
     table = _records(sheet, noun, known)
     check_size(len(table), f"{noun}s", sheet.name, _native.MAX_SPARSE_SIZE)
     name = _name_column(table, noun, known)
-    last = table.sheet.row(-1)[name.index]
-    if headings.is_total(last) and (known is None or known.get(last) is None):
+    first, last = table.sheet.row(0), table.sheet.row(-1)[name.index]
+    if not first[name.index] and all(map(numerals.is_text, first.filled)):
+        table = table.without(np.arange(len(table)) == 0, "units")
+    if not last or (headings.is_total(last) and (known is None or known.get(last) is None)):
         table = table.without(np.arange(len(table)) == len(table) - 1, TOTAL)
     name = next(column for column in table.columns if column.index == name.index)
     names.check(name.labels(), name.place)
@@ -161,14 +166,23 @@ def _name_column(table: Records, noun: str, known: Names | None) -> Column:
         if not any(headings.means(column.heading, meaning) for meaning in _NO_NAMES[noun])
     ] or table.columns
     varied = [column for column in columns if 2 * column.distinct > len(table)] or columns
-    if known is None or quantities.naming(varied[:1], known):
+    if known is not None:
+        texts = [column for column in varied if column.kind == "text"]
+        if found := quantities.naming(varied[:1], known) or quantities.naming(texts, known):
+            return found
+    own = [column for column in varied if not headings.means(column.heading, "node")]
+    if varied[0].filled == len(table) and varied[0] in own:
         return varied[0]
-    return quantities.naming([c for c in varied if c.kind == "text"], known) or varied[0]
+    headed = (c for c in own if headings.names_one(c.heading, headings.MEMBER | headings.PLACE))
+    return next((c for c in headed if c is varied[0] or c.distinct == len(table)), varied[0])
 
 
-def _values(column: Column, are_names: bool) -> list[Any]:
+def _values(column: Column, are_names: bool, exact: bool) -> list[Any]:
     """Numbers if all are plain ones. With a unit or a leading zero they stay as they were typed."""
     words, _, own = column.words()
+    # A rule on Class=Heavy must not miss an item that is heavy.
+    if not exact and column.kind == "text" and len(words) <= max(len(own) // 2, _ROWS_SAMPLED):
+        words, own = names.settled(words, own, column.sheet.reading, exact=False)
     values: list[Any] = [None if word in numerals.BLANKS else str(word) for word in words]
     plain = column.kind == "number" and numerals.Measured not in map(type, words)
     if plain and not are_names and not any(re.match(r"0\d|\+", word) for word in words):
