@@ -60,6 +60,12 @@ def test_sizes_count_only_with_a_capacity(read):
         assert read(items=items).capacity is None
 
 
+def test_sizes_in_letters_are_only_an_attribute(read):
+    with pytest.warns(qaprs.InputNotice, match="no numbers, so each counts 1"):
+        problem = read(items="Team,Size\nLab,S\nX-ray,M\nWard,XL\n", capacity=2)
+    assert problem.item_attributes["Size"] == ("S", "M", "XL")
+
+
 def test_a_column_that_may_be_the_sizes_is_pointed_out(read):
     items = "Team,Age,Desks\nLab,9,2\nX-ray,9,1\nWard,8,3\n"
     with pytest.warns(qaprs.InputNotice, match="counts 1 .* if 'Desks' is its size"):

@@ -46,6 +46,8 @@ def test_without_locations_or_their_nodes_the_names_are_the_nodes(read_files):
 
 
 def test_one_way_links(read_files):
+    with pytest.warns(qaprs.InputNotice, match="'One-way' plays no part.*--one-way"):
+        read_files(network="from,to,m,One-way\na,b,1,yes\nb,c,1,no\n")
     assert read_files(network=LINKS, one_way=True).distance[2].tolist() == [24, 26, 0, 4]
 
 
@@ -111,6 +113,11 @@ def test_a_file_of_locations_as_people_save_it(read_files, text):
     assert problem.location_attributes["Wing"] == ("East", "West")
 
 
+def test_a_list_of_names_whose_first_may_be_a_heading_is_pointed_out(read_files):
+    with pytest.warns(qaprs.InputNotice, match="line 1 was read as a name; .*locations.csv#2:"):
+        assert read_files(locations="Window\nGarden\nBar\n").n == 3
+
+
 def test_a_location_with_no_capacity_is_a_landmark(read_files):
     with pytest.warns(qaprs.InputNotice, match="location 'Lift' can hold nothing"):
         assert read_files(locations="Room,capacity\nA,2\nB,3\nLift,\n").capacity[2] == 0
@@ -135,6 +142,7 @@ def test_a_location_with_no_capacity_is_a_landmark(read_files):
         ({"locations": ROOMS.format(1, 2, ""), "floor_distance": 1}, "line 4.*floor is missing"),
         ({"locations": ROOMS.format(1, 2, 2), "floor_distance": -1}, "0 or more"),
         ({"locations": BINS + "B1,b,1,0,0\n"}, "line 6, column 1: the label 'B1' is used twice"),
+        ({"locations": "x,y\n0,0\n1,0\n2,0\n"}, "must have each location's name"),
         ({"locations": "A,0,0\nB,1,0\nC,2,0\n"}, "line 1: the columns need headings"),
         ({"locations": "Room,capacity,Seats\nA,3,3\n"}, "'capacity' and 'Seats' could each"),
         ({"locations": "Room,capacity\nA,3\nB,-1\n"}, "line 3, column 2: .*'B' is -1"),

@@ -18,6 +18,7 @@ from qaprs._io.text import clean
 _MAX_ROWS = 1 << 20
 _MAX_CELLS = MAX_SIDE**2
 _MOST_COVER_FACTS = 10
+_WORDED = ("solution", "rules", "items", "locations")
 _HIDDEN = re.compile(rb"""<(?:\w+:)?(?:row|col)\s[^<>]*?hidden=["'](?:1|true)[^<>]*>""")
 _POSITION = re.compile(rb"""\s(r|min|max)=["'](\d{1,7})""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
@@ -73,7 +74,7 @@ def _has_table(page: Any, role: str) -> bool:
     for _, cells in _cells(page, page.title):
         texts = list(filter(None, map(_text, cells)))
         words += max(len(texts) - 1, 0)
-        if len(texts) > 1 and (role in ("solution", "rules") or any(map(is_number, texts))):
+        if len(texts) > 1 and (role in _WORDED or any(map(is_number, texts))):
             return True
         if words >= _MOST_COVER_FACTS:
             return True

@@ -66,9 +66,13 @@ def settle(
     main = bool(rooms) or capacity is not None or imbalance is not None
     shared = [pair for pair in shared if not (main and headings.means(pair[0].heading, "size"))]
     size = needs.column("size") if needs and sizes is None else None
-    if size and needs and not main and all(size is not need for need, _ in shared):
-        del needs.used["size"]
-        if size.kind == "number":
+    if size and needs and size.kind != "number":
+        if main:
+            needs.reading.note(f"{size.sheet.name}: the sizes are no numbers, so each counts 1")
+        size = needs.used["size"] = None
+    elif size and needs and not main:
+        needs.used["size"] = None
+        if all(size is not need for need, _ in shared):
             needs.reading.note(f"{size.sheet.name}: the sizes are unused without {options}")
     if not main and sizes is not None:
         raise InputError(f"--sizes needs {options}")

@@ -12,9 +12,9 @@ from qaprs._input.sparse import SparseMatrix
 from qaprs._input.wording import counted
 from qaprs._io.chart import Chart
 from qaprs._io.formats.opening import as_sheet, open_file
-from qaprs._io.options import Request, Table
+from qaprs._io.options import Request, Table, option
 from qaprs._io.reading import Reading
-from qaprs._io.tables import names
+from qaprs._io.tables import headings, names
 from qaprs._io.tables.labels import Names
 from qaprs._io.tables.lists import pairs
 from qaprs._io.tables.lists.header import records
@@ -68,6 +68,11 @@ def read(path: Table, request: Request, one_way: bool) -> Ways:
         table = records(as_sheet(content), lambda row: request.heads(row.cells))
         sheet, words, uses, lengths, _ = pairs.rows(table, request)
         sheet.note_hidden()
+        for title in filter(lambda title: headings.means(title, "one way"), table.headings):
+            reading.note(
+                f"{sheet.name}: the column {title!r} plays no part; for some one-way links, "
+                f"list the others both ways and use {option('one_way', True)}"
+            )
         nodes, uses = names.settled(words, uses, reading, exact=request.dialect.exact_names)
         tails, heads, lines = uses[::2], uses[1::2], sheet.lines
     for at in np.flatnonzero(lengths < 0)[:1]:

@@ -72,9 +72,11 @@ _MEANINGS = {
     "capacity": "capacity, seats, slots",
     "min load": "min load, minimum load, minload",
     "move cost": "move cost, moving cost, movecost",
+    "one way": "one way, oneway, direction, directed",
     "location": "location, current location, location today",
 }
-_NO_AMOUNT = PLACE | FLOOR | Z | _NUMBERED | _DOCUMENTS | GROUPING | _words("name class type tier")
+_NO_AMOUNT = PLACE | FLOOR | Z | _NUMBERED | _DOCUMENTS | GROUPING
+_NO_AMOUNT |= _words("name class type tier category group priority rank age temperature")
 # Each is across, up, and whether they lie on a globe.
 AXES = [
     (

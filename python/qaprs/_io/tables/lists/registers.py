@@ -12,7 +12,7 @@ from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._input.numbers import Numbers
 from qaprs._input.wording import counted
-from qaprs._io.cells import numerals
+from qaprs._io.cells import numerals, ranges
 from qaprs._io.cells.sheet import Indices, Row, Sheet
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.reading import TOTAL, Reading
@@ -154,6 +154,9 @@ def _records(sheet: Sheet, noun: str, known: Names | None) -> Records:
     if table.header is None and len(table.columns) > 1:
         example = ",".join([noun, *_NO_NAMES[noun]])
         raise InputError(f"{table.place}: the columns need headings, such as {example}")
+    if table.header is None and not (known and known.get(table.sheet.row(0).filled[0]) is not None):
+        rest = ranges.within(sheet.name, f"{table.sheet.row_number(table.sheet.lines[0]) + 1}:")
+        sheet.reading.note(f"{table.place} was read as a name; if it is a heading, use {rest}")
     return table
 
 
@@ -164,7 +167,9 @@ def _name_column(table: Records, noun: str, known: Names | None) -> Column:
         for column in table.columns
         if column.heading or column.kind != "number" or table.header is None
         if not any(headings.means(column.heading, meaning) for meaning in _NO_NAMES[noun])
-    ] or table.columns
+    ]
+    if not columns:
+        raise InputError(f"{table.place}: the first column must have each {noun}'s name")
     varied = [column for column in columns if 2 * column.distinct > len(table)] or columns
     if known is not None:
         texts = [column for column in varied if column.kind == "text"]
