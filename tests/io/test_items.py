@@ -151,6 +151,14 @@ def test_rules_on_columns_are_those_that_python_states(read, rules):
     assert read(items=TEAMS, rules=rules).fingerprint == stated.fingerprint != plain.fingerprint
 
 
+def test_a_number_that_could_be_an_item_or_a_location_is_the_item(read):
+    rooms = "Room,x,y\n1,0,0\n2,1,0\n30,2,0\n"
+    with pytest.warns(qaprs.InputNotice, match="line 1: '2' was read as an item.*location=2"):
+        assert read(locations=rooms, rules="Lab,near,2,1\n").near == [(0, 2, 1)]
+    problem = read(locations=rooms, rules="Lab,near,location=2,0\nWard,near,30,0\n")
+    assert [rule.locations.tolist() for rule in problem._constraints.stated] == [[1], [2]]
+
+
 def test_a_file_of_rules_needs_only_the_columns_that_it_uses(read):
     problem = read(items=TEAMS, rules="item,rule\nKind=test,different Wing\n")
     assert [rule.kind for rule in problem._constraints.stated] == ["different"]

@@ -130,9 +130,10 @@ def test_hosts_on_a_network():
     assert near == pytest.approx([0, 0.1, 5.1, 5.1])
 
 
-def test_rules_may_name_hosts():
+def test_rules_may_name_hosts_and_sizes_take_no_slots():
     Path("rules.csv").write_text("item,rule,with\n0,different Host,2\n1,at,Host=b\n")
-    problem = read("a,b", cores="2x2", rules="rules.csv")
+    Path("ranks.csv").write_text("rank,size\n0,9\n1,9\n2,9\n3,9\n")
+    problem = read("a,b", cores="2x2", rules="rules.csv", items="ranks.csv")
     hosts = written(problem, qaprs.solve(problem, runs=3, threads=1).permutation, "ranks.hosts")
     assert hosts[0] != hosts[2]
     assert hosts[1] == "b"

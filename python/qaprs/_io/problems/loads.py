@@ -56,7 +56,8 @@ def settle(
     flows, distances, options = items.chart, locations.chart, "--capacity or --imbalance"
     if capacity is not None and imbalance is not None:
         raise InputError(f"give {options}, not both")
-    needs, offers = items.amounts, locations.amounts
+    # On hosts, which bring attributes of their own, a rank takes its slots whatever its size.
+    needs, offers = None if distances.attributes else items.amounts, locations.amounts
     shared = list(_shared(needs.table, offers.table)) if needs and offers else []
     rooms: dict[str, Column] = {}
     if offers and capacity is None and imbalance is None and (own := offers.column("capacity")):

@@ -35,10 +35,15 @@ def read(sheet: Sheet, items: Names, locations: Names) -> list[RuleRow]:
         text, second = row[other], None
         if rule in _KINDS[:3]:
             second = _cell(text, locations, where)
-        elif rule in _KINDS and _is_location(text, items, locations):
+        elif rule in _KINDS and not items.has(text) and locations.get(text) is not None:
             second = f"location={locations.axis.label(locations.find(text, where))}"
         elif text not in numerals.BLANKS or items.get(text) is not None:
             second = _cell(text, items, where)
+            if rule in _KINDS and locations.axis.labels and locations.get(text) is not None:
+                sheet.reading.note(
+                    f"{where}: {quoted(text)} was read as an item; "
+                    f"for the location, write location={text}"
+                )
         rules.append(RuleRow(_cell(row[item], items, where), rule, second, None, where))
     measured = [at for at, rule in enumerate(rules) if rule.rule in _MEASURED]
     spans: Any = (
@@ -55,13 +60,6 @@ def read(sheet: Sheet, items: Names, locations: Names) -> list[RuleRow]:
     sheet.note_hidden()
     sheet.reading.found("rules", counted(len(rows), "rule"))
     return rules
-
-
-def _is_location(text: str, items: Names, locations: Names) -> bool:
-    """An item's name goes before a location's, and a location's before an item's index."""
-    if items.get(text) is not None or locations.get(text) is None:
-        return False
-    return locations.axis.labels is not None or not items.has(text)
 
 
 def _cell(text: str, names: Names, where: str) -> int | str:
