@@ -67,8 +67,10 @@ def test_blanks_are_read_by_the_evidence_and_pointed_out(read):
 
 
 def test_only_the_items_of_a_layout_are_kept(read):
+    only, sizes = ["CAP", "pin", "nut", "idle"], "bolt,1\nnut,2\npin,3\ncap,4\nidle,5\n"
     with pytest.warns(qaprs.InputNotice, match="left out 3 lines of 8, .* 'bolt' and 'rod'"):
-        problem = read(ORDERS + "3,rod,1\n2,rod,1\n", only=["CAP", "pin", "nut", "idle"])
+        problem = read(ORDERS + "3,rod,1\n2,rod,1\n", only=only, sizes=sizes, capacity=9)
+    assert problem.sizes.tolist() == [4, 3, 2, 5]
     assert problem.items == ("CAP", "pin", "nut", "idle")
     assert groups_of(problem) == [{"nut"}, {"nut", "pin", "CAP"}]
     assert _io.readings(problem)[0].dropped == 3

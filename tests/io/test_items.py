@@ -100,7 +100,7 @@ def test_the_columns_that_sizes_and_capacities_share_are_the_resources(read, sav
 
 
 def test_a_column_of_items_and_locations_is_a_resource_only_with_a_note(read):
-    items = "Team,size,Aisle,x,Weight\nLab,1,1,0,5\nX-ray,2,2,0,6\nWard,3,2,0,7\n"
+    items = "Weight,Team,size,Aisle,x\n5,Lab,1,1,0\n6,X-ray,2,2,0\n7,Ward,3,2,0\n"
     locations = "Room,x,y,Aisle,capacity,Weight\nA,0,0,1,4,9\nB,1,0,2,4,20\n"
     with pytest.warns(qaprs.InputNotice, match="both have 'Weight', so"):
         problem = read(items=items, locations=locations)

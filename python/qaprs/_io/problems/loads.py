@@ -38,7 +38,7 @@ def are_several(sizes: Any, capacity: Any, items: Side, locations: Side) -> bool
                 tables.append((records(given.afresh()), True))
         elif side.register:
             tables.append((side.register.table, False))
-    if len(tables) < 2 or not any(_shared(tables[0][0], tables[1][0])):
+    if len(tables) < 2 or not any(_shared(*(_numbers(table) for table, _ in tables))):
         return False
     counts = [len(_numbers(table)) for table, _ in tables]
     headed = [
@@ -58,7 +58,8 @@ def settle(
         raise InputError(f"give {options}, not both")
     # On hosts, which bring attributes of their own, a rank takes its slots whatever its size.
     needs, offers = None if distances.attributes else items.amounts, locations.amounts
-    shared = list(_shared(needs.table, offers.table)) if needs and offers else []
+    columns = [_numbers(each.table, each.name) if each else [] for each in (needs, offers)]
+    shared = list(_shared(*columns))
     rooms: dict[str, Column] = {}
     if offers and capacity is None and imbalance is None and (own := offers.column("capacity")):
         rooms = {} if any(own is offer for _, offer in shared) else {"size": own}
@@ -103,21 +104,22 @@ def settle(
     return Columns([*needed], [*needed.values()]), Columns([*needed], [*offered.values()])
 
 
-def _numbers(table: Records) -> list[Column]:
+def _numbers(table: Records, name: Column | None = None) -> list[Column]:
     """The columns of numbers, less the names and those that say where or which."""
     return [
         column
-        for column in table.columns[1:]
+        for column in table.columns
+        if column is not (name or table.columns[0])
         if column.kind == "number" and column.heading and not headings.is_no_amount(column.heading)
     ]
 
 
-def _shared(needs: Records, offers: Records) -> Iterator[tuple[Column, Column]]:
+def _shared(needs: list[Column], offers: list[Column]) -> Iterator[tuple[Column, Column]]:
     def key(column: Column) -> list[str]:
         return [word for word in headings.heading(column.heading) if word not in _LIMIT]
 
-    for need in _numbers(needs):
-        alike = [offer for offer in _numbers(offers) if key(offer) == key(need) != []]
+    for need in needs:
+        alike = [offer for offer in offers if key(offer) == key(need) != []]
         if alike:
             yield need, min(alike, key=lambda offer: offer.heading != need.heading)
 
@@ -144,7 +146,7 @@ def _units(column: Column) -> list[str]:
 
 
 def _note_unused(register: Register, taken: list[Column]) -> None:
-    for column in _numbers(register.table):
+    for column in _numbers(register.table, register.name):
         if column not in taken and headings.fit(column.heading, headings.SIZE):
             register.reading.note(
                 f"{column.sheet.name}: each item counts 1 against the capacity; "

@@ -76,6 +76,9 @@ class Side:
 
     def read_numbers(self, sheet: Sheet, what: str) -> Any:
         values, labels = quantities.read(sheet, what, self.noun, self.chart)
+        if self.closed and len(values) > self.chart.size:
+            sheet.reading.notes.pop()  # It says that the others were added.
+            values, labels = values[: self.chart.size], self.chart.rows
         sheet.reading.announce()
         self.relabel(labels)
         return values
