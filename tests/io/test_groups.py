@@ -33,6 +33,8 @@ def groups_of(problem):
         ORDERS.partition("\n")[2],
         gzip.compress(ORDERS.encode()),
         "Guest,Party\nbolt,A\nnut,A\nnut,B\npin,B\ncap,B\n",
+        "Family,bolt\nFamily,nut\nB,nut\nB,pin\nB,cap\n",
+        "Order,SKU\n1,bolt\n1,nut\nOrder,SKU\n2,nut\n2,pin\n2,cap\n",
         "A bolt\nB nut\nA nut\nB pin\nB cap\n",
         "Order date;Stock code;Invoice no.;Customer\n"
         + "".join(f"2026-01-05;{sku};{n};X\n" for n, group in enumerate(MEANT) for sku in group),

@@ -22,7 +22,9 @@ _NO_NUMBER = {"nan", "na", "n/a", "null", "none"}
 def read(sheet: Sheet, request: Request) -> Chart:
     if request.column is not None:
         raise InputError("--flow-column does not go with groups, in which quantities play no part")
-    table = records(sheet, lambda row: request.heads(row.cells) or _heads(row), footnotes=False)
+    table = records(
+        sheet, lambda row: request.heads(row.cells) or _heads(row, sheet), footnotes=False
+    )
     table.check_width()
     ends = amounts.pair(table, request) or _find_columns(table)
     table = pairs.filled_down(table, ends)
@@ -54,8 +56,14 @@ def read(sheet: Sheet, request: Request) -> Chart:
     return Chart(reading, lines, items, listed=True)
 
 
-def _heads(row: Row) -> bool:
-    return any(headings.names_one(cell, headings.GROUP | headings.MEMBER) for cell in row.cells)
+def _heads(row: Row, sheet: Sheet) -> bool:
+    """A group may be called Family, but then that comes again in other rows."""
+    words = headings.GROUP | headings.MEMBER
+    known = [at for at, cell in enumerate(row.cells) if headings.names_one(cell, words)]
+    if not known or len(row.filled) < 2:
+        return False
+    codes = sheet.codes[np.searchsorted(sheet.lines, row.line)]
+    return bool((sheet.codes[sheet.codes[:, known[0]] == codes[known[0]]] == codes).all())
 
 
 def _find_columns(table: Records) -> tuple[Column, Column]:

@@ -95,7 +95,7 @@ def read(sheet: Sheet, noun: str, owner: Chart | None) -> Register:
     check_size(len(table), f"{noun}s", sheet.name, _native.MAX_SPARSE_SIZE)
     name = _name_column(table, noun, known)
     first, last = table.sheet.row(0), table.sheet.row(-1)[name.index]
-    if not first[name.index] and all(map(numerals.is_text, first.filled)):
+    if not first[name.index] and not any(map(numerals.is_number, first.filled)):
         table = table.without(np.arange(len(table)) == 0, "units")
     if not last or (headings.is_total(last) and (known is None or known.get(last) is None)):
         table = table.without(np.arange(len(table)) == len(table) - 1, TOTAL)
