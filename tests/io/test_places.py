@@ -99,7 +99,7 @@ def test_beside_distances_the_coordinates_only_serve_the_drawing(read_files):
 @pytest.mark.parametrize(
     "text",
     [
-        "Rooms 2026\n\nRoom;Capacity;Wing\n;desks;-\nA;2;East\nB;3;West\nTotal;5;\n\nSource: plan\n",
+        "Rooms\n\nRoom;Capacity;Wing\n;desks;-\nA;2;East\nB;3;West\nTotal;5;\n\nSource: plan\n",
         ",Room,Capacity,Wing\n0,A,2,East\n1,B,3,West\n",
         "Capacity,Room,Wing\n2,A,East\n3,B,West\n5,,\n",
         pd.DataFrame({"Capacity": [2, 3], "Wing": ["East", "West"]}, index=["A", "B"]),
