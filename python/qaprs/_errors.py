@@ -3,11 +3,15 @@
 import importlib
 import sys
 import warnings
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import wraps
 from types import ModuleType
+from typing import ParamSpec, TypeVar
 
+_Arguments = ParamSpec("_Arguments")
+_Built = TypeVar("_Built")
 _COLLECTORS: ContextVar[tuple[list[str], ...]] = ContextVar("collectors", default=())
 
 
@@ -67,6 +71,19 @@ def collecting_notices() -> Iterator[list[str]]:
         yield found
     finally:
         _COLLECTORS.reset(token)
+
+
+def keeping_notices(build: Callable[_Arguments, _Built]) -> Callable[_Arguments, _Built]:
+    """For an `__init__`, or a function that returns an object. Sets the object's `_notices`."""
+
+    @wraps(build)
+    def keeping(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Built:
+        with collecting_notices() as found:
+            built = build(*arguments, **keywords)
+        vars(arguments[0] if built is None else built)["_notices"] = tuple(found)
+        return built
+
+    return keeping
 
 
 def notice(message: str) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs import _native
-from qaprs._errors import InputError
+from qaprs._errors import InputError, keeping_notices
 from qaprs._input import attributes, numbers, placements, table
 from qaprs._input.attributes import Attributes
 from qaprs._input.axis import Axis, Labels, assignment
@@ -67,6 +67,9 @@ class Problem:
 
     __module__ = "qaprs"
 
+    _notices: tuple[str, ...]
+
+    @keeping_notices
     def __init__(
         self,
         flow: Any,

@@ -9,10 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from qaprs import _io
-from qaprs._cli.console import note
 from qaprs._cli.options.common import PATH, under, with_options
 from qaprs._cli.options.source import Source
-from qaprs._errors import InputError
+from qaprs._errors import InputError, notice
 from qaprs._problem import Problem
 
 _change = under("Changing a layout")
@@ -51,7 +50,7 @@ class Change:
             solution = source.read_solution(self.initial, problem)
             found |= {"initial": solution.permutation, "move_cost": _io.move_costs(problem)}
             for remark in solution.notes:
-                note(f"{self.initial}: {remark}")
+                notice(f"{self.initial}: {remark}")
         for flag in self._limits if found["initial"] is None else ():
             raise InputError(
                 f"{flag} needs --initial, the layout that moves are counted from, "

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from qaprs import _native
-from qaprs._errors import InputError, notice
+from qaprs._errors import InputError, keeping_notices, notice
 from qaprs._input.numbers import Numbers
 from qaprs._io.formats import dat_tidying
 from qaprs._io.options import Dialect, FilePath
@@ -21,6 +21,7 @@ _FIRST_LINE = re.compile(rb"\s*([^\r\n]*)")
 _LONG_LINE = 1000
 
 
+@keeping_notices
 def read(path: FilePath, *, encoding: str | None = None, decimal: str | None = None) -> Problem:
     """Read an instance in QAPLIB's format. The path `-` is standard input.
 

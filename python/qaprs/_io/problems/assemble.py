@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from qaprs._errors import InputError, InputNotice
+from qaprs._errors import InputError, InputNotice, keeping_notices
 from qaprs._input.table import is_instance
 from qaprs._io.chart import Chart
 from qaprs._io.options import (
@@ -43,6 +43,7 @@ _GOES_WITH = {
 }
 
 
+@keeping_notices
 def read_problem(
     flow: Table,
     distance: Table | None = None,
