@@ -1,5 +1,7 @@
 """Problems of the shapes that are hard to draw, and results for them that need no search."""
 
+from itertools import pairwise, product
+
 import numpy as np
 
 import qaprs
@@ -46,6 +48,59 @@ def scattered(n):
     return points + rng.choice([0, 900], (n, 2)) + 5e6
 
 
+def warehouse(aisles=6, bays=8, bins=8, *, coordinates=True, names=None, orders=300, **options):
+    """Aisles 4 m apart between two cross aisles, whose junctions have no locations."""
+    links, at, points, aisle_of = [], {"Gate": "front-1"}, [(0, 0)], [None]
+    for aisle in range(1, aisles + 1):
+        stops = [f"front-{aisle}", *(f"{aisle}-{bay}" for bay in range(1, bays + 1))]
+        links += [(*pair, 2) for pair in pairwise([*stops, f"back-{aisle}"])]
+        if aisle > 1:
+            links += [(f"{end}-{aisle - 1}", f"{end}-{aisle}", 4) for end in ("front", "back")]
+        for bay, shelf in product(range(1, bays + 1), range(bins)):
+            at[f"{aisle}-{bay}-{shelf}"] = f"{aisle}-{bay}"
+            points.append((4 * aisle - 4, 2 * bay))
+            aisle_of.append(aisle)
+    rng, m = np.random.default_rng(0), len(at) * 9 // 10
+    goods = [*(names or ()), *(f"SKU {good}" for good in range(m))][:m]
+    lines = (m * rng.random(5 * orders) ** 3).astype(int)
+    problem = qaprs.Problem(
+        qaprs.Groups._from_codes(np.arange(5 * orders) // 5, lines, goods, range(orders)),
+        qaprs.Network(links, at),
+        depot="Gate",
+        coordinates=points if coordinates else None,
+        item_attributes={"Class": ["Heavy" if good % 9 == 0 else "Light" for good in range(m)]},
+        location_attributes={"Aisle": aisle_of},
+        **options,
+    )
+    return summarise(problem, problem._most_picked_nearest(), 1 + rng.permutation(len(at) - 1)[:m])
+
+
+def office(*, coordinates=True, lift=20):
+    """Three floors of eight rooms along a corridor, which has a lift and stairs at its ends."""
+    links, points, floors = [], {}, []
+    for floor in range(3):
+        corridor = [f"corridor {floor}.{step}" for step in range(4)]
+        links += [(*pair, 10) for pair in pairwise(corridor)]
+        links += [(f"Lift {floor}", corridor[0], 8), (f"Stairs {floor}", corridor[-1], 8)]
+        if floor:
+            links += [(f"{way} {floor - 1}", f"{way} {floor}", lift) for way in ("Lift", "Stairs")]
+        for room in range(8):
+            points[f"{floor}.0{room}"] = 10 * (room // 2), 8 * (room % 2)
+            links.append((f"{floor}.0{room}", corridor[room // 2], 4))
+            floors.append(floor)
+    rng = np.random.default_rng(0)
+    teams = ["Accounts payable", "Accounts receivable", *(f"Team {team}" for team in range(18))]
+    problem = qaprs.Problem(
+        rng.integers(1, 60, (20, 20)) * (rng.random((20, 20)) < 0.08) * (1 - np.eye(20, dtype=int)),
+        qaprs.Network(links, {room: room for room in points}),
+        items=teams,
+        coordinates=list(points.values()) if coordinates else None,
+        location_attributes={"Floor": floors},
+    )
+    start = rng.permutation(24)[:20]
+    return summarise(problem, [*np.roll(start[:5], 1), *start[5:]], start)
+
+
 SHAPES = {
     "9 items": lambda: building(rooms(4, 3)[:11], 9),
     "40 in a hall": lambda: building(rooms(20, 2, pitch=(3, 8))),
@@ -55,4 +110,6 @@ SHAPES = {
     "40 at tables": lambda: building(rooms(3, 2), 40, capacity=7),
     "300 items": lambda: building(rooms(20, 16), 300),
     "300 in zones": lambda: building(rooms(4, 3), 300, capacity=25),
+    "office": office,
+    "office by links": lambda: office(coordinates=False),
 }

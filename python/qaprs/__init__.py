@@ -36,6 +36,7 @@ __all__ = [
     "read_solution",
     "solve",
     "today",
+    "write_plan",
     "write_solution",
 ]
 
@@ -44,6 +45,7 @@ _HOMES = {
     "_errors": ("Infeasible", "InputError", "InputNotice", "MissingExtraError"),
     "_instances": ("fetch", "load"),
     "_io": ("Solution", "read", "read_problem", "read_solution", "today", "write_solution"),
+    "_plan": ("write_plan",),
     "_plot": ("plot",),
     "_problem": ("Grid", "Groups", "Hierarchy", "Network", "Points", "Problem"),
     "_result": ("Interrupted", "Result", "Snapshot"),
@@ -57,6 +59,7 @@ if _typing.TYPE_CHECKING:
     from qaprs._errors import Infeasible, InputError, InputNotice, MissingExtraError
     from qaprs._instances import fetch, load
     from qaprs._io import Solution, read, read_problem, read_solution, today, write_solution
+    from qaprs._plan import write_plan
     from qaprs._plot import plot
     from qaprs._problem import Grid, Groups, Hierarchy, Network, Points, Problem
     from qaprs._result import Interrupted, Result, Snapshot

@@ -4,10 +4,9 @@ import os
 from typing import TYPE_CHECKING
 
 from qaprs import _io
-from qaprs._errors import InputError
 from qaprs._present.drawing.figure import DPI, draw
 from qaprs._present.summary import Summary
-from qaprs._problem import Problem, check_problem
+from qaprs._problem import Problem
 from qaprs._result import Result
 
 if TYPE_CHECKING:
@@ -22,13 +21,10 @@ def plot(problem: Problem, result: Result, path: str | os.PathLike[str] | None =
 
     Returns the Matplotlib figure, and saves it to `path` (.png, .svg or .pdf) if one is given.
     """
-    check_problem(problem)
-    if not isinstance(result, Result):
-        raise InputError(f"result must be a Result, not {type(result).__name__}")
+    summary = Summary.of(problem, result)
     if path is not None:
         _io.check_picture(path)
-    problem._layout(result.permutation, "the result")
-    figure = draw(Summary(problem, result), compare=False)
+    figure = draw(summary, compare=False)
     if path is not None:
         _io.write_picture(path, figure, dpi=DPI)
     return figure

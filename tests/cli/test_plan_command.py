@@ -1,6 +1,7 @@
 """Plans, moves, alternatives and bounds, through the command line."""
 
 import errno
+import html
 import re
 from dataclasses import replace
 from itertools import permutations
@@ -11,7 +12,7 @@ import openpyxl
 import pytest
 
 import qaprs
-from layouts import building, rooms, summarise
+from layouts import building, rooms, summarise, warehouse
 from qaprs._cli.showing import outcome
 from qaprs._present.budgets import allowance, search_budgets
 
@@ -27,11 +28,11 @@ def test_one_search_writes_every_output_and_they_agree(cli):
         assert cli("eval", *WORKSHOP, name, "--json")["cost"] == solved["cost"]
     assert f"{solved['saving']:,}" in Path("plan.html").read_text("utf-8")
     sheets = {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook("plan.XLSX")}
-    assert {row[1] for row in sheets["Moves"][1:-2]} == {item for item, _, _ in solved["moves"]}
+    assert {row[1] for row in sheets["Moves"][1:]} == {item for item, _, _ in solved["moves"]}
     assert [row[1] for row in sheets["Alternatives"][1:]] == [
         a["cost"] for a in solved["alternatives"]
     ]
-    budgets = sheets["Saving by number of moves"][1:-2]
+    budgets = sheets["Saving by number of moves"][1:]
     assert [row[0] for row in budgets] == [1, 2, 3, 4, 5, 6]
     assert (budgets[2][2], budgets[2][4]) == (solved["saving"], "this plan")
 
@@ -40,7 +41,7 @@ def test_the_saving_for_each_number_of_moves_is_that_of_enumeration():
     summary = building(rooms(3, 2), 5, apart=[(0, 1, 24)])
     problem, start = summary.problem, np.arange(5)
     best = qaprs.solve(problem, runs=20, threads=1)
-    budgets = search_budgets(summarise(problem, best.permutation, start), None, 1, lambda: False)
+    budgets = search_budgets(summarise(problem, best.permutation, start), lambda: False)
     layouts = [p for p in permutations(range(6), 5) if not problem._violations(p)]
     assert len(budgets) >= 3
     for budget in budgets:
@@ -56,13 +57,49 @@ def test_the_savings_take_what_is_left_of_the_time_limit_or_little_more(limit, s
     assert allowance(limit, spent) == seconds
 
 
-def test_a_search_with_no_time_to_run_gives_no_row_of_savings(monkeypatch):
+def test_with_no_time_to_search_the_savings_are_those_of_parts_of_the_plan(monkeypatch):
     summary = building(rooms(20, 16), 300)
     idle = replace(summary.result, permutation=summary.start, cost=summary.initial_cost)
     cut_off = replace(idle, runs=0, stop_reason="time_limit")
     monkeypatch.setattr("qaprs._present.budgets.solve", lambda *_, **__: cut_off)
-    (budget,) = search_budgets(summary, None, 1, lambda: False)
-    assert (budget.moves, budget.cost) == (summary.moving.sum(), summary.result.cost)
+    *parts, whole = search_budgets(summary, lambda: False)
+    assert (whole.moves, whole.cost) == (summary.moving.sum(), summary.result.cost)
+    assert [part.moves for part in parts] == [10, 20, 50, 100, 200]
+    for part in parts:
+        assert (part.layout != summary.start).sum() <= part.moves
+        assert part.cost == summary.problem.cost(part.layout) <= summary.initial_cost
+
+
+def test_the_title_the_unit_the_limits_and_the_warnings_are_in_the_page_and_the_workbook(cli):
+    with Path("trips.csv").open("a") as trips:
+        trips.write("Dock,Stores,1\n")
+    style = ["--title", "Spring <move>", "--unit", "m a day", "--max-moves", "2"]
+    out, err = cli(*REPLAN, *style, "--output=plan.html", "--output=plan.xlsx")
+    warning = err.split("Note: ")[1].splitlines()[0]
+    page = html.unescape(Path("plan.html").read_text("utf-8"))
+    facts = str([fact for _, fact in openpyxl.load_workbook("plan.xlsx")["Summary"].values])
+    for words in ("Spring <move>", "m a day", "at most 2 moves", "up to 20 runs", warning[:25]):
+        assert words in page
+        assert words in facts
+    assert "m a day" in out
+
+
+def test_an_unknown_column_to_colour_by_is_refused_before_the_search(cli, monkeypatch):
+    monkeypatch.setattr("qaprs._solve.solve", None)
+    Path("items.csv").write_text("Name,Wing\nDock,east\n")
+    err = cli(*REPLAN, "--items=items.csv", "--colour-by=Wig", "--output=plan.html", status=2).err
+    assert all(words in err for words in ("cannot colour by 'Wig'", "'Wing'"))
+
+
+def test_the_walk_per_order_is_printed_and_in_json_and_the_goods_are_not(capsys):
+    summary = warehouse()
+    outcome.print_result(summary)
+    out = capsys.readouterr().out
+    assert len(out.splitlines()) < 20
+    assert summary.tours.text() in out
+    fields = outcome.describe_result(summary)
+    assert fields["mean_tour"] == fields["abc_mean_tour"] < fields["initial_mean_tour"]
+    assert len(fields["assignment"]) == summary.problem.m
 
 
 def test_a_dear_move_is_not_made(cli):
@@ -193,11 +230,11 @@ def test_exact_reports_its_proof_or_how_far_it_came(cli):
     proved = cli("solve", "tai10a", "--algo", "exact", "--json")
     assert (proved["stop_reason"], proved["bound"]) == ("optimal", proved["cost"])
     out = cli("solve", "tai20a", "--algo", "exact", "--runs", "3", "--output", "plan.html").out
-    claim = re.search(r"at most [\d.]+% from the optimum", out)[0]
-    assert claim in Path("plan.html").read_text("utf-8")
+    margin = re.search(r"at most ([\d.]+%) from the optimum", out)[1]
+    assert f"proved to be within {margin}" in Path("plan.html").read_text("utf-8")
 
 
 def test_a_request_to_stop_leaves_only_the_plans_own_saving():
     summary = building(rooms(3, 2))
-    (budget,) = search_budgets(summary, None, 1, lambda: True)
+    (budget,) = search_budgets(summary, lambda: True)
     assert (budget.moves, budget.cost) == (summary.moving.sum(), summary.result.cost)

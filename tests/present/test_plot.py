@@ -6,7 +6,7 @@ import pytest
 
 import qaprs
 from enumeration import random_problem
-from layouts import SHAPES, summarise
+from layouts import SHAPES, office, summarise, warehouse
 
 
 def test_the_curve_is_the_history_and_each_item_is_drawn_at_its_location(tmp_path):
@@ -48,8 +48,14 @@ def test_no_two_names_collide(shape):
 def test_a_large_layout_is_a_picture_and_not_boxes(tmp_path):
     summary = summarise(qaprs.Problem(np.eye(50, k=1), qaprs.Grid(100, 200)), range(50))
     _, *panels = qaprs.plot(summary.problem, summary.result, tmp_path / "large.png").axes
-    shapes = [panel.child_axes[0].images[0].get_array().shape for panel in panels]
-    assert shapes == [(100, 200)] * 2
+    assert [len(panel.images) for panel in panels] == [1, 1]
+
+
+@pytest.mark.parametrize(("job", "landmark"), [(warehouse, "Gate"), (office, "Lift 1")])
+def test_a_network_is_drawn_with_its_landmarks(job, landmark, tmp_path):
+    summary = job()
+    qaprs.plot(summary.problem, summary.result, tmp_path / "place.svg")
+    assert landmark in (tmp_path / "place.svg").read_text("utf-8")
 
 
 def test_a_missing_extra_names_its_install_command(monkeypatch):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -38,10 +38,10 @@ class Outputs:
             kept = [*inputs, *initial] if suffix in _PLANS else inputs
             if path.exists() and any(map(path.samefile, filter(Path.exists, kept))):
                 raise InputError(f"--output {path} would overwrite one of the problem's own files")
-            if suffix == ".xlsx":
-                from qaprs._present.workbook import import_openpyxl
+            if suffix in _PLANS:
+                from qaprs._plan import check_plan
 
-                import_openpyxl()
+                check_plan(path)
         if self.plot is not None:
             _io.check_picture(self.plot)
 
@@ -51,28 +51,15 @@ class Outputs:
                 details = describe() if path.suffix.lower() == ".json" else None
                 _io.write_solution(path, summary.problem, summary.layout, details)
 
-    def save_plans(
-        self,
-        summary: Summary,
-        time_limit: float | None,
-        threads: int | None,
-        should_stop: Callable[[], bool],
-    ) -> None:
+    def save_plans(self, summary: Summary, should_stop: Callable[[], bool]) -> None:
         if not (paths := self._ending_in(_PLANS)):
             return
-        from qaprs._present.budgets import search_budgets
-        from qaprs._present.page import render_page
-        from qaprs._present.workbook import render_workbook
+        from qaprs._plan import add_budgets, save_plan
 
-        try:
-            budgets = search_budgets(summary, time_limit, threads, should_stop)
-            summary = replace(summary, budgets=budgets)
-        except InputError as error:
-            note(f"the plan leaves out what fewer moves would save: {error}")
+        add_budgets(summary, should_stop)
         for path in paths:
-            render = render_page if path.suffix.lower() == ".html" else render_workbook
             with self.trying():
-                _io.write_atomically(path, render(summary))
+                save_plan(path, summary)
 
     def save_plot(self, summary: Summary) -> None:
         if self.plot is not None:

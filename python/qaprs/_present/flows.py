@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from qaprs._problem import Problem
+from qaprs._problem import Groups, Problem
 
 Indices: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
@@ -34,6 +34,8 @@ def distance(problem: Problem, start: int, end: int) -> int | float:
 
 
 class Traffic:
+    """Flows between pairs of items."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._sources, self._targets, self._amounts = problem._entries()
@@ -99,6 +101,42 @@ class Traffic:
         found = first + np.flatnonzero(self._targets[first:last] == flow.source)
         back = [self._flow(entry, layout) for entry in found]
         return [(one.amount, one.distance) for one in back] == [(flow.amount, flow.distance)]
+
+
+class GroupTraffic:
+    """The same for groups, whose pairs are never formed."""
+
+    def __init__(self, problem: Problem, groups: Groups) -> None:
+        self._problem, self._groups, self._owners = problem, groups, groups._owners()
+
+    def costliest(self, layout: Indices, count: int) -> list[Flow]:
+        return []
+
+    def between_locations(self, layout: Indices) -> Floats:
+        groups, n, depot = self._groups, self._problem.n, self._problem.depot
+        shares = groups._weights / np.maximum(np.diff(groups._starts) - (depot is None), 1)
+        total, step = np.zeros((n, n)), _BATCH // n
+        for first in range(0, len(groups), step):
+            last = min(first + step, len(groups))
+            lines = slice(groups._starts[first], groups._starts[last])
+            cells = (self._owners[lines] - first) * n + layout[groups._members[lines]]
+            members = np.bincount(cells, minlength=(last - first) * n).reshape(-1, n).astype(float)
+            if depot is not None:
+                members[:, depot] = 1
+            total += members.T @ (members * shares[first:last, None])
+        return total
+
+    def reach(self, layout: Indices) -> tuple[Floats, Floats]:
+        """Each member stands for an equal part of its group's round trip."""
+        groups, n = self._groups, self._problem.n
+        legs = self._problem._tours(layout) / np.maximum(np.diff(groups._starts), 1)
+        places, weights = layout[groups._members], groups._weights[self._owners]
+        travel = np.bincount(places, weights * legs[self._owners], n)
+        return travel.astype(float), np.bincount(places, weights, n).astype(float)
+
+
+def traffic_of(problem: Problem) -> Traffic | GroupTraffic:
+    return Traffic(problem) if problem._groups is None else GroupTraffic(problem, problem._groups)
 
 
 def _greatest(values: NDArray[Any], count: int) -> Indices:

@@ -1,16 +1,20 @@
 """Who is where in any layout of a problem, by name, and how full that leaves each location."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qaprs._present.flows import Indices
-from qaprs._present.wording import printable
+from qaprs._input.axis import Axis
+from qaprs._present.flows import Floats, Indices
+from qaprs._present.wording import natural_order, printable
 from qaprs._problem import Problem
+from qaprs._problem.capacity import Resource
+
+Columns: TypeAlias = Mapping[Any, Sequence[Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,22 +22,41 @@ class Occupancy:
     problem: Problem
 
     @property
+    def resources(self) -> list[Resource]:
+        packing = self.problem._constraints.packing
+        return packing.resources if packing else []
+
+    @property
     def shared(self) -> bool:
-        return self.problem.capacity is not None
+        return bool(self.resources)
 
     @property
     def labelled(self) -> bool:
         return self.problem.items is not None or self.problem.locations is not None
 
     @cached_property
-    def sizes(self) -> NDArray[Any]:
-        sizes = self.problem.sizes
-        return np.ones(self.problem.m, np.int64) if sizes is None else sizes
+    def sized(self) -> list[Resource]:
+        """The resources of which the items do not simply take one each."""
+        return [resource for resource in self.resources if (resource.sizes != 1).any()]
 
     @cached_property
-    def capacities(self) -> NDArray[Any]:
-        capacity = self.problem.capacity
-        return np.ones(self.problem.n, np.int64) if capacity is None else capacity
+    def picks(self) -> Floats | None:
+        """How many orders each item is in, where groups are orders: those with a depot."""
+        groups = self.problem._groups
+        return None if groups is None or self.problem.depot is None else groups._picks()
+
+    @cached_property
+    def item_order(self) -> Indices:
+        return _by_name(self.problem._items)
+
+    @cached_property
+    def location_order(self) -> Indices:
+        return _by_name(self.problem._locations)
+
+    @cached_property
+    def item_ranks(self) -> Indices:
+        """Each item's place in `item_order`."""
+        return np.argsort(self.item_order)
 
     def item(self, index: int) -> str:
         return printable(self.problem._items.label(int(index)))
@@ -41,11 +64,45 @@ class Occupancy:
     def location(self, index: int) -> str:
         return printable(self.problem._locations.label(int(index)))
 
-    def loads(self, layout: Indices) -> NDArray[Any]:
-        return np.bincount(layout, self.sizes, self.problem.n).astype(self.sizes.dtype)
+    def loads(self, layout: Indices, resource: Resource) -> NDArray[Any]:
+        loads = np.zeros(self.problem.n, resource.sizes.dtype)
+        np.add.at(loads, layout, resource.sizes)
+        # Decimals that fill a location on paper must not show as overfilling it.
+        return loads.round(10) if loads.dtype.kind == "f" else loads
 
-    def occupants(self, layout: Indices) -> Iterator[Indices]:
-        """The items at each location."""
-        order = np.argsort(layout, kind="stable")
-        edges = np.searchsorted(layout[order], np.arange(self.problem.n + 1))
-        return (order[edges[x] : edges[x + 1]] for x in range(self.problem.n))
+    def occupants(self, layout: Indices) -> Iterator[list[int]]:
+        """The items at each location, by name."""
+        order = self.item_order[np.argsort(layout[self.item_order], kind="stable")]
+        edges = np.searchsorted(layout[order], np.arange(self.problem.n + 1)).tolist()
+        items = order.tolist()
+        return (items[edges[x] : edges[x + 1]] for x in range(self.problem.n))
+
+
+def column_named(columns: Columns, name: str) -> Hashable | None:
+    """The heading that is spelt so, or else so in another letter case."""
+    alike = (heading for heading in columns if str(heading).casefold() == name.casefold())
+    return name if name in columns else next(alike, None)
+
+
+def values_named(columns: Columns, name: str) -> Sequence[Any] | None:
+    heading = column_named(columns, name)
+    return None if heading is None else columns[heading]
+
+
+def classes(values: Sequence[Any]) -> tuple[list[str], Indices]:
+    """The values that differ, as text in natural order, and each one's place there; -1 if blank."""
+    texts = {value: value_text(value) for value in set(values) if value is not None}
+    names = sorted(set(texts.values()))
+    names = [names[index] for index in natural_order(names)]
+    place = {name: index for index, name in enumerate(names)}
+    return names, np.array([-1 if one is None else place[texts[one]] for one in values], np.int64)
+
+
+def value_text(value: object) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else printable(value)
+
+
+def _by_name(axis: Axis) -> Indices:
+    if axis.labels is None:
+        return np.arange(axis.size)
+    return np.array(natural_order(list(map(str, axis.labels))), np.int64)

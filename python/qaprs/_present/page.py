@@ -1,24 +1,25 @@
-"""A plan as one page that needs no other file, no network and no script."""
+"""A plan as one page that needs no other file and no network. Its script only adds the search."""
 
-import base64
-import struct
-import zlib
+import datetime
 from importlib.resources import files
 from typing import Any
 
 import numpy as np
 
 from qaprs import _native
-from qaprs._input.wording import counted
-from qaprs._present import tables
-from qaprs._present.drawing import scene
-from qaprs._present.drawing.heat import HeatMap, heat_maps
-from qaprs._present.drawing.sites import MOST_BOXES, sites_of
-from qaprs._present.flows import Floats
+from qaprs._present import headlines, lists, tables
+from qaprs._present.drawing import scene, svg
+from qaprs._present.drawing.maps import draw_map
+from qaprs._present.drawing.scene import Drawing
+from qaprs._present.drawing.sites import sites_of
 from qaprs._present.summary import Summary
+from qaprs._present.table import Percent, Table
 from qaprs._present.wording import number_text, printable
 
-_MOST_ROWS = 1000
+# A longer table is not printed, and the script shows it a part at a time.
+_MOST_PRINTED, _ROWS_AT_ONCE = 600, 100
+_MOST_SEARCHED = 150_000
+_NAMES_LISTED = 64
 
 
 def render_page(summary: Summary) -> bytes:
@@ -33,50 +34,58 @@ def render_page(summary: Summary) -> bytes:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        cell=tables.cell_text, number=number_text, count=counted, points=_points, png=_png
+        number=number_text,
+        printable=printable,
+        px=lambda value: f"{value:.1f}".removesuffix(".0"),
+        path_data=svg.path_data,
+        data_url=svg.data_url,
+        type_name=lambda value: type(value).__name__,
     )
-    environment.tests["percent"] = lambda cell: isinstance(cell, tables.Percent)
-    environment.tests["long"] = lambda table: len(table.rows) > 30
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    environment.tests["percent"] = lambda cell: isinstance(cell, Percent)
+    problem = summary.problem
+    drawing = draw_map(summary, sites_of(problem)) if problem.m else None
+    searchable = 0 < problem.m <= _MOST_SEARCHED and problem.n <= _MOST_SEARCHED
+    most = _MOST_SEARCHED if searchable else _ROWS_AT_ONCE
+    findings = tables.findings(summary, most)
+    both = (
+        lists.by_item(summary, most),
+        lists.by_location(summary, summary.layout, most, _NAMES_LISTED),
+    )
     page = environment.get_template("plan.html").render(
         summary=summary,
-        name=printable(summary.problem.name or ""),
-        tables=tables.plan_tables(summary, _MOST_ROWS),
-        colours=scene,
+        headlines=headlines,
+        date=headlines.date_text(datetime.date.today()),
+        drawing=drawing,
+        printing=drawing and svg.printing(drawing),
+        findings=findings,
+        lists=dict(zip(("By item", "By location"), both, strict=True)),
+        data=_data(summary, drawing, findings, *both) if searchable and drawing else None,
+        most_printed=_MOST_PRINTED,
+        rows_at_once=_ROWS_AT_ONCE,
+        look=scene,
         version=_native.VERSION,
-        **_pictures(summary),
     )
     return page.encode()
 
 
-def _pictures(summary: Summary) -> dict[str, Any]:
-    pictures: dict[str, Any] = {"scenes": {}, "maps": [], "kinds": [], "notes": []}
-    if not summary.problem.m:
-        return pictures
-    sites = sites_of(summary.problem)
-    if summary.problem.n > MOST_BOXES:
-        return pictures | {"maps": heat_maps(summary, sites), "notes": [sites.note]}
-    layouts = summary.compared_layouts
-    drawn = scene.scenes(summary, sites, list(layouts.values()))
-    kinds, notes = scene.key(drawn)
-    return pictures | {
-        "scenes": dict(zip(layouts, drawn, strict=True)),
-        "kinds": kinds,
-        "notes": notes,
+def _data(
+    summary: Summary, drawing: Drawing, findings: list[Table], items: Table, locations: Table
+) -> dict[str, Any]:
+    """For the script, in which items and locations go by their rows in the lists."""
+    searched = [one for one in findings if one.title == "Moves" or len(one.rows) > _MOST_PRINTED]
+    rows = np.argsort(summary.location_order)
+    spots = drawing.spots[summary.location_order] - drawing.bounds[:2]
+    layouts = {id(one.layout): one.layout for one in drawing.scenes}
+    return {
+        "tables": {table.title: table.texts for table in (*searched, items, locations)},
+        "itemHeadings": items.headings,
+        "locationHeadings": locations.headings,
+        "ownLocationHeadings": list(locations.verbatim),
+        "spots": spots.round(1).ravel().tolist(),
+        "spotSize": drawing.spot_size.round(2).tolist(),
+        "layouts": [rows[layout[summary.item_order]].tolist() for layout in layouts.values()],
+        "sceneLayouts": [list(layouts).index(id(one.layout)) for one in drawing.scenes],
+        "rowsAtOnce": _ROWS_AT_ONCE,
+        "mostPrinted": _MOST_PRINTED,
     }
-
-
-def _points(points: Floats) -> str:
-    return " ".join(f"{x:.1f},{y:.1f}" for x, y in points.tolist())
-
-
-def _png(heat: HeatMap) -> str:
-    """As a data URL. Pillow would do, but only the `plot` extra brings it."""
-    pixels = heat.pixels()
-    height, width, _ = pixels.shape
-    # Each row begins with the number of its filter, here none.
-    rows = np.insert(pixels.reshape(height, -1), 0, 0, axis=1)
-    header = struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0)
-    data = b"\x89PNG\r\n\x1a\n"
-    for chunk in (b"IHDR" + header, b"IDAT" + zlib.compress(rows.tobytes()), b"IEND"):
-        data += struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
-    return f"data:image/png;base64,{base64.b64encode(data).decode()}"

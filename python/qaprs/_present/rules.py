@@ -1,58 +1,110 @@
-"""A problem's constraints in words, each with a way to say how a layout stands to it."""
+"""A problem's constraints in words, one line each, and how a layout stands to each."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from qaprs._input.sparse import SparseMatrix
 from qaprs._input.wording import counted, listing
-from qaprs._present.flows import Indices, distance
-from qaprs._present.summary import Summary
-from qaprs._present.wording import number_text
+from qaprs._present.flows import Indices
+from qaprs._present.occupancy import Occupancy
+from qaprs._present.wording import number_text, printable
+from qaprs._problem.capacity import Resource
+from qaprs._problem.rules import StatedRule
+
+# More fixed or barred items than this share one line.
+_MOST_SINGLE = 12
+_FOR_EACH = re.compile(r"([^=]+)=\* same (\S+)")
 
 
-def rules_of(summary: Summary) -> Iterator[tuple[str, Callable[[Indices], str]]]:
-    problem, item = summary.problem, summary.item
-    if summary.shared:
-        yield "No location holds more than its capacity", partial(_capacity, summary)
-    for number, rule in enumerate(problem._constraints.rules):
-        how = f"{'at most' if rule.kind == 'near' else 'at least'} {number_text(rule.distance)}"
-        text = f"{item(rule.first)} and {item(rule.second)} are {how} apart"
-        yield text, partial(_pair, summary, number)
-    for index, location in problem.fixed.items():
-        state = partial(_fixed, summary, index, location)
-        yield f"{item(index)} is fixed at {summary.location(location)}", state
-    if problem.allowed is not None:
-        for index in np.flatnonzero(~problem.allowed.all(axis=1)).tolist():
-            allowed = problem.allowed[index]
-            few = 2 * allowed.sum() <= problem.n
-            places = listing([summary.location(x) for x in np.flatnonzero(allowed == few).tolist()])
-            text = f"{item(index)} {'may be only at' if few else 'is barred from'} {places}"
-            yield text, partial(_among, summary, index, allowed)
+class State(NamedTuple):
+    rule: str
+    kept: bool
+    detail: str
 
 
-def _verdict(kept: bool, detail: str) -> str:
-    return f"{'kept' if kept else 'broken'}: {detail}"
+def states(occupancy: Occupancy, layout: Indices) -> Iterator[State]:
+    """The same rules in the same order for every layout."""
+    problem = occupancy.problem
+    for resource in occupancy.resources:
+        yield from _loads(occupancy, resource, layout)
+    stated = zip(problem._constraints.stated, problem._rule_states(layout), strict=True)
+    for rule, (kept, detail) in stated:
+        yield State(_rule_text(occupancy, rule), kept, printable(detail))
+    yield from _fixed(occupancy, layout)
+    if problem._constraints.mask is not None:
+        yield from _allowed(occupancy, problem._constraints.mask, layout)
 
 
-def _capacity(summary: Summary, layout: Indices) -> str:
-    over = len(summary.problem._breaches(layout).locations)
-    return _verdict(False, f"{counted(over, 'location')} overfull") if over else "kept"
+def _rule_text(occupancy: Occupancy, rule: StatedRule) -> str:
+    if rule.fixes:
+        return f"{occupancy.item(rule.fixes[0])} is fixed at {occupancy.location(rule.fixes[1])}"
+    if each := _FOR_EACH.fullmatch(rule.text):
+        return printable(f"Each {each[1]} at the same {each[2]}")
+    if rule.kind not in ("near", "apart"):
+        return printable(rule.text)
+    distance = number_text(rule.number)
+    if len(rule.parts) == 1 and (pair := rule.parts[0].pair):
+        how = "at most" if rule.kind == "near" else "at least"
+        return f"{' and '.join(map(occupancy.item, pair))} are {how} {distance} apart"
+    text, _, last = rule.text.rpartition(" ")
+    limit = f"within {distance}" if rule.kind == "near" else f"by {distance} or more"
+    return printable(f"{text}, {limit}" if last[-1:].isdigit() else rule.text)
 
 
-def _pair(summary: Summary, number: int, layout: Indices) -> str:
-    problem = summary.problem
-    rule = problem._constraints.rules[number]
-    ends = layout[rule.first], layout[rule.second]
-    both = distance(problem, *ends), distance(problem, *ends[::-1])
-    apart = max(both) if rule.kind == "near" else min(both)
-    return _verdict(problem._model.keeps(number, *ends), f"{number_text(apart)} apart")
+def _loads(occupancy: Occupancy, resource: Resource, layout: Indices) -> Iterator[State]:
+    units = np.zeros(occupancy.problem.n, np.int64)
+    np.add.at(units, layout, resource.size_units)
+    used = np.bincount(layout, minlength=len(units)) > 0
+    loads, which = occupancy.loads(layout, resource)[used].tolist(), printable(resource.suffix)
+    over = int((units > resource.capacity_units).sum())
+    detail = f"the fullest holds {number_text(max(loads, default=0))}"
+    detail = f"{counted(over, 'location')} overfull" if over else detail
+    yield State(f"No location holds more than its capacity{which}", not over, detail)
+    if resource.min_load is not None and resource.min_load.any():
+        least = resource.min_load_units
+        under = 0 if least is None else int((used & (units < least)).sum())
+        detail = f"the emptiest holds {number_text(min(loads, default=0))}"
+        detail = f"{counted(under, 'location')} with too little" if under else detail
+        amounts = np.unique(resource.min_load).tolist()
+        amount = f"at least {number_text(amounts[0])}" if len(amounts) == 1 else "its least load"
+        yield State(f"Each location in use holds {amount}{which}", not under, detail)
 
 
-def _fixed(summary: Summary, item: int, location: int, layout: Indices) -> str:
-    return _verdict(layout[item] == location, f"at {summary.location(layout[item])}")
+def _fixed(occupancy: Occupancy, layout: Indices) -> Iterator[State]:
+    fixed = occupancy.problem._constraints.given_fixed
+    if len(fixed) > _MOST_SINGLE:
+        kept = layout[list(fixed)] == list(fixed.values())
+        yield _together(f"{len(fixed):,} items are fixed in their places", kept)
+        return
+    for item, location in fixed.items():
+        rule = f"{occupancy.item(item)} is fixed at {occupancy.location(location)}"
+        yield State(rule, layout[item] == location, f"at {occupancy.location(layout[item])}")
 
 
-def _among(summary: Summary, item: int, allowed: NDArray[np.bool_], layout: Indices) -> str:
-    return _verdict(allowed[layout[item]], f"at {summary.location(layout[item])}")
+def _allowed(occupancy: Occupancy, mask: Any, layout: Indices) -> Iterator[State]:
+    m, n = occupancy.problem.m, occupancy.problem.n
+    if isinstance(mask, SparseMatrix):
+        rows, columns, _ = mask.entries()
+        counts = np.diff(mask.indptr)
+        kept = np.bincount(rows[columns == layout[rows]], minlength=m) > 0
+    else:
+        counts, kept = mask.sum(axis=1), mask[np.arange(m), layout]
+    limited = np.flatnonzero(counts < n).tolist()
+    if len(limited) > _MOST_SINGLE:
+        yield _together(f"{len(limited):,} items may be only at certain locations", kept[limited])
+        return
+    for item in limited:
+        row = mask.dense_rows(item, item + 1)[0] if isinstance(mask, SparseMatrix) else mask[item]
+        few = 2 * counts[item] <= n
+        places = np.flatnonzero((row != 0) == few).tolist()
+        named = listing(list(map(occupancy.location, places[:20])), len(places))
+        rule = f"{occupancy.item(item)} {'may be only at' if few else 'is barred from'} {named}"
+        yield State(rule, kept[item], f"at {occupancy.location(layout[item])}")
+
+
+def _together(rule: str, kept: Any) -> State:
+    wrong = len(kept) - int(kept.sum())
+    return State(rule, not wrong, f"{wrong:,} elsewhere" if wrong else "all are there")

@@ -1,19 +1,27 @@
 """What there is to say about a result. Each part is worked out once, when it is first needed."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qaprs._input.wording import counted
-from qaprs._present.flows import Indices, Traffic
-from qaprs._present.occupancy import Occupancy
+from qaprs import _io, _launch
+from qaprs._errors import InputError
+from qaprs._input.wording import counted, listing
+from qaprs._present.flows import GroupTraffic, Indices, Traffic, traffic_of
+from qaprs._present.occupancy import Occupancy, column_named
+from qaprs._present.rules import states
 from qaprs._present.steps import Step, ordered_steps
-from qaprs._present.wording import number_text, percent_of, proof_text
+from qaprs._present.tours import Tours, tours_of
+from qaprs._present.units import length_unit
+from qaprs._present.wording import percent_of, printable, proof_text
+from qaprs._problem import Problem, check_problem
 from qaprs._result import Result
 
+# Nobody carries out more moves than this one by one, and ordering them would take long.
+MOST_ORDERED = 50_000
 _STOPPED = {
     "time_limit": "at the time limit",
     "runs": "after the last run",
@@ -33,29 +41,97 @@ class Budget:
     cost: int | float | None
 
 
+@dataclass(frozen=True)
+class Style:
+    """What the user asks of a plan. `unit` is that of the cost, and `colour_by` is a column."""
+
+    title: str | None = None
+    unit: str | None = None
+    colour_by: str | None = None
+
+    def check(self, problem: Problem) -> None:
+        for name, value in vars(self).items():
+            if not isinstance(value, str | None):
+                raise InputError(f"{name} must be text, not {value!r}")
+        columns = problem.item_attributes | problem.location_attributes
+        if self.colour_by is not None and column_named(columns, self.colour_by) is None:
+            known = f"the columns are {listing(list(map(repr, columns)))}"
+            raise InputError(
+                f"cannot colour by {self.colour_by!r}: "
+                + (known if columns else "the items and the locations have no columns")
+            )
+
+
 @dataclass(frozen=True, eq=False)
 class Summary(Occupancy):
     """
     Attributes:
-        start: The layout that the search began from.
+        start: The layout that the search began from, which is today's.
         readings: A sentence on each input file.
+        notices: The warnings that were given while reading and searching.
         budgets: What other numbers of moves would save.
-        restricted: Whether moves were limited or charged for, so that a proof holds only so far.
     """
 
     result: Result
     start: Indices | None = None
     readings: Sequence[str] = ()
-    budgets: Sequence[Budget] = ()
-    restricted: bool = False
+    notices: Sequence[str] = ()
+    style: Style = Style()
+    budgets: list[Budget] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, problem: Problem, result: Result, style: Style | None = None) -> "Summary":
+        """From what a caller of the public functions has."""
+        check_problem(problem)
+        if not isinstance(result, Result):
+            raise InputError(f"result must be a Result, not {type(result).__name__}")
+        style = style or Style()
+        style.check(problem)
+        start = problem._layout(result.permutation, "the result").copy()
+        if result.moves:
+            items, sources, _ = zip(*result.moves, strict=True)
+            moved = problem._items.find_all(items, "the result's moves")
+            start[moved] = problem._locations.find_all(sources, "the result's moves")
+        has_start = result.moves or result._terms.from_initial
+        readings = [reading.sentence() for reading in _io.readings(problem)]
+        notices = [*problem._notices, *result._terms.notices]
+        return cls(problem, result, start if has_start else None, readings, notices, style)
+
+    @property
+    def title(self) -> str:
+        name = self.problem.name
+        return printable(self.style.title or (f"Layout plan: {name}" if name else "Layout plan"))
+
+    @cached_property
+    def length_unit(self) -> str:
+        return printable(length_unit(self.problem, self.style.unit))
+
+    @property
+    def unit(self) -> str:
+        """That of the cost. That of orders is a length."""
+        return printable(self.style.unit or (self.length_unit if self.picks is not None else ""))
+
+    @property
+    def restricted(self) -> bool:
+        """Whether moves were limited or charged for, so that a proof holds only so far."""
+        terms = self.result._terms
+        return terms.max_moves is not None or terms.move_cost is not None
 
     @property
     def layout(self) -> Indices:
         return self.result.permutation
 
     @cached_property
-    def traffic(self) -> Traffic:
-        return Traffic(self.problem)
+    def traffic(self) -> Traffic | GroupTraffic:
+        return traffic_of(self.problem)
+
+    @cached_property
+    def tours(self) -> Tours | None:
+        return tours_of(self.problem, self.layout, self.start)
+
+    @cached_property
+    def between_hosts(self) -> _launch.Traffic | None:
+        return _launch.traffic(self.problem, self.layout)
 
     @cached_property
     def moving(self) -> NDArray[np.bool_]:
@@ -74,14 +150,22 @@ class Summary(Occupancy):
         return [] if self.start is None else self.problem._violations(self.start)
 
     @property
+    def rules_broken_today(self) -> int:
+        """As the table of rules counts them."""
+        if self.start is None or not self.repairs:
+            return 0
+        return sum(not state.kept for state in states(self, self.start)) or 1
+
+    @property
     def compared_layouts(self) -> dict[str, Indices]:
         """The layouts to draw, by their titles."""
         if self.start is None or not self.moving.any():
-            return {"Layout": self.layout}
-        return {
-            f"Before: {number_text(self.initial_cost)}": self.start,
-            f"After: {number_text(self.result.cost)}": self.layout,
-        }
+            return {"This plan": self.layout}
+        return {"Today": self.start, "This plan": self.layout}
+
+    @property
+    def cost_name(self) -> str:
+        return "Score" if self.problem.maximize else "Cost"
 
     @property
     def saving_name(self) -> str:
@@ -112,17 +196,20 @@ class Summary(Occupancy):
         within = " within its moves" * (self.restricted and reason == "optimal")
         return _STOPPED.get(reason, reason) + within
 
-    def steps(self) -> Iterator[Step]:
-        start = self.layout if self.start is None else self.start
+    @cached_property
+    def steps(self) -> list[Step]:
+        """None are listed where there are too many moves."""
+        problem, start = self.problem, self.start
+        if start is None or not 0 < self.moving.sum() <= MOST_ORDERED:
+            return []
 
         def nearest_allowed(item: int, spares: Indices) -> int | None:
-            if self.problem.allowed is not None:
-                spares = spares[self.problem.allowed[item, spares]]
-            away = self.problem._between(np.full(len(spares), start[item]), spares)
+            spares = spares[problem._allows(item, spares)]
+            away = problem._between(start[item], spares)
             return int(spares[away.argmin()]) if len(spares) else None
 
         # Whole units add up exactly, and as they did in the search.
-        packing = self.problem._constraints.packing
-        sizes = packing.size_units if packing else self.sizes
-        capacities = packing.capacity_units if packing else self.capacities
-        return ordered_steps(start, self.layout, sizes, capacities, nearest_allowed)
+        sizes = [one.size_units for one in self.resources] or [np.ones(problem.m, np.int64)]
+        room = [one.capacity_units for one in self.resources] or [np.ones(problem.n, np.int64)]
+        columns = np.column_stack(sizes), np.column_stack(room)
+        return ordered_steps(start, self.layout, *columns, nearest_allowed)

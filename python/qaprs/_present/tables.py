@@ -1,156 +1,117 @@
-"""The tables of a plan, which the terminal, the page and the workbook each show in their way."""
+"""The tables of a plan. One that would say nothing has no rows."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import islice
-from typing import TypeAlias
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from qaprs._input.wording import counted
+from qaprs._input.wording import counted, listing
+from qaprs._present import lists
 from qaprs._present.flows import Indices, distance
-from qaprs._present.occupancy import Occupancy
-from qaprs._present.rules import rules_of
+from qaprs._present.rules import states
 from qaprs._present.summary import Summary
+from qaprs._present.table import Cell, Percent, Table
 from qaprs._present.wording import number_text, percent_of, printable
 
-_CHANGES_NAMED = 12
-_NAMES_LISTED = 64
-_FLOWS_LISTED = 12
-# Nobody carries out more moves than this one by one, and ordering them would take long.
-_MOST_ORDERED = 50_000
+_CHANGES_NAMED = 8
+_RANKED = 12
 _TEMPORARY = "(temporary space)"
 
 
-class Percent(float):
-    """Out of 100."""
-
-
-Cell: TypeAlias = str | int | float | None
-
-
-@dataclass(frozen=True)
-class Table:
-    """`left_out` is whether there are more rows than were asked for."""
-
-    title: str
-    headings: list[str]
-    rows: list[list[Cell]]
-    note: str = ""
-    left_out: bool = False
-
-    @cached_property
-    def numeric(self) -> list[bool]:
-        columns = zip(*self.rows, strict=True)
-        return [not any(isinstance(cell, str) for cell in column) for column in columns]
-
-    @cached_property
-    def widths(self) -> list[int]:
-        """The characters in each column, judging by the first rows."""
-        columns = zip(self.headings, *self.rows[:1000], strict=True)
-        return [max(len(cell_text(cell)) for cell in column) for column in columns]
-
-
-def cell_text(cell: Cell) -> str:
-    if isinstance(cell, Percent):
-        return f"{cell:.1f}%"
-    return "" if cell is None else cell if isinstance(cell, str) else number_text(cell)
-
-
-def plan_tables(summary: Summary, most: int) -> list[Table]:
-    """Every table that has something to say, with up to `most` rows each."""
-    every = [part(summary, most) for part in (moves, budgets, layout)]
-    every.append(locations(summary, summary.layout, most, _NAMES_LISTED))
-    every += [part(summary, most) for part in (flows, alternatives, rules, readings)]
+def findings(summary: Summary, most: int, *, plain: bool = False) -> list[Table]:
+    """All but the lists of the layout. In `plain` tables, no cell holds more than one value."""
+    every = [moves(summary, most), budgets(summary, most, plain), rules(summary, most, plain)]
+    every += [flows(summary, most), most_picked(summary, most), spread_groups(summary, most)]
+    every.append(alternatives(summary, most, plain))
     return [table for table in every if table.rows]
 
 
-def overview(summary: Summary) -> Table:
-    problem, result = summary.problem, summary.result
-    rows: list[list[Cell]] = [["Problem", printable(problem.name)]] * bool(problem.name)
-    rows += [["Items", problem.m], ["Locations", problem.n]]
-    rows += [["Goal", "highest cost" if problem.maximize else "lowest cost"], ["Cost", result.cost]]
-    if summary.start is not None:
-        amount, percent = summary.saving(result.cost)
-        rows += [["Initial cost", summary.initial_cost], [summary.saving_name, amount]]
-        rows += [[f"{summary.saving_name}, share", _percent(percent)]]
-        rows += [["Moves", int(summary.moving.sum())]]
-    rows += [["Best known", result.best_known]]
-    if summary.quality:
-        rows += [["Bound", result.bound], ["Quality", summary.quality]]
-    rows += [["Search", summary.search], ["Stopped", summary.stopped]]
-    return Table("Summary", ["Fact", "Value"], [row for row in rows if row[1] is not None])
-
-
 def moves(summary: Summary, most: int) -> Table:
+    steps, sized = summary.steps, summary.sized
+    waiting = sum(step.waits for step in steps)
+
     def place(location: int | None) -> str:
         return _TEMPORARY if location is None else summary.location(location)
 
+    rows: Iterator[list[Cell]] = (
+        [
+            number,
+            summary.item(step.item),
+            place(step.source),
+            place(step.target),
+            *(resource.sizes[step.item].item() for resource in sized),
+            None if summary.picks is None else summary.picks[step.item].item(),
+            ("for now" if step.waits else "to stay") if waiting else None,
+        ]
+        for number, step in enumerate(steps, 1)
+    )
+    totals = [
+        f"{printable(one.name or 'size')} {number_text(one.sizes[summary.moving].sum().item())}"
+        for one in sized
+    ]
+    note = f"{counted(int(summary.moving.sum()), 'item')} to move"
+    note += f", of total {listing(totals)}" * bool(totals)
+    note += f", in {counted(len(steps), 'step')}. In this order, each finds room when it arrives."
+    if waiting:
+        note += f" {counted(waiting, 'item')} must wait elsewhere for a while, to make room."
+    headings = ["Step", "Item", "From", "To", *map(lists.size_heading, sized), "Picks", "Note"]
+    return Table.of("Moves", headings, rows, most, note)
+
+
+def budgets(summary: Summary, most: int, plain: bool = False) -> Table:
+    start = summary.start
+
     def rows() -> Iterator[list[Cell]]:
-        for number, step in enumerate(summary.steps(), 1):
-            remark = "for now" if step.waits else None
-            yield [number, summary.item(step.item), place(step.source), place(step.target), remark]
-
-    listed = rows() if summary.moving.sum() <= _MOST_ORDERED else iter(())
-    table = _table("Moves", ["Step", "Item", "From", "To", "Note"], listed, most)
-    note = "In this order, each item finds room when it arrives."
-    if "Note" in table.headings:
-        note += " Where items take each other's places, one has to wait elsewhere for a while."
-    return replace(table, note=note)
-
-
-def budgets(summary: Summary, most: int) -> Table:
-    def rows() -> Iterator[list[Cell]]:
-        for budget in summary.budgets:
+        assert start is not None
+        failed = [budget for budget in summary.budgets if budget.layout is None]
+        for budget in summary.budgets[max(len(failed) - 1, 0) :]:
             if budget.layout is None or budget.cost is None:
                 yield [budget.moves, None, None, None, "no layout found that keeps every rule"]
                 continue
             amount, percent = summary.saving(budget.cost)
-            assert summary.start is not None
-            changes = _changes(summary, summary.start, budget.layout) or "none"
-            if np.array_equal(budget.layout, summary.layout):
-                changes = "this plan"
+            changes = _changes(summary, start, budget.layout, plain)
             yield [budget.moves, budget.cost, amount, _percent(percent), changes]
 
-    headings = ["Moves allowed", "Cost", summary.saving_name, "Share", "Changes"]
-    note = "Each row is the best that a short search found from the initial layout, on its own."
-    return _table(f"{summary.saving_name} by number of moves", headings, rows(), most, note)
+    headings = ["Moves allowed", summary.cost_name, summary.saving_name, "Share", "Changes"]
+    note = "Each row stands alone, from today's layout. A full search may save a little more."
+    title = f"{summary.saving_name} by number of moves"
+    # A lone row would only repeat the headline.
+    return Table.of(title, headings, rows() if len(summary.budgets) > 1 else [], most, note)
 
 
-def layout(summary: Summary, most: int) -> Table:
-    fixed, start = summary.problem.fixed, summary.start
-    sized = (summary.sizes != 1).any()
+def budget_moves(summary: Summary, most: int) -> Table:
+    """What the rows of `budgets` would move, other than the plan's own."""
+    start = summary.start
     rows: Iterator[list[Cell]] = (
-        [
-            summary.item(item),
-            summary.location(location),
-            summary.sizes[item].item() if sized else None,
-            None if start is None else summary.location(start[item]),
-            "moves" if summary.moving[item] else "fixed" if item in fixed else None,
-        ]
-        for item, location in enumerate(summary.layout)
+        [one.moves, summary.item(item), *map(summary.location, (start[item], one.layout[item]))]
+        for one in summary.budgets
+        if start is not None and one.layout is not None and (one.layout != summary.layout).any()
+        for item in summary.item_order[(one.layout != start)[summary.item_order]].tolist()
     )
-    return _table("Layout", ["Item", "Location", "Size", "Before", "Note"], rows, most)
+    return Table.of("Other numbers of moves", ["Moves allowed", "Item", "From", "To"], rows, most)
 
 
-def locations(occupancy: Occupancy, layout: Indices, most: int, most_names: int) -> Table:
+def rules(summary: Summary, most: int, plain: bool = False) -> Table:
+    layouts = {"Today": summary.start, "In this plan": summary.layout}
+    judged = {when: states(summary, one) for when, one in layouts.items() if one is not None}
+
     def rows() -> Iterator[list[Cell]]:
-        loads = occupancy.loads(layout)
-        for location, items in enumerate(occupancy.occupants(layout)):
-            names = ", ".join(map(occupancy.item, items[:most_names])) or "(unused)"
-            if len(items) > most_names:
-                names = counted(len(items), "item")
-            load, capacity = loads[location].item(), occupancy.capacities[location].item()
-            yield [occupancy.location(location), load, capacity, names]
+        for each in zip(*judged.values(), strict=True):
+            pairs = [("kept" if state.kept else "broken", state.detail) for state in each]
+            cells = [cell for pair in pairs for cell in pair] if plain else map(": ".join, pairs)
+            yield [each[0].rule, *cells]
 
-    headings = ["Location", "Load", "Capacity", "Items"]
-    return _table("Locations", headings, rows() if occupancy.shared else [], most)
+    headings = [one for when in judged for one in [when, f"{when}, detail"][: 1 + plain]]
+    table = Table.of("Rules", ["Rule", *headings], rows(), most)
+    # The loads already show that a lone capacity is kept.
+    is_idle = summary.shared and len(table.rows) == 1 and not summary.repairs
+    return replace(table, rows=[]) if is_idle else table
 
 
 def flows(summary: Summary, most: int) -> Table:
-    costliest = summary.traffic.costliest(summary.layout, min(most, _FLOWS_LISTED))
-    start, cost = summary.start, summary.result.cost
+    count, start, cost = min(most, _RANKED), summary.start, summary.result.cost
+    costliest = summary.traffic.costliest(summary.layout, count + 1)
+    costliest = costliest[: _standing_out([abs(flow.cost) for flow in costliest], count)]
     rows: list[list[Cell]] = [
         [
             summary.item(flow.source),
@@ -167,12 +128,46 @@ def flows(summary: Summary, most: int) -> Table:
     ]
     ends, note = ["From", "To", "Flow"], ""
     if any(flow.both_ways for flow in costliest):
-        ends, note = ["Between", "And", "Each way"], "The cost counts both directions."
+        ends = ["Between", "And", "Each way"]
+        note = f"The {summary.cost_name.lower()} counts both directions."
     title = f"Flows that {'count' if summary.problem.maximize else 'cost'} most"
-    return _table(title, [*ends, "Distance", "Cost", "Share", "Distance before"], rows, most, note)
+    headings = [*ends, "Distance", summary.cost_name, "Share", "Distance today"]
+    return Table.of(title, headings, rows, most, note)
 
 
-def alternatives(summary: Summary, most: int) -> Table:
+def most_picked(summary: Summary, most: int) -> Table:
+    problem, picks, rows = summary.problem, summary.picks, []
+    if picks is not None and problem.depot is not None:
+        top = np.argsort(-picks, kind="stable")[: _RANKED + 1]
+        for item in top[: _standing_out(picks[top].tolist(), _RANKED)].tolist():
+            row: list[Cell] = [summary.item(item), picks[item].item()]
+            row.append(summary.location(summary.layout[item]))
+            for layout in (summary.layout, summary.start):
+                row.append(
+                    None if layout is None else distance(problem, problem.depot, layout[item])
+                )
+            rows.append(row)
+    headings = ["Item", "Picks", "Location", "Distance", "Distance today"]
+    depot = "" if problem.depot is None else summary.location(problem.depot)
+    unit = f", in {summary.length_unit}" * bool(summary.length_unit)
+    return Table.of("Most picked", headings, rows, most, f"Distances are from {depot}{unit}.")
+
+
+def spread_groups(summary: Summary, most: int) -> Table:
+    groups, rows = summary.problem._groups, []
+    if groups is not None and summary.problem.depot is None:
+        trips = summary.problem._tours(summary.layout)
+        top = np.argsort(-trips, kind="stable")[:_RANKED]
+        for group in top[trips[top] > 0].tolist():
+            members = groups._members[groups._starts[group] : groups._starts[group + 1]]
+            places = len(np.unique(summary.layout[members]))
+            row: list[Cell] = [printable(groups._names[group]), len(members), places]
+            rows.append([*row, trips[group].item()])
+    headings = ["Group", "Members", "Locations", "Round trip"]
+    return Table.of("Groups that lie furthest apart", headings, rows, most)
+
+
+def alternatives(summary: Summary, most: int, plain: bool = False) -> Table:
     best, start = summary.result, summary.start
     rows: Iterator[list[Cell]] = (
         [
@@ -180,54 +175,44 @@ def alternatives(summary: Summary, most: int) -> Table:
             other.cost,
             other.cost - best.cost,
             None if start is None else int((other.permutation != start).sum()),
-            _changes(summary, summary.layout, other.permutation) or "this plan",
+            _changes(summary, summary.layout, other.permutation, plain),
         ]
         for rank, other in enumerate(best.alternatives if len(best.alternatives) > 1 else [], 1)
     )
-    headings = ["Rank", "Cost", "Difference", "Moves", "Changes from the first"]
-    return _table("Alternatives", headings, rows, most)
+    headings = ["Rank", summary.cost_name, "Difference", "Moves", "Changes from the first"]
+    return Table.of("Alternatives", headings, rows, most)
 
 
 def alternative_layouts(summary: Summary, most: int) -> Table:
     others = summary.result.alternatives[:50]
     rows: Iterator[list[Cell]] = (
         [summary.item(item), *(summary.location(other.permutation[item]) for other in others)]
-        for item in range(summary.problem.m if len(others) > 1 else 0)
+        for item in (summary.item_order.tolist() if len(others) > 1 else [])
     )
     headings = ["Item", *(f"Rank {rank}" for rank in range(1, len(others) + 1))]
-    return _table("Alternative layouts", headings, rows, most)
-
-
-def rules(summary: Summary, most: int) -> Table:
-    rows = (
-        [text, None if summary.start is None else state(summary.start), state(summary.layout)]
-        for text, state in rules_of(summary)
-    )
-    return _table("Rules", ["Rule", "Before", "In this plan"], rows, most)
+    return Table.of("Alternative layouts", headings, rows, most)
 
 
 def readings(summary: Summary, most: int) -> Table:
     rows = ([printable(sentence)] for sentence in summary.readings)
-    return _table("What was read", ["Input"], rows, most)
+    return Table.of("What was read", ["Input"], rows, most)
 
 
-def _table(
-    title: str, headings: list[str], rows: Iterable[Sequence[Cell]], most: int, note: str = ""
-) -> Table:
-    """Without the columns that are empty."""
-    taken = list(islice(rows, most + 1))
-    shown = taken[:most]
-    used = [at for at in range(len(headings)) if any(row[at] is not None for row in shown)]
-    kept = [[row[at] for at in used] for row in shown]
-    return Table(title, [headings[at] for at in used], kept, note, len(taken) > most)
+def _standing_out(descending: list[float], count: int) -> int:
+    """How many to list, up to `count`. Those tied with one that is left out are no ranking."""
+    if len(descending) > count or (len(descending) > 2 and descending[0] == descending[-1]):
+        return descending.index(descending[-1])
+    return len(descending)
 
 
 def _percent(value: float | None) -> Percent | None:
     return None if value is None else Percent(value)
 
 
-def _changes(summary: Summary, before: Indices, after: Indices) -> str:
+def _changes(summary: Summary, before: Indices, after: Indices, plain: bool) -> str:
+    if np.array_equal(after, summary.layout):
+        return "this plan"
     changed = np.flatnonzero(before != after)
-    named = [f"{summary.item(i)} to {summary.location(after[i])}" for i in changed[:_CHANGES_NAMED]]
-    more = len(changed) - len(named)
-    return ", ".join(named) + f" and {more:,} more" * (more > 0)
+    if plain or not 0 < len(changed) <= _CHANGES_NAMED:
+        return counted(len(changed), "item") if len(changed) else "none"
+    return ", ".join(f"{summary.item(i)} to {summary.location(after[i])}" for i in changed.tolist())

@@ -38,19 +38,22 @@ class Tours:
 
 def tours_of(problem: Problem, layout: Indices, start: Indices | None = None) -> Tours | None:
     """None unless the problem has groups and a depot."""
-    source: Any = problem
-    groups = getattr(problem, "_groups", None)
-    if groups is None or source.depot is None or not np.any(groups._weights):
+    groups = problem._groups
+    if groups is None or problem.depot is None or not groups._weights.any():
         return None
 
     def mean(one: Indices) -> float:
-        return float(np.average(source._tours(one), weights=np.abs(groups._weights)))
+        return float(np.average(problem._tours(one), weights=groups._weights))
 
     today, abc = (
-        None if one is None else mean(one) for one in (start, source._most_picked_nearest())
+        None if one is None else mean(one) for one in (start, problem._most_picked_nearest())
     )
     return Tours(today, abc, mean(layout))
 
 
+def rounded(length: float) -> float:
+    return round(length, 1) if length >= 10 else float(f"{length:.3g}")
+
+
 def tour_text(length: float, unit: str = "") -> str:
-    return amount_text(round(length, 1) if length >= 10 else float(f"{length:.3g}"), unit)
+    return amount_text(rounded(length), unit)

@@ -13,6 +13,7 @@ from qaprs._cli.showing import display, outcome
 from qaprs._errors import InputError
 from qaprs._input.wording import counted
 from qaprs._present.tours import tours_of
+from qaprs._present.units import length_unit
 from qaprs._present.wording import printable
 from qaprs._result import gap_percent, json_assignment
 
@@ -79,7 +80,7 @@ def evaluate(source: Source, paths: tuple[str, ...], initial: Path | None, as_js
     if start is not None:
         facts["Initial cost"] = display.cost_text(more["initial_cost"])
     if tours:
-        facts["Walk per order"] = tours.text()
+        facts["Walk per order"] = tours.text(length_unit(problem))
     if more.get("lines_left_out"):
         facts["Left out"] = f"{counted(more['lines_left_out'], 'line')}, for items with no place"
     display.print_facts(facts | _launch.facts(problem, solution.permutation))

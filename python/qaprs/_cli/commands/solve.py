@@ -19,8 +19,9 @@ from qaprs._cli.showing import outcome
 from qaprs._cli.showing.display import problem_text
 from qaprs._cli.showing.progress import Watched, showing_progress
 from qaprs._cli.signals import StopRequest, stop_requests
+from qaprs._errors import collecting_notices
 from qaprs._input.wording import counted
-from qaprs._present.summary import Summary
+from qaprs._present.summary import Style, Summary
 from qaprs._present.wording import printable
 from qaprs._problem import Problem
 from qaprs._result import Interrupted, Result, Snapshot
@@ -48,6 +49,9 @@ _search = under("Search")
     "May be repeated.",
 )
 @output_option("--plot", metavar="FILE", type=PATH, help="Draw as .png, .svg or .pdf.")
+@output_option("--title", metavar="TEXT", help="The heading of the plan and the plot.")
+@output_option("--unit", metavar="TEXT", help='The unit of the cost, such as "m a week".')
+@output_option("--colour-by", metavar="COLUMN", help="Colour the map by a column of the files.")
 @quiet_option
 @json_option
 @with_source
@@ -57,6 +61,9 @@ def solve(
     change: Change,
     output: tuple[Path, ...],
     plot: Path | None,
+    title: str | None,
+    unit: str | None,
+    colour_by: str | None,
     quiet: bool,
     as_json: bool,
     **search: Any,
@@ -65,13 +72,15 @@ def solve(
     _check_search(search)
     outputs = Outputs(output, plot)
     outputs.check(source.files(instance) + _files(change.move_cost), _files(change.initial))
-    with outcome.reporting_infeasible(as_json):
+    with outcome.reporting_infeasible(as_json), collecting_notices() as notices:
         problem = source.load(instance)
+        search |= change.load(source, problem)
+    style = Style(title, unit, colour_by)
+    style.check(problem)
     launches = _launch.commands(output, problem)
     best_known = _instances.best_known(problem)
     if search["target"] is not None:
         search["target"] = _settings.check_target(parse_target(search["target"]), best_known)
-    search |= change.load(source, problem)
     readings = _io.readings(problem)
     sentences = [reading.sentence() for reading in readings]
     if sentences and not as_json:
@@ -84,9 +93,8 @@ def solve(
         watched = None if quiet else _watched(problem, best_known, search)
         with outcome.reporting_infeasible(as_json):
             result = _run(partial(_solve.solve, problem, **search), watched, stop)
-        start = search["initial"]
-        restricted = search["max_moves"] is not None or search["move_cost"] is not None
-        summary = Summary(problem, result, start, sentences, restricted=restricted)
+        notices += result._terms.notices
+        summary = Summary(problem, result, search["initial"], sentences, notices, style)
 
         def describe() -> dict[str, Any]:
             return setting | outcome.describe_result(summary, launches)
@@ -99,9 +107,7 @@ def solve(
                     print_json(describe())
                 else:
                     outcome.print_result(summary, launches)
-        outputs.save_plans(
-            summary, search["time_limit"], search["threads"], lambda: stop.signal_number is not None
-        )
+        outputs.save_plans(summary, lambda: stop.signal_number is not None)
     outputs.save_plot(summary)
     outputs.raise_failures()
     if stop.signal_number or result.stop_reason == "interrupted":

@@ -8,7 +8,8 @@ from rich.text import Text
 
 from qaprs._cli.console import stdout
 from qaprs._input.wording import counted
-from qaprs._present import tables
+from qaprs._present import lists
+from qaprs._present import table as tabular
 from qaprs._present.flows import Indices
 from qaprs._present.occupancy import Occupancy
 from qaprs._present.wording import printable
@@ -17,8 +18,9 @@ from qaprs._problem import Problem
 if TYPE_CHECKING:
     from rich.table import Column, Table
 
-# A layout of more items than this is for a file, not for a screen.
-MOST_LISTED = 5000
+# More than these are for a file, not for a screen: items in a table, and numbers on one line.
+_MOST_LISTED, _LONGEST_PERMUTATION = 200, 5000
+_MOST_SPARES = 30
 _WIDEST = 100
 
 
@@ -60,22 +62,24 @@ def introduce(problem: Problem, layout: Indices) -> dict[str, str]:
     """The first facts about a layout. One that has names is printed ahead of them, as a table."""
     facts = {"Instance": problem_text(problem)}
     occupancy = Occupancy(problem)
-    if problem.m > MOST_LISTED:
+    if problem.m > (_MOST_LISTED if occupancy.labelled else _LONGEST_PERMUTATION):
         facts["Layout"] = "too long to print; --output saves it, and --json has it"
     elif not occupancy.labelled:
         facts["Permutation"] = " ".join(map(str, layout.tolist()))
-    elif occupancy.shared and problem.n <= MOST_LISTED:
-        print_table(tables.locations(occupancy, layout, MOST_LISTED, MOST_LISTED), titled=False)
+    elif occupancy.shared and problem.n <= _MOST_LISTED:
+        table = lists.by_location(occupancy, layout, _MOST_LISTED, _MOST_LISTED, brief=True)
+        print_table(table, titled=False)
         return facts
     else:
         _print_layout(occupancy, layout)
-    if occupancy.shared and problem.n:
-        loads = occupancy.loads(layout)
-        facts["Loads"] = f"{cost_text(loads.min().item())} to {cost_text(loads.max().item())}"
+    for resource in occupancy.resources if problem.n else ():
+        loads = occupancy.loads(layout, resource)
+        extremes = f"{cost_text(loads.min().item())} to {cost_text(loads.max().item())}"
+        facts[f"Loads{printable(resource.suffix)}"] = extremes
     return facts
 
 
-def print_table(table: tables.Table, *, titled: bool = True) -> None:
+def print_table(table: tabular.Table, *, titled: bool = True) -> None:
     """Names fold to fit the screen. Numbers stay whole."""
     from rich.table import Column
 
@@ -92,8 +96,8 @@ def print_table(table: tables.Table, *, titled: bool = True) -> None:
             for heading, numeric in zip(table.headings, table.numeric, strict=True)
         )
     )
-    for row in table.rows:
-        shown.add_row(*map(tables.cell_text, row))
+    for row in table.texts:
+        shown.add_row(*row)
     console = stdout()
     if titled:
         console.print(table.title, style="bold")
@@ -123,7 +127,8 @@ def _print_layout(occupancy: Occupancy, layout: Indices) -> None:
             occupancy.item(item), occupancy.location(location), *["fixed"] * (item in fixed)
         )
     spares = np.setdiff1d(np.arange(occupancy.problem.n), layout)
-    if len(spares) > MOST_LISTED:
+    spares = spares[spares != occupancy.problem.depot]
+    if len(spares) > _MOST_SPARES:
         table.add_row("(unused)", counted(len(spares), "location"), style="dim")
     else:
         for spare in spares:

@@ -9,7 +9,7 @@ from qaprs._cli.console import print_json, stdout
 from qaprs._cli.showing import display
 from qaprs._errors import Infeasible
 from qaprs._input.wording import counted
-from qaprs._present import tables
+from qaprs._present import tables, tours
 from qaprs._present.summary import Summary
 from qaprs._present.wording import printable
 from qaprs._problem import Problem
@@ -32,6 +32,8 @@ def describe_result(summary: Summary, launches: Sequence[str] = ()) -> dict[str,
         saving, percent = summary.saving(summary.result.cost)
         details["initial_cost"] = summary.initial_cost
         details |= {"saving": saving, "saving_percent": percent}
+    if summary.tours:
+        details |= summary.tours.to_dict() | {"tour_unit": summary.length_unit or None}
     if traffic := _launch.fields(summary.problem, summary.layout):
         details |= traffic | {"launch": list(launches)}
     return details
@@ -46,7 +48,7 @@ def reporting_infeasible(as_json: bool) -> Iterator[None]:
         if as_json:
             verdict = {"feasible": False, "error": str(error), "proved": error.proved}
             broken = {"rules": error.rules, "locations": error.locations, "items": error.items}
-            print_json(verdict | broken)
+            print_json(verdict | broken | {"conflict": error.conflict})
         raise
 
 
@@ -54,23 +56,26 @@ def print_result(summary: Summary, launches: Sequence[str] = ()) -> None:
     problem, result = summary.problem, summary.result
     facts = display.introduce(problem, summary.layout)
     moves = int(summary.moving.sum())
-    if moves <= display.MOST_LISTED:
-        display.print_table(tables.moves(summary, _STEPS_SHOWN))
+    if moves <= _STEPS_SHOWN:
+        display.print_table(tables.moves(summary, 2 * _STEPS_SHOWN))
     if summary.labelled or summary.start is not None:
         display.print_table(tables.flows(summary, _FLOWS_SHOWN))
     display.print_table(tables.alternatives(summary, _ALTERNATIVES_SHOWN))
 
     facts |= display.cost_facts(result.cost, result.best_known, result.gap_percent)
+    facts["Cost"] += f" {printable(summary.style.unit or '')}".rstrip()
     if summary.quality:
         facts["Bound"] = f"{display.cost_text(result.bound)}, so {summary.quality}"
     if summary.start is not None:
         saving, percent = summary.saving(result.cost)
         facts["Initial cost"] = display.cost_text(summary.initial_cost)
         if summary.repairs:
-            facts["Initial cost"] += f", breaking {counted(len(summary.repairs), 'rule')}"
+            facts["Initial cost"] += f", breaking {counted(summary.rules_broken_today, 'rule')}"
         share = "" if percent is None else f" ({percent:.1f}%)"
         facts[summary.saving_name] = display.cost_text(saving) + share
-        facts["Moves"] = f"{moves:,}"
+        facts["Moves"] = f"{moves:,}" + ", which a plan lists" * (moves > _STEPS_SHOWN)
+    if summary.tours:
+        facts["Walk per order"] = summary.tours.text(summary.length_unit)
     facts |= _launch.facts(problem, summary.layout)
     facts["Search"] = summary.search
     mean_gap = gap_percent(result.mean_cost, result.best_known, problem.maximize)
@@ -78,5 +83,7 @@ def print_result(summary: Summary, launches: Sequence[str] = ()) -> None:
         facts["Search"] += f", mean gap {display.gap_text(mean_gap)}"
     facts["Stopped"] = f"{summary.stopped} (best found at {result.seconds_to_best:.2f} s)"
     display.print_facts(facts)
+    if summary.tours:
+        stdout().print("", tours.EXPLANATION, sep="\n", style="dim")
     if launches:
         stdout().out("\nLaunch with", *map(printable, launches), sep="\n  ")

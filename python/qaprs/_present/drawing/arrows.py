@@ -1,88 +1,131 @@
-"""The heaviest flows between locations, as curves from the edge of one box to that of another."""
+"""Curves from the edge of one box to that of another: solid for flows, dashed for moves."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
-from qaprs._present.flows import Floats
+from qaprs._present.drawing import scene as look
+from qaprs._present.drawing.scene import Figure, Lines, Rectangle, Shape, Text, around
+from qaprs._present.flows import Floats, Indices
+from qaprs._present.summary import Summary
+from qaprs._present.wording import number_text
 
-_MOST_ARROWS = 25
+_MOST_MOVES, _BUSIEST_MOVES, _MOST_FLOWS = 30, 15, 25
 _BOWS = (0, 0.5, -0.5, 1, -1, 1.3, -1.3)
+# To one side only, so that the two arrows of a swap do not meet.
+_MOVE_BOWS = (0.4, 0.7, 1, 1.3)
 
 
-@dataclass(frozen=True)
-class Arrow:
-    """
-    Attributes:
-        start, end: The locations, with the greater flow leaving `start`.
-        amount: The flow in both directions together.
-        weight: Its size beside the heaviest, up to 1.
-        line: Points along the curve.
-        heads: A triangle at each end that receives a flow. Symmetric flows have none.
-    """
-
-    start: int
-    end: int
-    amount: float
-    weight: float
-    line: Floats
-    heads: list[Floats]
-
-    @property
-    def width(self) -> float:
-        return _width(self.weight)
-
-    @property
-    def opacity(self) -> float:
-        return 0.45 + 0.45 * self.weight
+def flow_arrows(
+    summary: Summary, layouts: Sequence[Indices], centres: Floats, box: Floats
+) -> list[list[Figure]]:
+    """For each layout, with widths that can be compared."""
+    problem = summary.problem
+    if problem._groups is not None and problem.depot is None and summary.shared:
+        # Every group that is split would join all its locations. A table says it better.
+        return [[] for _ in layouts]
+    flows = [summary.traffic.between_locations(layout) for layout in layouts]
+    most = max(np.triu(np.abs(flow) + np.abs(flow.T), 1).max() for flow in flows)
+    return [_heaviest(summary, flow, most, centres, box) for flow in flows]
 
 
-def arrows(flow: Floats, centres: Floats, box: Floats) -> list[Arrow]:
-    """Lightest first, so that the heaviest are drawn on top."""
+def _heaviest(
+    summary: Summary, flow: Floats, most: float, centres: Floats, box: Floats
+) -> list[Figure]:
+    """Counting both directions, with the heaviest on top. Symmetric flows have no heads."""
     directed = not np.allclose(flow, flow.T, atol=0)
     sizes = np.triu(np.abs(flow) + np.abs(flow.T), 1)
-    heaviest = np.argsort(-sizes, axis=None, kind="stable")[:_MOST_ARROWS]
+    heaviest = np.argsort(-sizes, axis=None, kind="stable")[:_MOST_FLOWS]
     drawn = []
     for start, end in (divmod(pair, len(flow)) for pair in heaviest[::-1].tolist()):
         if not sizes[start, end]:
             continue
-        weight = float(sizes[start, end] / sizes.max())
+        weight = float(sizes[start, end] / most)
         if abs(flow[end, start]) > abs(flow[start, end]):
             start, end = end, start
-        line, heads = _curve(centres[start], centres[end], centres, box), []
+        line, heads = _curve(centres[start], centres[end], centres, box, _BOWS), []
         for amount in (flow[start, end], flow[end, start]):
             if directed and amount:
-                line, head = _headed(line, _width(weight))
+                line, head = _headed(line, 1 + 4 * weight)
                 heads.append(head)
             line = line[::-1]
-        line = line[np.linspace(0, len(line) - 1, min(len(line), 20)).round().astype(np.int64)]
-        amount = float(flow[start, end] + flow[end, start])
-        drawn.append(Arrow(start, end, amount, weight, line, heads))
+        total = float(flow[start, end] + flow[end, start])
+        colour, opacity = look.NEGATIVE if total < 0 else look.POSITIVE, 0.35 + 0.5 * weight
+        shapes = [Lines([_thinned(line)], colour, 1 + 4 * weight, opacity=opacity)]
+        shapes += [Lines(heads, colour, opacity=opacity)] * bool(heads)
+        tip = f"{summary.location(start)} and {summary.location(end)}: {number_text(total)}"
+        drawn.append(Figure("negative flow" if total < 0 else "flow", shapes, tip))
     return drawn
 
 
-def _width(weight: float) -> float:
-    return 1 + 4 * weight
+def move_arrows(
+    summary: Summary, items: Sequence[int], centres: Floats, box: Floats
+) -> list[Figure]:
+    """Each bears the number of the step that brings its item to its place."""
+    assert summary.start is not None
+    numbers = {step.item: number for number, step in enumerate(summary.steps, 1)}
+    routes = defaultdict(list)
+    for item in sorted(items, key=lambda item: numbers.get(item, 0)):
+        routes[summary.start[item], summary.layout[item]].append(item)
+    obstacles = centres if len(centres) <= 400 else centres[:0]
+    arrows, badges, taken = [], [], np.empty((0, 2))
+    for (source, target), moved in routes.items():
+        if np.hypot(*(centres[source] - centres[target])) < 1:
+            continue
+        line = _curve(centres[source], centres[target], obstacles, box, _MOVE_BOWS)
+        line, head = _headed(line, 2.5)
+        shapes = [Lines([_thinned(line)], look.MOVE, 1.8, dashed=True), Lines([head], look.MOVE)]
+        names = ", ".join(map(summary.item, moved))
+        tip = f"{names}: from {summary.location(source)} to {summary.location(target)}"
+        arrows.append(Figure("move", shapes, tip))
+        if numbers:
+            spot = _clearest(line, obstacles, box, taken)
+            taken = np.vstack([taken, spot])
+            text = ", ".join(str(numbers[item]) for item in moved[:3]) + "…" * (len(moved) > 3)
+            badges.append(Figure("step", _badge(spot, text), tip))
+    return arrows + badges
 
 
-def _curve(start: Floats, end: Floats, centres: Floats, box: Floats) -> Floats:
+def _badge(spot: Floats, text: str) -> list[Shape]:
+    frame = around(spot, np.array([9 + 7.0 * len(text), 16]))
+    number = Text(spot[0], spot[1], text, look.SMALL_SIZE, "#ffffff", bold=True)
+    return [Rectangle(frame, look.MOVE, "#ffffff", radius=8), number]
+
+
+def _clearest(line: Floats, centres: Floats, box: Floats, badges: Floats) -> Floats:
+    """The point near the middle of a line that is on no box and no other badge."""
+    on_box = (np.abs(line[:, None] - centres) < box / 2 + 7).all(axis=2).sum(axis=1) > 0
+    on_badge = (np.abs(line[:, None] - badges) < (26, 17)).all(axis=2).sum(axis=1)
+    badness = 2 * on_badge + on_box + np.abs(np.linspace(-0.5, 0.5, len(line)))
+    return np.asarray(line[badness.argmin()])
+
+
+def _curve(
+    start: Floats, end: Floats, centres: Floats, box: Floats, bows: Sequence[float]
+) -> Floats:
     """Bowed as little as will keep most of it clear of the boxes that it passes."""
     along = end - start
     length = float(np.hypot(*along))
     across = np.array([along[1], -along[0]]) / length
-    beside = min(float(np.abs(across) @ box) / 2 + 9, length / 2.5)
+    beside = min(max(float(np.abs(across) @ box) / 2 + 9, length / 12), length / 2.5)
 
     def bowed(bow: float, points: int) -> Floats:
         at = np.linspace(0, 1, points)[:, None]
         line: Floats = start + at * along + 4 * at * (1 - at) * bow * beside * across
         outside = [(np.abs(line - centre) > box / 2 + 1).any(axis=1) for centre in (start, end)]
-        return line[outside[0] & outside[1]]
+        between = line[outside[0] & outside[1]]
+        return between if len(between) > 2 else line
 
     def badness(bow: float) -> float:
         hidden = (np.abs(bowed(bow, 50)[:, None] - centres) < box / 2).all(axis=2)
         return float(hidden.sum()) + 2 * abs(bow)
 
-    return bowed(min(_BOWS, key=badness), max(40, int(length)))
+    return bowed(min(bows, key=badness), max(40, int(length)))
+
+
+def _thinned(line: Floats) -> Floats:
+    return line[np.linspace(0, len(line) - 1, min(len(line), 20)).round().astype(np.int64)]
 
 
 def _headed(line: Floats, width: float) -> tuple[Floats, Floats]:
@@ -93,3 +136,17 @@ def _headed(line: Floats, width: float) -> tuple[Floats, Floats]:
     along = tip - kept[-1]
     across = np.array([along[1], -along[0]]) / (np.hypot(*along) or 1) * (2.6 + 0.8 * width)
     return kept, np.array([tip, kept[-1] + across, kept[-1] - across])
+
+
+def moves_to_draw(summary: Summary) -> tuple[list[int], list[str]]:
+    """The items with the most flow, if there are too many to draw, and then a note."""
+    moving = np.flatnonzero(summary.moving)
+    if len(moving) <= _MOST_MOVES:
+        return moving.tolist(), []
+    picks = summary.picks
+    weights = summary.traffic.reach(summary.layout)[1][summary.layout] if picks is None else picks
+    busiest = moving[np.argsort(-weights[moving], kind="stable")[:_BUSIEST_MOVES]]
+    which = "busiest" if picks is None else "most picked"
+    return busiest.tolist(), [
+        f"Of the {len(moving):,} moves, the {len(busiest)} {which} are drawn."
+    ]

@@ -1,15 +1,17 @@
 """A result as a Matplotlib figure: the layout, and beneath it how the search converged."""
 
 import textwrap
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from qaprs._errors import import_extra
 from qaprs._present.drawing import scene as look
-from qaprs._present.drawing.heat import HeatMap, heat_maps
-from qaprs._present.drawing.scene import Scene
-from qaprs._present.drawing.sites import MOST_BOXES, Sites, sites_of
+from qaprs._present.drawing.lettering import text_width
+from qaprs._present.drawing.maps import draw_map
+from qaprs._present.drawing.scene import Drawing, Lines, Picture, Rectangle, Scene, Swatch
+from qaprs._present.drawing.sites import sites_of
 from qaprs._present.summary import Summary
 from qaprs._present.wording import printable
 from qaprs._result import Result
@@ -22,10 +24,9 @@ DPI = 130
 
 # Lengths are in a scene's pixels.
 _PER_INCH = 96
-_MARGIN, _HEADING, _KEY, _CURVE = 20, 70, 50, 170
+_MARGIN, _HEADING, _KEY_ROW, _CURVE = 20, 70, 20, 180
 _NARROWEST, _WIDEST, _LONGEST = 760, 1900, 6000
-_HEAT_SIDE = 440
-_KINDS = {"moves": "Amber: moves.", "fixed": "Grey: fixed.", "unused": "Dashed: unused."}
+_ALIGNMENTS = {"start": "left", "middle": "center", "end": "right"}
 
 
 def draw(summary: Summary, *, compare: bool) -> "Figure":
@@ -37,6 +38,8 @@ def draw(summary: Summary, *, compare: bool) -> "Figure":
     _draw_convergence(curve, result)
     cost = f"{result.cost:,}" if isinstance(result.cost, int) else f"{result.cost:,.12g}"
     name = f"{printable(problem.name)}: " if problem.name else ""
+    name = f"{summary.title}: " if summary.style.title else name
+    cost = f"{cost} {summary.unit}".rstrip()
     title = figure.suptitle(f"{name}cost {cost} by {result.algo}", parse_math=False)
     sites = sites_of(problem) if problem.m else None
     # Bare numbers in an arrangement that means little would tell nothing.
@@ -44,15 +47,12 @@ def draw(summary: Summary, *, compare: bool) -> "Figure":
         curve.set_title("Convergence")
         figure.set_layout_engine("constrained")
         return figure
-    if problem.n > MOST_BOXES:
-        _draw_heat_maps(figure, heat_maps(summary, sites), sites)
-    else:
-        _draw_scenes(figure, summary, sites, compare)
+    _draw_scenes(figure, draw_map(summary, sites, compare=compare))
     width, height = figure.get_size_inches() * _PER_INCH
     title.set_y(1 - 14 / height)
     left = 100 + (width - min(width, 1100)) / 2
     curve.set_position(
-        (left / width, 48 / height, 1 - (2 * left - 70) / width, (_CURVE - 62) / height)
+        (left / width, 48 / height, 1 - (2 * left - 70) / width, (_CURVE - 72) / height)
     )
     return figure
 
@@ -78,91 +78,102 @@ def _draw_convergence(axes: "Axes", result: Result) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _panels(figure: "Figure", count: int, width: float, height: float, key: str) -> list["Axes"]:
-    """Sizes the figure for so many drawings: side by side if they fit, else one above another."""
+def _draw_scenes(figure: "Figure", drawing: Drawing) -> None:
+    """Side by side if they fit, else one above another. It sizes the figure to suit."""
+    count, (width, height) = len(drawing.scenes), drawing.bounds[2:]
+    zoom = min(max(1, min(1.5, 600 / width, 560 / height)), _LONGEST / max(width, height))
+    width, height = width * zoom, height * zoom
     columns = count if count * width <= _WIDEST else 1
     across, down = width + _MARGIN, height + 2 * _MARGIN
     full_width = max(_NARROWEST, columns * across + _MARGIN)
-    full_height = _HEADING + count // columns * down - 2 * _MARGIN + _KEY + _CURVE
+    rows = _key_rows(drawing, full_width - 2 * _MARGIN)
+    for note in textwrap.wrap(" ".join(drawing.notes), int(full_width / 6.8)):
+        rows.append([(note, None)])
+    below = _CURVE + _KEY_ROW * len(rows)
+    full_height = _HEADING + count // columns * down - 2 * _MARGIN + below
     figure.set_size_inches(full_width / _PER_INCH, full_height / _PER_INCH)
-    lines = textwrap.fill(key, int(full_width / 6.8))
-    at = (_CURVE + _KEY - 8) / full_height
-    figure.text(0.5, at, lines, ha="center", va="top", size=8.5, color=look.MUTED)
-    panels = []
-    for row, column in (divmod(index, columns) for index in range(count)):
+    for number, row in enumerate(rows, 1):
+        _draw_key_row(figure, row, below - number * _KEY_ROW + 4)
+    for index, scene in enumerate(drawing.scenes):
+        row_number, column = divmod(index, columns)
         left = (full_width - columns * across + _MARGIN) / 2 + column * across
-        bottom = full_height - _HEADING - row * down - height
+        bottom = full_height - _HEADING - row_number * down - height
         place = (left / full_width, bottom / full_height, width / full_width, height / full_height)
-        panels.append(figure.add_axes(place))
-        panels[-1].set_axis_off()
-    return panels
+        axes = figure.add_axes(place)
+        axes.set_axis_off()
+        axes.set_title(scene.title, size=11, weight="bold", pad=4, parse_math=False)
+        _draw_scene(axes, drawing, scene, zoom * 72 / _PER_INCH)
 
 
-def _draw_scenes(figure: "Figure", summary: Summary, sites: Sites, compare: bool) -> None:
-    layouts = summary.compared_layouts if compare else {"Layout": summary.layout}
-    drawn = look.scenes(summary, sites, list(layouts.values()), numbered=compare)
-    kinds, notes = look.key(drawn)
-    width, height = drawn[0].bounds[2:]
-    zoom = min(max(1, min(1.5, 720 / width, 560 / height)), _LONGEST / max(width, height))
-    key = " ".join([*map(_KINDS.__getitem__, kinds), *notes])
-    panels = _panels(figure, len(drawn), width * zoom, height * zoom, key)
-    for axes, title, scene in zip(panels, layouts, drawn, strict=True):
-        axes.set_title(title, size=11, weight="bold", pad=4)
-        _draw_scene(axes, scene, zoom * 72 / _PER_INCH)
+def _entry_width(label: str, swatch: Swatch | None) -> float:
+    return text_width(label, 11) + 12 + 24 * (swatch is not None)
 
 
-def _draw_scene(axes: "Axes", scene: Scene, points: float) -> None:
+def _key_rows(drawing: Drawing, width: float) -> list[list[tuple[str, Swatch | None]]]:
+    rows: list[list[tuple[str, Swatch | None]]] = []
+    for heading, swatches in drawing.key.items():
+        rows.append([(f"{heading}:", None)] * bool(heading))
+        for swatch in swatches:
+            entry = swatch.label, swatch
+            if sum(_entry_width(*one) for one in [*rows[-1], entry]) > width:
+                rows.append([])
+            rows[-1].append(entry)
+    return [row for row in rows if row]
+
+
+def _draw_key_row(figure: "Figure", row: Sequence[tuple[str, Swatch | None]], y: float) -> None:
+    from matplotlib import lines, patches, transforms
+
+    pixels = transforms.Affine2D().scale(1 / _PER_INCH) + figure.dpi_scale_trans
+    x = (figure.get_figwidth() * _PER_INCH - sum(_entry_width(*entry) for entry in row)) / 2
+    for label, swatch in row:
+        if swatch:
+            style: dict[str, Any] = {"transform": pixels}
+            style["ls"] = "--" if swatch.shape in ("dashed", "move") else "-"
+            if swatch.shape in ("flow", "move"):
+                figure.add_artist(lines.Line2D([x, x + 19], [y, y], color=swatch.colour, **style))
+            else:
+                style |= {"facecolor": swatch.colour, "edgecolor": swatch.outline}
+                figure.add_artist(patches.Rectangle((x, y - 5), 19, 11, **style))
+        style = {"size": 8.5, "color": look.MUTED, "va": "center", "parse_math": False}
+        figure.text(x + 24 * (swatch is not None), y, label, transform=pixels, **style)
+        x += _entry_width(label, swatch)
+
+
+def _draw_scene(axes: "Axes", drawing: Drawing, scene: Scene, points: float) -> None:
     """The axes keep the problem's own coordinates. `points` is the size of a pixel."""
-    from matplotlib.colors import to_rgba
-    from matplotlib.patches import FancyBboxPatch, Polygon
-    from matplotlib.transforms import Affine2D
+    from matplotlib import collections, colors, patches, text, transforms
 
-    (left, top), (right, bottom) = np.cumsum(scene.bounds.reshape(2, 2), axis=0) / scene.scale
+    scale = drawing.scale
+    pixels = transforms.Affine2D().scale(*(1 / scale)) + axes.transData
+    shapes = ((figure.kind, shape) for figure in scene.figures for shape in figure.shapes)
+    for depth, (kind, shape) in enumerate(shapes):
+        style: dict[str, Any] = {"zorder": depth}
+        if isinstance(shape, Rectangle | Lines):
+            style |= {"transform": pixels, "linewidth": shape.width * points}
+            style["linestyle"] = "--" if shape.dashed else "-"
+        if isinstance(shape, Rectangle):
+            style |= {"facecolor": colors.to_rgba(shape.fill, shape.opacity), "ec": shape.outline}
+            style["boxstyle"] = (
+                f"round,pad=0,rounding_size={min(shape.radius, *shape.frame[2:] / 2)}"
+            )
+            x, y, width, height = shape.frame
+            axes.add_artist(patches.FancyBboxPatch((x, y), width, height, **style))
+        elif isinstance(shape, Lines):
+            kind_of = collections.LineCollection if shape.width else collections.PolyCollection
+            style |= {"color": shape.colour, "alpha": shape.opacity}
+            axes.add_collection(kind_of(list(shape.lines), **style), autolim=False)
+        elif isinstance(shape, Picture):
+            palette = np.vstack([np.zeros(4), colors.to_rgba_array(list(shape.colours))])
+            (left, top), (right, bottom) = np.cumsum(shape.frame.reshape(2, 2), axis=0) / scale
+            image = (255 * palette).astype(np.uint8)[shape.pixels]
+            axes.imshow(image, extent=(left, right, bottom, top), aspect="auto", **style)
+        else:
+            style |= {"size": shape.size * points, "color": shape.colour, "parse_math": False}
+            style |= {"ha": _ALIGNMENTS[shape.anchor], "va": "center"}
+            style |= {"weight": "bold" if shape.bold else "normal", "transform": axes.transData}
+            # The axes' own texts are those of the boxes.
+            owner = axes if kind.startswith("box") else axes.figure
+            owner.add_artist(text.Text(shape.x / scale[0], shape.y / scale[1], shape.text, **style))
+    (left, top), (right, bottom) = np.cumsum(drawing.bounds.reshape(2, 2), axis=0) / scale
     axes.set(xlim=(left, right), ylim=(bottom, top))
-    pixels = Affine2D().scale(*(1 / scene.scale)) + axes.transData
-
-    def rectangle(corner: Any, size: Any, **style: Any) -> None:
-        shape = "round,pad=0,rounding_size=4"
-        axes.add_artist(
-            FancyBboxPatch(corner, size[0], size[1], boxstyle=shape, transform=pixels, **style)
-        )
-
-    def text(x: float, y: float, words: str, size: float, **style: Any) -> None:
-        x, y = np.array([x, y]) / scene.scale
-        axes.text(x, y, words, size=size * points, va="center", parse_math=False, zorder=4, **style)
-
-    for title, frame in scene.panels:
-        rectangle(frame[:2], frame[2:], facecolor=look.PANEL, edgecolor="#dde2e8", zorder=0)
-        if title:
-            text(frame[0] + 10, frame[1] + 13, title, 11, color=look.MUTED, weight="bold")
-    for arrow in scene.arrows:
-        colour = look.NEGATIVE if arrow.amount < 0 else look.POSITIVE
-        ink: dict[str, Any] = {"color": colour, "alpha": arrow.opacity, "transform": pixels}
-        axes.plot(*arrow.line.T, linewidth=arrow.width * points, solid_capstyle="butt", **ink)
-        for head in arrow.heads:
-            axes.add_artist(Polygon(head, linewidth=0, zorder=2, **ink))
-    for box in scene.boxes:
-        fill, outline = look.BOX_COLOURS[box.kind]
-        face = to_rgba(fill, look.BOX_OPACITY)
-        dashes = "--" if box.kind == "unused" else "-"
-        corner = box.centre - scene.box_size / 2
-        rectangle(corner, scene.box_size, facecolor=face, edgecolor=outline, ls=dashes, zorder=3)
-        for y, line in box.placed_lines(scene.box_size[1]):
-            text(box.centre[0], y, line.text, line.size, color=line.colour, ha="center")
-
-
-def _draw_heat_maps(figure: "Figure", maps: list[HeatMap], sites: Sites) -> None:
-    from matplotlib.colors import LinearSegmentedColormap
-
-    rows, columns = maps[0].values.shape
-    height = _HEAT_SIDE * float(np.clip(rows / columns, 0.25, 1.4))
-    panels = _panels(figure, len(maps), _HEAT_SIDE, height + 60, sites.note)
-    for axes, heat in zip(panels, maps, strict=True):
-        axes.set_title(heat.title, size=11, weight="bold", pad=4)
-        picture = axes.inset_axes((0, 60 / (height + 60), 1, height / (height + 60)))
-        picture.set_axis_off()
-        colours = LinearSegmentedColormap.from_list(heat.title, heat.colours)
-        image = picture.imshow(heat.values, colours, vmin=heat.low, vmax=heat.high)
-        ramp = axes.inset_axes((0.1, 40 / (height + 60), 0.8, 9 / (height + 60)))
-        figure.colorbar(image, ramp, orientation="horizontal", label=heat.meaning)
-        ramp.tick_params(labelsize=9)

@@ -1,36 +1,44 @@
 """Fits names into boxes, with widths that are generous for any common sans-serif font."""
 
+import re
 import unicodedata
+from collections import Counter
+from collections.abc import Iterable
 
-FONT_SIZE, SMALL_SIZE, LINE_HEIGHT = 12, 10, 14
+from qaprs._present.drawing.scene import FONT_SIZE
 
 _NARROW, _WIDE = frozenset("fijlrtIJ!'()[],./:;|- "), frozenset("mwMW@%&#")
+_WORD = re.compile(r"[^ _/-]*[ _/-]*")
+_MOST_LINES = 3
+# Up to this much wider than was asked, a long word is left whole.
+_LEEWAY = 1.5
 
 
 def text_width(text: str, size: float = FONT_SIZE) -> float:
     return size * sum(map(_ems, text))
 
 
-def shortened(text: str, width: float, size: float = FONT_SIZE) -> str:
-    """Cut in the middle, as names that begin alike tend to differ at the end."""
-    if text_width(text, size) <= width:
-        return text
-    last = text.rpartition(" ")[2]
-    for kept in range(min(len(text), int(width / size * 3)), 0, -1):
-        tail = len(last) if len(last) <= kept / 2 else kept // 3
-        short = f"{text[: kept - tail].rstrip()}…{text[len(text) - tail :].lstrip()}"
-        if text_width(short, size) <= width:
-            return short
-    return "…"
+def fitted(names: Iterable[str], width: float, size: float = FONT_SIZE) -> dict[str, list[str]]:
+    """Each name's lines. A very long one loses its middle, unless it would then read as another."""
+    whole = {name: wrapped(name, width, size) for name in names}
+    short = {
+        name: [*lines[: _MOST_LINES - 1], f"… {lines[-1]}"] if len(lines) > _MOST_LINES else lines
+        for name, lines in whole.items()
+    }
+    alike = Counter(map(tuple, short.values()))
+    return {
+        name: lines if alike[tuple(lines)] == 1 else whole[name] for name, lines in short.items()
+    }
 
 
-def wrapped(text: str, width: float) -> list[str]:
-    """One line or two."""
-    if text_width(text) <= width:
-        return [text]
-    fits = [end for end in range(1, min(len(text), 60)) if text_width(text[:end].rstrip()) <= width]
-    end = max([end for end in fits if text[end - 1] in " -_/"] or fits)
-    return [text[:end].rstrip(), shortened(text[end:].lstrip(), width)]
+def wrapped(text: str, width: float, size: float = FONT_SIZE) -> list[str]:
+    lines = [""]
+    for word in filter(None, _WORD.findall(text)):
+        for piece in [word] if text_width(word, size) <= _LEEWAY * width else word:
+            if lines[-1] and text_width((lines[-1] + piece).rstrip(), size) > width:
+                lines.append("")
+            lines[-1] += piece
+    return [line.rstrip() for line in lines]
 
 
 def _ems(character: str) -> float:

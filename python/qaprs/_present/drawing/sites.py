@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from qaprs._present.drawing.embedding import embed
+from qaprs._present.drawing.paths import MOST_LINKS, Paths, lay_out
 from qaprs._present.flows import Floats, Indices
+from qaprs._present.occupancy import classes, values_named
 from qaprs._present.wording import number_text
-from qaprs._problem import Grid, Hierarchy, Problem
+from qaprs._problem import Grid, Hierarchy, Network, Points, Problem
 
 MOST_BOXES = 400
 _MOST_FLOORS = 64
@@ -26,7 +29,11 @@ class Sites:
         titles: Each panel's title.
         note: What a reader must know about the arrangement.
         measured: Whether the points are the user's own coordinates.
+        stretch: The distance for one unit of those, where that is known.
+        lattice: Whether the points only count rows and columns, so that either may be stretched.
+        interchangeable: Whether all are equally far apart, so that any arrangement is right.
         faithful: Whether locations that are drawn close together are close together.
+        paths: The network, if there is one.
     """
 
     points: Floats
@@ -34,25 +41,106 @@ class Sites:
     titles: Sequence[str] = ("",)
     note: str = ""
     measured: bool = False
+    stretch: float | None = None
+    lattice: bool = False
+    interchangeable: bool = False
     faithful: bool = True
+    paths: Paths | None = None
+
+    @cached_property
+    def bays(self) -> Indices:
+        """A number for each location, which it shares with all that are at the same point."""
+        keys = np.vstack([self.points.T, self.panels])
+        order = np.lexsort(keys)
+        bays = np.zeros(len(order), np.int64)
+        bays[order[1:]] = np.cumsum(np.diff(keys[:, order]).any(axis=0))
+        return bays
+
+    @cached_property
+    def pitch(self) -> Floats:
+        """The width and height that each bay has to itself."""
+        if self.lattice:
+            return np.ones(2)
+        first = np.unique(self.bays, return_index=True)[1]
+        points, panels, pitch = self.points[first], self.panels[first], np.zeros(2)
+        spans = np.ptp(points, axis=0)
+        for axis in (0, 1):
+            order = np.lexsort([points[:, axis], points[:, 1 - axis], panels])
+            steps = np.diff(points[order], axis=0)
+            in_line = steps[(steps[:, 1 - axis] == 0) & (np.diff(panels[order]) == 0), axis]
+            if len(in_line) > len(points) / 4:
+                pitch[axis] = np.quantile(in_line, 0.1)
+        if pitch.any():
+            least = pitch[pitch > 0].min()
+            return np.asarray(np.clip(pitch, least, 6 * least))
+        # Scattered points get squares that seldom overlap.
+        each = len(points) / len(self.titles)
+        return np.full(2, 0.7 * max(math.sqrt(spans.prod() / each), spans.max() / each) or 1.0)
+
+    @property
+    def extent(self) -> Floats:
+        """The least x and y of all that is drawn, and the greatest."""
+        points = self.points
+        if self.paths:
+            points = np.concatenate([points, self.paths.points[self.paths.panels >= 0]])
+        return np.array([points.min(axis=0), points.max(axis=0)])
+
+    def turned(self) -> "Sites":
+        """By a quarter, clockwise."""
+        paths = self.paths and replace(self.paths, points=self.paths.points[:, ::-1] * (1, -1))
+        return replace(self, points=self.points[:, ::-1] * (1, -1), paths=paths)
 
 
 def sites_of(problem: Problem) -> Sites:
-    space = problem._space
-    is_flat_grid = isinstance(space, Grid) and len(space.shape) == 2 and min(space.shape) > 1
-    if isinstance(space, Grid) and not is_flat_grid and problem._coordinates is None:
+    space, points = problem._space, problem.coordinates
+    if problem._coordinates is None and isinstance(space, Grid):
         return _grid(space.shape, space.wrap)
-    if problem.coordinates is not None:
-        return _floors(problem.coordinates, problem._heights)
-    if isinstance(space, Hierarchy):
+    hosts = values_named(problem.location_attributes, "host")
+    if points is None and hosts is not None and not isinstance(space, Network):
+        return _hosts(*classes(hosts))
+    if points is None and isinstance(space, Hierarchy):
         return _hierarchy(space.counts)
-    points, error = embed(problem)
-    note = "The locations have no coordinates, so they are placed by their distances"
-    if error > _FAITHFUL_ERROR:
-        note += ", which a flat drawing can show only roughly"
-    return Sites(
-        points, np.zeros(problem.n, np.int64), note=f"{note}.", faithful=error <= _FAITHFUL_ERROR
-    )
+    panels, titles, note = _floors(problem)
+    paths = None
+    if isinstance(space, Network) and max(len(space._tails), len(space._nodes)) <= MOST_LINKS:
+        paths = lay_out(space, points, panels)
+    elif isinstance(space, Network):
+        note += " The network has too many links to draw."
+    if points is not None:
+        if isinstance(space, Points) and space.metric == "haversine":
+            # Kilometres east and north, which is near enough for anything less than a continent.
+            points = 111.2 * points * (math.cos(math.radians(points[:, 1].mean())), 1)
+        stretch = paths.stretch if paths else _stretch(problem, points, panels)
+        return Sites(points, panels, titles, note.strip(), True, stretch, paths=paths)
+    if len(titles) == 1 and not paths and 2 < problem.n <= MOST_BOXES:
+        apart = problem._between(*np.nonzero(1 - np.eye(problem.n)))
+        if apart.min() == apart.max():
+            return _in_rows(problem.n)
+    note += " The locations have no coordinates, so they are placed by "
+    if isinstance(space, Network) and paths:
+        note += "the network's links. The true plan may be turned or mirrored."
+        return Sites(paths.points[space._node_of], panels, titles, note.strip(), paths=paths)
+    points, error = np.zeros((problem.n, 2)), 0.0
+    for panel in range(len(titles)):
+        places = np.flatnonzero(panels == panel)
+        points[places], own = embed(len(places), partial(_distances, problem, places))
+        error = max(error, own)
+    faithful = error <= _FAITHFUL_ERROR
+    note += "their distances" + ", which a flat drawing can show only roughly" * (not faithful)
+    return Sites(points, panels, titles, f"{note.strip()}.", faithful=faithful)
+
+
+def _distances(problem: Problem, places: Indices, origin: int) -> Floats:
+    there, back = problem._between(places[origin], places), problem._between(places, places[origin])
+    return np.asarray(there / 2 + back / 2)
+
+
+def _stretch(problem: Problem, points: Floats, panels: Indices) -> float | None:
+    """1 if the coordinates are plainly in the unit of the distances."""
+    others = np.flatnonzero(panels == panels[0])[:2000]
+    straight = np.hypot(*(points[others] - points[0]).T)
+    ratios = problem._between(0, others)[straight > 0] / straight[straight > 0]
+    return 1.0 if len(ratios) and 0.9 < np.median(ratios) < 2 else None
 
 
 def columns_for(count: int, width: float, height: float) -> int:
@@ -63,17 +151,39 @@ def columns_for(count: int, width: float, height: float) -> int:
     return min(even, key=lambda columns: abs(columns - ideal - 0.1), default=round(ideal))
 
 
-def _floors(points: Floats, heights: Floats | None) -> Sites:
-    one_panel = np.zeros(len(points), np.int64)
-    if heights is None:
-        return Sites(points, one_panel, measured=True)
-    depths, panels = np.unique(-heights, return_inverse=True)
+def _floors(problem: Problem) -> tuple[Indices, list[str], str]:
+    """Each location's panel, the panels' titles with the top floor first, and a note."""
+    given, heights = values_named(problem.location_attributes, "floor"), problem._heights
+    names, codes = ([], np.zeros(problem.n, np.int64)) if given is None else classes(given)
+    levels = codes if heights is None or not np.ptp(heights) else heights
+    depths, first, panels = np.unique(-levels, return_index=True, return_inverse=True)
     if len(depths) == 1:
-        return Sites(points, one_panel, measured=True)
-    if len(depths) > min(_MOST_FLOORS, max(3, len(points) // 2)):
-        return Sites(points, one_panel, note="Seen from above.", measured=True)
-    titles = [f"Floor at {number_text(-depth)}" for depth in depths.tolist()]
-    return Sites(points, panels, titles, measured=True)
+        return panels, [""], ""
+    if len(depths) > min(_MOST_FLOORS, problem.n if names else max(3, problem.n // 2)):
+        return np.zeros(problem.n, np.int64), [""], "Seen from above."
+    if not names:
+        return panels, [f"Floor at {number_text(-depth)}" for depth in depths.tolist()], ""
+    titles = [names[code] if code >= 0 else "not given" for code in codes[first].tolist()]
+    return panels, [one if "floor" in one.lower() else f"Floor {one}" for one in titles], ""
+
+
+def _in_rows(n: int) -> Sites:
+    down, across = np.divmod(np.arange(n), columns_for(n, 1, 1))
+    points = np.column_stack([across, -down]) * 1.0
+    return Sites(points, np.zeros(n, np.int64), lattice=True, interchangeable=True)
+
+
+def _hosts(names: list[str], hosts: Indices) -> Sites:
+    """A panel for each host, unless each is a single location."""
+    n = len(hosts)
+    if len(names) == n or hosts.min() < 0:
+        return _in_rows(n)
+    order = np.argsort(hosts, kind="stable")
+    within = np.empty(n, np.int64)
+    within[order] = np.arange(n) - np.searchsorted(hosts[order], hosts[order])
+    down, across = np.divmod(within, columns_for(int(within.max()) + 1, 1, 1.5))
+    points = np.column_stack([across, -down]) * 1.0
+    return Sites(points, hosts, names, "Each panel is a host.", lattice=True)
 
 
 def _grid(shape: Sequence[int], wrap: bool) -> Sites:
@@ -90,14 +200,17 @@ def _grid(shape: Sequence[int], wrap: bool) -> Sites:
     titles = [f"Layer {', '.join(map(str, at))}" for at in np.ndindex(*outer)] if outer else [""]
     if outer:
         notes.append(f"Each panel is a layer of {rows:,} by {columns:,}.")
-    return Sites(np.column_stack([across, -down]).astype(float), panels, titles, " ".join(notes))
+    points = np.column_stack([across, down.max() - down]).astype(float)
+    return Sites(points, panels, titles, " ".join(notes), lattice=True)
 
 
 def _hierarchy(counts: Sequence[int]) -> Sites:
     """Blocks within blocks, with a panel for each of the outermost."""
     n = math.prod(counts)
     levels = [count for count in counts if count > 1]
-    groups = levels.pop() if len(levels) > 1 else 1
+    if len(levels) < 2:
+        return _in_rows(n)
+    groups = levels.pop()
     panels, within = np.divmod(np.arange(n), n // groups)
     points, block, gap = np.zeros((n, 2)), np.ones(2), 0.0
     for count in levels:
@@ -107,7 +220,6 @@ def _hierarchy(counts: Sequence[int]) -> Sites:
         points += np.column_stack([across, -down]) * (block + gap)
         block = (block + gap) * (columns, math.ceil(count / columns)) - gap
         gap = 1.0 if n > MOST_BOXES else 0.3
-    if groups == 1:
-        return Sites(points, panels)
     titles = [f"Group {group}" for group in range(groups)]
-    return Sites(points, panels, titles, "Each panel is one of the hierarchy's outermost groups.")
+    note = "Each panel is one of the hierarchy's outermost groups."
+    return Sites(points, panels, titles, note, lattice=True)
