@@ -111,6 +111,25 @@ def check_priced_case(seed):
     return True
 
 
+def check_priced_mix(seed):
+    """The same for a mix, whose fixed items may leave at a price that never pays."""
+    mix = Mix(seed, range(10, 14))
+    case = mix.case()
+    if not len(case.layouts):
+        return False
+    prices = [
+        (item, "costs at", [other for other in mix.locations if other != home], case.sign * 10**5)
+        for item, home in case.arguments["fixed"].items()
+    ]
+    case.arguments = case.arguments | {"fixed": None, "rules": case.arguments["rules"] + prices}
+    case.request = case.request | {"keep": len(case.best())}
+    result = qaprs.solve(case.problem(), "exact", **case.request, seed=seed, threads=1, runs=3000)
+    if result.stop_reason != "optimal":
+        return False
+    check_result(case, result)
+    return True
+
+
 def check_sparse_case(seed):
     """Returns whether the rivals of the answers were few enough to check them by."""
     draw = SparseDraw(seed, range(10, 15))
@@ -133,7 +152,7 @@ def check_sparse_case(seed):
     return results[0].stop_reason == "optimal"
 
 
-@pytest.mark.parametrize("check", [check_priced_case, check_sparse_case])
+@pytest.mark.parametrize("check", [check_priced_case, check_priced_mix, check_sparse_case])
 def test_proofs_hold_where_the_solver_cannot_enumerate(check):
     proved = 0
     for seed in range(20 * TIMES):
