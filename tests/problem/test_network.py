@@ -126,6 +126,7 @@ def test_paths_are_found_once_however_many_locations_there_are(monkeypatch):
         (([("a", "b", 2**62)],), "more than 64 bits"),
         (([("a", "b"), ("b", None)],), "links[1] lacks one of its two nodes"),
         (([("a", "b"), "bc"],), "but links[1] is 'bc'"),
+        (([{"from": "a", "to": "b"}],), "but links[0] is {"),
         (([(["a"], "b")],), "labels must be hashable"),
         ((np.ones((4, 4)),), "a SciPy sparse matrix"),
         ((pd.DataFrame({"from": ["a"]}),), "needs the columns from, to and length"),

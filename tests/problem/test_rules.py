@@ -183,6 +183,7 @@ def test_doubtful_values_get_a_notice():
         (("Pay", "near", ["Ads", "A"], 2), "names items and locations"),
         (("Pay", "at", "Floor=*"), "Floor=* can stand only in the first column"),
         (("Pay", "at", []), "the list of locations is empty"),
+        ((TEAMS["Unit"] == "Back", "at", "A"), "by their labels, not by True and False"),
         (("Pay", "at"), "'at' needs a location"),
         (("Pay", "at", "A", 3), "'at' takes no distance"),
         (("Pay", "near", "Ads"), "'near' needs a distance"),

@@ -23,7 +23,7 @@ def for_each(
     series = table.is_instance(value, "pandas", "Series")
     if isinstance(value, Mapping) or (series and not frames.goes_by_position(value.index, axis)):
         cells = _from_mapping(value, axis, name, default, exempt)
-    elif isinstance(value, Set | bool | np.bool_):
+    elif isinstance(value, Set | bool | np.bool_) or table.is_sparse(value):
         raise InputError(f"{name} must be a number, or one for each {axis.noun}, not {value!r}")
     else:
         unlisted = isinstance(value, Iterable) and not hasattr(value, "__getitem__")

@@ -1,6 +1,6 @@
 """Columns that describe the items or the locations, such as a class or a floor."""
 
-from collections.abc import Hashable, Iterable, Mapping, Set
+from collections.abc import Hashable, Mapping, Set
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -34,7 +34,7 @@ def _column(given: Any, axis: Axis, where: str) -> tuple[Any, ...]:
             axis.align(keys, where)
         for index, (_, value) in zip(axis.find_all(keys, where), given.items(), strict=True):
             values[index] = value
-    elif isinstance(given, str | bytes | Set) or not isinstance(given, Iterable):
+    elif isinstance(given, Set) or not table.is_list(given):
         raise InputError(f"{where} must have a value for each {axis.noun}, not be {given!r:.60}")
     else:
         values = list(given)

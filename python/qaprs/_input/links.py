@@ -39,11 +39,15 @@ def unwrap(links: Any) -> Links:
         return _from_matrix(links)
     if table.is_instance(links, "pandas", "DataFrame"):
         return _from_columns(*_columns(links))
-    if isinstance(links, str | bytes | Mapping) or not isinstance(links, Iterable):
+    if isinstance(links, Mapping) or not table.is_list(links):
         raise InputError(f"links must be {_FORMS}, not {type(links).__name__}")
     rows = links.tolist() if isinstance(links, np.ndarray) else list(links)
     for index, row in enumerate(rows):
-        if isinstance(row, str | Set) or not hasattr(row, "__len__") or len(row) not in (2, 3):
+        if (
+            isinstance(row, str | bytes | Set | Mapping)
+            or not hasattr(row, "__len__")
+            or len(row) not in (2, 3)
+        ):
             raise InputError(f"links must be {_FORMS}, but links[{index}] is {row!r:.60}")
     lengths = _lengths([row[2] if len(row) == 3 else None for row in rows])
     return _from_columns([row[0] for row in rows], [row[1] for row in rows], lengths)

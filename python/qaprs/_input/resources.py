@@ -1,6 +1,6 @@
 """Takes sizes, capacities and least loads apart into a column for each resource."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,11 +63,6 @@ def _length(value: Any) -> int | None:
     return len(value) if flat else None
 
 
-def _is_many(value: Any) -> bool:
-    is_scalar = isinstance(value, str) or getattr(value, "ndim", None) == 0
-    return isinstance(value, Iterable) and not is_scalar
-
-
 def _columns(value: Any, axis: Axis, name: str, known: Sequence[Hashable]) -> Columns | None:
     """None if `value` is not by resource. `known` are keys that are taken for resources."""
     if isinstance(value, Columns):
@@ -87,7 +82,9 @@ def _columns(value: Any, axis: Axis, name: str, known: Sequence[Hashable]) -> Co
         columns = [each for _, each in value.items()]
         # With several resources known, a key that is no label is taken for a misspelt one.
         is_known = len(known) > 1 or _folded(first) in set(map(_folded, known))
-        return Columns(tuple(keys), columns) if is_known or any(map(_is_many, columns)) else None
+        return (
+            Columns(tuple(keys), columns) if is_known or any(map(table.is_list, columns)) else None
+        )
     if len(table.promised_shape(value)) != 2:
         return None
     cells = table.array(value, name)
@@ -102,7 +99,7 @@ def _some(columns: Columns, name: str) -> Columns:
 
 def _one_row(capacity: Any, count: int) -> Columns:
     """A capacity that has no columns is one resource's, or else the same at every location."""
-    if count == 1 or not _is_many(capacity):
+    if count == 1 or not table.is_list(capacity):
         return Columns(None, [capacity] * count)
     if _length(capacity) != count:
         raise InputError(

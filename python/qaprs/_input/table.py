@@ -1,6 +1,7 @@
 """Unwraps lists, arrays, sparse matrices, data frames and graphs, importing none of their homes."""
 
 import sys
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -59,6 +60,13 @@ def is_instance(value: object, module: str, name: str) -> bool:
 
 def is_sparse(value: object) -> bool:
     return any(is_instance(value, "scipy.sparse", base) for base in ("sparray", "spmatrix"))
+
+
+def is_list(value: object) -> bool:
+    """Whether it holds entries to go through, in whatever container. Text does not."""
+    if isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0 or is_sparse(value):
+        return False
+    return isinstance(value, Iterable)
 
 
 def unwrap(value: Any, name: str, *, most_rows: int = 0) -> Table:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -103,7 +104,7 @@ class Packing:
             name, sizes, capacity, least, size_units, capacity_units, binding, unit, scale
         )
 
-    @property
+    @cached_property
     def has_room_for_one_each(self) -> bool:
         """By the main resource."""
         open_ = np.delete(self.capacity_units, [] if self._depot is None else self._depot)

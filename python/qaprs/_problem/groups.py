@@ -1,6 +1,6 @@
 """Flows that come from groups of items, which are kept as groups: their pairs may be billions."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Hashable, Mapping, Sequence, Set
 from copy import copy
 from itertools import chain
 from typing import Any
@@ -156,7 +156,7 @@ def _from_lists(groups: Any) -> tuple[Sequence[Hashable], Indices, list[Any]]:
             distinct_labels(groups.keys(), "groups"),
             [each for _, each in groups.items()],
         )
-    elif isinstance(groups, Iterable) and not isinstance(groups, str | bytes):
+    elif table.is_list(groups):
         lists = list(groups)
         names = range(len(lists))
     else:
@@ -164,7 +164,7 @@ def _from_lists(groups: Any) -> tuple[Sequence[Hashable], Indices, list[Any]]:
     for index, members in enumerate(lists):
         if isinstance(members, list | tuple):
             continue
-        if isinstance(members, str | bytes) or not isinstance(members, Iterable):
+        if not table.is_list(members):
             raise InputError(
                 f"groups: group {names[index]!r} must be a list of members, not {members!r:.60}"
             )

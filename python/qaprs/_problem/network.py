@@ -1,6 +1,6 @@
 """Locations on a network, whose distances are the lengths of shortest paths."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Mapping, Set
 from copy import copy
 from typing import Any
 
@@ -37,7 +37,7 @@ class Network(Space):
     __module__ = "qaprs"
 
     def __init__(self, links: Any, at: Any = None, directed: bool = False) -> None:
-        if directed not in (True, False):
+        if not isinstance(directed, int | np.bool_) or directed not in (True, False):
             raise InputError(f"directed must be True or False, not {directed!r}")
         given = linking.unwrap(links)
         if not given.nodes:
@@ -81,9 +81,7 @@ class Network(Space):
             labels, at = distinct_labels(at, "at"), at.values()
         elif table.is_instance(at, "pandas", "Series"):
             labels = None if frames.counts_from_zero(at.index) else distinct_labels(at.index, "at")
-        elif (
-            isinstance(at, str | Set) or not isinstance(at, Iterable) or getattr(at, "ndim", 1) != 1
-        ):
+        elif isinstance(at, Set) or not table.is_list(at) or getattr(at, "ndim", 1) != 1:
             raise InputError(f"at must map each location to its node, not be {type(at).__name__}")
         keys = at.tolist() if hasattr(at, "tolist") else list(at)
         if not keys:

@@ -12,12 +12,12 @@ from qaprs._errors import InputError
 from qaprs._input.attributes import Attributes
 from qaprs._input.axis import Axis, finite_number, is_blank, whole_number
 from qaprs._input.placements import Indices
-from qaprs._input.table import is_instance
+from qaprs._input.table import is_instance, is_list
 from qaprs._input.wording import listing
 from qaprs._problem.capacity import text
 from qaprs._problem.costs import Costs
 from qaprs._problem.rules import Kind, Rule, StatedRule, Zoning
-from qaprs._problem.selectors import Index, Selection, Selector, is_list, joined
+from qaprs._problem.selectors import Index, Selection, Selector, is_several, joined
 
 _HEADINGS = ["item", "rule", "with", "distance"]
 _FORM = "rules must be rows of (item, rule, with, distance)"
@@ -55,7 +55,7 @@ def checked(given: Any) -> Rows:
         return []
     if is_instance(given, "pandas", "DataFrame"):
         given = _from_frame(given)
-    if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+    if isinstance(given, Mapping) or not is_list(given):
         raise InputError(f"{_FORM}, not {given!r:.60}; read_problem takes a file of them")
     return [_checked(entry, f"rules[{index}]") for index, entry in enumerate(given)]
 
@@ -194,7 +194,7 @@ class Reader:
             return False
         if locations.label(cell, where) is not None or locations.is_own_name(cell):
             return True
-        if is_list(cell):
+        if is_several(cell):
             sides = {self._names_locations(entry, where) for entry in cell}
             if len(sides) > 1:
                 raise InputError(f"{where}: `with` names items and locations; give a row for each")

@@ -12,6 +12,7 @@ from qaprs._errors import InputError, notice
 from qaprs._input.attributes import Attributes
 from qaprs._input.axis import Axis, whole_number
 from qaprs._input.placements import Indices
+from qaprs._input.table import is_list
 from qaprs._input.wording import MOST_LISTED, listing
 from qaprs._problem.rules import Zoning
 
@@ -81,7 +82,7 @@ class Selector:
             if cell not in self._selected:
                 self._selected[cell] = self._by_attribute(cell, where)
             return self._selected[cell]
-        if not is_list(cell):
+        if not is_several(cell):
             raise self.axis.unknown(cell, where)
         parts = [self.select(entry, where) for entry in cell]
         if not parts:
@@ -93,6 +94,10 @@ class Selector:
     def label(self, cell: Any, where: str) -> int | None:
         """The index, if the cell names just one by its label or number."""
         axis = self.axis
+        if isinstance(cell, bool | np.bool_):
+            raise InputError(
+                f"{where}: name the {axis.noun}s by their labels, not by True and False"
+            )
         if isinstance(cell, Index):
             return axis.check_index(cell, where)
         if axis.has(cell) or (whole_number(cell) is not None and not axis.is_numbered):
@@ -180,8 +185,8 @@ class Selector:
         return Zoning(column.name, zones, column.values)
 
 
-def is_list(cell: Any) -> bool:
-    return isinstance(cell, Iterable) and not isinstance(cell, str | bytes)
+def is_several(cell: Any) -> bool:
+    return is_list(cell) and getattr(cell, "ndim", 1) == 1
 
 
 def joined(parts: Sequence[Selection], join: Callable[[list[str]], str] = listing) -> Selection:
