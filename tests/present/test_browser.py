@@ -137,11 +137,13 @@ def test_a_search_finds_a_class_of_items_or_says_that_there_is_nothing(measured)
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext on the PATH")
-def test_in_print_the_map_starts_on_the_first_page_and_no_letters_are_tiny(tmp_path):
+def test_in_print_tables_fill_the_first_page_before_a_tall_map_and_no_letters_are_tiny(tmp_path):
     (tmp_path / "plan.html").write_bytes(render_page(SHAPES["300 items"]()))
     chromium(tmp_path, f"--print-to-pdf={tmp_path}/plan.pdf", (tmp_path / "plan.html").as_uri())
     command = ["pdftotext", "-bbox", tmp_path / "plan.pdf", "-"]
     words = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
-    assert re.search(r">R\d+<", words.split("</page>")[0])
+    first, second, *_ = words.split("</page>")
+    assert ">Flows<" in first
+    assert re.search(r">R\d+<", second)
     heights = re.findall(r'yMin="([\d.]+)".*yMax="([\d.]+)"', words)
     assert min(float(bottom) - float(top) for top, bottom in heights) >= 6

@@ -59,7 +59,7 @@ def test_boxes_never_overlap_and_leave_little_room_empty(name):
 @pytest.mark.parametrize("name", SHAPES)
 def test_every_box_is_printed_whole_on_some_sheet_in_letters_of_6_pt(name):
     _, drawing = shape(name)
-    printing = svg.printing(drawing)
+    printing = svg.printing(drawing, has_tables=False)
     boxes, tiles = around(drawing.spots, drawing.spot_size)[:, None], np.array(printing.tiles)
     inside = boxes[..., :2] >= tiles[:, :2]
     inside &= boxes[..., :2] + boxes[..., 2:] <= tiles[:, :2] + tiles[:, 2:]
@@ -105,6 +105,14 @@ def test_each_floor_has_a_panel_that_holds_its_rooms(name):
         frame = drawing.blocks[0][[int(title[-1]) for title in titles].index(floor)]
         assert (frame[:2] < spot).all()
         assert (spot < frame[:2] + frame[2:]).all()
+
+
+def test_floors_that_have_only_names_stand_in_order():
+    floors = {"floor": [1, "G", "B1", 2]}
+    problem = qaprs.Problem(
+        [[0]], qaprs.Network([(0, 1), (1, 2), (2, 3)]), location_attributes=floors
+    )
+    assert sites_of(problem).titles == ["Floor 2", "Floor 1", "Floor G", "Floor B1"]
 
 
 @pytest.mark.parametrize("name", ["office", "office by links"])

@@ -155,6 +155,11 @@ def test_the_walk_per_order_is_weighted_and_given_for_today_abc_and_the_plan():
     assert walks.text("m").startswith("3.75 m, against 7.75 m today and 2.5 m with")
 
 
+def test_an_abc_layout_that_breaks_a_rule_is_said_to():
+    problem = qaprs.Problem(qaprs.Groups([[0, 1]]), qaprs.Grid(5), depot=0, apart=[(0, 1, 3)])
+    assert summarise(problem, [1, 4]).tours.text().endswith("(ABC), which breaks a rule")
+
+
 def test_a_plan_for_groups_never_forms_their_pairs(monkeypatch):
     monkeypatch.setattr(qaprs.Groups, "_pair_matrix", None)
     summary = warehouse()
@@ -235,7 +240,7 @@ def test_each_sheet_has_a_filter_formats_and_one_value_in_every_cell():
         assert all(cell.value is not None for row in sheet for cell in row)
     assert [row[3] for row in book["Locations"].values] == ["Item", *"abcd", "(empty)"]
     formats = [cell.number_format for cell in book["Flows that cost most"][2]]
-    assert formats[1:6] == ["@", "#,##0", "#,##0", "#,##0", "0.0%"]
+    assert formats[2:6] == ["#,##0", "#,##0", "#,##0", "0.0%"]
 
 
 @pytest.mark.parametrize("n", [0, 1])

@@ -68,7 +68,7 @@ def _walks(summary: Summary) -> Iterator[Tile]:
     if walks.today is not None:
         yield Tile("Walk per order, today", tours.rounded(walks.today), unit)
     if walks.abc is not None:
-        remark = "with the most picked goods nearest"
+        remark = f"with the most picked goods nearest{walks.abc_caveat}"
         yield Tile("Walk per order, ABC", tours.rounded(walks.abc), unit, remark)
 
 
@@ -165,7 +165,8 @@ def limits(summary: Summary) -> list[str]:
         least = f"between {number_text(low)} and " * (low != high)
         said.append(f"each move must be worth {least}{amount_text(high, summary.unit)}")
     if terms.time_limit is not None:
-        said.append(f"up to {number_text(terms.time_limit)} s of search")
+        plural = "s" * (terms.time_limit != 1)
+        said.append(f"up to {number_text(terms.time_limit)} second{plural} of search")
     if terms.runs is not None:
         said.append(f"up to {counted(terms.runs, 'run')} of the search")
     if terms.target is not None:

@@ -52,12 +52,15 @@ def render_page(summary: Summary) -> bytes:
         lists.by_item(summary, most),
         lists.by_location(summary, summary.layout, most, _NAMES_LISTED),
     )
+    short = [one for one in findings if one.title != "Moves" and len(one.rows) <= 30][:2]
+    printing = drawing and svg.printing(drawing, has_tables=bool(short))
     page = environment.get_template("plan.html").render(
         summary=summary,
         headlines=headlines,
         date=headlines.date_text(datetime.date.today()),
         drawing=drawing,
-        printing=drawing and svg.printing(drawing),
+        printing=printing,
+        printed_first=short if printing and printing.is_tall else [],
         findings=findings,
         lists=dict(zip(("By item", "By location"), both, strict=True)),
         data=_data(summary, drawing, findings, *both) if searchable and drawing else None,

@@ -49,7 +49,7 @@ def _rule_text(occupancy: Occupancy, rule: StatedRule) -> str:
     if len(rule.parts) == 1 and (pair := rule.parts[0].pair):
         how = "at most" if rule.kind == "near" else "at least"
         return f"{' and '.join(map(occupancy.item, pair))} are {how} {distance} apart"
-    text, _, last = rule.text.rpartition(" ")
+    text, _, last = rule.text.replace(" location=", " ").rpartition(" ")
     limit = f"within {distance}" if rule.kind == "near" else f"by {distance} or more"
     return printable(f"{text}, {limit}" if last[-1:].isdigit() else rule.text)
 

@@ -13,7 +13,7 @@ from qaprs._present.summary import Summary
 from qaprs._present.table import Cell, Percent, Table
 from qaprs._present.wording import number_text, percent_of, printable
 
-_CHANGES_NAMED = 8
+_CHANGES_NAMED = 12
 _RANKED = 12
 _TEMPORARY = "(temporary space)"
 

@@ -24,6 +24,11 @@ class Tours:
     today: float | None
     abc: float | None
     plan: float
+    abc_breaks_rules: bool = False
+
+    @property
+    def abc_caveat(self) -> str:
+        return ", which breaks a rule" * self.abc_breaks_rules
 
     def to_dict(self) -> dict[str, Any]:
         """Fields for `--json`."""
@@ -31,7 +36,7 @@ class Tours:
 
     def text(self, unit: str = "") -> str:
         """`unit` is one of length."""
-        others = (("today", self.today), (f"with the {ABC}", self.abc))
+        others = (("today", self.today), (f"with the {ABC}{self.abc_caveat}", self.abc))
         known = [f"{tour_text(tour, unit)} {when}" for when, tour in others if tour is not None]
         return tour_text(self.plan, unit) + f", against {' and '.join(known)}" * bool(known)
 
@@ -45,10 +50,11 @@ def tours_of(problem: Problem, layout: Indices, start: Indices | None = None) ->
     def mean(one: Indices) -> float:
         return float(np.average(problem._tours(one), weights=groups._weights))
 
-    today, abc = (
-        None if one is None else mean(one) for one in (start, problem._most_picked_nearest())
+    by_picks = problem._most_picked_nearest()
+    today, abc = (None if one is None else mean(one) for one in (start, by_picks))
+    return Tours(
+        today, abc, mean(layout), by_picks is not None and bool(problem._breaches(by_picks))
     )
-    return Tours(today, abc, mean(layout))
 
 
 def rounded(length: float) -> float:

@@ -47,7 +47,7 @@ def _overview(summary: Summary, sheets: Sequence[Table]) -> list[tuple[str, Any]
     facts: list[tuple[str, Any]] = [("Title", summary.title), ("Date", datetime.date.today())]
     facts += [("Warning", warning) for warning in headlines.warnings(summary)]
     facts += [("Problem", printable(problem.name or "")), ("Items", problem.m)]
-    facts += [("Locations", problem.n), ("Unit", summary.unit)]
+    facts += [("Locations", problem.n - (problem.depot is not None)), ("Unit", summary.unit)]
     for tile in (tile for row in headlines.tiles(summary) for tile in row):
         unit = f" ({tile.unit})" if tile.unit not in ("", summary.unit) else ""
         facts.append((tile.label.removesuffix(" in this plan") + unit, tile.value))
@@ -93,7 +93,7 @@ def _fill(sheet: Any, table: Table) -> None:
         for heading, cells in zip(table.headings, zip(*table.rows, strict=True), strict=True)
     ]
     for row in table.rows:
-        sheet.append(list(map(_Column.holding, columns, row)))
+        sheet.append(list(map(_Column.plainly, columns, row)))
 
 
 def _begin(sheet: Any, headings: Sequence[str], widths: Sequence[int], rows: int) -> None:
@@ -130,6 +130,12 @@ class _Column:
 
         self._text, self._number = WriteOnlyCell(sheet), WriteOnlyCell(sheet)
         self._text.number_format, self._number.number_format = _TEXT, number_format
+
+    def plainly(self, value: Cell) -> Any:
+        """Most values need no cell of ours, and are written much faster without."""
+        if type(value) is str and value[:1].isalnum() and len(value) < _LONGEST_CELL:
+            return value
+        return self.holding(value)
 
     def holding(self, value: Any) -> Any:
         if value is None:

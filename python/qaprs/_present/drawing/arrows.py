@@ -69,12 +69,17 @@ def move_arrows(
     for item in sorted(items, key=lambda item: numbers.get(item, 0)):
         routes[summary.start[item], summary.layout[item]].append(item)
     obstacles = centres if len(centres) <= 400 else centres[:0]
-    arrows, badges, taken = [], [], np.empty((0, 2))
-    for (source, target), moved in routes.items():
-        if np.hypot(*(centres[source] - centres[target])) < 1:
-            continue
-        line = _curve(centres[source], centres[target], obstacles, box, _MOVE_BOWS)
-        line, head = _headed(line, 2.5)
+    curves = {
+        (source, target): _headed(
+            _curve(centres[source], centres[target], obstacles, box, _MOVE_BOWS), 2.5
+        )
+        for source, target in routes
+        if np.hypot(*(centres[source] - centres[target])) >= 1
+    }
+    arrows, badges = [], []
+    taken = np.array([head.mean(axis=0) for _, head in curves.values()])
+    for (source, target), (line, head) in curves.items():
+        moved = routes[source, target]
         shapes = [Lines([_thinned(line)], look.MOVE, 1.8, dashed=True), Lines([head], look.MOVE)]
         names = ", ".join(map(summary.item, moved))
         tip = f"{names}: from {summary.location(source)} to {summary.location(target)}"
@@ -93,12 +98,16 @@ def _badge(spot: Floats, text: str) -> list[Shape]:
     return [Rectangle(frame, look.MOVE, "#ffffff", radius=8), number]
 
 
-def _clearest(line: Floats, centres: Floats, box: Floats, badges: Floats) -> Floats:
-    """The point near the middle of a line that is on no box and no other badge."""
-    on_box = (np.abs(line[:, None] - centres) < box / 2 + 7).all(axis=2).sum(axis=1) > 0
-    on_badge = (np.abs(line[:, None] - badges) < (26, 17)).all(axis=2).sum(axis=1)
-    badness = 2 * on_badge + on_box + np.abs(np.linspace(-0.5, 0.5, len(line)))
-    return np.asarray(line[badness.argmin()])
+def _clearest(line: Floats, centres: Floats, box: Floats, taken: Floats) -> Floats:
+    """A point near the middle of a line, or else beside it, that hides no box, badge or head."""
+    along = line[-1] - line[0]
+    aside = 15 * along[::-1] * (1, -1) / (np.hypot(*along) or 1)
+    spots = np.vstack([line, line + aside, line - aside])
+    on_box = (np.abs(spots[:, None] - centres) < box / 2 + 6).all(axis=2).sum(axis=1)
+    hiding = (np.abs(spots[:, None] - taken) < (22, 15)).all(axis=2).sum(axis=1)
+    off_middle = np.abs(np.linspace(-0.5, 0.5, len(line)))
+    badness = 3 * hiding + on_box + np.r_[off_middle, off_middle + 1.2, off_middle + 1.2]
+    return np.asarray(spots[badness.argmin()])
 
 
 def _curve(

@@ -232,9 +232,8 @@ def _paint(
     # Cells that are large enough get a line between them.
     sizes = np.maximum((corners + cell * zoom).round() - starts - (cell * zoom >= 7), 1)
     pixels, order = np.zeros((height, width), np.uint8), np.argsort(codes, kind="stable")
-    starts, sizes, values = starts[order], sizes[order], (codes[order] + 1).astype(np.uint8)
-    for across, down in np.ndindex(*sizes.max(axis=0, initial=0).astype(int)):
-        inside = (across < sizes[:, 0]) & (down < sizes[:, 1])
-        x, y = np.minimum(starts[inside] + (across, down), (width - 1, height - 1)).T
-        pixels[y, x] = np.maximum(pixels[y, x], values[inside])
+    columns = np.column_stack([starts, starts + sizes, codes + 1]).astype(np.int64)[order]
+    for batch in np.array_split(columns, len(columns) // 50_000 + 1):
+        for left, top, right, bottom, value in zip(*batch.T.tolist(), strict=True):
+            pixels[top:bottom, left:right] = value
     return Picture(np.append(bounds[:2], (width / zoom, height / zoom)), pixels, colours)

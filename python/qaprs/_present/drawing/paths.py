@@ -83,7 +83,7 @@ def lay_out(network: Network, points: Floats | None, panels: Indices) -> Paths:
     links, lengths = ends[level], network._lengths[level].astype(np.float64)
     spots = np.zeros((count, 2))
     if points is None:
-        for floor in np.unique(panels).tolist():
+        for floor in np.unique(floors[node_of]).tolist():
             nodes = np.flatnonzero(floors == floor).tolist()
             spots[nodes] = embed(len(nodes), partial(graph.distances, nodes))[0]
     else:

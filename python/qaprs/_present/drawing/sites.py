@@ -155,7 +155,9 @@ def _floors(problem: Problem) -> tuple[Indices, list[str], str]:
     """Each location's panel, the panels' titles with the top floor first, and a note."""
     given, heights = values_named(problem.location_attributes, "floor"), problem._heights
     names, codes = ([], np.zeros(problem.n, np.int64)) if given is None else classes(given)
-    levels = codes if heights is None or not np.ptp(heights) else heights
+    # By name, the basement and the ground floor would come above the numbered ones.
+    sunk = [{"b": 2, "g": 1}.get(name[:1].lower(), 0) * len(names) for name in [*names, ""]]
+    levels = codes - np.array(sunk)[codes] if heights is None or not np.ptp(heights) else heights
     depths, first, panels = np.unique(-levels, return_index=True, return_inverse=True)
     if len(depths) == 1:
         return panels, [""], ""

@@ -10,31 +10,36 @@ import numpy as np
 from qaprs._present.drawing.scene import WIDEST, Drawing, Lines, Picture
 from qaprs._present.flows import Floats
 
-# In CSS pixels: the width of A4 within its margins, and the height that the headlines leave.
-_PAPER_WIDTH, _PAPER_HEIGHT = 700, 600
+# In CSS pixels: A4 within its margins, and the height that the headlines leave on the first sheet.
+_PAPER_WIDTH, _PAPER_HEIGHT, _FIRST_HEIGHT = 700, 830, 600
 _LEAST_ZOOM = _PAPER_WIDTH / (WIDEST + 10)
 
 
 @dataclass(frozen=True)
 class Printing:
-    """A drawing that cannot shrink to a sheet and stay legible is printed in `tiles`."""
+    """A drawing that cannot shrink to a sheet and stay legible is printed in `tiles`.
+
+    One that `is_tall` does not fit under the headlines, so the tables go there.
+    """
 
     zoom: float
     tiles: list[Floats]
+    is_tall: bool
 
 
-def printing(drawing: Drawing) -> Printing:
+def printing(drawing: Drawing, *, has_tables: bool) -> Printing:
     width, height = drawing.bounds[2:]
-    zoom = max(min(1.0, _PAPER_WIDTH / width, _PAPER_HEIGHT / height), _LEAST_ZOOM)
+    is_tall = has_tables and height * _LEAST_ZOOM > _FIRST_HEIGHT
+    room = _PAPER_HEIGHT if is_tall else _FIRST_HEIGHT
+    zoom = max(min(1.0, _PAPER_WIDTH / width, room / height), _LEAST_ZOOM)
     # Two that nearly fit side by side are better so.
     if len(drawing.scenes) > 1 and (half := (_PAPER_WIDTH / 2 - 10) / width) >= _LEAST_ZOOM:
         zoom = min(zoom, half)
     across, down = (
-        _cuts(drawing, axis, paper / zoom + 1)
-        for axis, paper in enumerate((_PAPER_WIDTH, _PAPER_HEIGHT))
+        _cuts(drawing, axis, paper / zoom + 1) for axis, paper in enumerate((_PAPER_WIDTH, room))
     )
     tiles = [np.array([x, y, right - x, low - y]) for y, low in down for x, right in across]
-    return Printing(zoom, tiles)
+    return Printing(zoom, tiles, bool(is_tall))
 
 
 def _cuts(drawing: Drawing, axis: int, longest: float) -> list[tuple[float, float]]:
