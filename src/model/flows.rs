@@ -19,6 +19,8 @@ pub fn is_sparse(flows: usize, items: usize) -> bool {
 pub struct Flows<T> {
     items: usize,
     form: Form<T>,
+    /// The groups that the flows come from, if they do.
+    origin: Option<Memberships<T>>,
     /// Given, or written out when a dense search first needs it.
     matrix: OnceLock<Vec<T>>,
 }
@@ -27,12 +29,18 @@ pub struct Flows<T> {
 enum Form<T> {
     Matrix,
     Lists(Pattern, Vec<T>),
-    Groups(Memberships<T>),
+    /// Only the groups of `origin` are stored.
+    Groups,
 }
 
 impl<T> From<Vec<T>> for Flows<T> {
     fn from(matrix: Vec<T>) -> Self {
-        Self { items: matrix.len().isqrt(), form: Form::Matrix, matrix: matrix.into() }
+        Self {
+            items: matrix.len().isqrt(),
+            form: Form::Matrix,
+            origin: None,
+            matrix: matrix.into(),
+        }
     }
 }
 
@@ -44,16 +52,25 @@ impl<T> Flows<T> {
         Self {
             items,
             form: Form::Lists(Pattern { starts, columns }, values),
+            origin: None,
             matrix: OnceLock::new(),
         }
     }
 
-    pub(crate) fn of_groups(groups: Memberships<T>) -> Self {
-        Self { items: groups.groups.len(), form: Form::Groups(groups), matrix: OnceLock::new() }
+    /// With their pairs' flows, if those have been listed.
+    pub(crate) fn of_groups(groups: Memberships<T>, pairs: Option<Self>) -> Self {
+        let (items, form) = (groups.groups.len(), pairs.map_or(Form::Groups, |pairs| pairs.form));
+        Self { items, form, origin: Some(groups), matrix: OnceLock::new() }
     }
 
+    /// The groups that the flows come from, whether or not their pairs are stored too.
+    pub(crate) fn origin(&self) -> Option<&Memberships<T>> {
+        self.origin.as_ref()
+    }
+
+    /// The groups, if their pairs are not stored.
     pub(crate) fn groups(&self) -> Option<&Memberships<T>> {
-        if let Form::Groups(groups) = &self.form { Some(groups) } else { None }
+        self.origin().filter(|_| matches!(self.form, Form::Groups))
     }
 
     pub(crate) fn items(&self) -> usize {
@@ -68,7 +85,7 @@ impl<T: Scalar> Flows<T> {
         match &self.form {
             Form::Matrix => self.matrix(),
             Form::Lists(_, values) => values,
-            Form::Groups(groups) => &groups.flows,
+            Form::Groups => self.origin().map_or(&[], |groups| &groups.flows),
         }
     }
 
@@ -99,8 +116,9 @@ impl<T: Scalar> Flows<T> {
                 let others = pattern.row(item).iter().map(|&other| other as usize);
                 others.zip(&values[pattern.starts[item]..]).for_each(visit);
             }
-            Form::Groups(groups) => {
-                groups.row(item).iter().map(|(other, flow)| (*other as usize, flow)).for_each(visit)
+            Form::Groups => {
+                let row = self.origin().map(|groups| groups.row(item)).unwrap_or_default();
+                row.iter().map(|(other, flow)| (*other as usize, flow)).for_each(visit)
             }
         }
     }
@@ -142,7 +160,7 @@ impl<T: Scalar> Flows<T> {
         let (pattern, values) = match &self.form {
             Form::Matrix => return check_matrix("flow", self.matrix(), (items, items)),
             Form::Lists(pattern, values) => (pattern, values),
-            Form::Groups(_) => return Ok(()),
+            Form::Groups => return Ok(()),
         };
         if items > MAX_SPARSE_SIZE || values.len() > MAX_FLOWS {
             refuse!(

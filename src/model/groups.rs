@@ -188,7 +188,7 @@ impl<T: Scalar> Memberships<T> {
         let (items, pairs) = (self.groups.len(), self.pairs());
         let is_graph = !has_depot && pairs <= MAX_FLOWS.min(FEW_PAIRS * self.members.columns.len());
         if !is_graph && (items > MAX_SIZE || pairs > MOST_PAIRS_ADDED) {
-            return Flows::of_groups(self);
+            return Flows::of_groups(self, None);
         }
         let (mut starts, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
         let mut sums = vec![T::ZERO; items];
@@ -205,6 +205,6 @@ impl<T: Scalar> Memberships<T> {
             values.extend(row.iter().map(|&at| std::mem::replace(&mut sums[at as usize], T::ZERO)));
             starts.push(values.len());
         }
-        Flows::sparse(starts, columns, values)
+        Flows::of_groups(self, Some(Flows::sparse(starts, columns, values)))
     }
 }

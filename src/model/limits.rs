@@ -114,6 +114,15 @@ impl<'a> Loads<'a> {
         each.all(|(limit, loads)| loads[location] + limit.sizes[item] <= limit.most[location])
     }
 
+    /// Whether a step would leave a load at one of its locations above its most.
+    #[inline]
+    pub fn overfills(&self, Move { item, from, to, partner }: Move) -> bool {
+        self.limits.iter().zip(&self.loads).any(|(Limit { sizes, most, .. }, loads)| {
+            let (out, back) = (sizes[item], partner.map_or(0, |partner| sizes[partner]));
+            loads[from] - out + back > most[from] || loads[to] - back + out > most[to]
+        })
+    }
+
     /// What the locations in use still need to reach a limit's least loads.
     pub fn shortfall(&self, limit: usize) -> u64 {
         let lack =

@@ -37,6 +37,12 @@ impl<T: Scalar> Linear<T> {
         }
     }
 
+    /// The trips to a depot, if nothing else costs anything.
+    pub fn only_trips(&self) -> Option<&DepotTrips<T>> {
+        let mut stated = self.table.rows().iter().flat_map(Row::values);
+        self.depot.as_ref().filter(|_| stated.all(|cost| cost == T::ZERO))
+    }
+
     /// For each item, a bound on its costs from below and one from above.
     pub fn ranges(&self) -> Vec<[f64; 2]> {
         let mut ranges = self.table.for_each_item(|row: &Row<T>| range(row.values()));

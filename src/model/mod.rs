@@ -25,6 +25,8 @@ mod priced_out;
 mod room;
 mod rules;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod tour;
 mod twins;
 
@@ -39,7 +41,7 @@ pub use flows::{Flows, is_sparse};
 pub use graph::{Edge, Graph, NONE, Pin};
 pub use groups::{Groups, Memberships};
 pub use limits::{Limit, Loads};
-pub use linear::Linear;
+pub use linear::{DepotTrips, Linear};
 pub use mask::Mask;
 pub use merit::{Merit, code, signature};
 pub use metric::Metric;
@@ -256,6 +258,11 @@ impl Problem {
     /// Whether the flows are kept as groups, which makes it slow to go through an item's.
     pub(crate) fn keeps_groups(&self) -> bool {
         with_terms!(self, terms => terms.flow.groups().is_some())
+    }
+
+    /// Whether the distances come from a matrix of sites, and the locations are too many for one.
+    pub(crate) fn has_large_network(&self) -> bool {
+        self.locations > MAX_SIZE && with_terms!(self, terms => terms.distance.are_tabulated())
     }
 
     pub(crate) fn has_linear(&self) -> bool {

@@ -41,6 +41,15 @@ impl Zones {
         self.count
     }
 
+    /// The room in each zone.
+    pub(crate) fn capacities(&self, problem: &Problem) -> Vec<u64> {
+        let mut room = vec![0; self.count];
+        for at in 0..problem.locations() {
+            room[self.of(at)] = problem.capacity(at).saturating_add(room[self.of(at)]);
+        }
+        room
+    }
+
     /// Whether each location is a zone of its own.
     pub(crate) fn are_locations(&self) -> bool {
         self.count == self.numbers.len()
@@ -110,6 +119,11 @@ impl Rule {
             [all] => all.len() * all.len().saturating_sub(1) / 2,
             sides => sides.iter().map(Vec::len).product(),
         }
+    }
+
+    /// Whether its pairs are too many to go through one by one at each move.
+    pub fn is_wide(&self) -> bool {
+        self.pairs() > 30
     }
 
     pub fn zones(&self) -> Option<&Zones> {

@@ -65,6 +65,8 @@ impl<T: Scalar> Terms<T> {
             }
             _ => self.distance.at_hand(),
         };
+        let (source, origin) = self.distance.source();
+        let sites: Vec<u32> = assignment.iter().map(|&location| origin(location) as u32).collect();
         let (mut total, mut row) = (T::ZERO, Vec::new());
         for (item, &location) in assignment.iter().enumerate() {
             // Even and odd columns are summed apart, so floats round alike in every form.
@@ -74,6 +76,12 @@ impl<T: Scalar> Terms<T> {
                 for (&flow, &other) in flow[item * items..][..items].iter().zip(assignment) {
                     sums = [sums[1], sums[0].plus(flow.times(distances[other]))];
                 }
+            } else if let Some(matrix) = source.at_hand() {
+                let distances = &matrix[sites[item] as usize * source.locations()..];
+                self.flow.for_each_from(item, |other, flow| {
+                    let sum = &mut sums[other % 2];
+                    *sum = sum.plus(flow.times(distances[sites[other] as usize]));
+                });
             } else {
                 // Fetching the places first lets their cache misses overlap.
                 row.clear();

@@ -29,11 +29,10 @@ pub fn lacks_zones(problem: &Problem, rule: &Rule, budget: &mut Budget) -> Resul
     items.dedup();
     match &rule.relation {
         Relation::Same(zones) if rule.pairs() > 0 => {
-            let (needed, mut room) =
-                (items.iter().map(|&item| problem.size(item)).sum::<u64>(), vec![0; zones.count()]);
-            for at in 0..problem.locations() {
-                room[zones.of(at)] = problem.capacity(at).saturating_add(room[zones.of(at)]);
-            }
+            let (needed, room) = (
+                items.iter().map(|&item| problem.size(item)).sum::<u64>(),
+                zones.capacities(problem),
+            );
             let takers = count_takers(problem, &items, zones, budget)?;
             Ok(!room
                 .iter()

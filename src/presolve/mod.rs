@@ -12,6 +12,7 @@ mod idle;
 mod items;
 mod locations;
 mod refutation;
+mod regions;
 mod remote;
 mod renumbering;
 mod skeleton;
@@ -21,6 +22,7 @@ mod tightness;
 
 pub use clumps::clump_radius;
 pub use refutation::{Refutation, refute};
+pub use regions::suits_region;
 pub use skeleton::has_skeleton;
 pub use tightness::Tightness;
 
@@ -47,6 +49,8 @@ pub enum Simplification {
     FlowSkeleton,
     /// Sets the distances within tight clumps of locations to 0, so that they can be merged.
     CollapsedClumps,
+    /// Has regions in the place of rules on large sets, and leaves out limits.
+    ConfinedSets,
 }
 
 pub struct Reduction {
@@ -197,16 +201,21 @@ pub fn presolve(problem: &Problem, changes_bind: bool, stop: &Stop) -> Option<Re
     whole
 }
 
-/// A simpler copy with the same items and locations. `None` if stopped, or short of memory.
+/// A simpler copy with the same items and locations. `None` if stopped, or short of memory. Regions
+/// are chosen by the layout in `guide`.
 pub fn simplify(
     problem: &Problem,
     simplification: Simplification,
+    guide: Option<&[usize]>,
     stop: &Stop,
 ) -> Option<Reduction> {
     has_memory_for_copy(problem)?;
     let copy = with_terms!(problem, terms => match simplification {
         Simplification::WithoutSideCosts => tightness::without_side_costs(problem, terms).build(),
         Simplification::FlowSkeleton => skeleton::heavy_flows(problem, terms, stop)?.build(),
+        Simplification::ConfinedSets => {
+            regions::confine(problem, terms, guide.unwrap_or(&problem.witness), stop)?.build()
+        }
         Simplification::CollapsedClumps => clumps::collapse(problem, terms, stop)?.build(),
     })?;
     Some(Reduction { ignores_initial: simplification == Simplification::WithoutSideCosts, ..copy })

@@ -1,12 +1,12 @@
 //! Each reduction, and all in turn, against every layout of problems that are made to need them.
 
 use super::{Fidelity, Pass, Reduction, Simplification, presolve, refute, simplify};
-use crate::model::{Distances, Flows, Metric, Problem};
+use crate::model::{Distances, Flows, Metric, Problem, Relation, Zones};
 use crate::support::{Random, Stop};
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-const SEEDS: u64 = 1500;
+const SEEDS: u64 = 2500;
 
 /// `None` if its constraints clash at once.
 fn twisted(seed: u64) -> Option<Problem> {
@@ -69,6 +69,27 @@ fn twisted(seed: u64) -> Option<Problem> {
             parts.near(first, second, span)
         } else {
             parts.apart(first, second, span)
+        };
+    }
+    if below(4) == 0 {
+        let sizes = (0..items).map(|_| below(4) as u64).collect();
+        let least = (0..locations).map(|_| below(4) as u64).collect();
+        parts =
+            parts.limit_loads(sizes, least, (0..locations).map(|_| 2 + below(6) as u64).collect());
+    }
+    if below(3) == 0 {
+        let width = 1 + below(3);
+        let zones = Zones::new((0..locations).map(|at| at / width));
+        let relation =
+            [Relation::Same(zones.clone()), Relation::Different(zones), Relation::Apart(2.0)]
+                [below(3)]
+            .clone();
+        let [first, second] = [2 + below(2), below(3)]
+            .map(|count| (0..count).map(|_| below(items)).collect::<Vec<_>>());
+        parts = if second.is_empty() {
+            parts.among(first, relation)
+        } else {
+            parts.between(first, second, relation)
         };
     }
     parts.build().ok()
@@ -158,7 +179,8 @@ fn where_moves_are_paid_for_layouts_keep_their_numbers_and_costs() {
 #[test]
 fn a_copy_without_side_costs_admits_every_layout_and_claims_nothing() {
     for (seed, problem) in problems().filter(|(_, problem)| problem.room.is_none()) {
-        let copy = simplify(&problem, Simplification::WithoutSideCosts, &Stop::default()).unwrap();
+        let copy =
+            simplify(&problem, Simplification::WithoutSideCosts, None, &Stop::default()).unwrap();
         let is_admitted = |layout: &Vec<usize>| copy.problem.breaches(layout).count() == 0;
         assert!(feasible_layouts(&problem).iter().all(is_admitted), "seed {seed}");
         assert_eq!(copy.fidelity, Fidelity::Approximate);

@@ -56,6 +56,17 @@ impl Tightness {
 /// from being split. Elsewhere the engines take odd sizes as they come.
 fn usual_size(problem: &Problem) -> Option<(u64, usize)> {
     let (items, locations) = (problem.items(), problem.locations());
+    if let Some(room) = problem.room.as_ref().filter(|_| problem.has_large_network()) {
+        // Only equal sizes let its locations be merged into few enough for the multilevel search.
+        let mean = room.sizes.iter().sum::<u64>().div_ceil(items.max(1) as u64);
+        let fits = |&size: &u64| {
+            room.capacities.iter().map(|most| most / size).sum::<u64>() >= items as u64
+        };
+        let size =
+            [mean, room.usual_size(), mean / 2].into_iter().filter(|&size| size > 0).find(fits)?;
+        let others = room.sizes.iter().filter(|&&own| own != size).count();
+        return (others > 0).then_some((size, others));
+    }
     let may_split =
         items > locations && items as f64 <= most_places_each(problem) * locations as f64;
     let room = problem.room.as_ref().filter(|_| may_split)?;

@@ -2,8 +2,8 @@
 
 use super::context::Search;
 use super::plan::trial_share;
-use crate::model::{MAX_SIZE, Problem, Rule, is_sparse, with_terms};
-use crate::presolve::{Tightness, clump_radius, has_skeleton};
+use crate::model::{Problem, Rule, is_sparse};
+use crate::presolve::{Tightness, clump_radius, has_skeleton, suits_region};
 use crate::search::matching::GraphPair;
 use crate::search::multilevel::space::{Shape, shape_of};
 
@@ -11,8 +11,6 @@ use crate::search::multilevel::space::{Shape, shape_of};
 const SPARSE_LEADS: usize = 100;
 /// Up to this size the dense searches make enough moves in a few seconds to be of use.
 pub const DENSE_HELPS: usize = 1500;
-/// The multilevel search goes through a rule's pairs one by one, which is quick for so many.
-const FEW_PAIRS: usize = 30;
 /// Seconds that a trial needs, and seconds for each flow besides, to get beyond its set-up.
 const SHORTEST_TRIAL: (f64, f64) = (0.02, 2e-7);
 
@@ -39,21 +37,25 @@ pub enum Graphs {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Levels {
     Usable,
-    /// It would not heed limits on loads, or would be slowed by rules on large sets.
-    Partial,
-    /// It cannot read the flows or the distances, or would overlook a depot until the finest level.
+    /// It needs a simpler copy: one without limits on loads or rules on large sets, or in which a
+    /// large network's locations can be merged.
+    Partial {
+        has_sets_to_confine: bool,
+    },
+    /// It cannot read the flows, or would overlook a depot until the finest level.
     Unusable,
 }
 
 impl Levels {
     pub fn of(problem: &Problem) -> Self {
-        let has_large_network = problem.locations() > MAX_SIZE
-            && with_terms!(problem, terms => terms.distance.are_tabulated());
-        let is_wide = |rule: &Rule| rule.zones().is_some() || rule.pairs() > FEW_PAIRS;
-        if problem.keeps_groups() || problem.has_depot() || has_large_network {
+        let Problem { limits, rules, .. } = problem;
+        if problem.keeps_groups() || problem.has_depot() {
             Self::Unusable
-        } else if !problem.limits.is_empty() || problem.rules.iter().any(is_wide) {
-            Self::Partial
+        } else if problem.has_large_network()
+            || !limits.is_empty()
+            || rules.iter().any(Rule::is_wide)
+        {
+            Self::Partial { has_sets_to_confine: rules.iter().any(suits_region) }
         } else {
             Self::Usable
         }
@@ -81,6 +83,8 @@ pub struct Features {
     /// Whether there are several items to each location.
     pub is_crowded: bool,
     pub side_costs: Tightness,
+    /// Whether most items have to stay where they are.
+    pub has_few_moves: bool,
     pub counts_runs: bool,
     pub has_time_for_trials: bool,
 }
@@ -127,6 +131,7 @@ impl Features {
             is_shared: problem.room.is_some(),
             is_crowded: problem.items() >= 3 * problem.locations(),
             side_costs: Tightness::of(problem, changes, crate::search::orders::shuffled),
+            has_few_moves: changes.is_some_and(|it| it.limit < problem.items() / 2),
             counts_runs,
             has_time_for_trials: !counts_runs
                 && trial >= SHORTEST_TRIAL.0 + SHORTEST_TRIAL.1 * flows as f64,

@@ -66,12 +66,14 @@ impl Outline {
                     }
                 }
                 Stage::OnCopy(simplification) => {
-                    if let Some(copy) = simplify(search.problem(), *simplification, search.stop) {
+                    if let Some(copy) =
+                        simplify(search.problem(), *simplification, None, search.stop)
+                    {
                         on(search, Some(&copy), |search| {
                             self.add_plan(
                                 search,
                                 Algorithm::default(),
-                                plan::copy_share(search.problem()) * seconds,
+                                plan::copy_share(search.problem(), *simplification) * seconds,
                                 depth + 1,
                             )
                         });
@@ -129,6 +131,9 @@ fn describe(stage: &Stage) -> String {
         }
         Stage::OnCopy(Simplification::CollapsedClumps) => {
             "solve a copy in which locations that are very close count as one".into()
+        }
+        Stage::OnCopy(Simplification::ConfinedSets) => {
+            "solve a copy in which the large sets that rules bind keep to regions".into()
         }
         Stage::Mend(Engine::Dense) => "mend its answer by dense search".into(),
         Stage::Mend(Engine::Packing) => "mend its answer by packing search".into(),

@@ -61,8 +61,13 @@ pub enum Stage {
 
 /// The share of the time that a simpler copy gets. The rest is for mending its answer, which takes
 /// longer if the packing search has to do it for what the multilevel search cannot.
-pub fn copy_share(problem: &Problem) -> f64 {
-    if Levels::of(problem) == Levels::Usable { 0.88 } else { 0.5 }
+pub fn copy_share(problem: &Problem, simplification: Simplification) -> f64 {
+    match (Levels::of(problem), simplification) {
+        (Levels::Usable, _) => 0.88,
+        // This one only shows where the regions should be.
+        (Levels::Partial { has_sets_to_confine: true }, Simplification::WithoutSideCosts) => 0.2,
+        _ => 0.6,
+    }
 }
 
 /// The share of the time left that a route's trial gets. A search that is to converge is mostly
@@ -95,7 +100,14 @@ pub fn of(search: &Search, algorithm: Algorithm, seconds: f64) -> Vec<Stage> {
         Kind::Multilevel if Levels::of(search.problem()) == Levels::Usable => {
             vec![Stage::Multilevel { share: 1.0 }, Stage::PackingIfNoLayout]
         }
-        Kind::Multilevel => vec![Stage::MultilevelOnCopy, Stage::Packing],
+        Kind::Multilevel => {
+            let mut stages = vec![Stage::MultilevelOnCopy];
+            if Levels::of(search.problem()) == (Levels::Partial { has_sets_to_confine: true }) {
+                stages.push(Stage::OnCopy(Simplification::ConfinedSets));
+            }
+            stages.push(Stage::Packing);
+            stages
+        }
     }
 }
 
@@ -152,9 +164,18 @@ fn routes(features: &Features) -> Vec<Vec<Stage>> {
 /// For a problem that would go to the multilevel search, if that could take it whole.
 fn routes_by_packing(features: &Features) -> Vec<Vec<Stage>> {
     let mut routes = vec![vec![Stage::Packing]];
-    if features.levels == Levels::Partial && !features.counts_runs {
-        let copy = Stage::OnCopy(Simplification::WithoutSideCosts);
-        routes.insert(0, vec![copy, Stage::Mend(Engine::Packing)]);
+    let &Features { side_costs, counts_runs, has_few_moves, .. } = features;
+    if let Levels::Partial { has_sets_to_confine } = features.levels
+        && side_costs != Tightness::Free
+        && !counts_runs
+        && !has_few_moves
+    {
+        let mut route = vec![Stage::OnCopy(Simplification::WithoutSideCosts)];
+        route.extend(has_sets_to_confine.then_some(Stage::OnCopy(Simplification::ConfinedSets)));
+        route.push(Stage::Mend(Engine::Packing));
+        routes.insert(0, route);
+        // In a larger problem, a trial of the packing search alone could win only by being first.
+        routes.truncate(if features.size <= DENSE_HELPS { 2 } else { 1 });
     } else if !features.needs_packing && features.size <= DENSE_HELPS {
         routes.push(vec![Stage::Dense(Metaheuristic::Auto)]);
     }

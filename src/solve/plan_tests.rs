@@ -27,6 +27,7 @@ fn features(items: usize, density: Density) -> Features {
         is_shared: false,
         is_crowded: false,
         side_costs: Tightness::Free,
+        has_few_moves: false,
         counts_runs: false,
         has_time_for_trials: false,
     }
@@ -46,6 +47,23 @@ fn each_kind_of_problem_gets_its_engine() {
     assert_eq!(plan::auto(&features(9000, Density::Full)), MULTILEVEL);
     let graphs = Features { graphs: Some(Graphs::Differ), ..features(300, Density::Sparse) };
     assert_eq!(plan::auto(&graphs), [Stage::PerfectFit, Stage::ConvexMatching, DENSE]);
+}
+
+#[test]
+fn the_packing_search_takes_over_what_the_multilevel_search_cannot_heed() {
+    let heavy = Features { side_costs: Tightness::Heavy, ..features(9000, Density::Sparse) };
+    let mesh = Features { needs_packing: true, ..heavy };
+    let [free, confined] =
+        [Simplification::WithoutSideCosts, Simplification::ConfinedSets].map(Stage::OnCopy);
+    let mend = Stage::Mend(Engine::Packing);
+    let [loads, sets] = [false, true].map(|has_sets_to_confine| Features {
+        levels: Levels::Partial { has_sets_to_confine },
+        ..mesh
+    });
+    assert_eq!(plan::auto(&loads), [free.clone(), mend.clone()]);
+    assert_eq!(plan::auto(&sets), [free, confined, mend]);
+    assert_eq!(plan::auto(&Features { has_few_moves: true, ..sets }), [Stage::Packing]);
+    assert_eq!(plan::auto(&Features { levels: Levels::Unusable, ..mesh }), [Stage::Packing]);
 }
 
 #[test]

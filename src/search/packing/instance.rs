@@ -1,14 +1,22 @@
 //! A problem as the packing searches see it: floats to minimise, and where each item may go.
 
+use super::field::Regions;
 use super::links::Links;
 use super::sites::Sites;
-use crate::model::{Changes, Constraint, MAX_SIZE, Move, Placements, Problem, Rule, with_terms};
+use crate::model::{
+    Changes, Constraint, Data, DepotTrips, Linear, MAX_SIZE, Move, Placements, Problem, Rule,
+    with_terms,
+};
 use crate::support::{Stop, Stopped};
 use std::collections::HashMap;
 use std::sync::Arc;
 
 /// Up to this many placements, what each costs by itself is stored.
 const OWN_STORED: usize = 1 << 16;
+
+/// From so many free items, with so many distances to weigh for each, a field gains more than the
+/// exactness that it gives up.
+const FIELD_PAYS: (usize, f64) = (400, 60.0);
 
 /// The locations that are tried for an item.
 #[derive(Clone)]
@@ -30,10 +38,14 @@ pub struct Instance<'a> {
     /// The items that have a choice.
     pub free: Vec<usize>,
     pub mean_degree: f64,
+    /// Only where groups make a step dear enough to weigh it by a [`Field`](super::field::Field).
+    pub regions: Option<Regions<'a>>,
     domains: Vec<Domain>,
-    /// Whether there are linear costs or flows of an item to itself.
+    /// Whether there are linear costs other than a depot's, or flows of an item to itself.
     has_own: bool,
     own: Vec<f64>,
+    /// The trips to any depot, if there are no such other costs, and the sign of their cost.
+    trips: Option<(&'a DepotTrips<f64>, f64)>,
     /// A typical distance.
     stride: f64,
 }
@@ -75,16 +87,31 @@ impl<'a> Instance<'a> {
         spans.sort_unstable_by(f64::total_cmp);
         let stride = spans[locations / 2..].iter().find(|span| span.is_normal()).unwrap_or(&1.0);
         let degrees: usize = (0..items).map(|item| links.degree(item)).sum();
+        let free: Vec<usize> =
+            (0..items).filter(|&item| domains[item].locations.len() > 1).collect();
+        let mean_degree = degrees as f64 / items.max(1) as f64;
+        let sign = if problem.maximize { -1.0 } else { 1.0 };
+        let trips = match &problem.data {
+            Data::Float(terms) => terms.linear.as_ref().and_then(Linear::only_trips),
+            Data::Integer(_) => None,
+        };
+        let trips = trips.filter(|_| links.loops.is_empty()).map(|it| (it, sign));
+        let groups = links.origin.filter(|_| {
+            free.len() >= FIELD_PAYS.0 && mean_degree >= FIELD_PAYS.1 && !sites.tables().is_empty()
+        });
+        let regions = groups.map(|groups| Regions::new(groups, &sites, sign, stop)).transpose()?;
         let mut instance = Self {
+            regions,
             problem,
             changes,
             items,
             locations,
             sizes: (0..items).map(|item| problem.size(item) as i64).collect(),
             capacities: (0..locations).map(|at| problem.capacity(at) as i64).collect(),
-            free: (0..items).filter(|&item| domains[item].locations.len() > 1).collect(),
-            mean_degree: degrees as f64 / items.max(1) as f64,
-            has_own: problem.has_linear() || !links.loops.is_empty(),
+            free,
+            mean_degree,
+            has_own: problem.has_linear() && trips.is_none() || !links.loops.is_empty(),
+            trips,
             own: Vec::new(),
             stride: *stride,
             sites,
@@ -138,7 +165,9 @@ impl<'a> Instance<'a> {
         let own = match self.own.get(item * self.locations + location) {
             Some(&own) => own,
             None if self.has_own => self.stated_cost(item, location),
-            None => 0.0,
+            None => {
+                self.trips.map_or(0.0, |(it, sign)| sign * it.flows[item] * it.distances[location])
+            }
         };
         own + self.changes.map_or(0.0, |changes| changes.price(item, location))
     }

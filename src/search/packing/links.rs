@@ -17,6 +17,8 @@ pub struct Links<'a> {
     pairs: Vec<f64>,
     /// With the factor that makes a group's flow its weight in one direction.
     groups: Option<(&'a Memberships<f64>, f64)>,
+    /// The groups that the flows come from, even if their pairs are listed.
+    pub origin: Option<&'a Memberships<f64>>,
     /// Each item's flow to itself; empty if none has any.
     pub loops: Vec<f64>,
 }
@@ -24,16 +26,19 @@ pub struct Links<'a> {
 impl<'a> Links<'a> {
     pub fn new(problem: &'a Problem, directions: usize, stop: &Stop) -> Result<Self, Stopped> {
         let (items, sign) = (problem.items(), if problem.maximize { -1.0 } else { 1.0 });
+        let origin = match &problem.data {
+            Data::Float(terms) => terms.flow.origin(),
+            Data::Integer(_) => None,
+        };
         let mut links = Self {
+            origin,
             partners: Pattern { starts: vec![0], columns: Vec::new() },
             weights: vec![Vec::new(); directions],
             pairs: Vec::new(),
             groups: None,
             loops: vec![0.0; items],
         };
-        if let Data::Float(terms) = &problem.data
-            && let Some(groups) = terms.flow.groups()
-        {
+        if let Some(groups) = origin.filter(|_| problem.keeps_groups()) {
             links.groups = Some((groups, sign * 2.0 / directions as f64));
             links.partners.starts.resize(items + 1, 0);
         } else {
@@ -122,8 +127,8 @@ impl<'a> Links<'a> {
     #[inline]
     pub fn any_partner(&self, item: usize, random: &mut Random) -> Option<usize> {
         let mut any = |all: &[u32]| all.get(random.below(all.len())).map(|&one| one as usize);
-        match self.groups {
-            Some((Memberships { members, groups, .. }, _)) => {
+        match self.origin {
+            Some(Memberships { members, groups, .. }) => {
                 let group = any(groups.row(item))?;
                 any(members.row(group))
             }

@@ -5,6 +5,9 @@
 mod anneal;
 mod construct;
 mod enumerate;
+mod field;
+#[cfg(test)]
+mod group_tests;
 mod instance;
 mod links;
 mod penalties;

@@ -15,6 +15,9 @@ const SIZE: usize = 14;
 /// About the share of trials that go uphill when annealing starts from nothing, or from a good layout.
 const HOT: f64 = 0.2;
 const WARM: f64 = 0.05;
+/// From so many free items, a run from nothing ends far behind any layout that the search is given,
+/// and would displace one that is not mended yet. So this many runs go on from the given one.
+const MENDING: (usize, usize) = (1500, 8);
 /// Where a step of tabu search takes longer than this many trials, annealing does better.
 const DEAREST_STEP: usize = 300;
 
@@ -23,6 +26,8 @@ pub struct Population<'a> {
     random: Random,
     /// Where the first run starts.
     seed: Option<Vec<usize>>,
+    /// How many more runs go on from the nearest layout, while none is feasible.
+    mending_runs: usize,
     /// The initial layout, with its items where they are allowed.
     home: Option<Vec<usize>>,
     /// Best first.
@@ -54,6 +59,11 @@ impl<'a> Population<'a> {
         Self {
             instance,
             random,
+            mending_runs: if seed.is_some() && instance.free.len() >= MENDING.0 {
+                MENDING.1
+            } else {
+                0
+            },
             seed: seed.or_else(|| home.clone()),
             home: home.filter(|_| instance.changes.is_some_and(|changes| changes.binds())),
             members: Vec::new(),
@@ -77,7 +87,16 @@ impl<'a> Population<'a> {
         let filling = self.members.len() < SIZE;
         // A large problem has no time to breed, so its best layout is worked on meanwhile.
         let hurried = growing || filling && self.instance.free.len() > 100;
-        let (start, uphill_share) = match self.seed.take() {
+        let is_unmended = self.best.as_ref().is_none_or(|best| best.faults != Faults::default());
+        let seed = if self.mending_runs > 0 && is_unmended {
+            self.mending_runs -= 1;
+            self.best.as_ref().map(|best| best.places.clone()).or_else(|| self.seed.clone())
+        } else if self.best.is_some() {
+            None
+        } else {
+            self.seed.take()
+        };
+        let (start, uphill_share) = match seed {
             Some(seed) => (seed, WARM / 4.0),
             None if hurried && !self.members.is_empty() && self.random.below(2) == 0 => {
                 (self.members[0].places.clone(), WARM)

@@ -120,6 +120,13 @@ impl<'a> Sites<'a> {
         }
     }
 
+    #[inline]
+    pub fn round_trip(&self, from: usize, to: usize) -> f64 {
+        let back = self.row(1, from).map(|row| row[to]);
+        let there = self.distance(from, to);
+        there + back.unwrap_or(there)
+    }
+
     #[inline(never)]
     fn computed(&self, from: usize, to: usize) -> f64 {
         let [from, to] = [from, to].map(|site| self.locations(site)[0] as usize);

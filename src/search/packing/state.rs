@@ -1,6 +1,7 @@
 //! A layout that may break constraints, and what a step from it would change.
 
 use super::Instance;
+use super::field::Field;
 use super::tallies::Tallies;
 use crate::model::{Loads, Move};
 use crate::support::{Stop, Stopped};
@@ -27,6 +28,8 @@ pub struct State<'a> {
     pub room: Vec<i64>,
     pub loads: Loads<'a>,
     pub tallies: Tallies<'a>,
+    /// While there is one, deltas are read from it, and neither the objective nor the tables are kept.
+    pub field: Option<Field<'a>>,
     pub objective: f64,
     pub moved: usize,
     pub faults: Faults,
@@ -50,6 +53,7 @@ impl<'a> State<'a> {
             loads: Loads::new(instance.problem, []),
             tallies: Tallies::new(instance),
             sites: vec![0; instance.items],
+            field: None,
             objective: 0.0,
             moved: 0,
             faults: Faults::default(),
@@ -88,9 +92,29 @@ impl<'a> State<'a> {
             loads: missed + self.room.iter().filter(|&&room| room < 0).count(),
             broken: self.tallies.broken.iter().sum::<isize>() as usize,
         };
-        self.objective = instance.objective(places);
+        self.objective = if self.field.is_some() { 0.0 } else { instance.objective(places) };
         self.peak = self.objective.abs();
-        Ok(())
+        self.refresh_field(stop)
+    }
+
+    /// Works any field out for the layout as it is.
+    pub fn refresh_field(&mut self, stop: &Stop) -> Result<(), Stopped> {
+        self.field.as_mut().map_or(Ok(()), |field| field.refresh(&self.sites, stop))
+    }
+
+    /// By how much the temperature is multiplied for a step.
+    #[inline(always)]
+    pub fn warmth(&self, Move { item, partner, .. }: Move) -> f64 {
+        let regions = self.field.as_ref().and(self.instance.regions.as_ref());
+        regions.map_or(1.0, |it| it.warmth[item].max(it.warmth[partner.unwrap_or(item)]).into())
+    }
+
+    /// Whether a step would leave one of its locations with more than it can hold of some resource.
+    #[inline]
+    pub fn overfills(&self, step: Move) -> bool {
+        let sizes = &self.instance.sizes;
+        let size = sizes[step.item] - step.partner.map_or(0, |partner| sizes[partner]);
+        size > self.room[step.to] || -size > self.room[step.from] || self.loads.overfills(step)
     }
 
     /// Objectives that differ by less may well be equal.
@@ -111,6 +135,10 @@ impl<'a> State<'a> {
         let (old, new, width) = (sites.of(from), sites.of(to), sites.count());
         if old == new {
             return delta;
+        }
+        if let Some(field) = &self.field {
+            let other = partner.map_or(0.0, |it| field.cost(it, old) - field.cost(it, new));
+            return delta + other + (field.cost(item, new) - field.cost(item, old));
         }
         if let Some(partner) = partner {
             delta += links.pair(item, partner) * instance.span(from, to);
@@ -145,6 +173,9 @@ impl<'a> State<'a> {
         self.moved = self.moved.wrapping_add_signed(self.instance.moves_added(step));
         let extra_moves = self.moved.saturating_sub(self.instance.limit());
         self.faults = Faults { extra_moves, loads: loads + overfull(&self.room), broken };
+        if self.field.is_some() {
+            return;
+        }
         self.objective += delta;
         self.peak = self.peak.max(self.objective.abs());
         // A huge cost that has been left behind took the small ones' digits with it.
@@ -177,6 +208,9 @@ impl<'a> State<'a> {
 
     /// Tells the tables that `item` has come to the site `to`.
     fn spread(&mut self, item: usize, from: Option<usize>, to: usize) {
+        if self.field.is_some() {
+            return;
+        }
         let (instance, width) = (self.instance, self.instance.sites.count());
         // What flows out of this item flows into the others.
         for (direction, table) in self.tables.iter_mut().rev().enumerate() {

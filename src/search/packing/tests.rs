@@ -2,7 +2,8 @@
 
 use super::state::{Faults, State};
 use super::{Instance, Population, Searcher, enumerate};
-use crate::model::{Changes, Collector, Incumbent, Move, Problem};
+use crate::kernel::Kernel;
+use crate::model::{Changes, Collector, Incumbent, Move, Problem, Relation, Zones};
 use crate::support::{Random, Stop};
 
 pub struct Case {
@@ -58,6 +59,23 @@ impl Case {
         if has(11) {
             builder = builder.apart(items - 1, 0, 1.0);
         }
+        if has(14) && has(15) {
+            let mut amounts =
+                |count, range| numbers(count, range).iter().map(|&x| x as u64).collect();
+            builder = builder.limit_loads(
+                amounts(items, 4),
+                amounts(locations, 4),
+                amounts(locations, 14),
+            );
+        }
+        if has(16) && has(17) {
+            let zones = Zones::new(numbers(locations, 3));
+            let relation = if has(18) { Relation::Same(zones) } else { Relation::Different(zones) };
+            builder = builder.among(numbers(3, items), relation);
+        }
+        if has(19) && has(20) {
+            builder = builder.between(numbers(2, items), numbers(3, items), Relation::Near(5.0));
+        }
         let initial = if has(0) { numbers(items, locations) } else { (0..items).rev().collect() };
         let prices = has(12).then(|| numbers(items, 20).iter().map(|&x| x as f64 / 2.0).collect());
         let limit = if has(13) { random.below(items) } else { usize::MAX };
@@ -93,6 +111,21 @@ pub fn steps(places: &[usize], locations: usize) -> impl Iterator<Item = Move> {
     (0..places.len()).flat_map(from_item).filter(|step| step.from != step.to)
 }
 
+/// For each rule, by going through all its pairs.
+pub fn broken_pairs(problem: &Problem, places: &[usize]) -> Vec<usize> {
+    let count = |rule: &crate::model::Rule| {
+        let (own, others) = (&rule.sides[0], &rule.sides[rule.facing(0)]);
+        let pairs = own.iter().flat_map(|&one| others.iter().map(move |&other| (one, other)));
+        let once =
+            |&(one, other): &(usize, usize)| one < other || one > other && rule.sides.len() == 2;
+        pairs
+            .filter(once)
+            .filter(|&(one, other)| rule.excess(problem, places[one], places[other]) > 0.0)
+            .count()
+    };
+    problem.rules.iter().map(count).collect()
+}
+
 #[test]
 fn a_state_keeps_its_cost_and_its_faults_true() {
     for case in Case::many(200) {
@@ -104,15 +137,12 @@ fn a_state_keeps_its_cost_and_its_faults_true() {
                 random.draw(&mut steps(&state.places, instance.locations).collect::<Vec<_>>());
             state.apply(step, state.delta(step));
             let breaches = case.problem.breaches(&state.places);
-            let faults = Faults {
-                extra_moves: case.changes().count(&state.places).saturating_sub(case.limit),
-                overfull: breaches.locations.len(),
-                broken: breaches.rules.len(),
-            };
-            assert_eq!(
-                (state.objective, state.faults),
-                (instance.objective(&state.places), faults)
-            );
+            let Faults { extra_moves, loads, broken } = state.faults;
+            assert_eq!(state.objective, instance.objective(&state.places));
+            assert_eq!(extra_moves, case.changes().count(&state.places).saturating_sub(case.limit));
+            // A location may miss both its capacity and a limit.
+            assert!((breaches.locations.len()..=2 * breaches.locations.len()).contains(&loads));
+            assert_eq!(broken, broken_pairs(&case.problem, &state.places).iter().sum::<usize>());
         }
     }
 }
@@ -150,7 +180,8 @@ fn the_searches_alone_find_what_enumeration_finds() {
         let objectives = case.layouts().into_iter().map(|layout| instance.objective(&layout));
         let Some(least) = objectives.reduce(f64::min) else { continue };
         let mut population = Population::new(&instance, None, 1, Random::for_run(case.seed, 1));
-        let (mut searcher, mut random) = (Searcher::new(&instance), Random::for_run(case.seed, 2));
+        let (mut searcher, mut random) =
+            (Searcher::new(&instance, Kernel::chosen().unwrap()), Random::for_run(case.seed, 2));
         let reached = (0..30).any(|_| {
             let job = population.next_job();
             let (found, _) = searcher.run(job, &mut random, &Stop::default()).unwrap();

@@ -47,6 +47,7 @@ impl<'a> Walk<'a> {
             aim: match (instance.locations > 24, sparse) {
                 (false, false) => 0,
                 (true, true) => 224,
+                _ if instance.regions.is_some() => 200,
                 _ => 96,
             },
             displaced: Vec::new(),
@@ -67,7 +68,9 @@ impl<'a> Walk<'a> {
         let mut deltas = Vec::new();
         for _ in 0..256 {
             stop.check()?;
-            let delta = self.propose(random).map(|step| self.state.delta(step).abs());
+            let delta = self
+                .propose(random)
+                .map(|step| self.state.delta(step).abs() / self.state.warmth(step));
             deltas.extend(delta.filter(|&delta| delta > self.state.noise() && delta.is_normal()));
         }
         Ok(quantile(deltas, share).unwrap_or(1.0))
@@ -105,19 +108,23 @@ impl<'a> Walk<'a> {
             _ => open[random.below(open.len())] as usize,
         };
         let (members, fits) = (&members[to], room[to] >= instance.sizes[item]);
+        // Where items differ as much as goods do, a price that keeps a busy one out of a full
+        // location drives others to any place at all. So only an item whose own location is at
+        // fault may overfill another.
+        let is_careful =
+            instance.regions.is_some() && room[from] >= 0 && self.state.loads.are_kept_at(from);
         let alone = if fits {
             128
-        } else if self.penalties.strict && room[from] >= 0 {
+        } else if is_careful || self.penalties.strict && room[from] >= 0 {
             0
         } else {
             48
         };
         let partner =
             (kind >= alone && !members.is_empty()).then(|| members[random.below(members.len())]);
-        (to != from
-            && instance.may_go(item, to)
-            && partner.is_none_or(|own| instance.may_go(own, from)))
-        .then_some(Move { item, from, to, partner })
+        let step = Move { item, from, to, partner };
+        let is_open = to != from && step.movers().all(|(item, _, to)| instance.may_go(item, to));
+        (is_open && !(is_careful && self.state.overfills(step))).then_some(step)
     }
 
     /// A location at or beside an item's partner.
@@ -151,6 +158,9 @@ impl<'a> Walk<'a> {
         }
         if state.instance.changes.is_some_and(|changes| changes.binds()) {
             self.focus.extend((state.instance.moves_added(step) > 0).then_some(step.item));
+        }
+        if state.field.is_some() {
+            return;
         }
         let tied = (state.objective - found.objective).abs() <= state.noise();
         let objective = if tied { found.objective } else { state.objective };

@@ -122,10 +122,14 @@ fn solve_copy(search: &Search, stage: &Stage) -> Result<Option<Vec<usize>>, Erro
         Stage::OnCopy(simplification) => (simplification, Algorithm::default()),
         _ => (Simplification::WithoutSideCosts, Algorithm(Kind::Multilevel)),
     };
-    search.for_share(plan::copy_share(search.problem()), |search| {
-        let Some(copy) = simplify(search.problem(), simplification, search.stop) else {
+    search.for_share(plan::copy_share(search.problem(), simplification), |search| {
+        let Some(copy) = simplify(search.problem(), simplification, search.start, search.stop)
+        else {
             return Ok(None);
         };
+        // The start has served to place the regions, and would only hold the search back.
+        let start = search.start.filter(|_| simplification != Simplification::ConfinedSets);
+        let search = &Search { start, ..*search };
         let solve = |search: &Search| match Levels::of(search.problem()) {
             // Only merging its locations can make a large network fit, so that is left to `auto`.
             Levels::Usable => presolve_and_search(search, algorithm),

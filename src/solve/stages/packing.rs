@@ -50,7 +50,9 @@ impl Planner for Breeding<'_> {
 pub fn pack(search: &Search) -> Result<Conclusion, Error> {
     let (incumbents, problem, settings) = (search.incumbents, search.problem(), &search.settings);
     let Some(instance) = instance(search)? else { return Ok(Conclusion::Stopped) };
-    let seed = search.start.map(|start| problem.put_in_place(start));
+    // A field needs no better start than the sorted one, and a greedy one would take long.
+    let sorted = || incumbents.best().filter(|_| instance.regions.is_some());
+    let seed = search.start.map(|start| problem.put_in_place(start)).or_else(sorted);
     incumbents.suggest(&problem.witness);
     if packing::may_be_enumerated(problem, instance.limit()) {
         // Leaves a good layout if the time runs out first, and a near one if there is none.
@@ -77,7 +79,7 @@ pub fn pack(search: &Search) -> Result<Conclusion, Error> {
     let pipeline = Pipeline::new(breeding, 3 * settings.threads - 2);
     let threads = settings.threads.min(settings.runs.try_into().unwrap_or(usize::MAX));
     in_parallel(threads, search.stop, &|thread| {
-        let mut searcher = Searcher::new(&instance);
+        let mut searcher = Searcher::new(&instance, settings.kernel);
         while let Some((number, job)) = pipeline.take(search)
             && let Some((found, ended)) = searcher.run(job, &mut search.random(number), search.stop)
         {
@@ -123,7 +125,7 @@ pub fn attempt(search: &Search, wanted: &dyn Fn(u64) -> bool) -> Result<(), Erro
 fn short_runs(search: &Search, instance: &Instance, wanted: &dyn Fn(u64) -> bool) {
     // Planned as for several threads, the runs grow slowly.
     let mut population = Population::new(instance, None, 4, search.random(u64::MAX));
-    let mut searcher = Searcher::new(instance);
+    let mut searcher = Searcher::new(instance, search.settings.kernel);
     for run in (0..).take_while(|&run| wanted(run)) {
         let random = &mut search.random(u64::MAX - 1 - run);
         let Some((found, ended)) = searcher.run(population.next_job(), random, search.stop) else {
