@@ -1,4 +1,4 @@
-"""What least loads, several resources and rules on classes cost, over the same problem without them.
+"""What least loads, several resources and rules on classes cost, over a problem without them.
 
     python benches/rules.py [WORD...] [--seconds 5] [--seed 0] [--algo auto]
 

@@ -22,14 +22,14 @@ from typing import Any
 import numpy as np
 
 import qaprs
-from qaprs import Groups, Network, Problem
+from qaprs import Groups, Network, Points, Problem
 
 
 @dataclass
 class Warehouse:
     orders: list[list[Any]]
     unseen: list[list[Any]]
-    network: Network
+    network: Network | Points
     goods: list[Any]
     levels: list[str]
     rules: tuple[tuple[str, ...], ...] = ()
@@ -112,6 +112,15 @@ def with_sizes(goods: int, lines: int, shape: tuple[int, int, int], basket: floa
     return warehouse
 
 
+def on_points(goods: int, lines: int, shape: tuple[int, int, int], basket: float) -> Warehouse:
+    """The bins have coordinates, and there is no network."""
+    bins = np.array([(0, -1, 0), *np.ndindex(shape)]) * [4, 2, 0.1]
+    room = {"locations": ["Gate", *range(1, len(bins))]}
+    return replace(
+        made_up(goods, lines, shape, basket), network=Points(bins, "manhattan"), room=room
+    )
+
+
 def cases(folder: Path) -> Iterator[tuple[str, Callable[[], Warehouse], float, int | None]]:
     """Each with its seconds, and any limit on the moves from a random slotting."""
     yield "retailer", partial(retailer, folder), 20, None
@@ -127,6 +136,7 @@ def cases(folder: Path) -> Iterator[tuple[str, Callable[[], Warehouse], float, i
         None,
     )
     yield "10,000 goods", partial(made_up, 10_000, 300_000, (36, 30, 10), 8), 20, None
+    yield "on points", partial(on_points, 10_000, 300_000, (36, 30, 10), 8), 20, None
     large = partial(made_up, 50_000, 1_000_000, (80, 55, 12), 15)
     yield "50,000 goods", large, 60, None
     yield "500 of 50,000", large, 60, 500

@@ -118,7 +118,9 @@ pub fn auto(features: &Features) -> Vec<Stage> {
     let sorts_first = features.items > TINY && features.size <= MAX_SIZE && has_many_flows;
     let mut stages = if sorts_first { vec![Stage::ByWeight] } else { Vec::new() };
     // A fit that heeds the side costs is a proof, which a mended layout is not.
-    let may_fit = features.density == Density::Sparse && features.size <= QUICK_TO_FIT;
+    let is_readable = features.levels == Levels::Usable || features.size <= MAX_SIZE;
+    let may_fit =
+        features.density == Density::Sparse && features.size <= QUICK_TO_FIT && is_readable;
     if may_fit && routes[0][0] == Stage::OnCopy(Simplification::WithoutSideCosts) {
         stages.push(Stage::PerfectFit);
     }

@@ -5,13 +5,17 @@
 
 use super::sites::Sites;
 use crate::kernel::{Kernel, Routine};
-use crate::model::Memberships;
-use crate::support::{Stop, Stopped};
+use crate::model::{Memberships, Pattern};
+use crate::support::{Random, Stop, Stopped};
 
 /// So many regions are worked out at once, which keeps the groups' sums in the cache.
 const BLOCK: usize = 32;
 /// Half as many regions lose a little in the answer, and twice as many as much in time.
 const MOST_REGIONS: usize = 512;
+/// There are fewer regions where a field, or the round trips, would have more entries than this.
+const MOST_ENTRIES: usize = 1 << 26;
+/// A region's distance is the mean over up to so many of its sites.
+const SAMPLED_SITES: usize = 4;
 /// So many additions of a block are done for each trial, which about balances the two.
 const ADDITIONS_PER_TRIAL: usize = 100;
 /// The least warmth, so that goods that nobody orders still make way.
@@ -46,6 +50,8 @@ pub struct Regions<'a> {
     groups: &'a Memberships<f64>,
     /// Each site's region.
     numbers: Vec<u32>,
+    /// Each region's sites.
+    sites: Pattern,
     /// For each block of regions and each site, the mean round trip between them, in `unit`s.
     round_trips: Vec<Vec<Block>>,
     /// Each group's flow, and the sum of each item's, in units of the greatest.
@@ -83,24 +89,30 @@ impl<'a> Regions<'a> {
         stop: &Stop,
     ) -> Result<Self, Stopped> {
         let (count, round_trip) = (sites.count(), |from, to| sites.round_trip(from, to));
-        let wanted = count.min(MOST_REGIONS);
+        let affordable = (MOST_ENTRIES / count.max(groups.groups.len()).max(1)).max(BLOCK);
+        let wanted = count.min(MOST_REGIONS).min(affordable / BLOCK * BLOCK);
         let numbers = gather(sites, wanted, stop)?;
-        let mut sizes = vec![0.0; wanted];
-        numbers.iter().for_each(|&region| sizes[region as usize] += 1.0);
+        let own_sites = Pattern::inverse(wanted, || numbers.iter().map(|&it| it as usize).zip(0..));
+        // Computed distances are slow, and their regions large, so one site stands for each.
+        let sampled = if sites.tables().is_empty() { 1 } else { SAMPLED_SITES };
+        let samples = |region: usize| -> Vec<usize> {
+            let all = own_sites.row(region);
+            let count = sampled.min(all.len());
+            (0..count).map(|at| all[(2 * at + 1) * all.len() / (2 * count)] as usize).collect()
+        };
+        let samples: Vec<_> = (0..wanted).map(samples).collect();
         let longest =
             (0..count).map(|to| round_trip(0, to).abs()).fold(f64::MIN_POSITIVE, f64::max);
-        let mut round_trips = vec![vec![Block::ZERO; count]; wanted.div_ceil(BLOCK)];
-        let mut sums = vec![0.0; wanted];
-        for from in 0..count {
-            stop.check()?;
-            sums.fill(0.0);
-            for (to, &region) in numbers.iter().enumerate() {
-                sums[region as usize] += round_trip(from, to);
+        let block = |regions: &[Vec<usize>], from: usize| {
+            let mut block = Block::ZERO;
+            for (entry, some) in block.0.iter_mut().zip(regions) {
+                let sum: f64 = some.iter().map(|&to| round_trip(from, to)).sum();
+                *entry = (sum / some.len() as f64 / longest) as f32;
             }
-            for (region, (sum, size)) in sums.iter().zip(&sizes).enumerate() {
-                round_trips[region / BLOCK][from].0[region % BLOCK] = (sum / size / longest) as f32;
-            }
-        }
+            stop.check().map(|()| block)
+        };
+        let blocks = |regions| (0..count).map(|from| block(regions, from)).collect();
+        let round_trips = samples.chunks(BLOCK).map(blocks).collect::<Result<_, _>>()?;
         let greatest = groups.flows.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         let flows: Vec<f32> = groups.flows.iter().map(|flow| (flow / greatest) as f32).collect();
         let each_item = |weigh: &dyn Fn(usize) -> f32| -> Vec<f32> {
@@ -113,7 +125,14 @@ impl<'a> Regions<'a> {
         let mean = warmth.iter().map(|&own| f64::from(own)).sum::<f64>() / warmth.len() as f64;
         warmth.iter_mut().for_each(|own| *own = (*own / mean as f32).max(COOLEST));
         let unit = sign * longest * greatest;
-        Ok(Self { groups, numbers, round_trips, flows, own_flows, unit, warmth })
+        Ok(Self { groups, numbers, sites: own_sites, round_trips, flows, own_flows, unit, warmth })
+    }
+
+    /// Any site in the region of this one.
+    #[inline]
+    pub fn beside(&self, site: usize, random: &mut Random) -> usize {
+        let all = self.sites.row(self.numbers[site] as usize);
+        all[random.below(all.len())] as usize
     }
 
     /// How many trials a field serves for.

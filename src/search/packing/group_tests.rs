@@ -19,16 +19,17 @@ fn both_forms(seed: u64) -> [Problem; 2] {
     let groups: Vec<_> =
         (0..25).map(|size| (numbers(size % 9, ITEMS), (size % 4) as f64)).collect();
     let drawn = numbers(SITES * SITES, 20);
-    let mirror =
-        |at: usize| if seed % 2 == 0 { at.min(at % SITES * SITES + at / SITES) } else { at };
+    let mirror = |at: usize| {
+        if seed.is_multiple_of(2) { at.min(at % SITES * SITES + at / SITES) } else { at }
+    };
     let matrix = (0..SITES * SITES).map(|at| drawn[mirror(at)] as f64).collect();
     let distances = Distances::of_sites(matrix, &numbers(LOCATIONS, SITES)).unwrap();
-    let (groups, depot) = (Groups::new(ITEMS, groups).unwrap(), (seed % 3 > 0).then_some(0));
+    let (groups, depot) = (Groups::new(ITEMS, groups).unwrap(), (seed % 3 < 2).then_some(0));
     let zones = Zones::new(numbers(LOCATIONS, 4));
     let listed = Problem::from_groups(groups.clone(), distances.clone(), depot)
         .unwrap()
         .capacities(vec![3; LOCATIONS])
-        .maximize(seed % 5 == 0)
+        .maximize(seed.is_multiple_of(5))
         .among(numbers(25, ITEMS), Relation::Same(zones.clone()))
         .among(numbers(25, ITEMS), Relation::Near(12.0))
         .between(numbers(25, ITEMS), numbers(25, ITEMS), Relation::Different(zones))

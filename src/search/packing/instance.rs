@@ -96,9 +96,8 @@ impl<'a> Instance<'a> {
             Data::Integer(_) => None,
         };
         let trips = trips.filter(|_| links.loops.is_empty()).map(|it| (it, sign));
-        let groups = links.origin.filter(|_| {
-            free.len() >= FIELD_PAYS.0 && mean_degree >= FIELD_PAYS.1 && !sites.tables().is_empty()
-        });
+        let groups =
+            links.origin.filter(|_| free.len() >= FIELD_PAYS.0 && mean_degree >= FIELD_PAYS.1);
         let regions = groups.map(|groups| Regions::new(groups, &sites, sign, stop)).transpose()?;
         let mut instance = Self {
             regions,

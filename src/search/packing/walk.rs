@@ -139,8 +139,11 @@ impl<'a> Walk<'a> {
             site
         } else {
             // Where nothing is known of what is near, a partner's partners are likely to be.
-            sites.beside(site, beside.into()).unwrap_or_else(|| {
-                sites.of(places[instance.links.any_partner(partner, random).unwrap_or(partner)])
+            sites.beside(site, beside.into()).unwrap_or_else(|| match &instance.regions {
+                Some(regions) => regions.beside(site, random),
+                None => {
+                    sites.of(places[instance.links.any_partner(partner, random).unwrap_or(partner)])
+                }
             })
         };
         match sites.locations(site) {
