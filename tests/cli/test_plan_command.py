@@ -14,6 +14,7 @@ import pytest
 import qaprs
 from layouts import building, rooms, summarise, warehouse
 from qaprs._cli.showing import outcome
+from qaprs._present import tables
 from qaprs._present.budgets import allowance, search_budgets
 
 WORKSHOP = ["--flow", "trips.csv", "--distance", "rooms.csv", "--metric", "manhattan"]
@@ -238,3 +239,22 @@ def test_a_request_to_stop_leaves_only_the_plans_own_saving():
     summary = building(rooms(3, 2))
     (budget,) = search_budgets(summary, lambda: True)
     assert (budget.moves, budget.cost) == (summary.moving.sum(), summary.result.cost)
+
+
+def test_parts_of_a_plan_make_the_repairs_first_and_say_what_they_leave():
+    rule = {"item_attributes": {"Heavy": np.arange(600) < 30}}
+    rule |= {"rules": [("Heavy=True", "at", list(range(500, 600)))]}
+    problem = qaprs.Problem(np.eye(600, k=1), qaprs.Grid(600), **rule)
+    summary = summarise(problem, np.arange(600)[::-1], np.arange(600))
+    summary = replace(summary, result=replace(summary.result, runs=0))
+    summary.budgets.extend(search_budgets(summary, lambda: False))
+    table = tables.budgets(summary, 9)
+    left = [(row[0], row[table.headings.index("Breaches left")]) for row in table.rows]
+    assert left == [(20, 20), (50, 5), (100, 0), (200, 0), (500, 0), (600, 0)]
+
+
+def test_a_search_that_overruns_costs_a_small_problem_no_row(monkeypatch):
+    monkeypatch.setattr("qaprs._present.budgets.allowance", lambda *_: 0)
+    summary = summarise(qaprs.Problem(np.eye(4, k=1), qaprs.Grid(6)), [1, 2, 3, 4], [0, 5, 1, 3])
+    budgets = search_budgets(summary, lambda: False)
+    assert [(one.moves, one.cost) for one in budgets[:2]] == [(1, 5), (2, 3)]

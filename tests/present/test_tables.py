@@ -248,3 +248,16 @@ def test_a_plan_with_nothing_to_say_is_still_written(n):
     summary = summarise(qaprs.Problem(np.zeros((n, n)), np.zeros((n, n))), range(n), range(n))
     assert b"Nothing needs to move" in render_page(summary)
     assert render_workbook(summary).startswith(b"PK")
+
+
+def test_the_most_picked_have_their_round_trips_on_one_way_aisles():
+    ring = qaprs.Network([(0, 1, 1), (1, 2, 2), (2, 0, 4), (1, 0, 5)], directed=True)
+    problem = qaprs.Problem(qaprs.Groups([[0]]), ring, depot=0)
+    assert tables.most_picked(summarise(problem, [1], [2]), 9).rows == [["0", 1, "1", 6, 7]]
+
+
+def test_with_no_capacity_a_column_of_sizes_is_shown_and_the_smallest_waits():
+    problem = qaprs.Problem(np.zeros((3, 3)), qaprs.Grid(3), item_attributes={"SIZE": [5, 1, 9]})
+    table = tables.moves(summarise(problem, [1, 2, 0], [0, 1, 2]), 9)
+    assert [row[table.headings.index("Size")] for row in table.rows] == [1, 5, 9, 1]
+    assert table.note.startswith("3 items to move, of total size 15, in 4 steps")

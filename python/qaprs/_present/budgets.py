@@ -15,7 +15,7 @@ from qaprs._solve import solve
 
 _EVERY_COUNT_UP_TO, _FEW, _ROUND_COUNTS = 10, 40, 5
 _LEAST_SECONDS, _MOST_SECONDS = 0.5, 4.0
-_SHARE_OF_LIMIT = 0.1
+_SHARE_OF_LIMIT, _LEAST_FOR_ONE = 0.1, 0.03
 _RUNS, _ALWAYS_SEARCHED, _BUSY_GOODS = 30, 500, 30
 
 
@@ -51,23 +51,28 @@ def search_budgets(summary: Summary, should_stop: Callable[[], bool]) -> list[Bu
             continue
         own, began = [parts[moves]] if moves in parts else [], time.monotonic()
         seconds = (deadline - began) / sum(later != made for later in counts[position:]) - overrun
+        seconds = max(seconds, _LEAST_FOR_ONE * (problem.m <= _ALWAYS_SEARCHED))
         if searching and seconds > 0 and not should_stop():
             found = _search(summary, moves, seconds, should_stop)
             overrun = max(overrun, time.monotonic() - began - seconds)
             if found is None:
+                # Among a few moves, the reader wants to know how many the repairs take.
+                own = [one for one in own if made > _FEW or not one.breaches]
                 own.append(Budget(moves, None, None))
-            elif found.runs or found.stop_reason == "optimal":
+            elif found.runs or found.stop_reason == "optimal" or summary.repairs:
                 own.append(Budget(moves, found.permutation, found.cost))
         # A search that was cut off, or never made, does not show that there is nothing to save.
         if own:
             budgets.append(replace(_best(summary, [*known, *budgets[-1:], *own]), moves=moves))
+        elif moves < made and not should_stop():
+            budgets.append(Budget(moves, None, None, tried=False))
     return budgets
 
 
 def _parts_of_plan(
     summary: Summary, counts: list[int], should_stop: Callable[[], bool]
 ) -> Iterator[tuple[int, Budget]]:
-    """The busiest items go to their planned places, each changing places with one that is there."""
+    """Misplaced items, and then the busiest, go to their planned places, by a swap if need be."""
     problem, start, plan = summary.problem, summary.start, summary.layout
     if start is None or not counts or should_stop():
         return
@@ -79,32 +84,49 @@ def _parts_of_plan(
         nearer = problem._between(start[:, None], busy) - problem._between(plan[:, None], busy)
         gains = summary.picks * nearer.mean(axis=1)
     order = np.argsort(gains if problem.maximize else -gains, kind="stable")
-    movers = order[summary.moving[order]].tolist()
+    order, today = order[summary.moving[order]], problem._breaches(start)
+    movers, misplaced = order.tolist(), order[np.isin(order, today.items)].tolist()
+    sizes, room = summary.units
+    np.subtract.at(room, start, sizes)
     layout, to_leave = start.copy(), defaultdict(list)
     for item in movers:
         to_leave[int(start[item])].append(item)
-    made, waiting = 0, iter(movers)
+    made, waiting = 0, iter(misplaced + movers)
     for count in counts:
         while made + 2 <= count and (item := next(waiting, -1)) >= 0:
             here, there = int(layout[item]), int(plan[item])
             if here == there:
                 continue
-            to_leave[here].remove(item)
             changes = [(item, there)]
-            if to_leave[there]:
-                changes.append((other := to_leave[there].pop(), here))
+            if (sizes[item] > room[there]).any():
+                for other in to_leave[there]:
+                    more = sizes[item] - sizes[other]
+                    fits = ((more <= room[there]) & (-more <= room[here])).all()
+                    if fits and problem._allows(other, [here])[0]:
+                        break
+                else:
+                    continue
+                changes.append((other, here))
+                to_leave[there].remove(other)
                 to_leave[here] += [other] * bool(plan[other] != here)
+            to_leave[here].remove(item)
             for moved, place in changes:
+                room[layout[moved]] += sizes[moved]
+                room[place] -= sizes[moved]
                 made += int(place != start[moved]) - int(layout[moved] != start[moved])
                 layout[moved] = place
-        if made and not should_stop() and not problem._breaches(layout):
-            yield count, Budget(count, layout.copy(), problem.cost(layout))
+        if made and not should_stop() and (left := len(problem._breaches(layout))) <= len(today):
+            yield count, Budget(count, layout.copy(), problem.cost(layout), left)
 
 
 def _best(summary: Summary, budgets: list[Budget]) -> Budget:
-    """Of equals, the first."""
-    savings = [(summary.saving(one.cost)[0], one) for one in budgets if one.cost is not None]
-    return max(savings, key=lambda pair: pair[0])[1] if savings else Budget(0, None, None)
+    """The fewest breaches, and then the greatest saving. Of equals, the first."""
+    ranked = [
+        ((-one.breaches, summary.saving(one.cost)[0]), one)
+        for one in budgets
+        if one.cost is not None
+    ]
+    return max(ranked, key=lambda pair: pair[0])[1] if ranked else Budget(0, None, None)
 
 
 def _counts(most: int, made: int) -> list[int]:

@@ -9,18 +9,17 @@ import numpy as np
 from qaprs._input.axis import Axis
 from qaprs._input.wording import counted
 from qaprs._present.flows import Indices
-from qaprs._present.occupancy import Columns, Occupancy, value_text
+from qaprs._present.occupancy import Columns, Occupancy, Sizes, value_text
 from qaprs._present.summary import Summary
 from qaprs._present.table import Cell, Table
 from qaprs._present.wording import printable
-from qaprs._problem.capacity import Resource
 
 EMPTY, DEPOT = "(empty)", "(depot)"
 # The plan gives these in columns of its own, or draws them.
 _SHOWN_OTHERWISE = {"item", "location", "size", "capacity", "min load", "x", "y", "z", "node"}
 
 
-def size_heading(resource: Resource) -> str:
+def size_heading(resource: Sizes) -> str:
     return printable(resource.name or "Size")
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,11 @@ from qaprs._problem import Problem
 from qaprs._problem.capacity import Resource
 
 Columns: TypeAlias = Mapping[Any, Sequence[Any]]
+
+
+class Sizes(NamedTuple):
+    name: Hashable
+    sizes: NDArray[Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +40,20 @@ class Occupancy:
         return self.problem.items is not None or self.problem.locations is not None
 
     @cached_property
-    def sized(self) -> list[Resource]:
-        """The resources of which the items do not simply take one each."""
-        return [resource for resource in self.resources if (resource.sizes != 1).any()]
+    def sized(self) -> list[Sizes]:
+        """The resources of which the items do not simply take one each, or else a column `size`."""
+        sized = [Sizes(one.name, one.sizes) for one in self.resources if (one.sizes != 1).any()]
+        given = [one or 0 for one in values_named(self.problem.item_attributes, "size") or ()]
+        if not sized and any(given) and (column := np.array(given)).dtype.kind in "if":
+            return [Sizes(None, column)]
+        return sized
+
+    @property
+    def units(self) -> tuple[Indices, Indices]:
+        """Sizes and capacities, with a column for each resource. Whole units add up exactly."""
+        sizes = [one.size_units for one in self.resources] or [np.ones(self.problem.m, np.int64)]
+        room = [one.capacity_units for one in self.resources] or [np.ones(self.problem.n, np.int64)]
+        return np.column_stack(sizes), np.column_stack(room)
 
     @cached_property
     def picks(self) -> Floats | None:

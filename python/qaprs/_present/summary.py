@@ -34,11 +34,16 @@ _STOPPED = {
 
 @dataclass(frozen=True)
 class Budget:
-    """The best layout found within a number of moves, or None if none kept the constraints."""
+    """The best layout found within a number of moves, or None if none kept the constraints.
+
+    A part of a plan that repairs today's layout may leave some `breaches`.
+    """
 
     moves: int
     layout: Indices | None
     cost: int | float | None
+    breaches: int = 0
+    tried: bool = True
 
 
 @dataclass(frozen=True)
@@ -203,13 +208,14 @@ class Summary(Occupancy):
         if start is None or not 0 < self.moving.sum() <= MOST_ORDERED:
             return []
 
-        def nearest_allowed(item: int, spares: Indices) -> int | None:
+        def nearest_allowed(rank: int, spares: Indices) -> int | None:
+            item = int(order[rank])
             spares = spares[problem._allows(item, spares)]
             away = problem._between(start[item], spares)
             return int(spares[away.argmin()]) if len(spares) else None
 
-        # Whole units add up exactly, and as they did in the search.
-        sizes = [one.size_units for one in self.resources] or [np.ones(problem.m, np.int64)]
-        room = [one.capacity_units for one in self.resources] or [np.ones(problem.n, np.int64)]
-        columns = np.column_stack(sizes), np.column_stack(room)
-        return ordered_steps(start, self.layout, *columns, nearest_allowed)
+        # Of items that take the same room, the first waits, so the smallest must come first.
+        order = np.lexsort([np.arange(problem.m), *(one.sizes for one in self.sized[:1])])
+        sizes, room = self.units
+        steps = ordered_steps(start[order], self.layout[order], sizes[order], room, nearest_allowed)
+        return [Step(int(order[one.item]), one.source, one.target, one.waits) for one in steps]

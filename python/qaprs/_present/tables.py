@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import permutations, zip_longest
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from qaprs._present.wording import number_text, percent_of, printable
 _CHANGES_NAMED = 12
 _RANKED = 12
 _TEMPORARY = "(temporary space)"
+_NOT_TRIED = "not tried, for lack of time"
 
 
 def findings(summary: Summary, most: int, *, plain: bool = False) -> list[Table]:
@@ -59,21 +61,26 @@ def moves(summary: Summary, most: int) -> Table:
 
 
 def budgets(summary: Summary, most: int, plain: bool = False) -> Table:
-    start = summary.start
+    start, partly = summary.start, any(budget.breaches for budget in summary.budgets)
 
     def rows() -> Iterator[list[Cell]]:
         assert start is not None
-        failed = [budget for budget in summary.budgets if budget.layout is None]
-        for budget in summary.budgets[max(len(failed) - 1, 0) :]:
+        for budget, following in zip_longest(summary.budgets, summary.budgets[1:]):
             if budget.layout is None or budget.cost is None:
-                yield [budget.moves, None, None, None, "no layout found that keeps every rule"]
+                # Of a run of rows that say the same, the last will do.
+                if not following or following.layout is not None or following.tried != budget.tried:
+                    why = "no layout found that keeps every rule" if budget.tried else _NOT_TRIED
+                    yield [budget.moves, None, None, None, None, why]
                 continue
             amount, percent = summary.saving(budget.cost)
             changes = _changes(summary, start, budget.layout, plain)
-            yield [budget.moves, budget.cost, amount, _percent(percent), changes]
+            left = budget.breaches if partly else None
+            yield [budget.moves, budget.cost, amount, _percent(percent), left, changes]
 
-    headings = ["Moves allowed", summary.cost_name, summary.saving_name, "Share", "Changes"]
+    headings = ["Moves allowed", summary.cost_name, summary.saving_name, "Share"]
+    headings += ["Breaches left", "Changes"]
     note = "Each row stands alone, from today's layout. A full search may save a little more."
+    note += " A breach is an item, a location or a set of items that breaks a rule." * partly
     title = f"{summary.saving_name} by number of moves"
     # A lone row would only repeat the headline.
     return Table.of(title, headings, rows() if len(summary.budgets) > 1 else [], most, note)
@@ -143,14 +150,13 @@ def most_picked(summary: Summary, most: int) -> Table:
             row: list[Cell] = [summary.item(item), picks[item].item()]
             row.append(summary.location(summary.layout[item]))
             for layout in (summary.layout, summary.start):
-                row.append(
-                    None if layout is None else distance(problem, problem.depot, layout[item])
-                )
+                legs = () if layout is None else permutations((problem.depot, layout[item]))
+                row.append(None if layout is None else sum(distance(problem, *leg) for leg in legs))
             rows.append(row)
-    headings = ["Item", "Picks", "Location", "Distance", "Distance today"]
+    headings = ["Item", "Picks", "Location", "Round trip", "Round trip today"]
     depot = "" if problem.depot is None else summary.location(problem.depot)
     unit = f", in {summary.length_unit}" * bool(summary.length_unit)
-    return Table.of("Most picked", headings, rows, most, f"Distances are from {depot}{unit}.")
+    return Table.of("Most picked", headings, rows, most, f"From {depot} and back{unit}.")
 
 
 def spread_groups(summary: Summary, most: int) -> Table:
