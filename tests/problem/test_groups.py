@@ -144,3 +144,11 @@ def test_a_misspelt_depot_is_found_among_many_locations():
     bins = [*(f"bin {number}" for number in range(6000)), "Gate"]
     with pytest.raises(InputError, match="did you mean 'Gate'"):
         Problem(Groups(ORDERS), Grid(6001), locations=bins, depot="gat")
+
+
+@pytest.mark.parametrize("titles", [("SKU", "Order"), ("Goods", "Order no."), ("Guest name", 7)])
+def test_a_frames_headings_say_which_column_has_the_members(titles):
+    frame = pd.DataFrame(zip("abcab", [1, 1, 2, 2, 3], strict=True), columns=titles)
+    for given in (frame, frame.iloc[:, ::-1]):
+        problem = store(given)
+        assert (problem.items, problem.flow[0].tolist()) == (("a", "b", "c"), [0, 1, 1])

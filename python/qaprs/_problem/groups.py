@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs._errors import InputError
-from qaprs._input import amounts, numbers, sparse, table
+from qaprs._input import amounts, headings, numbers, sparse, table
 from qaprs._input.axis import Axis, Labels, distinct_labels, is_blank, numbered
 from qaprs._input.placements import Indices
 
@@ -27,7 +27,7 @@ class Groups:
 
     Args:
         groups: A list of members for each group, a mapping from names to such lists, or a DataFrame
-            with the two columns group and member.
+            with the two columns group and member, known by their headings or else in that order.
         weights: How much each group counts, in order or by name; 1 by default.
     """
 
@@ -143,6 +143,9 @@ def _from_frame(frame: Any) -> tuple[Sequence[Hashable], Indices, list[Any]]:
         raise InputError(
             f"groups must have two columns, the group and its member, but has {list(frame.columns)}"
         )
+    groups, members = headings.groups_and_members(list(map(str, frame.columns)))
+    if groups == [1] or members == [0]:
+        frame = frame.iloc[:, ::-1]
     codes, names = frame.iloc[:, 0].factorize()
     for row in np.flatnonzero(codes < 0)[:1].tolist():
         raise InputError(f"groups: row {frame.index.tolist()[row]!r} names no group")

@@ -1,7 +1,7 @@
 """Reads rules as they are written: rows of item, rule, with and distance."""
 
 import re
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple, cast
@@ -162,7 +162,6 @@ class Reader:
                 continue
             first = self._items.select(row.item, row.where)
             if row.kind == "at":
-                # Rows about the same items are alternatives, and make one rule between them.
                 key = first.text, first.is_label, first.indices.tobytes()
                 position, _, places = choices.setdefault(key, (len(stated), first, []))
                 places.append(self._other(self._locations, row))
@@ -176,9 +175,11 @@ class Reader:
                 stated.append(self._anchored(first, row))
             else:
                 stated.append(self._binding(first, row))
-        for position, first, places in choices.values():
+        for position, first, places in reversed(choices.values()):
             if len(places) > 1:
-                stated[position] = _placed(first, "at", joined(places, partial(listing, last="or")))
+                stated[position : position + 1] = [
+                    _placed(first, "at", c) for c in _choices(places)
+                ]
         return stated
 
     def _other(self, selector: Selector, row: _Row) -> Selection:
@@ -249,6 +250,13 @@ class Reader:
                 row.column, row.where, self._costs.depot
             )
         return self._zonings[row.column]
+
+
+def _choices(places: list[Selection]) -> Iterator[Selection]:
+    """`at` rows on the same items make a rule for each column. Named locations suit them all."""
+    for columns in dict.fromkeys(each.columns for each in places if each.columns) or [frozenset()]:
+        alike = [each for each in places if not each.columns or each.columns == columns]
+        yield alike[0] if len(alike) == 1 else joined(alike, partial(listing, last="or"))
 
 
 def _placed(first: Selection, kind: Kind, places: Selection, number: int | float = 0) -> StatedRule:

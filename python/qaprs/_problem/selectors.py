@@ -24,12 +24,13 @@ class Index(int):
 
 
 class Selection(NamedTuple):
-    """`each` has the selection of every value, for `Column=*`."""
+    """`each` has the selection of every value, for `Column=*`. `columns` are those it went by."""
 
     text: str
     indices: Indices  # Ascending.
     is_label: bool = False
     each: tuple["Selection", ...] | None = None
+    columns: frozenset[str] = frozenset()
 
 
 class Column:
@@ -59,7 +60,8 @@ class Column:
 
     def select(self, value: str) -> Selection:
         (order, starts), code = self._holders, self.numbers[value]
-        return Selection(f"{self.name}={value}", order[starts[code] : starts[code + 1]])
+        holders = order[starts[code] : starts[code + 1]]
+        return Selection(f"{self.name}={value}", holders, columns=frozenset([self.name]))
 
     def select_each(self) -> Selection:
         each = tuple(map(self.select, self.values))
@@ -191,7 +193,9 @@ def is_several(cell: Any) -> bool:
 
 def joined(parts: Sequence[Selection], join: Callable[[list[str]], str] = listing) -> Selection:
     indices = np.unique(np.concatenate([part.indices for part in parts]))
-    return Selection(join(list(dict.fromkeys(part.text for part in parts))), indices)
+    columns = frozenset(column for part in parts for column in part.columns)
+    words = join(list(dict.fromkeys(part.text for part in parts)))
+    return Selection(words, indices, columns=columns)
 
 
 def _splits(cell: str) -> Iterator[tuple[str, str]]:

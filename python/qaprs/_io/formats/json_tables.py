@@ -6,13 +6,13 @@ from collections import Counter
 from typing import Any
 
 from qaprs._errors import InputError
+from qaprs._input.headings import announced_kind
 from qaprs._io.cells.numerals import Stored
 from qaprs._io.cells.sheet import Sheet, sheet_of_rows
 from qaprs._io.formats import edge_list
 from qaprs._io.formats.arrays import chosen_key
 from qaprs._io.options import Request
 from qaprs._io.reading import Reading
-from qaprs._io.tables.headings import announced_kind
 from qaprs._io.text import clean, quoted
 
 _START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[-\d"\[\]{])')

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from qaprs._errors import InputError, notice
-from qaprs._input import amounts
+from qaprs._input import amounts, headings
 from qaprs._input.resources import Columns
 from qaprs._input.wording import counted, listing
 from qaprs._io.cells import units
@@ -18,7 +18,6 @@ from qaprs._io.cells.sheet import Sheet
 from qaprs._io.chart import Chart
 from qaprs._io.options import option
 from qaprs._io.problems.sides import Side
-from qaprs._io.tables import headings
 from qaprs._io.tables.labels import Names
 from qaprs._io.tables.lists.header import records
 from qaprs._io.tables.lists.records import Column, Records

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs._errors import InputError
+from qaprs._input import headings
 from qaprs._input.links import Links
 from qaprs._input.sparse import SparseMatrix
 from qaprs._input.wording import counted
@@ -14,7 +15,7 @@ from qaprs._io.chart import Chart
 from qaprs._io.formats.opening import as_sheet, open_file
 from qaprs._io.options import Request, Table, option
 from qaprs._io.reading import Reading
-from qaprs._io.tables import headings, names
+from qaprs._io.tables import names
 from qaprs._io.tables.labels import Names
 from qaprs._io.tables.lists import pairs
 from qaprs._io.tables.lists.header import records

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs._errors import InputError, notice
+from qaprs._input import headings
 from qaprs._input.wording import counted
 from qaprs._io.options import FilePath
 from qaprs._io.solutions.files import read_placements, read_solution
-from qaprs._io.tables import headings
 from qaprs._io.tables.labels import Names
 from qaprs._io.text import file_name
 from qaprs._problem import Problem, check_problem

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs._errors import InputError
+from qaprs._input.headings import heading
 from qaprs._io.cells.numerals import whole
 from qaprs._io.cells.sheet import Row, Sheet
 from qaprs._io.output import csv_text, plain_text
 from qaprs._io.solutions.solution import Solution, evaluated, first_shared
-from qaprs._io.tables.headings import heading
 from qaprs._io.tables.labels import Names
 from qaprs._io.text import clean
 from qaprs._problem import Problem

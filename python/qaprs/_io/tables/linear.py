@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from qaprs._errors import InputError
+from qaprs._input import headings
+from qaprs._input.headings import MOST_TITLE_ROWS
 from qaprs._input.wording import counted
 from qaprs._io.cells.numerals import is_number, is_text
 from qaprs._io.cells.sheet import MAX_SIDE, Sheet
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.reading import TOTAL
-from qaprs._io.tables import headings, totals
-from qaprs._io.tables.headings import MOST_TITLE_ROWS
+from qaprs._io.tables import totals
 from qaprs._io.tables.labels import Names
 from qaprs._io.tables.lists import quantities
 from qaprs._io.tables.lists.header import records

@@ -5,13 +5,13 @@ from contextlib import suppress
 import numpy as np
 
 from qaprs._errors import InputError
+from qaprs._input import headings
 from qaprs._input.wording import listing
 from qaprs._io.cells import numerals, ranges
 from qaprs._io.cells.numerals import FAILED_NUMBER
 from qaprs._io.cells.sheet import MAX_SIDE, Sheet
 from qaprs._io.chart import Chart
 from qaprs._io.options import Request, option
-from qaprs._io.tables import headings
 from qaprs._io.tables.lists import coordinates, groups, pairs, routes
 from qaprs._io.tables.lists.header import records
 from qaprs._io.tables.lists.records import Records, most_alike

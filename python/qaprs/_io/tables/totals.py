@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qaprs._input.headings import mentions_total
 from qaprs._io.cells.sheet import Indices
-from qaprs._io.tables.headings import mentions_total
 
 Mask = NDArray[np.bool_]
 

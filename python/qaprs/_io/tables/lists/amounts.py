@@ -7,11 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from qaprs._errors import InputError
+from qaprs._input import headings
 from qaprs._input.numbers import Numbers
 from qaprs._input.wording import listing
 from qaprs._io.cells import numerals, units
 from qaprs._io.options import Request, option
-from qaprs._io.tables import headings, ratings
+from qaprs._io.tables import ratings
 from qaprs._io.tables.labels import loosely
 from qaprs._io.tables.lists import references
 from qaprs._io.tables.lists.records import Column, Records

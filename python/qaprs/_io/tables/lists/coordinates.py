@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from qaprs import _native
 from qaprs._errors import InputError
+from qaprs._input import headings
 from qaprs._input.wording import counted, listing
 from qaprs._io.cells import numerals, units
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.options import Request, option
 from qaprs._io.reading import TOTAL
-from qaprs._io.tables import headings, names
+from qaprs._io.tables import names
 from qaprs._io.tables.lists import floors
 from qaprs._io.tables.lists.records import Column, Records, decimal_mark
 from qaprs._io.text import quoted

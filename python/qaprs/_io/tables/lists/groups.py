@@ -6,12 +6,13 @@ import numpy as np
 
 from qaprs import _native
 from qaprs._errors import InputError
+from qaprs._input import headings
 from qaprs._input.wording import counted
 from qaprs._io.cells import numerals
 from qaprs._io.cells.sheet import Indices, Row, Sheet
 from qaprs._io.chart import Chart, Memberships, check_size
 from qaprs._io.options import Request, option
-from qaprs._io.tables import headings, names
+from qaprs._io.tables import names
 from qaprs._io.tables.lists import amounts, pairs
 from qaprs._io.tables.lists.header import records
 from qaprs._io.tables.lists.records import Column, Records
@@ -68,10 +69,8 @@ def _heads(row: Row, sheet: Sheet) -> bool:
 
 def _find_columns(table: Records) -> tuple[Column, Column]:
     """As they are headed. Failing that, the only two that are neither dates nor quantities."""
-    groups, members = (
-        [column for column in table.columns if headings.names_one(column.heading, words)]
-        for words in (headings.GROUP, headings.MEMBER)
-    )
+    headed = headings.groups_and_members([column.heading for column in table.columns])
+    groups, members = ([table.columns[at] for at in each] for each in headed)
     rest = [column for column in table.columns if column not in groups + members]
     if len(table.columns) > 2:
         rest = [column for column in rest if not _is_aside(column, table.columns)]

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs._errors import InputError
+from qaprs._input import headings
+from qaprs._input.headings import MOST_TITLE_ROWS
 from qaprs._io.cells import numerals
 from qaprs._io.cells.numerals import FAILED_NUMBER
 from qaprs._io.cells.sheet import Indices, Row, Sheet
-from qaprs._io.tables import headings
-from qaprs._io.tables.headings import MOST_TITLE_ROWS
 from qaprs._io.tables.lists.records import Records, kind_of
 
 _ROWS_SAMPLED = 200

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from qaprs import _native
 from qaprs._errors import InputError
+from qaprs._input import headings
 from qaprs._input.numbers import Numbers
 from qaprs._input.sparse import SparseMatrix
 from qaprs._input.wording import counted
@@ -18,7 +19,7 @@ from qaprs._io.cells.sheet import Indices, Sheet
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.options import Request, option
 from qaprs._io.reading import TOTAL
-from qaprs._io.tables import headings, names, totals
+from qaprs._io.tables import names, totals
 from qaprs._io.tables.lists import amounts
 from qaprs._io.tables.lists.records import Column, Records, distinct, in_sequence, most_alike
 

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from qaprs._errors import InputError
+from qaprs._input import headings
 from qaprs._input.numbers import Numbers
 from qaprs._input.wording import counted, listing
 from qaprs._io.cells.sheet import Indices, Sheet
 from qaprs._io.chart import Chart
 from qaprs._io.reading import TOTAL
-from qaprs._io.tables import headings, names, totals
+from qaprs._io.tables import names, totals
 from qaprs._io.tables.labels import Names
 from qaprs._io.tables.lists.header import records
 from qaprs._io.tables.lists.records import Column, Records

@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs._errors import InputError
+from qaprs._input import headings
 from qaprs._input.numbers import Numbers
 from qaprs._io.cells import numerals, units
 from qaprs._io.cells.sheet import Indices, Row, Sheet
 from qaprs._io.reading import UNUSED
-from qaprs._io.tables import headings
 from qaprs._io.text import quoted
 
 _MOST_COLUMNS = 200

@@ -8,8 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from qaprs._input import headings
 from qaprs._io.cells import numerals
-from qaprs._io.tables import headings
 from qaprs._io.tables.lists.records import Column, Records
 
 Verdict = Literal["reference", "doubtful", "amount"]

@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from qaprs import _native
 from qaprs._errors import InputError
+from qaprs._input import headings
 from qaprs._input.numbers import Numbers
 from qaprs._input.wording import counted
 from qaprs._io.cells import numerals, ranges
 from qaprs._io.cells.sheet import Indices, Row, Sheet
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.reading import TOTAL, Reading
-from qaprs._io.tables import headings, names
+from qaprs._io.tables import names
 from qaprs._io.tables.labels import Names
 from qaprs._io.tables.lists import quantities
 from qaprs._io.tables.lists.header import records

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from qaprs._errors import InputError
+from qaprs._input import headings
 from qaprs._input.wording import counted
 from qaprs._io.cells import numerals
 from qaprs._io.chart import Chart
 from qaprs._io.options import Request
 from qaprs._io.reading import TOTAL
-from qaprs._io.tables import headings, names
+from qaprs._io.tables import names
 from qaprs._io.tables.lists import amounts, pairs
 from qaprs._io.tables.lists.records import (
     Column,

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from qaprs._errors import InputError
+from qaprs._input import headings
 from qaprs._io.cells import numerals, ranges
 from qaprs._io.cells.sheet import Row
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.options import Request, option
 from qaprs._io.reading import TOTAL
-from qaprs._io.tables import headings, names, totals
+from qaprs._io.tables import names, totals
 from qaprs._io.tables.matrices.entries import check_labels, entries, matching, mismatch, row_labels
 from qaprs._io.tables.matrices.outline import Outline
 

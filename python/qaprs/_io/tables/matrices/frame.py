@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from qaprs._input import headings
+from qaprs._input.headings import MOST_TITLE_ROWS
 from qaprs._io.cells import numerals
 from qaprs._io.cells.numerals import is_text
 from qaprs._io.cells.sheet import MAX_SIDE, Row, Sheet
 from qaprs._io.options import Request
 from qaprs._io.reading import UNUSED
-from qaprs._io.tables import headings, ratings
-from qaprs._io.tables.headings import MOST_TITLE_ROWS
+from qaprs._io.tables import ratings
 from qaprs._io.tables.labels import loosely
 from qaprs._io.tables.matrices.outline import Outline
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from qaprs._errors import InputError
+from qaprs._input.headings import is_total
 from qaprs._input.wording import counted
 from qaprs._io.cells.numerals import Formula, is_text
 from qaprs._io.cells.sheet import MAX_SIDE, Row
@@ -12,7 +13,6 @@ from qaprs._io.chart import Chart, check_size
 from qaprs._io.options import Request
 from qaprs._io.reading import TOTAL
 from qaprs._io.tables import names, totals
-from qaprs._io.tables.headings import is_total
 from qaprs._io.tables.labels import loosely
 from qaprs._io.tables.matrices import crosstab, short_rows
 from qaprs._io.tables.matrices.entries import (

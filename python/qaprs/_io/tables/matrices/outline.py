@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 
 from qaprs._errors import InputError
+from qaprs._input.headings import MOST_TITLE_ROWS, announced_kind, is_total
 from qaprs._io.cells import numerals
 from qaprs._io.cells.numerals import FAILED_NUMBER, is_text
 from qaprs._io.cells.sheet import Row, Sheet
 from qaprs._io.options import option
-from qaprs._io.tables.headings import MOST_TITLE_ROWS, announced_kind, is_total
 from qaprs._io.tables.labels import loosely
 
 _MOST_FOOTER_ROWS = 5

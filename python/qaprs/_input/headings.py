@@ -182,6 +182,14 @@ def names_one(cell: str, words: frozenset[str]) -> bool:
     return first in words and all(word == "name" or word in _NUMBERED for word in rest)
 
 
+def groups_and_members(cells: Sequence[str]) -> tuple[list[int], list[int]]:
+    """The columns that are headed as a group, and those that are headed as its member."""
+    groups, members = (
+        [at for at, cell in enumerate(cells) if names_one(cell, words)] for words in (GROUP, MEMBER)
+    )
+    return groups, members
+
+
 def means(cell: str, meaning: str) -> bool:
     return " ".join(heading(cell)) in _MEANINGS.get(meaning, meaning).split(", ")
 
