@@ -70,8 +70,7 @@ def test_a_column_that_may_be_the_sizes_is_pointed_out(read):
     items = "Team,Age,Desks\nLab,9,2\nX-ray,9,1\nWard,8,3\n"
     with pytest.warns(qaprs.InputNotice, match="counts 1 .* if 'Desks' is its size"):
         assert read(items=items, capacity=4).sizes.tolist() == [1, 1, 1]
-    with pytest.warns(qaprs.InputNotice, match="both have 'Seats'"):
-        problem = read(items=items.replace("Desks", "Seats"), locations="Table,Seats\nA,3\nB,4\n")
+    problem = read(items=items.replace("Desks", "Seats"), locations="Table,Seats\nA,3\nB,4\n")
     assert resources(problem) == {"Seats": ([2, 1, 3], [3, 4])}
 
 
@@ -99,12 +98,12 @@ def test_the_columns_that_sizes_and_capacities_share_are_the_resources(read, sav
     assert 'resources "Volume" and "weight (kg)"; left out: columns "floor" and "ID"' in said[0]
 
 
-def test_a_column_of_items_and_locations_is_a_resource_only_with_a_note(read):
-    items = "Weight,Team,size,Aisle,x\n5,Lab,1,1,0\n6,X-ray,2,2,0\n7,Ward,3,2,0\n"
-    locations = "Room,x,y,Aisle,capacity,Weight\nA,0,0,1,4,9\nB,1,0,2,4,20\n"
-    with pytest.warns(qaprs.InputNotice, match="both have 'Weight', so"):
+def test_a_doubtful_column_of_items_and_locations_is_a_resource_only_with_a_note(read):
+    items = "Height,Team,size,Aisle,x\n5,Lab,1,1,0\n6,X-ray,2,2,0\n7,Ward,3,2,0\n"
+    locations = "Room,x,y,Aisle,capacity,Height\nA,0,0,1,4,9\nB,1,0,2,4,20\n"
+    with pytest.warns(qaprs.InputNotice, match="both have 'Height', so"):
         problem = read(items=items, locations=locations)
-    assert resources(problem) == {"size": ([1, 2, 3], [4, 4]), "Weight": ([5, 6, 7], [9, 20])}
+    assert resources(problem) == {"size": ([1, 2, 3], [4, 4]), "Height": ([5, 6, 7], [9, 20])}
 
 
 def test_a_shared_floor_changes_nothing(read):
@@ -193,3 +192,16 @@ def test_forbidden_places_and_choices_among_many_locations(read_files):
 def test_what_is_wrong_with_items_or_rules_is_named(read, options, message):
     with pytest.raises(qaprs.InputError, match=message):
         read(**{"items": None if "sizes" in options else TEAMS} | options)
+
+
+def test_a_limit_that_matches_nothing_gets_the_heading_that_would_count(read):
+    items = "Team,Volume,Weight\nLab,1,500\nX-ray,2,2\nWard,1,1\n"
+    bins = "Bin,Volume,Max load\nA,9,10\nB,9,900\n"
+    with pytest.warns(qaprs.InputNotice, match="'Max load' sets no limit.* head it 'Max Weight'"):
+        assert list(resources(read(items=items, locations=bins))) == ["Volume"]
+    problem = read(items=items, locations=bins.replace("load", "Weight"))
+    assert resources(problem)["Weight"] == ([500, 2, 1], [10, 900])
+    tables = "Table,Seats,Minimum\nA,3,2\nB,2,1\n"
+    with pytest.warns(qaprs.InputNotice, match="'Minimum' sets no limit.* head it 'min load'"):
+        assert read(locations=tables).min_load is None
+    assert read(locations=tables.replace("Minimum", "min load")).min_load.tolist() == [2, 1]

@@ -153,3 +153,12 @@ def test_a_location_with_no_capacity_is_a_landmark(read_files):
 def test_what_is_wrong_with_a_place_is_named(read_files, options, message):
     with pytest.raises(qaprs.InputError, match=message):
         read_files(**options)
+
+
+def test_levels_that_coordinates_leave_together_get_a_note_unless_they_are_shelves(read_files):
+    rooms = ROOMS.replace("Floor", "Level")
+    with pytest.warns(qaprs.InputNotice, match="only in 'Level' are 0 apart.* head it 'floor'"):
+        assert read_files(locations=rooms.format(1, 1, 2)).distance[0].tolist() == [0, 5, 0]
+    assert read_files(locations=rooms.format(1, 2, 1)).distance[0].tolist() == [0, 5, 0]
+    orders = {"flow": "Order,SKU\n1,a\n1,b\n", "flow_format": "groups", "depot": "R2"}
+    assert read_files(locations=rooms.format(1, 1, 2), **orders).depot == 1

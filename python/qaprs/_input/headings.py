@@ -65,6 +65,11 @@ PLACE = _words("""
     location room site table host node bin slot aisle bay shelf rack zone wing building position
 """)
 SIZE = _words("size people persons headcount staff employees guests seats desks area volume")
+# A limit on any of these is a limit on a sum. One on a height or a width is not.
+ADDITIVE = _words("""
+    volume weight mass load pallets seats desks people persons guests headcount memory ram cores
+    power volumen gewicht poids peso
+""")
 STEP = _words("op operation step seq sequence")
 # The headings that mean something in a file of items or locations. A level may be a shelf.
 _MEANINGS = {

@@ -75,11 +75,13 @@ def build(
         locations.relabel(costs.columns)
     capacity = _read_each(capacity, "capacity", locations, several)
     min_load = _read_each(min_load, "min load", locations, False)
-    if min_load is None and (listed := locations.register) and (least := listed.column("min load")):
-        min_load = listed.amounts(least)[0]
+    if min_load is None:
+        min_load = loads.least(locations)
     names = items.names, locations.names
     depot = None if added.depot is None else names[1].typed(added.depot, "--depot (depot)")
     sizes, capacity = loads.settle(sizes, capacity, added.imbalance, items, locations, depot)
+    if depot is None:
+        places.note_levels(locations)
     drawing = places.drawing(locations)
     exact = dialect.exact_names
     attributes = _item_attributes(items, names[1], exact), locations.chart.attributes

@@ -26,6 +26,7 @@ from qaprs._io.text import quoted
 
 # Max weight, or Weight limit, is the capacity for Weight.
 _LIMIT = frozenset(["max", "maximum", "limit", "capacity"])
+_LEAST = frozenset(["min", "minimum", "least"])
 
 
 def are_several(sizes: Any, capacity: Any, items: Side, locations: Side) -> bool:
@@ -59,6 +60,8 @@ def settle(
     needs, offers = None if distances.attributes else items.amounts, locations.amounts
     columns = [_numbers(each.table, each.name) if each else [] for each in (needs, offers)]
     shared = list(_shared(*columns))
+    if offers:
+        _note_idle_limits(offers, *columns, shared)
     rooms: dict[str, Column] = {}
     if offers and capacity is None and imbalance is None and (own := offers.column("capacity")):
         rooms = {} if any(own is offer for _, offer in shared) else {"size": own}
@@ -103,6 +106,20 @@ def settle(
     return Columns([*needed], [*needed.values()]), Columns([*needed], [*offered.values()])
 
 
+def least(locations: Side) -> Any:
+    """The least loads, if a column of the locations or of their capacities has them."""
+    for register in filter(None, (locations.register, locations.amounts)):
+        if column := register.column("min load"):
+            return register.amounts(column)[0]
+        for column in _numbers(register.table, register.name):
+            if headings.fit(column.heading, _LEAST) > 1 or "minimum" in _key(column):
+                register.reading.note(
+                    f"{column.sheet.name}: {quoted(column.heading)} sets no limit; if it is the "
+                    "least that a location in use must hold, head it 'min load'"
+                )
+    return None
+
+
 def _numbers(table: Records, name: Column | None = None) -> list[Column]:
     """The columns of numbers, less the names and those that say where or which."""
     return [
@@ -113,12 +130,13 @@ def _numbers(table: Records, name: Column | None = None) -> list[Column]:
     ]
 
 
-def _shared(needs: list[Column], offers: list[Column]) -> Iterator[tuple[Column, Column]]:
-    def key(column: Column) -> list[str]:
-        return [word for word in headings.heading(column.heading) if word not in _LIMIT]
+def _key(column: Column) -> list[str]:
+    return [word for word in headings.heading(column.heading) if word not in _LIMIT]
 
+
+def _shared(needs: list[Column], offers: list[Column]) -> Iterator[tuple[Column, Column]]:
     for need in needs:
-        alike = [offer for offer in offers if key(offer) == key(need) != []]
+        alike = [offer for offer in offers if _key(offer) == _key(need) != []]
         if alike:
             yield need, min(alike, key=lambda offer: offer.heading != need.heading)
 
@@ -131,8 +149,9 @@ def _report(
         if len(set(map(units.symbol, stated))) > 1:
             raise units.mixed(pair[1].place(0), stated[1], stated[0])
     needs.used["resources"], offers.used["resources"] = map(list, zip(*shared, strict=True))
-    if not sure:
-        which = listing([quoted(need.heading) for need, _ in shared])
+    doubtful = [need for need, _ in shared if not headings.ADDITIVE.issuperset(_key(need))]
+    if doubtful and not sure:
+        which = listing([quoted(need.heading) for need in doubtful])
         offers.reading.note(
             f"{needs.reading.source} and {offers.reading.source} both have {which}, so the items "
             "at a location must add up to no more than it has; if not, rename a column"
@@ -142,6 +161,25 @@ def _report(
 def _units(column: Column) -> list[str]:
     stated = re.findall(r"[(\[](.*?)[)\]]", column.heading)
     return [*filter(units.known, stated + [getattr(cell, "unit", "") for cell in column.sample])]
+
+
+def _note_idle_limits(
+    register: Register,
+    needs: list[Column],
+    offers: list[Column],
+    shared: list[tuple[Column, Column]],
+) -> None:
+    """For each column that is headed as a limit, but matches none of the items' columns."""
+    taken = [column for pair in shared for column in pair]
+    spare = [quoted(f"Max {need.heading}") for need in needs if need not in taken]
+    advice = listing([*spare, "'capacity'"], last="or")
+    for offer in offers:
+        is_limit = headings.fit(offer.heading, _LIMIT) and offer not in taken
+        if is_limit and not headings.means(offer.heading, "capacity"):
+            register.reading.note(
+                f"{offer.sheet.name}: {quoted(offer.heading)} sets no limit, as the items have no "
+                f"such column; to make it count, head it {advice}"
+            )
 
 
 def _note_unused(register: Register, taken: list[Column]) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from qaprs import _native
 from qaprs._errors import InputError
+from qaprs._input import headings
 from qaprs._input.axis import finite_number
 from qaprs._input.wording import counted
 from qaprs._io.cells import numerals
@@ -118,6 +119,26 @@ def with_floors(chart: Chart, height: Any, *, needed: bool) -> Chart:
     every = np.arange(chart.size)
     flat = measure(space._geometry(space._dtype()), every[:, None], every)
     return replace(chart, values=flat + height * np.abs(levels[:, None] - levels))
+
+
+def note_levels(locations: Side) -> None:
+    """A level may be a shelf, so it is no floor. But without a depot, it most likely is one."""
+    register, space = locations.register, locations.chart.values
+    if register is None or not isinstance(space, Points):
+        return
+    named = [c for c in register.table.columns if headings.names_one(c.heading, headings.FLOOR)]
+    if any(headings.means(column.heading, "floor") for column in named):
+        return
+    for column in named:
+        known = ~np.append(registers.blanks(column), True)[register.rows]
+        points, levels = space.coordinates[known], column.words()[2][register.rows[known]]
+        order = np.lexsort(points.T)
+        if np.diff(levels[order])[~np.diff(points[order], axis=0).any(axis=1)].any():
+            register.reading.note(
+                f"{column.sheet.name}: locations that differ only in {quoted(column.heading)} are "
+                f"0 apart; if those are floors, head it 'floor' "
+                f"and use {option('floor_distance', 15)}"
+            )
 
 
 def drawing(locations: Side) -> NDArray[np.float64] | None:
