@@ -216,3 +216,20 @@ def test_a_damaged_rankfile_is_refused(text, message):
     Path("old.rankfile").write_text(text)
     with pytest.raises(qaprs.InputError, match=message):
         qaprs.read_solution("old.rankfile", read("a,b", cores="2x2"))
+
+
+@pytest.mark.filterwarnings("default::qaprs.InputNotice")
+@pytest.mark.parametrize(("name", "between"), [("r.rankfile", 1), ("r.hosts", None)])
+def test_only_a_file_with_sockets_is_credited_with_their_traffic(capsys, name, between):
+    Path("traffic").write_text(TRAFFIC)
+    given = ["--flow", "traffic", "--hosts", "a:4", "--cores", "2x2"]
+    assert main(["solve", *given, "--threads", "1", "--output", name]) == 0
+    printed = capsys.readouterr()
+    assert "(99.5% less), by rankfile only" in printed.out
+    assert ("r.hosts names no sockets" in printed.err) == (between is None)
+    assert main(["eval", *given, name, "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert found["traffic"]["between_sockets"] == between
+    assert found["notes"] == [_launch.NO_SOCKETS] * (between is None)
+    assert main(["eval", *given, name]) == 0
+    assert ("Between sockets" in capsys.readouterr().out) == (between is not None)

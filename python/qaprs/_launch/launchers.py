@@ -4,11 +4,12 @@ import shlex
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from qaprs._errors import InputError
+from qaprs._errors import InputError, notice
 from qaprs._launch.cores import Sockets
 from qaprs._problem import Problem
 
 SUFFIXES = (".rankfile", ".hosts")
+NO_SOCKETS = "the file lacks sockets, so the cost assumes that a host's ranks fill them in turn"
 
 
 def render(suffix: str, problem: Problem, layout: Sequence[int]) -> str:
@@ -21,7 +22,13 @@ def render(suffix: str, problem: Problem, layout: Sequence[int]) -> str:
 def commands(paths: Iterable[Path], problem: Problem) -> list[str]:
     """One for each path that a launcher takes. Refused if the locations are not hosts."""
     chosen = [path for path in dict.fromkeys(paths) if path.suffix.lower() in SUFFIXES]
-    return [_command(path, _sockets(problem, path.suffix), problem.m) for path in chosen]
+    found = [_command(path, _sockets(problem, path.suffix), problem.m) for path in chosen]
+    if {path.suffix.lower() for path in chosen} == {".hosts"} and _sockets(problem, "").numbers:
+        notice(
+            f"{chosen[0].name} names no sockets, so srun places the ranks on their hosts only; "
+            "the cost and the traffic between sockets hold for a .rankfile"
+        )
+    return found
 
 
 def _command(path: Path, sockets: Sockets, ranks: int) -> str:

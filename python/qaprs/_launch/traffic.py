@@ -18,8 +18,8 @@ class Traffic(NamedTuple):
     default_between_sockets: float | None
 
 
-def traffic(problem: Problem, layout: Any) -> Traffic | None:
-    """None unless the locations are hosts."""
+def traffic(problem: Problem, layout: Any, *, hosts_only: bool = False) -> Traffic | None:
+    """None unless the locations are hosts. `hosts_only` if the layout's sockets are a guess."""
     sockets = Sockets.of(problem)
     if sockets is None or problem._groups is not None:
         return None
@@ -33,27 +33,29 @@ def traffic(problem: Problem, layout: Any) -> Traffic | None:
     def crossing(places: Any) -> tuple[Any, Any]:
         starts, ends = places[senders], places[receivers]
         far = hosts[starts] != hosts[ends]
-        return total(far), None if sockets.numbers is None else total((starts != ends) & ~far)
+        unknown = hosts_only or sockets.numbers is None
+        return total(far), None if unknown else total((starts != ends) & ~far)
 
     in_order = np.searchsorted(np.cumsum(sockets.room), np.arange(problem.m), "right")
     ours, default = crossing(np.asarray(layout)), crossing(in_order)
     return Traffic(total(senders != receivers), ours[0], default[0], ours[1], default[1])
 
 
-def fields(problem: Problem, layout: Any) -> dict[str, Any]:
+def fields(problem: Problem, layout: Any, *, hosts_only: bool = False) -> dict[str, Any]:
     """For `--json`."""
-    found = traffic(problem, layout)
+    found = traffic(problem, layout, hosts_only=hosts_only)
     return {} if found is None else {"traffic": found._asdict()}
 
 
-def facts(problem: Problem, layout: Any) -> dict[str, str]:
+def facts(problem: Problem, layout: Any, *, hosts_only: bool = False) -> dict[str, str]:
     """A line for each level, under its heading."""
-    found = traffic(problem, layout)
+    found = traffic(problem, layout, hosts_only=hosts_only)
     if found is None:
         return {}
     lines = {"Between hosts": _compared(found.between_hosts, found.default_between_hosts)}
     if found.between_sockets is not None and found.default_between_sockets is not None:
         lines["Between sockets"] = _compared(found.between_sockets, found.default_between_sockets)
+        lines["Between sockets"] += ", by rankfile only"
     return lines
 
 

@@ -49,12 +49,13 @@ def evaluate(source: Source, paths: tuple[str, ...], initial: Path | None, as_js
         start = _io.read_today(initial, problem, source.encoding)
     tours = tours_of(problem, solution.permutation, start)
     readings = _io.readings(problem)
+    hosts_only = _launch.NO_SOCKETS in solution.notes
     more: dict[str, Any] = {} if start is None else {"initial_cost": problem.cost(start)}
     if problem._groups is not None:
         more["lines_left_out"] = sum(reading.dropped for reading in readings)
     if as_json:
         more |= tours.to_dict() if tours else {}
-        more |= _launch.fields(problem, solution.permutation)
+        more |= _launch.fields(problem, solution.permutation, hosts_only=hosts_only)
         print_json(
             {
                 "instance": problem.name,
@@ -83,7 +84,7 @@ def evaluate(source: Source, paths: tuple[str, ...], initial: Path | None, as_js
         facts["Walk per order"] = tours.text(length_unit(problem))
     if more.get("lines_left_out"):
         facts["Left out"] = f"{counted(more['lines_left_out'], 'line')}, for items with no place"
-    display.print_facts(facts | _launch.facts(problem, solution.permutation))
+    display.print_facts(facts | _launch.facts(problem, solution.permutation, hosts_only=hosts_only))
     notes = [*solution.notes, *[_HINDSIGHT] * bool(tours and tours.abc is not None)]
     remarks = [f"Note: {remark}" for remark in notes]
     remarks += [f"Breaks a constraint: {broken}" for broken in violations[:_VIOLATIONS_SHOWN]]

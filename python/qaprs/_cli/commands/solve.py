@@ -75,9 +75,9 @@ def solve(
     with outcome.reporting_infeasible(as_json), collecting_notices() as notices:
         problem = source.load(instance)
         search |= change.load(source, problem)
+        launches = _launch.commands(output, problem)
     style = Style(title, unit, colour_by)
     style.check(problem)
-    launches = _launch.commands(output, problem)
     best_known = _instances.best_known(problem)
     if search["target"] is not None:
         search["target"] = _settings.check_target(parse_target(search["target"]), best_known)

@@ -61,7 +61,7 @@ def settle(
     columns = [_numbers(each.table, each.name) if each else [] for each in (needs, offers)]
     shared = list(_shared(*columns))
     if offers:
-        _note_idle_limits(offers, *columns, shared)
+        _note_idle_limits(offers, columns[0], columns[1], shared)
     rooms: dict[str, Column] = {}
     if offers and capacity is None and imbalance is None and (own := offers.column("capacity")):
         rooms = {} if any(own is offer for _, offer in shared) else {"size": own}
