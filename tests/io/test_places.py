@@ -162,3 +162,14 @@ def test_levels_that_coordinates_leave_together_get_a_note_unless_they_are_shelv
     assert read_files(locations=rooms.format(1, 2, 1)).distance[0].tolist() == [0, 5, 0]
     orders = {"flow": "Order,SKU\n1,a\n1,b\n", "flow_format": "groups", "depot": "R2"}
     assert read_files(locations=rooms.format(1, 1, 2), **orders).depot == 1
+
+
+def test_a_file_of_edges_of_which_only_some_have_a_weight_gets_a_note(read_files):
+    edges = [
+        {"source": "a", "target": "b", "weight": 5},
+        {"source": "b", "target": "c", "length": 9},
+    ]
+    node_link = json.dumps({"nodes": [{"id": node} for node in "abc"], "links": edges}) + "\n"
+    for flow in (node_link, "a b {'weight': 5}\nb c {'length': 9}\n"):
+        with pytest.warns(qaprs.InputNotice, match="no weight counts 1; if 'length'"):
+            assert read_files(flow, grid=3).flow[[0, 1], [1, 2]].tolist() == [5, 1]

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+import rustworkx as rx
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
@@ -59,7 +60,6 @@ def test_lengths_under_another_name_get_a_notice():
 
 
 def test_a_rustworkx_graph_is_labelled_by_what_its_nodes_hold():
-    rx = pytest.importorskip("rustworkx")
     problem = on(Network(rx.networkx_converter(graph(nx.DiGraph, "weight"))))
     assert (problem.locations, problem.distance.tolist()) == (("gate", "hall", "yard"), ONE_WAY)
     path = rx.generators.path_graph(4)
@@ -123,7 +123,9 @@ def test_paths_are_found_once_however_many_locations_there_are(monkeypatch):
         (([("a", "b", -1)],), "the link from 'a' to 'b' is -1, but cannot be negative"),
         (([("a", "b", 1), ("b", "c", np.nan)],), "the link from 'b' to 'c' is nan"),
         (([("a", "b", "far")],), "the link from 'a' to 'b' is 'far', not a number"),
-        (([("a", "b", 2**62)],), "more than 64 bits"),
+        (([("a", "b", 4_100_000_000_000_000_000)],), "lengths add up to 4.100e18"),
+        (([("a", "b", 1e290)],), "lengths add up to 1.000e290"),
+        (([("a", "b", 1e308), ("b", "c", 1e308)],), "scale them down"),
         (([("a", "b"), ("b", None)],), "links[1] lacks one of its two nodes"),
         (([("a", "b"), "bc"],), "but links[1] is 'bc'"),
         (([{"from": "a", "to": "b"}],), "but links[0] is {"),
@@ -143,3 +145,12 @@ def test_paths_are_found_once_however_many_locations_there_are(monkeypatch):
 def test_a_bad_network_is_refused_with_the_place(arguments, message):
     with pytest.raises(InputError, match=re.escape(message)):
         Network(*arguments)
+
+
+def test_each_edge_counts_by_its_own_weight_or_length():
+    mixed = nx.Graph([(0, 1, {"weight": 5, "length": 2}), (1, 2, {"length": 30})])
+    with pytest.warns(InputNotice, match="only some edges have a weight"):
+        assert on(Network(mixed)).distance[0].tolist() == [0, 5, 35]
+    mixed = nx.Graph([(0, 1, {"weight": 5, "lanes": 2}), (1, 2, {"metres": 30})])
+    with pytest.warns(InputNotice, match="no weight or length, only 'metres'"):
+        assert on(Network(mixed)).distance[0].tolist() == [0, 5, 6]

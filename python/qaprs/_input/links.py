@@ -115,15 +115,19 @@ def _from_graph(keys: Iterable[Hashable], nodes: Labels, edges: Any, directed: b
 
 
 def _lengths(given: Sequence[Any]) -> list[Any]:
-    """Each is a number, None, or an edge's attributes. Of those, one serves for every edge."""
-    attributes = {
-        key: value for each in given if isinstance(each, dict) for key, value in each.items()
-    }
-    name = "weight" if "weight" in attributes else "length"
-    numeric = [repr(key) for key, value in attributes.items() if finite_number(value) is not None]
-    if numeric and name not in attributes:
-        notice(
-            f"each link counts 1, as the edges have no weight or length, only {listing(numeric)}"
-        )
-    lengths = (each.get(name) if isinstance(each, dict) else each for each in given)
-    return [1 if length is None else length for length in lengths]
+    """Each is a number, None, or an edge's attributes."""
+    lengths, used, unread = [], set(), dict[Any, Any]()
+    for each in given:
+        if isinstance(each, dict):
+            name = "length" if each.get("weight") is None else "weight"
+            if each.get(name) is None:
+                unread |= each
+            else:
+                used.add(name)
+            each = each.get(name)
+        lengths.append(1 if each is None else each)
+    if len(used) > 1:
+        notice("only some edges have a weight, so the others count by their length")
+    if numeric := [repr(key) for key, value in unread.items() if finite_number(value) is not None]:
+        notice(f"a link counts 1 where an edge has no weight or length, only {listing(numeric)}")
+    return lengths

@@ -68,8 +68,6 @@ class Network(Space):
             total = lengths.sum(dtype=np.float64)
         if total < 2.0**53 and lengths.dtype.kind == "f" and (lengths == np.rint(lengths)).all():
             lengths = lengths.astype(np.int64)
-        if not total < (np.inf if lengths.dtype.kind == "f" else 2.0**62):
-            raise InputError("the lengths add up to more than 64 bits can hold; scale them down")
         return numbers.frozen(lengths, numbers.widest(lengths))
 
     def _located(self, at: Any) -> tuple[Labels | None, Indices]:
@@ -109,6 +107,8 @@ class Network(Space):
             paths = _native.shortest_paths(
                 len(self._nodes), self._tails, self._heads, self._lengths, sources, self._directed
             )
+        except _native.Refused as error:
+            raise InputError(str(error)) from None
         except _native.Unreachable as error:
             start, end = (self._describe(int(sources[row]), every_node) for row in error.args)
             if self._directed:

@@ -19,7 +19,7 @@ def recognise(text: str, reading: Reading) -> Sheet | None:
     if first is None or not _EDGE.fullmatch(first[0]):
         return None
     records: list[Record] = [(0, 0, ["from", "to", reading.role])]
-    unread, weighted = None, False
+    unread = None
     for number, line in enumerate(text.split("\n"), 1):
         if not line.strip() or line.startswith("#"):
             continue
@@ -30,15 +30,15 @@ def recognise(text: str, reading: Reading) -> Sheet | None:
                 f"{reading.source}, line {number}: {quoted(line)} is not an edge such as "
                 "a b {'weight': 3}"
             )
-        unread, weighted = unread or edge[4], weighted or bool(weight)
+        unread = unread or (None if weight else edge[4])
         records.append((number, number, [edge[1], edge[2], weight[1] if weight else "1"]))
-    if unread and not weighted:
+    if unread:
         note_unweighted(reading, unread)
     return sheet_of(records, reading, ",", ".", verbatim=True)
 
 
 def note_unweighted(reading: Reading, attribute: str) -> None:
     reading.note(
-        f"{reading.source}: each edge counts 1; if {quoted(attribute)} is its amount, "
-        "call that 'weight'"
+        f"{reading.source}: each edge with no weight counts 1; if {quoted(attribute)} is its "
+        "amount, call that 'weight'"
     )

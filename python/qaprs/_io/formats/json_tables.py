@@ -119,9 +119,12 @@ def _with_graph(rows: list[list[Any]], beside: dict[str, Any], reading: Reading)
         return rows
     tail, head = header.index("source"), header.index("target")
     amount = next((key for key in ("weight", "value") if key in header), None)
-    if amount is None and (others := [k for k in header if k not in ("source", "target", "key")]):
-        edge_list.note_unweighted(reading, others[0])
     weights = [edge[header.index(amount)] if amount else None for edge in edges]
+    bare = [edge for edge, weight in zip(edges, weights, strict=True) if weight is None]
+    for at, key in enumerate(header):
+        if key not in ("source", "target", "key") and any(edge[at] is not None for edge in bare):
+            edge_list.note_unweighted(reading, key)
+            break
     pairs = [
         [edge[tail], edge[head], 1 if weight is None else weight]
         for edge, weight in zip(edges, weights, strict=True)
