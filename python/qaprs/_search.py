@@ -41,7 +41,9 @@ def run(
 ) -> _native.Outcome:
     problem._check_rules()
     watch = _Watch(progress)
-    with problem._explaining(settings.max_moves, settings.time_limit, watch.is_stopped):
+    with problem._explaining(
+        settings.max_moves, settings.time_limit, watch.is_stopped, settings.initial
+    ):
         return run_unexplained(problem, settings, None if progress is None else watch)
 
 

@@ -88,9 +88,9 @@ def _move_costs(problem: Problem, move_cost: object) -> Numbers:
 def _start(problem: Problem, initial: object) -> Indices:
     layout = problem._layout(initial, "initial")
     inspection = problem._inspect(layout)
-    if broken := inspection.breaches:
-        first = next(inspection.sentences())
-        more = f" (and {len(broken) - 1:,} more)" if len(broken) > 1 else ""
+    if inspection.breaches:
+        first, *rest = inspection.sentences()
+        more = f" (and {len(rest):,} more)" if rest else ""
         notice(f"the initial layout breaks a constraint, and will be repaired: {first}{more}")
     return layout
 

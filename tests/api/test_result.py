@@ -73,7 +73,7 @@ def test_bad_limits_on_moves_are_refused(options, message):
 
 def test_a_conflict_is_explained_with_the_limit_on_moves():
     problem = qaprs.Problem(**CHAIN._arguments() | {"apart": [("a", "b", 3)]})
-    message = 'no layout within 1 move .*the nearest breaks the rule "a apart b 3"'
+    message = 'no layout within 1 move .*layout breaks the rule "a apart b 3", .* least 2 moves'
     with (
         pytest.warns(qaprs.InputNotice, match="'a' and 'b' are 1 apart"),
         pytest.raises(qaprs.Infeasible, match=message) as caught,

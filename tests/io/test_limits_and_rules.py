@@ -187,3 +187,11 @@ def test_the_cost_of_moving_each_item_joins_what_was_read(read, save):
 def test_what_cannot_be_used_is_named(read, options, message):
     with pytest.raises(qaprs.InputError, match=message):
         read(**options)
+
+
+def test_an_unknown_name_after_near_is_sought_among_items_and_locations(read):
+    message = (
+        "line 1: there is no item 'Lift', nor such a location; the items .* locations are 'A1'"
+    )
+    with pytest.raises(qaprs.InputError, match=message):
+        read(rules="Lab,near,Lift,3\n")

@@ -364,3 +364,37 @@ def test_a_large_problem_takes_rules_and_sparse_tables_without_writing_them_out(
 def test_bad_sparse_tables_are_refused_by_name(options, message):
     with pytest.raises(InputError, match=re.escape(message)):
         large(**options)
+
+
+@pytest.mark.filterwarnings("ignore:the initial layout breaks")
+@pytest.mark.parametrize(
+    ("options", "ending"),
+    [
+        ({"rules": [("Unit=*", "at", "Floor=2")]}, '"Unit=* at Floor=2", and .* least 4 moves'),
+        (
+            {"rules": [("Unit=*", "different Floor"), ("Canteen", "at", "F")]},
+            '"Unit=* different Floor" and "Canteen at F", and .* least 3 moves',
+        ),
+        ({"capacity": [0, 0, 0, 2, 2, 2]}, "a constraint .location 'A' .* least 3 moves"),
+    ],
+)
+def test_too_few_moves_are_told_what_is_broken_today_and_how_many_it_takes(options, ending):
+    problem = office(**{"capacity": 2} | options)
+    with pytest.raises(Infeasible, match=f"initial layout breaks .*{ending}".replace("=*", r"=\*")):
+        solve(problem, initial=[0, 0, 1, 1, 2], max_moves=1, threads=1, time_limit=0.2)
+
+
+@pytest.mark.parametrize("column", ["Floor", "location"])
+def test_a_clash_over_two_sets_that_differ_points_to_apart(column):
+    rules = [("Unit=Trade", f"different {column}", "Unit=Back"), ("Unit=Trade", "same location")]
+    with pytest.raises(Infeasible, match='own members too; "apart" with a distance'):
+        solve(office(*rules, capacity=2), threads=1, time_limit=1)
+    with pytest.raises(Infeasible, match=r"values of Floor$"):
+        office((["Ads", "Pay", "Sales"], "different Floor"))
+
+
+def test_items_that_break_one_rule_today_are_counted_once():
+    with pytest.warns(
+        InputNotice, match='are misplaced, against the rule "Unit=Trade at Floor=2"$'
+    ):
+        solve(office(("Unit=Trade", "at", "Floor=2")), initial=IN_ORDER, threads=1, runs=1)

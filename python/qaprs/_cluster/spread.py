@@ -9,7 +9,7 @@ from qaprs import _settings
 from qaprs._cluster.connection import connect
 from qaprs._cluster.ranking import best_layouts
 from qaprs._cluster.searches import Searches
-from qaprs._problem import Problem, clash, infeasibility
+from qaprs._problem import Problem, clash
 from qaprs._search import Found, Watcher
 from qaprs._settings import SearchSettings
 
@@ -35,7 +35,7 @@ def run(
         failure = min(searches.failures.values(), key=lambda f: (not f.proved, len(f.nearest)))
         budget = clash.Budget(is_stopped=lambda: stop_reason == "callback")
         budget = budget.after(totals.seconds, settings.time_limit, proved=failure.proved)
-        raise infeasibility.of_search(problem._constraints, failure, settings.max_moves, budget)
+        raise problem._failed(failure, settings.max_moves, settings.initial, budget)
     found = [layout for _, each in sorted(searches.found.items()) for layout in each.layouts]
     layouts = best_layouts(problem, settings, found)
     bound = totals.bound

@@ -51,6 +51,22 @@ class Inspection:
             pair, fault = self._fault(rule)
             yield f"{self._items.names(pair)} are {fault}, against {quoted([rule.text])}"
 
+    def summary(self) -> str:
+        """The rules that it breaks, or failing those its first breach."""
+        broken = [rule.text for rule in self._constraints.stated if not self.state(rule)[0]]
+        return f"breaks {quoted(broken) if broken else f'a constraint ({next(self.sentences())})'}"
+
+    def fewest_moves(self) -> int:
+        """A lower bound: each breach takes a move, unless it shares an item with an earlier one."""
+        moved, packing = set(self.breaches.items), self._constraints.packing
+        crowds = [held for x, held in self._held() if packing and any(packing.overloads(x, held))]
+        count = len(moved)
+        for items in [*crowds, *(self._fault(rule)[0] for rule in self._broken)]:
+            if moved.isdisjoint(items):
+                moved.update(items)
+                count += 1
+        return max(count, 1)
+
     def _misplaced(self) -> Iterator[str]:
         constraints, item, location = self._constraints, self._items.name, self._locations.name
         barred, by_rule = set(), []
@@ -81,13 +97,17 @@ class Inspection:
             return location not in mask.indices[mask.indptr[item] : mask.indptr[item + 1]]
         return mask is not None and not mask[item, location]
 
-    def _loads(self) -> Iterator[str]:
+    def _held(self) -> Iterator[tuple[int, list[int]]]:
+        """Each location that is wrongly loaded, with its items."""
         by_location = np.argsort(self._layout, kind="stable")
         ends = np.searchsorted(self._layout[by_location], np.arange(self._locations.size + 1))
-        packing = self._constraints.packing
         for x in self.breaches.locations:
+            yield x, by_location[ends[x] : ends[x + 1]].tolist()
+
+    def _loads(self) -> Iterator[str]:
+        packing = self._constraints.packing
+        for x, held in self._held():
             if packing and x != self._constraints.costs.depot:
-                held = by_location[ends[x] : ends[x + 1]].tolist()
                 yield from packing.overloads(x, held)
                 yield from packing.underloads(x, held)
 

@@ -11,7 +11,7 @@ from qaprs._input import placements
 from qaprs._input.placements import Indices
 from qaprs._input.wording import counted, listing
 from qaprs._problem import clash
-from qaprs._problem.breaches import Breaches, quoted
+from qaprs._problem.breaches import Breaches, Inspection, quoted
 from qaprs._problem.constraints import Constraints
 from qaprs._problem.rules import Rule, StatedRule, Zoning
 
@@ -58,7 +58,7 @@ class _Room:
         self._by_zone: dict[str, tuple[list[int], int]] = {}
 
     def _refusal(self, rule: Rule | StatedRule, cause: str, *given: str) -> Infeasible:
-        message = f"{quoted([rule.text])} cannot hold: {cause}"
+        message = f"{quoted([rule.text])} cannot hold: {cause}{_hint([rule])}"
         return Infeasible(message, proved=True, rules=[rule.text], conflict=[rule.text, *given])
 
     def _offers(self) -> list[Indices]:
@@ -150,15 +150,20 @@ def _crowded(constraints: Constraints, crowd: Sequence[int], places: Sequence[in
 
 
 def of_contradiction(constraints: Constraints, rules: Sequence[int]) -> Infeasible:
-    texts = [constraints.rules[index].text for index in rules]
-    message = f"{quoted(texts)} contradict each other"
+    clashing = [constraints.rules[index] for index in rules]
+    texts = [rule.text for rule in clashing]
+    message = f"{quoted(texts)} contradict each other{_hint(clashing)}"
     return Infeasible(message, proved=True, rules=texts, conflict=texts)
 
 
 def of_search(
-    constraints: Constraints, failure: Failure, max_moves: int | None, budget: clash.Budget
+    constraints: Constraints,
+    failure: Failure,
+    max_moves: int | None,
+    start: Inspection | None,
+    budget: clash.Budget,
 ) -> Infeasible:
-    """The budget goes on finding the few constraints that are to blame."""
+    """The budget goes on finding the few constraints to blame. Moves count from `start`."""
     suspects = [constraints.rules[index] for index in failure.conflict]
     # A proof under a limit on moves says nothing of the constraints alone.
     is_known = failure.proved and max_moves is None
@@ -180,8 +185,12 @@ def of_search(
     layout = "no layout" if max_moves is None else f"no layout within {counted(max_moves, 'move')}"
     message = f"{layout} {'keeps' if proved else 'was found that keeps'} every constraint"
     blamed = [condition.text for condition in found]
+    if max_moves is not None and start and start.breaches:
+        least = max(start.fewest_moves(), max_moves + 1 if proved else 0)
+        message += f": the initial layout {start.summary()}, and mending that takes at least "
+        message += counted(least, "move")
     # Beside a clash, the other rules that a search happened to leave broken would only mislead.
-    if faults and (not found or set(broken) <= set(blamed)):
+    elif faults and (not found or set(broken) <= set(blamed)):
         message += f": the nearest {', and '.join(faults)}"
     if found:
         message += f"; {_cannot_hold(found)}"
@@ -203,4 +212,11 @@ def _cannot_hold(conditions: Sequence[clash.Condition]) -> str:
     if not rules:
         return f"{others} cannot be kept"
     hold = "all hold" if len(rules) > 1 else "hold"
-    return f"{quoted(rules)} cannot {hold}{f', given {others}' if others else ''}"
+    hint = _hint([each.source for each in conditions])
+    return f"{quoted(rules)} cannot {hold}{f', given {others}' if others else ''}{hint}"
+
+
+def _hint(rules: Sequence[object]) -> str:
+    if any(isinstance(r, Rule) and r.kind == "different" and r.merges_sets for r in rules):
+        return '. "different" parts each set\'s own members too; "apart" with a distance does not'
+    return ""

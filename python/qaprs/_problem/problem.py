@@ -154,6 +154,7 @@ class Problem:
         max_moves: int | None = None,
         time_limit: float | None = None,
         is_stopped: Callable[[], bool] = lambda: False,
+        initial: Indices | None = None,
     ) -> Iterator[None]:
         """Puts the core's errors, which speak in indices, into this problem's own words."""
         began, budget = monotonic(), clash.Budget(is_stopped=is_stopped)
@@ -166,7 +167,7 @@ class Problem:
         except _native.Infeasible as error:
             failure = Failure.of(error)
             budget = budget.after(monotonic() - began, time_limit, proved=failure.proved)
-            raise infeasibility.of_search(self._constraints, failure, max_moves, budget) from None
+            raise self._failed(failure, max_moves, initial, budget) from None
         except _native.Refused as error:
             raise InputError(str(error)) from None
 
@@ -332,6 +333,12 @@ class Problem:
         """Raise what no search is needed to see."""
         if rules := self._model.contradiction():
             raise infeasibility.of_contradiction(self._constraints, rules)
+
+    def _failed(
+        self, failure: Failure, max_moves: int | None, initial: Indices | None, budget: clash.Budget
+    ) -> InputError:
+        start = None if initial is None else self._inspect(initial)
+        return infeasibility.of_search(self._constraints, failure, max_moves, start, budget)
 
     def _inspect(self, layout: Sequence[int] | Indices) -> Inspection:
         return Inspection(self._constraints, self._model, np.ascontiguousarray(layout, np.int64))

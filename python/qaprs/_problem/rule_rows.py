@@ -202,7 +202,11 @@ class Reader:
             return True in sides
         if not isinstance(cell, str) or "=" not in cell:
             near = items.axis.nearest(cell) or locations.axis.nearest(cell)
-            hint = f"did you mean {near}?" if near else items.axis.hint(cell)
+            hint = (
+                f"did you mean {near}?"
+                if near
+                else f"{items.axis.hint(cell)}; {locations.axis.hint(cell)}"
+            )
             raise InputError(f"{where}: there is no item {cell!r}, nor such a location; {hint}")
         if items.has_column(cell) and locations.has_column(cell):
             with suppress(InputError):
@@ -239,7 +243,9 @@ class Reader:
             named = (each if other is None else joined([each, other])).indices
             if len(named) > 1:
                 sides = (named, None) if zoning else _sides(each, other, named)
-                parts.append(Rule(f"{each.text} {ending}", row.kind, *sides, row.number, zoning))
+                merges = bool(zoning and other) and len(named) > 2
+                wording = f"{each.text} {ending}"
+                parts.append(Rule(wording, row.kind, *sides, row.number, zoning, merges))
         return StatedRule(
             f"{first.text} {ending}", row.kind, items, tuple(parts), number=row.number
         )

@@ -30,6 +30,7 @@ class Rule:
     second: int | Indices | None
     distance: int | float = 0  # For near and apart.
     zoning: Zoning | None = None  # For same and different.
+    merges_sets: bool = False  # Whether `first` was written as two sets, and is more than a pair.
 
     @property
     def pair(self) -> tuple[int, int] | None:

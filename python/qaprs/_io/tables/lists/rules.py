@@ -38,7 +38,9 @@ def read(sheet: Sheet, items: Names, locations: Names) -> list[RuleRow]:
         elif rule in _KINDS and not items.has(text) and locations.get(text) is not None:
             second = f"location={locations.axis.label(locations.find(text, where))}"
         elif text not in numerals.BLANKS or items.get(text) is not None:
-            second = _cell(text, items, where)
+            # The problem words the refusal of a name that may be an item's or a location's.
+            unknown = rule in _KINDS and not items.has(text)
+            second = str(text) if unknown else _cell(text, items, where)
             if rule in _KINDS and locations.axis.labels and locations.get(text) is not None:
                 sheet.reading.note(
                     f"{where}: {quoted(text)} was read as an item; "
