@@ -136,6 +136,7 @@ def cases(folder: Path) -> Iterator[tuple[str, Callable[[], Warehouse], float, i
         None,
     )
     yield "10,000 goods", partial(made_up, 10_000, 300_000, (36, 30, 10), 8), 20, None
+    yield "small orders", partial(made_up, 10_000, 60_000, (36, 30, 10), 1.5), 20, None
     yield "on points", partial(on_points, 10_000, 300_000, (36, 30, 10), 8), 20, None
     large = partial(made_up, 50_000, 1_000_000, (80, 55, 12), 15)
     yield "50,000 goods", large, 60, None

@@ -123,9 +123,6 @@ class Model:
     def signature(self, layout: list[int]) -> int:
         """The same for two layouts if no flow's distance and no linear cost tells them apart."""
 
-    def keeps(self, rule: int, first: int, second: int) -> bool:
-        """Whether a rule holds with its items at these locations."""
-
     def broken_pair(self, rule: int, layout: _Set) -> tuple[int, int] | None:
         """Two items that break a rule."""
 

@@ -7,8 +7,8 @@ use super::placements::{Placements, Row};
 use super::terms::{check_matrix, check_shape, first_unusable};
 use crate::kernel::Scalar;
 
-/// The most entries that clauses on sets of items may add to the tables.
-const MOST_ENTRIES: usize = 400_000_000;
+/// The most memory that clauses on sets of items may add to the tables.
+const MOST_BYTES: usize = 500 << 20;
 
 /// An entry for each item at each location.
 #[derive(Clone, Debug)]
@@ -74,46 +74,47 @@ impl<T: Scalar> Clauses<T> {
         linear: &mut Option<Linear<T>>,
         allowed: &mut Option<Placements<bool>>,
     ) -> Result<(), Error> {
-        let no_costs = || Linear::zero(items, locations);
+        let (mut tables, mut charges) = (Vec::new(), None);
         if let Some(table) = self.linear {
             match &table {
                 Table::Dense(all) => check_matrix("linear", all, (items, locations))?,
                 Table::Sparse(_, values) => check_costs(values)?,
             }
-            linear.get_or_insert_with(no_costs).table =
-                table.checked("linear", (items, locations), T::ZERO)?;
+            tables.push(table.checked("linear", (items, locations), T::ZERO)?);
         }
         if let Some(table) = self.allowed {
             *allowed = Some(table.checked("allowed", (items, locations), false)?);
         }
-        let mut added = 0;
+        let mut bytes = MOST_BYTES;
         for (named, mut places, effect) in self.on_sets {
             places.sort_unstable();
             places.dedup();
             if named.iter().any(|&item| item >= items) || places.last() >= Some(&locations) {
                 refuse!("a rule names more than the {items} items and {locations} locations");
             }
-            added += if let Effect::Charge(cost) = effect {
+            let updated = if let Effect::Charge(cost) = effect {
                 check_costs(&[cost])?;
                 let costs = marked(locations, &places, [T::ZERO, cost]);
-                let table = &mut linear.get_or_insert_with(no_costs).table;
-                table.update(&named, |row| row.combined(&costs, T::plus))
+                let table =
+                    charges.get_or_insert_with(|| Placements::uniform(items, locations, T::ZERO));
+                table.update(&named, &mut bytes, |row| row.combined(&costs, T::plus))
             } else {
                 let is_inside = matches!(effect, Effect::Confine);
                 let open = marked(locations, &places, [!is_inside, is_inside]);
                 let table =
                     allowed.get_or_insert_with(|| Placements::uniform(items, locations, true));
-                table.update(&named, |row| row.combined(&open, |one, other| one && other))
+                table.update(&named, &mut bytes, |row| row.and(&open))
             };
-            if added > MOST_ENTRIES {
+            if updated.is_none() {
                 refuse!(
                     "the rules on where items go tell too many items apart; \
                      state them for classes of items, or with fewer locations"
                 );
             }
         }
-        if let Some(linear) = linear {
-            linear.table.tidy();
+        for mut table in tables.into_iter().chain(charges) {
+            table.tidy();
+            linear.get_or_insert(Linear { tables: Vec::new(), depot: None }).tables.push(table);
         }
         if let Some(allowed) = allowed {
             allowed.share_equal_rows();

@@ -1,7 +1,6 @@
 //! The kinds of constraint, and what an assignment breaks of them.
 
-use super::{Error, Limit, Loads, Mask, Placements, Problem, Room, Row, Rules, augment};
-use crate::kernel::Index;
+use super::{Limit, Loads, Placements, Problem, Room, Rules};
 
 /// A kind of constraint that a problem has.
 ///
@@ -139,92 +138,5 @@ impl Problem {
     /// The share of the size of its terms by which rounding can move a sum over all items.
     pub(crate) fn rounding(&self) -> f64 {
         f64::EPSILON * (256 + self.items) as f64
-    }
-
-    /// Moves few items, so that each is where `fixed` and `allowed` let it be. Shared locations
-    /// can end up too full, and rules broken.
-    pub(crate) fn put_in_place(&self, assignment: &[usize]) -> Vec<usize> {
-        if assignment.iter().enumerate().all(|(item, &location)| self.allows(item, location)) {
-            return assignment.to_vec();
-        }
-        let mut places = assignment.to_vec();
-        if self.room.is_none() && self.allowed.is_some() {
-            self.match_within_masks(&mut places)
-                .expect("a problem is built only if its masks can be met");
-            return places;
-        }
-        let mut occupants = vec![None; self.locations];
-        places.iter().enumerate().for_each(|(item, &place)| occupants[place] = Some(item));
-        for item in 0..self.items {
-            if self.allows(item, places[item]) {
-                continue;
-            }
-            let (from, to) = (places[item], self.witness[item]);
-            places[item] = to;
-            if self.room.is_none() {
-                occupants.swap(from, to);
-                if let Some(displaced) = occupants[from] {
-                    places[displaced] = from;
-                }
-            }
-        }
-        places
-    }
-
-    /// Makes a layout that has each item at a location of its own heed `allowed` as well. In a
-    /// problem that is not large, it also puts the fixed items in place.
-    pub(super) fn match_within_masks(&self, places: &mut [usize]) -> Result<(), Error> {
-        if !self.fits_densely() {
-            return self
-                .allowed
-                .as_ref()
-                .map_or(Ok(()), |mask| augment::repair(self, mask, places));
-        }
-        if self.allowed.is_some() || self.has_fixed {
-            let mut short: Vec<Index> = places.iter().map(|&place| place as Index).collect();
-            Mask::new(self.items, self.locations, |item, at| self.allows(item, at))
-                .repair(&mut short)?;
-            places.iter_mut().zip(short).for_each(|(place, short)| *place = short.into());
-        }
-        Ok(())
-    }
-
-    /// Puts the fixed items in place, and each other in the next allowed location that has room for
-    /// it. Where none has, it overfills one.
-    pub(super) fn first_fit(&self) -> Result<Vec<usize>, Error> {
-        let mut loads = vec![0; self.locations];
-        let everywhere = Placements::uniform(self.items, self.locations, true);
-        let mask = self.allowed.as_ref().unwrap_or(&everywhere);
-        let choices = mask.for_each_item(Row::count);
-        let mut order: Vec<usize> = (0..self.items).collect();
-        order.sort_by_key(|&item| {
-            (self.fixed[item].is_none(), u64::MAX - self.size(item), choices[item])
-        });
-        let (mut places, mut latest) = (vec![0; self.items], vec![0; mask.rows().len()]);
-        // Bounds the search for gaps, which could take items x locations steps.
-        let mut patience = 50_000_000_usize;
-        for item in order {
-            let (row, latest) = (mask.row(item), &mut latest[mask.row_number(item)]);
-            let first = *latest;
-            let around = row.open_from(first).chain(row.open_from(0).take_while(|&at| at < first));
-            let fits = |&at: &usize| {
-                patience = patience.saturating_sub(1);
-                patience == 0 || loads[at] + self.size(item) <= self.capacity(at)
-            };
-            let place = match self.fixed[item] {
-                Some(place) => Some(place).filter(|&place| self.allows(item, place)),
-                None => around.clone().find(fits).or_else(|| around.clone().next()),
-            };
-            let Some(place) = place else {
-                return Err(Error::Conflict { items: vec![item], locations: Vec::new() });
-            };
-            loads[place] += self.size(item);
-            (places[item], *latest) = (place, place);
-            if self.fixed[item].is_some() && loads[place] > self.capacity(place) {
-                let items = (0..self.items).filter(|&item| self.fixed[item] == Some(place));
-                return Err(Error::Conflict { items: items.collect(), locations: vec![place] });
-            }
-        }
-        Ok(places)
     }
 }

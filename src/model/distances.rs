@@ -164,6 +164,19 @@ impl<T: Scalar> Distances<T> {
         picked
     }
 
+    /// Whether they are known to be symmetric, and to obey the triangle inequality.
+    pub(super) fn are_metric(&self) -> bool {
+        match &self.source().0.geometry {
+            Geometry::Grid { metric, .. } | Geometry::Points { metric, .. } => {
+                *metric != Metric::Squared
+            }
+            Geometry::Hierarchy { distances, .. } => {
+                distances.is_sorted() && distances[0] >= T::ZERO
+            }
+            Geometry::Matrix | Geometry::Picked { .. } => false,
+        }
+    }
+
     /// The largest size of a number that distances are differences of, in the distances' unit.
     pub(super) fn largest_coordinate(&self) -> f64 {
         let Geometry::Points { coordinates, metric, .. } = &self.geometry else { return 0.0 };

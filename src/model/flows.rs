@@ -20,7 +20,7 @@ pub struct Flows<T> {
     items: usize,
     form: Form<T>,
     /// The groups that the flows come from, if they do.
-    origin: Option<Memberships<T>>,
+    memberships: Option<Memberships<T>>,
     /// Given, or written out when a dense search first needs it.
     matrix: OnceLock<Vec<T>>,
 }
@@ -29,7 +29,7 @@ pub struct Flows<T> {
 enum Form<T> {
     Matrix,
     Lists(Pattern, Vec<T>),
-    /// Only the groups of `origin` are stored.
+    /// Only the groups of `memberships` are stored.
     Groups,
 }
 
@@ -38,7 +38,7 @@ impl<T> From<Vec<T>> for Flows<T> {
         Self {
             items: matrix.len().isqrt(),
             form: Form::Matrix,
-            origin: None,
+            memberships: None,
             matrix: matrix.into(),
         }
     }
@@ -52,7 +52,7 @@ impl<T> Flows<T> {
         Self {
             items,
             form: Form::Lists(Pattern { starts, columns }, values),
-            origin: None,
+            memberships: None,
             matrix: OnceLock::new(),
         }
     }
@@ -60,17 +60,17 @@ impl<T> Flows<T> {
     /// With their pairs' flows, if those have been listed.
     pub(crate) fn of_groups(groups: Memberships<T>, pairs: Option<Self>) -> Self {
         let (items, form) = (groups.groups.len(), pairs.map_or(Form::Groups, |pairs| pairs.form));
-        Self { items, form, origin: Some(groups), matrix: OnceLock::new() }
+        Self { items, form, memberships: Some(groups), matrix: OnceLock::new() }
     }
 
     /// The groups that the flows come from, whether or not their pairs are stored too.
-    pub(crate) fn origin(&self) -> Option<&Memberships<T>> {
-        self.origin.as_ref()
+    pub(crate) fn memberships(&self) -> Option<&Memberships<T>> {
+        self.memberships.as_ref()
     }
 
     /// The groups, if their pairs are not stored.
     pub(crate) fn groups(&self) -> Option<&Memberships<T>> {
-        self.origin().filter(|_| matches!(self.form, Form::Groups))
+        self.memberships().filter(|_| matches!(self.form, Form::Groups))
     }
 
     pub(crate) fn items(&self) -> usize {
@@ -85,7 +85,7 @@ impl<T: Scalar> Flows<T> {
         match &self.form {
             Form::Matrix => self.matrix(),
             Form::Lists(_, values) => values,
-            Form::Groups => self.origin().map_or(&[], |groups| &groups.flows),
+            Form::Groups => self.memberships().map_or(&[], |groups| &groups.flows),
         }
     }
 
@@ -117,7 +117,7 @@ impl<T: Scalar> Flows<T> {
                 others.zip(&values[pattern.starts[item]..]).for_each(visit);
             }
             Form::Groups => {
-                let row = self.origin().map(|groups| groups.row(item)).unwrap_or_default();
+                let row = self.memberships().map(|groups| groups.row(item)).unwrap_or_default();
                 row.iter().map(|(other, flow)| (*other as usize, flow)).for_each(visit)
             }
         }

@@ -62,13 +62,13 @@ impl Groups {
         assignment: &[usize],
         depot: Option<usize>,
     ) -> Vec<f64> {
-        let (source, origin) = distances.source();
+        let (source, site_of) = distances.source();
         let tour = |group: usize| {
             let members = self.members.row(group).iter().map(|&item| assignment[item as usize]);
-            let mut stops: Vec<usize> = members.map(&origin).collect();
+            let mut stops: Vec<usize> = members.map(&site_of).collect();
             stops.sort_unstable();
             stops.dedup();
-            if let Some(depot) = depot.map(&origin) {
+            if let Some(depot) = depot.map(&site_of) {
                 stops.retain(|&stop| stop != depot);
                 stops.insert(0, depot);
             }
@@ -160,8 +160,8 @@ impl<T: Scalar> Memberships<T> {
         assignment: &[usize],
         mut visit: impl FnMut(T, T),
     ) {
-        let (source, origin) = distances.source();
-        let sites: Vec<usize> = assignment.iter().map(|&location| origin(location)).collect();
+        let (source, site_of) = distances.source();
+        let sites: Vec<usize> = assignment.iter().map(|&location| site_of(location)).collect();
         let (mut stops, mut crowds) = (Vec::new(), Vec::new());
         for (group, &flow) in self.flows.iter().enumerate() {
             stops.clear();

@@ -14,7 +14,9 @@ pub struct DepotTrips<T> {
 
 #[derive(Clone, Debug)]
 pub struct Linear<T> {
-    pub table: Placements<T>,
+    /// Their entries add up. Costs that are given one by one and those given for sets are kept apart,
+    /// since a row with both would be neither short nor shared.
+    pub tables: Vec<Placements<T>>,
     pub depot: Option<DepotTrips<T>>,
 }
 
@@ -24,13 +26,9 @@ fn range<T: Scalar>(values: impl Iterator<Item = T>) -> [f64; 2] {
 }
 
 impl<T: Scalar> Linear<T> {
-    pub fn zero(items: usize, locations: usize) -> Self {
-        Self { table: Placements::uniform(items, locations, T::ZERO), depot: None }
-    }
-
     #[inline]
     pub fn get(&self, item: usize, location: usize) -> T {
-        let stated = self.table.get(item, location);
+        let stated = self.tables.iter().fold(T::ZERO, |sum, it| sum.plus(it.get(item, location)));
         match &self.depot {
             Some(depot) => stated.plus(depot.flows[item].times(depot.distances[location])),
             None => stated,
@@ -39,13 +37,18 @@ impl<T: Scalar> Linear<T> {
 
     /// The trips to a depot, if nothing else costs anything.
     pub fn only_trips(&self) -> Option<&DepotTrips<T>> {
-        let mut stated = self.table.rows().iter().flat_map(Row::values);
-        self.depot.as_ref().filter(|_| stated.all(|cost| cost == T::ZERO))
+        self.depot.as_ref().filter(|_| self.tables.is_empty())
     }
 
     /// For each item, a bound on its costs from below and one from above.
-    pub fn ranges(&self) -> Vec<[f64; 2]> {
-        let mut ranges = self.table.for_each_item(|row: &Row<T>| range(row.values()));
+    pub fn ranges(&self, items: usize) -> Vec<[f64; 2]> {
+        let mut ranges = vec![[0.0; 2]; items];
+        for table in &self.tables {
+            for (sum, own) in ranges.iter_mut().zip(table.for_each_item(|row| range(row.values())))
+            {
+                *sum = [0, 1].map(|end| sum[end] + own[end]);
+            }
+        }
         if let Some(DepotTrips { flows, distances }) = &self.depot {
             let span = range(distances.iter().copied());
             for (range, flow) in ranges.iter_mut().zip(flows) {
@@ -58,7 +61,11 @@ impl<T: Scalar> Linear<T> {
     /// Whether every item costs the same at two locations.
     pub fn is_alike_at(&self, one: usize, other: usize) -> bool {
         self.depot.as_ref().is_none_or(|depot| depot.distances[one] == depot.distances[other])
-            && self.table.rows().iter().all(|row| row.get(one) == row.get(other))
+            && self
+                .tables
+                .iter()
+                .flat_map(Placements::rows)
+                .all(|row| row.get(one) == row.get(other))
     }
 
     /// See [`Placements::at_locations`].
@@ -67,7 +74,10 @@ impl<T: Scalar> Linear<T> {
             flows: depot.flows.clone(),
             distances: models.iter().map(|&old| depot.distances[old]).collect(),
         };
-        Self { table: self.table.at_locations(models), depot: self.depot.as_ref().map(select) }
+        Self {
+            tables: self.tables.iter().map(|table| table.at_locations(models)).collect(),
+            depot: self.depot.as_ref().map(select),
+        }
     }
 
     /// See [`Placements::merged`].
@@ -81,6 +91,10 @@ impl<T: Scalar> Linear<T> {
                 distances: depot.distances.clone(),
             }
         };
-        Self { table: self.table.merged(members, T::plus), depot: self.depot.as_ref().map(add_up) }
+        let add = |one: &Row<T>, other: &Row<T>| one.combined(other, T::plus);
+        Self {
+            tables: self.tables.iter().map(|table| table.merged(members, add)).collect(),
+            depot: self.depot.as_ref().map(add_up),
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! A problem as it is stated. This alone costs a layout or a move, and says what a layout breaks.
 
 mod augment;
+mod balls;
 mod builder;
 mod changes;
 mod clauses;
@@ -22,6 +23,7 @@ mod network;
 mod pattern;
 mod placements;
 mod priced_out;
+mod repair;
 mod room;
 mod rules;
 mod terms;
@@ -133,7 +135,7 @@ impl Problem {
         let mut builder = Builder::new(memberships.listed_if_few(depot.is_some()), distance);
         let Some(depot) = depot else { return Ok(builder) };
         let items = builder.terms.flow.items();
-        builder.terms.linear = Some(Linear { depot: trips, ..Linear::zero(items, locations) });
+        builder.terms.linear = Some(Linear { tables: Vec::new(), depot: trips });
         Ok(builder.forbid((0..items).collect(), vec![depot]))
     }
 

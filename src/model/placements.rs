@@ -3,6 +3,7 @@
 //! Items that are treated alike share a row, and a row that is mostly one value lists the others.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::hash::Hash;
 
 /// A row is listed if at most one entry in so many is unusual.
@@ -82,6 +83,18 @@ impl<T: Copy + PartialEq> Row<T> {
 }
 
 impl Row<bool> {
+    /// True where both are. A row that lists its few true entries stays such a row.
+    pub fn and(&self, other: &Self) -> Self {
+        match (self, other) {
+            (Self::Listed { length, usual: false, unusual }, rest)
+            | (rest, Self::Listed { length, usual: false, unusual }) => {
+                let open = unusual.iter().filter(|&&(at, entry)| entry && rest.get(at as usize));
+                Self::listed(*length, false, open.copied().collect())
+            }
+            _ => self.combined(other, |one, other| one && other),
+        }
+    }
+
     /// How many entries are true.
     pub fn count(&self) -> usize {
         match self {
@@ -154,20 +167,30 @@ impl<T: Copy + PartialEq> Placements<T> {
         self.row_numbers.iter().map(|&row| results[row as usize].clone()).collect()
     }
 
-    /// Changes the rows of some items, and returns how many entries that added.
-    pub fn update(&mut self, items: &[usize], change: impl Fn(&Row<T>) -> Row<T>) -> usize {
+    /// Changes the rows of some items, and takes the memory for that from `bytes`. `None` if they
+    /// run out.
+    pub fn update(
+        &mut self,
+        items: &[usize],
+        bytes: &mut usize,
+        change: impl Fn(&Row<T>) -> Row<T>,
+    ) -> Option<()> {
         let (mut successors, first_new) = (HashMap::new(), self.rows.len());
         for &item in items {
             let row = self.row_number(item);
             // An item that is named twice is changed once.
-            if row < first_new {
-                self.row_numbers[item] = *successors.entry(row).or_insert_with(|| {
-                    self.rows.push(change(&self.rows[row]));
-                    self.rows.len() as u32 - 1
-                });
+            if row >= first_new {
+                continue;
             }
+            if let Entry::Vacant(successor) = successors.entry(row) {
+                let changed = change(&self.rows[row]);
+                *bytes = bytes.checked_sub(changed.stored() * size_of::<T>())?;
+                successor.insert(self.rows.len() as u32);
+                self.rows.push(changed);
+            }
+            self.row_numbers[item] = successors[&row];
         }
-        self.rows[first_new..].iter().map(Row::stored).sum()
+        Some(())
     }
 
     /// Drops the rows that no item has.
@@ -218,13 +241,17 @@ impl<T: Copy + PartialEq> Placements<T> {
     }
 
     /// The table on new items, each of which combines some old ones.
-    pub fn merged(&self, members: &[Vec<usize>], combine: impl Fn(T, T) -> T) -> Self {
+    pub fn merged(
+        &self,
+        members: &[Vec<usize>],
+        combine: impl Fn(&Row<T>, &Row<T>) -> Row<T>,
+    ) -> Self {
         let (mut known, mut rows) = (HashMap::new(), Vec::new());
         let mut number_of = |members: &Vec<usize>| {
             let mut numbers: Vec<_> = members.iter().map(|&item| self.row_number(item)).collect();
             numbers.sort_unstable();
             *known.entry(numbers).or_insert_with_key(|numbers| {
-                let join = |row: Row<T>, &next: &usize| row.combined(&self.rows[next], &combine);
+                let join = |row: Row<T>, &next: &usize| combine(&row, &self.rows[next]);
                 rows.push(numbers[1..].iter().fold(self.rows[numbers[0]].clone(), join));
                 rows.len() as u32 - 1
             })

@@ -14,7 +14,11 @@ const OUT_OF_ALL_PROPORTION: f64 = 1e6;
 pub fn affordable(problem: &Problem, terms: &Terms<f64>) -> Option<Vec<bool>> {
     let (items, locations, linear) = (problem.items, problem.locations, terms.linear.as_ref()?);
     let spread = 2.0 * terms.quadratic_bound();
-    if linear.ranges().iter().all(|[least, most]| most - least <= spread * OUT_OF_ALL_PROPORTION) {
+    if linear
+        .ranges(items)
+        .iter()
+        .all(|[least, most]| most - least <= spread * OUT_OF_ALL_PROPORTION)
+    {
         return None;
     }
     let sign = if problem.maximize { -1.0 } else { 1.0 };

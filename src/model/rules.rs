@@ -2,8 +2,9 @@
 //!
 //! A rule asks the same of each pair from two sets of items, or from one. The pairs are not stored.
 
+use super::balls::Ball;
 use super::pattern::Pattern;
-use super::{Distances, Error, Problem, Terms, refuse};
+use super::{Distances, Error, Problem, Terms, refuse, with_terms};
 use crate::kernel::Scalar;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -183,22 +184,38 @@ impl Rule {
         if let Some(pair) = self.as_pair() {
             return Some(pair).filter(breaks);
         }
-        // Two items stand for all of a side that are in one zone, or at one location.
-        let key = |item: usize| self.zones().map_or(location(item), |it| it.of(location(item)));
+        with_terms!(problem, terms => self.broken_among_many(&terms.distance, &location))
+    }
+
+    fn broken_among_many<T: Scalar>(
+        &self,
+        distances: &Distances<T>,
+        location: &dyn Fn(usize) -> usize,
+    ) -> Option<[usize; 2]> {
+        // Two items stand for all of a side that are in one zone, or at one site.
+        let site_of = distances.source().1;
+        let key = |at: usize| self.zones().map_or_else(|| site_of(at), |zones| zones.of(at));
         let [own, others] = [0, self.facing(0)].map(|side| {
-            let mut items = self.sides[side].clone();
-            items.sort_by_key(|&item| key(item));
-            let alike = items.chunk_by(|&one, &other| key(one) == key(other));
+            let mut placed: Vec<_> =
+                self.sides[side].iter().map(|&it| (it, location(it))).collect();
+            placed.sort_by_key(|&(_, at)| key(at));
+            let alike = placed.chunk_by(|one, other| key(one.1) == key(other.1));
             alike.flat_map(|alike| alike.iter().take(2)).copied().collect::<Vec<_>>()
         });
-        let rivals = |item: usize| match self.relation {
-            Relation::Different(_) => {
-                let from = &others[others.partition_point(|&other| key(other) < key(item))..];
-                &from[..from.len().min(2)]
-            }
-            _ => &others[..],
+        let breaks = |ball: &Ball, (item, at): (usize, usize)| {
+            Some([item, ball.find(distances, (self, true), at, &|other| other != item)?])
         };
-        own.iter().flat_map(|&one| rivals(one).iter().map(move |&other| [one, other])).find(breaks)
+        let all = match self.relation {
+            Relation::Near(_) | Relation::Apart(_) => Ball::new(distances, others),
+            Relation::Same(_) => Ball::Few(others),
+            Relation::Different(_) => {
+                return own.into_iter().find_map(|(item, at)| {
+                    let from = &others[others.partition_point(|other| key(other.1) < key(at))..];
+                    breaks(&Ball::Few(from.iter().take(2).copied().collect()), (item, at))
+                });
+            }
+        };
+        own.into_iter().find_map(|placed| breaks(&all, placed))
     }
 
     /// The rule on new locations. `known` keeps the zones that rules share shared.
@@ -258,11 +275,17 @@ impl<T: Scalar> Distances<T> {
             refuse!("a rule names location {anchor}, but there are only {}", self.locations());
         }
         let rule = Rule::new(Vec::new(), relation).checked(self, self.rounding())?;
-        let distance = |from, to| self.between(from, to).to_f64();
+        let site_of = self.source().1;
+        let key = |at: usize| if rule.zones().is_some() { at } else { site_of(at) };
+        let mut anchors: Vec<_> = anchors.iter().map(|&at| (key(at), at)).collect();
+        anchors.sort_unstable();
+        anchors.dedup_by_key(|&mut (key, _)| key);
+        let anchors =
+            if rule.zones().is_some() { Ball::Few(anchors) } else { Ball::new(self, anchors) };
+        let mut known = vec![None; self.locations().max(self.source().0.locations())];
         let keeps = |&at: &usize| {
-            let mut kept =
-                anchors.iter().map(|&anchor| rule.excess_by(at, anchor, distance) == 0.0);
-            if rule.attracts() { kept.any(|kept| kept) } else { kept.all(|kept| kept) }
+            let find = || anchors.find(self, (&rule, !rule.attracts()), at, &|_| true);
+            *known[key(at)].get_or_insert_with(|| find().is_some() == rule.attracts())
         };
         Ok((0..self.locations()).filter(keeps).collect())
     }

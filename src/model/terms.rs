@@ -65,8 +65,8 @@ impl<T: Scalar> Terms<T> {
             }
             _ => self.distance.at_hand(),
         };
-        let (source, origin) = self.distance.source();
-        let sites: Vec<u32> = assignment.iter().map(|&location| origin(location) as u32).collect();
+        let (source, site_of) = self.distance.source();
+        let sites: Vec<u32> = assignment.iter().map(|&location| site_of(location) as u32).collect();
         let (mut total, mut row) = (T::ZERO, Vec::new());
         for (item, &location) in assignment.iter().enumerate() {
             // Even and odd columns are summed apart, so floats round alike in every form.
@@ -116,7 +116,7 @@ impl<T: Scalar> Terms<T> {
 
     /// See [`Linear::ranges`]. Empty if there are no linear costs.
     pub fn linear_ranges(&self) -> Vec<[f64; 2]> {
-        self.linear.as_ref().map(Linear::ranges).unwrap_or_default()
+        self.linear.as_ref().map(|linear| linear.ranges(self.flow.items())).unwrap_or_default()
     }
 
     /// A bound on the size of any cost without its linear part.

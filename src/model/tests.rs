@@ -71,7 +71,7 @@ fn shared_rows_are_matched_exactly_when_a_matrix_of_bits_is() {
         for _ in 0..3 {
             let (mut items, places) = (some(random, ITEMS), some(random, LOCATIONS));
             items.retain(|&item| item != pinned);
-            mask.update(&items, |_| {
+            mask.update(&items, &mut 1000, |_| {
                 super::Row::Whole((0..LOCATIONS).map(|at| places.contains(&at)).collect())
             });
         }
@@ -129,4 +129,38 @@ fn a_rule_on_sets_is_broken_exactly_when_one_of_its_pairs_is() {
         outcomes[usize::from(is_broken)] += 1;
     }
     assert!(outcomes.iter().all(|&count| count >= 300), "{outcomes:?}");
+}
+
+#[test]
+fn balls_find_what_trying_every_location_finds() {
+    for seed in 0..60 {
+        let random = &mut Random::for_run(seed, 0);
+        let coordinates: Vec<f64> = (0..600).map(|_| random.below(300) as f64 / 10.0).collect();
+        let metric = [Metric::Euclidean, Metric::Manhattan, Metric::Squared][random.below(3)];
+        let distances = match seed % 3 {
+            0 => Distances::points(2, coordinates, metric),
+            1 => Distances::grid(vec![15, 20], seed < 30, metric),
+            _ => Distances::hierarchy(vec![3, 10, 10], vec![1.0, [0.5, 3.0][random.below(2)], 9.0]),
+        };
+        let anchors: Vec<usize> = (0..17 + random.below(60)).map(|_| random.below(300)).collect();
+        let reach = (1 + random.below(4)) as f64;
+        let nearest = |at| anchors.iter().map(|&it| distances.between(at, it)).fold(99.0, f64::min);
+        let near = distances.keeping(Relation::Near(reach), &anchors).unwrap();
+        let apart = distances.keeping(Relation::Apart(reach), &anchors).unwrap();
+        assert!((0..300).filter(|&at| nearest(at) <= reach + 1e-9).eq(near), "seed {seed}");
+        assert!((0..300).filter(|&at| nearest(at) >= reach - 1e-9).eq(apart), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_misplaced_item_takes_its_best_fit_or_the_place_of_one_that_fits_elsewhere() {
+    let sizes = [vec![4, 3, 2, 3], vec![0; ITEMS - 4]].concat();
+    let builder = no_flows(4).sizes(sizes).capacities(vec![5, 5, 9, 9]);
+    let problem = builder.confine(vec![0, 1], vec![0, 1]).build().unwrap();
+    let today = [vec![2, 2, 0, 1], vec![3; ITEMS - 4]].concat();
+    let repaired = problem.put_in_place(&today);
+    assert_eq!(problem.breaches(&repaired).count(), 0);
+    assert!(repaired.iter().zip(&today).filter(|(new, old)| new != old).count() <= 4);
+    let roomy = [vec![2, 2, 0, 3], vec![3; ITEMS - 4]].concat();
+    assert_eq!(problem.put_in_place(&roomy)[..4], [1, 0, 0, 3]);
 }

@@ -3,7 +3,7 @@
 use super::extent::Extent;
 use super::renumbering::Renumbering;
 use super::{Draft, after_arithmetic};
-use crate::model::{Builder, Flows, Limit, Number, Problem, Rule, Terms};
+use crate::model::{Builder, Flows, Limit, Number, Problem, Row, Rule, Terms};
 use crate::support::Stop;
 
 pub(super) fn merge<T: Number>(
@@ -67,7 +67,7 @@ pub(super) fn merge<T: Number>(
             linear: linear.map(|linear| linear.merged(&groups)),
         },
         fixed: fixed.into_iter().map(|(item, location)| (merged[item], location)).collect(),
-        allowed: allowed.map(|allowed| allowed.merged(&groups, |one, other| one && other)),
+        allowed: allowed.map(|allowed| allowed.merged(&groups, Row::and)),
         clauses,
         sizes: Some(sum(&|item| problem.size(item))),
         capacities,

@@ -90,7 +90,7 @@ impl<T: Number> Draft<T> {
 /// A search can do without a reduction, so one that might not fit in memory is passed over.
 fn has_memory_for_copy(problem: &Problem) -> Option<()> {
     let matrices = with_terms!(problem, terms => {
-        terms.distance.given().map_or(0, <[_]>::len) + terms.linear.as_ref().map_or(0, |linear| linear.table.stored())
+        terms.distance.given().map_or(0, <[_]>::len) + terms.linear.iter().flat_map(|it| &it.tables).map(|table| table.stored()).sum::<usize>()
     });
     let flows = with_terms!(problem, terms => terms.flow.values().len());
     reserve(16 * (flows + matrices)).ok()

@@ -50,10 +50,10 @@ impl Geometry {
     ) -> PyResult<Bound<'py, PyAny>> {
         let (relation, py, anchors) =
             (relation(kind, distance, &[])?, anchors.py(), indices(anchors)?);
-        let found = match &self.0 {
+        let found = py.detach(|| match &self.0 {
             Typed::Integer(distances) => distances.keeping(relation, &anchors),
             Typed::Float(distances) => distances.keeping(relation, &anchors),
-        };
+        });
         Ok(found?.into_iter().map(|at| at as i64).collect::<Vec<_>>().into_pyarray(py).into_any())
     }
 

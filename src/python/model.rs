@@ -92,12 +92,6 @@ impl Model {
         Ok(signature(&self.0, &layout))
     }
 
-    fn keeps(&self, rule: usize, first: usize, second: usize) -> PyResult<bool> {
-        let rule = self.0.rules.get(rule).filter(|_| first.max(second) < self.0.locations());
-        let rule = rule.ok_or_else(|| Refused::new_err("there is no such rule or location"))?;
-        Ok(rule.excess(&self.0, first, second) == 0.0)
-    }
-
     fn broken_pair(&self, rule: usize, layout: &Bound<PyAny>) -> PyResult<Option<(usize, usize)>> {
         let layout = indices(layout)?;
         self.check(&layout)?;

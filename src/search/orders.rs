@@ -30,17 +30,32 @@ pub fn by_hops(problem: &Problem) -> Vec<u32> {
 pub fn in_turn(problem: &Problem, items: &[u32]) -> Vec<usize> {
     let mut locations: Vec<usize> = (0..problem.locations()).collect();
     if with_terms!(problem, terms => terms.distance.given().is_some()) {
-        for next in 1..locations.len().min(items.len()) {
-            let away =
-                locations[next..].iter().map(|&to| problem.distance(locations[next - 1], to));
-            let nearest = away
-                .enumerate()
-                .fold((0, f64::INFINITY), |best, own| if own.1 < best.1 { own } else { best });
-            // Keeping the rest in order keeps the reads of a row in order.
-            locations[next..=next + nearest.0].rotate_right(1);
-        }
+        chain_nearest(&mut locations, items.len(), |from, to| problem.distance(from, to));
+    } else if problem.has_large_network() {
+        // The locations of one site belong together, and the sites are taken in the same way.
+        locations = with_terms!(problem, terms => {
+            let (sites, site_of) = terms.distance.source();
+            let mut order: Vec<usize> = (0..sites.locations()).collect();
+            chain_nearest(&mut order, usize::MAX, |from, to| sites.between(from, to).to_f64());
+            let mut ranks = vec![0; order.len()];
+            order.into_iter().enumerate().for_each(|(rank, site)| ranks[site] = rank);
+            locations.sort_by_key(|&at| ranks[site_of(at)]);
+            locations
+        });
     }
     fill(problem, items.iter().map(|&item| item as usize), &locations)
+}
+
+/// Follows each of the first `count` of an order by the nearest of those after it.
+fn chain_nearest(order: &mut [usize], count: usize, distance: impl Fn(usize, usize) -> f64) {
+    for next in 1..order.len().min(count) {
+        let away = order[next..].iter().map(|&to| distance(order[next - 1], to));
+        let nearest = away
+            .enumerate()
+            .fold((0, f64::INFINITY), |best, own| if own.1 < best.1 { own } else { best });
+        // Keeping the rest in order keeps the reads of a row in order.
+        order[next..=next + nearest.0].rotate_right(1);
+    }
 }
 
 /// Gives the items with the most flow the locations that are nearest to all others. That is optimal

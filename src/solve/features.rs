@@ -83,8 +83,8 @@ pub struct Features {
     /// Whether there are several items to each location.
     pub is_crowded: bool,
     pub side_costs: Tightness,
-    /// Whether most items have to stay where they are.
-    pub has_few_moves: bool,
+    /// Whether some items have to stay where they are.
+    pub has_move_limit: bool,
     pub counts_runs: bool,
     pub has_time_for_trials: bool,
 }
@@ -131,7 +131,7 @@ impl Features {
             is_shared: problem.room.is_some(),
             is_crowded: problem.items() >= 3 * problem.locations(),
             side_costs: Tightness::of(problem, changes, crate::search::orders::shuffled),
-            has_few_moves: changes.is_some_and(|it| it.limit < problem.items() / 2),
+            has_move_limit: changes.is_some_and(|it| it.limit < problem.items()),
             counts_runs,
             has_time_for_trials: !counts_runs
                 && trial >= SHORTEST_TRIAL.0 + SHORTEST_TRIAL.1 * flows as f64,

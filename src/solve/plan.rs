@@ -166,11 +166,10 @@ fn routes(features: &Features) -> Vec<Vec<Stage>> {
 /// For a problem that would go to the multilevel search, if that could take it whole.
 fn routes_by_packing(features: &Features) -> Vec<Vec<Stage>> {
     let mut routes = vec![vec![Stage::Packing]];
-    let &Features { side_costs, counts_runs, has_few_moves, .. } = features;
+    let &Features { side_costs, has_move_limit, .. } = features;
     if let Levels::Partial { has_sets_to_confine } = features.levels
         && side_costs != Tightness::Free
-        && !counts_runs
-        && !has_few_moves
+        && !has_move_limit
     {
         let mut route = vec![Stage::OnCopy(Simplification::WithoutSideCosts)];
         route.extend(has_sets_to_confine.then_some(Stage::OnCopy(Simplification::ConfinedSets)));

@@ -27,7 +27,7 @@ fn features(items: usize, density: Density) -> Features {
         is_shared: false,
         is_crowded: false,
         side_costs: Tightness::Free,
-        has_few_moves: false,
+        has_move_limit: false,
         counts_runs: false,
         has_time_for_trials: false,
     }
@@ -62,7 +62,7 @@ fn the_packing_search_takes_over_what_the_multilevel_search_cannot_heed() {
     });
     assert_eq!(plan::auto(&loads), [free.clone(), mend.clone()]);
     assert_eq!(plan::auto(&sets), [free, confined, mend]);
-    assert_eq!(plan::auto(&Features { has_few_moves: true, ..sets }), [Stage::Packing]);
+    assert_eq!(plan::auto(&Features { has_move_limit: true, ..sets }), [Stage::Packing]);
     assert_eq!(plan::auto(&Features { levels: Levels::Unusable, ..mesh }), [Stage::Packing]);
 }
 

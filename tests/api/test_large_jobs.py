@@ -58,6 +58,23 @@ def test_a_few_moves_in_a_large_warehouse_keep_their_limit_and_save():
     assert result.cost < problem.cost(today)
 
 
+def test_moves_that_repairs_use_up_still_go_to_good_places():
+    today = np.arange(600) + 1
+    problem = Problem(
+        orders(600),
+        aisles(8, 10, 10),
+        depot=0,
+        item_attributes={"Class": ["Heavy"] * 60 + ["Light"] * 540},
+        location_attributes={"Part": ["old"] * 601 + ["new"] * 200},
+        rules=[("Class=Heavy", "at", "Part=new")],
+    )
+    with pytest.warns(qaprs.InputNotice):
+        result = qaprs.solve(problem, initial=today, max_moves=60, runs=3, threads=1)
+    in_order = np.r_[601:661, today[60:]]
+    assert len(result.moves) == 60
+    assert result.cost < 0.99 * problem.cost(in_order)
+
+
 def test_multilevel_refuses_groups_that_are_kept_and_names_what_takes_them():
     with pytest.raises(qaprs.InputError, match="use auto or packing"):
         qaprs.solve(Problem(orders(GOODS), aisles(24, 28, 8), depot=0), "multilevel")
@@ -72,12 +89,12 @@ def test_multilevel_refuses_groups_that_are_kept_and_names_what_takes_them():
         (("Team=0", "at", "Wing=3"), lambda ours, _: (ours // 2000 == 3).all()),
         (
             ("Team=0", "apart", "Team=1", 3),
-            lambda ours, theirs: np.abs(
-                np.subtract(np.divmod(ours[:, None], 80), np.divmod(theirs[None], 80))
-            )
-            .sum(axis=0)
-            .min()
-            >= 3,
+            lambda ours, theirs: (
+                np.abs(np.subtract(np.divmod(ours[:, None], 80), np.divmod(theirs[None], 80)))
+                .sum(axis=0)
+                .min()
+                >= 3
+            ),
         ),
     ],
     ids=["same", "different", "at", "apart"],
@@ -93,3 +110,40 @@ def test_a_rule_on_a_class_of_a_thousand_is_kept(rule, holds, algo):
     )
     layout = qaprs.solve(problem, algo, runs=2, threads=1).permutation
     assert holds(layout[:1000], layout[1000:2000])
+
+
+@pytest.mark.parametrize(
+    ("stated", "asked"),
+    [
+        ({}, {"initial": np.arange(300), "move_cost": 1}),
+        ({"capacity": 4, "sizes": 1 + np.arange(300) % 3}, {}),
+        ({"capacity": 4, "min_load": 2}, {}),
+        ({"capacity": 2, "rules": [([0, 1, 2], "different location")]}, {}),
+    ],
+    ids=["move costs", "sizes", "least loads", "zones"],
+)
+@pytest.mark.parametrize("algo", ["auto", "multilevel"])
+def test_a_network_of_many_locations_is_never_written_out(stated, asked, algo):
+    street = Network([(node, node + 1) for node in range(99)], np.arange(90_000) % 100)
+    problem = Problem(ring(300), street, **stated)
+    result = qaprs.solve(problem, algo, runs=2, threads=1, **asked)
+    assert result.runs <= 2
+    assert not problem._violations(result.permutation)
+    assert result.cost < problem.cost(np.arange(300))
+
+
+def test_a_rule_on_a_class_keeps_sparse_masks_and_costs_sparse():
+    goods, bins = np.arange(30_000), np.arange(90_000)
+    own_bins = coo_array((np.ones(90_000), (bins // 3, bins)))
+    problem = Problem(
+        ring(30_000),
+        Grid(300, 300),
+        allowed=own_bins,
+        linear=own_bins,
+        item_attributes={"Class": np.full(len(goods), "Heavy")},
+        location_attributes={"Level": bins % 3},
+        rules=[("Class=Heavy", "at", "Level=1"), ("Class=Heavy", "costs at", "Level=1", 2)],
+    )
+    result = qaprs.solve(problem, runs=1, threads=1)
+    assert (result.permutation == 3 * goods + 1).all()
+    assert result.cost == Problem(ring(30_000), Grid(300, 300)).cost(3 * goods + 1) + 3 * 30_000

@@ -131,9 +131,14 @@ fn wander(
     for _ in 0..trials {
         stop.check()?;
         let Some(step) = walk.propose(random) else { continue };
-        let (delta, penalty) = (walk.state.delta(step), walk.penalties.delta(&walk.state, step));
-        let own = temperature * walk.state.warmth(step);
-        let allowance = own * f64::from(thresholds.draw(random.bits())) - penalty;
+        let (state, delta) = (&walk.state, walk.state.delta(step));
+        let allowance =
+            temperature * state.warmth(step) * f64::from(thresholds.draw(random.bits()));
+        // Rules on large sets are slow to weigh, and while nothing is broken they can only add.
+        let is_hopeless =
+            state.instance.has_wide_rules && delta > allowance && state.faults == Faults::default();
+        let penalty = if is_hopeless { 0.0 } else { walk.penalties.delta(state, step) };
+        let allowance = allowance - penalty;
         open += u32::from(allowance >= 0.0);
         if delta <= allowance {
             uphill += u32::from(delta > walk.state.noise() && penalty >= 0.0);

@@ -92,7 +92,8 @@ fn a_fresh_field_has_what_each_item_would_cost_at_each_site() {
         let instance = Instance::new(&problem, None, &stop).unwrap();
         let (sites, places) = (&instance.sites, any_layout(&mut Random::for_run(seed, 1)));
         let sign = if problem.maximize { -1.0 } else { 1.0 };
-        let regions = Regions::new(instance.links.origin.unwrap(), sites, sign, &stop).unwrap();
+        let regions =
+            Regions::new(instance.links.memberships.unwrap(), sites, sign, &stop).unwrap();
         let mut field = Field::new(&regions, kernel);
         field
             .refresh(&places.iter().map(|&at| sites.of(at) as u32).collect::<Vec<_>>(), &stop)

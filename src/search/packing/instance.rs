@@ -12,9 +12,9 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 /// Up to this many placements, what each costs by itself is stored.
-const OWN_STORED: usize = 1 << 16;
+const OWN_STORED: usize = 1 << 20;
 
-/// From so many free items, with so many distances to weigh for each, a field gains more than the
+/// From so many free items, with a depot or so many distances to weigh for each, a field gains more than the
 /// exactness that it gives up.
 const FIELD_PAYS: (usize, f64) = (400, 60.0);
 
@@ -38,6 +38,9 @@ pub struct Instance<'a> {
     /// The items that have a choice.
     pub free: Vec<usize>,
     pub mean_degree: f64,
+    pub has_wide_rules: bool,
+    /// Whether putting the items where they are allowed takes most of the moves that there are.
+    pub has_no_moves_to_spare: bool,
     /// Only where groups make a step dear enough to weigh it by a [`Field`](super::field::Field).
     pub regions: Option<Regions<'a>>,
     domains: Vec<Domain>,
@@ -96,8 +99,9 @@ impl<'a> Instance<'a> {
             Data::Integer(_) => None,
         };
         let trips = trips.filter(|_| links.loops.is_empty()).map(|it| (it, sign));
-        let groups =
-            links.origin.filter(|_| free.len() >= FIELD_PAYS.0 && mean_degree >= FIELD_PAYS.1);
+        let groups = links.memberships.filter(|_| {
+            free.len() >= FIELD_PAYS.0 && (mean_degree >= FIELD_PAYS.1 || problem.has_depot())
+        });
         let regions = groups.map(|groups| Regions::new(groups, &sites, sign, stop)).transpose()?;
         let mut instance = Self {
             regions,
@@ -109,6 +113,10 @@ impl<'a> Instance<'a> {
             capacities: (0..locations).map(|at| problem.capacity(at) as i64).collect(),
             free,
             mean_degree,
+            has_no_moves_to_spare: changes.is_some_and(|it| {
+                it.limit < items && 4 * it.count(&problem.put_in_place(it.initial)) > 3 * it.limit
+            }),
+            has_wide_rules: problem.rules.iter().any(Rule::is_wide),
             has_own: problem.has_linear() && trips.is_none() || !links.loops.is_empty(),
             trips,
             own: Vec::new(),
@@ -130,7 +138,7 @@ impl<'a> Instance<'a> {
     }
 
     /// What a unit of flow between two items that swap adds to the sum of their separate moves.
-    #[inline]
+    #[inline(always)]
     pub fn span(&self, from: usize, to: usize) -> f64 {
         let (sites, from, to) = (&self.sites, self.sites.of(from), self.sites.of(to));
         let across = sites.distance(from, to) + sites.distance(to, from);
@@ -159,7 +167,7 @@ impl<'a> Instance<'a> {
     }
 
     /// What an item costs by itself, its move included.
-    #[inline]
+    #[inline(always)]
     pub fn own(&self, item: usize, location: usize) -> f64 {
         let own = match self.own.get(item * self.locations + location) {
             Some(&own) => own,
@@ -194,7 +202,7 @@ impl<'a> Instance<'a> {
     }
 
     /// How far two locations are from keeping a rule; zero if they keep it.
-    #[inline]
+    #[inline(always)]
     pub fn excess(&self, rule: &Rule, from: usize, to: usize) -> f64 {
         rule.excess_by(from, to, |from, to| self.distance(from, to))
     }
@@ -212,7 +220,7 @@ impl<'a> Instance<'a> {
     }
 
     /// Whether an item has a choice, and may take a location.
-    #[inline]
+    #[inline(always)]
     pub fn may_go(&self, item: usize, location: usize) -> bool {
         let Domain { locations, is_unmasked } = &self.domains[item];
         locations.len() > 1 && (*is_unmasked || self.problem.allows(item, location))

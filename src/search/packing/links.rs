@@ -18,7 +18,7 @@ pub struct Links<'a> {
     /// With the factor that makes a group's flow its weight in one direction.
     groups: Option<(&'a Memberships<f64>, f64)>,
     /// The groups that the flows come from, even if their pairs are listed.
-    pub origin: Option<&'a Memberships<f64>>,
+    pub memberships: Option<&'a Memberships<f64>>,
     /// Each item's flow to itself; empty if none has any.
     pub loops: Vec<f64>,
 }
@@ -26,19 +26,19 @@ pub struct Links<'a> {
 impl<'a> Links<'a> {
     pub fn new(problem: &'a Problem, directions: usize, stop: &Stop) -> Result<Self, Stopped> {
         let (items, sign) = (problem.items(), if problem.maximize { -1.0 } else { 1.0 });
-        let origin = match &problem.data {
-            Data::Float(terms) => terms.flow.origin(),
+        let memberships = match &problem.data {
+            Data::Float(terms) => terms.flow.memberships(),
             Data::Integer(_) => None,
         };
         let mut links = Self {
-            origin,
+            memberships,
             partners: Pattern { starts: vec![0], columns: Vec::new() },
             weights: vec![Vec::new(); directions],
             pairs: Vec::new(),
             groups: None,
             loops: vec![0.0; items],
         };
-        if let Some(groups) = origin.filter(|_| problem.keeps_groups()) {
+        if let Some(groups) = memberships.filter(|_| problem.keeps_groups()) {
             links.groups = Some((groups, sign * 2.0 / directions as f64));
             links.partners.starts.resize(items + 1, 0);
         } else {
@@ -127,7 +127,7 @@ impl<'a> Links<'a> {
     #[inline]
     pub fn any_partner(&self, item: usize, random: &mut Random) -> Option<usize> {
         let mut any = |all: &[u32]| all.get(random.below(all.len())).map(|&one| one as usize);
-        match self.origin {
+        match self.memberships {
             Some(Memberships { members, groups, .. }) => {
                 let group = any(groups.row(item))?;
                 any(members.row(group))
@@ -137,11 +137,15 @@ impl<'a> Links<'a> {
     }
 
     /// The flow between two items, both ways together.
-    #[inline]
+    #[inline(always)]
     pub fn pair(&self, item: usize, other: usize) -> f64 {
-        if let Some(&pair) = self.pairs.get(item * self.partners.len() + other) {
-            return pair;
+        match self.pairs.get(item * self.partners.len() + other) {
+            Some(&pair) => pair,
+            None => self.find_pair(item, other),
         }
+    }
+
+    fn find_pair(&self, item: usize, other: usize) -> f64 {
         if let Some((Memberships { groups, flows, .. }, factor)) = self.groups {
             let mut rows = [item, other].map(|own| groups.row(own));
             rows.sort_by_key(|row| row.len());
@@ -174,8 +178,9 @@ impl<'a> Links<'a> {
     /// What an item's flows gain in cost if it goes from one site to another, given each item's.
     #[inline(always)]
     pub fn shift(&self, sites: &Sites, item: usize, [from, to]: [usize; 2], at: &[u32]) -> f64 {
-        let in_direction =
-            |direction| match sites.row(direction, from).zip(sites.row(direction, to)) {
+        let mut total = 0.0;
+        for direction in 0..sites.directions() {
+            total += match sites.row(direction, from).zip(sites.row(direction, to)) {
                 Some((near, far)) => self.weigh(item, direction, |other| {
                     let site = at[other] as usize;
                     far[site] - near[site]
@@ -185,6 +190,7 @@ impl<'a> Links<'a> {
                     sites.distance(to, site) - sites.distance(from, site)
                 }),
             };
-        (0..sites.directions()).map(in_direction).sum()
+        }
+        total
     }
 }

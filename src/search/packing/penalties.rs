@@ -15,6 +15,8 @@ pub struct Penalties {
     /// The share of a rule's price that one pair pays.
     shares: Vec<f64>,
     pub moves: f64,
+    /// How often the prices have been adapted.
+    turn: usize,
     /// The reciprocal of a typical size.
     per_size: f64,
     /// Where all items are of one size, swaps get everywhere, and nothing need be overfilled.
@@ -39,6 +41,7 @@ impl Penalties {
             locations: vec![0.0; instance.locations],
             rules: vec![0.0; instance.problem.rules.len()],
             moves: 0.0,
+            turn: 0,
             per_size: instance.items as f64 / total.max(1) as f64,
             limits: limits.map(|it| (per_size(&it.sizes), vec![0.0; instance.locations])).collect(),
             shares: instance.problem.rules.iter().map(share).collect(),
@@ -142,9 +145,10 @@ impl Penalties {
             let broken = state.tallies.broken[number] > 0;
             adapt(price, broken, relief);
             if broken {
-                culprits.extend(state.tallies.culprits(number, &state.places));
+                culprits.extend(state.tallies.culprits(number, self.turn, &state.places));
             }
         }
+        self.turn += 1;
         // There is only one such constraint, so it can afford to be broken more often.
         adapt(&mut self.moves, state.faults.extra_moves > 0, relief.powi(4));
     }

@@ -4,7 +4,6 @@
 use crate::kernel::Scalar;
 use crate::model::{Distances, MAX_SIZE, Pattern, Problem};
 use crate::support::{Stop, Stopped};
-use std::collections::HashMap;
 
 /// How many sites count as near another.
 const NEAREST: usize = 8;
@@ -27,21 +26,25 @@ impl<'a> Sites<'a> {
         distances: &Distances<T>,
         stop: &Stop,
     ) -> Result<Self, Stopped> {
-        let (source, origin) = distances.source();
-        let (mut known, mut origins) = (HashMap::new(), Vec::new());
+        let (source, site_of) = distances.source();
+        // The source may have sites that no location is at.
+        let (mut known, mut in_source) = (vec![None; source.locations()], Vec::new());
         let number = |location: usize| {
-            *known.entry(origin(location)).or_insert_with_key(|&origin| {
-                origins.push(origin);
-                origins.len() as u32 - 1
+            *known[site_of(location)].get_or_insert_with(|| {
+                in_source.push(site_of(location));
+                in_source.len() as u32 - 1
             })
         };
         let numbers: Vec<u32> = (0..problem.locations()).map(number).collect();
-        let count = origins.len();
+        let count = in_source.len();
         let entries = || numbers.iter().map(|&site| site as usize).zip(0..);
         let locations = Pattern::inverse(count, entries);
         let mut sites = Self { problem, numbers, locations, tables: vec![], nearest: vec![] };
         if count <= MAX_SIZE {
-            sites.tabulate(|from, to| source.between(origins[from], origins[to]).to_f64(), stop)?;
+            sites.tabulate(
+                |from, to| source.between(in_source[from], in_source[to]).to_f64(),
+                stop,
+            )?;
         }
         Ok(sites)
     }

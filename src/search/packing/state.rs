@@ -82,7 +82,7 @@ impl<'a> State<'a> {
             self.spread(item, None, instance.sites.of(place));
         }
         self.loads = Loads::new(instance.problem, places.iter().copied().enumerate());
-        self.tallies.load(places);
+        self.tallies.load(places, stop)?;
         let missed =
             |limit| (0..instance.locations).filter(|&at| self.loads.miss(limit, at) > 0).count();
         let missed: usize = (0..instance.problem.limits.len()).map(missed).sum();

@@ -2,9 +2,12 @@
 
 use super::Instance;
 use crate::model::{Move, Rule};
+use crate::support::{Stop, Stopped};
 
 /// A side of a rule with up to this many items is gone through one by one.
 const FEW: usize = 12;
+/// About the most crowds that are looked at to find a rule's culprits.
+const CULPRIT_EFFORT: usize = 30_000;
 
 /// The pairs that break a rule, and how badly they do.
 #[derive(Clone, Copy, Default)]
@@ -36,6 +39,10 @@ pub struct Tallies<'a> {
     instance: &'a Instance<'a>,
     /// For each side of each rule, ascending by key; empty for a side of few items.
     crowds: Vec<[Vec<Crowd>; 2]>,
+    /// For each item, the number of each rule on it and one other item, with that item; and the
+    /// other rules on it, with its side. The first are the usual kind, and are quicker so.
+    pairs: Vec<Vec<(usize, usize)>>,
+    sets: Vec<Vec<(usize, usize)>>,
     /// How many pairs break each rule.
     pub broken: Vec<isize>,
 }
@@ -46,28 +53,44 @@ fn key(instance: &Instance, rule: &Rule, location: usize) -> u32 {
 
 impl<'a> Tallies<'a> {
     pub fn new(instance: &'a Instance<'a>) -> Self {
-        Self { instance, crowds: Vec::new(), broken: Vec::new() }
+        let rules = &instance.problem.rules;
+        let lists = vec![Vec::new(); if rules.is_empty() { 0 } else { instance.items }];
+        let (mut pairs, mut sets) = (lists.clone(), lists);
+        for (item, (pairs, sets)) in pairs.iter_mut().zip(&mut sets).enumerate() {
+            for (number, side) in rules.on(item) {
+                match rules[number].as_pair() {
+                    Some([one, other]) => pairs.push((number, one + other - item)),
+                    None => sets.push((number, side)),
+                }
+            }
+        }
+        Self { instance, crowds: Vec::new(), pairs, sets, broken: Vec::new() }
     }
 
-    pub fn load(&mut self, places: &[usize]) {
+    pub fn load(&mut self, places: &[usize], stop: &Stop) -> Result<(), Stopped> {
         let rules = &self.instance.problem.rules;
         self.crowds = vec![Default::default(); rules.len()];
         for (item, &place) in places.iter().enumerate() {
+            stop.check()?;
             self.count(item, place, 1);
         }
         let broken = |(number, rule): (usize, &Rule)| {
-            let strain = |&item: &usize| self.strain((number, 0), item, places[item], None, places);
-            let pairs: isize = rule.sides[0].iter().map(|item| strain(item).pairs).sum();
+            let mut pairs = 0;
+            for &item in &rule.sides[0] {
+                stop.check()?;
+                pairs += self.strain((number, 0), item, places[item], None, places).pairs;
+            }
             // Within one set, each pair is met from both its ends.
-            if rule.sides.len() == 1 { pairs / 2 } else { pairs }
+            Ok(if rule.sides.len() == 1 { pairs / 2 } else { pairs })
         };
-        self.broken = rules.iter().enumerate().map(broken).collect();
+        self.broken = rules.iter().enumerate().map(broken).collect::<Result<_, _>>()?;
+        Ok(())
     }
 
     fn count(&mut self, item: usize, location: usize, change: i32) {
         let rules = &self.instance.problem.rules;
-        for (number, side) in rules.on(item).filter(|&(at, side)| rules[at].sides[side].len() > FEW)
-        {
+        let sets = self.sets.get(item).into_iter().flatten();
+        for &(number, side) in sets.filter(|&&(at, side)| rules[at].sides[side].len() > FEW) {
             let (crowds, key) =
                 (&mut self.crowds[number][side], key(self.instance, &rules[number], location));
             let at = crowds.binary_search_by_key(&key, |crowd| crowd.key).unwrap_or_else(|at| {
@@ -128,25 +151,46 @@ impl<'a> Tallies<'a> {
         places: &[usize],
         mut visit: impl FnMut(usize, Strain),
     ) {
-        for (item, from, to) in step.movers() {
-            // Rules hold in both directions, so two items that swap keep or break theirs as before.
-            let partner = if item == step.item { step.partner } else { Some(step.item) };
-            for own in self.instance.problem.rules.on(item) {
-                let [old, new] = [from, to].map(|at| self.strain(own, item, at, partner, places));
-                let (pairs, severity) = (new.pairs - old.pairs, new.severity - old.severity);
-                visit(own.0, Strain { pairs, severity });
+        let instance = self.instance;
+        // Rules hold in both directions, so two items that swap keep or break theirs as before.
+        let mut weigh = |item: usize, partner: Option<usize>, from: usize, to: usize| {
+            for &(number, other) in self.pairs[item].iter().filter(|it| Some(it.1) != partner) {
+                let (rule, mut change) = (&instance.problem.rules[number], Strain::default());
+                if self.broken[number] > 0 {
+                    change.add(instance, instance.excess(rule, from, places[other]), -1);
+                }
+                change.add(instance, instance.excess(rule, to, places[other]), 1);
+                visit(number, change);
             }
+            for &own in &self.sets[item] {
+                let strain = |at| self.strain(own, item, at, partner, places);
+                let old = if self.broken[own.0] > 0 { strain(from) } else { Strain::default() };
+                let new = strain(to);
+                visit(
+                    own.0,
+                    Strain { pairs: new.pairs - old.pairs, severity: new.severity - old.severity },
+                );
+            }
+        };
+        weigh(step.item, step.partner, step.from, step.to);
+        if let Some(partner) = step.partner {
+            weigh(partner, Some(step.item), step.to, step.from);
         }
     }
 
     /// Takes a step that `places` has yet to take, and returns how many more pairs break a rule.
     pub fn apply(&mut self, step: Move, places: &[usize]) -> isize {
-        let (mut broken, mut added) = (std::mem::take(&mut self.broken), 0);
+        if self.broken.is_empty() {
+            return 0;
+        }
+        let (mut changes, mut added) = (Vec::new(), 0);
         self.for_each_change(step, places, |number, change| {
-            broken[number] += change.pairs;
-            added += change.pairs;
+            changes.extend((change.pairs != 0).then_some((number, change.pairs)));
         });
-        self.broken = broken;
+        for (number, pairs) in changes {
+            self.broken[number] += pairs;
+            added += pairs;
+        }
         for (item, from, to) in step.movers() {
             self.count(item, from, -1);
             self.count(item, to, 1);
@@ -154,11 +198,23 @@ impl<'a> Tallies<'a> {
         added
     }
 
-    /// The items of a rule that are in a pair that breaks it.
-    pub fn culprits(&self, number: usize, places: &[usize]) -> impl Iterator<Item = usize> {
-        let sides = self.instance.problem.rules[number].sides.iter().enumerate();
-        sides.flat_map(move |(side, items)| {
-            items.iter().copied().filter(move |&item| {
+    /// The items of a rule that are in a pair that breaks it. Where they are slow to weigh, each
+    /// `turn` looks at only some.
+    pub fn culprits(
+        &self,
+        number: usize,
+        turn: usize,
+        places: &[usize],
+    ) -> impl Iterator<Item = usize> {
+        let rule = &self.instance.problem.rules[number];
+        rule.sides.iter().enumerate().flat_map(move |(side, items)| {
+            let crowds = if rule.zones().is_some() {
+                0
+            } else {
+                self.crowds[number][rule.facing(side)].len()
+            };
+            let stride = 1 + items.len() * crowds / CULPRIT_EFFORT;
+            items.iter().skip(turn % stride).step_by(stride).copied().filter(move |&item| {
                 self.strain((number, side), item, places[item], None, places).pairs > 0
             })
         })

@@ -124,7 +124,14 @@ impl<'a> Walk<'a> {
             (kind >= alone && !members.is_empty()).then(|| members[random.below(members.len())]);
         let step = Move { item, from, to, partner };
         let is_open = to != from && step.movers().all(|(item, _, to)| instance.may_go(item, to));
-        (is_open && !(is_careful && self.state.overfills(step))).then_some(step)
+        let is_a_move_too_many = || {
+            let added = instance.moves_added(step);
+            instance.has_no_moves_to_spare
+                && added > 0
+                && self.state.moved + added as usize > instance.limit()
+        };
+        let is_rash = is_careful && (self.state.overfills(step) || is_a_move_too_many());
+        (is_open && !is_rash).then_some(step)
     }
 
     /// A location at or beside an item's partner.

@@ -49,6 +49,8 @@ pub struct Incumbents<'a> {
     pub keep: usize,
     /// Whether enumeration got through, once it has been tried.
     pub enumerated: OnceLock<bool>,
+    /// Whether its runs are passed on as mere layouts, so that they do not count as the search's.
+    pub hides_runs: bool,
     shortlist: Mutex<Shortlist>,
     /// What the layout that came nearest to keeping the constraints breaks.
     nearest: Mutex<Option<Breaches>>,
@@ -81,7 +83,16 @@ impl<'a> Incumbents<'a> {
         upstream: Upstream<'a>,
     ) -> Self {
         let (shortlist, nearest) = (Mutex::new(Shortlist::new(keep)), Mutex::default());
-        Self { problem, changes, keep, enumerated: OnceLock::new(), shortlist, nearest, upstream }
+        Self {
+            problem,
+            changes,
+            keep,
+            enumerated: OnceLock::new(),
+            hides_runs: false,
+            shortlist,
+            nearest,
+            upstream,
+        }
     }
 
     /// The best assignment so far that keeps the constraints and `max_moves`. Move costs count.
@@ -135,7 +146,11 @@ impl<'a> Incumbents<'a> {
             }
             Upstream::Parent(parent, reduction) => {
                 let lifted = reduction.map_or(assignment.into(), |it| it.lift(assignment));
-                parent.post(Run { is_surely_feasible: false, ..run }, &lifted);
+                if self.hides_runs {
+                    parent.suggest(&lifted);
+                } else {
+                    parent.post(Run { is_surely_feasible: false, ..run }, &lifted);
+                }
                 true
             }
         };

@@ -135,14 +135,26 @@ fn solve_copy(search: &Search, stage: &Stage) -> Result<Option<Vec<usize>>, Erro
             Levels::Usable => presolve_and_search(search, algorithm),
             _ => presolve_and_search(search, Algorithm::default()),
         };
-        Ok(on_reduction(search, &copy, solve)?.1)
+        // The packing search that mends this answer makes the runs that were asked for.
+        let mut incumbents = search.incumbents.child(None);
+        incumbents.hides_runs =
+            search.settings.counts_runs && Levels::of(search.problem()) != Levels::Usable;
+        let incumbents = if incumbents.hides_runs { &incumbents } else { search.incumbents };
+        Ok(on_reduction(&Search { incumbents, ..*search }, &copy, solve)?.1)
     })
 }
 
 fn mend(search: &Search, engine: Engine) -> Result<Conclusion, Error> {
     let work = |search: &Search, use_the_time| match engine {
         Engine::Dense => dense::follow(search, Metaheuristic::Auto),
-        Engine::Packing => packing::pack(search),
+        Engine::Packing => {
+            // Mending very many items may outlast the time, so a fair layout is kept in reserve.
+            let problem = search.problem();
+            if !problem.fits_densely() && search.incumbents.is_empty() {
+                search.incumbents.suggest(&orders::in_turn(problem, &orders::by_hops(problem)));
+            }
+            packing::pack(search)
+        }
         Engine::Multilevel if search.start.is_none() => multilevel::map(search, 1.0),
         Engine::Multilevel => multilevel::mend(search, use_the_time),
     };

@@ -2,6 +2,7 @@
 
 use super::pipeline::{Pipeline, Planner};
 use crate::model::{Error, Problem, reserve};
+use crate::search::orders;
 use crate::search::packing::{self, Found, Instance, Job, Population, Searcher};
 use crate::solve::context::{Conclusion, Search};
 use crate::solve::incumbents::Run;
@@ -52,7 +53,11 @@ pub fn pack(search: &Search) -> Result<Conclusion, Error> {
     let Some(instance) = instance(search)? else { return Ok(Conclusion::Stopped) };
     // A field needs no better start than the sorted one, and a greedy one would take long.
     let sorted = || incumbents.best().filter(|_| instance.regions.is_some());
-    let seed = search.start.map(|start| problem.put_in_place(start)).or_else(sorted);
+    // In a large problem, a greedy start can weigh only a few locations for each item.
+    let by_hops =
+        || (!problem.fits_densely()).then(|| orders::in_turn(problem, &orders::by_hops(problem)));
+    let seed =
+        search.start.map(|start| problem.put_in_place(start)).or_else(sorted).or_else(by_hops);
     incumbents.suggest(&problem.witness);
     if packing::may_be_enumerated(problem, instance.limit()) {
         // Leaves a good layout if the time runs out first, and a near one if there is none.

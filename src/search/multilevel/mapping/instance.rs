@@ -2,7 +2,7 @@
 
 use super::{Mapping, SideCosts, inverse};
 use crate::kernel::Scalar;
-use crate::model::{Changes, Graph, Pin, Problem, Relation, Rule, Terms, with_terms};
+use crate::model::{Changes, Graph, Pin, Problem, Relation, Row, Rule, Terms, with_terms};
 use crate::search::multilevel::space::{Space, is_inverted};
 use crate::support::{Random, Stop, Stopped, quantile, sample};
 
@@ -131,8 +131,17 @@ impl<'a> Instance<'a> {
         {
             return None;
         }
-        let (span, place) =
-            self.medoid(&places().filter(is_open).take(SAMPLED).collect::<Vec<_>>());
+        // Few open locations are quicker to list than to come across.
+        let row = self.problem.allowed.as_ref().map(|mask| mask.row(item));
+        let open: Vec<u32> = match row {
+            Some(row @ Row::Listed { usual: false, unusual, .. })
+                if unusual.len() <= 4 * SAMPLED =>
+            {
+                row.open_from(0).map(|at| self.numbering.places[at]).collect()
+            }
+            _ => places().filter(is_open).take(SAMPLED).collect(),
+        };
+        let (span, place) = self.medoid(&open);
         let step = self.space.distance(place, self.space.neighbours(place)[0]).abs();
         let weight = self.graph.strength(node) * step / (step + span).max(f32::MIN_POSITIVE);
         (span < 0.85 * usual_span).then_some(Pin { place, weight })
