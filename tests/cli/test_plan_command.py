@@ -258,3 +258,10 @@ def test_a_search_that_overruns_costs_a_small_problem_no_row(monkeypatch):
     summary = summarise(qaprs.Problem(np.eye(4, k=1), qaprs.Grid(6)), [1, 2, 3, 4], [0, 5, 1, 3])
     budgets = search_budgets(summary, lambda: False)
     assert [(one.moves, one.cost) for one in budgets[:2]] == [(1, 5), (2, 3)]
+
+
+@pytest.mark.parametrize(("items", "shown"), [(None, "592659.406205"), ([*"ab"], "592659")])
+def test_the_terminal_rounds_the_cost_of_a_plan(capsys, items, shown):
+    problem = qaprs.Problem([[0, 592659.406205], [0, 0]], qaprs.Grid(2), items=items)
+    outcome.print_result(summarise(problem, [0, 1]))
+    assert ["Cost", shown] in map(str.split, capsys.readouterr().out.splitlines())

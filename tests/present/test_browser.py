@@ -145,5 +145,6 @@ def test_in_print_tables_fill_the_first_page_before_a_tall_map_and_no_letters_ar
     first, second, *_ = words.split("</page>")
     assert ">Flows<" in first
     assert re.search(r">R\d+<", second)
+    assert (">heaviest<" in first, ">heaviest<" in second) == (False, True)
     heights = re.findall(r'yMin="([\d.]+)".*yMax="([\d.]+)"', words)
     assert min(float(bottom) - float(top) for top, bottom in heights) >= 6

@@ -8,7 +8,9 @@ from scipy import sparse
 import qaprs
 from layouts import SHAPES, building, office, rooms, scattered, summarise, warehouse
 from qaprs._present.drawing import svg
+from qaprs._present.drawing.arrows import move_arrows
 from qaprs._present.drawing.colouring import by_amount
+from qaprs._present.drawing.ground import tag
 from qaprs._present.drawing.lettering import fitted
 from qaprs._present.drawing.maps import draw_map
 from qaprs._present.drawing.scene import Text, around
@@ -57,15 +59,16 @@ def test_boxes_never_overlap_and_leave_little_room_empty(name):
 
 
 @pytest.mark.parametrize("name", SHAPES)
-def test_every_box_is_printed_whole_on_some_sheet_in_letters_of_6_pt(name):
+@pytest.mark.parametrize("has_tables", [False, True])
+def test_every_box_is_printed_whole_on_some_sheet_in_letters_of_6_pt(name, has_tables):
     _, drawing = shape(name)
-    printing = svg.printing(drawing, has_tables=False)
+    printing = svg.printing(drawing, 230, has_tables=has_tables)
     boxes, tiles = around(drawing.spots, drawing.spot_size)[:, None], np.array(printing.tiles)
     inside = boxes[..., :2] >= tiles[:, :2]
     inside &= boxes[..., :2] + boxes[..., 2:] <= tiles[:, :2] + tiles[:, 2:]
     assert inside.all(axis=2).any(axis=1).all()
     assert 11 * printing.zoom * 72 / 96 >= 6
-    assert (tiles[:, 2] * printing.zoom < 703).all()
+    assert (tiles[:, 2] * printing.zoom < (963 if printing.is_wide else 703)).all()
 
 
 @pytest.mark.parametrize(
@@ -269,3 +272,33 @@ def test_a_heat_map_has_a_cell_for_each_location_and_shows_the_long_flow(space):
     assert 1 / 3 < np.divide(*drawing.bounds[2:]) < 3
     near, far, none = (one.colour for one in drawing.key["Mean distance of flows"])
     assert reach[[0, 5, 3150, 9]].tolist() == [near, far, far, none]
+
+
+def test_wide_floors_are_printed_sideways_and_cut_only_between_floors():
+    floors = np.array([[4.0, top, 1112, 340] for top in (4, 356, 708)])
+    drawing = replace(shape("office")[1], bounds=np.array([0.0, 0, 1120, 1080]), blocks=[floors])
+    printing = svg.printing(drawing, 230, has_tables=True)
+    assert printing.is_wide
+    assert np.array(printing.tiles).tolist() == [[0, 0, 1120, 699], [0, 699, 1120, 381]]
+
+
+def test_a_map_that_long_headlines_push_off_the_first_sheet_leaves_it_to_the_tables():
+    summary = warehouse(8, 12)
+    drawing = draw_map(summary, sites_of(summary.problem))
+    tall = [svg.printing(drawing, taken, has_tables=True).is_tall for taken in (180, 500)]
+    assert tall == [False, True]
+
+
+def test_the_badge_of_a_move_that_passes_a_landmark_stands_clear_of_it():
+    summary = summarise(qaprs.Problem([[0]], qaprs.Grid(2)), [1], [0])
+    gate = tag("depot", "The gate of the main hall", np.array([70.0, -4]), "#000000")
+    ends = np.array([[0.0, 0], [140, 0]])
+    *_, badge = move_arrows(summary, [0], ends, np.zeros(2), [gate])
+    a, b = badge.shapes[0].frame, gate.shapes[0].frame
+    assert ((a[:2] >= b[:2] + b[2:]) | (b[:2] >= a[:2] + a[2:])).any()
+
+
+def test_a_location_that_can_hold_nothing_is_a_landmark():
+    problem = qaprs.Problem([[0]], qaprs.Grid(3), locations=["A", "B", "Lift"], capacity=[2, 2, 0])
+    (scene,) = draw_map(summarise(problem, [0]), sites_of(problem)).scenes
+    assert [one.kind for one in scene.figures[-3:]] == ["box stays", "box empty", "landmark"]

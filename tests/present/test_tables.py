@@ -10,7 +10,7 @@ import qaprs
 from layouts import office, summarise, warehouse
 from qaprs._present import flows, headlines, lists, tables
 from qaprs._present.page import render_page
-from qaprs._present.summary import Style
+from qaprs._present.summary import Style, Summary
 from qaprs._present.units import length_unit
 from qaprs._present.wording import proof_text
 from qaprs._present.workbook import render_workbook
@@ -101,12 +101,61 @@ def test_each_resource_least_load_and_rule_on_a_class_is_one_line():
         ("No location holds more than its capacity for seats", "broken", "kept"),
         ("Each location in use holds at least 5 for seats", "broken", "kept"),
         ("No location holds more than its capacity for power", "broken", "kept"),
-        ("Each Party at the same location", "broken", "kept"),
+        ("The items of each Party share one location", "broken", "kept"),
         ("13 items are fixed in their places", "kept", "kept"),
     ]
     assert headlines.remark(summary).startswith("Today's layout breaks 4 rules")
     places = lists.by_location(summary, summary.layout, 9, 9)
     assert dict(zip(places.headings, places.rows[2], strict=True))["power load"] == 20
+
+
+@pytest.mark.parametrize(
+    ("row", "sentence"),
+    [
+        (("a", "different location", "b"), "a and b each have a different location"),
+        (("Party=X", "same Level"), "Items with Party X share one Level"),
+        (
+            ("Party=X", "apart", "Party=Y", 1),
+            "Items with Party X are at least 1 from items with Party Y",
+        ),
+        (("Party=*", "near", None, 2), "The items of each Party are at most 2 apart"),
+        (("Party=X", "at", "Level=1"), "Items with Party X are at a location with Level 1"),
+        (("a", "not at", "Level=1"), "a is not at any location with Level 1"),
+        (("a", "near", "location=P", 2), "a is at most 2 from P"),
+        ((["a", "b"], "costs at", "P", 5), "Placing a and b at P costs 5 each"),
+    ],
+)
+def test_rules_are_sentences(row, sentence):
+    names = {"items": [*"abcd"], "locations": [*"PQRS"], "item_attributes": {"Party": [*"XXYY"]}}
+    names["location_attributes"] = {"Level": [1, 1, 2, 2]}
+    problem = qaprs.Problem(np.zeros((4, 4)), qaprs.Grid(4), rules=[row], **names)
+    assert tables.rules(summarise(problem, range(4)), 9).rows[0][0] == sentence
+
+
+def test_a_wedding_has_no_round_trips_no_status_and_no_column_twice(tmp_path):
+    (tmp_path / "tables.csv").write_text("Table,Seats,Shape\n1,2,round\n2,3,long\n3,3,long\n")
+    (tmp_path / "circles.csv").write_text("Circle,Guest\nx,a\nx,b\ny,b\ny,c\n")
+    problem = qaprs.read_problem(
+        tmp_path / "circles.csv",
+        flow_format="groups",
+        locations=tmp_path / "tables.csv",
+        fixed={"a": "1"},
+    )
+    summary = summarise(problem, [0, 0, 1])
+    assert headlines.tiles(summary)[0][0] == ("Groups at one location", 1, "", "of 2", "lead")
+    assert lists.by_item(summary, 9).headings == ["Item", "Location"]
+    headings = lists.by_location(summary, summary.layout, 9, 9).headings
+    assert headings == ["Location", "Load", "Capacity", "Items", "Shape"]
+    page = render_page(summary).decode()
+    assert "Table 1 · 2/2" in page
+    assert "round trip" not in page.lower()
+
+
+def test_move_costs_are_worded_as_a_least_worth():
+    problem = qaprs.Problem(np.eye(2), qaprs.Grid(2))
+    result = qaprs.solve(problem, initial=[0, 1], move_cost=[30, 90], runs=1, threads=1)
+    said = headlines.limits(Summary.of(problem, result))[0]
+    assert said == "each move must be worth at least its item's move cost, which is 30 to 90"
 
 
 def test_lists_are_in_natural_order_with_own_columns_and_empty_locations():
@@ -132,7 +181,7 @@ def test_moves_have_their_sizes_and_a_total():
     assert table.note.startswith("2 items to move, of total size 12, in 3 steps")
 
 
-@pytest.mark.parametrize(("heavy", "listed"), [(0, 0), (3, 3)])
+@pytest.mark.parametrize(("heavy", "listed"), [(0, 0), (2, 2), (4, 0)])
 def test_tied_flows_are_left_out(heavy, listed):
     flow = np.eye(30, k=1) * (1 + (np.arange(30) <= heavy))
     summary = summarise(qaprs.Problem(flow, qaprs.Grid(30)), range(30))

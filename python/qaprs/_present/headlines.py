@@ -89,8 +89,10 @@ def _between_hosts(summary: Summary) -> Iterator[Tile]:
 def _costs(summary: Summary) -> Iterator[Tile]:
     problem, result, unit, name = summary.problem, summary.result, summary.unit, summary.cost_name
     if summary.start is None:
-        yield Tile(name, result.cost, unit, kind="lead")
-        yield from _fit(summary)
+        every = [Tile(name, result.cost, unit), *_fit(summary)]
+        # Where nobody travels, how many groups stay together means more than the cost.
+        lead, *others = every[::-1] if summary.equally_far and problem._groups else every
+        yield from (lead._replace(kind="lead"), *others)
     else:
         amount, percent = summary.saving(result.cost)
         share = "" if percent is None else f"{abs(percent):.1f}% of today's {name.lower()}"
@@ -138,6 +140,8 @@ def explanation(summary: Summary) -> str:
     measure = "each flow between two items times the distance between them"
     if problem._groups is not None:
         measure = "a round trip through the members of each group"
+        if summary.equally_far:
+            measure = "how much each group is split, which is 0 for a group at one location"
     charged = problem._costs.linear is not None or bool(problem._costs.charges)
     return (
         f"The {summary.cost_name.lower()} adds up {measure}"
@@ -162,8 +166,8 @@ def limits(summary: Summary) -> list[str]:
         said.append(f"at most {counted(terms.max_moves, 'move')}")
     if terms.move_cost is not None and len(terms.move_cost):
         low, high = terms.move_cost.min().item(), terms.move_cost.max().item()
-        least = f"between {number_text(low)} and " * (low != high)
-        said.append(f"each move must be worth {least}{amount_text(high, summary.unit)}")
+        least = f"its item's move cost, which is {number_text(low)} to " * (low != high)
+        said.append(f"each move must be worth at least {least}{amount_text(high, summary.unit)}")
     if terms.time_limit is not None:
         plural = "s" * (terms.time_limit != 1)
         said.append(f"up to {number_text(terms.time_limit)} second{plural} of search")

@@ -32,8 +32,7 @@ def by_item(summary: Summary, most: int) -> Table:
     }
     if summary.start is not None:
         columns["Today"] = list(map(summary.location, summary.start[items].tolist()))
-    if summary.start is not None or problem.fixed:
-        states = np.full(problem.m, "free" if summary.start is None else "stays", "U5")
+        states = np.full(problem.m, "stays")
         states[list(problem.fixed)], states[summary.moving] = "fixed", "moves"
         columns["Status"] = states[items].tolist()
     if summary.picks is not None:
@@ -90,6 +89,9 @@ def _own_columns(
 ) -> dict[str, list[Cell]]:
     """Without those that repeat the names, or that the plan shows in another way."""
     shown = _SHOWN_OTHERWISE | {str(one.name).casefold() for one in occupancy.resources}
+    amounts = occupancy.headings(f"{axis.noun}s", "size", "capacity", "min load", "resources")
+    shown |= {heading.casefold() for heading in amounts if occupancy.shared}
+    shown -= set() if occupancy.shared or occupancy.sized else {"size"}
     used = {heading.casefold() for heading in taken}
     own = {}
     for name, values in columns.items():

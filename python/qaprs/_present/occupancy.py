@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from qaprs import _io
 from qaprs._input.axis import Axis
 from qaprs._present.flows import Floats, Indices
 from qaprs._present.wording import natural_order, printable
@@ -15,6 +16,8 @@ from qaprs._problem import Problem
 from qaprs._problem.capacity import Resource
 
 Columns: TypeAlias = Mapping[Any, Sequence[Any]]
+
+_MOST_COMPARED = 1000
 
 
 class Sizes(NamedTuple):
@@ -54,6 +57,20 @@ class Occupancy:
         sizes = [one.size_units for one in self.resources] or [np.ones(self.problem.m, np.int64)]
         room = [one.capacity_units for one in self.resources] or [np.ones(self.problem.n, np.int64)]
         return np.column_stack(sizes), np.column_stack(room)
+
+    @cached_property
+    def equally_far(self) -> bool:
+        """Whether all that matters is which items share a location, as at a wedding's tables."""
+        n = self.problem.n
+        if not self.shared or self.problem.depot is not None or not 1 < n <= _MOST_COMPARED:
+            return False
+        return not np.ptp(self.problem._between(*np.nonzero(1 - np.eye(n))))
+
+    def headings(self, role: str, *uses: str) -> list[str]:
+        """Those of the columns that were read for these uses, from the file of that role."""
+        files = [one.columns for one in _io.readings(self.problem) if one.role == role]
+        found = [columns.get(use, []) for columns in files for use in uses]
+        return [str(one) for each in found for one in (each if isinstance(each, list) else [each])]
 
     @cached_property
     def picks(self) -> Floats | None:

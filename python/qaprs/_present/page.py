@@ -20,6 +20,8 @@ from qaprs._present.wording import number_text, printable
 _MOST_PRINTED, _ROWS_AT_ONCE = 600, 100
 _MOST_SEARCHED = 150_000
 _NAMES_LISTED = 64
+# On paper, in CSS pixels.
+_ROW_HEIGHT, _FIRST_SHEET_FULL = 20, 680
 
 
 def render_page(summary: Summary) -> bytes:
@@ -52,8 +54,12 @@ def render_page(summary: Summary) -> bytes:
         lists.by_item(summary, most),
         lists.by_location(summary, summary.layout, most, _NAMES_LISTED),
     )
-    short = [one for one in findings if one.title != "Moves" and len(one.rows) <= 30][:2]
-    printing = drawing and svg.printing(drawing, has_tables=bool(short))
+    taken, short = _height_of_headlines(summary), list[Table]()
+    for table in findings:
+        filled = taken + sum(_ROW_HEIGHT * (len(one.rows) + 4) for one in short)
+        if table.title != "Moves" and len(table.rows) <= 30 and filled < _FIRST_SHEET_FULL:
+            short.append(table)
+    printing = drawing and svg.printing(drawing, taken, has_tables=bool(short))
     page = environment.get_template("plan.html").render(
         summary=summary,
         headlines=headlines,
@@ -70,6 +76,13 @@ def render_page(summary: Summary) -> bytes:
         version=_native.VERSION,
     )
     return page.encode()
+
+
+def _height_of_headlines(summary: Summary) -> int:
+    """On paper, roughly."""
+    said = [*headlines.warnings(summary), *filter(None, [headlines.remark(summary)])]
+    lines = 5 + 4 * len(headlines.tiles(summary)) + sum(2 + len(one) // 100 for one in said)
+    return _ROW_HEIGHT * lines
 
 
 def _data(

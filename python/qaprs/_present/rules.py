@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from qaprs._input.axis import Axis
 from qaprs._input.sparse import SparseMatrix
 from qaprs._input.wording import counted, listing
 from qaprs._present.flows import Indices
-from qaprs._present.occupancy import Occupancy
+from qaprs._present.occupancy import Columns, Occupancy
 from qaprs._present.wording import number_text, printable
 from qaprs._problem.capacity import Resource
 from qaprs._problem.rules import StatedRule
 
 # More fixed or barred items than this share one line.
 _MOST_SINGLE = 12
-_FOR_EACH = re.compile(r"([^=]+)=\* same (\S+)")
 
 
 class State(NamedTuple):
@@ -41,17 +41,44 @@ def states(occupancy: Occupancy, layout: Indices) -> Iterator[State]:
 def _rule_text(occupancy: Occupancy, rule: StatedRule) -> str:
     if rule.fixes:
         return f"{occupancy.item(rule.fixes[0])} is fixed at {occupancy.location(rule.fixes[1])}"
-    if each := _FOR_EACH.fullmatch(rule.text):
-        return printable(f"Each {each[1]} at the same {each[2]}")
-    if rule.kind not in ("near", "apart"):
-        return printable(rule.text)
-    distance = number_text(rule.number)
-    if len(rule.parts) == 1 and (pair := rule.parts[0].pair):
-        how = "at most" if rule.kind == "near" else "at least"
-        return f"{' and '.join(map(occupancy.item, pair))} are {how} {distance} apart"
-    text, _, last = rule.text.replace(" location=", " ").rpartition(" ")
-    limit = f"within {distance}" if rule.kind == "near" else f"by {distance} or more"
-    return printable(f"{text}, {limit}" if last[-1:].isdigit() else rule.text)
+    problem, kind, number = occupancy.problem, rule.kind, number_text(rule.number)
+    how = f"{'at most' if kind == 'near' else 'at least'} {number}"
+    if len(rule.parts) == 1 and (pair := rule.parts[0].pair) and not rule.parts[0].zoning:
+        return f"{' and '.join(map(occupancy.item, pair))} are {how} apart"
+    first, other = rule.sides
+    items = _phrase(first, problem._items, problem.item_attributes, "items")
+    be = "is" if problem._items.has(first) or (items == first and " and " not in first) else "are"
+    if rule.locations is not None:
+        which = "any location" if kind in ("not at", "apart") else "a location"
+        places = _phrase(other, problem._locations, problem.location_attributes, which)
+        where = f"{how} from" if kind in ("near", "apart") else kind
+        said = f"{items} {be} {where} {places}"
+        if kind == "costs at":
+            said = f"placing {items} at {places} costs {number}{' each' * (be == 'are')}"
+    else:
+        others = _phrase(other, problem._items, problem.item_attributes, "items")
+        both = " and ".join(filter(None, (items, others)))
+        zone = next((part.zoning.name for part in rule.parts if part.zoning), None)
+        if kind in ("near", "apart"):
+            said = f"{items} {be} {how} from {others}" if others else f"{items} are {how} apart"
+        elif zone is None:
+            return printable(rule.text)
+        else:
+            said = f"{both} {'share one' if kind == 'same' else 'each have a different'} {zone}"
+    # A name keeps its letter case.
+    return printable(said if said.startswith(first) else said[0].upper() + said[1:])
+
+
+def _phrase(cell: str, axis: Axis, columns: Columns, noun: str) -> str:
+    """`Class=Heavy` as "items with Class Heavy". Names stay as they are."""
+    if axis.has(cell):
+        return cell
+    for name in (str(column).strip() for column in columns):
+        if cell == f"{name}=*":
+            return f"the {noun} of each {name}"
+        if cell.startswith(f"{name}="):
+            return f"{noun} with {cell.replace('=', ' ')}"
+    return re.sub(rf"(?i)\b{axis.noun}=", "", cell)
 
 
 def _loads(occupancy: Occupancy, resource: Resource, layout: Indices) -> Iterator[State]:

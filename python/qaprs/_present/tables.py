@@ -168,9 +168,12 @@ def spread_groups(summary: Summary, most: int) -> Table:
             members = groups._members[groups._starts[group] : groups._starts[group + 1]]
             places = len(np.unique(summary.layout[members]))
             row: list[Cell] = [printable(groups._names[group]), len(members), places]
-            rows.append([*row, trips[group].item()])
+            rows.append([*row, None if summary.equally_far else trips[group].item()])
     headings = ["Group", "Members", "Locations", "Round trip"]
-    return Table.of("Groups that lie furthest apart", headings, rows, most)
+    title = (
+        "Groups that are split most" if summary.equally_far else "Groups that lie furthest apart"
+    )
+    return Table.of(title, headings, rows, most)
 
 
 def alternatives(summary: Summary, most: int, plain: bool = False) -> Table:
@@ -205,10 +208,9 @@ def readings(summary: Summary, most: int) -> Table:
 
 
 def _standing_out(descending: list[float], count: int) -> int:
-    """How many to list, up to `count`. Those tied with one that is left out are no ranking."""
-    if len(descending) > count or (len(descending) > 2 and descending[0] == descending[-1]):
-        return descending.index(descending[-1])
-    return len(descending)
+    """How many to list, up to `count`. Ties throughout, or with one left out, are no ranking."""
+    listed = descending.index(descending[-1]) if len(descending) > count else len(descending)
+    return 0 if listed > 2 and descending[0] == descending[listed - 1] else listed
 
 
 def _percent(value: float | None) -> Percent | None:

@@ -246,9 +246,8 @@ class Reader:
                 merges = bool(zoning and other) and len(named) > 2
                 wording = f"{each.text} {ending}"
                 parts.append(Rule(wording, row.kind, *sides, row.number, zoning, merges))
-        return StatedRule(
-            f"{first.text} {ending}", row.kind, items, tuple(parts), number=row.number
-        )
+        said, cells = f"{first.text} {ending}", (first.text, other.text if other else "")
+        return StatedRule(said, row.kind, items, tuple(parts), number=row.number, sides=cells)
 
     def _zoning(self, row: _Row) -> Zoning:
         if row.column not in self._zonings:
@@ -267,7 +266,9 @@ def _choices(places: list[Selection]) -> Iterator[Selection]:
 
 def _placed(first: Selection, kind: Kind, places: Selection, number: int | float = 0) -> StatedRule:
     words = f"{first.text} {kind} {places.text}" + f" {text(number)}" * (kind in _WITH_A_NUMBER)
-    return StatedRule(words, kind, first.indices, locations=places.indices, number=number)
+    return StatedRule(
+        words, kind, first.indices, (), places.indices, number, (first.text, places.text)
+    )
 
 
 def _sides(

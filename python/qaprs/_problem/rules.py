@@ -51,6 +51,7 @@ class StatedRule:
         locations: Ascending. Where the items may not be for `not at`, where they pay for
             `costs at`, and otherwise where they must be.
         number: The distance or the cost.
+        sides: The text of its first cell, and of any `with`.
     """
 
     text: str
@@ -59,6 +60,7 @@ class StatedRule:
     parts: tuple[Rule, ...] = ()
     locations: Indices | None = None
     number: int | float = 0
+    sides: tuple[str, str] = ("", "")
 
     @property
     def restricts(self) -> bool:

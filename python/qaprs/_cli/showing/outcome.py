@@ -62,17 +62,23 @@ def print_result(summary: Summary, launches: Sequence[str] = ()) -> None:
         display.print_table(tables.flows(summary, _FLOWS_SHOWN))
     display.print_table(tables.alternatives(summary, _ALTERNATIVES_SHOWN))
 
+    def figure(cost: float) -> str:
+        """A plan's reader wants six digits, or whole numbers. A benchmark's wants them all."""
+        if isinstance(cost, float) and (summary.labelled or summary.style.unit):
+            cost = round(cost, 0) if abs(cost) >= 1e4 else float(f"{cost:.6g}")
+        return display.cost_text(cost)
+
     facts |= display.cost_facts(result.cost, result.best_known, result.gap_percent)
-    facts["Cost"] += f" {printable(summary.style.unit or '')}".rstrip()
+    facts["Cost"] = f"{figure(result.cost)} {printable(summary.style.unit or '')}".rstrip()
     if summary.quality:
         facts["Bound"] = f"{display.cost_text(result.bound)}, so {summary.quality}"
     if summary.start is not None:
         saving, percent = summary.saving(result.cost)
-        facts["Initial cost"] = display.cost_text(summary.initial_cost)
+        facts["Initial cost"] = figure(summary.initial_cost)
         if summary.repairs:
             facts["Initial cost"] += f", breaking {counted(summary.rules_broken_today, 'rule')}"
         share = "" if percent is None else f" ({percent:.1f}%)"
-        facts[summary.saving_name] = display.cost_text(saving) + share
+        facts[summary.saving_name] = figure(saving) + share
         facts["Moves"] = f"{moves:,}" + ", which a plan lists" * (moves > _STEPS_SHOWN)
     if summary.tours:
         facts["Walk per order"] = summary.tours.text(summary.length_unit)

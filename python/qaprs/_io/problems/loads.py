@@ -77,7 +77,9 @@ def settle(
     elif size and needs and not main:
         needs.used["size"] = None
         if all(size is not need for need, _ in shared):
-            needs.reading.note(f"{size.sheet.name}: the sizes are unused without {options}")
+            needs.reading.note(
+                f"{size.sheet.name}: the search leaves sizes unused without {options}"
+            )
     if not main and sizes is not None:
         raise InputError(f"--sizes needs {options}")
     open_ones = distances.size - (depot is not None)

@@ -60,9 +60,9 @@ def _heaviest(
 
 
 def move_arrows(
-    summary: Summary, items: Sequence[int], centres: Floats, box: Floats
+    summary: Summary, items: Sequence[int], centres: Floats, box: Floats, tags: Sequence[Figure]
 ) -> list[Figure]:
-    """Each bears the number of the step that brings its item to its place."""
+    """Each bears the number of the step that brings its item to its place, clear of the `tags`."""
     assert summary.start is not None
     numbers = {step.item: number for number, step in enumerate(summary.steps, 1)}
     routes = defaultdict(list)
@@ -78,6 +78,10 @@ def move_arrows(
     }
     arrows, badges = [], []
     taken = np.array([head.mean(axis=0) for _, head in curves.values()])
+    shown = (shape for one in tags for shape in one.shapes)
+    frames = np.array([shape.frame for shape in shown if isinstance(shape, Rectangle)]).reshape(
+        -1, 4
+    )
     for (source, target), (line, head) in curves.items():
         moved = routes[source, target]
         shapes = [Lines([_thinned(line)], look.MOVE, 1.8, dashed=True), Lines([head], look.MOVE)]
@@ -85,11 +89,11 @@ def move_arrows(
         tip = f"{names}: from {summary.location(source)} to {summary.location(target)}"
         arrows.append(Figure("move", shapes, tip))
         if numbers:
-            spot = _clearest(line, obstacles, box, taken)
+            spot = _clearest(line, obstacles, box, taken, frames)
             taken = np.vstack([taken, spot])
             text = ", ".join(str(numbers[item]) for item in moved[:3]) + "…" * (len(moved) > 3)
             badges.append(Figure("step", _badge(spot, text), tip))
-    return arrows + badges
+    return [*arrows, *tags, *badges]
 
 
 def _badge(spot: Floats, text: str) -> list[Shape]:
@@ -98,15 +102,18 @@ def _badge(spot: Floats, text: str) -> list[Shape]:
     return [Rectangle(frame, look.MOVE, "#ffffff", radius=8), number]
 
 
-def _clearest(line: Floats, centres: Floats, box: Floats, taken: Floats) -> Floats:
-    """A point near the middle of a line, or else beside it, that hides no box, badge or head."""
+def _clearest(line: Floats, centres: Floats, box: Floats, taken: Floats, tags: Floats) -> Floats:
+    """A point on or beside a line, near its middle, that hides no box, tag, badge or head."""
     along = line[-1] - line[0]
     aside = 15 * along[::-1] * (1, -1) / (np.hypot(*along) or 1)
-    spots = np.vstack([line, line + aside, line - aside])
+    spots = np.vstack([line, *(line + side * aside for side in (1, -1, 2, -2))])
     on_box = (np.abs(spots[:, None] - centres) < box / 2 + 6).all(axis=2).sum(axis=1)
     hiding = (np.abs(spots[:, None] - taken) < (22, 15)).all(axis=2).sum(axis=1)
     off_middle = np.abs(np.linspace(-0.5, 0.5, len(line)))
-    badness = 3 * hiding + on_box + np.r_[off_middle, off_middle + 1.2, off_middle + 1.2]
+    from_tags = np.abs(spots[:, None] - tags[:, :2] - tags[:, 2:] / 2) - tags[:, 2:] / 2
+    on_tag = (from_tags < (16, 9)).all(axis=2).sum(axis=1)
+    astray = np.add.outer([0, 1.2, 1.2, 5, 5], off_middle).ravel()
+    badness = 20 * on_tag + 3 * hiding + on_box + astray
     return np.asarray(spots[badness.argmin()])
 
 

@@ -74,13 +74,17 @@ def draw_boxes(
         ]
 
     scenes, notes = [], [sites.note, *spacing.notes]
+    notes += ["Figures such as 6/8 are the load and the capacity."] * summary.shared
     drawn = arrows.flow_arrows(summary, list(layouts.values()), centres, size)
     for (title, layout), flows in zip(layouts.items(), drawn, strict=True):
         scenes.append(Scene(title, layout, [*base, *flows, *spacing.lifts, *boxes(title)]))
     if len(layouts) > 1:
         items, cut = arrows.moves_to_draw(summary)
-        moves, (today, *_) = arrows.move_arrows(summary, items, centres, size), layouts
-        figures = [*base, *spacing.lifts, *boxes(today), *moves]
+        moves, (today, *_) = (
+            arrows.move_arrows(summary, items, centres, size, spacing.lifts),
+            layouts,
+        )
+        figures = [*base, *boxes(today), *moves]
         scenes.append(Scene("The moves, from today's places", layouts[today], figures))
         notes += cut + ["Names in brown are those that move."] * listed
     key = {"": _key(every, scenes)} | ({colouring[0].title: colouring[0].key} if colouring else {})
@@ -123,6 +127,8 @@ def _box(
 ) -> Figure:
     """`listed` starts the text at the top left, as suits lists. A lone name is centred."""
     left, top, width, height = frame
+    if content.kind == "landmark":
+        return tag("landmark", content.heading[0].text, frame[:2] + frame[2:] / 2, look.MUTED)
     fill, outline = _COLOURS[content.kind]
     thickness, dashed = 1.8 if content.kind == "moves" else 1, content.kind == "empty"
     shapes: list[Shape] = [Rectangle(frame, fill, outline, thickness, dashed, opacity=_OPACITY)]

@@ -32,7 +32,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Content:
-    """`kind` is stays, moves, fixed, empty or depot. `heading` names the location."""
+    """`kind` is stays, moves, fixed, empty, depot or landmark. `heading` names the location."""
 
     kind: str
     heading: list[Line]
@@ -50,7 +50,11 @@ def contents(
         occupants = [sorted(held, key=classes.__getitem__) for held in occupants]
     crowded = max(map(len, occupants)) > 1
     width = 140 if crowded else 92 if problem.n <= 100 else 68
-    places = fitted(map(summary.location, range(problem.n)), width, look.SMALL_SIZE)
+    # Beside a load, a bare number needs its noun, which the user's file gives: "Table 1".
+    noun = "".join(f"{one} " for one in summary.headings("locations", "names")[:1])
+    noun = printable(noun) * (summary.shared and noun.strip().isalpha())
+    titles = [noun * one.isdecimal() + one for one in map(summary.location, range(problem.n))]
+    places = fitted(titles, width, look.SMALL_SIZE)
     names = fitted((summary.item(one) for held in occupants for one in held[:_MOST_NAMES]), width)
     loads = _loads(summary, layout)
     shows_place = numbered or summary.shared or problem.locations is not None
@@ -73,7 +77,7 @@ def contents(
 
     every = []
     for location, items in enumerate(occupants):
-        place = places[summary.location(location)]
+        place = places[titles[location]]
         if location == problem.depot:
             every.append(Content("depot", [], [Line(one, colour="#ffffff") for one in place], []))
             continue
@@ -81,6 +85,8 @@ def contents(
         if len(heading) == 2 and text_width(" · ".join(heading), look.SMALL_SIZE) <= width:
             heading = [" · ".join(heading)]
         kind = "stays" if items else "empty"
+        if summary.shared and not (items or loads[location]) and len(place) == 1:
+            kind = "landmark"  # It can hold nothing, as a lift cannot.
         if items and summary.moving[items].all():
             kind = "moves"
         elif items and all(item in fixed for item in items):

@@ -39,7 +39,8 @@ def draw_heat(summary: Summary, sites: Sites, layouts: dict[str, Indices]) -> Dr
     scale = ground.scale[0]
     spots, cell = middles * scale + ground.shift(sites.panels), cell * scale
     link_width = float(np.clip(sites.pitch.min() * scale / 6, 0.6, 4))
-    base, over = ground.figures(summary.length_unit, link_width), _landmarks(summary, ground)
+    base, marks = ground.figures(summary.length_unit, link_width), _landmarks(summary, ground)
+    over = []
     if aisles:
         over.append(aisle_names(*aisles, ground, ground.pixels(sites.points, sites.panels), cell))
     shown = np.arange(summary.problem.n) != summary.problem.depot
@@ -50,7 +51,7 @@ def draw_heat(summary: Summary, sites: Sites, layouts: dict[str, Indices]) -> Dr
         codes, colours = np.where(codes < 0, used, codes + 2), [_EMPTY, _NO_VALUE, *colours]
         picture = _paint(ground.bounds, spots[shown], cell, codes[shown], colours)
         names = _names(summary, layout, spots, cell, codes, colours)
-        return Scene(title, layout, [*base, Figure("cells", [picture]), names, *over])
+        return Scene(title, layout, [*base, Figure("cells", [picture]), names, *over, *marks])
 
     scenes, key = [], {}
     for colouring, drawn in _colourings(summary, layouts):
@@ -71,7 +72,8 @@ def draw_heat(summary: Summary, sites: Sites, layouts: dict[str, Indices]) -> Dr
         codes[summary.layout] = 0
         codes[summary.layout[summary.moving]] = 1
         moves = scene("The moves", summary.layout, codes, [_STAYS, _MOVES])
-        moves.figures.extend(arrows.move_arrows(summary, items, spots, np.zeros(2)))
+        drawn_moves = arrows.move_arrows(summary, items, spots, np.zeros(2), marks)
+        moves.figures[len(moves.figures) - len(marks) :] = drawn_moves
         scenes.append(moves)
         key[""].append(Swatch("takes an item that moves", _MOVES))
         key[""].append(Swatch("a move, with the number of its step", look.MOVE, shape="move"))

@@ -10,36 +10,42 @@ import numpy as np
 from qaprs._present.drawing.scene import WIDEST, Drawing, Lines, Picture
 from qaprs._present.flows import Floats
 
-# In CSS pixels: A4 within its margins, and the height that the headlines leave on the first sheet.
-_PAPER_WIDTH, _PAPER_HEIGHT, _FIRST_HEIGHT = 700, 830, 600
-_LEAST_ZOOM = _PAPER_WIDTH / (WIDEST + 10)
+# In CSS pixels: what A4 and Letter both leave for a map, besides its title and its key.
+_UPRIGHT, _SIDEWAYS = (700, 830), (960, 600)
+_LEAST_ZOOM = _UPRIGHT[0] / (WIDEST + 10)
 
 
 @dataclass(frozen=True)
 class Printing:
     """A drawing that cannot shrink to a sheet and stay legible is printed in `tiles`.
 
-    One that `is_tall` does not fit under the headlines, so the tables go there.
+    One that `is_tall` does not fit under the headlines, so the tables go there. One that
+    `is_wide` is printed on sheets that lie sideways.
     """
 
     zoom: float
     tiles: list[Floats]
     is_tall: bool
+    is_wide: bool
 
 
-def printing(drawing: Drawing, *, has_tables: bool) -> Printing:
-    width, height = drawing.bounds[2:]
-    is_tall = has_tables and height * _LEAST_ZOOM > _FIRST_HEIGHT
-    room = _PAPER_HEIGHT if is_tall else _FIRST_HEIGHT
-    zoom = max(min(1.0, _PAPER_WIDTH / width, room / height), _LEAST_ZOOM)
+def printing(drawing: Drawing, headlines: float, *, has_tables: bool) -> Printing:
+    """`headlines` is the height that those take on the first sheet."""
+    (width, height), left = drawing.bounds[2:], _UPRIGHT[1] - headlines
+    # Sideways, a floor stays whole. With no tables, the first sheet would then be nearly blank.
+    is_wide = has_tables and width * _LEAST_ZOOM > _UPRIGHT[0]
+    is_tall = is_wide or (has_tables and height * _LEAST_ZOOM > left)
+    paper, room = _SIDEWAYS if is_wide else _UPRIGHT
+    room = room if is_tall else max(int(left), room // 2)
+    zoom = max(min(1.0, paper / width, room / height), _LEAST_ZOOM)
     # Two that nearly fit side by side are better so.
-    if len(drawing.scenes) > 1 and (half := (_PAPER_WIDTH / 2 - 10) / width) >= _LEAST_ZOOM:
+    if len(drawing.scenes) > 1 and (half := (paper / 2 - 10) / width) >= _LEAST_ZOOM:
         zoom = min(zoom, half)
     across, down = (
-        _cuts(drawing, axis, paper / zoom + 1) for axis, paper in enumerate((_PAPER_WIDTH, room))
+        _cuts(drawing, axis, side / zoom + 1) for axis, side in enumerate((paper, room))
     )
     tiles = [np.array([x, y, right - x, low - y]) for y, low in down for x, right in across]
-    return Printing(zoom, tiles, bool(is_tall))
+    return Printing(zoom, tiles, bool(is_tall), bool(is_wide))
 
 
 def _cuts(drawing: Drawing, axis: int, longest: float) -> list[tuple[float, float]]:
@@ -55,7 +61,9 @@ def _cuts(drawing: Drawing, axis: int, longest: float) -> list[tuple[float, floa
             )
             gaps = gaps[~((lows < gaps[:, None]) & (gaps[:, None] < highs)).any(axis=1)]
             if len(gaps):
-                cut = resume = gaps[-1]
+                # Even parts, so that the last is not a sliver.
+                even = start + (end - start) / np.ceil((end - start) / longest)
+                cut = resume = gaps[gaps >= even].min(initial=gaps[-1])
                 break
         else:
             resume = max(lows[highs > cut].min(initial=cut) - 2, start + longest / 2)
