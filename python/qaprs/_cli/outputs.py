@@ -1,5 +1,6 @@
 """The files that `qaprs solve` writes."""
 
+import gc
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -58,7 +59,7 @@ class Outputs:
 
         add_budgets(summary, should_stop)
         for path in paths:
-            with self.trying():
+            with self.trying(), _seldom_collecting():
                 save_plan(path, summary)
 
     def save_plot(self, summary: Summary) -> None:
@@ -83,3 +84,14 @@ class Outputs:
             note(describe_os_error(error), kind="Error", style="bold red")
         if self._failures:
             raise self._failures[-1]
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """A large plan is a million lists and tuples, which the collector would scan many times."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)

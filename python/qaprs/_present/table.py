@@ -63,7 +63,9 @@ class Table:
     def texts(self) -> list[tuple[str, ...]]:
         """The rows, as they are to be read."""
         columns = [
-            map(_verbatim_text if heading in self.verbatim else cell_text, column)
+            column
+            if set(map(type, column)) == {str}
+            else map(_verbatim_text if heading in self.verbatim else cell_text, column)
             for heading, column in zip(self.headings, zip(*self.rows, strict=True), strict=True)
         ]
         return list(zip(*columns, strict=True))
