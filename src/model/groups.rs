@@ -124,6 +124,15 @@ impl<T: Scalar> Memberships<T> {
         (0..self.flows.len()).fold(0, |sum, group| self.pairs_in(group).saturating_add(sum))
     }
 
+    /// For each item, the flow of each group that it is in, times the group's size. With a depot,
+    /// that is the weight of those groups.
+    pub fn picks(&self) -> Vec<f64> {
+        let weight = |&group: &u32| {
+            self.flows[group as usize].to_f64() * self.members.row(group as usize).len() as f64
+        };
+        (0..self.groups.len()).map(|item| self.groups.row(item).iter().map(weight).sum()).collect()
+    }
+
     pub(super) fn total_flow(&self) -> f64 {
         let each = self.flows.iter().enumerate();
         each.map(|(group, flow)| flow.to_f64() * self.pairs_in(group) as f64).sum()

@@ -1,7 +1,7 @@
 //! Layouts that put the items and the locations each in an order, and pair them off.
 
 use crate::kernel::Scalar;
-use crate::model::{Loads, Problem, with_terms};
+use crate::model::{Data, Loads, Memberships, Problem, with_terms};
 use crate::support::{Random, Stop};
 
 /// The items breadth first.
@@ -60,15 +60,15 @@ fn chain_nearest(order: &mut [usize], count: usize, distance: impl Fn(usize, usi
 
 /// Gives the items with the most flow the locations that are nearest to all others. That is optimal
 /// where flows and distances are both products of weights. If it costs less, they get those nearest
-/// to the busiest fixed item instead. With a depot, they get those nearest to that.
+/// to the busiest fixed item instead. With a depot, the most picked get those nearest to that.
 pub fn by_weight(problem: &Problem, stop: &Stop) -> Vec<usize> {
     let sign = if problem.maximize { -1.0 } else { 1.0 };
-    let depot = with_terms!(problem, terms => {
-        let depot = terms.linear.as_ref().and_then(|linear| linear.depot.as_ref());
-        depot.map(|it| [&it.flows, &it.distances].map(|all| all.iter().map(|one| one.to_f64()).collect::<Vec<_>>()))
-    });
-    if let Some([flows, distances]) = depot {
-        return fill(problem, ascending(&flows, -1.0).into_iter(), &ascending(&distances, sign));
+    if let Data::Float(terms) = &problem.data
+        && let Some(depot) = terms.linear.as_ref().and_then(|linear| linear.depot.as_ref())
+    {
+        let picks = terms.flow.memberships().map(Memberships::picks);
+        let items = ascending(picks.as_ref().unwrap_or(&depot.flows), -1.0);
+        return fill(problem, items.into_iter(), &ascending(&depot.distances, sign));
     }
     let (flows, distances) = with_terms!(problem, terms => {
         let flows = weights(problem.items(), true, stop, |item, sums| {

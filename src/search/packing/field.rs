@@ -115,15 +115,11 @@ impl<'a> Regions<'a> {
         let round_trips = samples.chunks(BLOCK).map(blocks).collect::<Result<_, _>>()?;
         let greatest = groups.flows.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         let flows: Vec<f32> = groups.flows.iter().map(|flow| (flow / greatest) as f32).collect();
-        let each_item = |weigh: &dyn Fn(usize) -> f32| -> Vec<f32> {
-            let sum =
-                |item| groups.groups.row(item).iter().map(|&group| weigh(group as usize)).sum();
-            (0..groups.groups.len()).map(sum).collect()
-        };
-        let own_flows = each_item(&|group| flows[group]);
-        let mut warmth = each_item(&|group| flows[group] * groups.members.row(group).len() as f32);
-        let mean = warmth.iter().map(|&own| f64::from(own)).sum::<f64>() / warmth.len() as f64;
-        warmth.iter_mut().for_each(|own| *own = (*own / mean as f32).max(COOLEST));
+        let own = |item| groups.groups.row(item).iter().map(|&it| flows[it as usize]).sum();
+        let own_flows = (0..groups.groups.len()).map(own).collect();
+        let picks = groups.picks();
+        let mean = picks.iter().sum::<f64>() / picks.len() as f64;
+        let warmth = picks.iter().map(|own| ((own / mean) as f32).max(COOLEST)).collect();
         let unit = sign * longest * greatest;
         Ok(Self { groups, numbers, sites: own_sites, round_trips, flows, own_flows, unit, warmth })
     }

@@ -4,7 +4,7 @@
 
 use super::Instance;
 use super::walk::Walk;
-use crate::model::Move;
+use crate::model::{MAX_SIZE, Move};
 use crate::support::{Random, Stop, Stopped};
 use wide::f32x4;
 
@@ -14,7 +14,7 @@ const BARRED: f32 = 1e30;
 
 /// Tabu search weighs neither limits nor groups.
 pub fn is_possible(instance: &Instance) -> bool {
-    instance.has_rows() && instance.problem.limits.is_empty()
+    instance.has_rows() && instance.problem.limits.is_empty() && instance.locations <= MAX_SIZE
 }
 
 /// About how many annealing trials take as long as one step.
@@ -30,6 +30,10 @@ pub struct Tabu {
     /// For each direction, the flows that a move changes the cost of.
     flows: Vec<Vec<f64>>,
     costs: Vec<f64>,
+    /// For each item, the number of each rule on it, with each item that it is bound to.
+    bonds: Vec<Vec<(usize, usize)>>,
+    /// The span of each two locations.
+    all_spans: Vec<f32>,
     /// The step until which an item may not return to a location.
     bans: Vec<u64>,
     /// Costs count in typical deltas, so that they suit single precision.
@@ -73,8 +77,14 @@ impl Tabu {
             sizes[item] = instance.sizes[item] as f32;
             homes[item] = instance.changes.map_or(0.0, |changes| changes.initial[item] as f32);
         }
+        let bonds =
+            |item| instance.problem.rules.partners(item).map(|(number, _, other)| (number, other));
+        let locations = instance.locations;
+        let span = |cell: usize| instance.span(cell / locations, cell % locations) as f32;
         Self {
             width,
+            bonds: (0..items).map(|item| bonds(item).collect()).collect(),
+            all_spans: (0..locations * locations).map(span).collect(),
             flows: (0..instance.sites.directions()).map(written_out).collect(),
             costs: vec![0.0; instance.locations * width],
             bans: vec![0; instance.locations * width],
@@ -151,10 +161,9 @@ impl Tabu {
             self.work.copy_from_slice(&flows[item * width..][..width]);
             let back = partner.map_or(&[][..], |partner| &flows[partner * width..]);
             self.work.iter_mut().zip(back).for_each(|(flow, back)| *flow -= back);
+            let [near, far] = [from, to].map(|place| &distances[sites.of(place) * sites.count()..]);
             for (at, costs) in self.costs.chunks_exact_mut(width).enumerate() {
-                let distance =
-                    |place: usize| distances[sites.of(place) * sites.count() + sites.of(at)];
-                let change = distance(to) - distance(from);
+                let change = far[sites.of(at)] - near[sites.of(at)];
                 costs.iter_mut().zip(&self.work).for_each(|(cost, flow)| *cost += flow * change);
             }
         }
@@ -179,7 +188,8 @@ impl Tabu {
         }
         for (item, &place) in state.places.iter().enumerate() {
             self.deltas[place * width + item] = BARRED;
-            for (number, rule, other) in instance.problem.rules.partners(item) {
+            for &(number, other) in &self.bonds[item] {
+                let rule = &instance.problem.rules[number];
                 let penalty = |at| {
                     penalties.penalty(
                         number,
@@ -244,8 +254,9 @@ impl Tabu {
                 });
             }
             let Some(&last) = members.iter().max() else { continue };
+            let spans = &self.all_spans[at * instance.locations..];
             for (span, &place) in self.spans.iter_mut().zip(&places[..last]) {
-                *span = instance.span(at, place) as f32;
+                *span = spans[place];
             }
             for &item in members {
                 let blocks = item.div_ceil(LANES);
@@ -254,7 +265,8 @@ impl Tabu {
                 }
                 self.gathered[item..blocks * LANES].fill(BARRED);
                 // Two items that swap keep or break their own rules as before.
-                for (number, rule, other) in instance.problem.rules.partners(item) {
+                for &(number, other) in &self.bonds[item] {
+                    let rule = &instance.problem.rules[number];
                     let penalty = |from, to| {
                         penalties
                             .penalty(number, instance.severity(instance.excess(rule, from, to)))
