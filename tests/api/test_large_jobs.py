@@ -89,12 +89,12 @@ def test_multilevel_refuses_groups_that_are_kept_and_names_what_takes_them():
         (("Team=0", "at", "Wing=3"), lambda ours, _: (ours // 2000 == 3).all()),
         (
             ("Team=0", "apart", "Team=1", 3),
-            lambda ours, theirs: np.abs(
-                np.subtract(np.divmod(ours[:, None], 80), np.divmod(theirs[None], 80))
-            )
-            .sum(axis=0)
-            .min()
-            >= 3,
+            lambda ours, theirs: (
+                np.abs(np.subtract(np.divmod(ours[:, None], 80), np.divmod(theirs[None], 80)))
+                .sum(axis=0)
+                .min()
+                >= 3
+            ),
         ),
     ],
     ids=["same", "different", "at", "apart"],

@@ -29,6 +29,8 @@ def test_a_pickled_result_gives_a_page_with_its_limits_and_a_workbook_that_reads
     assert all(words in page for words in ("<h1>Shop", "at most 1 move", "by number of moves"))
     read = qaprs.read_solution(f"{tmp_path}/plan.xlsx#Layout", PROBLEM)
     assert np.array_equal(read.permutation, result.permutation)
+    headings = next(openpyxl.load_workbook(tmp_path / "plan.xlsx")["Layout"].values)
+    assert headings[:4] == ("Item", "Location", "Before", "Note")
 
 
 def test_the_layout_sheet_of_an_older_workbook_reads_back(tmp_path):

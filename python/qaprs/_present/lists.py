@@ -23,7 +23,7 @@ def size_heading(resource: Sizes) -> str:
     return printable(resource.name or "Size")
 
 
-def by_item(summary: Summary, most: int) -> Table:
+def by_item(summary: Summary, most: int, today: str = "Today", status: str = "Status") -> Table:
     """It is the workbook's Layout sheet, which can be read back."""
     problem, items = summary.problem, summary.item_order[: most + 1]
     columns: dict[str, Sequence[Cell]] = {
@@ -31,10 +31,10 @@ def by_item(summary: Summary, most: int) -> Table:
         "Location": list(map(summary.location, summary.layout[items].tolist())),
     }
     if summary.start is not None:
-        columns["Today"] = list(map(summary.location, summary.start[items].tolist()))
+        columns[today] = list(map(summary.location, summary.start[items].tolist()))
         states = np.full(problem.m, "stays")
         states[list(problem.fixed)], states[summary.moving] = "fixed", "moves"
-        columns["Status"] = states[items].tolist()
+        columns[status] = states[items].tolist()
     if summary.picks is not None:
         columns["Picks"] = summary.picks[items].tolist()
     columns |= {size_heading(one): one.sizes[items].tolist() for one in summary.sized}

@@ -26,7 +26,8 @@ def render_workbook(summary: Summary) -> bytes:
     book.properties.title, book.properties.creator = summary.title, "qaprs"
     every = [
         *tables.findings(summary, _MOST_ROWS, plain=True),
-        lists.by_item(summary, _MOST_ROWS),
+        # Users' scripts read this sheet by its headings, so they stay as they were released.
+        lists.by_item(summary, _MOST_ROWS, today="Before", status="Note"),
         lists.by_location(summary, summary.layout, _MOST_ROWS, None),
         tables.budget_moves(summary, _MOST_ROWS),
         tables.alternative_layouts(summary, _MOST_ROWS),
