@@ -66,7 +66,9 @@ impl<T: Scalar> Terms<T> {
             _ => self.distance.at_hand(),
         };
         let (source, site_of) = self.distance.source();
-        let sites: Vec<u32> = assignment.iter().map(|&location| site_of(location) as u32).collect();
+        // Two matrices need no sites, and a descent must be costed without allocating.
+        let listed = if dense_flow.and(dense_distance).is_some() { &[] } else { assignment };
+        let sites: Vec<u32> = listed.iter().map(|&location| site_of(location) as u32).collect();
         let (mut total, mut row) = (T::ZERO, Vec::new());
         for (item, &location) in assignment.iter().enumerate() {
             // Even and odd columns are summed apart, so floats round alike in every form.
