@@ -99,13 +99,13 @@ impl<'a> Walk<'a> {
             Some(changes) if home < 48 && changes.initial[item] != from && changes.binds() => {
                 changes.initial[item]
             }
-            _ if aim < self.aim
-                && 4 * open.len() > instance.locations
-                && let Some(partner) = instance.links.any_partner(item, random) =>
-            {
-                self.aim_at(item, partner, beside, random)
+            _ => {
+                let may_aim = aim < self.aim && 4 * open.len() > instance.locations;
+                match may_aim.then(|| instance.links.any_partner(item, random)).flatten() {
+                    Some(partner) => self.aim_at(item, partner, beside, random),
+                    None => open[random.below(open.len())] as usize,
+                }
             }
-            _ => open[random.below(open.len())] as usize,
         };
         let (members, fits) = (&members[to], room[to] >= instance.sizes[item]);
         // Where items differ as much as goods do, a price that keeps a busy one out of a full
