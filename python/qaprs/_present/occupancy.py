@@ -86,11 +86,6 @@ class Occupancy:
     def location_order(self) -> Indices:
         return _by_name(self.problem._locations)
 
-    @cached_property
-    def item_ranks(self) -> Indices:
-        """Each item's place in `item_order`."""
-        return np.argsort(self.item_order)
-
     def item(self, index: int) -> str:
         return printable(self.problem._items.label(int(index)))
 
