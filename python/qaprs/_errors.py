@@ -13,12 +13,15 @@ from typing import ParamSpec, TypeVar
 _Arguments = ParamSpec("_Arguments")
 _Built = TypeVar("_Built")
 _COLLECTORS: ContextVar[tuple[list[str], ...]] = ContextVar("collectors", default=())
+_SILENT = ContextVar("silent", default=False)
 
 
 class InputError(ValueError):
     """Bad input. The message names the cause and the place."""
 
     __module__ = "qaprs"
+    # The same without Python's keywords, and with a line for each set of flags to paste.
+    _on_the_command_line = ""
 
 
 class Infeasible(InputError):
@@ -73,6 +76,16 @@ def collecting_notices() -> Iterator[list[str]]:
         _COLLECTORS.reset(token)
 
 
+@contextmanager
+def silencing_notices() -> Iterator[None]:
+    """For a reading that is only tried, or that will be made again."""
+    token = _SILENT.set(True)
+    try:
+        yield
+    finally:
+        _SILENT.reset(token)
+
+
 def keeping_notices(build: Callable[_Arguments, _Built]) -> Callable[_Arguments, _Built]:
     """For an `__init__`, or a function that returns an object. Sets the object's `_notices`."""
 
@@ -88,6 +101,8 @@ def keeping_notices(build: Callable[_Arguments, _Built]) -> Callable[_Arguments,
 
 def notice(message: str) -> None:
     """Warn with an `InputNotice`, at the line outside qaprs that led to it."""
+    if _SILENT.get():
+        return
     for found in _COLLECTORS.get():
         found.append(message)
     frame, level = sys._getframe(), 1

@@ -45,7 +45,9 @@ def _run(command: Callable[[], object]) -> int:
         return 128 + signal.SIGINT
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
-    except (InputError, MissingExtraError, _native.Refused) as error:
+    except InputError as error:
+        return _fail(error._on_the_command_line or str(error))
+    except (MissingExtraError, _native.Refused) as error:
         return _fail(str(error))
     except OSError as error:
         return _fail(describe_os_error(error))

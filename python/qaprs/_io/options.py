@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -11,10 +12,20 @@ from qaprs._errors import InputError
 FilePath: TypeAlias = str | os.PathLike[str]
 # A file, or a pandas DataFrame.
 Table: TypeAlias = FilePath | Any
+# Keywords of `read_problem` with their values. A role, such as "flow", names a part of its file.
+Remedy: TypeAlias = dict[str, Any]
 
 FLOW_FORMATS = ("matrix", "pivot", "list", "routes", "groups", "bigrams", "metis", "mtx")
 DISTANCE_FORMATS = ("matrix", "list", "coordinates", "mtx")
 METRICS = ("euclidean", "manhattan", "chebyshev", "squared", "haversine")
+
+
+class Doubt(InputError):
+    """A refusal that options might lift, the likeliest first. Its text names none of them."""
+
+    def __init__(self, cause: str, *remedies: Remedy) -> None:
+        super().__init__(cause)
+        self.remedies = remedies
 
 
 @dataclass(frozen=True)
@@ -73,11 +84,28 @@ def choice(keyword: str, value: str | None, choices: Sequence[str]) -> str | Non
     return value and value.lower()
 
 
-def option(keyword: str, value: str | float | bool | tuple[str | int, ...]) -> str:
-    """For messages, which reach users of both the command line and Python."""
-    flag = keyword.replace("_", "-")
-    if isinstance(value, bool):
-        return f"--{'' if value else 'no-'}{flag} ({keyword}={value})"
-    parts = value if isinstance(value, tuple) else [value]
-    typed = " ".join(f'"{p}"' if re.search(r"[^\w.,=-]", str(p)) else str(p) for p in parts)
-    return f"--{flag} {typed} ({keyword}={str(value) if isinstance(value, str) else value!r})"
+def flags(options: Remedy) -> str:
+    """Ready to paste. An option that is set to None must be left out."""
+    typed = []
+    for keyword, value in options.items():
+        flag = f"--{'no-' * (value is False)}{keyword.replace('_', '-')}"
+        parts = () if isinstance(value, bool) else value if isinstance(value, tuple) else (value,)
+        typed += [] if value is None else [flag] * (keyword != "path") + [*map(_word, parts)]
+    return " ".join(typed)
+
+
+def keywords(options: Remedy) -> str:
+    return ", ".join(f"{keyword}={value!r}" for keyword, value in options.items())
+
+
+def option(keyword: str, value: Any) -> str:
+    """For notes, which reach users of both the command line and Python."""
+    return f"{flags({keyword: value})} ({keywords({keyword: value})})"
+
+
+def _word(value: Any) -> str:
+    """Double quotes work in every shell, but do not keep all of them from expanding."""
+    text = str(value)
+    if re.fullmatch(r"[\w.,=/:@+-][\w.,=/:@+#-]*", text):
+        return text
+    return shlex.quote(text) if re.search(r'["$`!]|\\(?![^\\])', text) else f'"{text}"'

@@ -1,5 +1,8 @@
 """What an input was taken to be: a value that commands print and that JSON carries."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -9,6 +12,7 @@ from qaprs._input.wording import listing
 from qaprs._io.text import shortened
 
 _PROBLEMS: "WeakKeyDictionary[object, list[Reading]]" = WeakKeyDictionary()
+_ANNOUNCED: "ContextVar[list[Reading] | None]" = ContextVar("announced", default=None)
 
 TOTAL = "a total"
 UNUSED = "not needed"
@@ -35,6 +39,7 @@ class Reading:
         columns: The heading, or else the number, of the column or columns used for each purpose.
         notes: What had to be decided.
         dropped: How many lines of groups were left out, for naming items that a layout lacks.
+        sound: Whether it is worth offering, as one with no flow at all is not.
     """
 
     role: str
@@ -47,6 +52,7 @@ class Reading:
     left_out: list[Omission] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     dropped: int = 0
+    sound: bool = True
 
     def found(self, kind: str, summary: str) -> None:
         self.kind, self.summary = kind, summary
@@ -55,12 +61,13 @@ class Reading:
         if message not in self.notes:
             self.notes.append(message)
 
-    def sentence(self) -> str:
+    def sentence(self, *, brief: bool = False) -> str:
         used = [f"{use} {_column_text(column)}" for use, column in self.columns.items()]
         if list(self.columns)[:2] == ["from", "to"]:
             used[:2] = [f"{used[0]} and {_column_text(self.columns['to'])}"]
         omitted = f"; left out: {_omitted_text(self.left_out)}" if self.left_out else ""
-        return f"{self.source}: {', '.join([self.summary, *used, *self.details])}{omitted}"
+        found = ", ".join([self.summary, *used, *self.details])
+        return found if brief else f"{self.source}: {found}{omitted}"
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -76,10 +83,22 @@ class Reading:
 
     def announce(self) -> None:
         """Warn of whatever was decided. Having no use for a column is no decision."""
+        if (announced := _ANNOUNCED.get()) is not None:
+            announced.append(self)
         if decided := [omission for omission in self.left_out if omission.why != UNUSED]:
             notice(f"{self.source}: left out {_omitted_text(decided, quoting=True)}")
         for message in self.notes:
             notice(message)
+
+
+@contextmanager
+def collecting_readings() -> Iterator[list[Reading]]:
+    found: list[Reading] = []
+    token = _ANNOUNCED.set(found)
+    try:
+        yield found
+    finally:
+        _ANNOUNCED.reset(token)
 
 
 def readings(problem: object) -> list[Reading]:

@@ -6,10 +6,13 @@ import re
 import stat
 import sys
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from qaprs._errors import InputError, notice
-from qaprs._io.options import FilePath, option
+from qaprs._io.options import Doubt, FilePath, option
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
@@ -33,6 +36,8 @@ _NOT_WESTERN = re.compile(
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
 _BLOCK = 1 << 20
 _LONGEST_QUOTE = 40
+_CODE_PAGES = ("cp1251", "cp932", "gbk", "cp949", "big5", "cp1250", "cp1254", "cp1252")
+_STREAMS: ContextVar[dict[str, bytes] | None] = ContextVar("streams", default=None)
 
 
 def shortened(text: str) -> str:
@@ -49,9 +54,27 @@ def file_name(path: FilePath) -> str:
     return "stdin" if os.fspath(path) == "-" else os.fspath(path)
 
 
+@contextmanager
+def keeping_streams() -> Iterator[None]:
+    """Meanwhile a pipe can be read again, as a file can."""
+    token = _STREAMS.set({})
+    try:
+        yield
+    finally:
+        _STREAMS.reset(token)
+
+
 def read_bytes(path: FilePath) -> bytes:
     """The content of a file, or of standard input for `-`."""
-    name = file_name(path)
+    name, streams = file_name(path), _STREAMS.get()
+    if streams is None or os.path.isfile(path):  # noqa: PTH113
+        return _read_once(path, name)
+    if name not in streams:
+        streams[name] = _read_once(path, name)
+    return streams[name]
+
+
+def _read_once(path: FilePath, name: str) -> bytes:
     try:
         if os.fspath(path) == "-":
             if sys.stdin is None:
@@ -127,9 +150,9 @@ def _strictly(data: bytes, name: str, encoding: str) -> str:
 def _check_western(text: str, name: str) -> None:
     if odd := _NOT_WESTERN.search(text):
         line = text.count("\n", 0, odd.start()) + 1
-        raise InputError(
-            f"{name}, line {line}: the text is not UTF-8, and its code page cannot be told. "
-            f"Name it, as in {option('encoding', 'cp1251')}, or save the file as UTF-8"
+        raise Doubt(
+            f"{name}, line {line}: the text is not UTF-8, and its code page cannot be told",
+            *({"encoding": page} for page in _CODE_PAGES),
         )
     if accent := re.search("[^\0-\x7f]\\w*", text):
         before = re.split(r"\W", text[max(accent.start() - 20, 0) : accent.start()])[-1]

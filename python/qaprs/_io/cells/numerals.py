@@ -9,7 +9,7 @@ import numpy as np
 from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._input.numbers import Numbers
-from qaprs._io.options import option
+from qaprs._io.options import Doubt
 from qaprs._io.text import quoted
 
 DASHES = frozenset(["-", "--", "---", "\u2013", "\u2014", "\u2212"])
@@ -95,9 +95,9 @@ def decimal_mark(rows: Iterable[tuple[str, Sequence[str]]], separator: str | Non
     if doubt is None:
         return "."
     place, cell = doubt
-    raise InputError(
-        f"{place}: {quoted(cell)} could be {_plain(cell, '.')} or {_plain(cell, ',')}. "
-        f"Name the decimal mark with {option('decimal', '.')} or {option('decimal', ',')}"
+    raise Doubt(
+        f"{place}: {quoted(cell)} could be {_plain(cell, '.')} or {_plain(cell, ',')}",
+        *({"decimal": mark} for mark in ".,"),
     )
 
 
@@ -122,9 +122,10 @@ def parse_each(cells: Sequence[str], mark: str, place: Callable[[int], str]) -> 
             raise InputError(f"{place(index)}: {uncomputed(cell)}")
         plain = _plain(cell, mark)
         if plain is None and is_number(cell):
-            raise InputError(
+            raise Doubt(
                 f"{place(index)}: {quoted(cell)} does not go with the decimal mark {mark!r}; "
-                "write all numbers one way, or see --decimal"
+                "all numbers must be written one way",
+                {"decimal": ".,".replace(mark, "")},
             )
         if not cell:
             raise InputError(f"{place(index)}: a number is missing")

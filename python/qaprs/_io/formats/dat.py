@@ -9,6 +9,7 @@ import numpy as np
 from qaprs import _native
 from qaprs._errors import InputError, keeping_notices, notice
 from qaprs._input.numbers import Numbers
+from qaprs._io.advice import advising
 from qaprs._io.formats import dat_tidying
 from qaprs._io.options import Dialect, FilePath
 from qaprs._io.reading import Reading, remember
@@ -22,6 +23,7 @@ _LONG_LINE = 1000
 
 
 @keeping_notices
+@advising
 def read(path: FilePath, *, encoding: str | None = None, decimal: str | None = None) -> Problem:
     """Read an instance in QAPLIB's format. The path `-` is standard input.
 

@@ -1,13 +1,13 @@
 """Puts a problem together from its files. The readers of tables are imported only when needed."""
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from qaprs._errors import InputError, InputNotice, keeping_notices
+from qaprs._errors import InputError, keeping_notices, silencing_notices
 from qaprs._input.table import is_instance
+from qaprs._io.advice import advising
 from qaprs._io.chart import Chart
 from qaprs._io.options import (
     DISTANCE_FORMATS,
@@ -44,6 +44,7 @@ _GOES_WITH = {
 
 
 @keeping_notices
+@advising
 def read_problem(
     flow: Table,
     distance: Table | None = None,
@@ -193,8 +194,7 @@ def read_problem(
         clusters.check_slots(sides[0].chart, distances.reading, sockets)
     if isinstance(only, str | os.PathLike):
         # Whatever there is to say of the file is said when it is read as a layout.
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", InputNotice)
+        with silencing_notices():
             placed = read_placements(only, sides[0].names, sides[1].names, encoding)
         only = placed and placed[0]
     if only is not None:
@@ -238,6 +238,7 @@ def _check_together(**options: Any) -> None:
             )
 
 
+@advising
 def constrain(
     problem: Problem,
     *,
@@ -262,6 +263,7 @@ def constrain(
     return built
 
 
+@advising
 def read_item_numbers(
     path: Table,
     problem: Problem,

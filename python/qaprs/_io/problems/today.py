@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from qaprs._errors import InputError, notice
 from qaprs._input import headings
 from qaprs._input.wording import counted
+from qaprs._io.advice import advising
 from qaprs._io.options import FilePath
 from qaprs._io.solutions.files import read_placements, read_solution
 from qaprs._io.tables.labels import Names
@@ -41,6 +42,7 @@ def today(problem: Problem) -> dict[str, Any]:
     return found
 
 
+@advising
 def read_today(path: FilePath, problem: Problem, encoding: str | None) -> NDArray[np.int64]:
     """A layout from a file that may lack some of the items, and may have others."""
     items = Names("item", problem.m, problem.items)

@@ -7,6 +7,7 @@ from typing import Any
 
 from qaprs import _launch
 from qaprs._errors import InputError
+from qaprs._io.advice import advising
 from qaprs._io.cells import delimited
 from qaprs._io.formats.opening import address, open_sheet
 from qaprs._io.options import Dialect, FilePath, Request
@@ -23,6 +24,7 @@ _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm")
 _TABLE_HEADER = re.compile(r"\W*item\W+location\b", re.IGNORECASE)
 
 
+@advising
 def read_solution(path: FilePath, problem: Problem, *, encoding: str | None = None) -> Solution:
     """Read a layout of `problem` from any file that `write_solution` writes, or .tsv or .xlsx.
 
