@@ -1,6 +1,6 @@
 """Reads the cost of each item at each location. The problem's sizes show what is a label."""
 
-from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from qaprs._input import headings
 from qaprs._input.headings import MOST_TITLE_ROWS
 from qaprs._input.wording import counted
 from qaprs._io.cells.numerals import is_number, is_text
-from qaprs._io.cells.sheet import MAX_SIDE, Sheet
+from qaprs._io.cells.sheet import MAX_SIDE, Row, Sheet
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.reading import TOTAL
 from qaprs._io.tables import totals
@@ -17,15 +17,7 @@ from qaprs._io.tables.labels import Names
 from qaprs._io.tables.lists import quantities
 from qaprs._io.tables.lists.header import records
 from qaprs._io.tables.lists.records import Column, Records
-from qaprs._io.tables.matrices.entries import (
-    check_labels,
-    column_labels,
-    entries,
-    matching,
-    positions,
-    row_labels,
-)
-from qaprs._io.tables.matrices.outline import Outline, outline
+from qaprs._io.tables.matrices.entries import entries, matching, positions
 
 _FORBID = "to bar a placement, use --forbid"
 
@@ -100,24 +92,22 @@ def _read_list(
 
 def _read_matrix(sheet: Sheet, flows: Chart, distances: Chart) -> Chart:
     m, n = flows.size, distances.size
-    table = _under_names(sheet, distances)
-    table = table or _with_header(outline(sheet, labels=False), flows, distances)
-    body = list(table.body)
-    while len(body) > m and (headings.is_total(body[-1].filled[0]) or _is_note(body[-1].filled)):
-        sheet.skip(body.pop())
-    header = table.header
-    wide = max(table.width, header.width - table.margin if header else 0) > n
-    labelled = table.has_text(0) or (header is not None and wide)
-    first = table.margin + labelled
-    rows = row_labels(sheet, body, table.margin) if labelled else None
+    header, body = _parts(sheet, flows, distances)
+    margin = min(row.indent for row in [*body, header or body[0]])
+    wide = max(row.width for row in [*body, header or body[0]]) > margin + n
+    worded = sum(_is_name(row[margin]) for row in body)
+    labelled = worded > 1 or 2 * worded >= len(body) or (header is not None and wide)
+    first = margin + labelled
+    rows = Column(sheet.part(np.isin(sheet.lines, [row.line for row in body])), margin, "")
+    labels = rows.labels() if labelled else None
     columns, across, spare = None, list(range(n)), 0
     if header is not None:
-        columns, spare = _location_labels(table, first, distances)
+        columns, spare = _location_labels(sheet, header, margin, first, distances)
+        where = sheet.place(header.line)
         if distances.rows is not None:
-            where = sheet.place(header.line)
             across = positions(columns, distances.rows, where, "the columns", "the locations")
-        elif len(columns) != n:
-            raise InputError(f"{sheet.place(header.line)}: {len(columns)} labels for {n} locations")
+        elif len(set(columns) - {""}) != n or len(columns) != n:
+            raise InputError(f"{where}: {len(set(columns) - {''})} labels for {n} locations")
         elif numbered := _index_order(columns):
             across, columns = numbered, None
     for row in body:
@@ -128,65 +118,85 @@ def _read_matrix(sheet: Sheet, flows: Chart, distances: Chart) -> Chart:
                 f"but there are {n} locations"
             )
     chart = entries(sheet, body, first, n, ())
-    if rows and len(rows) > m and matching(flows.rows or [], rows[-1:]) == [None]:
-        sums, _ = totals.in_chart(chart.values, [None] * len(rows))
-        if sums == [len(rows) - 1]:
+    if labels and len(labels) > m and matching(flows.rows or [], labels[-1:]) == [None]:
+        sums, _ = totals.in_chart(chart.values, [None] * len(labels))
+        if sums == [len(labels) - 1]:
             sheet.skip(body.pop(), TOTAL)
-            rows.pop()
+            labels.pop()
     if chart.blank is not None and chart.blank.any():
         sheet.reading.note(f"{sheet.name}: blank costs were read as 0; {_FORBID}")
     sheet.used(body[0].line, body[-1].line)
-    rows, down = _row_order(sheet, rows, len(body), flows)
-    return Chart(sheet.reading, chart.values[np.ix_(down, across)], rows, distances.rows or columns)
+    labels, down = _row_order(sheet, labels, len(body), flows)
+    values = chart.values[np.ix_(down, across)]
+    return Chart(sheet.reading, values, labels, distances.rows or columns)
 
 
-def _under_names(sheet: Sheet, distances: Chart) -> Outline | None:
-    """The rows under one that names every location, unless those names are mere numbers."""
-    names, rows = distances.rows or [], [row for row in sheet.rows if row.width]
-    if sheet.separator != " " and len(names) > 1 and any(map(is_text, names)):
-        for at, header in enumerate(rows[:-1][:MOST_TITLE_ROWS]):
-            if set(names) <= set(header.cells):
-                body = [
-                    row
-                    for row in rows[at + 1 :]
-                    if row.indent < header.indent + 1 or any(map(is_number, row.cells))
-                ]
-                return (
-                    Outline(sheet, header, body, min(row.indent for row in [header, *body]))
-                    if body
-                    else None
-                )
-    return None
+def _parts(sheet: Sheet, flows: Chart, distances: Chart) -> tuple[Row | None, list[Row]]:
+    """The header, if there is one, and the rows of costs."""
+    rows, n = [row for row in sheet.rows if row.width], distances.size
+    top, known = rows[:-1][:MOST_TITLE_ROWS], Names.of("location", distances)
+    costs = [at for at, row in enumerate(rows[:MOST_TITLE_ROWS]) if _has_costs(row, n)] or [0]
+    start = next((at for at in costs if len(rows[at].filled) >= n), costs[0])
+    above = [at for at, row in enumerate(top[:start]) if _could_head(row, rows[start], n, sheet)]
+    if any(map(is_text, distances.rows or ())):
+        named = (at for at, row in enumerate(top) if (known.among(row.filled) >= 0).all())
+        above = [*islice(named, 1)] or above
+    header, body = (rows[above[-1]], rows[above[-1] + 1 :]) if above else (None, rows[costs[0] :])
+    margin = min(row.indent for row in body)
+    # A row of units has no name and no number.
+    body = [row for row in body if row.indent == margin or not all(map(is_text, row.filled))]
+    while len(body) > flows.size and (
+        headings.is_total((last := body[-1].filled)[0]) or (len(last) == 1 and is_text(last[0]))
+    ):
+        sheet.skip(body.pop())
+    if header is None and len(body) > 1 and _is_numbered_header(body, margin, flows, distances):
+        return body[0], body[1:]
+    return header, body
 
 
-def _location_labels(table: Outline, first: int, distances: Chart) -> tuple[list[str], int]:
-    """Less any totals and remarks after them, and how many of those there are."""
-    labels, n = column_labels(table, first, distances.size, None), distances.size
+def _is_name(cell: str) -> bool:
+    """007 is one."""
+    return is_text(cell) or (len(cell) > 1 and cell[0] == "0" and cell.isdigit())
+
+
+def _has_costs(row: Row, n: int) -> bool:
+    cells = (row.filled[1:] or row.filled)[:n]
+    return 2 * sum(map(_is_name, cells)) <= len(cells)
+
+
+def _could_head(row: Row, costs: Row, n: int, sheet: Sheet) -> bool:
+    """White space parts a title's words too. Above bare numbers, labels sit close and fit."""
+    if sheet.separator == " " and not _is_name(costs[0]):
+        return row.line + 1 == costs.line and row.width == costs.width
+    return len(set(row.filled)) >= max(len(costs.filled[: n + 1]) - 1, min(n, 2))
+
+
+def _is_numbered_header(rows: list[Row], margin: int, flows: Chart, distances: Chart) -> bool:
+    """A first row of numbers is a header if it is one row too many, or numbers the locations."""
+    first, n, corner = rows[0], distances.size, rows[0][margin]
+    numbering = sorted(first.filled[-n:]) == sorted(distances.rows or _indices(n))
+    if max(row.width for row in rows) <= margin + n:
+        return numbering and len(rows) == flows.size + 1
+    if not corner or (numbering and len(first.filled) == n):
+        return True
+    an_item = flows.rows is not None and corner in flows.rows
+    return len(rows) > flows.size and not an_item and (numbering or not flows.listed)
+
+
+def _location_labels(
+    sheet: Sheet, header: Row, margin: int, first: int, distances: Chart
+) -> tuple[list[str], int]:
+    """Less the corner, and any totals and remarks after them; and how many of those there are."""
+    labels, n = list(map(str, header.cells[margin : header.width])), distances.size
+    if sheet.separator == " " and not headings.is_total(labels[-1]):
+        labels = labels[-n:]  # The corner may be several words.
+    elif first > margin and not (len(labels) == n and labels[0]):
+        labels = labels[1:]
     complete = distances.rows is not None and None not in matching(labels[:n], distances.rows)
     kept = n if complete else len(labels) - (len(labels) > n and headings.is_total(labels[-1]))
     for index, label in enumerate(labels[kept:], first + kept):
-        table.sheet.skip_column(index, label, TOTAL if headings.is_total(label) else "no location")
-    return check_labels(table, labels[:kept], first), len(labels) - kept
-
-
-def _is_note(cells: list[str]) -> bool:
-    return len(cells) == 1 and is_text(cells[0])
-
-
-def _with_header(table: Outline, flows: Chart, distances: Chart) -> Outline:
-    """A first row of numbers is a header if it is one row too many, or numbers the locations."""
-    first, n = table.body[0], distances.size
-    if table.header is not None or len(table.body) == 1:
-        return table
-    corner = first[table.margin]
-    numbering = sorted(first.filled[-n:]) == sorted(distances.rows or _indices(n))
-    an_item = corner in flows.rows if flows.rows else len(table.body) == flows.size
-    if table.width > n:
-        headed = not corner or (not an_item and (numbering or not flows.listed))
-        headed = headed and len(table.body) > flows.size
-    else:
-        headed = numbering and len(table.body) == flows.size + 1
-    return replace(table, header=first, body=table.body[1:]) if headed else table
+        sheet.skip_column(index, label, TOTAL if headings.is_total(label) else "no location")
+    return labels[:kept], len(labels) - kept
 
 
 def _indices(count: int) -> list[str]:
