@@ -79,7 +79,7 @@ def test_a_false_stated_size_is_ignored(save):
         (lambda: packed(workbook(A=TRIPS), b"</row>", b"</rw>"), "damaged"),
         (lambda: packed(workbook(A=TRIPS), b'<row r="5"', b'<row r="999999999999"'), "larger"),
         (lambda: packed(workbook(A=TRIPS), b"<sheetData>", b" " * (17 << 20)), "would unpack"),
-        (lambda: b"\xd0\xcf\x11\xe0\xa1\xb1", "save it as .xlsx"),
+        (lambda: b"\xd0\xcf\x11\xe0\xa1\xb1", "workbook"),
         (lambda: npy(np.eye(3))[:-1], "cut short"),
         (
             lambda: npy(np.eye(3)).replace(b"(3, 3), }      ", b"(3, 99999999), }"),

@@ -89,7 +89,7 @@ def test_a_dash_is_standard_input(monkeypatch):
         (CLEAN.replace("4", "nan"), "line 4.*not a finite number"),
         (CLEAN.replace("4", "9" * 20), "line 4.*does not fit 64 bits"),
         (CLEAN.replace("4", "\0"), "line 4: a zero byte"),
-        (b"\x1f\x8b\x08\x00", "compressed"),
+        (b"\x1f\x8b\x08\x00", "damaged"),
         ("\n5001\n1 2", "line 2: the size is 5001, but the limit"),
         ("9" * 5000, "the limit"),
     ],

@@ -183,3 +183,24 @@ def test_the_published_graphs_have_their_published_sizes(data_dir):
     for name, n, edges in [("sparse/3elt", 4720, 13722), ("minla/bintree10", 1023, 1022)]:
         problem = qaprs.read_problem(data_dir / f"{name}.graph", grid=6000)
         assert (problem.m, len(problem._entries()[0])) == (n, 2 * edges)
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u4", "u8", "i2", "f4"])
+@pytest.mark.parametrize("symmetry", ["general", "symmetric", "hermitian"])
+@pytest.mark.parametrize("form", [np.array, scipy.sparse.coo_array])
+def test_every_real_type_that_scipy_writes(read_files, dtype, symmetry, form):
+    scipy.io.mmwrite(file := io.BytesIO(), form(WEIGHTS.astype(dtype)), symmetry=symmetry)
+    assert np.array_equal(read_files(file.getvalue(), grid=5).flow, WEIGHTS)
+
+
+@pytest.mark.parametrize("width", [5, 7])
+@pytest.mark.parametrize("form", ["array", "coordinate", "csr", "csc", "coo"])
+def test_linear_costs_may_be_sparse_and_oblong(save, width, form):
+    costs, file = np.arange(5 * width).reshape(5, width) % 4, io.BytesIO()
+    sparse = scipy.sparse.coo_array(costs)
+    if len(form) == 3:
+        scipy.sparse.save_npz(file, sparse.asformat(form))
+    else:
+        scipy.io.mmwrite(file, costs if form == "array" else sparse)
+    problem = qaprs.read_problem(save(metis("1"), "g"), grid=width, linear=save(file.getvalue()))
+    assert np.array_equal(problem.linear, costs)

@@ -8,6 +8,7 @@ from qaprs._io.formats.dat import read
 from qaprs._io.formats.opening import address
 from qaprs._io.options import DISTANCE_FORMATS, FLOW_FORMATS, METRICS
 from qaprs._io.output import check_writable, csv_text, write_atomically
+from qaprs._io.packing import plain_name
 from qaprs._io.pictures import check_picture, write_picture
 from qaprs._io.problems.assemble import constrain, read_item_numbers, read_problem
 from qaprs._io.problems.today import move_costs, read_today, today
@@ -29,6 +30,7 @@ __all__ = [
     "constrain",
     "csv_text",
     "move_costs",
+    "plain_name",
     "read",
     "read_item_numbers",
     "read_problem",

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from qaprs._errors import InputError, notice
 from qaprs._io.options import Doubt, FilePath, option
+from qaprs._io.packing import NUMPY, ZIP, unpacked
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
@@ -21,11 +22,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-_BINARY = {
-    b"\x1f\x8b": "a compressed file; unpack it first",
-    b"PK\x03\x04": "a workbook or a zip archive, not text",
-    b"\xd0\xcf\x11\xe0": "an .xls or a password-protected workbook; save it as .xlsx or CSV",
-    b"\x93NUMPY": "a NumPy array, not text",
+_BINARY: dict[bytes | tuple[bytes, ...], str] = {
+    (b"\x1f\x8b", b"\xfd7zXZ"): "compressed twice; unpack it first",
+    (ZIP, b"\xd0\xcf\x11\xe0"): "a workbook or an archive, not text",
+    NUMPY: "a NumPy array, not text",
     b"%PDF": "a PDF, not text",
 }
 # Other scripts and damaged UTF-8, decoded as cp1252, come out as runs of accents or as rare signs.
@@ -65,13 +65,13 @@ def keeping_streams() -> Iterator[None]:
 
 
 def read_bytes(path: FilePath) -> bytes:
-    """The content of a file, or of standard input for `-`."""
+    """The content of a file, or of standard input for `-`, unpacked if it is compressed."""
     name, streams = file_name(path), _STREAMS.get()
     if streams is None or os.path.isfile(path):  # noqa: PTH113
-        return _read_once(path, name)
+        return unpacked(_read_once(path, name), name)
     if name not in streams:
         streams[name] = _read_once(path, name)
-    return streams[name]
+    return unpacked(streams[name], name)
 
 
 def _read_once(path: FilePath, name: str) -> bytes:

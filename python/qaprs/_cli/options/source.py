@@ -16,7 +16,18 @@ INSTANCE_HELP = (
     "Leave it out to give your own problem with --flow."
 )
 
-_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".npy", ".npz", ".json", ".graph", ".mtx")
+_TABLE_SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".xlsx",
+    ".xls",
+    ".ods",
+    ".npy",
+    ".npz",
+    ".json",
+    ".graph",
+    ".mtx",
+)
 _ONLY_WITH_FLOW = (
     *("distance", "grid", "wrap", "hierarchy", "metric", "flow_format", "distance_format"),
     *("flow_column", "distance_column", "ratings", "exact_names", "no_mirror"),
@@ -168,7 +179,7 @@ def _resolve(instance: str, dialect: dict[str, Any]) -> Problem:
     try:
         return _instances.resolve(instance, **dialect)
     except InputError as error:
-        if Path(instance).suffix.lower() not in _TABLE_SUFFIXES:
+        if Path(_io.plain_name(instance)).suffix.lower() not in _TABLE_SUFFIXES:
             raise
         raise InputError(
             f"{error}. An INSTANCE is in QAPLIB's format; "

@@ -8,6 +8,7 @@ from qaprs._errors import InputError
 from qaprs._io.cells import bulk
 from qaprs._io.cells.numerals import is_number
 from qaprs._io.cells.sheet import Cells, Record, Sheet, encoded, sheet_of
+from qaprs._io.packing import plain_name
 from qaprs._io.reading import Reading
 from qaprs._io.text import clean
 
@@ -72,7 +73,7 @@ def _separator(lines: list[str], name: str) -> str:
     for separator in "," if _has_lists_in_cells(sample) else "\t;|,":
         having = sum(separator in (line.strip() if " " in line else line) for line in sample)
         if having and 2 * having >= len(sample) - (separator == ","):
-            spaced = separator == "," and not name.lower().endswith((".csv", ".csv.gz"))
+            spaced = separator == "," and not plain_name(name).lower().endswith(".csv")
             return " " if spaced and _has_decimal_commas(sample) else separator
     return " "
 

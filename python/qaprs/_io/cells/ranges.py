@@ -8,6 +8,7 @@ import numpy as np
 
 from qaprs._io.cells.numerals import is_number
 from qaprs._io.cells.sheet import Sheet
+from qaprs._io.packing import WITH_PARTS
 
 # A3:H9, or whole columns as A:H, or to the last row as A3:H, or whole rows as 3:9.
 PATTERN = re.compile(r"\$?([A-Z]{0,3})\$?(\d{0,9}):\$?([A-Z]{0,3})\$?(\d{0,9})", re.I | re.ASCII)
@@ -31,7 +32,7 @@ def address(block: Sheet) -> str:
 def within(name: str, cells: str) -> str:
     """What a range of a file, or of a sheet, is called."""
     whole = re.sub(rf"[#!]{PATTERN.pattern}$", "", name, flags=re.I)
-    return f"{whole}{'!' if re.search(r'[.](xls[xm]|npz|json)#', whole, re.I) else '#'}{cells}"
+    return f"{whole}{'!' if re.search(WITH_PARTS + '#', whole, re.I) else '#'}{cells}"
 
 
 def blocks(sheet: Sheet) -> list[Sheet]:

@@ -4,7 +4,7 @@ import io
 import math
 import warnings
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 
 from qaprs import _native
 from qaprs._errors import InputError
+from qaprs._input.axis import Axis
 from qaprs._input.sparse import SparseMatrix
 from qaprs._input.wording import listing
-from qaprs._io.chart import check_size
-
-MAGIC = b"\x93NUMPY"
+from qaprs._io.chart import Chart, check_size
+from qaprs._io.packing import blocks, joined
+from qaprs._io.reading import Reading
 
 
 def read(data: bytes, name: str) -> NDArray[Any]:
@@ -29,15 +30,45 @@ def read(data: bytes, name: str) -> NDArray[Any]:
 
 
 def read_archive(
-    archive: zipfile.ZipFile, name: str, key: str | None, role: str
-) -> tuple[Any, str]:
-    """One array of a .npz file, or the sparse matrix that SciPy saved as one, and its name."""
+    archive: zipfile.ZipFile, packed: int, name: str, key: str | None, role: str
+) -> Chart:
+    """One array of a .npz file, or the sparse matrix that SciPy saved as one."""
+
+    def content(key: str) -> bytes:
+        return joined(blocks(archive.open(f"{key}.npy")), name, packed, most_rows(role))
+
     keys = [member.removesuffix(".npy") for member in archive.namelist()]
     if key is None and {"format", "shape", "data"} <= set(keys):
-        return _sparse(archive, name), name
+        return _sparse(content, Reading(role, name))
     key = chosen_key(keys, key, role, name)
     name = f"{name}#{key}" if len(keys) > 1 else name
-    return read(archive.read(f"{key}.npy"), name), name
+    return Chart(Reading(role, name), read(content(key), name))
+
+
+def most_rows(role: str) -> int:
+    """A list has a row for each pair, or else for each item or location."""
+    paired = {"flow": _native.MAX_FLOWS, "distance": _native.MAX_SIZE**2}
+    return paired.get("distance" if role == "linear" else role, _native.MAX_SPARSE_SIZE)
+
+
+def check_shape(height: int, width: int, role: str, where: str, limit: int) -> None:
+    """Only linear costs may be oblong, and they are written out in full."""
+    if height != width and role != "linear":
+        raise InputError(f"{where}: the matrix must be square, but is {height:,} x {width:,}")
+    limit = _native.MAX_SIZE if role == "linear" else limit
+    check_size(
+        max(height, width), "rows" if height >= width else "columns", f"{where}: the matrix", limit
+    )
+
+
+def of_entries(reading: Reading, height: int, width: int, *entries: Any) -> Chart:
+    """From the rows, columns and values."""
+    across = Axis("location", width) if reading.role == "linear" else None
+    try:
+        matrix = SparseMatrix.from_entries(height, *entries, across=across)
+    except InputError as error:
+        raise InputError(f"{reading.source}: {error}") from None
+    return Chart(reading, matrix if across is None else matrix.dense_rows(0, height))
 
 
 def chosen_key(keys: Sequence[str], wanted: str | None, role: str, name: str) -> str:
@@ -53,31 +84,26 @@ def chosen_key(keys: Sequence[str], wanted: str | None, role: str, name: str) ->
     return wanted or named[0]
 
 
-def _sparse(archive: zipfile.ZipFile, name: str) -> SparseMatrix:
+def _sparse(content: Callable[[str], bytes], reading: Reading) -> Chart:
     def member(key: str, kinds: str = "iu") -> NDArray[Any]:
-        return _array(archive.read(f"{key}.npy"), f"{name}#{key}", kinds)
+        return _array(content(key), f"{name}#{key}", kinds)
 
-    form, (size, width) = member("format", "SU").astype(str).item(), member("shape").tolist()
-    if size != width:
-        raise InputError(f"{name} must be square, but is {size:,} x {width:,}")
-    check_size(size, "rows", name, _native.MAX_SPARSE_SIZE)
+    name = reading.source
+    form, (height, width) = member("format", "SU").astype(str).item(), member("shape").tolist()
+    check_shape(height, width, reading.role, name, _native.MAX_SPARSE_SIZE)
     values = member("data", "biuf")
     if form == "coo":
         rows, columns = member("row"), member("col")
     elif form in ("csr", "csc"):
         lengths: NDArray[Any] = np.diff(member("indptr").astype(np.int64))
-        if len(lengths) != size or not 0 <= lengths.min() <= lengths.max() <= len(values):
-            raise InputError(f"{name} is damaged: its indptr does not fit its shape")
-        if lengths.sum() != len(values):
-            raise InputError(f"{name} is damaged: its indptr does not fit its data")
-        ends = np.repeat(np.arange(size), lengths), member("indices")
+        fits = 0 <= lengths.min() <= lengths.max() <= len(values) == lengths.sum()
+        if not fits or len(lengths) != (height if form == "csr" else width):
+            raise InputError(f"{name} is damaged: its indptr does not fit its shape and data")
+        ends = np.repeat(np.arange(len(lengths)), lengths), member("indices")
         rows, columns = ends if form == "csr" else ends[::-1]
     else:
         raise InputError(f"{name} is a sparse matrix in {form!r} form; save it as csr or coo")
-    try:
-        return SparseMatrix.from_entries(size, rows, columns, values)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+    return of_entries(reading, height, width, rows, columns, values)
 
 
 def _array(data: bytes, name: str, kinds: str) -> NDArray[Any]:

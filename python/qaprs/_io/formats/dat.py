@@ -12,6 +12,7 @@ from qaprs._input.numbers import Numbers
 from qaprs._io.advice import advising
 from qaprs._io.formats import dat_tidying
 from qaprs._io.options import Dialect, FilePath
+from qaprs._io.packing import plain_name
 from qaprs._io.reading import Reading, remember
 from qaprs._io.text import decode, file_name, quoted, read_bytes
 from qaprs._problem import Problem
@@ -36,7 +37,8 @@ def read(path: FilePath, *, encoding: str | None = None, decimal: str | None = N
     flow, distance, *linear = parse(read_bytes(path), name, Dialect(encoding, decimal))
     if linear:
         notice(f"{name} has a third matrix, which was read as linear costs")
-    problem = Problem(flow, distance, linear=linear[0] if linear else None, name=Path(name).stem)
+    stem = Path(plain_name(name)).stem
+    problem = Problem(flow, distance, linear=linear[0] if linear else None, name=stem)
     parts = "flows, distances and linear costs" if linear else "flows and distances"
     remember(problem, [Reading("instance", name, "qaplib", f"{parts} in QAPLIB's format")])
     return problem

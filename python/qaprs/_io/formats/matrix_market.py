@@ -9,18 +9,18 @@ from numpy.typing import NDArray
 
 from qaprs import _native
 from qaprs._errors import InputError
-from qaprs._input.sparse import SparseMatrix
 from qaprs._io.chart import Chart, check_size
-from qaprs._io.formats.lines import Lines, indices, plain_bytes, scan, shown
+from qaprs._io.formats.arrays import check_shape, of_entries
+from qaprs._io.formats.lines import Lines, indices, scan, shown
 from qaprs._io.reading import Reading
 
 _MARK = re.compile(rb"\s{0,99}%%?MatrixMarket", re.IGNORECASE)
 _BANNER = re.compile(
-    _MARK.pattern + rb"[ \t]+matrix[ \t]+(coordinate|array)[ \t]+(real|double|integer|pattern)"
-    rb"[ \t]+(general|symmetric|skew-symmetric)\b",
+    _MARK.pattern + rb"[ \t]+matrix[ \t]+(coordinate|array)[ \t]+(?:unsigned-)?"
+    rb"(real|double|integer|pattern)[ \t]+(general|symmetric|hermitian|skew-symmetric)\b",
     re.IGNORECASE,
 )
-_SIZE_LINE = re.compile(rb"^[ \t]*[^\s%#][^\n]*\n?", re.MULTILINE)
+_SIZE_LINE = re.compile(rb"^[ \t]*([^\s%#][^\n%#]*)[^\n]*\n?", re.MULTILINE)
 
 
 def is_one(data: bytes) -> bool:
@@ -28,7 +28,6 @@ def is_one(data: bytes) -> bool:
 
 
 def read(data: bytes, name: str, role: str) -> Chart:
-    data = plain_bytes(data, name)
     banner = _BANNER.match(data)
     if banner is None:
         raise InputError(
@@ -40,7 +39,7 @@ def read(data: bytes, name: str, role: str) -> Chart:
     if size_line is None:
         raise InputError(f"{name}, line 1: no line with the size follows")
     line = data.count(b"\n", 0, size_line.start()) + 1
-    n, count = _size(size_line[0].split(), layout, symmetry, f"{name}, line {line}")
+    m, n, count = _size(size_line[1].split(), layout, symmetry, role, f"{name}, line {line}")
     lines = scan(data[size_line.end() :], name, line + 1)
     lines = replace(
         lines, numbers=lines.numbers[lines.counts > 0], counts=lines.counts[lines.counts > 0]
@@ -55,46 +54,47 @@ def read(data: bytes, name: str, role: str) -> Chart:
             f"{name}, line {line}: the header promises {count:,} entries, "
             f"but the file has {len(lines.counts):,}"
         )
-    rows, columns, values = (_by_column if layout == "array" else _listed)(lines, n, symmetry)
+    rows, columns, values = (_by_column if layout == "array" else _listed)(lines, m, n, symmetry)
     if symmetry != "general":
         off = rows != columns
         rows, columns = np.append(rows, columns[off]), np.append(columns, rows[off])
-        values = np.append(values, values[off] * (1 if symmetry == "symmetric" else -1))
+        values = np.append(values, values[off] * (-1 if "skew" in symmetry else 1))
     check_size(len(values), "entries", name, _native.MAX_FLOWS)
-    summary = f"a {symmetry} Matrix Market matrix of {n:,} rows and {len(values):,} entries"
-    try:
-        matrix = SparseMatrix.from_entries(n, rows, columns, values)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    return Chart(Reading(role, name, "mtx", summary), matrix)
+    summary = f"a {symmetry} Matrix Market matrix of {m:,} rows and {len(values):,} entries"
+    return of_entries(Reading(role, name, "mtx", summary), m, n, rows, columns, values)
 
 
-def _size(words: list[bytes], layout: str, symmetry: str, where: str) -> tuple[int, int]:
-    """The number of rows, and of the entries that must follow."""
+def _size(words: list[bytes], layout: str, symmetry: str, role: str, where: str) -> tuple[int, ...]:
+    """The numbers of rows, of columns, and of the entries that must follow."""
     wanted = "rows and columns" if layout == "array" else "rows, columns and entries"
     whole = all(word.isdigit() and len(word) < 30 for word in words)
     if len(words) != 3 - (layout == "array") or not whole:
         raise InputError(f"{where}: this line must give the numbers of {wanted}")
-    n, width, *count = map(int, words)
-    if n != width:
-        raise InputError(f"{where}: the matrix must be square, but is {n:,} x {width:,}")
+    m, n, *count = map(int, words)
     limit = _native.MAX_SPARSE_SIZE if count else _native.MAX_SIZE
-    check_size(n, "rows", f"{where}: the header", limit)
+    check_shape(m, n, role, where, limit)
+    if m != n and symmetry != "general":
+        raise InputError(f"{where}: a {symmetry} matrix must be square, but this is {m:,} x {n:,}")
     if count:
         check_size(count[0], "entries", f"{where}: the header", _native.MAX_FLOWS)
-        return n, count[0]
-    return n, {"general": n * n, "symmetric": n * (n + 1) // 2}.get(symmetry, n * (n - 1) // 2)
+        return m, n, count[0]
+    return (
+        m,
+        n,
+        m * n if symmetry == "general" else n * (n - 1 if "skew" in symmetry else n + 1) // 2,
+    )
 
 
-def _listed(lines: Lines, n: int, symmetry: str) -> tuple[NDArray[Any], ...]:
+def _listed(lines: Lines, m: int, n: int, symmetry: str) -> tuple[NDArray[Any], ...]:
     table = lines.values.reshape(len(lines.counts), lines.counts.max(initial=2))
-    ends = table[:, :2].ravel()
-    found, stray = indices(ends, 1, n)
-    if stray is not None:
-        axis = ("row", "column")[stray % 2]
-        cause = f"there is no {axis} {shown(ends[stray])}; they count from 1 to {n:,}"
-        raise lines.refusal(stray // 2, cause)
-    rows, columns = found[::2], found[1::2]
+    (rows, stray_row), (columns, stray_column) = (
+        indices(table[:, 0], 1, m),
+        indices(table[:, 1], 1, n),
+    )
+    for at, axis, stray, most in (0, "row", stray_row, m), (1, "column", stray_column, n):
+        if stray is not None:
+            cause = f"there is no {axis} {shown(table[stray, at])}; they count from 1 to {most:,}"
+            raise lines.refusal(stray, cause)
     above = np.flatnonzero(rows < columns)
     if symmetry != "general" and above.size:
         mirrored = np.isin(columns[above] * n + rows[above], rows * n + columns)
@@ -104,10 +104,10 @@ def _listed(lines: Lines, n: int, symmetry: str) -> tuple[NDArray[Any], ...]:
     return rows, columns, table[:, 2] if table.shape[1] > 2 else np.ones(len(rows), np.int64)
 
 
-def _by_column(lines: Lines, n: int, symmetry: str) -> tuple[NDArray[Any], ...]:
+def _by_column(lines: Lines, m: int, n: int, symmetry: str) -> tuple[NDArray[Any], ...]:
     stored = np.flatnonzero(lines.values)
     if symmetry == "general":
-        columns, rows = np.divmod(stored, max(n, 1))
+        columns, rows = np.divmod(stored, max(m, 1))
     else:
-        columns, rows = (ends[stored] for ends in np.triu_indices(n, int(symmetry != "symmetric")))
+        columns, rows = (ends[stored] for ends in np.triu_indices(n, int("skew" in symmetry)))
     return rows, columns, lines.values[stored]

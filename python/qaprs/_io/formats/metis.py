@@ -15,6 +15,7 @@ from qaprs._input.wording import counted
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.formats.lines import Lines, indices, plain_bytes, scan, shown
 from qaprs._io.options import option
+from qaprs._io.packing import plain_name
 from qaprs._io.reading import Reading
 
 _SUFFIXES = (".graph", ".metis", ".chaco")
@@ -41,7 +42,9 @@ class _Header:
 def recognise(data: bytes, name: str, role: str) -> Chart | None:
     """The graph, if it is one. A list of edges can begin alike, but does not go on so."""
     header = _header(data)
-    if Path(name).suffix.lower() in _SUFFIXES and _FEW_NUMBERS.match(data, _start(data)):
+    if Path(plain_name(name)).suffix.lower() in _SUFFIXES and _FEW_NUMBERS.match(
+        data, _start(data)
+    ):
         return read(data, name, role)
     if header is None or header.vertices < 2:
         return None

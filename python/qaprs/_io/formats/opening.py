@@ -1,13 +1,10 @@
 """Opens a file of any kind, going by its content and not by its name."""
 
-import gzip
 import io
 import os
 import re
 import zipfile
-import zlib
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -17,19 +14,18 @@ from qaprs._errors import InputError
 from qaprs._input.table import is_instance
 from qaprs._io.cells import delimited, frames, ranges, workbook
 from qaprs._io.cells.numerals import Stored
-from qaprs._io.cells.sheet import Sheet, sheet_of_rows
+from qaprs._io.cells.sheet import Cells, Sheet, sheet_of
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.formats import arrays, bigrams, edge_list, json_tables, matrix_market, metis
 from qaprs._io.formats.lines import plain_bytes
 from qaprs._io.options import FilePath, Request, Table
+from qaprs._io.packing import NUMPY, WITH_PARTS, ZIP, most_bytes, refusing_damage
 from qaprs._io.reading import Reading
 from qaprs._io.text import decode, file_name, read_bytes
 
-_WITH_PARTS = re.compile(r"(.+?\.(?:xls[xm]|npz|json))#(.+)", re.IGNORECASE)
+_WITH_PARTS = re.compile(f"(.+?{WITH_PARTS})#(.+)", re.IGNORECASE)
 _WIDEST_LIST = 3
-_MAX_UNPACKED = 2 << 30
-# Real sheets pack about 10 to 1. Small files are let through whatever their ratio.
-_MAX_RATIO, _SMALL = 200, 16 << 20
+_SQUARE = ("flow", "distance", "linear")
 
 
 @dataclass(frozen=True)
@@ -70,11 +66,9 @@ def open_file(path: Table, request: Request, *, verbatim: bool = False) -> Opene
         return Opened(sheet, request.form)
     where = address(path)
     data, name = read_bytes(where.file), file_name(where.file)
-    if data.startswith(b"\x1f\x8b"):
-        data = _gunzip(data, name)
-    if data.startswith(arrays.MAGIC):
+    if data.startswith(NUMPY):
         opened = Opened(Chart(Reading(request.role, name), arrays.read(data, name)))
-    elif data.startswith(b"PK\x03\x04"):
+    elif data.startswith(ZIP):
         opened = Opened(_unpack(data, name, where.part, request))
     elif where.cells is None and (graph := _graph(data, name, request)):
         opened = Opened(graph)
@@ -106,11 +100,12 @@ def as_sheet(content: Sheet | Chart) -> Sheet:
     if width > _WIDEST_LIST:
         check_size(max(height, width), "rows or columns", content.source)
         raise InputError(f"{content.source} must be square, but is {height} x {width}")
-    rows = (
-        [Stored(int(value) if float(value).is_integer() else value) for value in row.tolist()]
-        for row in table.reshape(height, width)
-    )
-    return sheet_of_rows(rows, content.reading, None)
+    check_size(height, "rows", content.source, arrays.most_rows(content.reading.role))
+    values, codes = np.unique(table.ravel(), return_inverse=True)
+    words = ["", *(Stored(int(v) if float(v).is_integer() else v) for v in values.tolist())]
+    lines = np.arange(1, height + 1, dtype=np.int32)
+    cells = Cells(words, codes.astype(np.int32) + 1, np.full_like(lines, width), lines, lines)
+    return sheet_of(cells, content.reading)
 
 
 def _graph(data: bytes, name: str, request: Request) -> Chart | None:
@@ -118,12 +113,16 @@ def _graph(data: bytes, name: str, request: Request) -> Chart | None:
         return metis.read(data, name, request.role)
     if request.pair is not None:
         return None
-    if request.role not in ("flow", "distance") or request.form not in (None, "matrix", "mtx"):
+    if request.role not in _SQUARE or request.form not in (None, "matrix", "mtx"):
         return None
     data = plain_bytes(data, name)
     if request.form == "mtx" or matrix_market.is_one(data):
         return matrix_market.read(data, name, request.role)
-    return None if request.form else metis.recognise(data, name, request.role)
+    return (
+        None
+        if request.form or request.role == "linear"
+        else metis.recognise(data, name, request.role)
+    )
 
 
 def _from_text(text: str, name: str, where: Address, request: Request, verbatim: bool) -> Opened:
@@ -142,35 +141,11 @@ def _from_text(text: str, name: str, where: Address, request: Request, verbatim:
     return Opened(delimited.split(text, reading, decimal, verbatim=verbatim))
 
 
-def _gunzip(data: bytes, name: str) -> bytes:
-    most = min(_MAX_UNPACKED, max(_SMALL, _MAX_RATIO * len(data)))
-    try:
-        with gzip.open(io.BytesIO(data)) as file:
-            blocks = list(islice(iter(lambda: file.read(1 << 20), b""), (most >> 20) + 1))
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{name} is damaged ({error})") from None
-    if len(blocks) > most >> 20:
-        raise InputError(f"{name} would unpack to over {most >> 20:,} MB; unpack it first")
-    return b"".join(blocks)
-
-
 def _unpack(data: bytes, name: str, part: str | None, request: Request) -> Sheet | Chart:
     """Workbooks and .npz files are both zip archives."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = archive.infolist()
-            is_numpy = all(member.filename.endswith(".npy") for member in members)
-            size = sum(member.file_size for member in members)
-            # A matrix of zeros packs to almost nothing.
-            if size > min(_MAX_UNPACKED, max(_SMALL << 5 * is_numpy, _MAX_RATIO * len(data))):
-                raise InputError(
-                    f"{name} would unpack to {size >> 20:,} MB; save it as CSV or .npy"
-                )
-            if is_numpy:
-                values, name = arrays.read_archive(archive, name, part, request.role)
-                return Chart(Reading(request.role, name), values)
-            return workbook.read(archive, data, name, part, request.role, request.dialect.decimal)
-    except (InputError, ImportError, MemoryError, Warning):
-        raise
-    except Exception as error:  # Damage surfaces as whatever the zip and XML readers trip on.
-        raise InputError(f"{name} is damaged, or is neither .xlsx nor .npz ({error})") from None
+    with refusing_damage(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if all(member.endswith(".npy") for member in archive.namelist()):
+            return arrays.read_archive(archive, len(data), name, part, request.role)
+        if (size := sum(each.file_size for each in archive.infolist())) > most_bytes(len(data)):
+            raise InputError(f"{name} would unpack to {size >> 20:,} MB; save it as CSV or .npy")
+        return workbook.read(archive, data, name, part, request.role, request.dialect.decimal)

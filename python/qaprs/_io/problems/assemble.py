@@ -20,6 +20,7 @@ from qaprs._io.options import (
     choice,
     option,
 )
+from qaprs._io.packing import plain_name
 from qaprs._io.reading import Reading, readings, remember
 from qaprs._io.solutions.files import read_placements
 from qaprs._io.text import file_name
@@ -91,7 +92,7 @@ def read_problem(
     """Read a problem from text, .xlsx, JSON, NumPy, METIS or Matrix Market files.
 
     `book.xlsx#Trips` picks a sheet, and `trips.csv#A3:H9` or `book.xlsx#Trips!A3:H9` a range.
-    A file may be gzipped, and a DataFrame may stand in for it.
+    A file may be compressed, and a DataFrame may stand in for it.
 
     Args:
         flow: A matrix, a from,to,amount list, a routing sheet, groups, letter pairs or a graph.
@@ -206,7 +207,7 @@ def read_problem(
     )  # fmt: skip
     name = None
     if not is_instance(flow, "pandas", "DataFrame"):
-        name = Path(file_name(opening.address(flow).file).removesuffix(".gz")).stem
+        name = Path(plain_name(file_name(opening.address(flow).file))).stem
     problem = additions.build(*sides, None, added, dialect, name)
     remember(problem, readings(problem) + extra)
     return problem

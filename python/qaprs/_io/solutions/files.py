@@ -12,6 +12,7 @@ from qaprs._io.cells import delimited
 from qaprs._io.formats.opening import address, open_sheet
 from qaprs._io.options import Dialect, FilePath, Request
 from qaprs._io.output import write_atomically
+from qaprs._io.packing import plain_name
 from qaprs._io.reading import Reading
 from qaprs._io.solutions import as_json, as_part, as_ranks, as_sln, as_table
 from qaprs._io.solutions.solution import Solution
@@ -20,7 +21,7 @@ from qaprs._io.text import decode, file_name, read_bytes
 from qaprs._problem import Problem, check_problem
 
 _RENDERERS = {".sln": as_sln.render, ".csv": as_table.render, ".part": as_part.render}
-_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm")
+_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _TABLE_HEADER = re.compile(r"\W*item\W+location\b", re.IGNORECASE)
 
 
@@ -33,7 +34,7 @@ def read_solution(path: FilePath, problem: Problem, *, encoding: str | None = No
     """
     name, dialect = file_name(path), Dialect(encoding)
     check_problem(problem)
-    suffix = _suffix(address(path).file)
+    suffix = _suffix(plain_name(address(path).file))
     if suffix in _TABLES:
         return as_table.parse(
             open_sheet(path, Request("solution", dialect), verbatim=True), problem
@@ -60,7 +61,7 @@ def read_placements(
 
     None for a file that has no names, and for standard input, which can be read only once.
     """
-    suffix = _suffix(address(path).file)
+    suffix = _suffix(plain_name(address(path).file))
     if suffix in _TABLES:
         sheet = open_sheet(path, Request("solution", Dialect(encoding)), verbatim=True)
         return as_table.placements(sheet, items, locations)[1:]
