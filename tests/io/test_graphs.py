@@ -9,6 +9,7 @@ import scipy.io
 import scipy.sparse
 
 import qaprs
+from qaprs._io.formats.metis import recognise
 
 pytestmark = pytest.mark.filterwarnings("error::qaprs.InputNotice")
 
@@ -204,3 +205,47 @@ def test_linear_costs_may_be_sparse_and_oblong(save, width, form):
         scipy.io.mmwrite(file, costs if form == "array" else sparse)
     problem = qaprs.read_problem(save(metis("1"), "g"), grid=width, linear=save(file.getvalue()))
     assert np.array_equal(problem.linear, costs)
+
+
+@pytest.mark.parametrize("name", ["app.graph", "app.txt"])
+def test_comments_may_end_the_lines_of_a_graph(save, name):
+    text = metis("1").replace("\n", " % 2 more\n", 3).replace("\n2 7\n", "\n2 7\t# leaf\n")
+    assert np.array_equal(qaprs.read_problem(save(text, name), grid=5).flow, WEIGHTS)
+    text = f"{BANNER} general\n2 2 1 % size\n1 2 3 % the only one\n"
+    assert qaprs.read_problem(save(text, name), grid=2).flow.tolist() == [[0, 3], [0, 0]]
+
+
+@pytest.mark.filterwarnings("ignore::qaprs.InputNotice")
+def test_a_graph_that_is_also_a_list_is_a_question_unless_that_cannot_be_chance(save):
+    path = save("3 3\n2 3\n1 3\n1 2\n", "g.txt")
+    with pytest.raises(qaprs.InputError, match=r"--flow-format metis.*--flow-format list"):
+        qaprs.read_problem(path, grid=5)
+    assert qaprs.read_problem(path, grid=5, flow_format="metis").flow.sum() == 6
+    ring = save("6 6\n6 2\n1 3\n2 4\n3 5\n4 6\n5 1\n", "g.txt")
+    assert qaprs.read_problem(ring, grid=6).flow.sum() == 12
+
+
+def test_a_list_under_the_name_of_a_graph_is_offered_as_a_list(save):
+    with pytest.raises(qaprs.InputError, match=r"line 1: a METIS graph.*--flow-format list"):
+        qaprs.read_problem(save("1 2 50\n2 3 70\n3 4 20\n1 4 10\n", "g.graph"), grid=5)
+
+
+def test_a_damaged_graph_is_known_without_its_name(save):
+    with pytest.raises(qaprs.InputError, match="weighs 5 here, but 6"):
+        qaprs.read_problem(save(metis("1").replace("1 5 3", "1 6 3"), "g.txt"), grid=5)
+
+
+def test_lists_and_matrices_of_small_numbers_are_never_taken_for_graphs():
+    rng = np.random.default_rng(1)
+    for _ in range(600):
+        n = rng.integers(2, 7)
+        size = [[n, n], [n, n * (n - 1) // 2], [n, 1], [n, n, 1]][rng.integers(4)]
+        edges = [rng.integers(1, n + 1, rng.choice([2, 2, 3])) for _ in range(n + 1)]
+        matrix = rng.integers(0, n + 1, (n, n))
+        triangle = [row[: at + 1] for at, row in enumerate(matrix)]
+        for rows in edges, [size, *matrix], [size, *triangle]:
+            text = "".join(" ".join(map(str, row)) + "\n" for row in rows)
+            try:
+                assert recognise(text.encode(), "f.txt", "flow") is None, text
+            except qaprs.InputError as error:
+                assert "could be a table" in str(error), text  # noqa: PT017

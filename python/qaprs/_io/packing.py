@@ -12,7 +12,7 @@ from typing import IO
 from qaprs import _native
 from qaprs._errors import InputError
 
-ZIP, NUMPY = b"PK\x03\x04", b"\x93NUMPY"
+ZIP, XLS, NUMPY = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x93NUMPY"
 # The end of the name of a file that may have sheets or keys, which follow a #.
 WITH_PARTS = r"\.(?:xls[xm]?|ods|npz|json|gz|xz|bz2|zip)"
 _SHAPE = re.compile(rb"""shape['"]: *\( *(\d{1,20})L?(?:, *(\d{1,20}))?""")

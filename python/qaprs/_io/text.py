@@ -6,14 +6,16 @@ import re
 import stat
 import sys
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
 from qaprs._errors import InputError, notice
+from qaprs._input import headings
+from qaprs._input.wording import listing
 from qaprs._io.options import Doubt, FilePath, option
-from qaprs._io.packing import NUMPY, ZIP, unpacked
+from qaprs._io.packing import NUMPY, XLS, ZIP, unpacked
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
@@ -24,7 +26,7 @@ _MARKS = (
 )
 _BINARY: dict[bytes | tuple[bytes, ...], str] = {
     (b"\x1f\x8b", b"\xfd7zXZ"): "compressed twice; unpack it first",
-    (ZIP, b"\xd0\xcf\x11\xe0"): "a workbook or an archive, not text",
+    (ZIP, XLS): "a workbook or an archive, not text",
     NUMPY: "a NumPy array, not text",
     b"%PDF": "a PDF, not text",
 }
@@ -52,6 +54,40 @@ def file_name(path: FilePath) -> str:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a file's path is needed, not {type(path).__name__}")
     return "stdin" if os.fspath(path) == "-" else os.fspath(path)
+
+
+def chosen_key(
+    keys: Sequence[str],
+    wanted: str | None,
+    role: str,
+    name: str,
+    stems: tuple[str, ...] = (),
+    noun: str = "key",
+) -> str:
+    """The part of a file that was asked for, or else its only one, or the one named for `role`."""
+    parts = listing([repr(key) for key in keys])
+    if wanted is not None:
+        for key in sorted(keys, key=wanted.__ne__):
+            if key.casefold() == wanted.casefold():
+                return key
+        raise InputError(f"{name} has no {noun} {wanted!r}; it has {parts}")
+    named = [key for key in keys if key.strip(" _").casefold().startswith(stems or role[:4])]
+    named = named or [key for key in keys if len(keys) == 1 or _speaks_of(key, role)]
+    if len(named) != 1:
+        raise Doubt(
+            f"{name} has the {noun}s {parts}, and the one with the {role} must be named after a #",
+            *({role: f"{name}#{key}"} for key in dict.fromkeys([*named, *keys])),
+        )
+    return named[0]
+
+
+def _speaks_of(title: str, role: str) -> bool:
+    """From-To is a chart of flows, unless it says that it has distances."""
+    words = headings.heading(title)
+    if headings.fit(title, headings.DISTANCE | {"distances"}):
+        return role == "distance"
+    flows = headings.fit(title, headings.AMOUNT) or headings.ends(words)
+    return bool(flows and role == "flow") or role in words
 
 
 @contextmanager

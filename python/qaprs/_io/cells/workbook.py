@@ -1,19 +1,25 @@
-"""Reads one sheet of an .xlsx workbook as the text that it shows."""
+"""Reads one sheet of an .xlsx, .xls or .ods workbook as the text that it shows."""
 
 import io
+import pickle
 import re
+import subprocess
+import sys
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from datetime import datetime, time, timedelta
+from pathlib import Path
 from typing import Any
 
 from qaprs._errors import InputError, import_extra, notice
-from qaprs._input.wording import listing
 from qaprs._io.cells.numerals import Formula, Stored, is_number
 from qaprs._io.cells.sheet import MAX_SIDE, Record, Sheet, sheet_of
+from qaprs._io.options import Request
+from qaprs._io.packing import XLS, blocks, most_bytes
 from qaprs._io.reading import Reading
-from qaprs._io.text import clean
+from qaprs._io.text import chosen_key, clean
 
 _MAX_ROWS = 1 << 20
 _MAX_CELLS = MAX_SIDE**2
@@ -23,62 +29,161 @@ _HIDDEN = re.compile(rb"""<(?:\w+:)?(?:row|col)\s[^<>]*?hidden=["'](?:1|true)[^<
 _POSITION = re.compile(rb"""\s(r|min|max)=["'](\d{1,7})""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _TO_BE_COMPUTED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_DURATION_FORMAT = re.compile(r"\[[hms]+\]|^m+:s", re.IGNORECASE)
+_ISO_DURATION = re.compile(r"(-?)PT(?=\d)(?:(\d{1,9})H)?(?:(\d\d?)M)?(?:(\d\d?(?:\.\d+)?)S)?")
+# Calamine gives errors as blanks and 007 as 7. These find them in the file itself.
+_ODS_SHOWN = re.compile(
+    rb'office:(?:string-)?value="\d*"(?=[^<>]{0,999}>\s*<text:p>(#[^<#"]+|Err:\d+|0\d+)<)'
+)
+_ODS_DURATIONS = re.compile(rb'truncate-on-overflow="false"|time-value="PT0*(?:2[4-9]|[3-9]\d)')
+_XLS_SHEET = re.compile(rb"\x09\x08[\x08\x10]\0\0[\x05\x06]\x10\0")
+_XLS_FAULT = re.compile(
+    rb"(?s)(?:\x05\x02\x08\0|\x06\0[^\0][\0-\x08])(..)(.)\0.."
+    rb"(?:(?:\x02\0)?([\0\x07\x0f\x17\x1d$*])(?:\x01|...\xff\xff)|\x03\0{5}\xff\xff\0{6})"
+)
+_XLS_ERRORS = {7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
 
-def read(
-    archive: zipfile.ZipFile, data: bytes, path: str, title: str | None, role: str, mark: str | None
+class _Hours(Stored):
+    """A duration."""
+
+
+def read(data: bytes, path: str, title: str | None, request: Request) -> Sheet:
+    archive = None if data.startswith(XLS) else zipfile.ZipFile(io.BytesIO(data))
+    if archive and "content.xml" not in archive.namelist():
+        _check_parts(archive, path, len(data), most_bytes(len(data)))
+        return _read_xlsx(archive, data, path, title, request)
+    if archive:
+        # Its cells have no addresses, so that an honest one packs better.
+        _check_parts(archive, path, len(data), most_bytes(len(data), 64 << 20))
+    pages = _calamine(_as_shown(archive) if archive else data, path)
+    for (_, rows), source in zip(pages.values(), _XLS_SHEET.split(data)[1:], strict=False):
+        _restore_faults(rows, source)
+
+    def records(title: str) -> Iterator[Record]:
+        return _records((line, map(_text, row)) for line, row in enumerate(pages[title][1], 1))
+
+    title, name = _choose(
+        {key: page[0] for key, page in pages.items()}, records, path, title, request.role
+    )
+    return _sheet(records(title), name, request)
+
+
+def _check_parts(archive: zipfile.ZipFile, path: str, packed: int, most: int) -> None:
+    if (size := sum(part.file_size for part in archive.infolist())) > most:
+        raise InputError(f"{path} would unpack to {size >> 20:,} MB; save it as CSV or .npy")
+    for part in archive.infolist():
+        if part.filename == "xl/workbook.bin":
+            raise InputError(f"{path} is a binary workbook; save it as .xlsx")
+        rows = cells = texts = 0
+        for block in blocks(archive.open(part)):
+            rows, cells = rows + block.count(b"<row"), cells + block.count(b"<c")
+            # Shared texts differ from each other, so that each takes a byte at least.
+            texts += block.count(b"<si")
+            if rows > _MAX_ROWS + 9 or 0 < rows < cells >> 15 or texts > packed:
+                raise InputError(f"{path} would unpack to more than a workbook can hold")
+
+
+def _read_xlsx(
+    archive: zipfile.ZipFile, data: bytes, path: str, title: str | None, request: Request
 ) -> Sheet:
+    def records(title: str) -> Iterator[Record]:
+        return _records(
+            (line, (formulas.get((line, at)) or _cell_text(cell) for at, cell in enumerate(cells)))
+            for line, cells in _cells(book[title], path)
+        )
+
     openpyxl = import_extra("openpyxl", extra="excel", purpose=f"Reading {path}")
+    formulas: dict[tuple[int, int], Formula] = {}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # About styles and extensions.
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        page = _choose(book.worksheets, path, title, role)
-        name = f"{path}#{page.title}" if len(book.worksheets) > 1 else path
+        visible = {page.title: page.sheet_state == "visible" for page in book.worksheets}
+        title, name = _choose(visible, records, path, title, request.role)
         # Read-only workbooks tell neither what is hidden nor whether there are formulas.
-        source = archive.read(page._worksheet_path)
-        hidden, formulas = _hidden(source), {}
+        source = archive.read(book[title]._worksheet_path)
+        hidden = _hidden(source)
         if _FORMULA.search(source):
-            written = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[page.title]
-            formulas = _uncomputed(archive, page, written, name)
+            written = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[title]
+            formulas = _uncomputed(archive, book[title], written, name)
         del source
-        sheet = sheet_of(_records(page, name, formulas), Reading(role, name), None, mark)
-    return replace(sheet, hidden=hidden)
+        return replace(_sheet(records(title), name, request), hidden=hidden)
 
 
-def _choose(pages: list[Any], path: str, wanted: str | None, role: str) -> Any:
-    titles = listing([repr(page.title) for page in pages])
-    if wanted is not None:
-        for page in pages:
-            if page.title.casefold() == wanted.casefold():
-                return page
-        raise InputError(f"{path} has no sheet {wanted!r}; it has {titles}")
-    visible = [page for page in pages if page.sheet_state == "visible"] or pages
-    tables = [page for page in visible if len(visible) == 1 or _has_table(page, role)]
-    tables = tables or visible[:1]
-    stems = (role.removesuffix("s"), "layout") if role == "solution" else role.removesuffix("s")
-    named = [page for page in tables if page.title.strip(" _").casefold().startswith(stems)]
-    if len(tables) > 1 and len(named) != 1:
-        raise InputError(
-            f"{path} has the sheets {titles}. Name the one that holds the {role}, "
-            f"as in {path}#{tables[0].title}"
-        )
-    page = (named or tables)[0]
-    if len(tables) > 1:
-        notice(f"{path}: took the {role} from the sheet {page.title!r}")
-    return page
+def _calamine(data: bytes, path: str) -> dict[str, tuple[bool, list[list[Any]]]]:
+    """Whether each sheet is visible, and its rows."""
+    library = import_extra("python_calamine", extra="excel", purpose=f"Reading {path}")
+    program, folder = Path(__file__).with_name("calamine.py"), Path(library.__path__[0]).parent
+    command = [sys.executable, "-I", "-S", str(program), str(folder), str(_MAX_CELLS)]
+    ran = subprocess.run(command, input=data, capture_output=True, timeout=20 + (len(data) >> 20))
+    if ran.returncode:
+        said = [
+            line for line in ran.stderr.decode(errors="replace").splitlines() if "note:" not in line
+        ]
+        cause = said[-1].split("Error: ")[-1] if said else "no memory"
+        raise InputError(f"{path} is damaged, locked by a password, or far too large ({cause})")
+    return dict(pickle.loads(ran.stdout))
 
 
-def _has_table(page: Any, role: str) -> bool:
+def _as_shown(archive: zipfile.ZipFile) -> bytes:
+    """An .ods in which errors, padded numbers and durations are text, which calamine keeps."""
+    parts = {name: archive.read(name) for name in archive.namelist() if "Pictures/" not in name}
+    content = _ODS_SHOWN.sub(rb'office:string-value="\1"', parts["content.xml"])
+    if any(map(_ODS_DURATIONS.search, parts.values())):
+        content = content.replace(b"office:time-value=", b"office:string-value=")
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as copy:
+        for name, part in (parts | {"content.xml": content}).items():
+            copy.writestr(name, part)
+    return file.getvalue()
+
+
+def _restore_faults(rows: list[list[Any]], source: bytes) -> None:
+    """From the records of an .xls sheet that hold an error, or a formula that has no value."""
+    for low_first, (column,), code in _XLS_FAULT.findall(source):
+        row = int.from_bytes(low_first, "little")
+        if row < len(rows) and rows[row][column : column + 1] == [""]:
+            formula = Formula("=")
+            formula.address = f"R{row + 1}C{column + 1}"
+            rows[row][column] = _XLS_ERRORS.get(code[0], "#NULL!") if code else formula
+
+
+def _choose(
+    visible: dict[str, bool],
+    records: Callable[[str], Iterator[Record]],
+    path: str,
+    wanted: str | None,
+    role: str,
+) -> tuple[str, str]:
+    """The sheet's title, and what messages call it."""
+    titles = list(visible)
+    if wanted is None and len(titles := [t for t in titles if visible[t]] or titles) > 1:
+        tables = [title for title in titles if _has_table(records(title), role)]
+        tables = tables or [t for t in titles if any(is_number(row[2][-1]) for row in records(t))]
+        titles = tables or [title for title in titles if any(records(title))] or titles[:1]
+    stems = (role.removesuffix("s"), *["layout"] * (role == "solution"))
+    title = chosen_key(titles, wanted, role, path, stems, "sheet")
+    if wanted is None and len(titles) > 1:
+        notice(f"{path}: took the {role} from the sheet {title!r}")
+    return title, f"{path}#{title}" if len(visible) > 1 else path
+
+
+def _has_table(records: Iterator[Record], role: str) -> bool:
     """Cover sheets and notes have no number among several cells, and few cells side by side."""
     words = 0
-    for _, cells in _cells(page, page.title):
-        texts = list(filter(None, map(_text, cells)))
-        words += max(len(texts) - 1, 0)
-        if len(texts) > 1 and (role in _WORDED or any(map(is_number, texts))):
-            return True
-        if words >= _MOST_COVER_FACTS:
+    for _, _, cells in records:
+        texts = list(filter(None, cells))
+        words += len(texts) - 1
+        telling = len(texts) > 1 and (role in _WORDED or any(map(is_number, texts)))
+        if telling or words >= _MOST_COVER_FACTS:
             return True
     return False
+
+
+def _sheet(records: Iterator[Record], name: str, request: Request) -> Sheet:
+    sheet = sheet_of(records, Reading(request.role, name), None, request.dialect.decimal)
+    if _Hours in map(type, sheet.words):
+        notice(f"{name}: durations count in hours")
+    return sheet
 
 
 def _cells(page: Any, name: str) -> Iterator[tuple[int, tuple[Any, ...]]]:
@@ -92,9 +197,9 @@ def _cells(page: Any, name: str) -> Iterator[tuple[int, tuple[Any, ...]]]:
             yield line, cells
 
 
-def _records(page: Any, name: str, formulas: dict[tuple[int, int], Formula]) -> Iterator[Record]:
-    for line, cells in _cells(page, name):
-        texts = [formulas.get((line, column)) or _text(cell) for column, cell in enumerate(cells)]
+def _records(rows: Iterable[tuple[int, Iterable[str]]]) -> Iterator[Record]:
+    for line, cells in rows:
+        texts = list(cells)
         while texts and not texts[-1]:
             texts.pop()
         if texts:
@@ -133,12 +238,21 @@ def _hidden(source: bytes) -> tuple[list[int], list[int]]:
     return rows, sorted(columns)
 
 
-def _text(cell: Any) -> str:
+def _cell_text(cell: Any) -> str:
     value = cell.value
-    if type(value) is float and value.is_integer() and abs(value) < 2**53:
-        value = int(value)
-    if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
-        return Stored(str(value).zfill(len(cell.number_format)))
+    if type(value) in (int, float) and re.fullmatch("00+", cell.number_format or ""):
+        return Stored(_text(value).zfill(len(cell.number_format) * (value % 1 == 0)))
+    if isinstance(value, time | datetime) and _DURATION_FORMAT.search(cell.number_format):
+        value = timedelta(sys.modules["openpyxl"].utils.datetime.to_excel(value))
+    return _text(value)
+
+
+def _text(value: Any) -> str:
     if type(value) in (int, float):
-        return Stored(value)
-    return "" if value is None else clean(str(value))
+        return Stored(int(value) if abs(value) < 2**53 and value % 1 == 0 else value)
+    if type(value) is str and value[:2] in ("PT", "-P") and (iso := _ISO_DURATION.fullmatch(value)):
+        hours, minutes, seconds = (float(iso[1] + part) for part in iso.groups("0")[1:])
+        value = timedelta(hours=hours, minutes=minutes, seconds=seconds)
+    if isinstance(value, timedelta):
+        return _Hours(_text(round(value.total_seconds(), 3) / 3600))
+    return value if isinstance(value, Formula) else "" if value is None else clean(str(value))

@@ -4,7 +4,7 @@ import io
 import math
 import warnings
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,10 +15,10 @@ from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._input.axis import Axis
 from qaprs._input.sparse import SparseMatrix
-from qaprs._input.wording import listing
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.packing import blocks, joined
 from qaprs._io.reading import Reading
+from qaprs._io.text import chosen_key
 
 
 def read(data: bytes, name: str) -> NDArray[Any]:
@@ -69,19 +69,6 @@ def of_entries(reading: Reading, height: int, width: int, *entries: Any) -> Char
     except InputError as error:
         raise InputError(f"{reading.source}: {error}") from None
     return Chart(reading, matrix if across is None else matrix.dense_rows(0, height))
-
-
-def chosen_key(keys: Sequence[str], wanted: str | None, role: str, name: str) -> str:
-    """The part of a file that was asked for, or else its only one, or the one named for `role`."""
-    parts = listing([repr(key) for key in keys])
-    if wanted is not None and wanted not in keys:
-        raise InputError(f"{name} has no {wanted!r}; it has {parts}")
-    named = [key for key in keys if len(keys) == 1 or key.casefold().startswith(role[:4])]
-    if wanted is None and len(named) != 1:
-        raise InputError(
-            f"{name} has {parts}. Name the one that holds the {role}, as in {name}#{keys[0]}"
-        )
-    return wanted or named[0]
 
 
 def _sparse(content: Callable[[str], bytes], reading: Reading) -> Chart:

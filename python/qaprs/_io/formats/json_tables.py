@@ -10,10 +10,9 @@ from qaprs._input.headings import announced_kind
 from qaprs._io.cells.numerals import Stored
 from qaprs._io.cells.sheet import Sheet, sheet_of_rows
 from qaprs._io.formats import edge_list
-from qaprs._io.formats.arrays import chosen_key
 from qaprs._io.options import Request
 from qaprs._io.reading import Reading
-from qaprs._io.text import clean, quoted
+from qaprs._io.text import chosen_key, clean, quoted
 
 _START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[-\d"\[\]{])')
 # Comments at the top, and the fences around what was copied from a page.

@@ -11,7 +11,7 @@ from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._io.text import decode, quoted
 
-_COMMENT = re.compile(rb"^[ \t]*[%#][^\n]*", re.MULTILINE)
+_COMMENT = re.compile(rb"(?:(^[ \t]*)|[ \t])[%#][^\n]*", re.MULTILINE)
 _WORD = re.compile(rb"\S*")
 
 
@@ -38,7 +38,7 @@ def plain_bytes(data: bytes, name: str) -> bytes:
 def scan(data: bytes, name: str, first_line: int = 1) -> Lines:
     comments: list[int] = []
     if b"%" in data or b"#" in data:
-        comments = [match.start() for match in _COMMENT.finditer(data)]
+        comments = [found.start() for found in _COMMENT.finditer(data) if found[1] is not None]
         data = _COMMENT.sub(lambda match: b" " * len(match[0]), data)
     try:
         values = _native.scan_numbers(data)

@@ -13,17 +13,20 @@ from qaprs._errors import InputError
 from qaprs._input.sparse import SparseMatrix
 from qaprs._input.wording import counted
 from qaprs._io.chart import Chart, check_size
-from qaprs._io.formats.lines import Lines, indices, plain_bytes, scan, shown
-from qaprs._io.options import option
+from qaprs._io.formats.lines import Lines, indices, scan, shown
+from qaprs._io.options import Doubt, Remedy
 from qaprs._io.packing import plain_name
 from qaprs._io.reading import Reading
 
 _SUFFIXES = (".graph", ".metis", ".chaco")
 _PREAMBLE = re.compile(rb"(?:[ \t]*(?:[%#][^\n]*)?\n){0,10000}")
-_FEW_NUMBERS = re.compile(rb"[ \t]*\d+(?:[ \t]+\d+){0,3}[ \t]*(?:\n|\Z)")
+_END = rb"[ \t]*(?:[%#][^\n]*)?(?:\n|\Z)"
+_FEW_NUMBERS = re.compile(rb"[ \t]*\d+(?:[ \t]+\d+){0,3}" + _END)
 _HEADER = re.compile(
-    rb"[ \t]*(\d{1,30})[ \t]+(\d{1,30})(?:[ \t]+(0?[01]{1,3})(?:[ \t]+(\d{1,4}))?)?[ \t]*(?:\n|\Z)"
+    rb"[ \t]*(\d{1,30})[ \t]+(\d{1,30})(?:[ \t]+(0?[01]{1,3})(?:[ \t]+(\d{1,4}))?)?" + _END
 )
+# A table of numbers does not by chance give so many edges both ways, and their number too.
+_SURE_EDGES = 5
 
 
 @dataclass(frozen=True)
@@ -40,36 +43,46 @@ class _Header:
 
 
 def recognise(data: bytes, name: str, role: str) -> Chart | None:
-    """The graph, if it is one. A list of edges can begin alike, but does not go on so."""
-    header = _header(data)
-    if Path(plain_name(name)).suffix.lower() in _SUFFIXES and _FEW_NUMBERS.match(
-        data, _start(data)
-    ):
-        return read(data, name, role)
-    if header is None or header.vertices < 2:
+    """The graph, if it is one. A list of edges, or a matrix under its size, can begin alike."""
+    named = Path(plain_name(name)).suffix.lower() in _SUFFIXES
+    named, header = named and bool(_FEW_NUMBERS.match(data, _start(data))), _header(data)
+    n, lines = (
+        header.vertices if header else 0,
+        data.count(b"\n", header.end if header else len(data)),
+    )
+    if not named and not 1 <= n / 2 <= lines + 1 <= n + data.count(b"%") + data.count(b"#") + 10:
         return None
-    lines = data.count(b"\n", header.end) + 1
-    if not header.vertices / 2 <= lines <= header.vertices + data.count(b"%") + 10:
-        return None
+    top = data[header.end if header else 0 :].split(b"\n", 99)[:99]
+    lengths = [count for line in top if (count := len(re.split(b"[%#]", line)[0].split()))]
+    tables: list[Remedy] = [{f"{role}_format": "list"}] * (set(lengths) <= {2, 3})
+    if header and set(lengths) == {n}:
+        tables.append({role: f"{name}#{header.line + 1}:"})
     try:
-        return read(data, name, role)
-    except InputError:
-        # No table has rows of all lengths, so that this is a graph, and a damaged one.
-        lengths = [len(line.split()) for line in data[header.end :].split(b"\n", 99)[:-1]]
-        steps = set(np.diff(list(filter(None, lengths))).tolist())
-        if len(set(lengths) - {0}) > 2 and len(steps) > 1:
-            raise
+        chart = read(data, name, role)
+    except InputError as error:
+        if named or (header and _is_damaged(header, lengths)):
+            raise Doubt(str(error), *tables) from None
         return None
+    if not named and tables and header and header.edges < _SURE_EDGES and header.weights < 2:
+        cause = f"{name} could be a table, or a METIS graph, as a name ending in .graph would show"
+        raise Doubt(cause, {f"{role}_format": "metis"}, *tables)
+    return chart
+
+
+def _is_damaged(header: _Header, lengths: list[int]) -> bool:
+    """Whether the lines are ragged as no list or triangle is, and as long as the header says."""
+    promised = header.lead + header.edges * (2 << header.weighted_edges) / header.vertices
+    ragged = len(set(lengths)) > 2 and max(lengths) > 3 and len(set(np.diff(lengths))) > 1
+    return ragged and 2 / 3 < sum(lengths) / len(lengths) / max(promised, 1) < 3 / 2
 
 
 def read(data: bytes, name: str, role: str) -> Chart:
-    data = plain_bytes(data, name)
     header = _header(data)
     if header is None:
         line = data.count(b"\n", 0, _start(data)) + 1
         raise InputError(
             f"{name}, line {line}: a METIS graph begins with its numbers of vertices and edges, "
-            "and perhaps a format such as 011. If it is none, see --flow-format"
+            "and perhaps a format such as 011"
         )
     where = f"{name}, line {header.line}: the header"
     check_size(header.vertices, "vertices", where, _native.MAX_SPARSE_SIZE)
@@ -106,17 +119,15 @@ def _header(data: bytes) -> _Header | None:
 def _vertex_lines(lines: Lines, header: _Header) -> Lines:
     """One for each vertex. The line of one that has no neighbours is empty."""
     n, found = header.vertices, len(lines.counts)
-    hint = f". If this is a list of edges, use {option('flow_format', 'list')}"
-    hint *= set(np.unique(lines.counts).tolist()) - {0} in ({2}, {3})
     if lines.counts[n:].any():
         extra = n + (lines.counts[n:] > 0).argmax()
-        raise lines.refusal(extra, f"the header says {n:,} vertices, but more lines follow{hint}")
+        raise lines.refusal(extra, f"the header says {n:,} vertices, but more lines follow")
     # Editors drop closing empty lines. If all the edges are there, nothing else was lost.
     complete = not header.lead and len(lines.values) == header.edges * (2 << header.weighted_edges)
     if found < n and not complete:
         last = lines.numbers[-1] if found else header.line
         raise InputError(
-            f"{lines.name}, line {last}: the file ends after {found:,} of its {n:,} vertices{hint}"
+            f"{lines.name}, line {last}: the file ends after {found:,} of its {n:,} vertices"
         )
     return replace(lines, numbers=lines.numbers[:n], counts=lines.counts[:n])
 

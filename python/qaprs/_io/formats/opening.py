@@ -18,8 +18,8 @@ from qaprs._io.cells.sheet import Cells, Sheet, sheet_of
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.formats import arrays, bigrams, edge_list, json_tables, matrix_market, metis
 from qaprs._io.formats.lines import plain_bytes
-from qaprs._io.options import FilePath, Request, Table
-from qaprs._io.packing import NUMPY, WITH_PARTS, ZIP, most_bytes, refusing_damage
+from qaprs._io.options import Doubt, FilePath, Request, Table
+from qaprs._io.packing import NUMPY, WITH_PARTS, XLS, ZIP, refusing_damage
 from qaprs._io.reading import Reading
 from qaprs._io.text import decode, file_name, read_bytes
 
@@ -66,16 +66,22 @@ def open_file(path: Table, request: Request, *, verbatim: bool = False) -> Opene
         return Opened(sheet, request.form)
     where = address(path)
     data, name = read_bytes(where.file), file_name(where.file)
-    if data.startswith(NUMPY):
-        opened = Opened(Chart(Reading(request.role, name), arrays.read(data, name)))
-    elif data.startswith(ZIP):
-        opened = Opened(_unpack(data, name, where.part, request))
-    elif where.cells is None and (graph := _graph(data, name, request)):
-        opened = Opened(graph)
-    else:
-        text = decode(data, name, request.dialect.encoding)
-        del data
-        opened = _from_text(text, name, where, request, verbatim)
+    try:
+        if data.startswith(NUMPY):
+            opened = Opened(Chart(Reading(request.role, name), arrays.read(data, name)))
+        elif data.startswith((ZIP, XLS)):
+            opened = Opened(_unpack(data, name, where.part, request))
+        elif where.cells is None and (graph := _graph(data, name, request)):
+            opened = Opened(graph)
+        else:
+            text = decode(data, name, request.dialect.encoding)
+            del data
+            opened = _from_text(text, name, where, request, verbatim)
+    except Doubt as doubt:  # The range that was given holds for whichever part is chosen.
+        for remedy in doubt.remedies:
+            if where.cells and request.role in remedy:
+                remedy[request.role] = ranges.within(remedy[request.role], where.cells)
+        raise
     content = opened.content
     if where.cells is not None:
         content = ranges.cut(as_sheet(content), where.cells)
@@ -109,13 +115,12 @@ def as_sheet(content: Sheet | Chart) -> Sheet:
 
 
 def _graph(data: bytes, name: str, request: Request) -> Chart | None:
-    if request.form == "metis":
-        return metis.read(data, name, request.role)
-    if request.pair is not None:
-        return None
-    if request.role not in _SQUARE or request.form not in (None, "matrix", "mtx"):
+    plain = request.pair is None and request.form in (None, "matrix", "mtx")
+    if request.form != "metis" and not (plain and request.role in _SQUARE):
         return None
     data = plain_bytes(data, name)
+    if request.form == "metis":
+        return metis.read(data, name, request.role)
     if request.form == "mtx" or matrix_market.is_one(data):
         return matrix_market.read(data, name, request.role)
     return (
@@ -142,10 +147,9 @@ def _from_text(text: str, name: str, where: Address, request: Request, verbatim:
 
 
 def _unpack(data: bytes, name: str, part: str | None, request: Request) -> Sheet | Chart:
-    """Workbooks and .npz files are both zip archives."""
-    with refusing_damage(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if all(member.endswith(".npy") for member in archive.namelist()):
+    """Most workbooks are zip archives, as .npz files are."""
+    with refusing_damage(name):
+        archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(ZIP) else None
+        if archive and all(member.endswith(".npy") for member in archive.namelist()):
             return arrays.read_archive(archive, len(data), name, part, request.role)
-        if (size := sum(each.file_size for each in archive.infolist())) > most_bytes(len(data)):
-            raise InputError(f"{name} would unpack to {size >> 20:,} MB; save it as CSV or .npy")
-        return workbook.read(archive, data, name, part, request.role, request.dialect.decimal)
+        return workbook.read(data, name, part, request)
