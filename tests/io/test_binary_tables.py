@@ -227,6 +227,19 @@ def test_a_time_of_day_is_no_amount(read_files):
         assert read_files(make(A=rows), grid=3).flow.tolist() == FLOW
 
 
+def far_ods(gap):
+    empty, filled = [("", {"numbercolumnsrepeated": gap})], [1]
+    data, file = ods(A=[filled, empty, empty + filled]), io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(file, "w") as to:
+        for name in source.namelist():
+            head, *rows = source.read(name).split(b"<table:table-row>")
+            starts = [
+                b"<table:table-row%s>" % n for n in (b"", b' table:number-rows-repeated="1048574"')
+            ]
+            to.writestr(name, head + b"".join(map(bytes.__add__, starts, rows)))
+    return file.getvalue()
+
+
 def chart(entry):
     return [[None, *"abc"], ["a", 0, 1, 2], ["b", 3, 0, entry], ["c", 4, 5, 0]]
 
@@ -238,11 +251,14 @@ def chart(entry):
         (lambda: xls(A=chart(xlwt.Formula("1+1"))), "R3C4: the formula has no saved value"),
         (lambda: ods(A=chart(("#REF!", {"valuetype": "string", "stringvalue": ""}))), "'#REF!'"),
         (lambda: ods(A=chart(("Err:502", {"valuetype": "float", "value": 0}))), "'Err:502'"),
-        (lambda: ods(A=LIST, repeats=60_000_000), "reaches row"),
+        (lambda: ods(A=LIST, repeats=60_000_000), "copies of one row"),
+        (lambda: far_ods(1), "reaches row 1,048,576"),
+        (lambda: far_ods(90), "too large"),
+        (lambda: far_ods(16_383), "too large"),
         (
             lambda: ods(
-                A=[[(1, {"valuetype": "float", "value": 1, "numbercolumnsrepeated": 99})]],
-                repeats=10**6,
+                A=[[(1, {"valuetype": "float", "value": 1, "numbercolumnsrepeated": 999})]],
+                repeats=99_999,
             ),
             "too large",
         ),
@@ -255,6 +271,11 @@ def chart(entry):
 def test_errors_in_cells_and_vast_sheets_are_refused(read_files, make, message):
     with pytest.raises(qaprs.InputError, match=message):
         read_files(make(), grid=3)
+
+
+def test_a_formula_that_a_spreadsheet_program_found_empty_is_a_blank(read_files):
+    data = xls(A=chart(xlwt.Formula('""'))).replace(b"None ", b"Calc ")
+    assert read_files(data, grid=3).flow[1].tolist() == [3, 0, 0]
 
 
 def test_padded_numbers_keep_their_zeros_in_ods(read_files):

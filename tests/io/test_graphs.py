@@ -93,6 +93,7 @@ def test_vertex_weights_are_sizes_only_where_locations_are_shared(save):
         (f"{BANNER} general\n2 2 1\n1 2\n", "line 3: there are 2 numbers, but an entry has 3"),
         (f"{BANNER} general\n2 2 1\n1 2 nan\n", "line 3: 'nan' is not a finite"),
         (f"{BANNER} general\n2 3 0\n", "line 2: the matrix must be square"),
+        (f"\x1b[1m{BANNER}\x1b[0m general\n2 2 1\n1 2 3\n", "line 1: a Matrix Market"),
         (f"{BANNER} general\n2 2\n", "line 2: this line must give"),
         (f"{BANNER} symmetric\n2 2 2\n2 1 3\n1 2 3\n", "line 4: .*given both ways"),
         (f"{BANNER} general\n2 2 2\n1 2 {2**62}\n1 2 {2**62}\n", "64 bits"),

@@ -99,6 +99,8 @@ def greedy_xz():
         (lambda: gzip.compress(b"1 2\n" * 250_000) * 80, "rows"),
         (lambda: xz(b"1,2\r" * 250_000) * 80, "rows"),
         (lambda: gzip.compress(b"1," * 500_000) * 500, "MB"),
+        (lambda: gzip.compress((b"0," * 50_000 + b"\n") * 10) * 200, "MB"),
+        (lambda: npz(A=zeros(5001, 5001)), "over 5,000 rows"),
         (lambda: zipped(b"\n" * 20_000_000), "rows"),
         (lambda: zipped(TRIPS, zipfile.ZIP_BZIP2), "unpack it first"),
         (lambda: gzip.compress(xz(TRIPS)), "compressed twice"),

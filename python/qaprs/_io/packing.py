@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from functools import partial
 from typing import IO
 
+import numpy as np
+
 from qaprs import _native
 from qaprs._errors import InputError
 
@@ -16,6 +18,7 @@ ZIP, XLS, NUMPY = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x93NUMPY"
 # The end of the name of a file that may have sheets or keys, which follow a #.
 WITH_PARTS = r"\.(?:xls[xm]?|ods|npz|json|gz|xz|bz2|zip)"
 _SHAPE = re.compile(rb"""shape['"]: *\( *(\d{1,20})L?(?:, *(\d{1,20}))?""")
+_SEPARATOR = re.compile(rb"[,;|\t\n] *| +")
 _MB = 1 << 20
 
 
@@ -71,15 +74,20 @@ def joined(parts: Iterator[bytes], name: str, packed: int, most: int = _native.M
     most = min(most, max(1 << 22, 4 * packed))
     for block in parts:
         if not whole.tell() and block.startswith(NUMPY) and (array := _SHAPE.search(block)):
-            rows = max(map(int, array.groups(b"0")))
-        ends = 0 if array else max(map(block.count, b"\n\r]"))
-        rows += ends
+            width, rows = sorted(map(int, array.groups(b"0")))
+            most = _native.MAX_SIZE if width > 3 else most
+        signs = np.frombuffer(b"" if array else block, np.uint8)
+        rows += (ends := max(int(np.count_nonzero(signs == end)) for end in b"\n\r]"))
         if rows > most:
             raise InputError(f"{name} would unpack to over {most:,} rows")
-        room = 256 if rows <= 4 * _native.MAX_SIZE else 64
-        limit = most_bytes(packed, _MB * (room if array or ends >= len(block) >> 17 else 16))
-        if whole.write(block) and whole.tell() > limit:
-            raise InputError(f"{name} would unpack to over {limit // _MB:,} MB; unpack it first")
+        whole.write(block)
+        if (size := whole.tell()) > most_bytes(packed):
+            cells = 64 * len(_SEPARATOR.findall(block, 0, len(block) // 64))
+            narrow = array or len(block) < _MB or 0 < cells < 2 * _native.MAX_SIZE * ends
+            if not narrow or size > _MB * (256 if rows <= 4 * _native.MAX_SIZE else 64):
+                raise InputError(
+                    f"{name} would unpack to over {size // _MB - 1:,} MB; unpack it first"
+                )
     return whole.getvalue()
 
 

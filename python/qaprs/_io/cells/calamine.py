@@ -5,11 +5,13 @@ Rust aborts when memory runs out. So it gets a process of its own, with little m
 """
 
 import io
+import os
 import pickle
 import sys
 from contextlib import suppress
 
 if __name__ == "__main__":
+    os.environ["RUST_BACKTRACE"] = "0"
     sys.path.append(sys.argv[1])
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 

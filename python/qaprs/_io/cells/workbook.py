@@ -29,8 +29,10 @@ _HIDDEN = re.compile(rb"""<(?:\w+:)?(?:row|col)\s[^<>]*?hidden=["'](?:1|true)[^<
 _POSITION = re.compile(rb"""\s(r|min|max)=["'](\d{1,7})""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _TO_BE_COMPUTED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_PADDED = re.compile("00+").fullmatch
 _DURATION_FORMAT = re.compile(r"\[[hms]+\]|^m+:s", re.IGNORECASE)
 _ISO_DURATION = re.compile(r"(-?)PT(?=\d)(?:(\d{1,9})H)?(?:(\d\d?)M)?(?:(\d\d?(?:\.\d+)?)S)?")
+_ODS_REPEATS = re.compile(rb'rows-repeated="\d{6}[^<>/]*>(?:\s*<[^<>]*/>){0,9}\s*<[^<>]*value-type')
 # Calamine gives errors as blanks and 007 as 7. These find them in the file itself.
 _ODS_SHOWN = re.compile(
     rb'office:(?:string-)?value="\d*"(?=[^<>]{0,999}>\s*<text:p>(#[^<#"]+|Err:\d+|0\d+)<)'
@@ -41,6 +43,8 @@ _XLS_FAULT = re.compile(
     rb"(?s)(?:\x05\x02\x08\0|\x06\0[^\0][\0-\x08])(..)(.)\0.."
     rb"(?:(?:\x02\0)?([\0\x07\x0f\x17\x1d$*])(?:\x01|...\xff\xff)|\x03\0{5}\xff\xff\0{6})"
 )
+# The author that xlwt names. It saves every formula as one whose value is the empty text.
+_BY_XLWT = b"\x5c\0\x70\0None "
 _XLS_ERRORS = {7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
 
@@ -56,9 +60,9 @@ def read(data: bytes, path: str, title: str | None, request: Request) -> Sheet:
     if archive:
         # Its cells have no addresses, so that an honest one packs better.
         _check_parts(archive, path, len(data), most_bytes(len(data), 64 << 20))
-    pages = _calamine(_as_shown(archive) if archive else data, path)
+    pages = _calamine(_as_shown(archive, path) if archive else data, path)
     for (_, rows), source in zip(pages.values(), _XLS_SHEET.split(data)[1:], strict=False):
-        _restore_faults(rows, source)
+        _restore_faults(rows, source, _BY_XLWT in data)
 
     def records(title: str) -> Iterator[Record]:
         return _records((line, map(_text, row)) for line, row in enumerate(pages[title][1], 1))
@@ -117,17 +121,17 @@ def _calamine(data: bytes, path: str) -> dict[str, tuple[bool, list[list[Any]]]]
     command = [sys.executable, "-I", "-S", str(program), str(folder), str(_MAX_CELLS)]
     ran = subprocess.run(command, input=data, capture_output=True, timeout=20 + (len(data) >> 20))
     if ran.returncode:
-        said = [
-            line for line in ran.stderr.decode(errors="replace").splitlines() if "note:" not in line
-        ]
-        cause = said[-1].split("Error: ")[-1] if said else "no memory"
+        said = ran.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        cause = said.split(": ", 1)[-1] if ran.returncode == 1 else "out of memory"
         raise InputError(f"{path} is damaged, locked by a password, or far too large ({cause})")
     return dict(pickle.loads(ran.stdout))
 
 
-def _as_shown(archive: zipfile.ZipFile) -> bytes:
+def _as_shown(archive: zipfile.ZipFile, path: str) -> bytes:
     """An .ods in which errors, padded numbers and durations are text, which calamine keeps."""
     parts = {name: archive.read(name) for name in archive.namelist() if "Pictures/" not in name}
+    if _ODS_REPEATS.search(parts["content.xml"]):
+        raise InputError(f"{path} would unpack to over 100,000 copies of one row")
     content = _ODS_SHOWN.sub(rb'office:string-value="\1"', parts["content.xml"])
     if any(map(_ODS_DURATIONS.search, parts.values())):
         content = content.replace(b"office:time-value=", b"office:string-value=")
@@ -137,11 +141,11 @@ def _as_shown(archive: zipfile.ZipFile) -> bytes:
     return file.getvalue()
 
 
-def _restore_faults(rows: list[list[Any]], source: bytes) -> None:
+def _restore_faults(rows: list[list[Any]], source: bytes, uncomputed: bool) -> None:
     """From the records of an .xls sheet that hold an error, or a formula that has no value."""
     for low_first, (column,), code in _XLS_FAULT.findall(source):
         row = int.from_bytes(low_first, "little")
-        if row < len(rows) and rows[row][column : column + 1] == [""]:
+        if (code or uncomputed) and row < len(rows) and rows[row][column : column + 1] == [""]:
             formula = Formula("=")
             formula.address = f"R{row + 1}C{column + 1}"
             rows[row][column] = _XLS_ERRORS.get(code[0], "#NULL!") if code else formula
@@ -240,10 +244,12 @@ def _hidden(source: bytes) -> tuple[list[int], list[int]]:
 
 def _cell_text(cell: Any) -> str:
     value = cell.value
-    if type(value) in (int, float) and re.fullmatch("00+", cell.number_format or ""):
-        return Stored(_text(value).zfill(len(cell.number_format) * (value % 1 == 0)))
+    if type(value) in (int, float) and value % 1 == 0 and _PADDED(cell.number_format or ""):
+        return Stored(_text(value).zfill(len(cell.number_format)))
     if isinstance(value, time | datetime) and _DURATION_FORMAT.search(cell.number_format):
-        value = timedelta(sys.modules["openpyxl"].utils.datetime.to_excel(value))
+        from openpyxl.utils.datetime import to_excel
+
+        value = timedelta(to_excel(value))
     return _text(value)
 
 

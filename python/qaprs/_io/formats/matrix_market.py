@@ -14,7 +14,7 @@ from qaprs._io.formats.arrays import check_shape, of_entries
 from qaprs._io.formats.lines import Lines, indices, scan, shown
 from qaprs._io.reading import Reading
 
-_MARK = re.compile(rb"\s{0,99}%%?MatrixMarket", re.IGNORECASE)
+_MARK = re.compile(rb"\s{0,99}[^\n#]{0,9}%%?MatrixMarket", re.IGNORECASE)
 _BANNER = re.compile(
     _MARK.pattern + rb"[ \t]+matrix[ \t]+(coordinate|array)[ \t]+(?:unsigned-)?"
     rb"(real|double|integer|pattern)[ \t]+(general|symmetric|hermitian|skew-symmetric)\b",
