@@ -349,8 +349,8 @@ def test_an_edge_list_as_networkx_writes_it(flows, names):
     ["a b {'trips': 9}", '{"nodes": [], "links": [{"source": "a", "target": "b", "trips": 9}]}'],
 )
 def test_edges_whose_amount_is_not_called_weight_are_pointed_out(flows, text):
-    with pytest.warns(qaprs.InputNotice, match="with no weight counts 1; if 'trips'"):
-        assert flows(text) == {("a", "b"): 1}
+    with pytest.warns(qaprs.InputNotice, match="each counts its 'trips'"):
+        assert flows(text) == {("a", "b"): 9}
 
 
 def test_a_number_that_a_comma_splits_is_refused_without_a_header_too(flows):

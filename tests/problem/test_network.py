@@ -55,8 +55,10 @@ def test_a_graph_says_whether_it_is_directed(attribute):
 
 
 def test_lengths_under_another_name_get_a_notice():
-    with pytest.warns(InputNotice, match="no weight or length, only 'metres'"):
-        assert on(Network(graph(nx.Graph, "metres"))).distance.max() == 1
+    with pytest.warns(InputNotice, match="each counts its 'metres'"):
+        assert on(Network(graph(nx.MultiGraph, "metres"))).distance.tolist() == BOTH_WAYS
+    with pytest.warns(InputNotice, match="counts 1; if 'lanes'"):
+        assert on(Network(graph(nx.Graph, "lanes"))).distance.max() == 1
 
 
 def test_a_rustworkx_graph_is_labelled_by_what_its_nodes_hold():
@@ -152,5 +154,5 @@ def test_each_edge_counts_by_its_own_weight_or_length():
     with pytest.warns(InputNotice, match="only some edges have a weight"):
         assert on(Network(mixed)).distance[0].tolist() == [0, 5, 35]
     mixed = nx.Graph([(0, 1, {"weight": 5, "lanes": 2}), (1, 2, {"metres": 30})])
-    with pytest.warns(InputNotice, match="no weight or length, only 'metres'"):
+    with pytest.warns(InputNotice, match="counts 1; if 'metres'"):
         assert on(Network(mixed)).distance[0].tolist() == [0, 5, 6]

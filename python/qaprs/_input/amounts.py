@@ -1,13 +1,13 @@
 """A number for each item or each location: sizes, capacities and the costs of moving."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Set
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qaprs._errors import InputError
-from qaprs._input import frames, numbers, table
+from qaprs._input import labelled, numbers, table
 from qaprs._input.axis import Axis
 from qaprs._input.numbers import Numbers
 
@@ -20,9 +20,8 @@ def for_each(
     A mapping may leave some out only if there is a `default`, but may always leave out `exempt`,
     which then has 0. No amount may be negative.
     """
-    series = table.is_instance(value, "pandas", "Series")
-    if isinstance(value, Mapping) or (series and not frames.goes_by_position(value.index, axis)):
-        cells = _from_mapping(value, axis, name, default, exempt)
+    if (found := labelled.entries(value, axis, name)) is not None:
+        cells = _by_label(*found, axis, name, default, exempt)
     elif isinstance(value, Set | bool | np.bool_) or table.is_sparse(value):
         raise InputError(f"{name} must be a number, or one for each {axis.noun}, not {value!r}")
     else:
@@ -46,13 +45,12 @@ def for_each(
     return numbers.frozen(np.broadcast_to(amounts, axis.size), numbers.widest(amounts))
 
 
-def _from_mapping(
-    mapping: Any, axis: Axis, name: str, default: int | None, exempt: int | None
+def _by_label(
+    indices: list[int], values: list[Any], axis: Axis, name: str, default: Any, exempt: int | None
 ) -> NDArray[Any]:
     entries: list[Any] = [default] * axis.size
     given = [False] * axis.size
-    indices = axis.find_all(list(mapping.keys()), name)
-    for index, (_, amount) in zip(indices, mapping.items(), strict=True):
+    for index, amount in zip(indices, values, strict=True):
         if given[index]:
             raise InputError(f"{name} gives {axis.name(index)} twice")
         entries[index], given[index] = amount, True

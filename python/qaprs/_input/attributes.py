@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from qaprs._errors import InputError
-from qaprs._input import frames, table
+from qaprs._input import labelled, table
 from qaprs._input.axis import Axis, distinct_labels, is_blank
 
 Attributes: TypeAlias = dict[Hashable, tuple[Any, ...]]
@@ -27,12 +27,11 @@ def read(given: Any, axis: Axis, name: str) -> Attributes:
 
 
 def _column(given: Any, axis: Axis, where: str) -> tuple[Any, ...]:
-    series = table.is_instance(given, "pandas", "Series")
-    if isinstance(given, Mapping) or (series and not frames.goes_by_position(given.index, axis)):
-        keys, values = distinct_labels(given.keys(), where), [None] * axis.size
-        if series and axis.labels is None and len(keys) == axis.size:
-            axis.align(keys, where)
-        for index, (_, value) in zip(axis.find_all(keys, where), given.items(), strict=True):
+    if table.is_instance(given, "pandas", "Series") and not axis.labels and len(given) == axis.size:
+        labelled.order(labelled.of(given.index, where), axis, where)
+    if (found := labelled.entries(given, axis, where)) is not None:
+        values = [None] * axis.size
+        for index, value in zip(*found, strict=True):
             values[index] = value
     elif isinstance(given, Set) or not table.is_list(given):
         raise InputError(f"{where} must have a value for each {axis.noun}, not be {given!r:.60}")

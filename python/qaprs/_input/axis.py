@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import sys
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
@@ -20,6 +21,11 @@ from qaprs._input.wording import MOST_LISTED, listing
 Labels: TypeAlias = tuple[Hashable, ...]
 
 _LABELS_SEARCHED_FOR_A_HINT = 5000
+
+
+def is_instance(value: object, module: str, name: str) -> bool:
+    """A module that nobody has imported cannot have made `value`."""
+    return isinstance(value, getattr(sys.modules.get(module), name, ()))
 
 
 def whole_number(value: object) -> int | None:
@@ -92,15 +98,24 @@ def assignment(
 
 
 class Axis:
-    def __init__(self, noun: str, size: int, labels: Iterable[Any] | None = None) -> None:
+    """Without labels, they are known by their indices.
+
+    Attributes:
+        is_keyed: Whether 0, 1, 2, ... are ids, such as a graph's nodes, and not only positions.
+        rows: If a Series gave the labels, the position of each in its index.
+    """
+
+    def __init__(self, noun: str, size: int, labels: Any = None) -> None:
         self.noun = noun
         self.size = size
         self.labels: Labels | None = None
-        self.is_numbered = False
+        self.is_numbered = self.is_keyed = False
+        index = labels.index if is_instance(labels, "pandas", "Series") else ()
+        self.rows = {row: at for at, row in enumerate(index)}
         if labels is not None:
-            self._adopt(distinct_labels(labels, f"{noun}s"))
+            self.adopt(distinct_labels(labels, f"{noun}s"))
 
-    def _adopt(self, labels: Labels) -> None:
+    def adopt(self, labels: Labels) -> None:
         if len(labels) != self.size:
             raise InputError(f"{self.noun}s has {len(labels)} labels for {self.size} {self.noun}s")
         self.labels = labels
@@ -194,35 +209,3 @@ class Axis:
                 f"the {self.size} {self.noun}s are numbered from 0"
             )
         return index
-
-    def align(self, labels: Labels | None, where: str, *, defining: bool = False) -> list[int]:
-        """Where each of ours is among a table's `labels`. An unlabelled axis takes them over.
-
-        Labels 0, 1, 2, ... are what pandas gives a table that has none, so they may mean position.
-        A reordering of them refers to our indices, except on the rows that are `defining` us.
-        """
-        in_order = list(range(self.size))
-        if labels is None:
-            return in_order
-        default = labels == tuple(in_order)
-        if self.labels is None and defining and not default:
-            self._adopt(labels)
-        ours = self.labels or tuple(in_order)
-        if labels == ours:
-            return in_order
-        # `read_csv` makes numbers of the row labels but leaves those of the columns as text.
-        for key in (lambda label: label, str):
-            theirs = {key(label): index for index, label in enumerate(labels)}
-            if len(theirs) == self.size and theirs.keys() == set(map(key, ours)):
-                return [theirs[key(label)] for label in ours]
-        if default:
-            return in_order
-        if self.labels is None:
-            self._adopt(labels)
-            return in_order
-        present = set(labels)
-        missing = listing([repr(label) for label in ours if label not in present])
-        unknown = listing([repr(label) for label in labels if label not in self._positions])
-        raise InputError(
-            f"{where} do not match the {self.noun}s: {missing} missing, {unknown} not known"
-        )

@@ -1,16 +1,15 @@
 """Unwraps the links of a network from rows, data frames, sparse matrices and graphs."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterable, Mapping, Set
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from qaprs._errors import InputError, notice
-from qaprs._input import table
-from qaprs._input.axis import Labels, finite_number, is_blank, numbered
+from qaprs._errors import InputError
+from qaprs._input import edges, headings, table
+from qaprs._input.axis import Labels, is_blank, numbered
 from qaprs._input.placements import Indices
-from qaprs._input.wording import listing
 
 MOST_NODES = 1_000_000
 
@@ -49,7 +48,9 @@ def unwrap(links: Any) -> Links:
             or len(row) not in (2, 3)
         ):
             raise InputError(f"links must be {_FORMS}, but links[{index}] is {row!r:.60}")
-    lengths = _lengths([row[2] if len(row) == 3 else None for row in rows])
+    lengths = edges.amounts(
+        [row[2] if len(row) == 3 else None for row in rows], "distance", "links"
+    )
     return _from_columns([row[0] for row in rows], [row[1] for row in rows], lengths)
 
 
@@ -62,12 +63,12 @@ def _columns(frame: Any) -> list[list[Any]]:
     """By their headings, or else in order."""
     if len(frame) and frame.columns.dtype.kind != "i" and set(frame.columns) == set(frame.index):
         raise InputError(f"links must be {_FORMS}, not a dense matrix")
-    headings = [str(column).strip().casefold() for column in frame.columns]
-    found = [next((headings.index(n) for n in names if n in headings), -1) for names in _HEADINGS]
+    titles = [str(column).strip().casefold() for column in frame.columns]
+    found = [next((titles.index(n) for n in names if n in titles), -1) for names in _HEADINGS]
     if min(found[:2]) < 0:
-        ends = [column for column in range(len(headings)) if column != found[2]]
-        found[:2] = [*ends, -1, -1][:2]
-    others = [column for column in range(len(headings)) if column not in found]
+        ends = [column for column in range(len(titles)) if column != found[2]]
+        found[:2] = next(iter(headings.ends(titles)), [*ends, -1, -1][:2])
+    others = [column for column in range(len(titles)) if column not in found]
     if min(found[:2]) < 0 or (len(others) > 1 and found[2] < 0):
         raise InputError(
             f"links needs the columns from, to and length, but has {list(frame.columns)}"
@@ -100,34 +101,17 @@ def _from_matrix(matrix: Any) -> Links:
 def _from_rustworkx(graph: Any) -> Links:
     """What the nodes hold labels them, if it tells them apart. Otherwise their indices do."""
     indices = labels = tuple(graph.node_indices())
+    held = [n.get("__networkx_node__") if isinstance(n, dict) else n for n in graph.nodes()]
     with suppress(TypeError):
-        if len(set(graph.nodes()) - {None}) == len(indices):
-            labels = tuple(graph.nodes())
+        if len(set(held) - {None}) == len(indices):
+            labels = tuple(held)
     directed = table.is_instance(graph, "rustworkx", "PyDiGraph")
     return _from_graph(indices, labels, graph.weighted_edge_list(), directed)
 
 
-def _from_graph(keys: Iterable[Hashable], nodes: Labels, edges: Any, directed: bool) -> Links:
+def _from_graph(keys: Iterable[Hashable], nodes: Labels, listed: Any, directed: bool) -> Links:
     check_size(len(nodes))
-    position, edges = {key: index for index, key in enumerate(keys)}, list(edges)
-    tails, heads = (np.array([position[edge[end]] for edge in edges], np.int64) for end in (0, 1))
-    return Links(nodes, tails, heads, _lengths([edge[2] for edge in edges]), directed)
-
-
-def _lengths(given: Sequence[Any]) -> list[Any]:
-    """Each is a number, None, or an edge's attributes."""
-    lengths, used, unread = [], set(), dict[Any, Any]()
-    for each in given:
-        if isinstance(each, dict):
-            name = "length" if each.get("weight") is None else "weight"
-            if each.get(name) is None:
-                unread |= each
-            else:
-                used.add(name)
-            each = each.get(name)
-        lengths.append(1 if each is None else each)
-    if len(used) > 1:
-        notice("only some edges have a weight, so the others count by their length")
-    if numeric := [repr(key) for key, value in unread.items() if finite_number(value) is not None]:
-        notice(f"a link counts 1 where an edge has no weight or length, only {listing(numeric)}")
-    return lengths
+    position, listed = {key: index for index, key in enumerate(keys)}, list(listed)
+    tails, heads = (np.array([position[edge[end]] for edge in listed], np.int64) for end in (0, 1))
+    lengths = edges.amounts([edge[2] for edge in listed], "distance", "links")
+    return Links(nodes, tails, heads, lengths, directed)

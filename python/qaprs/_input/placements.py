@@ -1,27 +1,20 @@
 """Items paired with locations: the fixed ones, whole permutations, and what is wrong with them."""
 
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Sequence, Set
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qaprs._errors import Infeasible, InputError
-from qaprs._input.axis import Axis, whole_number
-from qaprs._input.table import is_instance
+from qaprs._input import labelled
+from qaprs._input.axis import Axis, is_instance, whole_number
 
 Indices: TypeAlias = NDArray[np.int64]
 
 
 def from_pairs(pairs: Any, items: Axis, locations: Axis, where: str) -> dict[int, int]:
     """Fixed items by index, in order, from a mapping or a sequence of (item, location) pairs."""
-    placed, places = _pairs(pairs, items, locations, where, are_constraints=True)
-    return dict(zip(placed.tolist(), places.tolist(), strict=True))
-
-
-def _pairs(
-    pairs: Any, items: Axis, locations: Axis, where: str, *, are_constraints: bool = False
-) -> tuple[Indices, Indices]:
     item_keys, location_keys = [], []
     try:
         for item, location in pairs.items() if hasattr(pairs, "items") else pairs:
@@ -29,8 +22,19 @@ def _pairs(
             location_keys.append(location)
     except (TypeError, ValueError):
         raise InputError(f"{where} must be a mapping from item to location") from None
-    named = np.array(items.find_all(item_keys, where), np.int64)
-    places = np.array(locations.find_all(location_keys, where), np.int64)
+    found = (
+        labelled.entries(pairs, items, where) if is_instance(pairs, "pandas", "Series") else None
+    )
+    named = items.find_all(item_keys, where) if found is None else found[0]
+    places = locations.find_all(location_keys, where)
+    placed, at = _pairs(named, places, items, locations, where, are_constraints=True)
+    return dict(zip(placed.tolist(), at.tolist(), strict=True))
+
+
+def _pairs(
+    named: Any, places: Any, items: Axis, locations: Axis, where: str, are_constraints: bool = False
+) -> tuple[Indices, Indices]:
+    named, places = np.array(named, np.int64), np.array(places, np.int64)
     layout = np.full(items.size, -1, np.int64)
     layout[named] = places
     for clash in np.flatnonzero(layout[named] != places)[:1]:
@@ -46,11 +50,9 @@ def _pairs(
 
 def layout(value: Any, items: Axis, locations: Axis, where: str) -> Indices:
     """From each item's location in turn, where numbers are indices, or from a mapping by label."""
-    labelled_series = is_instance(value, "pandas", "Series") and items.labels is not None
-    if isinstance(value, Mapping) or (
-        labelled_series and set(value.index) == set(items.labels or ())
-    ):
-        placed, places = _pairs(value, items, locations, where)
+    if (found := labelled.entries(value, items, where)) is not None:
+        at = labelled.find_all(found[1], locations, where)
+        placed, places = _pairs(found[0], at, items, locations, where)
         if len(placed) < items.size:
             missing = np.setdiff1d(np.arange(items.size), placed).tolist()
             raise InputError(f"{where} gives no location for {items.names(missing)}")
@@ -61,6 +63,9 @@ def layout(value: Any, items: Axis, locations: Axis, where: str) -> Indices:
     entries = value if type(value) is np.ndarray else list(value)
     if len(entries) != items.size:
         raise InputError(f"{where} has {len(entries)} entries, but there are {items.size} items")
+    if is_instance(value, "pandas", "Series"):
+        # It may have been made of a permutation, or of an assignment.
+        return np.array(labelled.find_all(list(entries), locations, where, counting=True), np.int64)
     return _locations(entries, locations, where)
 
 

@@ -29,7 +29,9 @@ class Given(NamedTuple):
 
 def split(sizes: Any, capacity: Any, min_load: Any, items: Axis, locations: Axis) -> list[Given]:
     """The sizes say which resources there are, and in what order."""
-    shared = [key for key in _keys(sizes) if key in _keys(capacity) and not locations.has(key)]
+    # Two Series have their row numbers in common, which name no resources.
+    shared = [key for key in _keys(sizes) if isinstance(key, str) and key in _keys(capacity)]
+    shared = [key for key in shared if not locations.has(key)]
     taken = _columns(sizes, items, "sizes", shared) or Columns(None, [sizes])
     offered = _columns(capacity, locations, "capacity", taken.names or ())
     names = taken.names or (offered.names if offered else None)
@@ -73,11 +75,14 @@ def _columns(value: Any, axis: Axis, name: str, known: Sequence[Hashable]) -> Co
         return _some(Columns(None if unnamed else names, [value[key] for key in names]), name)
     if len(keys := _keys(value)):
         first, amounts = next(iter(value.items()))
-        if axis.has(first) or (axis.labels is None and isinstance(first, int)):
+        series = table.is_instance(value, "pandas", "Series")
+        if axis.has(first) or (isinstance(first, int) and (series or axis.labels is None)):
             if _length(amounts) is None:
                 return None
             rows = _columns([row for _, row in value.items()], axis, name, ())
             columns = rows.amounts if rows else ()
+            if series:
+                return Columns(None, [type(value)(c, keys, name=value.name) for c in columns])
             return Columns(None, [dict(zip(keys, each, strict=True)) for each in columns])
         columns = [each for _, each in value.items()]
         # With several resources known, a key that is no label is taken for a misspelt one.

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from qaprs import _native
 from qaprs._errors import InputError
-from qaprs._input import numbers, table
+from qaprs._input import labelled, numbers, table
 from qaprs._input.axis import Axis, distinct_labels
 from qaprs._input.numbers import Numbers
 from qaprs._input.placements import Indices
@@ -166,8 +166,10 @@ def by_placement(value: Any, name: str, items: Axis, locations: Axis) -> SparseM
 def _from_graph(graph: Any, labels: Any) -> tuple[SparseMatrix, Axis]:
     check_limits(len(graph), 0)
     items, where = Axis("item", len(graph), labels), "the nodes of flow"
-    item_of_node = np.argsort(items.align(distinct_labels(graph, where), where, defining=True))
-    tails, heads, weights = table.edges(graph, "flow")
+    item_of_node = np.argsort(
+        labelled.order(distinct_labels(graph, where), items, where, keys=True)
+    )
+    tails, heads, weights = table.cells_of(graph, "flow")
     rows, columns = item_of_node[tails], item_of_node[heads]
     return SparseMatrix.from_entries(items.size, rows, columns, weights, items), items
 

@@ -1,8 +1,8 @@
 """Unwraps lists, arrays, sparse matrices, data frames and graphs, importing none of their homes."""
 
-import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,12 @@ from numpy.typing import NDArray
 
 from qaprs import _native
 from qaprs._errors import InputError
+from qaprs._input import edges, headings, labelled
 from qaprs._input.axis import Axis, Labels, distinct_labels
+from qaprs._input.axis import is_instance as is_instance
 
 _WIDEST = {"i": np.int64, "u": np.uint64, "f": np.float64}
+_NO_HEIGHT = headings.SIZE | headings.NAME | {"capacity", "node"}
 _WAYS_PAST_THE_LIMIT = {
     "flow": "; pass a SciPy sparse matrix or a NetworkX graph",
     "distance": "; pass a Grid, a Hierarchy, Points or a Network",
@@ -46,16 +49,20 @@ class Table:
                 f"{self.name} must be {rows.size} x {columns.size} ({rows.noun}s by "
                 f"{columns.noun}s), but is {self.cells.shape[0]} x {self.cells.shape[1]}"
             )
-        down = rows.align(self.row_labels, f"the rows of {self.name}", defining=rows is columns)
-        across = columns.align(self.column_labels, f"the columns of {self.name}")
+        first, second = self.row_labels, self.column_labels
+        if rows is columns and first and second:
+            # Rows and columns are one list, so a side that only counts goes with the other.
+            apart = set(map(labelled.spelling, first)) != set(map(labelled.spelling, second))
+            if apart and labelled.counts_from_zero(first):
+                first = second
+            elif apart and labelled.counts_from_zero(second):
+                second = first
+        keys = rows is columns and not labelled.only_counts(first or ())
+        down = labelled.order(first, rows, f"the rows of {self.name}", keys=keys)
+        across = labelled.order(second, columns, f"the columns of {self.name}")
         if down == sorted(down) and across == sorted(across):
             return self.cells
         return self.cells[np.ix_(down, across)]
-
-
-def is_instance(value: object, module: str, name: str) -> bool:
-    """A module that nobody has imported cannot have made `value`."""
-    return isinstance(value, getattr(sys.modules.get(module), name, ()))
 
 
 def is_sparse(value: object) -> bool:
@@ -75,8 +82,8 @@ def unwrap(value: Any, name: str, *, most_rows: int = 0) -> Table:
         return _adjacency(value, name)
     check_size(promised_shape(value), name, most_rows)
     if is_instance(value, "pandas", "DataFrame"):
-        rows = distinct_labels(value.index, f"the rows of {name}")
-        columns = distinct_labels(value.columns, f"the columns of {name}")
+        rows = labelled.of(value.index, f"the rows of {name}")
+        columns = labelled.of(value.columns, f"the columns of {name}")
         return Table(name, value.to_numpy(), rows, columns)
     if is_sparse(value):
         cells = _densify(value) if value.ndim == 2 else value
@@ -145,21 +152,23 @@ def _densify(sparse: Any) -> NDArray[Any]:
 def _adjacency(graph: Any, name: str) -> Table:
     check_size((len(graph), len(graph)), name)
     nodes = distinct_labels(graph, f"the nodes of {name}")
-    rows, columns, weights = edges(graph, name)
+    rows, columns, weights = cells_of(graph, name)
     cells = np.zeros((len(nodes), len(nodes)), weights.dtype)
     cells[rows, columns] = weights
     return Table(name, cells, nodes, nodes)
 
 
-def edges(graph: Any, name: str) -> tuple[list[int], list[int], NDArray[Any]]:
+def cells_of(graph: Any, name: str) -> tuple[list[int], list[int], NDArray[Any]]:
     """The rows, columns and values of a graph's adjacency matrix, each cell once."""
     position = {node: index for index, node in enumerate(graph)}
     rows, columns, weights, parallel = [], [], [], graph.is_multigraph()
+    found = [each for _, neighbours in graph.adjacency() for each in neighbours.values()]
+    found = [edge for each in found for edge in each.values()] if parallel else found
+    amounts = iter(edges.amounts(found, name, name))
     for tail, neighbours in graph.adjacency():
         for head, attributes in neighbours.items():
             total = 0
-            for edge in attributes.values() if parallel else (attributes,):
-                weight = edge.get("weight", 1)
+            for weight in islice(amounts, len(attributes)) if parallel else (next(amounts),):
                 try:
                     total += weight.item() if isinstance(weight, np.generic) else weight
                 except TypeError:
@@ -169,3 +178,16 @@ def edges(graph: Any, name: str) -> tuple[list[int], list[int], NDArray[Any]]:
             columns.append(position[head])
             weights.append(total)
     return rows, columns, array(weights, name) if weights else np.zeros(0, np.int64)
+
+
+def points(value: Any, name: str) -> Any:
+    """A frame of coordinates with its columns in the order that their headings give: x, y, z."""
+    value = value.to_frame() if is_instance(value, "pandas", "Series") else value
+    titles = list(map(str, value.columns)) if is_instance(value, "pandas", "DataFrame") else []
+    x, y, on_globe = headings.axes(titles) or (0, 0, False)
+    others = [at for at in range(len(titles)) if at not in (x, y)] if x != y else []
+    for title in (titles[at] for at in others):
+        if headings.is_reference(title) or headings.fit(title, _NO_HEIGHT) == 3:
+            raise InputError(f"{name}: the column {title!r} is no coordinate; leave it out")
+    headed = x != y and (on_globe or "x" in titles[x].casefold())
+    return value.iloc[:, [x, y, *others]] if headed else value

@@ -40,6 +40,7 @@ class Reading:
         notes: What had to be decided.
         dropped: How many lines of groups were left out, for naming items that a layout lacks.
         sound: Whether it is worth offering, as one with no flow at all is not.
+        nodes, directed: What a graph's file declares beside its edges.
     """
 
     role: str
@@ -53,6 +54,8 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     dropped: int = 0
     sound: bool = True
+    nodes: list[str] = field(default_factory=list)
+    directed: bool = False
 
     def found(self, kind: str, summary: str) -> None:
         self.kind, self.summary = kind, summary

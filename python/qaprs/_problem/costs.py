@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from qaprs import _native
 from qaprs._errors import InputError
-from qaprs._input import frames, numbers, sparse, table
+from qaprs._input import frames, labelled, numbers, sparse, table
 from qaprs._input.axis import Axis, distinct_labels
 from qaprs._input.numbers import Numbers
 from qaprs._input.placements import Indices
@@ -35,6 +35,7 @@ class Costs:
         *,
         floats: bool = False,
     ) -> None:
+        items, locations = (tuple(x) if isinstance(x, Iterator) else x for x in (items, locations))
         flows, self.items = _flows(flow, items)
         distances, self.locations = _distances(distance, locations)
         if linear is not None:
@@ -228,19 +229,21 @@ def _flows(flow: Any, labels: Any) -> tuple[Any, Axis]:
         return flow._over(labels)
     if already_sparse := sparse.unwrap(flow, labels):
         return already_sparse
-    labels = None if labels is None else distinct_labels(labels, "items")
-    flows = frames.flows(flow, labels)
+    flows = frames.square(
+        flow, "flow", None if labels is None else distinct_labels(labels, "items")
+    )
     items = Axis("item", flows.side(), labels)
     return numbers.checked(flows, items, items), items
 
 
 def _distances(distance: Any, labels: Any) -> tuple[Any, Axis]:
     if not isinstance(distance, Space):
-        distances = frames.distances(distance)
+        known = None if labels is None else distinct_labels(labels, "locations")
+        distances = frames.square(distance, "distance", known)
         locations = Axis("location", distances.side(), labels)
         return numbers.checked(distances, locations, locations), locations
     locations = Axis("location", len(distance), labels)
     if distance._labels is not None:
         where = "the rows of xy" if isinstance(distance, Points) else "the network's locations"
-        distance = distance._taken(locations.align(distance._labels, where, defining=True))
+        distance = distance._taken(labelled.order(distance._labels, locations, where, keys=True))
     return distance, locations

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs._errors import InputError
-from qaprs._input import amounts, headings, numbers, sparse, table
+from qaprs._input import amounts, headings, labelled, numbers, sparse, table
 from qaprs._input.axis import Axis, Labels, distinct_labels, is_blank, numbered
 from qaprs._input.placements import Indices
 
@@ -95,12 +95,16 @@ class Groups:
         """The same groups of the items `labels`, which by default are the members."""
         if labels is None:
             counted = tuple(self._items) == tuple(range(len(self._items)))
-            return self, Axis("item", len(self._items), None if counted else self._items)
-        labels = distinct_labels(labels, "items")
-        items = Axis("item", len(labels), labels)
+            items = Axis("item", len(self._items), None if counted else self._items)
+            items.is_keyed = True
+            return self, items
+        items = Axis("item", len(distinct_labels(labels, "items")), labels)
+        labels = items.labels
         if labels == self._items:
             return self, items
-        new = items.find_all(self._items, "`items` must list every member of the groups")
+        new = labelled.find_all(
+            list(self._items), items, "`items` must list every member of the groups"
+        )
         return self._renumbered(np.array(new, np.int64), labels), items
 
     def _renumbered(self, new_item: Indices, items: Sequence[Hashable]) -> "Groups":

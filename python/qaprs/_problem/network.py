@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from qaprs import _native
 from qaprs._errors import InputError
-from qaprs._input import frames, numbers, table
+from qaprs._input import labelled, numbers, table
 from qaprs._input import links as linking
 from qaprs._input.axis import Axis, Labels, distinct_labels, is_blank
 from qaprs._input.numbers import Numbers
@@ -24,8 +24,8 @@ class Network(Space):
 
     Args:
         links: Rows of (from, to, length), a DataFrame of them, a SciPy sparse matrix, or a NetworkX
-            or rustworkx graph, whose edges have a `weight` or else a `length`. A link with no
-            length counts 1.
+            or rustworkx graph, whose edges have a `weight`, a `length` or one other measure. A
+            link with no length counts 1.
         at: Each location's node, as a mapping or in order. Several may share a node, and the other
             nodes are only junctions. By default, every node is a location.
         directed: Links run one way. A graph says this itself.
@@ -78,7 +78,7 @@ class Network(Space):
         if isinstance(at, Mapping):
             labels, at = distinct_labels(at, "at"), at.values()
         elif table.is_instance(at, "pandas", "Series"):
-            labels = None if frames.counts_from_zero(at.index) else distinct_labels(at.index, "at")
+            labels = None if labelled.counts_from_zero(at.index) else labelled.of(at.index, "at")
         elif isinstance(at, Set) or not table.is_list(at) or getattr(at, "ndim", 1) != 1:
             raise InputError(f"at must map each location to its node, not be {type(at).__name__}")
         keys = at.tolist() if hasattr(at, "tolist") else list(at)
@@ -86,7 +86,7 @@ class Network(Space):
             raise InputError("at names no location")
         check_size(len(keys), "the network")
         nodes = Axis("node", len(self._nodes), self._nodes)
-        found = nodes.labelled_as(keys)
+        found = labelled.spelt(keys, nodes)
         for lost in np.flatnonzero(found < 0)[:1].tolist():
             location, node = Axis("location", len(keys), labels).name(lost), keys[lost]
             if is_blank(node):

@@ -13,6 +13,7 @@ from qaprs._errors import InputError, keeping_notices
 from qaprs._input import attributes, numbers, placements, table
 from qaprs._input.attributes import Attributes
 from qaprs._input.axis import Axis, Labels, assignment
+from qaprs._input.labelled import entries
 from qaprs._input.numbers import Numbers
 from qaprs._input.placements import Indices
 from qaprs._input.sparse import SparseMatrix
@@ -131,9 +132,13 @@ class Problem:
         self._model = self._build_model()
 
     def _points(self, coordinates: Any) -> NDArray[np.float64]:
+        coordinates = table.points(coordinates, "coordinates")
         given = table.unwrap(coordinates, "coordinates", most_rows=self.n)
         axes = Axis("coordinate", 3 if given.cells.shape[1] == 3 else 2)
-        return numbers.frozen(numbers.checked(given, self._locations, axes), np.float64)
+        points = numbers.checked(given, self._locations, axes)
+        if table.is_instance(coordinates, "pandas", "DataFrame"):
+            entries(coordinates.iloc[:, 0], self._locations, "coordinates")  # For its refusals.
+        return numbers.frozen(points, np.float64)
 
     def _build_model(self, room_scale: int = 1) -> _native.Model:
         arguments = self._costs.for_the_core() | self._constraints.for_the_core(room_scale)

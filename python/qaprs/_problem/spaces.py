@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from qaprs import _native
 from qaprs._errors import InputError
-from qaprs._input import numbers, table
-from qaprs._input.axis import Labels, distinct_labels, whole_number
+from qaprs._input import labelled, numbers, table
+from qaprs._input.axis import Labels, whole_number
 from qaprs._input.numbers import Numbers
 from qaprs._input.wording import listing
 
@@ -165,7 +165,7 @@ class Points(Space):
     Args:
         xy: A row of one to three coordinates for each location. A DataFrame's index labels them.
         metric: euclidean, manhattan, chebyshev, squared, or haversine, which takes longitude and
-            latitude in degrees and gives kilometres.
+            latitude in degrees, in that order unless so headed, and gives kilometres.
     """
 
     __module__ = "qaprs"
@@ -173,8 +173,8 @@ class Points(Space):
     def __init__(self, xy: Any, metric: str = "euclidean") -> None:
         self._metric = _metric(metric, (*_PLANE_METRICS, "haversine"), "points")
         check_size(next(iter(table.promised_shape(xy)), 0), "xy")
-        if table.is_instance(xy, "pandas", "DataFrame"):
-            self._labels = distinct_labels(xy.index, "the rows of xy")
+        if table.is_instance(xy := table.points(xy, "xy"), "pandas", "DataFrame"):
+            self._labels = labelled.of(xy.index, "the rows of xy")
         cells = table.array(xy, "xy")
         cells = cells[:, None] if cells.ndim == 1 else cells
         widths = (2,) if self._metric == "haversine" else (1, 2, 3)

@@ -5,16 +5,27 @@ from typing import Any
 
 import numpy as np
 
+from qaprs._input import frames
 from qaprs._io.cells.numerals import Stored
 from qaprs._io.cells.sheet import Cells, Sheet, merged, sheet_of
+from qaprs._io.options import Request
 from qaprs._io.reading import Reading
 from qaprs._io.text import clean
 
 
-def read(frame: Any, reading: Reading, decimal: str | None) -> Sheet:
+def read(frame: Any, reading: Reading, request: Request) -> Sheet:
     """An index of unnamed integers only numbers the rows, unless the columns have the same."""
+    role, named = request.role, any(name is not None for name in frame.columns.names)
+    if role in ("flow", "distance") and request.form in (None, "matrix", "pivot"):
+        frame = frames.without_margins(frame, role) if named and frame.size else frame
+        numbered = {side.inferred_type for side in frame.axes} == {"integer"}
+        # Read without a header, a list has the columns 0, 1 and 2.
+        pivot = named or frame.columns.tolist() not in ([0, 1], [0, 1, 2])
+        if role == "flow" and numbered and pivot and frames.lists_differ(frame):
+            labels = frame.index.union(frame.columns, sort=False)
+            frame = frame.reindex(labels, columns=labels).fillna(0).rename(index=str, columns=str)
     index, titles = frame.index, list(frame.columns)
-    headed = titles != list(range(len(titles)))
+    headed = titles != list(range(len(titles))) or named
     columns = [(title, frame.iloc[:, at]) for at, title in enumerate(titles)]
     if any(index.names) or index.dtype.kind not in "iu" or (headed and set(index) == set(titles)):
         columns[:0] = [(name, index.get_level_values(at)) for at, name in enumerate(index.names)]
@@ -25,15 +36,12 @@ def read(frame: Any, reading: Reading, decimal: str | None) -> Sheet:
         words += map(_text, [title, *values.tolist()])
     grid = grid[int(not headed) :]
     lines = np.arange(1, len(grid) + 1, dtype=np.int32)
-    lengths = np.full_like(lines, len(columns))
-    return sheet_of(
-        Cells(*merged(words, grid.ravel()), lengths, lines, lines), reading, None, decimal
-    )
+    cells = Cells(*merged(words, grid.ravel()), np.full_like(lines, len(columns)), lines, lines)
+    return sheet_of(cells, reading, None, request.dialect.decimal)
 
 
 def _text(value: Any) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
         value = int(value)
-    if isinstance(value, Real) and not isinstance(value, bool):
-        return Stored(value)
-    return "" if value is None else clean(str(value))
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    return Stored(value) if is_number else "" if value is None else clean(str(value))

@@ -1,44 +1,51 @@
 """Edges as NetworkX writes them: two nodes and their attributes, as in `a b {'weight': 3}`."""
 
 import re
+from typing import Any
 
 from qaprs._errors import InputError
-from qaprs._io.cells.numerals import is_number
-from qaprs._io.cells.sheet import Record, Sheet, sheet_of
+from qaprs._input import edges
+from qaprs._io.cells.sheet import Sheet, sheet_of
+from qaprs._io.options import Doubt, Request
 from qaprs._io.reading import Reading
 from qaprs._io.text import quoted
 
-_EDGE = re.compile(r"(\S+?)[ \t,](\S+?)[ \t,]\{((?:'([^']*)': .*)?)\}\s*")
-_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,)]+)")
-_FIRST_LINE = re.compile(r"^[^#\n].{0,2000}", re.MULTILINE)
+_TUPLE = r"\((?:[^()]|\([^()]*\))*\)"
+_ATTRIBUTES = r"\{(?:'.*)?\}"
+_ATTRIBUTE = re.compile(r"""'([^']*)': (?:np\.\w+\()?('[^']*'|"[^"]*"|\{.*?\}|[^,)}]+)""")
 
 
-def recognise(text: str, reading: Reading) -> Sheet | None:
-    """A sheet of pairs and weights, if the first line is such an edge."""
-    first = _FIRST_LINE.search(text)
-    if first is None or not _EDGE.fullmatch(first[0]):
+def recognise(text: str, reading: Reading, request: Request) -> Sheet | None:
+    """A sheet of pairs and amounts, if the first line has attributes, or tuples as its nodes."""
+    first = (re.search(r"(?m)^[^#\n].{0,2000}", text) or [""])[0]
+    if gap := re.search(rf"([ \t]*(?:[ \t,;|:]|->|--))( *){_ATTRIBUTES}\s*$", first):
+        delimiter = re.escape(gap[1] + gap[2])
+        node = rf"({_TUPLE}|(?:(?!{delimiter}).)+)"
+        form = re.compile(rf"{node}{delimiter}{node}{delimiter}({_ATTRIBUTES})\s*")
+    else:
+        form = re.compile(rf"({_TUPLE})[^\w(]+({_TUPLE})(?:\W+?(-?\d[\w.+-]*))?\s*")
+    if not form.fullmatch(first) and not (gap and gap[1] == " "):
         return None
-    records: list[Record] = [(0, 0, ["from", "to", reading.role])]
-    unread = None
+    lines, found = [0], []
     for number, line in enumerate(text.split("\n"), 1):
-        if not line.strip() or line.startswith("#"):
-            continue
-        edge = _EDGE.fullmatch(line)
-        weight = edge and _WEIGHT.search(edge[3])
-        if edge is None or (weight and not is_number(weight[1])):
-            raise InputError(
-                f"{reading.source}, line {number}: {quoted(line)} is not an edge such as "
-                "a b {'weight': 3}"
-            )
-        unread = unread or (None if weight else edge[4])
-        records.append((number, number, [edge[1], edge[2], weight[1] if weight else "1"]))
-    if unread:
-        note_unweighted(reading, unread)
-    return sheet_of(records, reading, ",", ".", verbatim=True)
+        if line.strip() and not line.startswith("#"):
+            if (edge := form.fullmatch(line)) is None:
+                where = f"{reading.source}, line {number}: {quoted(line)}"
+                raise InputError(f"{where} is not an edge of two nodes, as in a b {{'weight': 3}}")
+            lines.append(number)
+            found.append((edge[1], edge[2], dict(_ATTRIBUTE.findall(edge[3])) if gap else edge[3]))
+    cells = ((a, b, str(amount)) for a, b, amount in rows(found, reading, request))
+    return sheet_of(zip(lines, lines, cells, strict=True), reading, ",", ".", verbatim=True)
 
 
-def note_unweighted(reading: Reading, attribute: str) -> None:
-    reading.note(
-        f"{reading.source}: each edge with no weight counts 1; if {quoted(attribute)} is its "
-        "amount, call that 'weight'"
-    )
+def rows(found: list[Any], reading: Reading, request: Request) -> list[Any]:
+    """A header, and each edge with its amount as `Problem` finds it, unless the user has chosen."""
+    role, chosen, given = request.role, request.column, [edge[2] for edge in found]
+    if chosen == "none" or (chosen and any(isinstance(e, dict) and chosen in e for e in given)):
+        role, given = str(chosen), [e.get(chosen) if isinstance(e, dict) else 1 for e in given]
+
+    def ask(cause: str, names: list[str]) -> Doubt:
+        return Doubt(cause, *({f"{role}_column": name} for name in names))
+
+    amounts = zip(found, edges.amounts(given, role, reading.source, reading.note, ask), strict=True)
+    return [("from", "to", role), *((a, b, amount) for (a, b, _), amount in amounts)]

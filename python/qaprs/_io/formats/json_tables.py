@@ -7,12 +7,13 @@ from typing import Any
 
 from qaprs._errors import InputError
 from qaprs._input.headings import announced_kind
+from qaprs._input.wording import listing
 from qaprs._io.cells.numerals import Stored
 from qaprs._io.cells.sheet import Sheet, sheet_of_rows
 from qaprs._io.formats import edge_list
-from qaprs._io.options import Request
+from qaprs._io.options import Doubt, Request
 from qaprs._io.reading import Reading
-from qaprs._io.text import chosen_key, clean, quoted
+from qaprs._io.text import clean, quoted
 
 _START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[-\d"\[\]{])')
 # Comments at the top, and the fences around what was copied from a page.
@@ -38,9 +39,8 @@ def load(text: str, name: str, *, distinct_keys: bool = False) -> Any:
 
 
 def unwrapped(text: str) -> str:
-    if "//" not in text[:99] and "```" not in text[:99]:
-        return text
-    return _WRAPPING.sub(lambda match: "\n" * match[0].count("\n"), text)
+    wrapped = "//" in text[:99] or "```" in text[:99]
+    return _WRAPPING.sub(lambda match: "\n" * match[0].count("\n"), text) if wrapped else text
 
 
 def is_one(text: str) -> bool:
@@ -49,187 +49,143 @@ def is_one(text: str) -> bool:
 
 
 def read(text: str, name: str, key: str | None, request: Request) -> tuple[Sheet, str | None]:
-    """The table, and its shape if JSON's structure shows it."""
-    content, beside = load(text, name, distinct_keys=True), {}
-    if isinstance(content, dict) and (keys := _tables_in(content, key, request.role)):
-        key = chosen_key(keys, key, request.role, name)
-        content, beside, name = content[key], content, f"{name}#{key}" if keys[1:] else name
-    elif key is not None:
-        raise InputError(f"{name} has no {key!r}")
-    reading = Reading(request.role, name)
+    """The table, and its shape if JSON's structure shows it. `key` may be a path, as `a.b` is."""
+    content, beside, path = load(text, name, distinct_keys=True), dict[str, Any](), list[str]()
+    wanted = [] if key is None else [key] if key in _parts(content) else key.split(".")
+    while keys := [wanted.pop(0)] if wanted else _tables_in(content, request.role):
+        parts, listed = _parts(content), listing(list(map(repr, keys)))
+        if len(keys) > 1:
+            remedies = ({request.role: f"{name}#{'.'.join([*path, each])}"} for each in keys)
+            raise Doubt(f"{name} has {listed}, and any could hold the {request.role}", *remedies)
+        if keys[0] not in parts:
+            raise InputError(f"{name} has no {listed}; it has {listing(list(map(repr, parts)))}")
+        content, beside, path = parts[keys[0]], beside | parts, [*path, keys[0]]
+    reading = Reading(request.role, name if key is None else f"{name}#{key}")
     if isinstance(content, dict):
-        rows, shape = _from_object(content, request.role)
+        rows, shape = _from_object(content, reading, request)
+    elif isinstance(content, list) and set(map(type, content)) == {dict}:
+        rows, shape = _from_records(content, beside, reading, request), None
     else:
-        rows, shape = _from_list(content, beside, reading)
-    cells = ([_cell(value, name, line) for value in row] for line, row in enumerate(rows, 1))
+        rows, shape = _from_rows(content if isinstance(content, list) else [], beside, request.role)
+    cells = ([_cell(value, spaces=shape == "bigrams") for value in row] for row in rows)
     return sheet_of_rows(cells, reading, request.dialect.decimal), shape
 
 
-def _tables_in(content: dict[str, Any], wanted: str | None, role: str) -> list[str]:
-    """The keys to choose from, if the object wraps its tables and is not itself one."""
-    if wanted is not None:
-        return list(content)
-    parts = {key: value for key, value in content.items() if isinstance(value, list | dict)}
-    if edges := [key for key in ("links", "edges") if key in parts and role == "flow"]:
-        return list(edges)
-    if named := [key for key in parts if key.casefold().removesuffix("s") == role.rstrip("s")]:
+def _parts(content: Any) -> dict[str, Any]:
+    listed = enumerate(content) if isinstance(content, list) else ()
+    return content if isinstance(content, dict) else {str(at): each for at, each in listed}
+
+
+def _tables_in(content: Any, role: str) -> list[str]:
+    """The keys to choose from, if the content wraps its tables and is not itself one."""
+    if not isinstance(content, dict):
+        first = content[0] if isinstance(content, list) and content else None
+        several = _holds_rows(first.get(role) if isinstance(first, dict) else first)
+        return list(_parts(content)) if several else []
+    parts = [key for key, value in content.items() if isinstance(value, list | dict)]
+    graph = role == "flow" or (role == "distance" and "nodes" in parts)
+    named = [key for key in parts if key.casefold().removesuffix("s") == role.rstrip("s")]
+    named = named or [key for key in parts if graph and key in ("links", "edges")]
+    if named or all(isinstance(v, dict) and v.keys() <= content.keys() for v in content.values()):
         return named
-    nested = [key for key, value in parts.items() if _is_nested(value)]
-    return nested or (list(parts) if len(parts) == 1 and role == "flow" and _counts(parts) else [])
+    nested = [key for key in parts if key != "schema" and _holds_rows(content[key])]
+    lone = content[parts[0]] if role == "flow" and len(parts) == 1 else None
+    counts = isinstance(lone, dict) and set(map(len, lone)) == {2}
+    return [k for k in nested if k.casefold().startswith(role[:4])] or nested or parts * counts
 
 
-def _counts(parts: dict[str, Any]) -> bool:
-    (value,) = parts.values()
-    return isinstance(value, dict) and all(len(key) == 2 for key in value)
+def _holds_rows(value: Any, depth: int = 3) -> bool:
+    inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else []
+    deeper = depth > 0 and isinstance(value, dict) and any(_holds_rows(v, depth - 1) for v in inner)
+    return deeper or (bool(inner) and all(isinstance(each, list | dict) for each in inner))
 
 
-def _is_nested(value: Any) -> bool:
-    inner = value.values() if isinstance(value, dict) else value
-    return bool(value) and all(isinstance(each, list | dict) for each in inner)
-
-
-def _from_list(content: Any, beside: dict[str, Any], reading: Reading) -> tuple[Any, Any]:
-    if not isinstance(content, list):
-        raise InputError(f"{reading.source}: this JSON holds no table")
-    if content and all(isinstance(record, dict) for record in content):
-        keys = list(dict.fromkeys(key for record in content for key in record))
-        rows = [keys, *([_flat(record.get(key)) for key in keys] for record in content)]
-        return _with_graph(rows, beside, reading), None
-    rows = [list(map(_flat, row)) if isinstance(row, list) else [row] for row in content]
+def _from_rows(content: Any, beside: dict[str, Any], role: str) -> tuple[Any, str | None]:
+    rows = [row if isinstance(row, list) else [row] for row in content]
     if all(type(cell) is bool for row in rows for cell in row):
         rows = [list(map(int, row)) for row in rows]
-    if _are_names(beside.get("columns"), len(rows[0]) if rows else 0):
-        rows = [beside["columns"], *rows]  # As pandas writes a frame, split.
-        index: Any = beside.get("index")
-        if _are_names(index, len(rows) - 1) and not set(index).isdisjoint(rows[0]):
-            rows = [[label, *row] for label, row in zip(["name", *index], rows, strict=True)]
-        return rows, None
+    if rows and _are_names(columns := beside.get("columns", []), len(rows[0])):
+        index = beside.get("index", [])  # As pandas writes a frame, split.
+        named = _are_names(index, len(rows)) and not set(index).isdisjoint(columns)
+        return _labelled(index, columns, rows) if named else [columns, *rows], None
+    others = tuple(stem for other, stems in _LABEL_KEYS.items() if other != role for stem in stems)
+    lists = (value for key, value in beside.items() if not key.casefold().startswith(others))
+    found = [each for each in lists if _are_names(each, len(rows)) and isinstance(each[0], str)]
     square = all(len(row) == len(rows) and str not in map(type, row) for row in rows)
-    if square and (labels := _labels(beside, len(rows), reading.role)):
-        body = ([label, *row] for label, row in zip(labels, rows, strict=True))
-        return [["name", *labels], *body], "matrix"
+    if square and len(found) == 1 and role in _LABEL_KEYS:
+        return _labelled(found[0], found[0], rows), "matrix"
     return rows, None
 
 
-def _with_graph(rows: list[list[Any]], beside: dict[str, Any], reading: Reading) -> list[list[Any]]:
+def _from_records(records: Any, beside: dict[str, Any], reading: Reading, request: Request) -> Any:
     """NetworkX's node-link form is read as `Problem` reads the graph itself."""
-    header, *edges = rows
-    if not {"source", "target"} <= set(header) or not isinstance(beside.get("nodes"), list):
-        return rows
-    tail, head = header.index("source"), header.index("target")
-    amount = next((key for key in ("weight", "value") if key in header), None)
-    weights = [edge[header.index(amount)] if amount else None for edge in edges]
-    bare = [edge for edge, weight in zip(edges, weights, strict=True) if weight is None]
-    for at, key in enumerate(header):
-        if key not in ("source", "target", "key") and any(edge[at] is not None for edge in bare):
-            edge_list.note_unweighted(reading, key)
-            break
-    pairs = [
-        [edge[tail], edge[head], 1 if weight is None else weight]
-        for edge, weight in zip(edges, weights, strict=True)
-    ]
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    if request.pair or not {"source", "target"} <= set(keys) or "nodes" not in beside:
+        return [keys, *(map(record.get, keys) for record in records)]
+    pairs = [(r.pop("source", ""), r.pop("target", ""), r) for r in records]
     if beside.get("directed") is False:
-        pairs += [[b, a, weight] for a, b, weight in pairs if a != b]
-    joined = {str(end) for pair in pairs for end in pair[:2]}
-    nodes = [_flat(node.get("id")) for node in beside["nodes"] if isinstance(node, dict)]
-    if joined <= set(map(str, nodes)):
-        pairs += [[node, node, 0] for node in nodes if str(node) not in joined]
-    return [["from", "to", "amount"], *pairs]
+        pairs += [(b, a, record) for a, b, record in pairs if a != b]
+    nodes = _parts(beside["nodes"]).items()
+    reading.nodes = [_cell(n.get("id", at) if isinstance(n, dict) else n) for at, n in nodes]
+    reading.directed = beside.get("directed") is True
+    return edge_list.rows(pairs, reading, request)
 
 
-def _from_object(content: dict[str, Any], role: str) -> tuple[Any, str | None]:
-    kinds = set(map(type, content.values()))
-    if kinds == {dict}:
-        return _from_objects(content, role)
-    if kinds == {list}:
-        return _from_lists(content, role)
-    if role == "flow" and all(len(key) == 2 for key in content):
-        return [[_Verbatim(pair), count] for pair, count in content.items()], "bigrams"
-    return list(content.items()), None
+def _from_object(content: dict[str, Any], reading: Reading, request: Request) -> tuple[Any, Any]:
+    """Each value is a column, as pandas writes them; a labelled row; or a source's neighbours."""
+    role, values, kind = request.role, list(content.values()), announced_kind(list(content))
+    kind = kind if role == "distance" or (role, kind) == ("flow", "list") else None
+    if set(map(type, values)) == {list}:
+        lengths, ends = set(map(len, values)), [end for value in values for end in value]
+        square, named = lengths == {len(content)}, {end for end in ends if isinstance(end, str)}
+        numbered = ends and not square and all(str(end) in content for end in ends)
+        if role == "flow" and (numbered or not named.isdisjoint(content)):
+            return _listed([(a, b, 1) for a in content for b in content[a]], content, role)
+        # Start and End, or North and East, may also name the rows of a matrix, or points.
+        hollow = square and not any(value[at] for at, value in enumerate(values))
+        headed = kind and not hollow and (role, lengths) != ("distance", {2})
+        if (named or headed or {"x", "y"} <= content.keys()) and len(lengths) == 1:
+            return [list(content), *zip(*values, strict=True)], None
+        return [[label, *row] for label, row in content.items()], None
+    if set(map(type, values)) != {dict}:
+        letters = role == "flow" and set(map(len, content)) == {2}
+        return list(content.items()), "bigrams" if letters else None
+    keys = list(dict.fromkeys(key for value in values for key in value))
+    apart, counted = content.keys().isdisjoint(keys), all(map(str.isdigit, keys))
+    even, inner = apart and all(len(v) == len(keys) > 0 for v in values), announced_kind(keys)
+    if even and ((kind == "list" and counted) or (kind == "coordinates" and not inner)):
+        rows = _labelled(keys, content, ([v[key] for v in values] for key in keys), not counted)
+        return [row[kind == "list" :] for row in rows], None
+    if (role != "flow" or (even and inner == "list")) and (role != "distance" or apart):
+        return _labelled(content, keys, (map(row.get, keys) for row in values)), None
+    if even and min(len(keys), len(values)) > 1 and request.form is None:
+        cause = f"{reading.source}: the inner keys are not among the outer ones, as items would be"
+        raise Doubt(cause, {"flow_format": "list"})
+    pairs = [(a, *pair) for a in content for pair in content[a].items()]
+    if any(isinstance(pair[2], dict) for pair in pairs):
+        reading.nodes = list(content)
+        return edge_list.rows(pairs, reading, request), "list"
+    return _listed(pairs, content, role)
 
 
-def _from_objects(content: dict[str, dict[str, Any]], role: str) -> tuple[Any, str | None]:
-    """Each is a column, as pandas writes them; a source's amounts; or a record."""
-    keys = list(dict.fromkeys(key for value in content.values() for key in value))
-    apart, numbered = content.keys().isdisjoint(keys), all(map(str.isdigit, keys))
-    if apart and all(len(value) == len(keys) > 0 for value in content.values()):
-        kind = _announced(content, role)
-        records = ([column[key] for column in content.values()] for key in keys)
-        if kind == "list" and numbered:
-            return [list(content), *records], None
-        if kind == "coordinates" and not announced_kind(keys):
-            named = ([key, *record] for key, record in zip(keys, records, strict=True))
-            return [["" if numbered else "name", *content], *named], None
-    if role == "flow" or (role == "distance" and not apart):
-        pairs = [[a, b, amount] for a, row in content.items() for b, amount in row.items()]
-        return _listed(pairs, content, role)
-    body = ([label, *map(row.get, keys)] for label, row in content.items())
-    return [["name", *keys], *body], None
-
-
-def _from_lists(content: dict[str, list[Any]], role: str) -> tuple[Any, str | None]:
-    """Each is a node's neighbours, a column under its heading, or a row after its label."""
-    values = list(content.values())
-    lengths = set(map(len, values))
-    square = lengths == {len(content)}
-    named = {end for value in values for end in value if isinstance(end, str)}
-    if role == "flow" and any(values):
-        numbered = not square and all(str(end) in content for value in values for end in value)
-        if numbered or not content.keys().isdisjoint(named):
-            return _listed([[a, b, 1] for a, ends in content.items() for b in ends], content, role)
-    # Start and End, or North and East, may also name the rows of a matrix, or points.
-    hollow = square and not any(value[at] for at, value in enumerate(values))
-    points = role == "distance" and lengths == {2}
-    headed = _announced(content, role) and not hollow and not points
-    if (named or headed or {"x", "y"} <= content.keys()) and len(lengths) == 1:
-        return [list(content), *zip(*values, strict=True)], None
-    return [[label, *row] for label, row in content.items()], None
-
-
-def _announced(content: dict[str, Any], role: str) -> str | None:
-    """The kind of table that the keys would head, if it is one that this role takes."""
-    kind = announced_kind(list(content))
-    return kind if role == "distance" or (role, kind) == ("flow", "list") else None
-
-
-def _listed(pairs: list[list[Any]], sources: dict[str, Any], role: str) -> tuple[Any, str]:
+def _listed(pairs: list[Any], sources: dict[str, Any], role: str) -> tuple[Any, str]:
     """With a row for each source that is in no pair."""
     reached = {str(pair[1]) for pair in pairs}
     alone = [[a, a, 0] for a, ends in sources.items() if not ends and a not in reached]
     return [["from", "to", role], *pairs, *alone], "list"
 
 
-def _labels(beside: dict[str, Any], size: int, role: str) -> list[str] | None:
-    """The list of names that stands beside a matrix, less any that belong to the other role."""
-    others = tuple(stem for other, stems in _LABEL_KEYS.items() if other != role for stem in stems)
-    found = [
-        value
-        for key, value in beside.items()
-        if _are_names(value, size) and isinstance(value[0], str)
-        if not key.casefold().startswith(others)
-    ]
-    return found[0] if len(found) == 1 and role in _LABEL_KEYS else None
+def _labelled(down: Any, across: Any, rows: Any, named: bool = True) -> list[list[Any]]:
+    return [["name" * named, *across], *([a, *row] for a, row in zip(down, rows, strict=True))]
 
 
-def _are_names(value: Any, size: int) -> Any:
+def _are_names(value: Any, size: int) -> bool:
     listed = isinstance(value, list) and len(value) == size > 0
     return listed and all(isinstance(label, str | int) for label in value)
 
 
-def _flat(value: Any) -> Any:
-    """A list inside a record is a route."""
-    return " > ".join(map(str, value)) if isinstance(value, list) else value
-
-
-class _Verbatim(str):
-    """Text whose spaces count."""
-
-
-def _cell(value: Any, name: str, line: int) -> str:
-    if isinstance(value, list | dict):
-        raise InputError(f"{name}, row {line}: this JSON is nested too deeply to be a table")
-    if type(value) in (int, float):
-        return Stored(value)
-    return (
-        str(value) if isinstance(value, _Verbatim) else clean("" if value is None else str(value))
-    )
+def _cell(value: Any, *, spaces: bool = False) -> str:
+    """A list is a route. An object is only text, which a table may have no use for."""
+    value = " > ".join(map(str, value)) if isinstance(value, list) else value
+    text = "" if value is None else str(value)
+    return Stored(value) if type(value) in (int, float) else text if spaces else clean(text)

@@ -60,7 +60,7 @@ def address(path: FilePath) -> Address:
 def open_file(path: Table, request: Request, *, verbatim: bool = False) -> Opened:
     if is_instance(path, "pandas", "DataFrame"):
         reading = Reading(request.role, f"the frame of {request.role}")
-        sheet = frames.read(path, reading, request.dialect.decimal)
+        sheet = frames.read(path, reading, request)
         if not sheet.codes.any():
             raise InputError(f"{sheet.name} is empty")
         return Opened(sheet, request.form)
@@ -137,7 +137,7 @@ def _from_text(text: str, name: str, where: Address, request: Request, verbatim:
     if where.part is not None:
         raise InputError(f"{name} is plain text, and has no part {where.part!r}")
     listed = request.role in ("flow", "distance") and request.form in (None, "list")
-    if listed and where.cells is None and (edges := edge_list.recognise(text, reading)):
+    if listed and where.cells is None and (edges := edge_list.recognise(text, reading, request)):
         return Opened(edges, "list")
     if request.role == "flow" and request.form in (None, "bigrams") and where.cells is None:
         pairs = bigrams.recognise(text, reading, decimal, told=request.form is not None)

@@ -60,7 +60,7 @@ class Ways:
 
 def read(path: Table, request: Request, one_way: bool) -> Ways:
     content = open_file(path, request).content
-    reading = content.reading
+    reading, one_way = content.reading, one_way or content.reading.directed
     if isinstance(content, Chart) and isinstance(content.values, SparseMatrix):
         nodes = content.rows or list(map(str, range(content.size)))
         tails, heads, lengths = content.values.entries()

@@ -100,6 +100,9 @@ def settled(
     words: list[str], uses: Indices, reading: Reading, *, exact: bool
 ) -> tuple[list[str], Indices]:
     """The items, by value if all are whole numbers and otherwise in order of appearance."""
+    declared = {node: at for at, node in enumerate(dict.fromkeys(reading.nodes))}
+    if declared and declared.keys() >= set(words):
+        return list(map(str, declared)), np.array([declared[word] for word in words])[uses]
     if _are_plain_numbers(words):
         values, ranks = np.unique(
             _native.scan_numbers(" ".join(words).encode()), return_inverse=True
