@@ -134,3 +134,60 @@ def test_moves_are_counted_from_the_locations_in_a_file_of_items(cli):
 def test_no_output_overwrites_a_file_of_items_or_locations(cli, flag):
     command = ["solve", "--flow", "trips.csv", "--grid", "3x3", flag, "current.csv"]
     assert "would overwrite" in cli(*command, "--output", "current.csv", status=2).err
+
+
+CHAIN = "from,to,trips\nSaw,Weld,5\nWeld,Pack,2\n"
+STILL = ("--grid", "6", "--initial", "now.csv", "--max-moves", "0", "--runs", "1", "--json")
+
+
+@pytest.mark.parametrize("saved", ["plan.csv", "plan.json", "plan.xlsx", "plan.sln"])
+@pytest.mark.parametrize(
+    ("flows", "form"),
+    [
+        (CHAIN, "list"),
+        (",Saw,Weld,Pack\nSaw,0,5,0\nWeld,0,0,2\nPack,0,0,0\n", "matrix"),
+        ("Order,SKU\n1,Saw\n1,Weld\n2,Weld\n2,Pack\n", "groups"),
+    ],
+    ids=["list", "matrix", "groups"],
+)
+def test_a_start_may_hold_an_idle_item_and_lack_a_new_one(cli, flows, form, saved):
+    Path("f.csv").write_text(flows)
+    Path("now.csv").write_text("Team,Room\nStore,0\nSaw,4\nWeld,1\n")
+    given = ["--flow", "f.csv", "--flow-format", form]
+    found = cli("solve", *given, *STILL, "--output", saved)
+    assert found["assignment"] == {"Saw": 4, "Weld": 1, "Pack": 2, "Store": 0}
+    judged = cli("eval", *given, *STILL[:4], saved, "--json")
+    assert judged["assignment"] == found["assignment"]
+    assert judged["initial_cost"] == judged["cost"] == found["cost"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "layout"), [("0,3\n1,0\n2,5\n", [3, 0, 5]), ("0,0\n", [0, 1]), ("0,0\n1,\n", [0, 1])]
+)
+def test_a_start_for_numbered_items_may_have_more_or_fewer(cli, rows, layout):
+    Path("f.csv").write_text("0,4\n4,0\n")
+    Path("now.csv").write_text(f"item,location\n{rows}")
+    assert cli("solve", "--flow", "f.csv", *STILL)["permutation"] == layout
+
+
+def test_a_misspelt_name_in_a_start_is_not_taken_for_two_items(cli):
+    Path("f.csv").write_text(CHAIN)
+    Path("now.csv").write_text("item,location\nSaw,0\nWeld,1\nPakc,2\n")
+    assert "did you mean 'Pack'?" in cli("solve", "--flow", "f.csv", *STILL[:4], status=2).err
+    Path("now.csv").write_text("item,location\nSaw,0\nWeld,1\nPakc,2\nPack,\n")
+    assert cli("solve", "--flow", "f.csv", *STILL)["permutation"] == [0, 1, 3, 2]
+
+
+def test_an_idle_item_of_a_start_needs_a_size_but_no_linear_costs(cli):
+    Path("f.csv").write_text(CHAIN)
+    Path("now.csv").write_text("item,location\nStore,3\nSaw,0\nWeld,1\nPack,2\n")
+    Path("rent.csv").write_text("item,location,cost\nSaw,0,100\n")
+    assert cli("solve", "--flow", "f.csv", *STILL, "--linear", "rent.csv")["cost"] == 107
+    Path("s.csv").write_text("Saw,1\nWeld,1\nPack,1\n")
+    sized = ["solve", "--flow", "f.csv", *STILL[:4], "--sizes", "s.csv", "--capacity", "2"]
+    assert "no size for item 'Store'" in cli(*sized, status=2).err
+
+
+def test_a_partition_is_saved_under_the_name_that_metis_gives_it(cli):
+    found = cli("solve", "tai10a", "--runs", "1", "--output", "mesh.graph.part.10", "--json")
+    assert cli("eval", "tai10a", "mesh.graph.part.10", "--json")["cost"] == found["cost"]

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
+from scipy.io import mmwrite
 
 import qaprs
 from plants import as_workbook
@@ -146,7 +148,7 @@ def test_hidden_sizes_and_rules_count_and_are_pointed_out(read, save):
 def test_the_cost_of_moving_each_item_joins_what_was_read(read, save):
     problem = read()
     path = save("item,cost\nWard,30\nLab,10\nX-ray,20\n", "moves.csv")
-    assert _io.read_item_numbers(path, problem) == [10, 20, 30]
+    assert _io.read_move_costs(path, problem) == [10, 20, 30]
     assert [each.role for each in _io.readings(problem)] == ["flow", "distance", "move cost"]
 
 
@@ -195,3 +197,51 @@ def test_an_unknown_name_after_near_is_sought_among_items_and_locations(read):
     )
     with pytest.raises(qaprs.InputError, match=message):
         read(rules="Lab,near,Lift,3\n")
+
+
+@pytest.mark.parametrize("axes", ["x,y", "cx,cy", "Aisle,Floor"])
+def test_one_file_gives_the_places_and_the_capacities(save, axes):
+    zones = save(f"Zone,{axes},Desks\nA,0,0,3\nB,5,0,1\nC,0,7,2\n", "zones.csv")
+    places = {"grid": 3} if axes == "Aisle,Floor" else {"distance": zones}
+    problem = qaprs.read_problem(save("a,b,1"), **places, capacity=zones)
+    assert problem.capacity.tolist() == [3, 1, 2]
+
+
+def test_linear_costs_under_shuffled_numbers_from_one_go_by_those_numbers(save):
+    costs = save(",3,1,2\na,30,10,20\nb,6,4,5\n", "costs.csv")
+    problem = qaprs.read_problem(save("a,b,1"), grid=3, linear=costs)
+    assert problem.linear.tolist() == [[10, 20, 30], [4, 5, 6]]
+
+
+@pytest.mark.parametrize(
+    ("flows", "items", "rents"),
+    [
+        ("0,3,5\n1,3,2\n", "0132", [0, 10, 30, 20]),
+        ("4,2,5\n2,3,2\n", "2341", [10, 20, 30, 0]),
+        ("4,2,5\n1,3,2\n", "1234", [0, 10, 20, 30]),
+        ("b,a,5\nd,c,2\n", "badc", [0, 10, 20, 30]),
+    ],
+)
+@pytest.mark.parametrize("suffix", [".npy", ".mtx", ".npz"])
+def test_which_items_the_rows_of_an_array_stand_for(save, tmp_path, suffix, flows, items, rents):
+    path, costs = tmp_path / f"rent{suffix}", np.outer(range(0, 40, 10), [1, 0, 0, 0, 2])
+    if suffix == ".npy":
+        np.save(path, costs)
+    else:
+        (mmwrite if suffix == ".mtx" else sparse.save_npz)(path, sparse.coo_matrix(costs))
+    with pytest.warns(qaprs.InputNotice, match="with no flow|rows were taken as"):
+        problem = qaprs.read_problem(save(f"from,to,trips\n{flows}"), grid=5, linear=path)
+    assert (problem.items, problem.linear[:, 0].tolist()) == (tuple(items), rents)
+
+
+@pytest.mark.parametrize(
+    ("options", "remedy"),
+    [
+        ({"grid": 9, "depot": 0, "flow": "Order,SKU\n1,a\n1,b\n2,a\n"}, "--flow-format groups"),
+        ({"locations": "Room,x,y,floor\nA,0,0,1\nB,1,0,1\nC,0,0,2\n"}, "--floor-distance 15"),
+        ({"locations": "Room,Wing\nA,E\nB,E\nC,W\n", "metric": "manhattan"}, "metric=None"),
+    ],
+)
+def test_a_refusal_names_the_option_that_works(read_files, options, remedy):
+    with pytest.raises(qaprs.InputError, match=f"This works:.*{remedy}"):
+        read_files(**options)

@@ -137,7 +137,7 @@ def test_a_location_with_no_capacity_is_a_landmark(read_files):
         ({"network": LINKS, "grid": 4}, "either"),
         ({"grid": 4, "one_way": True}, "it is for --network"),
         ({"grid": 4, "cores": 4}, "it is for --hosts"),
-        ({"grid": 4, "locations": BINS + "D,d,1,0,0\n"}, "5 rows, but the 4 grid has 4"),
+        ({"grid": 4, "locations": BINS + "D,d,1,0,0\n"}, "5 rows, but there are 4 locations"),
         ({"locations": ROOMS.format(1, 2, 2)}, "has 2 floors.*--floor-distance 15"),
         ({"locations": ROOMS.format(1, 2, ""), "floor_distance": 1}, "line 4.*floor is missing"),
         ({"locations": ROOMS.format(1, 2, 2), "floor_distance": -1}, "0 or more"),

@@ -158,8 +158,8 @@ def test_a_printed_result_reads_back(save, problem):
     [
         ("a.sln", "", "is empty"),
         ("a.sln", "4 9\n1 2 3 4", "line 1: the solution's size is 4"),
-        ("a.sln", "3 2\n3 1", "line 2: the permutation has 2 entries"),
-        ("a.sln", "3 2\n1", "line 2: the permutation has 1 entries"),
+        ("a.sln", "3 2\n3 1", "line 2: the file has 2 locations"),
+        ("a.sln", "3 2\n1", "line 2: the file has 1 locations"),
         ("a.sln", "3 9\n1 2\n2", "line 3: location 2 is used twice"),
         ("a.sln", "3 9\n1 2 4", "line 2: there is no location 4"),
         ("a.sln", "3 9\n0 1 3", "both a location 0 and a location 3"),

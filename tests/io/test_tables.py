@@ -240,7 +240,8 @@ def test_linear_costs_are_aligned_by_label(save, text):
 
 def test_linear_costs_can_add_an_item_with_no_flow_and_number_their_columns(save):
     costs = save("item,2,1,0\nc,9,8,7\nb,6,5,4\na,3,2,1\n")
-    problem = qaprs.read_problem(save("a,b,1", "f.csv"), grid="1x3", linear=costs)
+    with pytest.warns(qaprs.InputNotice, match="added 'c', with no flow"):
+        problem = qaprs.read_problem(save("a,b,1", "f.csv"), grid="1x3", linear=costs)
     assert (problem.items, problem.locations) == (("a", "b", "c"), None)
     assert problem.linear.tolist() == [[1, 2, 3], [4, 5, 6], [7, 8, 9]]
 

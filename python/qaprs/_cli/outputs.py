@@ -28,7 +28,7 @@ class Outputs:
     def check(self, inputs: Sequence[Path], initial: Sequence[Path]) -> None:
         """Refuse now what would otherwise fail after the search."""
         for path in self.paths:
-            suffix = path.suffix.lower()
+            suffix = _io.suffix_of(path)
             if suffix not in _SOLUTIONS + _PLANS:
                 raise InputError(
                     f"cannot write {path}: the name must end in {', '.join(_SOLUTIONS)} "
@@ -49,7 +49,7 @@ class Outputs:
     def save_solutions(self, summary: Summary, describe: Callable[[], Mapping[str, Any]]) -> None:
         for path in self._ending_in(_SOLUTIONS):
             with self.trying():
-                details = describe() if path.suffix.lower() == ".json" else None
+                details = describe() if _io.suffix_of(path) == ".json" else None
                 _io.write_solution(path, summary.problem, summary.layout, details)
 
     def save_plans(self, summary: Summary, should_stop: Callable[[], bool]) -> None:
@@ -70,7 +70,7 @@ class Outputs:
                 _io.write_picture(self.plot, draw(summary, compare=True), dpi=DPI)
 
     def _ending_in(self, suffixes: Sequence[str]) -> list[Path]:
-        return [path for path in dict.fromkeys(self.paths) if path.suffix.lower() in suffixes]
+        return [path for path in dict.fromkeys(self.paths) if _io.suffix_of(path) in suffixes]
 
     @contextmanager
     def trying(self) -> Iterator[None]:

@@ -10,10 +10,11 @@ from qaprs._io.options import DISTANCE_FORMATS, FLOW_FORMATS, METRICS
 from qaprs._io.output import check_writable, csv_text, write_atomically
 from qaprs._io.packing import plain_name
 from qaprs._io.pictures import check_picture, write_picture
-from qaprs._io.problems.assemble import constrain, read_item_numbers, read_problem
-from qaprs._io.problems.today import move_costs, read_today, today
+from qaprs._io.problems.assemble import assemble, constrain, read_move_costs, read_problem
+from qaprs._io.problems.today import read_today, today
 from qaprs._io.reading import Reading, readings
-from qaprs._io.solutions.files import read_solution, write_solution
+from qaprs._io.solutions.as_table import workbook_names
+from qaprs._io.solutions.files import read_solution, suffix_of, write_solution
 from qaprs._io.solutions.solution import Solution
 from qaprs._io.tables.labels import Equation
 
@@ -25,19 +26,21 @@ __all__ = [
     "Reading",
     "Solution",
     "address",
+    "assemble",
     "check_picture",
     "check_writable",
     "constrain",
     "csv_text",
-    "move_costs",
     "plain_name",
     "read",
-    "read_item_numbers",
+    "read_move_costs",
     "read_problem",
     "read_solution",
     "read_today",
     "readings",
+    "suffix_of",
     "today",
+    "workbook_names",
     "write_atomically",
     "write_picture",
     "write_solution",

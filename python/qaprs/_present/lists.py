@@ -1,7 +1,7 @@
 """The whole layout, by item and by location, with the user's own columns."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,15 +23,23 @@ def size_heading(resource: Sizes) -> str:
     return printable(resource.name or "Size")
 
 
-def by_item(summary: Summary, most: int, today: str = "Today", status: str = "Status") -> Table:
-    """It is the workbook's Layout sheet, which can be read back."""
+def by_item(
+    summary: Summary,
+    most: int,
+    today: str = "Today",
+    status: str = "Status",
+    names: Sequence[list[str]] = (),
+) -> Table:
+    """It is the workbook's Layout sheet, which is read back by its `names` of items and places."""
+    item: Callable[[int], str] = names[0].__getitem__ if names else summary.item
+    location: Callable[[int], str] = names[1].__getitem__ if names else summary.location
     problem, items = summary.problem, summary.item_order[: most + 1]
     columns: dict[str, Sequence[Cell]] = {
-        "Item": list(map(summary.item, items.tolist())),
-        "Location": list(map(summary.location, summary.layout[items].tolist())),
+        "Item": list(map(item, items.tolist())),
+        "Location": list(map(location, summary.layout[items].tolist())),
     }
     if summary.start is not None:
-        columns[today] = list(map(summary.location, summary.start[items].tolist()))
+        columns[today] = list(map(location, summary.start[items].tolist()))
         states = np.full(problem.m, "stays")
         states[list(problem.fixed)], states[summary.moving] = "fixed", "moves"
         columns[status] = states[items].tolist()

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from qaprs._errors import import_extra
+from qaprs._io import workbook_names
 from qaprs._present import headlines, lists, tables
 from qaprs._present.summary import Summary
 from qaprs._present.table import Cell, Percent, Table
@@ -24,10 +25,11 @@ def import_openpyxl() -> Any:
 def render_workbook(summary: Summary) -> bytes:
     book = import_openpyxl().Workbook(write_only=True)
     book.properties.title, book.properties.creator = summary.title, "qaprs"
+    names = workbook_names(summary.problem, printable)
     every = [
         *tables.findings(summary, _MOST_ROWS, plain=True),
         # Users' scripts read this sheet by its headings, so they stay as they were released.
-        lists.by_item(summary, _MOST_ROWS, today="Before", status="Note"),
+        lists.by_item(summary, _MOST_ROWS, today="Before", status="Note", names=names),
         lists.by_location(summary, summary.layout, _MOST_ROWS, None),
         tables.budget_moves(summary, _MOST_ROWS),
         tables.alternative_layouts(summary, _MOST_ROWS),

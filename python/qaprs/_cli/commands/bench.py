@@ -85,7 +85,7 @@ def bench(
     try:
         with stop_requests() as stop, watch(quiet=quiet) as progress:
             stop.raise_once = True
-            problems = _problems(source, instances)
+            problems = _problems(source, instances, change)
             if change.applies_to(source):
                 problems = [*suites.gather(problems).values()]
                 if len(problems) > 1:
@@ -110,12 +110,12 @@ def bench(
         stderr().out(f"For the full report: qaprs report {printable(out)}")
 
 
-def _problems(source: Source, instances: Sequence[str]) -> Sequence[str | Problem]:
+def _problems(source: Source, instances: Sequence[str], change: Change) -> Sequence[str | Problem]:
     """The options that describe a problem apply to each instance, or stand in place of one."""
     origin = click.get_current_context().get_parameter_source
     if all(origin(field.name) is ParameterSource.DEFAULT for field in fields(source)):
         return instances or [suites.DEFAULT_SUITE]
-    return [*map(source.load, suites.members(instances))] or [source.load(None)]
+    return [*map(source.load, suites.members(instances))] or [source.load(None, change.initial)]
 
 
 def _peers(options: tuple[str, ...]) -> dict[str, str]:

@@ -36,9 +36,17 @@ def evaluate(source: Source, paths: tuple[str, ...], initial: Path | None, as_js
     """
     if len(paths) != (1 if source.flow else 2):
         raise InputError("give INSTANCE SOLUTION, or --flow FILE --distance FILE SOLUTION")
+    instance, path = None if source.flow else paths[0], Path(paths[-1])
     with outcome.reporting_infeasible(as_json):
-        problem = source.load(None if source.flow else paths[0], Path(paths[-1]))
-    solution = source.read_solution(Path(paths[-1]), problem)
+        problem = source.load(instance, path, judged=True)
+        try:
+            solution = _io.read_solution(path, problem, encoding=source.encoding)
+        except InputError:
+            if initial is None or _io.suffix_of(path) not in (".sln", ".part"):
+                raise
+            # A solution with no names may have been made for the items that the start added.
+            problem = source.load(instance, initial)
+            solution = _io.read_solution(path, problem, encoding=source.encoding)
     permutation = solution.permutation.tolist()
     best_known = _instances.best_known(problem)
     gap = gap_percent(solution.cost, best_known, problem.maximize)
@@ -46,7 +54,7 @@ def evaluate(source: Source, paths: tuple[str, ...], initial: Path | None, as_js
     if initial is None:
         start = _io.today(problem).get("initial")
     else:
-        start = _io.read_today(initial, problem, source.encoding)
+        start = _io.read_today(initial, problem, source.encoding)["initial"]
     tours = tours_of(problem, solution.permutation, start)
     readings = _io.readings(problem)
     hosts_only = _launch.NO_SOCKETS in solution.notes

@@ -48,7 +48,7 @@ def info(
     if runs is not None:
         _settings.check_count(runs, "--runs")
     with outcome.reporting_infeasible(as_json):
-        problem = source.load(instance)
+        problem = source.load(instance, change.initial)
     changes = change.load(source, problem)
     settings = SearchSettings.checked(problem, algo, time_limit=time_limit, runs=runs, **changes)
     fields = describe(problem) | _describe_plan(problem, settings)

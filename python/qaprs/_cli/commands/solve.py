@@ -73,7 +73,7 @@ def solve(
     outputs = Outputs(output, plot)
     outputs.check(source.files(instance) + _files(change.move_cost), _files(change.initial))
     with outcome.reporting_infeasible(as_json), collecting_notices() as notices:
-        problem = source.load(instance)
+        problem = source.load(instance, change.initial)
         search |= change.load(source, problem)
         launches = _launch.commands(output, problem)
     style = Style(title, unit, colour_by)

@@ -11,7 +11,7 @@ from typing import Any
 from qaprs import _io
 from qaprs._cli.options.common import PATH, under, with_options
 from qaprs._cli.options.source import Source
-from qaprs._errors import InputError, notice
+from qaprs._errors import InputError
 from qaprs._problem import Problem
 
 _change = under("Changing a layout")
@@ -47,17 +47,16 @@ class Change:
         if self.initial is None:
             found |= _io.today(problem)
         else:
-            solution = source.read_solution(self.initial, problem)
-            found |= {"initial": solution.permutation, "move_cost": _io.move_costs(problem)}
-            for remark in solution.notes:
-                notice(f"{self.initial}: {remark}")
+            found |= _io.read_today(self.initial, problem, source.encoding)
         for flag in self._limits if found["initial"] is None else ():
             raise InputError(
                 f"{flag} needs --initial, the layout that moves are counted from, "
                 "or a column 'location' in --items"
             )
         if isinstance(self.move_cost, Path):
-            found["move_cost"] = source.read_move_costs(str(self.move_cost), problem)
+            found["move_cost"] = _io.read_move_costs(
+                str(self.move_cost), problem, encoding=source.encoding, decimal=source.decimal
+            )
         elif self.move_cost is not None:
             found["move_cost"] = self.move_cost
         return found

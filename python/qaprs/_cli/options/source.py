@@ -141,8 +141,10 @@ class Source:
         tables += [self.linear, self.capacity, self.sizes, self.min_load, self.rules]
         return [Path(_io.address(name).file) for name in (instance, *tables) if name]
 
-    def load(self, instance: str | None, judged: Path | None = None) -> Problem:
-        """Groups keep to the items of a `judged` layout, which was perhaps made for others."""
+    def load(
+        self, instance: str | None, layout: Path | None = None, *, judged: bool = False
+    ) -> Problem:
+        """The items of a `layout` count too. Groups keep to those of one that is `judged`."""
         dialect: dict[str, Any] = {"encoding": self.encoding, "decimal": self.decimal}
         additions: dict[str, Any] = {name: getattr(self, name) for name in _ADDED}
         additions["fixed"] = [_equation(text, "--fix") for text in self.fix]
@@ -152,27 +154,14 @@ class Source:
             if instance is not None:
                 raise InputError(f"give an INSTANCE or --flow, not both: got {instance!r} as well")
             tables["mirror"] = not tables.pop("no_mirror")
-            if (self.flow_format or "").lower() == "groups":
-                tables["only"] = judged
-            return _io.read_problem(self.flow, **tables, **additions, **dialect)
+            grouped = judged and (self.flow_format or "").lower() == "groups"
+            tables |= {"only": layout if grouped else None, "layout": None if grouped else layout}
+            return _io.assemble(flow=self.flow, **tables, **additions, **dialect)
         for name in filter(tables.get, tables):
             raise InputError(f"--{name.replace('_', '-')} needs --flow, in place of an INSTANCE")
         if instance is None:
             raise InputError("give an INSTANCE, such as tai50a, or --flow FILE --distance FILE")
         return _io.constrain(_resolve(instance, dialect), **additions, **dialect)
-
-    def read_move_costs(self, path: str, problem: Problem) -> list[int | float]:
-        return _io.read_item_numbers(path, problem, encoding=self.encoding, decimal=self.decimal)
-
-    def read_solution(self, path: Path, problem: Problem) -> _io.Solution:
-        try:
-            return _io.read_solution(path, problem, encoding=self.encoding)
-        except InputError as error:
-            if problem._groups is None or self.items is not None or " item" not in str(error):
-                raise
-            raise InputError(
-                f"{error}. The items are those that the groups name; --items FILE may list more"
-            ) from None
 
 
 def _resolve(instance: str, dialect: dict[str, Any]) -> Problem:

@@ -1,119 +1,114 @@
 """All that may be added to flows and distances, from files and as users type it."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
-from qaprs._errors import InputError
+import numpy as np
+
+from qaprs._errors import InputError, silencing_notices
 from qaprs._input.table import is_instance
 from qaprs._io.cells import numerals
 from qaprs._io.cells.sheet import Sheet
-from qaprs._io.chart import Chart, Memberships
-from qaprs._io.formats.opening import open_sheet
-from qaprs._io.options import Dialect, Request, Table
-from qaprs._io.problems import loads, places, roles
+from qaprs._io.chart import Chart, Memberships, check_size
+from qaprs._io.formats.opening import open_file, open_sheet
+from qaprs._io.options import Dialect, Request
+from qaprs._io.problems import linear, loads, places
 from qaprs._io.problems.sides import Side
 from qaprs._io.reading import Reading, remember
+from qaprs._io.solutions.files import read_placements
+from qaprs._io.solutions.solution import Placements
 from qaprs._io.tables.labels import Equation, Names
 from qaprs._io.tables.lists import rules
 from qaprs._problem import Problem, RuleRow
-
-Pairs: TypeAlias = Mapping[Any, Any] | Iterable[Sequence[Any]]
-
-
-@dataclass(frozen=True)
-class Additions:
-    """As `read_problem` describes them."""
-
-    linear: Table | None = None
-    fixed: Pairs | None = None
-    forbidden: Pairs | None = None
-    maximize: bool = False
-    capacity: Any = None
-    sizes: Any = None
-    imbalance: float | None = None
-    near: Iterable[Sequence[Any]] | None = None
-    apart: Iterable[Sequence[Any]] | None = None
-    rules: Table | None = None
-    items: Table | None = None
-    locations: Table | None = None
-    min_load: Any = None
-    depot: Any = None
 
 
 def build(
     items: Side,
     locations: Side,
     costs: Chart | None,
-    added: Additions,
+    given: Any,
     dialect: Dialect,
     name: str | None,
 ) -> Problem:
     """Each reading is announced once it stands, so that a later refusal can be understood."""
     found = [items.chart.reading, locations.chart.reading]
-    for side, table in ((items, added.items), (locations, added.locations)):
+    for side, table in ((items, given.items), (locations, given.locations)):
         if table is not None and side.register is None:
-            sheet = open_sheet(table, Request(f"{side.noun}s", dialect))
-            side.register = side.read_register(sheet, leading=True)
-        side.amounts = side.register
+            side.read_register(open_sheet(table, Request(f"{side.noun}s", dialect)), leading=True)
     sizes, capacity, min_load = (
-        _amounts(getattr(added, role), role.replace("_", " "), dialect, found)
+        _amounts(getattr(given, role), role.replace("_", " "), dialect, found)
         for role in ("sizes", "capacity", "min_load")
     )
     several = loads.are_several(sizes, capacity, items, locations)
-    sizes = _read_each(sizes, "size", items, several)
-    if added.linear is not None:
+    if several and isinstance(sizes, Sheet):
+        items.read_register(sizes, leading=False)
+        sizes = None
+    if several and isinstance(capacity, Sheet):
+        locations.read_register(capacity, leading=False)
+        capacity = None
+    sized = sizes.name if isinstance(sizes, Sheet) else None
+    sizes = items.read_numbers(sizes, "size", found) if sized else sizes
+    if given.linear is not None:
         if costs is not None:
             raise InputError(
                 f"{items.chart.source} has linear costs of its own, so it cannot take --linear"
             )
-        costs = roles.read_linear(added.linear, items.chart, locations.chart, dialect)
-        found.append(_announced(costs.reading))
-        items.relabel(costs.rows)
-        locations.relabel(costs.columns)
-    capacity = _read_each(capacity, "capacity", locations, several)
-    min_load = _read_each(min_load, "min load", locations, False)
-    if min_load is None:
-        min_load = loads.least(locations)
-    names = items.names, locations.names
-    depot = None if added.depot is None else names[1].typed(added.depot, "--depot (depot)")
-    sizes, capacity = loads.settle(sizes, capacity, added.imbalance, items, locations, depot)
+        most = max(items.chart.size, locations.chart.size)
+        check_size(most, "items or locations", "a problem with --linear")
+        content = open_file(given.linear, Request("linear", dialect)).content
+        costs = linear.read(content, items, locations)
+        costs.reading.announce()
+        found.append(costs.reading)
+    capacity, min_load = (
+        locations.read_numbers(each, what, found) if isinstance(each, Sheet) else each
+        for what, each in (("capacity", capacity), ("min load", min_load))
+    )
+    if placed := placements(given.layout, items, locations, dialect):
+        placed.reading.notes.clear()
+        items.admit_placed(placed.items, placed.place, placed.reading)
+        placed.reading.announce()
+    if sized:
+        items.names.check_all(
+            len(sizes) - 1 - np.arange(items.chart.size), f"{sized} gives no size"
+        )
+    min_load = loads.least(locations) if min_load is None else min_load
+    names, exact = (items.names, locations.names), dialect.exact_names
+    depot = None if given.depot is None else names[1].typed(given.depot, "--depot (depot)")
+    sizes, capacity = loads.settle(sizes, capacity, given.imbalance, items, locations, depot)
     if depot is None:
         places.note_levels(locations)
     drawing = places.drawing(locations)
-    exact = dialect.exact_names
     attributes = _item_attributes(items, names[1], exact), locations.chart.attributes
     if locations.register:
         attributes = attributes[0], locations.register.attributes(exact=exact)
     found += items.finish() + locations.finish()
     rows = []
-    if added.rules is not None:
-        sheet = open_sheet(added.rules, Request("rules", dialect))
+    if given.rules is not None:
+        sheet = open_sheet(given.rules, Request("rules", dialect))
         rows = rules.read(sheet, *names)
-        found.append(_announced(sheet.reading))
+        sheet.reading.announce()
+        found.append(sheet.reading)
     where = "--forbid (forbidden)"
-    barred = _placements(added.forbidden, *names, where)
+    barred = _pairs(given.forbidden, *names, where)
     rows += [RuleRow(item, "not at", location, None, where) for item, location in barred]
-    flows, distances = items.chart, locations.chart
+    flows, idle = items.chart.values, items.chart.size - (costs or items.chart).size
     problem = Problem(
-        flows.values.as_groups(flows.rows)
-        if isinstance(flows.values, Memberships)
-        else flows.values,
-        distances.values,
-        linear=None if costs is None else costs.values,
-        fixed=_placements(added.fixed, *names, "--fix (fixed)") or None,
+        flows.as_groups(items.chart.rows) if isinstance(flows, Memberships) else flows,
+        locations.chart.values,
+        linear=costs and (np.pad(costs.values, [(0, idle), (0, 0)]) if idle else costs.values),
+        fixed=_pairs(given.fixed, *names, "--fix (fixed)") or None,
         capacity=capacity,
         sizes=sizes,
         min_load=min_load,
         depot=depot,
-        near=_pair_rules(added.near, names[0], "--near (near)"),
-        apart=_pair_rules(added.apart, names[0], "--apart (apart)"),
+        near=_pair_rules(given.near, names[0], "--near (near)"),
+        apart=_pair_rules(given.apart, names[0], "--apart (apart)"),
         rules=rows or None,
-        maximize=added.maximize,
-        items=flows.rows,
-        locations=distances.rows,
+        maximize=given.maximize,
+        items=items.chart.rows,
+        locations=locations.chart.rows,
         item_attributes=attributes[0],
         location_attributes=attributes[1],
         coordinates=drawing,
@@ -123,9 +118,10 @@ def build(
     return problem
 
 
-def _announced(reading: Reading) -> Reading:
-    reading.announce()
-    return reading
+def placements(path: Any, items: Side, locations: Side, dialect: Dialect) -> Placements | None:
+    """Whatever there is to say of the file is said when it is read as a layout."""
+    with silencing_notices():
+        return path and read_placements(path, items.names, locations.names, dialect.encoding)
 
 
 def _number(value: Any) -> Any:
@@ -145,15 +141,6 @@ def _amounts(given: Any, role: str, dialect: Dialect, found: list[Reading]) -> A
         given = open_sheet(given, Request(role, dialect))
         found.append(given.reading)
     return given
-
-
-def _read_each(given: Any, what: str, side: Side, several: bool) -> Any:
-    if not isinstance(given, Sheet):
-        return given
-    if not several:
-        return side.read_numbers(given, what)
-    side.amounts = side.read_register(given, leading=False)
-    return None
 
 
 def _item_attributes(items: Side, locations: Names, exact: bool) -> dict[str, list[Any]] | None:
@@ -179,19 +166,16 @@ def _item_attributes(items: Side, locations: Names, exact: bool) -> dict[str, li
     return attributes
 
 
-def _placements(
-    pairs: Pairs | None, items: Names, locations: Names, where: str
-) -> list[tuple[int, int]]:
-    entries = list(pairs.items() if isinstance(pairs, Mapping) else pairs or ())
-    placements = []
-    for given in entries:
+def _pairs(pairs: Any, items: Names, locations: Names, where: str) -> list[tuple[int, int]]:
+    found = []
+    for given in pairs.items() if isinstance(pairs, Mapping) else pairs or ():
         entry = given.sides(items, locations) if isinstance(given, Equation) else given
         if not isinstance(entry, tuple | list) or len(entry) != 2:
             raise InputError(f"{where} takes pairs of item and location, not {entry!r}")
         item, places = entry
         for place in places if isinstance(places, list | tuple | set) else [places]:
-            placements.append((items.typed(item, where), locations.typed(place, where)))
-    return placements
+            found.append((items.typed(item, where), locations.typed(place, where)))
+    return found
 
 
 def _pair_rules(given: Any, items: Names, where: str) -> list[tuple[int, int, Any]]:

@@ -3,9 +3,10 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
-from qaprs._errors import InputError, keeping_notices, silencing_notices
+from qaprs._errors import InputError, keeping_notices
 from qaprs._input.table import is_instance
 from qaprs._io.advice import advising
 from qaprs._io.chart import Chart
@@ -14,15 +15,14 @@ from qaprs._io.options import (
     FLOW_FORMATS,
     METRICS,
     Dialect,
+    Doubt,
     FilePath,
     Request,
     Table,
     choice,
-    option,
 )
 from qaprs._io.packing import plain_name
 from qaprs._io.reading import Reading, readings, remember
-from qaprs._io.solutions.files import read_placements
 from qaprs._io.text import file_name
 from qaprs._problem import Problem
 
@@ -44,8 +44,6 @@ _GOES_WITH = {
 }
 
 
-@keeping_notices
-@advising
 def read_problem(
     flow: Table,
     distance: Table | None = None,
@@ -143,77 +141,78 @@ def read_problem(
     Raises:
         InputError: If a file is damaged or ambiguous, or the files do not fit together.
     """
+    return assemble(**locals(), layout=None)
+
+
+@keeping_notices
+@advising
+def assemble(**options: Any) -> Problem:
+    """Takes every keyword of `read_problem`, and a `layout` whose items count even with no flow."""
     from qaprs._io.formats import opening
     from qaprs._io.problems import additions, clusters, networks, places, roles
     from qaprs._io.problems.sides import Side
+    from qaprs._io.tables.labels import Names
     from qaprs._io.tables.lists import registers
     from qaprs._io.tables.ratings import checked
 
-    dialect = Dialect(encoding, decimal, labels, bool(exact_names), checked(ratings))
-    metric = choice("metric", metric, METRICS)
-    flow_format = choice("flow_format", flow_format, FLOW_FORMATS)
-    distance_format = choice("distance_format", distance_format, DISTANCE_FORMATS)
-    _check_together(
-        distance=distance, grid=grid, hierarchy=hierarchy, hosts=hosts, network=network,
-        locations=locations, wrap=wrap, metric=metric, distance_column=distance_column,
-        distance_pair=distance_pair, one_way=one_way, floor_distance=floor_distance, cores=cores,
-        cores_per_rank=cores_per_rank, ranks=ranks, capacity=capacity, sizes=sizes,
-        imbalance=imbalance,
-    )  # fmt: skip
-    if flow_format != "groups" and (depot is not None or only is not None):
-        raise InputError(
-            f"{'only' if depot is None else '--depot'} is for groups, such as orders; "
-            f"if the flows are such, use {option('flow_format', 'groups')}"
+    given = SimpleNamespace(**options)
+    dialect = Dialect(
+        given.encoding, given.decimal, given.labels, bool(given.exact_names), checked(given.ratings)
+    )
+    metric = choice("metric", given.metric, METRICS)
+    flow_format = choice("flow_format", given.flow_format, FLOW_FORMATS)
+    form = choice("distance_format", given.distance_format, DISTANCE_FORMATS)
+    _check_together(options)
+    framed = is_instance(given.flow, "pandas", "DataFrame")
+    source = "the frame of flow" if framed else file_name(opening.address(given.flow).file)
+    if flow_format != "groups" and (given.depot is not None or given.only is not None):
+        raise Doubt(
+            f"{'only' if given.depot is None else '--depot'} is for groups, such as orders, "
+            f"but {source} is not read as groups",
+            {"flow_format": "groups"},
         )
-    request = Request("distance", dialect, distance_format, distance_column, metric, distance_pair)
-    ways = None if network is None else networks.read(network, request, one_way)
+    request = Request("distance", dialect, form, given.distance_column, metric, given.distance_pair)
+    ways = None if given.network is None else networks.read(given.network, request, given.one_way)
     register = sockets = None
-    if distance is not None:
-        distances = roles.read_distance(distance, request, mirror)
-    elif grid is not None:
-        distances = places.grid(grid, wrap, metric)
-    elif hierarchy is not None:
-        distances = places.hierarchy(hierarchy)
-    elif hosts is not None:
-        reading, sockets = clusters.read_hosts(hosts, cores, cores_per_rank, encoding)
-        distances, capacity = clusters.distances(reading, sockets, ways), sockets.room
-    elif locations is not None:
-        sheet = opening.open_sheet(locations, Request("locations", dialect))
-        register = registers.read(sheet, "location", None)
+    if given.distance is not None:
+        distances = roles.read_distance(given.distance, request, given.mirror)
+    elif given.grid is not None:
+        distances = places.grid(given.grid, given.wrap, metric)
+    elif given.hierarchy is not None:
+        distances = places.hierarchy(given.hierarchy)
+    elif given.hosts is not None:
+        reading, sockets = clusters.read_hosts(given)
+        distances, given.capacity = clusters.distances(reading, sockets, ways), sockets.room
+    elif given.locations is not None:
+        sheet = opening.open_sheet(given.locations, Request("locations", dialect))
+        register = registers.read(sheet, Names("location", 0, None))
         distances = ways.with_locations(register) if ways else places.listed(register, metric)
     elif ways:
         distances = ways.chart(ways.nodes)
-    distances = places.with_floors(distances, floor_distance, needed=distance is None)
+    distances = places.with_floors(distances, given.floor_distance, needed=given.distance is None)
     extra = [ways.reading] if ways and sockets else []
     for reading in [distances.reading, *extra]:
         if register is None or reading is not register.reading:
             reading.announce()
-    request = Request("flow", dialect, flow_format, flow_column, pair=flow_pair)
-    sides = Side("item", roles.read_square(flow, request)), Side("location", distances, register)
+    request = Request("flow", dialect, flow_format, given.flow_column, pair=given.flow_pair)
+    flows, only = roles.read_square(given.flow, request), given.only
     if sockets:
-        sides[0].chart = clusters.numbered(sides[0].chart, ranks)
-        clusters.check_slots(sides[0].chart, distances.reading, sockets)
+        flows = clusters.numbered(flows, given.ranks)
+        clusters.check_slots(flows, distances.reading, sockets)
+    sides = Side("item", flows), Side("location", distances, register)
     if isinstance(only, str | os.PathLike):
-        # Whatever there is to say of the file is said when it is read as a layout.
-        with silencing_notices():
-            placed = read_placements(only, sides[0].names, sides[1].names, encoding)
-        only = placed and placed[0]
+        placed = additions.placements(only, *sides, dialect)
+        only = placed and placed.items
     if only is not None:
         sides[0].keep_only(list(dict.fromkeys(map(str, only))))
-    sides[0].chart.reading.announce()
-    added = additions.Additions(
-        linear, fixed, forbidden, maximize, capacity, sizes, imbalance, near, apart, rules,
-        items, locations, min_load, depot,
-    )  # fmt: skip
-    name = None
-    if not is_instance(flow, "pandas", "DataFrame"):
-        name = Path(plain_name(file_name(opening.address(flow).file))).stem
-    problem = additions.build(*sides, None, added, dialect, name)
+    flows.reading.announce()
+    name = None if framed else Path(plain_name(source)).stem
+    problem = additions.build(*sides, None, given, dialect, name)
     remember(problem, readings(problem) + extra)
     return problem
 
 
-def _check_together(**options: Any) -> None:
+def _check_together(options: dict[str, Any]) -> None:
     given = {name for name, value in options.items() if value is not None and value is not False}
     places = [name for name in _PLACES if name in given]
     places = [name for name in places if name != "locations"] or places
@@ -240,16 +239,11 @@ def _check_together(**options: Any) -> None:
 
 
 @advising
-def constrain(
-    problem: Problem,
-    *,
-    labels: bool | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    **added: Any,
-) -> Problem:
-    """Add to an instance that `read` or `load` gave. The options are those of `read_problem`."""
-    if all(value is None or value is False or value in ((), []) for value in added.values()):
+def constrain(problem: Problem, **options: Any) -> Problem:
+    """Add to an instance that `read` or `load` gave. The options are those of `assemble`."""
+    given = SimpleNamespace(**options, depot=None, layout=None)
+    dialect = Dialect(*(options.pop(key) for key in ("encoding", "decimal", "labels")))
+    if all(value is None or value is False or value in ((), []) for value in options.values()):
         return problem
     from qaprs._io.problems import additions
     from qaprs._io.problems.sides import Side
@@ -257,29 +251,21 @@ def constrain(
     (reading,) = readings(problem) or [Reading("instance", problem.name or "the instance")]
     flows, distances = Chart(reading, problem.flow), Chart(reading, problem.distance)
     costs = None if problem.linear is None else Chart(reading, problem.linear)
-    dialect = Dialect(encoding, decimal, labels)
     sides = Side("item", flows), Side("location", distances)
-    built = additions.build(*sides, costs, additions.Additions(**added), dialect, problem.name)
+    built = additions.build(*sides, costs, given, dialect, problem.name)
     remember(built, [each for each in readings(built) if each.kind])
     return built
 
 
 @advising
-def read_item_numbers(
-    path: Table,
-    problem: Problem,
-    what: str = "move cost",
-    *,
-    encoding: str | None = None,
-    decimal: str | None = None,
-) -> list[int | float]:
-    """A number for each item, from name,number rows. The file joins the problem's `readings`."""
+def read_move_costs(path: Table, problem: Problem, **dialect: Any) -> list[int | float]:
+    """From name,number rows. The file joins the problem's `readings`."""
     from qaprs._io.formats.opening import open_sheet
-    from qaprs._io.tables.lists import quantities
+    from qaprs._io.problems.sides import Side
 
-    sheet = open_sheet(path, Request(what, Dialect(encoding, decimal)))
+    sheet = open_sheet(path, Request("move cost", Dialect(**dialect)))
     labels = None if problem.items is None else list(map(str, problem.items))
-    values, _ = quantities.read(sheet, what, "item", Chart(sheet.reading, range(problem.m), labels))
-    sheet.reading.announce()
+    items = Side("item", Chart(sheet.reading, range(problem.m), labels))
+    values = items.read_numbers(sheet, "move cost", readings(problem))
     remember(problem, [*readings(problem), sheet.reading])
     return [*values.tolist()]

@@ -27,10 +27,9 @@ _DISTANCES = (1, 10)
 _RANK = re.compile(r"([^\d-]*(?<=[^\W\d])-|[^\d-]*)(\d{1,9})", re.ASCII)
 
 
-def read_hosts(
-    given: Any, cores: Any, per_rank: Any, encoding: str | None
-) -> tuple[Reading, Sockets]:
-    build = _cores(cores, per_rank)
+def read_hosts(options: Any) -> tuple[Reading, Sockets]:
+    given, encoding = options.hosts, options.encoding
+    build = _cores(options.cores, options.cores_per_rank)
     text = ",".join(map(str, given)) if isinstance(given, list | tuple) else None
     if isinstance(given, str) and not os.path.exists(given):  # noqa: PTH110
         # A lone word is more likely a file that is missing.

@@ -194,11 +194,7 @@ def _note_unused(register: Register, taken: list[Column]) -> None:
 
 
 def _needed(register: Register, column: Column, blank: int, items: Side) -> Any:
-    if absent := np.flatnonzero(register.rows < 0).tolist():
-        raise InputError(
-            f"{column.sheet.name} gives no {quoted(column.heading)} "
-            f"for {items.names.axis.names(absent)}"
-        )
+    items.names.check_all(register.rows, f"{column.sheet.name} gives no {quoted(column.heading)}")
     values, missing = register.amounts(column)
     if missing.any():
         register.reading.note(
@@ -248,7 +244,7 @@ def _vertex_weights(flows: Chart) -> Any:
             "but an item has one size; give those with --sizes FILE"
         )
     flows.reading.details.append("the vertex weights as sizes")
-    return flows.weights[:, 0]
+    return np.pad(flows.weights[:, 0], (0, flows.size - len(flows.weights)), constant_values=1)
 
 
 def _balanced(sizes: Any, imbalance: Any, flows: Chart, count: int) -> int:

@@ -15,7 +15,7 @@ from qaprs._input.axis import finite_number
 from qaprs._input.wording import counted
 from qaprs._io.cells import numerals
 from qaprs._io.chart import Chart
-from qaprs._io.options import option
+from qaprs._io.options import Doubt, option
 from qaprs._io.problems.sides import Side
 from qaprs._io.reading import Reading
 from qaprs._io.tables.lists import coordinates, floors, registers
@@ -68,7 +68,7 @@ def listed(register: Register, metric: str | None) -> Chart:
     table, reading, labels = register.table, register.reading, register.name.labels()
     found = _axes(register)
     if found is None and metric is not None:
-        raise InputError(f"--metric is for coordinates, but {reading.source} has no x and y")
+        raise Doubt(f"{reading.source} has no x and y for a metric to measure", {"metric": None})
     space = coordinates.as_space(table, *found, metric) if found else Hierarchy([len(table)], [1])
     if isinstance(space, Points):
         reading.summary += f", {space.metric} distances"
@@ -98,7 +98,11 @@ def with_floors(chart: Chart, height: Any, *, needed: bool) -> Chart:
     chart = chart if chart.points.shape[1] == 3 else replace(chart, points=None)
     advice = f"say how far it is from one to the next, as in {option('floor_distance', 15)}"
     if height is None and needed:
-        raise InputError(f"{chart.source} has {len(np.unique(levels))} floors; {advice}")
+        raise Doubt(
+            f"{chart.source} has {len(np.unique(levels))} floors, and how far it is from one to "
+            "the next must be given; 15 is only an example",
+            {"floor_distance": 15},
+        )
     if not height:
         column = quoted(str(reading.columns.get("floor", "floor")))
         reading.note(
@@ -112,9 +116,10 @@ def with_floors(chart: Chart, height: Any, *, needed: bool) -> Chart:
         points = np.column_stack([space.coordinates, levels * height])
         return replace(chart, values=Points(points, "manhattan"))
     if chart.size > _native.MAX_SIZE:
-        raise InputError(
-            f"{chart.source}: above {_native.MAX_SIZE:,} locations, floors need coordinates with "
-            f"{option('metric', 'manhattan')}, or a --network"
+        raise Doubt(
+            f"{chart.source}: above {_native.MAX_SIZE:,} locations, floors need a network, or "
+            "coordinates that are measured along the axes",
+            {"metric": "manhattan"},
         )
     every = np.arange(chart.size)
     flat = measure(space._geometry(space._dtype()), every[:, None], every)

@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._input.sparse import SparseMatrix
-from qaprs._input.wording import counted
 from qaprs._io.cells.sheet import Sheet
 from qaprs._io.chart import Chart, Memberships, check_size
 from qaprs._io.formats.opening import as_sheet, open_file
-from qaprs._io.options import Dialect, Request, Table, option
-from qaprs._io.tables import linear, shapes
+from qaprs._io.options import Request, Table, option
+from qaprs._io.tables import shapes
 from qaprs._io.tables.matrices import matrix
 from qaprs._problem import Space
 
@@ -55,31 +54,6 @@ def read_distance(path: Table, request: Request, mirror: bool) -> Chart:
         if not (joined | joined.T | np.eye(chart.size, dtype=np.bool_)).all():
             chart.reading.note(f"{chart.source}: locations that it does not join are 0 apart")
     return _mirrored(chart) if mirror else chart
-
-
-def read_linear(path: Table, flows: Chart, distances: Chart, dialect: Dialect) -> Chart:
-    check_size(max(flows.size, distances.size), "items or locations", "a problem with --linear")
-    content = open_file(path, Request("linear", dialect)).content
-    shape = flows.size, distances.size
-    if isinstance(content, Chart) and isinstance(content.values, np.ndarray):
-        if content.values.shape == shape:
-            costs = f"{counted(shape[0], 'item')} at {counted(shape[1], 'location')}"
-            content.reading.found("matrix", f"a matrix of the costs of {costs}")
-            return replace(content, rows=flows.rows, columns=distances.rows)
-        if content.values.shape[1:] != (3,) or distances.size == 3:
-            raise InputError(
-                f"{content.source} must be {shape[0]} x {shape[1]} (items by locations), "
-                f"but is {' x '.join(map(str, content.values.shape))}"
-            )
-    sheet = as_sheet(content)
-    return _noting_hidden(sheet, linear.read(sheet, flows, distances))
-
-
-def relabelled(chart: Chart, labels: list[str] | None) -> Chart:
-    """Another file can label an unlabelled matrix, and add items that have no flow."""
-    if labels and len(labels) > chart.size:
-        return renumbered(chart, np.arange(chart.size), len(labels), labels)
-    return replace(chart, rows=labels)
 
 
 def renumbered(chart: Chart, places: NDArray[Any], size: int, labels: list[str] | None) -> Chart:

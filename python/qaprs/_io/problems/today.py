@@ -11,9 +11,9 @@ from qaprs._input import headings
 from qaprs._input.wording import counted
 from qaprs._io.advice import advising
 from qaprs._io.options import FilePath
-from qaprs._io.solutions.files import read_placements, read_solution
+from qaprs._io.solutions.files import read_with
+from qaprs._io.solutions.solution import Placements
 from qaprs._io.tables.labels import Names
-from qaprs._io.text import file_name
 from qaprs._problem import Problem, check_problem
 
 # A new item is offered this many locations besides those that other new ones may take.
@@ -27,42 +27,37 @@ def today(problem: Problem) -> dict[str, Any]:
     it starts at a free one, and costs nothing to move. A column that is absent gives no keyword.
     """
     check_problem(problem)
-    found: dict[str, Any] = {}
-    named = _column(problem, "location") or []
-    known = Names("location", problem.n, problem.locations)
-    places = [None if name is None else known.get(str(name)) for name in named]
-    if any(place is not None for place in places):
-        layout = np.array([-1 if place is None else place for place in places])
-        for item in np.flatnonzero(layout < 0).tolist():
-            if named[item] is not None:
-                known.find(str(named[item]), f"the location of {problem._items.name(item)}")
-        found["initial"] = completed(problem, layout, "today's layout")
-        if (costs := move_costs(problem)) is not None:
-            found["move_cost"] = np.where(layout < 0, 0, costs).tolist()
-    return found
+    named, (items, known) = _column(problem, "location") or [], Names.both(problem)
+    layout = known.indices(["" if name is None else str(name) for name in named])
+    if (layout < 0).all():
+        return {}
+    for item in np.flatnonzero(layout < 0).tolist():
+        if named[item] is not None:
+            known.find(str(named[item]), f"the location of {items.axis.name(item)}")
+    return {"initial": completed(problem, layout, "today's layout")} | _move_costs(
+        problem, layout < 0
+    )
 
 
 @advising
-def read_today(path: FilePath, problem: Problem, encoding: str | None) -> NDArray[np.int64]:
-    """A layout from a file that may lack some of the items, and may have others."""
-    items = Names("item", problem.m, problem.items)
-    locations = Names("location", problem.n, problem.locations)
-    found = read_placements(path, items, locations, encoding) if problem.items else None
-    if found is None:
-        return read_solution(path, problem, encoding=encoding).permutation
-    rows, name = items.among(found[0]), file_name(path)
-    if (rows < 0).all():
-        raise InputError(f"{name} places none of the {items.axis.names(range(problem.m))}")
-    layout = np.full(problem.m, -1)
-    layout[rows >= 0] = locations.find_all(
-        [found[1][row] for row in rows[rows >= 0]], lambda _: name
-    )
-    return completed(problem, layout, name)
+def read_today(path: FilePath, problem: Problem, encoding: str | None) -> dict[str, Any]:
+    """As `today`, from a layout that may lack some of the items, and may have others."""
+    new = np.zeros(problem.m, np.bool_)
+
+    def laid_out(found: Placements) -> NDArray[np.int64]:
+        layout = found.layout(problem, partial=True)
+        new[:] = layout < 0
+        return completed(problem, layout, found.reading.source) if new.any() else layout
+
+    solution = read_with(path, problem, encoding, laid_out)
+    for remark in solution.notes:
+        notice(f"{path}: {remark}")
+    return {"initial": solution.permutation} | _move_costs(problem, new)
 
 
-def move_costs(problem: Problem) -> list[Any] | None:
-    costs = _column(problem, "move cost")
-    return None if costs is None else [cost or 0 for cost in costs]
+def _move_costs(problem: Problem, new: NDArray[np.bool_]) -> dict[str, Any]:
+    costs = [cost or 0 for cost in _column(problem, "move cost") or ()]
+    return {"move_cost": np.where(new, 0, costs).tolist()} if costs else {}
 
 
 def _column(problem: Problem, meaning: str) -> Sequence[Any] | None:

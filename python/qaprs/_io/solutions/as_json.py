@@ -2,16 +2,15 @@
 
 import json
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from qaprs._errors import InputError
 from qaprs._io.formats import json_tables
-from qaprs._io.solutions.as_table import from_placements
-from qaprs._io.solutions.solution import Solution, evaluated
-from qaprs._io.tables.labels import Names
+from qaprs._io.reading import Reading
+from qaprs._io.solutions.solution import Placements, Solution, evaluated
 from qaprs._problem import Problem
 from qaprs._result import json_assignment
 
@@ -42,19 +41,15 @@ def _plain(value: object) -> Any:
     return value.tolist()
 
 
-def parse(text: str, name: str, problem: Problem) -> Solution:
-    fields = _fields(text, name)
-    listed, assignment = fields.get("permutation"), fields.get("assignment")
-    notes = []
-    if isinstance(assignment, dict) and _prefers_assignment(assignment, listed, problem):
-        items = Names("item", problem.m, problem.items)
-        locations = Names("location", problem.n, problem.locations)
-        ends = list(assignment), list(map(str, assignment.values()))
-        placed = from_placements(
-            ends, (items, locations), lambda _: f"{name}, assignment", name, problem
-        )
-        permutation = placed.tolist()
-        if listed not in (None, permutation):
+def parse(
+    text: str, name: str, problem: Problem, laid_out: Callable[[Placements], Any]
+) -> Solution:
+    fields, notes = read_fields(text, name), []
+    listed, placed = fields.get("permutation"), placements(fields, name)
+    if placed and _prefers_assignment(fields["assignment"], listed, problem):
+        permutation = laid_out(placed).tolist()
+        notes += placed.reading.notes
+        if isinstance(listed, list) and len(listed) == problem.m and listed != permutation:
             notes.append('"permutation" and "assignment" differ; the assignment was used')
     elif isinstance(listed, list):
         permutation = problem._indices(listed, f"{name}: permutation")
@@ -65,14 +60,16 @@ def parse(text: str, name: str, problem: Problem) -> Solution:
     return evaluated(problem, permutation, stated if usable else None, notes)
 
 
-def placements(text: str, name: str) -> tuple[list[str], list[str]] | None:
-    found = _fields(text, name).get("assignment")
-    return (list(found), list(map(str, found.values()))) if isinstance(found, dict) else None
+def placements(fields: dict[str, Any], name: str) -> Placements | None:
+    if not isinstance(found := fields.get("assignment"), dict):
+        return None
+    places = ["" if place is None else str(place) for place in found.values()]
+    return Placements([*found], places, lambda _: f"{name}, assignment", Reading("solution", name))
 
 
 def _prefers_assignment(assignment: dict[str, Any], listed: Any, problem: Problem) -> bool:
     """Labels still hold after the rows of the problem's files have been sorted; indices do not."""
-    if not isinstance(listed, list):
+    if not isinstance(listed, list) or len(listed) < problem.m:
         return True
     labelled = problem.items is not None or problem.locations is not None
     only_indices = labelled and assignment == {
@@ -82,7 +79,7 @@ def _prefers_assignment(assignment: dict[str, Any], listed: Any, problem: Proble
     return labelled and not only_indices and len(assignment) == len(listed)
 
 
-def _fields(text: str, name: str) -> dict[str, Any]:
+def read_fields(text: str, name: str) -> dict[str, Any]:
     fields = json_tables.load(text, name)
     if not isinstance(fields, dict):
         return {"permutation": fields}

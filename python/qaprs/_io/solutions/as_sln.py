@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from qaprs._errors import InputError
 from qaprs._io.cells import numerals
 from qaprs._io.formats.dat_tidying import numbered_lines
-from qaprs._io.solutions.solution import Solution, agree, evaluated, first_shared
+from qaprs._io.solutions.solution import Solution, agree, check_entries, evaluated
 from qaprs._io.text import quoted
 from qaprs._problem import Problem
 
@@ -87,24 +87,16 @@ def _costs(line: int, word: str, name: str) -> list[int | float]:
 
 
 def _entries(words: _Words, name: str, problem: Problem) -> NDArray[np.int64]:
-    def refusal(index: Any, cause: str) -> InputError:
-        return InputError(f"{name}, line {words[index][0]}: {cause}")
+    def place(index: Any) -> str:
+        return f"{name}, line {words[index][0]}" if words else name
 
     numbers = [numerals.whole(word) for _, word in words]
     if None in numbers:
         index = numbers.index(None)
-        raise refusal(index, f"{quoted(words[index][1])} is not a location's number")
-    if len(words) != problem.m:
-        where = f"{name}, line {words[-1][0]}" if words else name
-        raise InputError(
-            f"{where}: the permutation has {len(words)} entries, "
-            f"but the problem has {problem.m} items"
-        )
+        raise InputError(f"{place(index)}: {quoted(words[index][1])} is not a location's number")
     entries = np.array(numbers, np.int64)
-    for index in np.flatnonzero((entries < 0) | (entries > problem.n))[:1]:
-        raise refusal(index, f"there is no location {entries[index]} among 1 to {problem.n}")
-    if problem.capacity is None and (shared := first_shared(entries)):
-        raise refusal(shared[1], f"location {entries[shared[1]]} is used twice")
+    check_entries(entries, problem, problem.n, place)
     if 0 in entries and problem.n in entries:
-        raise refusal(entries.argmin(), f"there is both a location 0 and a location {problem.n}")
+        where = place(entries.argmin())
+        raise InputError(f"{where}: there is both a location 0 and a location {problem.n}")
     return entries

@@ -3,19 +3,19 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import chain
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qaprs._errors import InputError
-from qaprs._input.headings import heading
-from qaprs._io.cells.numerals import whole
+from qaprs._input.headings import heading, is_total
+from qaprs._io.cells.numerals import DASHES, whole
 from qaprs._io.cells.sheet import Row, Sheet
 from qaprs._io.output import csv_text, plain_text
-from qaprs._io.solutions.solution import Solution, evaluated, first_shared
+from qaprs._io.solutions.solution import Placements
 from qaprs._io.tables.labels import Names
 from qaprs._io.text import clean
 from qaprs._problem import Problem
@@ -24,15 +24,16 @@ _MOST_TITLE_ROWS = 100
 _ROWS_JUDGED = 200
 # Bare, these could be taken for padding or for the separator.
 _NEEDS_QUOTES = re.compile(r"^\s|[;|\t]")
+_ESCAPE = re.compile(r"\\(?:x[\da-f]{2}|u[\da-f]{4}|U00(?:0[\da-f]|10)[\da-f]{4})")
 
 
 def render(problem: Problem, permutation: Sequence[int]) -> str:
-    text = io.StringIO()
+    text, (items, locations) = io.StringIO(), Names.both(problem)
     rows: Any = enumerate(permutation)
     delicate = False
-    if problem.items is not None or problem.locations is not None:
-        pairs = problem._assignment(permutation).items()
-        rows = [(csv_text(str(item)), csv_text(str(location))) for item, location in pairs]
+    if items.labels is not None or locations.labels is not None:
+        named, places = (_spelt(each, csv_text, _through_text) for each in (items, locations))
+        rows = list(zip(named, map(places.__getitem__, permutation), strict=True))
         delicate = any(map(_NEEDS_QUOTES.search, chain.from_iterable(rows)))
     writer = csv.writer(text, quoting=csv.QUOTE_ALL if delicate else csv.QUOTE_MINIMAL)
     writer.writerows(chain([("item", "location")], rows))
@@ -40,68 +41,61 @@ def render(problem: Problem, permutation: Sequence[int]) -> str:
     return text.getvalue() if text.getvalue().isascii() else f"\ufeff{text.getvalue()}"
 
 
-def placements(sheet: Sheet, items: Names, locations: Names) -> tuple[Sheet, list[str], list[str]]:
-    """The rows that place an item, with the item and the location of each."""
+def workbook_names(problem: Problem, shown: Callable[[str], str]) -> list[list[str]]:
+    """The items and the locations, for a sheet that can be read back."""
+    return [_spelt(names, shown, _through_workbook) for names in Names.both(problem)]
+
+
+def _spelt(names: Names, shown: Callable[[str], str], kept: Callable[[str], str]) -> list[str]:
+    """Each name as `shown`, or with escapes if what is `kept` of that would not lead back to it."""
+    if names.labels is None:
+        return names.texts
+    cells = list(map(shown, names.texts))
+    found = names.indices([_meant(kept(cell), names) for cell in cells])
+    blank = np.array([not clean(kept(cell)) for cell in cells], np.bool_)
+    for at in np.flatnonzero(blank | (found != np.arange(names.size))):
+        plain = re.sub(
+            r"[^A-Za-z0-9\x80-\U0010ffff]", lambda c: f"\\x{ord(c[0]):02x}", names.texts[at]
+        )
+        cells[at] = plain.encode("ascii", "backslashreplace").decode()
+    return cells
+
+
+def _through_workbook(cell: str) -> str:
+    """Spreadsheets have escapes of their own."""
+    return "" if re.search(r"_x[\da-fA-F]{4}_|x005F_", cell) else clean(cell)
+
+
+def _through_text(cell: str) -> str:
+    cell = cell.encode(errors="backslashreplace").decode()
+    return "" if "\0" in cell else re.sub("\r\r?\n|\r", "\n", cell)
+
+
+def _meant(cell: str, names: Names) -> str:
+    """Less what writing has added, unless it is a name only as it stands."""
+    if "\\" not in cell and not cell.startswith("'"):
+        return cell
+    text = _ESCAPE.sub(lambda escape: chr(int(escape[0][2:], 16)), plain_text(cell))
+    return cell if names.get(text) is None and names.get(cell) is not None else text
+
+
+def placements(sheet: Sheet, items: Names, locations: Names) -> Placements:
     sheet, left, right = _columns(sheet, items, locations)
     if len(sheet):
         sheet.used(sheet.lines[0], sheet.lines[-1])
     if max(left, right) >= sheet.codes.shape[1]:
         raise InputError(f"{sheet.name} needs two columns, of items and of their locations")
-    sheet = sheet.part(sheet.codes[:, left] > 0)  # The others are unused locations.
-    words = list(map(plain_text, sheet.words))
-    named, places = ([words[code] for code in sheet.codes[:, at].tolist()] for at in (left, right))
-    sheet.part(columns=sorted([left, right])).note_hidden()
-    return sheet, named, places
-
-
-def parse(sheet: Sheet, problem: Problem) -> Solution:
-    items = Names("item", problem.m, problem.items)
-    locations = Names("location", problem.n, problem.locations)
-    sheet, named, places = placements(sheet, items, locations)
-    notes = list(sheet.reading.notes)
-    if problem.items is None and "0" not in named and _counts_from_one(named, problem.m):
-        notes.append("the file counts from 1; tables usually count from 0")
-        items = Names("item", problem.m, range(1, problem.m + 1))
-        if problem.locations is None:
-            locations = Names("location", problem.n, range(1, problem.n + 1))
-    layout = from_placements(
-        (named, places),
-        (items, locations),
-        lambda i: sheet.place(sheet.lines[i]),
-        sheet.name,
-        problem,
+    # The other rows are unused locations, and totals.
+    idle = (cell for cell in sheet.words if cell in DASHES or (cell.isalpha() and is_total(cell)))
+    codes = [sheet.words.index(cell) for cell in idle if items.get(cell) is None]
+    codes += [] if items.labels and "" in items.labels else [0]
+    sheet = sheet.part(~np.isin(sheet.codes[:, left], codes))
+    named, places = (
+        [_meant(sheet.words[code], names) for code in sheet.codes[:, at].tolist()]
+        for at, names in ((left, items), (right, locations))
     )
-    return evaluated(problem, layout, None, notes)
-
-
-def from_placements(
-    texts: tuple[list[str], list[str]],
-    names: tuple[Names, Names],
-    place: Callable[[Any], str],
-    source: str,
-    problem: Problem,
-) -> NDArray[np.intp]:
-    """`texts` has the items and their locations, and `place` says where each pair was found."""
-    named, places = (axis.find_all(each, place) for axis, each in zip(names, texts, strict=True))
-    items, locations = names
-    layout = np.full(problem.m, -1)
-    layout[named[::-1]] = places[::-1]
-    for index in np.flatnonzero(layout[named] != places)[:1]:
-        raise InputError(
-            f"{place(index)}: {items.axis.name(named[index].item())} is placed a second time"
-        )
-    rows = np.sort(np.unique(named, True)[1])
-    if problem.capacity is None and (shared := first_shared(places[rows])):
-        both, later = items.axis.names(named[rows[list(shared)]].tolist()), rows[shared[1]]
-        location = locations.axis.name(places[later].item())
-        raise InputError(f"{place(later)}: {both} cannot both be at {location}")
-    if missing := np.flatnonzero(layout < 0).tolist():
-        raise InputError(f"{source} gives no location for {items.axis.names(missing)}")
-    return layout
-
-
-def _counts_from_one(named: list[str], count: int) -> bool:
-    return bool(named) and {whole(clean(item)) for item in named} == set(range(1, count + 1))
+    sheet.part(columns=sorted([left, right])).note_hidden()
+    return Placements(named, places, lambda at: sheet.place(sheet.lines[at]), sheet.reading)
 
 
 def _columns(sheet: Sheet, items: Names, locations: Names) -> tuple[Sheet, int, int]:
@@ -109,7 +103,7 @@ def _columns(sheet: Sheet, items: Names, locations: Names) -> tuple[Sheet, int, 
     # A lone cell that names no item is a title, a comment or a footnote.
     kept = np.count_nonzero(sheet.codes, axis=1) > 1
     for lone in np.flatnonzero(~kept):
-        kept[lone] = _first(sheet.row(lone), items) is not None
+        kept[lone] = bool(_naming(sheet.row(lone), items))
     sheet = sheet.part(kept)
     rows = [sheet.row(index) for index in range(min(len(sheet), _MOST_TITLE_ROWS))]
     for index, row in enumerate(rows):
@@ -117,10 +111,14 @@ def _columns(sheet: Sheet, items: Names, locations: Names) -> tuple[Sheet, int, 
         if "item" in words and "location" in words:
             return sheet.part(slice(index + 1, None)), words.index("item"), words.index("location")
     for index, row in enumerate(rows):
-        left = _first(row, items)
-        if left is not None and _first(row, locations, skipping=left) is not None:
-            body = sheet.part(slice(index, None))
-            header = rows[index - 1] if index else Row(0, [])
+        if (lefts := _naming(row, items)) and (rights := _naming(row, locations) - {min(lefts)}):
+            # The first rows may be of items that have no flow, or that are new.
+            while index and (
+                rights & _naming(rows[index - 1], locations)
+                or lefts & _naming(rows[index - 1], items)
+            ):
+                index -= 1
+            body, header = sheet.part(slice(index, None)), rows[index - 1] if index else Row(0, [])
             return body, *_by_content(body, header, items, locations)
     return sheet.part(slice(int(len(sheet) > 1), None)), 0, 1
 
@@ -130,10 +128,9 @@ def _by_content(body: Sheet, header: Row, items: Names, locations: Names) -> tup
     rows = [body.row(index) for index in range(min(len(body), _ROWS_JUDGED))]
 
     def naming(names: Names, columns: list[int]) -> list[int]:
-        most = [
-            at for at in columns if 2 * sum(_names(row[at], names) for row in rows) >= len(rows)
-        ]
-        return most or [at for at in columns if _names(rows[0][at], names)] or columns[:1]
+        found = Counter(at for row in rows for at in _naming(row, names))
+        most = [at for at in columns if 2 * found[at] >= len(rows)]
+        return most or [at for at in columns if found[at]] or columns[:1]
 
     def numbers_the_rows(column: int) -> bool:
         numbers = [whole(clean(row[column])) for row in rows]
@@ -155,12 +152,6 @@ def _by_content(body: Sheet, header: Row, items: Names, locations: Names) -> tup
     return left, right
 
 
-def _names(cell: str, names: Names) -> bool:
-    return names.get(plain_text(cell)) is not None
-
-
-def _first(row: Row, names: Names, skipping: int | None = None) -> int | None:
-    for column, cell in enumerate(row.cells):
-        if column != skipping and _names(cell, names):
-            return column
-    return None
+def _naming(row: Row, names: Names) -> set[int]:
+    """The columns whose cells are among the names."""
+    return {at for at, cell in enumerate(row.cells) if names.get(_meant(cell, names)) is not None}

@@ -1,7 +1,8 @@
 """Reads and writes a solution in the format that its file's name asks for."""
 
+import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +10,14 @@ from qaprs import _launch
 from qaprs._errors import InputError
 from qaprs._io.advice import advising
 from qaprs._io.cells import delimited
+from qaprs._io.cells.sheet import Sheet
 from qaprs._io.formats.opening import address, open_sheet
 from qaprs._io.options import Dialect, FilePath, Request
 from qaprs._io.output import write_atomically
 from qaprs._io.packing import plain_name
 from qaprs._io.reading import Reading
 from qaprs._io.solutions import as_json, as_part, as_ranks, as_sln, as_table
-from qaprs._io.solutions.solution import Solution
+from qaprs._io.solutions.solution import Placements, Solution, evaluated
 from qaprs._io.tables.labels import Names
 from qaprs._io.text import decode, file_name, read_bytes
 from qaprs._problem import Problem, check_problem
@@ -27,47 +29,59 @@ _TABLE_HEADER = re.compile(r"\W*item\W+location\b", re.IGNORECASE)
 
 @advising
 def read_solution(path: FilePath, problem: Problem, *, encoding: str | None = None) -> Solution:
-    """Read a layout of `problem` from any file that `write_solution` writes, or .tsv or .xlsx.
+    """Read a layout of `problem` from any file that `write_solution` writes, or a spreadsheet.
 
     Raises:
         InputError: If the file is damaged, or is not a layout of this problem.
     """
-    name, dialect = file_name(path), Dialect(encoding)
     check_problem(problem)
-    suffix = _suffix(plain_name(address(path).file))
-    if suffix in _TABLES:
-        return as_table.parse(
-            open_sheet(path, Request("solution", dialect), verbatim=True), problem
-        )
-    data = read_bytes(path)
+    return read_with(path, problem, encoding, lambda found: found.layout(problem, partial=False))
+
+
+def read_with(
+    path: FilePath, problem: Problem, encoding: str | None, laid_out: Callable[[Placements], Any]
+) -> Solution:
+    """`laid_out` gives the layout, where a file names its items."""
+    name, (suffix, content) = file_name(path), _open(path, encoding)
+    if isinstance(content, Sheet):
+        layout = laid_out(as_table.placements(content, *Names.both(problem)))
+        return evaluated(problem, layout, None, content.reading.notes)
     if suffix == ".part":
-        return as_part.parse(data, name, problem)
-    text = decode(data, name, dialect.encoding, has_labels=suffix == ".json")
+        return as_part.parse(content, name, problem)
+    if suffix == ".json":
+        return as_json.parse(content, name, problem, laid_out)
     if suffix in _launch.SUFFIXES:
-        return as_ranks.parse(text, name, problem)
-    if suffix == ".json" or text.lstrip().startswith("{"):
-        return as_json.parse(text, name, problem)
-    if _TABLE_HEADER.match(text):  # Standard input has no name to show its format.
-        text = decode(data, name, dialect.encoding)
-        sheet = delimited.split(text, Reading("solution", name), None, verbatim=True)
-        return as_table.parse(sheet, problem)
-    return as_sln.parse(text, name, problem)
+        return as_ranks.parse(content, name, problem)
+    return as_sln.parse(content, name, problem)
 
 
 def read_placements(
     path: FilePath, items: Names, locations: Names, encoding: str | None
-) -> tuple[list[str], list[str]] | None:
-    """The items that a layout names and their locations, whether or not they are those given.
-
-    None for a file that has no names, and for standard input, which can be read only once.
-    """
-    suffix = _suffix(plain_name(address(path).file))
-    if suffix in _TABLES:
-        sheet = open_sheet(path, Request("solution", Dialect(encoding)), verbatim=True)
-        return as_table.placements(sheet, items, locations)[1:]
-    if suffix != ".json":
+) -> Placements | None:
+    """None for a file that has no names, and for a pipe, which can be read only once."""
+    if not os.path.isfile(address(path).file):  # noqa: PTH113
         return None
-    return as_json.placements(decode(read_bytes(path), file_name(path), encoding), file_name(path))
+    name, (suffix, content) = file_name(path), _open(path, encoding)
+    if isinstance(content, Sheet):
+        return as_table.placements(content, items, locations)
+    return (
+        as_json.placements(as_json.read_fields(content, name), name) if suffix == ".json" else None
+    )
+
+
+def _open(path: FilePath, encoding: str | None) -> tuple[str, Any]:
+    """The format's suffix, and a sheet, a partition's bytes or else text."""
+    name, suffix = file_name(path), suffix_of(plain_name(address(path).file))
+    if suffix in _TABLES:
+        return suffix, open_sheet(path, Request("solution", Dialect(encoding)), verbatim=True)
+    data = read_bytes(path)
+    if suffix == ".part":
+        return suffix, data
+    text = decode(data, name, Dialect(encoding).encoding, has_labels=suffix == ".json")
+    if _TABLE_HEADER.match(text):  # Standard input has no name to show its format.
+        text = decode(data, name, encoding)
+        return ".csv", delimited.split(text, Reading("solution", name), None, verbatim=True)
+    return ".json" if text.lstrip().startswith("{") else suffix, text
 
 
 def write_solution(
@@ -77,7 +91,12 @@ def write_solution(
 
     `details`, such as `Result.to_dict()`, are further fields for a .json file.
     """
-    suffix = _output_suffix(path)
+    suffix = suffix_of(file_name(path))
+    if suffix not in (*_RENDERERS, ".json", *_launch.SUFFIXES):
+        raise InputError(
+            f"cannot write {path}: a solution's name must end in .sln, .csv, .json or .part, "
+            "or for ranks in .rankfile or .hosts"
+        )
     check_problem(problem)
     if not isinstance(details, Mapping | None):
         kind = type(details).__name__
@@ -92,16 +111,6 @@ def write_solution(
     write_atomically(path, text.encode(errors="backslashreplace"))
 
 
-def _output_suffix(path: FilePath) -> str:
-    suffix = _suffix(file_name(path))
-    if suffix not in (*_RENDERERS, ".json", *_launch.SUFFIXES):
-        raise InputError(
-            f"cannot write {path}: a solution's name must end in .sln, .csv, .json or .part, "
-            "or for ranks in .rankfile or .hosts"
-        )
-    return suffix
-
-
-def _suffix(name: str) -> str:
+def suffix_of(path: FilePath) -> str:
     """METIS ends a partition's name with the number of its parts, as in app.graph.part.8."""
-    return Path(re.sub(r"(?<=\.part)\.\d+$", "", name.lower())).suffix
+    return Path(re.sub(r"(?<=\.part)\.\d+$", "", str(path).lower())).suffix

@@ -3,11 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from qaprs._errors import InputError
+from qaprs._input.wording import listing
+from qaprs._io.cells.numerals import BLANKS
+from qaprs._io.reading import Reading
+from qaprs._io.tables.labels import FROM_ONE, Names, Place
+from qaprs._io.text import quoted
 from qaprs._problem import Problem
 
 
@@ -34,6 +40,42 @@ class Solution:
     notes: tuple[str, ...] = ()
 
 
+class Placements(NamedTuple):
+    """Items and their locations, as a file names them."""
+
+    items: list[str]
+    locations: list[str]
+    place: Place
+    reading: Reading
+
+    def layout(self, problem: Problem, *, partial: bool) -> NDArray[np.intp]:
+        """A `partial` one has -1 for the items that it lacks, and passes over any others."""
+        (known, locations), place, name = Names.both(problem), self.place, self.reading.source
+        if (items := known.as_counted(self.items)) is not known:
+            self.reading.note(f"the file {FROM_ONE}")
+            locations = Names("location", problem.n, problem.locations or range(1, problem.n + 1))
+        named, places = items.indices(self.items), locations.indices(self.locations)
+        # Numbers that neither begin at 0 nor end at the last may count from 1.
+        partial &= 0 in named if items.labels is None else bool((named >= 0).any())
+        if not partial or items.labels is None:
+            items.find_all(self.items, place)
+        for row in np.flatnonzero((places < 0) & (named >= 0)).tolist():
+            if not (partial and self.locations[row].strip() in BLANKS):
+                locations.find(self.locations[row], place(row))
+        if others := [quoted(self.items[row]) for row in np.flatnonzero(named < 0)]:
+            self.reading.note(f"left out {listing(others)}, which the problem lacks")
+        rows = items.rows(named, places, place, "is placed a second time")
+        layout: NDArray[np.intp] = np.append(places, -1)[rows]
+        rows = np.sort(rows[layout >= 0])
+        if problem.capacity is None and (shared := first_shared(places[rows])):
+            both, later = items.axis.names(named[rows[list(shared)]].tolist()), rows[shared[1]]
+            location = locations.axis.name(places[later].item())
+            raise InputError(f"{place(later)}: {both} cannot both be at {location}")
+        if not partial:
+            items.check_all(layout, f"{name} gives no location")
+        return layout
+
+
 def agree(stated: float, cost: float) -> bool:
     """A float may have been rounded for printing. An integer cost is exact."""
     if isinstance(stated, int) and isinstance(cost, int):
@@ -48,6 +90,21 @@ def first_shared(layout: NDArray[Any]) -> tuple[int, int] | None:
     _, firsts, own = np.unique(layout, True, True)
     later = int((firsts[own] != np.arange(len(layout))).argmax())
     return int(firsts[own[later]]), later
+
+
+def check_entries(entries: NDArray[Any], problem: Problem, last: int, place: Place) -> None:
+    """For a file of bare numbers, a location for each item."""
+    if len(entries) != problem.m:
+        raise InputError(
+            f"{place(min(len(entries) - 1, problem.m))}: the file has {len(entries):,} locations, "
+            f"but the problem has {problem.m:,} items"
+        )
+    for at in np.flatnonzero(~np.isin(entries, np.arange(last + 1)))[:1]:
+        among = f"{last - problem.n + 1} to {last}"
+        raise InputError(f"{place(at)}: there is no location {entries[at]:.15g} among {among}")
+    if problem.capacity is None and (shared := first_shared(entries.astype(np.int64))):
+        cause = f"location {entries[shared[1]]:.15g} is used twice; to allow it, give --capacity"
+        raise InputError(f"{place(shared[1])}: {cause}")
 
 
 def evaluated(
