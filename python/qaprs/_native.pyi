@@ -46,6 +46,7 @@ __all__ = [
     "scan_numbers",
     "shortest_paths",
     "solve",
+    "split_cells",
 ]
 
 VERSION: str
@@ -285,6 +286,15 @@ def frank_wolfe(
 
     `start` is doubly stochastic over the unfixed items and locations, each in ascending order;
     None is the barycentre. Ctrl-C raises KeyboardInterrupt.
+    """
+
+def split_cells(
+    text: str, separator: str
+) -> tuple[list[str], NDArray[np.int32], NDArray[np.int32], NDArray[np.int32], NDArray[np.int32]]:
+    """The distinct texts, each cell's index among them, and each row's length, line and number.
+
+    Lines end in LF. The separator is an ASCII character, and a space stands for any white space.
+    A quotation mark that is never closed raises `BadToken` with its row's line.
     """
 
 def scan_numbers(text: bytes) -> _Numbers:

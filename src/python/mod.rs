@@ -1,5 +1,6 @@
 //! The module `qaprs._native`. Only the code under here knows of Python.
 
+mod cells;
 mod convert;
 mod geometry;
 mod model;
@@ -15,6 +16,8 @@ mod native {
     use pyo3::exceptions::PyMemoryError;
     use pyo3::prelude::*;
 
+    #[pymodule_export]
+    use super::cells::split_cells;
     #[pymodule_export]
     use super::convert::{BadToken, Conflict, Infeasible, Refused, Unreachable};
     #[pymodule_export]
