@@ -126,7 +126,7 @@ def main() -> None:
     parser.add_argument("count", nargs="?", type=int, default=2500)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--kind", action="append", choices=KINDS, metavar="K")
-    parser.add_argument("--show", type=str.lower, choices=COLUMNS, help="print the smallest files")
+    parser.add_argument("--show", action="append", choices=COLUMNS, help="print the smallest files")
     parser.add_argument("--save", type=Path, metavar="FILE", help="write the outcomes")
     parser.add_argument("--against", type=Path, metavar="FILE", help="list what was right then")
     args = parser.parse_args()
@@ -136,7 +136,7 @@ def main() -> None:
     verdicts.sort(key=lambda verdict: len(verdict.case.text))
     kinds = {kind: [v for v in verdicts if v.case.key.startswith(f"{kind}/")] for kind in chosen}
     for some in kinds.values():
-        for verdict in [v for v in some if args.show in v.marks][:3]:
+        for verdict in [v for v in some if set(args.show or ()) & set(v.marks)][:3]:
             print(verdict, end="\n\n")
     print(f"{'kind':25}" + "".join(f"{column:>10}" for column in COLUMNS))
     for kind, some in (kinds | {"all": verdicts}).items():

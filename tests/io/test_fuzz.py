@@ -6,6 +6,7 @@ Set QAPRS_FUZZ to a number of examples for a longer search.
 import csv
 import io
 import os
+import re
 from contextlib import suppress
 from functools import cache
 
@@ -16,7 +17,8 @@ from hypothesis import strategies as st
 
 import qaprs
 from plants import as_workbook
-from qaprs._io.cells import bulk, delimited, numerals
+from qaprs import _native
+from qaprs._io.cells import numerals
 
 pytestmark = pytest.mark.filterwarnings("ignore::qaprs.InputNotice")
 searching = settings(max_examples=int(os.environ.get("QAPRS_FUZZ", "100")))
@@ -42,6 +44,15 @@ SEEDS = [
     ",a,b,c\na,-,A,E/1\nb,,X,X\nc,,,-\n",
     ",a,b\na,0 m,2 m\nb,2 m,0 m\n",
     "3 ab\n2 ba\n1 b \n",
+    "Order,SKU,Qty\n1,a,1\n1,b,2\n2,b,1\n",
+    "a,b,c\nb,d\nc,a\n",
+    ",1,2,3\nP,2,1,3\nQ,,2,1\nR,1,3,2\n",
+    "3\n4,1,2\n0,1,2\n1,0,3\n2,3,0\n",
+    "// flows\n0 1 // a\n2 0\n\n# areas\nx 3\ny 4\n",
+    "flow = [[0, 1],\n [2, 0]]\n/* far */\ndist = [0 3; 3 0];\n",
+    "m,a,b,Out\nIn,1,2,3\na,0,1,2\nb,1,inf,1\n",
+    "i,j,n,sum\n1,2,3,3\n2,3,4,7\n4\n3,1,2,9\n",
+    "0,1,2\n1,0,3\n2,3,0\n",
     "item,rule,with,distance\na,at,0,\nb,not at,0,\na,near,b,2\n",
     "item,location,cost\na,0,3\nb,1,2\n",
     "a,2\nb,1\nTotal,3\n",
@@ -76,7 +87,7 @@ def read_every_way(data, folder, share=slice(None)):
         lambda: qaprs.read_problem(paths[1], grid="3x3", flow_format="matrix", labels=True),
         *(
             lambda form=form: qaprs.read_problem(paths[0], grid="3x3", flow_format=form)
-            for form in ("pivot", "routes", "bigrams", "metis")
+            for form in ("pivot", "routes", "groups", "bigrams", "metis")
         ),
         lambda: qaprs.read_problem(f"{paths[1]}#B1:D3", grid=2, imbalance=1, flow_column=3),
         lambda: qaprs.read_problem(flow, grid=2, rules=paths[1]),
@@ -169,9 +180,9 @@ def test_a_written_matrix_is_read_as_it_was_or_called_ambiguous(folder, data, n,
     try:
         problem = qaprs.read_problem(path, grid="3x3")
     except qaprs.InputError as error:
-        if "--no-labels" not in str(error):
+        if "--no-labels" not in str(error) and "could be a" not in str(error):
             raise AssertionError(text.getvalue()) from error
-        problem = qaprs.read_problem(path, grid="3x3", labels=bool(labels))
+        problem = qaprs.read_problem(path, grid="3x3", labels=bool(labels), flow_format="matrix")
     assert (problem.flow.tolist(), problem.items) == (matrix, labels and tuple(labels)), rows
 
 
@@ -188,30 +199,35 @@ def test_the_scanner_agrees_with_reading_cell_by_cell(cells, mark):
     assert outcome(numerals.parse) == outcome(numerals.parse_each)
 
 
-@searching
+def split_plainly(text, separator):
+    """Each row's line, number and cells, by Python's own parser."""
+    lines = [f"{line}\n" for line in text.split("\n")]
+    if separator == " ":
+        rows = ([a or b for a, b in re.findall(r'"([^"]*)"|(\S+)', line)] for line in lines)
+        return [(at, at, row) for at, row in enumerate(rows, 1) if row not in ([], [""])]
+    reader = csv.reader([*lines, "end"], delimiter=separator, skipinitialspace=True)
+    found, line = [], 1
+    for number, row in enumerate(reader, 1):
+        found.append((line, number, row))
+        line = reader.line_num + 1
+    closed = found.pop()[2] == ["end"]
+    return [each for each in found if each[2] not in ([], [""])] if closed else None
+
+
+@settings(max_examples=10 * searching.max_examples)
 @given(
-    st.lists(st.sampled_from([*'ab1,;\t \n\n"#%\xa0\xe9', "# ", '"a,b"', '""', "a long label "])),
+    st.lists(st.sampled_from([*'ab1,;\t \n\n"#\xa0\xe9\ufeff', '"a,b"', '""', "long " * 60])),
     st.sampled_from(",\t "),
 )
-def test_splitting_in_bulk_agrees_with_splitting_row_by_row(pieces, separator):
-    def rows(cells):
-        texts = iter([cells.words[code] for code in cells.codes])
-        lines = zip(cells.lines, cells.row_numbers, cells.lengths, strict=True)
-        return [(line, number, [next(texts) for _ in range(n)]) for line, number, n in lines]
-
-    text = "".join(pieces)
-    if (cells := bulk.split(text, separator)) is not None:
-        assert len(set(cells.words)) == len(cells.words)
-        assert rows(cells) == rows(delimited.by_row(text, separator, "f"))
-
-
-@pytest.mark.parametrize("separator", ", ")
-def test_ordinary_lists_are_split_in_bulk(separator):
-    quote = '"' * (separator == ",")
-    rows = [[f"{quote}Département-{i % 9973}{quote}", str(i % 7), "0.5"] for i in range(12_000)]
-    text = "# made up\n" + "".join(separator.join(row) + "\n" for row in rows)
-    cells = bulk.split(text, separator)
-    assert [cells.words[code] for code in cells.codes] == [c.strip('"') for r in rows for c in r]
+def test_the_core_splits_text_as_a_plain_parser_does(pieces, separator):
+    text, rows = "".join(pieces), None
+    with suppress(_native.BadToken):
+        words, codes, lengths, lines, numbers = _native.split_cells(text, separator)
+        assert (words[0], len(set(words))) == ("", len(words))
+        cells = iter([words[code] for code in codes])
+        places = zip(lines, numbers, lengths, strict=True)
+        rows = [(line, number, [next(cells) for _ in range(n)]) for line, number, n in places]
+    assert rows == split_plainly(text, separator)
 
 
 @settings(max_examples=searching.max_examples // 3)
@@ -233,11 +249,3 @@ def binary_seed(kind):
     elif kind == "npz":
         np.savez(file, format="csr", shape=[2, 2], indptr=[0, 1, 2], indices=[1, 0], data=[3, 4])
     return file.getvalue() or as_workbook([[0, 1], [2, 0]])
-
-
-@pytest.mark.parametrize("stem", ["12345678", "1234567812345678", "123456781234567812345678"])
-def test_texts_that_share_a_hash_are_left_to_the_plain_splitter(monkeypatch, stem):
-    monkeypatch.setattr(bulk, "_first_equals", lambda hashes: np.zeros(len(hashes), np.int32))
-    assert bulk.split(f"{stem}a,{stem}a", ",") is not None
-    for pair in ("{0}a,{0}b", "{0},{0}a", "{0}a,{0}"):
-        assert bulk.split(pair.format(stem), ",") is None

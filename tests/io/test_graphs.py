@@ -53,8 +53,7 @@ def test_a_metis_graph_as_editors_leave_it(save, edit):
 
 
 def test_a_list_of_edges_that_begins_like_a_metis_header_is_a_list(save):
-    with pytest.warns(qaprs.InputNotice, match="not square"):
-        problem = qaprs.read_problem(save("3 2\n1 2\n2 4\n4 1\n", "g.txt"), grid=5)
+    problem = qaprs.read_problem(save("3 2\n1 2\n2 4\n4 1\n", "g.txt"), grid=5)
     assert (problem.items, problem.flow.sum()) == (tuple("1234"), 4)
 
 

@@ -111,7 +111,7 @@ def test_the_pair_settles_the_columns_of_routes(read_files, text):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("A,B,C\n1,x,p\n1,y,q\n2,x,p\n", {}, "Name them, as in --flow-pair A B"),
+        ("A,B,C\n1,x,p\n1,y,q\n2,x,p\n", {}, "--flow-pair A B"),
         ("Order,SKU,Article\n1,x,p\n1,y,q\n", {}, "--flow-pair Order SKU"),
         ("Order\n1\n2\n", {}, "groups need two columns"),
         (ORDERS + "3,#N/A,1\n", {}, "line 8, column 2: '#N/A' is a failed formula"),

@@ -481,7 +481,7 @@ def test_two_tables_are_a_question_that_its_range_settles(save, make, arrangemen
         }[arrangement]
         message = refusal(flows_from, saved(plant, rows, save))
         assert re.search("2 tables.*(lines|rows)", message), as_csv(rows)
-        assert flows_from(message.rpartition("as in ")[2])[0] == flows
+        assert flows_from(re.search(r"--flow (\S+)", message)[1])[0] == flows
 
 
 @pytest.mark.parametrize("error", ["#N/A", "#NV", "#REF!", "#¿NOMBRE?", "#PUUTTUU!", "#YOK"])

@@ -395,7 +395,7 @@ def test_one_of_several_arrays_is_named_and_never_guessed(flows, save):
         (npz(A=np.eye(4), B=NUMBERS), "f.npz"),
         (json.dumps({"A": [[1]], "B": NUMBERS}), "f.json"),
     ]:
-        with pytest.raises(qaprs.InputError, match=f"'A' and 'B'.*{name}#A"):
+        with pytest.raises(qaprs.InputError, match=f"'A' and 'B'.*{name}#B"):
             flows(content, name)
         assert flows(content, name, "#B") == FLOWS
 
@@ -462,8 +462,8 @@ def test_what_shows_that_numbers_are_coordinates(save, text):
 @pytest.mark.parametrize(
     ("text", "options", "note"),
     [
-        ("P,51,11\nQ,54,15\nR,45,37\n", {}, "no headings, so columns 2 and 3 were read as coord"),
-        ("0.5,1,1\n1.5,4,5\n2,7,2\n9,3,3\n", {"distance_format": "coordinates"}, "x, y and z"),
+        ("P,51,11\nQ,54,15\nR,45,37\n", {}, "no headings, so column 2 and column 3 were read"),
+        ("0.5,1,1\n0.5,4,5\n2,7,2\n9,3,3\n", {}, None),
         ("P,51,11\nQ,54,15\nR,45,37\n", {"metric": "euclidean"}, None),
         ("P,0,0\nQ,3,4\nR,45,37\n", {}, None),
     ],

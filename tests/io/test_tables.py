@@ -160,10 +160,10 @@ def test_a_list_says_what_it_had_to_decide(flows):
         assert flows("a,b,1\na,b,2\n").flow[0, 1] == 3
     with pytest.warns(qaprs.InputNotice, match="'007' and '7' were read as different"):
         assert flows("from,to\n007,b\nb,7\n").m == 3
-    with pytest.warns(qaprs.InputNotice, match="not square"):
-        assert flows("10 2 5\n2 1 1\n1 10 1\n2 10 1\n").items == ("1", "2", "10")
-    with pytest.warns(qaprs.InputNotice, match="--flow-format list"):
-        assert flows("1 2 5\n2 3 1\n3 1 1\n").flow[0, 0] == 1
+    assert flows("10 2 5\n2 1 1\n1 10 1\n2 10 1\n").items == ("1", "2", "10")
+    with pytest.raises(qaprs.InputError, match=r"3 x 3 matrix.*format matrix.*format list"):
+        flows("1 2 5\n2 3 1\n3 1 1\n")
+    assert flows("1 2 5\n2 3 1\n3 1 1\n", flow_format="matrix").flow[0, 0] == 1
     assert flows("1 2 5\n2 3 1\n3 1 1\n", flow_format="list").flow[0, 1] == 5
 
 
@@ -265,14 +265,14 @@ def test_constraints_are_taken_as_typed(flows):
         (CLEAN.rpartition("End,2")[0], "only the columns have 'End'"),
         (CLEAN.replace("\nNA", '\n"NA'), "line 4: a quotation mark"),
         (EUROPEAN.replace("1200", "1.5"), "line 3, column 4.*decimal mark"),
-        ("0,1,2\n3,0,4\n", "line 1: this row has 3 entries"),
+        ("0,1,2,5,7,3\n3,0,4,1,1,2\n", "2 rows and 6 columns it is no square matrix"),
         ("from,to,amount\na,b,n/a\nb,c,1\n", "line 2, column 3: 'n/a'"),
         ("a,b,n/a\nb,c,1\n", "line 1, column 3: 'n/a'"),
         ("a,b,\nb,c,1\n", "line 1, column 3: a number is missing"),
         ("from,to,amount\na,b,1,5\n", "line 2: there are 4 cells"),
         ("from,to,amount\na,,1\n", "line 2, column 2: the name is missing"),
         ("from,to,may,june\na,b,1,2\n", "columns 3 and 4 could each be the amount"),
-        ("name,x,y\nA,0,0\nB,1,0\nC,2,0\n", "neither a square matrix nor a list"),
+        ("name,x,y\nA,0,0\nB,1,0\nC,2,0\n", "nothing shows where the flows are"),
         (f"a,b,{2**62}\na,b,{2**62}\n", "line 2.*64 bits"),
         ("".join(f"a{i},b{i},1\n" for i in range(2501)), "5,002 items, but .* only 9"),
         ("1," * 6000, "6,000 columns.*limit"),
@@ -324,7 +324,7 @@ def test_one_list_can_hold_both_flows_and_distances(save, header):
 
 def test_flows_and_distances_are_never_taken_for_each_other(flows, distances):
     assert flows("from,to,pallets,distance\na,b,5,70\n").flow[0, 1] == 5
-    with pytest.raises(qaprs.InputError, match="from,to,distance"):
+    with pytest.raises(qaprs.InputError, match="This works: --distance-column minutes"):
         distances("from,to,trips,minutes\na,b,5,70\n")
 
 
@@ -352,16 +352,16 @@ def test_locations_are_named_by_a_column_without_repeats(distances):
     assert distances("Wing,Office,x,y\nEast,a,0,0\nEast,b,3,4\n").locations == ("a", "b")
 
 
-def test_a_first_row_that_counts_like_labels_is_pointed_out(distances):
+def test_a_first_row_that_counts_like_labels_is_a_question(distances):
     text = "0,101,102,103\n101,0,5,7\n102,5,0,2\n103,7,2,0\n"
-    with pytest.warns(qaprs.InputNotice, match="line 1.*if they are labels"):
-        assert distances(text).n == 4
+    with pytest.raises(qaprs.InputError, match=r"line 1.*--labels.*--no-labels"):
+        distances(text)
     assert (distances(text, labels=True).n, distances(text, labels=False).n) == (3, 4)
     assert distances("0,1,2,3\n1,0,1,2\n2,1,0,1\n3,2,1,0\n").n == 4
 
 
-def test_two_points_that_could_be_a_matrix_are_pointed_out(distances):
-    with pytest.warns(qaprs.InputNotice, match="2 x 2 matrix.*coordinates"):
-        assert distances("1,1\n4,5\n").distance[0, 1] == 1
+def test_two_points_that_could_be_a_matrix_are_a_question(distances):
+    with pytest.raises(qaprs.InputError, match=r"2 x 2 matrix.*coordinates"):
+        distances("1,1\n4,5\n")
     assert distances("1,1\n4,5\n", distance_format="coordinates").distance[0, 1] == 5
     assert distances("0,3\n3,0\n").distance[0, 1] == 3

@@ -15,15 +15,18 @@ def _words(text: str) -> frozenset[str]:
 _FROM = _words("""
     from source src origin start tail sender pick pickup von quelle depuis départ origine origen
     desde origem partenza herkomst van från fra skąd откуда отправитель источник
-    出発 移動元 起点 来源 从 출발
+    出发 出発 移動元 起点 来源 从 출발
 """)
 _TO = _words("""
     to target dst dest destination end head receiver drop dropoff nach ziel senke vers arrivée
     destino hasta hacia para destinazione arrivo bestemming naar till til dokąd куда получатель
-    到着 移動先 終点 终点 目的 到 도착
+    到达 到着 移動先 終点 终点 目的 到 도착
 """)
 # These are words of other uses too, so they count only as whole headings, and in pairs.
 _SHORT_ENDS = [(_words("de da"), _words("a à")), (_words("z od из от"), _words("do в до"))]
+_TWINS = ("0 1", "1 2", "2 1", "a b", "i j", "u v", "first second", "left right", "one two")
+_TABLES = _words("edges links pairs list graph network table data end eof note notes")
+EDGES = re.compile(r"[.]edge(?:s|list)\b", re.IGNORECASE)
 
 AMOUNT = _words("amount flow flows trips")
 # Each of these could be the flow, so that two of them make a question.
@@ -47,7 +50,7 @@ _NUMBERED = _words("""
 _DOCUMENTS = _words("index row serial ticket order invoice job")
 RATING = _words("rating closeness relationship relation rel")
 UNIT = _words("unit units uom einheit unité unidad unità unidade eenheid jednostka ед 単位 单位")
-STOP = _words("op operation step stop station machine route routing sequence")
+STOP = _words("op operation step stop station machine route routing sequence path process")
 NAME = _words("name label location room site")
 LOCATION = _words("location")
 ITEM = _words("item department")
@@ -57,9 +60,11 @@ FLOOR = _words(
 Z = _words("z")
 GROUP = _words("""
     group order invoice basket picklist party circle family household net auftrag commande pedido
+    customer transaction receipt cart bestellung ordine 订单 订单号 注文
 """)
 MEMBER = _words("""
     member item sku article product stock material part guest person name cell artikel produit
+    members items skus articles products guests producto articolo 商品
 """)
 PLACE = _words("""
     location room site table host node bin slot aisle bay shelf rack zone wing building position
@@ -156,6 +161,31 @@ def ends(cells: Sequence[str]) -> dict[tuple[int, int], int]:
     return found
 
 
+def are_twins(first: str, second: str) -> bool:
+    """Whether they differ as Node 1 and Node 2 do, or i and j."""
+    words = [
+        [word for word in heading(cell) if word not in ("st", "nd")] for cell in (first, second)
+    ]
+    differing = [f"{a} {b}" for a, b in zip(*words, strict=False) if a != b]
+    return len(words[0]) == len(words[1]) and len(differing) == 1 and differing[0] in _TWINS
+
+
+def is_usual(cell: str) -> bool:
+    """Whether it is a common heading for names, such as Order or Machine no."""
+    return names_one(cell, GROUP | MEMBER | STOP | ITEM | _DOCUMENTS)
+
+
+def is_title(cell: str) -> bool:
+    """Whether it speaks of a table, as Edges and Trips a week do."""
+    return bool(fit(cell, QUANTITY | DISTANCE | _TOTALS | _TABLES))
+
+
+def is_of(role: str, title: str) -> bool:
+    """Whether a title speaks of the flows, or of the distances, and not of the other."""
+    words = {"flow": AMOUNT, "distance": DISTANCE | {"distances"}}
+    return [each for each in words if fit(title.lstrip("[("), words[each])] == [role]
+
+
 def axes(cells: Sequence[str]) -> tuple[int, int, bool] | None:
     """The columns that are headed as coordinates, and whether they lie on a globe."""
     for across, up, on_globe in AXES:
@@ -192,7 +222,8 @@ def groups_and_members(cells: Sequence[str]) -> tuple[list[int], list[int]]:
     groups, members = (
         [at for at, cell in enumerate(cells) if names_one(cell, words)] for words in (GROUP, MEMBER)
     )
-    return groups, members
+    # A customer is the group only where the orders have no numbers.
+    return [at for at in groups if heading(cells[at])[0] != "customer"] or groups, members
 
 
 def means(cell: str, meaning: str) -> bool:

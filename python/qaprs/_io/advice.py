@@ -2,7 +2,6 @@
 
 import inspect
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
@@ -14,9 +13,9 @@ from qaprs._io.text import keeping_streams
 
 _Arguments = ParamSpec("_Arguments")
 _Read = TypeVar("_Read")
-_MOST_TRIALS, _MOST_OFFERS, _MOST_OPTIONS = 40, 6, 5
+_MOST_TRIALS, _MOST_OFFERS, _MOST_OPTIONS = 40, 8, 5
 # A large file is not read again and again: the search ends at the first offer after this.
-_SECONDS = 3
+_SECONDS = 8
 
 
 def advising(read: Callable[_Arguments, _Read]) -> Callable[_Arguments, _Read]:
@@ -65,10 +64,12 @@ def _trials(
 ) -> Iterator[tuple[Remedy, list[Reading], InputError | None]]:
     """A remedy that meets another doubt is tried again with each remedy for that one."""
     known = inspect.signature(read).parameters
-    waiting = deque(_fitted(remedy, given) for remedy in doubt.remedies)
+    # Each remedy's likeliest sequel comes before any one's second.
+    waiting = [(0, at, _fitted(remedy, given)) for at, remedy in enumerate(doubt.remedies)]
     tried: list[Remedy] = []
     while waiting and len(tried) < _MOST_TRIALS:
-        remedy = waiting.popleft()
+        waiting.sort(key=lambda each: each[:2])
+        rank, origin, remedy = waiting.pop(0)
         usable = all(key in known or key in given for key in remedy)
         if remedy in tried or not usable or len(remedy) > _MOST_OPTIONS:
             continue
@@ -80,8 +81,8 @@ def _trials(
             except InputError as error:
                 failure = error.with_traceback(None)
         if isinstance(failure, Doubt):
-            further = [_fitted(each, given | remedy) for each in failure.remedies]
-            waiting.extendleft({**remedy, **each} for each in reversed(further))
+            for at, each in enumerate(failure.remedies):
+                waiting.append((rank + at, origin, remedy | _fitted(each, given | remedy)))
         if all(each.sound for each in readings):
             yield remedy, readings, failure
 

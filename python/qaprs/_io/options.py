@@ -16,7 +16,7 @@ Table: TypeAlias = FilePath | Any
 Remedy: TypeAlias = dict[str, Any]
 
 FLOW_FORMATS = ("matrix", "pivot", "list", "routes", "groups", "bigrams", "metis", "mtx")
-DISTANCE_FORMATS = ("matrix", "list", "coordinates", "mtx")
+DISTANCE_FORMATS = ("matrix", "pivot", "list", "coordinates", "bigrams", "mtx")
 METRICS = ("euclidean", "manhattan", "chebyshev", "squared", "haversine")
 
 

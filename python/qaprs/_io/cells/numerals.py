@@ -14,7 +14,8 @@ from qaprs._io.text import quoted
 
 DASHES = frozenset(["-", "--", "---", "\u2013", "\u2014", "\u2212"])
 BLANKS = DASHES | {""}
-DIAGONAL_BLANKS = BLANKS | {"x", "X", "\xd7", "*", "/", "\\", ".", "NA", "N/A", "n/a", "#N/A"}
+DIAGONAL_BLANKS = BLANKS | {*"xX\xd7*/\\.\u221e", "NA", "N/A", "n/a", "#N/A", "None", "null"}
+DIAGONAL_BLANKS |= {"inf", "Inf", "INF", "infinity", "Infinity", "nan", "NaN", "NAN"}
 FAILED_NUMBER = re.compile(r"nan|-?inf|n/?a|null|#.*[!?A]|(?:about |ca\. |[~<>])?\d.*", re.I)
 
 _CURRENCY = "[$\u20ac\xa3\xa5]"
@@ -37,6 +38,10 @@ class Stored(str):
     """A number that its file stores as one, so that its decimal mark is not in doubt."""
 
 
+class Label(str):
+    """A number that names a row or a column, and so counts as text."""
+
+
 class Measured(str):
     """A number with a unit, such as `13 m`. It keeps its text, in case it turns out a name."""
 
@@ -51,8 +56,8 @@ class Formula(str):
 
 
 def is_number(cell: str) -> bool:
-    if isinstance(cell, Formula | Stored):
-        return True
+    if isinstance(cell, Formula | Stored | Label):
+        return not isinstance(cell, Label)
     return _DIGIT.search(cell) is not None and bool(_plain(cell, ".") or _plain(cell, ","))
 
 
@@ -60,10 +65,17 @@ def is_text(cell: str) -> bool:
     return cell not in BLANKS and not is_number(cell)
 
 
+def is_word(cell: str) -> bool:
+    """Text that is not even a mark for a matrix's diagonal."""
+    return cell not in DIAGONAL_BLANKS and not is_number(cell)
+
+
 def whole(cell: str) -> int | None:
     """The value of a count or an index, which a spreadsheet may have written as 3.0 or 3,00."""
     if cell.isascii() and cell.isdigit() and len(cell) < 19:
         return int(cell)
+    if re.fullmatch(r"\d\.\d{18}e\+0\d", cell):  # As NumPy saves it.
+        return int(float(cell)) if float(cell).is_integer() else None
     match = re.fullmatch(r"([+-]?\d{1,18})(?:[.,](?!000$)0*)?", cell)
     return int(match[1]) if match else None
 

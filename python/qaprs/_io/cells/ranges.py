@@ -1,27 +1,25 @@
-"""Parts of a sheet: the one that FILE#A3:H9 names, and those that stand apart from the rest."""
+"""Ranges of cells, as in FILE#A3:H9."""
 
 import re
-from collections.abc import Iterator
-from itertools import pairwise
 
-import numpy as np
-
-from qaprs._io.cells.numerals import is_number
 from qaprs._io.cells.sheet import Sheet
-from qaprs._io.packing import WITH_PARTS
 
 # A3:H9, or whole columns as A:H, or to the last row as A3:H, or whole rows as 3:9.
 PATTERN = re.compile(r"\$?([A-Z]{0,3})\$?(\d{0,9}):\$?([A-Z]{0,3})\$?(\d{0,9})", re.I | re.ASCII)
-_MOST_BLOCKS = 20
 
 
-def cut(sheet: Sheet, cells: str) -> Sheet:
+def spans(cells: str) -> tuple[slice, slice]:
+    """Its rows and its columns, counted from 0."""
     match = PATTERN.fullmatch(cells)
     assert match
     left, right = _column_number(match[1] or "A"), _column_number(match[3] or "ZZZ")
-    top, bottom = int(match[2] or 0), int(match[4] or 2**31 - 1)
-    rows = (top <= sheet.row_numbers) & (sheet.row_numbers <= bottom)
-    return sheet.part(rows, slice(left - 1, right))
+    top, bottom = max(int(match[2] or 1), 1), int(match[4] or 2**31 - 1)
+    return slice(top - 1, bottom), slice(left - 1, right)
+
+
+def cut(sheet: Sheet, cells: str) -> Sheet:
+    rows, columns = spans(cells)
+    return sheet.part((rows.start < sheet.row_numbers) & (sheet.row_numbers <= rows.stop), columns)
 
 
 def address(block: Sheet) -> str:
@@ -31,43 +29,16 @@ def address(block: Sheet) -> str:
 
 def within(name: str, cells: str) -> str:
     """What a range of a file, or of a sheet, is called."""
-    whole = re.sub(rf"[#!]{PATTERN.pattern}$", "", name, flags=re.I)
-    return f"{whole}{'!' if re.search(WITH_PARTS + '#', whole, re.I) else '#'}{cells}"
+    whole = re.sub(
+        rf"[#!]{PATTERN.pattern}$", "", name.replace("stdin", "-", name == "stdin"), flags=re.I
+    )
+    in_part = re.search(r"[.](xls[xmb]?|ods|npz|json)(\.\w+)?#", whole, re.I)
+    return f"{whole}{'!' if in_part else '#'}{cells}"
 
 
-def blocks(sheet: Sheet) -> list[Sheet]:
-    """What empty rows, empty columns and fresh headings part, less titles and lone cells."""
-    found = []
-    for strip in _side_by_side(sheet):
-        for band in _stacked(strip):
-            for block in _side_by_side(band):
-                wide = np.flatnonzero(np.count_nonzero(block.codes, axis=1) > 1)
-                if len(wide) > 1:
-                    found.append(block.part(slice(wide[0], None)))
-                if len(found) > _MOST_BLOCKS:
-                    return []
-    return found
-
-
-def _side_by_side(sheet: Sheet) -> Iterator[Sheet]:
-    edges = np.flatnonzero(np.diff(sheet.codes.any(axis=0), prepend=False, append=False))
-    for left, right in edges.reshape(-1, 2):
-        yield sheet.part(sheet.codes[:, left:right].any(axis=1), slice(left, right))
-
-
-def _stacked(sheet: Sheet) -> Iterator[Sheet]:
-    starts = set((np.flatnonzero(np.diff(sheet.row_numbers) > 1) + 1).tolist())
-    header, numbered = None, False
-    for index, row in enumerate(sheet.rows):
-        if any(map(is_number, row.filled[:12])):
-            numbered = True
-        elif len(row.filled) > 2:
-            if numbered or row.filled == header:
-                starts.add(index)
-            header, numbered = header or row.filled, False
-    edges = [0, *sorted(starts)[: 10 * _MOST_BLOCKS], len(sheet)]
-    for top, bottom in pairwise(edges):
-        yield sheet.part(slice(top, bottom))
+def from_row(sheet: Sheet, index: int) -> str:
+    """What the file is called less the rows before one."""
+    return within(sheet.name, f"{sheet.row_numbers[index]}:")
 
 
 def _column_number(letters: str) -> int:

@@ -4,7 +4,7 @@ import re
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import count
 from typing import Any, NamedTuple, TypeAlias
@@ -76,6 +76,7 @@ class Sheet:
         lines, row_numbers, column_numbers: Where the rows and columns are in the file, from 1.
         separator: " " for any white space, and None for a file that is not text.
         hidden: The numbers of the rows and of the columns that a workbook hides.
+        titles: The text of comments, by line.
     """
 
     reading: Reading
@@ -88,6 +89,7 @@ class Sheet:
     separator: str | None = None
     decimal: str | None = None
     hidden: tuple[Sequence[int], Sequence[int]] = ((), ())
+    titles: dict[int, str] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -133,8 +135,10 @@ class Sheet:
         return replace(self, codes=self.codes[:, ::-1], lengths=lengths, column_numbers=numbers)
 
     def afresh(self) -> "Sheet":
-        """For another attempt at reading, which knows nothing of this one."""
-        return replace(self, reading=Reading(self.reading.role, self.name))
+        """For another attempt at reading, which keeps only what opening the file noted."""
+        notes = list(self.reading.notes)
+        fresh = replace(self.reading, details=[], columns={}, left_out=[], notes=notes)
+        return replace(self, reading=fresh)
 
     def place(self, line: Any, column: int | None = None) -> str:
         where = f"{self.name}, {'row' if self.separator is None else 'line'} {line}"

@@ -7,13 +7,14 @@ from qaprs._io.cells.sheet import Record, Sheet, sheet_of
 from qaprs._io.reading import Reading
 from qaprs._io.tables.names import are_letter_pairs
 
-_PAIR = r"""(?:"(?P<quoted>(?:""|[^"]){2})"|(?P<pair>..))"""
+_PAIR = r"""(?:"(?P<quoted>(?:""|[^"]){2})"|(?P<pair>(?:\\[nt\\]|.){2}))"""
 # After a comma, more commas would part the entries of a matrix.
 _COUNT = r"(?P<count>(?<!,)[1-9]\d{0,2}(?:,\d{3})+(?!,)|\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)"
 _ORDERS = (
     re.compile(rf"{_PAIR}[ \t,;:][ \t]*{_COUNT}[ \t]*"),
     re.compile(rf"[ \t]*{_COUNT}(?:[ \t,;:]|[ \t]+){_PAIR}[ \t]*"),
 )
+_ESCAPED = {"n": "\n", "t": "\t", "\\": "\\"}
 _MOST_TITLES = 3
 _LINES_SAMPLED = 20
 
@@ -37,6 +38,8 @@ def _records(text: str, order: re.Pattern[str]) -> list[Record]:
     for number, line in enumerate(text.split("\n"), 1):
         if match := order.fullmatch(line):
             pair = match["pair"] or match["quoted"].replace('""', '"')
+            if len(pair) > 2:
+                pair = re.sub(r"\\([nt\\])", lambda escape: _ESCAPED[escape[1]], pair)
             records.append((number, number, [pair, match["count"]]))
         elif records and line.strip():
             return []

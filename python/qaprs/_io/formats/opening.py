@@ -143,7 +143,8 @@ def _from_text(text: str, name: str, where: Address, request: Request, verbatim:
         pairs = bigrams.recognise(text, reading, decimal, told=request.form is not None)
         if pairs is not None:
             return Opened(pairs, "bigrams")
-    return Opened(delimited.split(text, reading, decimal, verbatim=verbatim))
+    wanted = ranges.spans(where.cells)[0] if where.cells else None
+    return Opened(delimited.split(text, reading, decimal, verbatim=verbatim, wanted=wanted))
 
 
 def _unpack(data: bytes, name: str, part: str | None, request: Request) -> Sheet | Chart:

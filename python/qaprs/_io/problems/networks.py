@@ -17,7 +17,7 @@ from qaprs._io.options import Request, Table, option
 from qaprs._io.reading import Reading
 from qaprs._io.tables import names
 from qaprs._io.tables.labels import Names
-from qaprs._io.tables.lists import pairs
+from qaprs._io.tables.lists import ends, pairs
 from qaprs._io.tables.lists.header import records
 from qaprs._io.tables.lists.registers import Register
 from qaprs._problem import Network
@@ -67,7 +67,7 @@ def read(path: Table, request: Request, one_way: bool) -> Ways:
         lines = None
     else:
         table = records(as_sheet(content), lambda row: request.heads(row.cells))
-        sheet, words, uses, lengths, _ = pairs.rows(table, request)
+        sheet, words, uses, lengths, _ = pairs.rows(table, ends.told(table, request), request)
         sheet.note_hidden()
         for title in filter(lambda title: headings.means(title, "one way"), table.headings):
             reading.note(

@@ -1,5 +1,6 @@
 """What a file means as flows, as distances and as linear costs."""
 
+import os
 from dataclasses import replace
 from typing import Any
 
@@ -7,19 +8,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaprs import _native
-from qaprs._errors import InputError
+from qaprs._errors import InputError, silencing_notices
 from qaprs._input.sparse import SparseMatrix
 from qaprs._io.cells.sheet import Sheet
 from qaprs._io.chart import Chart, Memberships, check_size
 from qaprs._io.formats.opening import as_sheet, open_file
-from qaprs._io.options import Request, Table, option
+from qaprs._io.options import Doubt, Request, Table, option
 from qaprs._io.tables import shapes
 from qaprs._io.tables.matrices import matrix
 from qaprs._problem import Space
 
+_MOST_PARTS = 12
+
 
 def read_square(path: Table, request: Request) -> Chart:
-    opened = open_file(path, request)
+    try:
+        opened = open_file(path, request)
+    except Doubt as doubt:
+        return _from_the_only_part(doubt, request)
     content, request = opened.content, replace(request, form=opened.form)
     if isinstance(content, Chart) and request.form != "groups" and request.pair is None:
         values, reading = content.values, content.reading
@@ -38,22 +44,38 @@ def read_square(path: Table, request: Request) -> Chart:
     return _noting_hidden(sheet, shapes.read(sheet, request))
 
 
+def _from_the_only_part(doubt: Doubt, request: Request) -> Chart:
+    """Of a file's sheets or keys, the one that can be read, if no other comes close."""
+    found = []
+    for remedy in doubt.remedies:
+        if len(doubt.remedies) > _MOST_PARTS or list(remedy) != [request.role]:
+            raise doubt
+        try:
+            with silencing_notices():
+                found.append(read_square(remedy[request.role], request))
+        except InputError as error:
+            if not isinstance(error, shapes.Unrecognised) or error.remedies:
+                raise doubt from None
+    if len(found) != 1:
+        raise doubt
+    found[0].reading.note(f"{found[0].source} is the only part that holds {request.role}s")
+    return found[0]
+
+
 def read_distance(path: Table, request: Request, mirror: bool) -> Chart:
     chart = read_square(path, request)
     if isinstance(chart.values, Space):
         return chart
     if request.metric is not None:
-        raise InputError(
-            f"--metric is for coordinates and grids, but {chart.source} was read as distances; "
-            f"if it holds coordinates, use {option('distance_format', 'coordinates')}"
-        )
+        cause = f"--metric is for coordinates and grids, but {chart.source} was read as distances"
+        raise Doubt(cause, {"distance_format": "coordinates"})
     if isinstance(chart.values, SparseMatrix):
         check_size(chart.size, "locations", chart.source)
         chart = replace(chart, values=chart.values.dense_rows(0, chart.size))
         joined = chart.values != 0
         if not (joined | joined.T | np.eye(chart.size, dtype=np.bool_)).all():
             chart.reading.note(f"{chart.source}: locations that it does not join are 0 apart")
-    return _mirrored(chart) if mirror else chart
+    return _mirrored(chart, path) if mirror else chart
 
 
 def renumbered(chart: Chart, places: NDArray[Any], size: int, labels: list[str] | None) -> Chart:
@@ -77,24 +99,27 @@ def _noting_hidden(sheet: Sheet, chart: Chart) -> Chart:
     return chart
 
 
-def _mirrored(chart: Chart) -> Chart:
+def _mirrored(chart: Chart, path: Table) -> Chart:
     """Distances that are given one way only hold both ways."""
     values = chart.values
     blank = np.zeros(values.shape, np.bool_) if chart.blank is None else chart.blank.copy()
     np.fill_diagonal(blank, False)
     if (neither := blank & blank.T).any():
         entry = chart.entry(*divmod(int(neither.argmax()), chart.size))
-        raise InputError(
-            f"{chart.source} has no distance from {entry}, either way. "
-            f"Fill it in, or read blanks as 0 with {option('mirror', False)}"
+        cause = f"{chart.source} has no distance from {entry}, either way"
+        linked = (
+            [{"distance": None, "network": os.fspath(path)}]
+            if isinstance(path, str | os.PathLike)
+            else []
         )
-    gaps = blank | _unfilled_zeros(values, blank)
-    if not gaps.any():
+        raise Doubt(cause, *linked, {"distance_format": "coordinates"})
+    zeros = _unfilled_zeros(values, blank) & ~blank
+    if not (gaps := blank | zeros).any():
         return chart
     chart.reading.details.append("mirrored")
+    kept = f"; if its zeros are distances, use {option('mirror', False)}" * bool(zeros.any())
     chart.reading.note(
-        f"{chart.source} gives distances one way only, and was read as symmetric; "
-        f"{option('mirror', False)} reads the other way as 0"
+        f"{chart.source} gives distances one way only, and was read as symmetric{kept}"
     )
     return replace(chart, values=np.where(gaps, values.T, values))
 

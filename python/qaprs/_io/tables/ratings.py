@@ -11,12 +11,14 @@ import numpy as np
 from qaprs._errors import InputError
 from qaprs._io.cells import numerals
 from qaprs._io.cells.sheet import Sheet
-from qaprs._io.options import option
+from qaprs._io.options import Doubt, Request
 from qaprs._io.text import quoted
 
 DEFAULT = {"A": "4", "E": "3", "I": "2", "O": "1", "U": "0", "X": "-1"}
 # The numbers of the reasons for a rating often follow it, as in A/1 or E (2, 3).
 _WITH_REASONS = re.compile(r"([^\W\d_]{1,2})(?:[\s/(:-]*\d[\d\s,;/)]*)?")
+# Such as PIX and NV4, for the links between devices.
+_CODE = re.compile(r"(?!XX)[A-Z]{2,4}\d{0,2}")
 
 
 def checked(given: str | Mapping[str, Any] | None) -> dict[str, str] | None:
@@ -38,6 +40,8 @@ def letter(cell: str, scale: Mapping[str, str] | None) -> str | None:
     if scale and cell.upper() in scale:
         return cell.upper()
     match = _WITH_REASONS.fullmatch(cell)
+    if _CODE.fullmatch(cell) and not (match and match[1] in (scale or ())):
+        return cell
     return match[1].upper() if match and match[1].lower() != match[1].upper() else None
 
 
@@ -47,33 +51,29 @@ def letters(cells: Iterable[str], scale: Mapping[str, str] | None) -> list[str]:
     return list(filter(None, found)) if 5 * found.count(None) < len(found) else []
 
 
-def as_numbers(sheet: Sheet, cells: Any, scale: Mapping[str, str] | None) -> Sheet:
+def as_numbers(sheet: Sheet, cells: Any, request: Request) -> Sheet:
     """The sheet with numbers for the ratings in `cells`, which is a mask."""
-    codes, words, values = sheet.codes.copy(), list(sheet.words), scale or DEFAULT
+    codes, words, given = sheet.codes.copy(), list(sheet.words), request.dialect.ratings
     present = np.unique(codes[cells]).tolist()
-    found = {code: mark for code in present if (mark := letter(words[code], scale))}
+    found = {code: mark for code in present if (mark := letter(words[code], given))}
     # Crosses alone tick the pairs that are joined, and do not rate them.
-    known = set(values) if scale or set(found.values()) != {"X"} else set()
+    usual = request.role == "flow" and set(found.values()) != {"X"}
+    scale = dict(given or (DEFAULT if usual else {}))
     becomes = np.arange(len(words), dtype=np.int32)
     for code, mark in found.items():
-        if mark not in known:
+        if mark not in scale:
             row, column = np.argwhere(cells & (codes == code))[0]
-            example = _text(
-                dict.fromkeys(sorted(set(found.values()))[:8], "1") | _used(values, found, known)
-            )
-            raise InputError(
+            raise Doubt(
                 f"{sheet.place(sheet.lines[row], column)}: {quoted(words[code])} is not a number. "
-                f"If it is a rating, give each its value, as in {option('ratings', example)}"
+                "If it is a rating, each needs a value of your own in place of 1",
+                {"ratings": _text(dict.fromkeys(sorted(set(found.values())), "1") | scale)},
             )
         becomes[code] = len(words)
-        words.append(numerals.Stored(values[mark]))
+        words.append(numerals.Stored(scale[mark]))
     codes[cells] = becomes[codes[cells]]
-    sheet.reading.details.append(f"rated {_text(_used(values, found, known))}")
+    used = {mark: value for mark, value in scale.items() if mark in found.values()}
+    sheet.reading.details.append(f"rated {_text(used)}")
     return replace(sheet, codes=codes, words=words)
-
-
-def _used(values: Mapping[str, str], found: dict[int, str], known: set[str]) -> dict[str, str]:
-    return {mark: value for mark, value in values.items() if mark in known & set(found.values())}
 
 
 def _text(scale: Mapping[str, str]) -> str:

@@ -11,14 +11,15 @@ from qaprs._input import headings
 from qaprs._input.numbers import Numbers
 from qaprs._input.wording import listing
 from qaprs._io.cells import numerals, units
-from qaprs._io.options import Request, option
-from qaprs._io.tables import ratings
+from qaprs._io.options import Doubt, Request, option
+from qaprs._io.tables import ratings, totals
 from qaprs._io.tables.labels import loosely
 from qaprs._io.tables.lists import references
-from qaprs._io.tables.lists.records import Column, Records
+from qaprs._io.tables.lists.records import Column, Records, titles
 from qaprs._io.text import quoted
 
 NONE = "none"
+_MOST_COMPARED = 40
 
 
 def asked_for(table: Records, request: Request) -> Column | None:
@@ -47,7 +48,7 @@ def _named(table: Records, title: str | int, request: Request, flag: str) -> Col
     for key in (str, loosely):
         if named := [c for c in table.columns if c.heading and key(c.heading) == key(wanted)]:
             if len(named) > 1 and flag == "column":
-                raise _question(table, named, request, by_number=True)
+                raise _question(table, named, request)
             if len(named) > 1:
                 raise InputError(f"{table.place}: two columns are {quoted(wanted)}; give a number")
             return named[0]
@@ -83,25 +84,19 @@ def choose(table: Records, taken: Sequence[Column], request: Request) -> Column 
     left = [column for column in rivals if verdicts[column] != "reference"]
     if len(left) > 1:
         left = _underived(_by_heading(left, request.role) or left)
-    if len(left) > 1 or (not left and request.role != "flow"):
+    doubtful = request.role == "flow" and [verdicts[column] for column in left] == ["doubtful"]
+    if len(left) > 1 or doubtful or (not left and request.role != "flow"):
         raise _question(table, left or rivals, request)
     if not left:
         table.sheet.reading.note(
             f"{table.sheet.name}: each row counts 1, as {titles(rivals)} holds references or "
-            f"dates; if it holds the amounts, use {_flag(rivals[0], request)}"
+            f"dates; for amounts, use {option('flow_column', table.title_of(rivals[0]))}"
         )
-        return None
-    if verdicts[left[0]] == "doubtful" and request.role == "flow":
-        raise InputError(
-            f"{table.place}: {titles(left)} could hold amounts, or references such as "
-            f"order numbers. Use {_flag(left[0], request)} if it holds amounts, "
-            f"or {option('flow_column', NONE)} to count each row as 1"
-        )
-    return left[0]
+    return left[0] if left else None
 
 
 def is_rated(column: Column, request: Request) -> bool:
-    if request.role != "flow" or column.kind != "text":
+    if (request.role != "flow" and not request.dialect.ratings) or column.kind != "text":
         return False
     found = ratings.letters(column.sample, request.dialect.ratings)
     known = sum(letter in (request.dialect.ratings or ratings.DEFAULT) for letter in found)
@@ -118,7 +113,7 @@ def values(table: Records, column: Column | None, request: Request) -> Numbers:
     if column.kind == "text" and ratings.letters(column.sample, request.dialect.ratings):
         cells = np.zeros(table.sheet.codes.shape, np.bool_)
         cells[:, column.index] = True
-        sheet = ratings.as_numbers(table.sheet, cells, request.dialect.ratings)
+        sheet = ratings.as_numbers(table.sheet, cells, request)
         column = Column(sheet, column.index, column.heading)
     return column.numbers(numerals.DASHES if request.role == "flow" else ())
 
@@ -181,23 +176,31 @@ def _is_aside(column: Column) -> bool:
 
 
 def _underived(rivals: list[Column]) -> list[Column]:
-    """Less shares of another column; or the one that adds up the others, as a year its months."""
-    if len(rivals[0].sheet) < 3:
+    """Less shares and running sums of another; or the one that adds up the rest, as a year does."""
+    if len(rivals[0].sheet) < 3 or len(rivals) > _MOST_COMPARED:
         return rivals
     numbers = {column: column.leniently() for column in rivals}
+
+    def follows(own: Numbers, source: Numbers) -> bool:
+        running, error = np.cumsum(source), 2 * totals.rounding(own)
+        if np.allclose(own, running, 1e-9, error * (error < 1) * len(own) ** 0.5):
+            return bool(source[:-1].any())
+        # A share is of 1 or of 100, or of less if the list is the head of a longer one.
+        return bool((own % 1).any()) and any(
+            total < 101 and np.allclose(base * total / source.sum(), own, 0, own.max() / 50)
+            for base, total in ((source, own.sum()), (running, own[-1]))
+            if source.sum() > 1.1 * total or not (source % 1).any()
+        )
+
     with np.errstate(all="ignore"):
         for column, own in numbers.items():
             if len(rivals) > 2 and np.allclose(2 * own, sum(numbers.values())):
                 return [column]
-        if len(rivals) == 2:
-            counts, shares = sorted(rivals, key=lambda column: bool((numbers[column] % 1).any()))
-            whole, part = numbers[counts], numbers[shares]
-            fractional = (part % 1).any() and part.sum() < 101 and not (whole % 1).any()
-            if fractional and np.allclose(
-                whole * part.sum() / whole.sum(), part, 0, part.max() / 50
-            ):
-                return [counts]
-    return rivals
+        return [
+            column
+            for column, own in numbers.items()
+            if not any(follows(own, other) for other in numbers.values() if other is not own)
+        ] or rivals
 
 
 def _are_codes(column: Column) -> bool:
@@ -230,26 +233,15 @@ def _spoilt(table: Records, others: list[Column], request: Request) -> Column | 
     return None
 
 
-def _question(
-    table: Records, rivals: list[Column], request: Request, *, by_number: bool = False
-) -> InputError:
+def _question(table: Records, rivals: list[Column], request: Request) -> Doubt:
     numbers = listing([str(table.sheet.column_number(column.index)) for column in rivals])
     named = f" ({titles(rivals)})" if any(column.heading for column in rivals) else ""
-    by_number = by_number or len({column.title for column in rivals}) < len(rivals)
     what = "amount" if request.role == "flow" else request.role
     cause = f"columns {numbers} could each be the {what}{named}"
+    choices = [table.title_of(c) for c in rivals if what == "amount" or not _sounds_like(c, "flow")]
     if len(rivals) == 1:
-        cause = f"column {numbers}{named} seems to hold references, and no other holds a {what}"
-    return InputError(
-        f"{table.place}: {cause}. Say which with {_flag(rivals[-1], request, by_number)}, "
-        f"or head the columns from,to,{what}"
+        cause = f"column {numbers}{named} could hold {what}s, or references such as order numbers"
+    choices += [NONE] * (
+        request.role == "flow" and not any(_sounds_like(c, "flow") for c in rivals)
     )
-
-
-def _flag(column: Column, request: Request, by_number: bool = False) -> str:
-    title = column.sheet.column_number(column.index) if by_number else column.title
-    return option(f"{request.role}_column", title)
-
-
-def titles(columns: Sequence[Column]) -> str:
-    return listing([quoted(c.heading) if c.heading else f"column {c.title}" for c in columns])
+    return Doubt(f"{table.place}: {cause}", *({f"{request.role}_column": c} for c in choices))

@@ -9,24 +9,60 @@ from numpy.typing import NDArray
 from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._input import headings
-from qaprs._input.wording import counted, listing
+from qaprs._input.wording import counted
 from qaprs._io.cells import numerals, units
 from qaprs._io.chart import Chart, check_size
-from qaprs._io.options import Request, option
+from qaprs._io.options import Doubt, Request
 from qaprs._io.reading import TOTAL
-from qaprs._io.tables import names
+from qaprs._io.tables import names, totals
 from qaprs._io.tables.lists import floors
-from qaprs._io.tables.lists.records import Column, Records, decimal_mark
-from qaprs._io.text import quoted
+from qaprs._io.tables.lists.records import Column, Records, decimal_mark, titles
 from qaprs._problem import Points
 
 
-def read(table: Records, request: Request) -> Chart:
+def headed(table: Records, request: Request) -> Chart | None:
+    found = headed_axes(table) if request.column is None else None
+    return found and _read(table, *found, request)
+
+
+def unheaded(table: Records, request: Request) -> Chart | None:
+    """With no word to say so, numbers are places if they lie like places, or stand alone."""
+    axes, bare = table.of_kind("number"), not any(table.headings)
+    told = request.form is not None or request.metric is not None
+    numbered = axes[:1] == table.columns[:1] and axes and axes[0].may_name
+    axes = axes[bool(len(axes) > 2 and numbered and axes[0].distinct == len(table)) :]
+    if len(axes) not in (2, 3) or request.column is not None:
+        return None
+    placed = _look_like_places(table, axes)
+    if not (told or placed or (bare and len(table.columns) < 5)):
+        return None
+    points = np.abs(_points(table, axes))
+    on_globe = len(axes) == 2 and points.min(axis=1).max() <= 90 and points.max() <= 180
+    if on_globe and request.metric == "haversine":
+        return _read(table, axes if points[:, 0].max() > 90 else axes[::-1], True, request)
+    if (
+        on_globe
+        and not told
+        and totals.rounding(points) < 1e-3
+        and (np.ptp(points, axis=0) < 2 * points.min(axis=0)).all()
+    ):
+        raise Doubt(
+            f"{table.place}: {titles(axes)} could be latitude and longitude, or lie in a plane",
+            *({"metric": metric} for metric in ("haversine", "euclidean")),
+        )
+    if not (told or placed or len(axes) == len(table.columns)):
+        table.sheet.reading.note(
+            f"{table.sheet.name} has no headings, so {titles(axes)} were read as coordinates"
+        )
+    return _read(table, axes, False, request)
+
+
+def _read(table: Records, axes: list[Column], on_globe: bool, request: Request) -> Chart:
     table.check_width()
     closing = np.arange(len(table)) == len(table) - 1
     table = table.without(closing & (len(table) > 1 and _ends_in_total(table)), TOTAL)
+    axes = [column for axis in axes for column in table.columns if column.index == axis.index]
     check_size(len(table), "locations", table.sheet.name, _native.MAX_SPARSE_SIZE)
-    axes, on_globe = _axes(table, request)
     name = _name_column(table, axes)
     labels = name.labels() if name else None
     if name and labels:
@@ -50,10 +86,8 @@ def as_space(table: Records, axes: list[Column], on_globe: bool, metric: str | N
         raise InputError(f"{table.place}: haversine needs columns named latitude and longitude")
     points = _points(table, axes)
     if metric == "haversine" and (beyond := np.abs(points[:, 1]) > 90).any():
-        raise InputError(
-            f"{axes[1].place(beyond.argmax())}: a latitude lies between -90 and 90; "
-            f"for plane coordinates, use {option('metric', 'euclidean')}"
-        )
+        where = axes[1].place(beyond.argmax())
+        raise Doubt(f"{where}: a latitude lies between -90 and 90", {"metric": "euclidean"})
     try:
         return Points(points, metric)
     except InputError as error:
@@ -85,41 +119,6 @@ def _ends_in_total(table: Records) -> bool:
     return bool(telling and np.allclose(numbers[:-1].sum(axis=0), numbers[-1], 1e-9, 0))
 
 
-def _axes(table: Records, request: Request) -> tuple[list[Column], bool]:
-    if found := headed_axes(table):
-        return found
-    numbers = [c for c in table.columns[len(table.columns) > 2 :] if c.kind == "number"]
-    numbers = table.columns[-2:] if len(table.columns) in (2, 3) else numbers
-    told = request.form is not None or request.metric is not None
-    if len(numbers) == 2 and not any(table.headings):
-        _note_unheaded(table, numbers, told)
-        return numbers, False
-    if len(numbers) == 2 and (told or _look_like_places(table, numbers)):
-        return numbers, False
-    titles = listing([quoted(str(column.title)) for column in numbers]) or "any columns"
-    advice = f"use {option('distance_format', 'coordinates')}"
-    raise InputError(
-        f"{table.place}: nothing shows that {titles} are coordinates, and the table gives no "
-        f"distances. If they are, {advice + ', or ' if len(numbers) == 2 else ''}head them x and y"
-    )
-
-
-def _note_unheaded(table: Records, axes: list[Column], told: bool) -> None:
-    """No heading speaks against coordinates, but the numbers may still be areas and rents."""
-    first, reading = table.columns[0], table.sheet.reading
-    x, y = (axis.title for axis in axes)
-    if first not in axes and first.kind == "number" and None in map(numerals.whole, first.sample):
-        reading.note(
-            f"{reading.source}: column {first.title} was read as names; "
-            "if it is a coordinate, head the columns x, y and z"
-        )
-    elif first.kind != "number" and not told and not _look_like_places(table, axes):
-        reading.note(
-            f"{reading.source} has no headings, so columns {x} and {y} were read as coordinates; "
-            f"if they are, head them x and y, or use {option('distance_format', 'coordinates')}"
-        )
-
-
 def _look_like_places(table: Records, axes: list[Column]) -> bool:
     """Areas and rents are never negative, never both zero, and do not fill a lattice."""
     points = _points(table, axes)
@@ -142,10 +141,10 @@ def _points(table: Records, axes: list[Column]) -> NDArray[Any]:
 
 
 def _name_column(table: Records, axes: list[Column]) -> Column | None:
-    """A column with repeats, such as the floor, cannot be the names unless its heading says so."""
+    """A column with repeats, such as the floor, holds the names only if no other can."""
     others = [column for column in table.columns if column not in axes]
     if table.header is not None:
         others = [column for column in others if column.heading] or others
-    if (named := table.named(headings.NAME)) in others:
-        return named
-    return next((c for c in others if c.distinct == len(table)), others[0] if others else None)
+    others.sort(key=lambda column: column is not table.named(headings.NAME))
+    unique = (c for c in others if c.distinct == len(table) and (c.may_name or c is others[0]))
+    return next(unique, others[0] if others else None)

@@ -15,7 +15,7 @@ from qaprs._input.headings import MOST_TITLE_ROWS
 from qaprs._io.cells import numerals
 from qaprs._io.cells.numerals import FAILED_NUMBER
 from qaprs._io.cells.sheet import Indices, Row, Sheet
-from qaprs._io.tables.lists.records import Records, kind_of
+from qaprs._io.tables.lists.records import Column, Records, kind_of, pattern
 
 _ROWS_SAMPLED = 200
 
@@ -36,10 +36,13 @@ def records(
     at = next((at for at, row in enumerate(top.rows) if heads and heads(row)), None)
     at = top.header() if at is None else at
     start = top.first_record() if at is None else at + 1 + top.gives_units(at + 1)
+    start -= at is None and top.is_a_name(start - 1)
     for index in range(start):
-        if index != at and top.is_record(index):
+        if index != at and (top.is_record(index) or numerals.is_number(top.rows[index].filled[0])):
             sheet.skip(top.rows[index])
     header, body = None if at is None else top.rows[at], sheet.part(slice(start, None))
+    if header and _lacks_a_heading_for_the_index(header, body):
+        header = Row(header.line, ["", *header.cells])
     kept = np.ones(len(body), np.bool_)
     pages = []
     if at is not None:
@@ -51,13 +54,24 @@ def records(
         if filled[start + index] >= top.fewest:
             break
         apart = body.row_numbers[index] - body.row_numbers[index - 1] > 1
-        if footnotes or apart or re.search(r": |(?: \S+){5}|^\*|^\W+$", body.row(index).filled[0]):
+        cell = body.row(index).filled[0]
+        foreign = footnotes and not (body.row(index)[top.first.index] and top.first.is_like(cell))
+        if foreign or apart or re.search(r": |(?: \S+){5}|^\*|^\W+$", cell):
             kept[index] = False
             body.skip(body.row(index))
     cells = body.row(0).filled if len(body) == 1 and header is None else []
     if not kept.any() or (len(cells) > 2 and all(map(_is_heading, cells))):
         raise InputError(f"{sheet.name} has a header, but lists nothing under it")
     return Records(body if kept.all() else body.part(kept), header, tuple(pages))
+
+
+def _lacks_a_heading_for_the_index(header: Row, body: Sheet) -> bool:
+    """As R writes a table, and as pandas prints one."""
+    width = len(header.cells)
+    longer = len(body) > 1 and (body.lengths == width + 1).all() and body.codes[:, width].all()
+    indexed = longer and len(np.unique(body.codes[:, 0])) == len(body)
+    counts = indexed and numerals.whole(body.row(0)[0]) in (0, 1)
+    return bool(counts or (indexed and body.separator == " " and headings.axes(header.cells)))
 
 
 class _Top:
@@ -70,6 +84,7 @@ class _Top:
         sample = sheet.part(np.flatnonzero(filled >= self.fewest)[-_ROWS_SAMPLED:])
         columns = Records(sample, None).columns
         self.dense = [column.index for column in columns if 2 * column.filled >= len(sample)]
+        self.first = columns[0] if columns else Column(sample, 0, "")
         self.typed = [column.index for column in columns if column.kind in ("number", "date")]
 
     def header(self) -> int | None:
@@ -91,9 +106,15 @@ class _Top:
     def first_record(self) -> int:
         return next(filter(self.is_record, range(len(self.rows))), 0)
 
+    def is_a_name(self, index: int) -> bool:
+        """Whether the only row above a list of bare pairs is an item, and no title."""
+        row, touching = self.rows[index], np.diff(self.sheet.row_numbers[:2]).tolist() == [1]
+        alone = index == 0 and touching and len(row.filled) == 1 and len(self.dense) == 2
+        return alone and self.first.kind == "text" and self.first.is_like(row.filled[0])
+
     def is_record(self, index: int) -> bool:
         row = self.rows[index]
-        if len(row.filled) < self.fewest:
+        if len(row.filled) < self.fewest or self._counts_the_rest(index):
             return False
         if not self.typed or self._recurs(index):
             return True
@@ -106,6 +127,15 @@ class _Top:
         row = self.rows[index]
         ruled = not "".join(row.cells).strip("-:=\u2013\u2014")
         return ruled or not (row[self.dense[0]] or self.is_record(index))
+
+    def _counts_the_rest(self, index: int) -> bool:
+        """As `nodes edges` does above a list of edges."""
+        numbers = list(map(numerals.whole, self.rows[index].filled))
+        rest = len(self.sheet) - 1 - index
+        if index > 1 or None in numbers or numbers[-1] != rest or rest < 3:
+            return False
+        names = len(np.unique(self.sheet.codes[index + 1 :, :2]))
+        return len(numbers) < len(self.dense) or (rest > 5 and numbers == [names, rest])
 
     def _announces(self, index: int) -> bool:
         row = self.rows[index]
@@ -122,7 +152,9 @@ class _Top:
         row = self.rows[index]
         if len(row.filled) < self.fewest or index == len(self.sheet) - 1:
             return False
-        if self.sheet.separator == " " and row.width != len(self.dense):
+        most = self.sheet.lengths[index + 1 :].max()
+        unindexed = _lacks_a_heading_for_the_index(row, self.sheet.part(slice(index + 1, None)))
+        if self.sheet.separator == " " and not (unindexed or row.width in (len(self.dense), most)):
             return False
         above = [row[column] for column in self.typed if row[column]]
         words = [cell for cell in above if _is_heading(cell)]
@@ -136,11 +168,32 @@ class _Top:
         below = np.delete(self.sheet.codes[index + 1 :][:_ROWS_SAMPLED], self.typed, axis=1)
         below = below[below > 0]
         # Dept 1 and Dept 2 above A-1 and A-2 are of another pattern than any name.
-        patterns = {_pattern(self.sheet.words[code]) for code in below.tolist()}
-        own = {_pattern(cell) for cell in row.filled}
-        strange = own.isdisjoint(patterns) and (len(patterns) == 1 or len(own) == 1)
-        repeated = len(below) > 7 and float(np.mean(self._counts[below] > 1)) > 0.8
-        return repeated or (strange and len(below) > 5)
+        patterns = {pattern(self.sheet.words[code]) for code in below.tolist()}
+        own = {pattern(cell) for cell in row.filled}
+        strange = own.isdisjoint(patterns) and (
+            len(patterns) == 1
+            or len(own) < len(row.filled)
+            or (all("0" in each for each in patterns) and "0" not in "".join(own))
+        )
+        # Programs write edges with no header, and the first may be apart from all the others.
+        written = self.sheet.separator == " " or headings.EDGES.search(self.sheet.name)
+        logged = len(np.unique(self.sheet.codes[:_ROWS_SAMPLED], axis=0)) < 0.8 * min(
+            len(self.sheet), _ROWS_SAMPLED
+        )
+        lonely = (written and not logged and len(row.filled) == 2) or any(
+            "0" in each for each in own & patterns
+        )
+        repeated = len(below) > 7 and float(np.mean(self._counts[below] > 1)) > 0.8 and not lonely
+        known = all(map(headings.is_usual, row.filled)) and len(row.filled) > 1
+        # Hall A and Hall B head no columns of other halls, nor do a and b those of other letters.
+        stems = {
+            each[: max(len(row[0]) - 2, 0)]
+            for each in patterns
+            if (len(each) < 2) == (len(row[0]) < 2)
+        }
+        twins = headings.are_twins(row[0], row[1]) and pattern(row[0])[:-2] not in stems
+        coded = all("0" in each for each in patterns)
+        return known or repeated or twins or (strange and (coded or len(below) > 5))
 
     @cached_property
     def _counts(self) -> Indices:
@@ -163,7 +216,3 @@ def _is_heading(cell: str) -> bool:
         and cell not in numerals.DASHES
         and not FAILED_NUMBER.fullmatch(cell)
     )
-
-
-def _pattern(cell: str) -> str:
-    return re.sub(r"\d+", "0", cell)

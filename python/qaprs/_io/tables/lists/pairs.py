@@ -1,5 +1,6 @@
 """Reads a list that has a row for each pair: from, to, and perhaps an amount."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -14,29 +15,39 @@ from qaprs._input.numbers import Numbers
 from qaprs._input.sparse import SparseMatrix
 from qaprs._input.wording import counted
 from qaprs._io.cells import ranges
-from qaprs._io.cells.numerals import is_text
+from qaprs._io.cells.numerals import Stored, is_text, whole
 from qaprs._io.cells.sheet import Indices, Sheet
 from qaprs._io.chart import Chart, check_size
-from qaprs._io.options import Request, option
+from qaprs._io.options import Doubt, Request
 from qaprs._io.reading import TOTAL
 from qaprs._io.tables import names, totals
 from qaprs._io.tables.lists import amounts
-from qaprs._io.tables.lists.records import Column, Records, distinct, in_sequence, most_alike
+from qaprs._io.tables.lists.ends import Ends
+from qaprs._io.tables.lists.records import Column, Records, distinct
 
 
-def read(table: Records, request: Request) -> Chart:
-    sheet, words, uses, values, measured = rows(table, request)
-    return chart(sheet, words, uses, values, sheet.lines, request, "list", measured)
+def by(evidence: Callable[[Records, Request], Ends | None]) -> Callable[[Records, Request], Any]:
+    """The recogniser of the lists whose pair this evidence shows."""
+
+    def recognise(table: Records, request: Request) -> Chart | None:
+        if (ends := evidence(table, request)) is None:
+            return None
+        sheet, words, uses, values, measured = rows(table, ends, request)
+        return chart(sheet, words, uses, values, sheet.lines, request, "list", measured)
+
+    return recognise
 
 
-def rows(table: Records, request: Request) -> tuple[Sheet, list[str], Indices, Numbers, bool]:
+def rows(
+    table: Records, ends: Ends, request: Request
+) -> tuple[Sheet, list[str], Indices, Numbers, bool]:
     """The body, its names as `chart` takes them, the amounts, and whether a column gave them."""
     table.check_width()
-    ends = amounts.pair(table, request) or find_ends(table, request)
     amount = amounts.choose(table, ends, request)
-    table, breaks = _without_headings(table, ends, amount)
+    table, breaks, idle = _without_lone_cells(table, ends, amount)
     table = filled_down(_without_named_totals(table, ends, amount, request), ends)
     values = amounts.values(table, amount, request)
+    values[np.isin(table.sheet.lines, idle)] = 0
     if amount is not None and amount.kind == "number" and request.role == "flow":
         tails, heads = (table.same(end).codes.astype(np.intp) for end in ends)
         found = totals.in_list(table.sheet.words, tails, heads, values)
@@ -46,19 +57,19 @@ def rows(table: Records, request: Request) -> tuple[Sheet, list[str], Indices, N
     table.report({"from": ends[0], "to": ends[1], "amount": amount})
     lines = table.sheet.lines
     if request.form is None:
-        _check_one_list(table, _codes(table, ends), np.searchsorted(lines, breaks))
+        _check_one_list(table, _codes(table, ends), np.searchsorted(lines, breaks), request)
 
     def place(use: Any) -> str:
         return table.sheet.place(lines[use // 2], ends[use % 2].index)
 
     words, firsts, uses = distinct(table.sheet.words, _codes(table, ends).ravel())
+    if "" in words and len(words) > 9 and max(map(len, words)) == 1:
+        words[words.index("")] = " "  # Among the keys of a keyboard.
     names.check(words, lambda word: place(firsts[word]))
-    bare = table.header is None and amount is None and ends[0].kind == "text"
-    if bare and uses[2:].min(initial=2) > 1:
-        rest = ranges.within(table.sheet.name, f"{table.sheet.row_number(lines[0]) + 1}:")
+    if table.header is None and len(table) > 1 and uses[2:].min() > 1 and amount is None:
         table.sheet.reading.note(
             f"{table.place} was read as a pair, though its names never come again; "
-            f"if it is a header, use {rest}"
+            f"if it is a header, use {ranges.from_row(table.sheet, 1)}"
         )
     return table.sheet, words, uses, values, amount is not None
 
@@ -85,7 +96,10 @@ def chart(
     again = np.flatnonzero(firsts[own] != np.arange(len(own)))
     if not is_flow:
         for row in again[values[again] != values[firsts[own[again]]]][:1]:
-            raise InputError(f"{sheet.place(lines[row])}: this pair already has another distance")
+            cause = f"{sheet.place(lines[row])}: this pair already has another distance"
+            raise Doubt(
+                cause, *[{"distance_format": "coordinates"}] * (whole(labels[0]) is not None)
+            )
         matrix, blank = np.zeros(n * n, values.dtype), np.ones(n * n, np.bool_)
         matrix[cells], blank[cells] = values[firsts], False
         reading.found(kind, f"{counted(len(cells), 'distance')} among {counted(n, 'location')}")
@@ -96,106 +110,52 @@ def chart(
         )
     sums = _added(own, values, sheet, lines) if again.size else values[firsts]
     flows = SparseMatrix.from_entries(n, *np.divmod(cells, n), sums)
+    reading.sound = bool(flows.nnz) and n > 1
     reading.found(kind, f"{counted(flows.nnz, 'flow')} among {counted(n, 'item')}")
     return Chart(reading, flows, labels, listed=True)
 
 
-def find_ends(table: Records, request: Request) -> tuple[Column, Column]:
-    """The two columns of names: as they are headed, or else those that share their names."""
-    amount = amounts.asked_for(table, request)
-    columns = [column for column in table.columns if column is not amount]
-    texts = [column for column in columns if column.kind == "text"]
-    headed = [
-        (fit, columns[tail], columns[head])
-        for (tail, head), fit in headings.ends([column.heading for column in columns]).items()
-        # Start and End may head times, and Trips to date is no destination.
-        if columns[tail].kind == columns[head].kind == "text"
-        or len(texts) < 2
-        or (fit == 6 and columns[tail].kind != "date")
-    ]
-    if headed:
-        _, tail, head = max(headed, key=_promise)
-        return tail, head
-    if alike := most_alike(texts):
-        tail, head = in_sequence(list(alike))
-        return tail, head
-    if len(texts) > 2:
-        texts = [column for column in texts if not amounts.is_rated(column, request)] or texts
-    texts = [column for column in texts if 2 * column.filled > len(table)]
-    if len(texts) > 1:
-        if len(texts) > 2:
-            table.sheet.reading.note(
-                f"{table.place}: the first two columns of names were read as the pair; "
-                "if they are not, head the right ones from and to"
-            )
-        return texts[0], texts[1]
-    return _numbered_ends(table, columns)
-
-
-def _promise(headed: tuple[int, Column, Column]) -> tuple[bool, bool, int, int]:
-    fit, tail, head = headed
-    plain = (tail.heading.casefold(), head.heading.casefold()) == ("from", "to")
-    return plain, tail.kind == head.kind == "text", fit, tail.shared(head)
-
-
-def _numbered_ends(table: Records, columns: list[Column]) -> tuple[Column, Column]:
-    """The first two, unless the first only dates or numbers the rows."""
-    if len(columns) < 2:
-        raise InputError(f"{table.place}: a list needs two columns of names, from and to")
-    while len(columns) > 2 and _only_marks_rows(table, columns):
-        columns = columns[1:]
-    tail, head = columns[:2]
-    numbered = tail.kind == "number" and head.kind == "text" and tail.distinct == len(table) > 2
-    if (numbered or (tail.kind, head.kind) == ("text", "number")) and not tail.shared(head):
-        raise InputError(
-            f"{table.place}: this is neither a square matrix nor a list of pairs; "
-            "if it is a list, give it the header from,to,amount, and otherwise see --flow-format"
-        )
-    return tail, head
-
-
-def _only_marks_rows(table: Records, columns: list[Column]) -> bool:
-    first, second, third = columns[:3]
-    if first.kind == "date":
-        return not first.shared(second)
-    closer = _likeness(second, third) > max(_likeness(first, second), 0.5)
-    if not closer or headings.axes(table.headings):
-        return False
-    if first.kind == "text":
-        return table.header is not None and (
-            len(columns) > 3 or len(table) > second.distinct**2 / 2 > 4
-        )
-    apart = table.header is not None and not first.shared(second) and not first.shared(third)
-    counts = len(columns) > 3 and first.distinct == len(table) > second.distinct
-    return apart or counts or headings.is_reference(first.heading)
-
-
-def _likeness(first: Column, second: Column) -> float:
-    return first.shared(second) / max(first.distinct, second.distinct, 1)
-
-
-def _codes(table: Records, ends: tuple[Column, Column]) -> Any:
+def _codes(table: Records, ends: Ends) -> Any:
     return table.sheet.codes[:, [ends[0].index, ends[1].index]]
 
 
-def _without_headings(
-    table: Records, ends: tuple[Column, Column], amount: Column | None
-) -> tuple[Records, list[int]]:
-    """Less rows that head a section or belong to a table alongside. Also where sections start."""
-    codes = table.sheet.codes
-    blank = ~codes[:, [column.index for column in (*ends, amount) if column]].any(axis=1)
+def _without_lone_cells(
+    table: Records, ends: Ends, amount: Column | None
+) -> tuple[Records, list[int], Any]:
+    """A name on a row of its own heads a section, or is an item that has no flow.
+
+    Returns the table less its headings, the lines at which sections start, and those of the items,
+    which are now paired with themselves.
+    """
+    sheet, codes = table.sheet, table.sheet.codes
+    blank: Any = ~codes[:, [column.index for column in (*ends, amount) if column]].any(axis=1)
     lone = (np.count_nonzero(codes, axis=1) == 1) & ~blank
-    if lone.any():
-        named = np.bincount(_codes(table, ends)[~lone].ravel(), minlength=len(table.sheet.words))
-        lone &= named[codes.max(axis=1)] == 0
-        rows = np.flatnonzero(lone)
-        lone[rows] = [is_text(table.sheet.words[code]) for code in codes[rows].max(axis=1)]
-    breaks = sorted({*table.pages, *table.sheet.lines[lone].tolist()})
-    return table.without(blank | lone, "no part of the table"), breaks
+    if not lone.any() or lone.all():
+        return table.without(blank, "no part of the table"), list(table.pages), []
+    own = np.where(lone, codes[:, ends[0].index], 0)
+    uses = np.bincount(_codes(table, ends)[~lone].ravel(), minlength=len(sheet.words))
+    apart = np.diff(sheet.row_numbers, prepend=sheet.row_numbers[0]) > 1
+    opens = np.append(codes[1:, ends[0].index] == 0, False)
+    idle = (own > 0) & ~opens & ~apart
+    for row in np.flatnonzero(idle):
+        idle[row] = uses[own[row]] > 0 or ends[0].is_like(sheet.words[own[row]])
+    if amount is not None and (lone[0] or (lone & apart).any()):
+        idle &= uses[own] > 0
+    heading = lone & ~idle & (uses[codes.max(axis=1)] == 0)
+    heading[heading] = [is_text(sheet.words[code]) for code in codes[heading].max(axis=1)]
+    for row in np.flatnonzero(idle)[:1]:
+        sheet.reading.note(f"{sheet.place(sheet.lines[row])}: a lone name is an item with no flow")
+    codes, words = codes.copy(), [*sheet.words, Stored("0")]
+    codes[idle, ends[1].index] = own[idle]
+    if amount is not None:
+        codes[idle, amount.index] = len(sheet.words)
+    table = replace(table, sheet=replace(sheet, codes=codes, words=words))
+    breaks = sorted({*table.pages, *sheet.lines[heading].tolist()})
+    return table.without(blank | heading, "no part of the table"), breaks, sheet.lines[idle]
 
 
 def _without_named_totals(
-    table: Records, ends: tuple[Column, Column], amount: Column | None, request: Request
+    table: Records, ends: Ends, amount: Column | None, request: Request
 ) -> Records:
     """Their numbers may be stale. But a row from Total to somewhere is a flow like any other."""
     codes, words = _codes(table, ends), table.sheet.words
@@ -217,7 +177,7 @@ def _without_named_totals(
     return table.without(found, TOTAL) if not found.all() else table
 
 
-def filled_down(table: Records, ends: tuple[Column, Column]) -> Records:
+def filled_down(table: Records, ends: Ends) -> Records:
     """Pivot tables and merged cells name the source only in the first of its rows."""
     codes, tail = table.sheet.codes, ends[0]
     own, headed = codes[:, tail.index], codes[:, ends[1].index] > 0
@@ -236,7 +196,7 @@ def filled_down(table: Records, ends: tuple[Column, Column]) -> Records:
     return filled.without((own > 0) & ~headed & np.append(gaps[1:], False), "a heading")
 
 
-def _check_one_list(table: Records, codes: Any, breaks: Indices) -> None:
+def _check_one_list(table: Records, codes: Any, breaks: Indices, request: Request) -> None:
     """Sections that each give the same pairs once are lists of their own, as for two years."""
     if not len(breaks):
         return
@@ -245,12 +205,11 @@ def _check_one_list(table: Records, codes: Any, breaks: Indices) -> None:
     for index, (first, second) in enumerate(pairwise(sections), 1):
         if 2 * len(np.intersect1d(first, second)) > min(len(first), len(second)):
             start = sum(map(len, sections[:index]))
-            before, line = table.sheet.lines[start - 1 : start + 1]
-            cells = ranges.within(table.sheet.name, f"1:{table.sheet.row_number(before)}")
-            raise InputError(
-                f"{table.sheet.place(line)}: a second list of the same pairs begins here. "
-                f"Name one by its rows, as in {cells}, "
-                f"or read both with {option(f'{table.sheet.reading.role}_format', 'list')}"
+            sheet, before = table.sheet, f"1:{table.sheet.row_numbers[start - 1]}"
+            raise Doubt(
+                f"{sheet.place(sheet.lines[start])}: a second list of the same pairs begins here",
+                {request.role: ranges.within(sheet.name, before)},
+                {f"{request.role}_format": "list"},
             )
 
 

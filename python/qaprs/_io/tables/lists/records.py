@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import combinations
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from qaprs._errors import InputError
 from qaprs._input import headings
 from qaprs._input.numbers import Numbers
+from qaprs._input.wording import listing
 from qaprs._io.cells import numerals, units
 from qaprs._io.cells.sheet import Indices, Row, Sheet
 from qaprs._io.reading import UNUSED
@@ -66,6 +67,17 @@ class Column:
         return kinds.most_common(1)[0][0] if kinds else "empty"
 
     @cached_property
+    def may_name(self) -> bool:
+        """Whether it holds text, or whole numbers that are not headed as a measure."""
+        if self.kind != "number":
+            return self.kind == "text"
+        measures = headings.QUANTITY | headings.DISTANCE | headings.COST
+        if headings.fit(self.heading, measures) and not headings.is_reference(self.heading):
+            return False
+        numbers = (numerals.whole(cell) for cell in self.sample if numerals.is_number(cell))
+        return all(number is not None and number >= 0 for number in numbers)
+
+    @cached_property
     def present(self) -> NDArray[np.bool_]:
         """For each of the sheet's words, whether it fills a cell here."""
         present = np.zeros(len(self.sheet.words), np.bool_)
@@ -80,6 +92,13 @@ class Column:
     @property
     def filled(self) -> int:
         return int(np.count_nonzero(self.codes))
+
+    def is_like(self, cell: str) -> bool:
+        """Whether it could be one more of these names, and not a title, a count or a footnote."""
+        others = [each for each in self.sample if each != cell]
+        sentence = cell.count(" ") > max((each.count(" ") for each in others), default=0) + 1
+        titular = cell.endswith(":") or ": " in cell or headings.is_title(cell)
+        return kind_of(cell) == self.kind and cell[0].isalnum() and not (sentence or titular)
 
     def shared(self, other: "Column") -> int:
         return int(np.count_nonzero(self.present & other.present))
@@ -105,6 +124,29 @@ class Column:
         mark = mark or self.sheet.decimal or _decimal_mark(self, words, firsts)
         numbers: NDArray[Any] = numerals.parse(words, mark, lambda i: self.place(firsts[i]))
         return numbers[own]
+
+    def parts(self) -> Indices:
+        """Each row's name, numbered as they come. A blank cell has the name above it."""
+        above = np.maximum.accumulate(np.where(self.codes > 0, np.arange(len(self.codes)), 0))
+        return distinct(self.sheet.words, self.codes[above])[2]
+
+    @cached_property
+    def runs(self) -> Indices:
+        """For each row, how often the name has changed before it."""
+        parts = self.parts()
+        return np.cumsum(np.diff(parts, prepend=parts[0]) != 0)
+
+    def counts_within(self, part: "Column") -> bool:
+        """Whether it rises from the same start within each part, mostly by the same step."""
+        if self.distinct > 500 or self.filled < len(self.sheet) or not self.may_name:
+            return False
+        within = np.diff(part.runs) == 0
+        if part.runs[-1] + 1 != part.distinct or not len(within) / 2 <= within.sum() < len(within):
+            return False
+        steps = self.leniently()
+        rises = np.diff(steps)[within]
+        even = 2 * np.count_nonzero(rises == rises[0]) > len(rises)
+        return bool(even and (rises > 0).all() and (steps[1:][~within] == steps[0]).all())
 
     def leniently(self) -> NDArray[np.float64]:
         """As evidence only: blanks are 0, and if any cell is no number, none is."""
@@ -191,6 +233,18 @@ class Records:
             self.sheet.skip(self.sheet.row(index), why)
         return replace(self, sheet=self.sheet.part(~rows)) if rows.any() else self
 
+    def is_ragged(self) -> bool:
+        """Whether the rows end in different columns, and have no gaps before that."""
+        filled = self.sheet.codes[:_CELLS_SAMPLED, [column.index for column in self.columns]] > 0
+        return bool(np.ptp(filled.sum(axis=1)) and (filled[:, :-1] >= filled[:, 1:]).all())
+
+    def title_of(self, column: Column) -> str | int:
+        """For a flag: its heading, unless another column has the same, or it cannot be typed."""
+        doubtful = self.headings.count(column.heading) > 1 or not re.fullmatch(
+            r"(?!-).*", column.heading
+        )
+        return self.sheet.column_number(column.index) if doubtful else column.title
+
     def same(self, column: Column) -> Column:
         """The column, now that rows have been left out."""
         return column if column.sheet is self.sheet else replace(column, sheet=self.sheet)
@@ -226,11 +280,22 @@ class Records:
                 self.sheet.skip_column(column.index, column.heading, UNUSED)
 
 
+def titles(columns: Sequence[Column]) -> str:
+    return listing([quoted(c.heading) if c.heading else f"column {c.title}" for c in columns])
+
+
 def most_alike(columns: list[Column]) -> tuple[Column, Column] | None:
-    """The two that have the most names in common, if any have."""
+    """The two that have the most names in common, unless those are so few as to be chance."""
     pairs = list(combinations(columns[:_MOST_COMPARED], 2))
-    best = max(pairs, key=lambda pair: pair[0].shared(pair[1]), default=None)
-    return best if best and best[0].shared(best[1]) else None
+    first, second = max(pairs, key=lambda pair: pair[0].shared(pair[1]), default=(None, None))
+    if first and second and 10 * first.shared(second) >= min(first.distinct, second.distinct) > 0:
+        return first, second
+    return None
+
+
+def pattern(cell: str) -> str:
+    """The same for Bay 7 and Bay 12."""
+    return re.sub(r"\d+", "0", cell)
 
 
 def in_sequence(columns: list[Column]) -> list[Column]:

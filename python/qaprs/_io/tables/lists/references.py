@@ -58,7 +58,7 @@ def verdict(column: Column, table: Records, names: Sequence[Column], measures: b
         return "reference"
     if titled and (seen.first or seen.rising or seen.long or (seen.unique and not seen.alone)):
         return "reference"
-    if seen.stepped and (seen.first or not seen.alone):
+    if seen.stepped and (seen.first or seen.large or not seen.alone):
         return "reference"
     if seen.rows < _TO_RISE:
         return "doubtful" if titled and seen.logged else "amount"

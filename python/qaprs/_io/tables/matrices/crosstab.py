@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ from qaprs._input import headings
 from qaprs._io.cells import numerals, ranges
 from qaprs._io.cells.sheet import Row
 from qaprs._io.chart import Chart, check_size
-from qaprs._io.options import Request, option
+from qaprs._io.options import Doubt, Request
 from qaprs._io.reading import TOTAL
 from qaprs._io.tables import names, totals
 from qaprs._io.tables.matrices.entries import check_labels, entries, matching, mismatch, row_labels
+from qaprs._io.tables.matrices.number_labels import counts_up
 from qaprs._io.tables.matrices.outline import Outline
 
 _AFTER = "after the totals"
@@ -74,38 +76,85 @@ def read(
     rows, columns = row_labels(sheet, kept, table.margin), check_labels(table, across.labels, first)
     names.check(rows + columns, lambda at: sheet.place(kept[at].line) if at < len(rows) else where)
     own = matching(columns, rows)
-    if set(own) == {None} and len(rows) == len(columns) > 2 and not values.diagonal().any():
-        sheet.reading.note(
-            f"{where}: the columns have other labels, and were taken in the rows' order"
-        )
-        columns, own = rows, list(range(len(rows)))
+    if set(own) == {None} and len(rows) == len(columns) > 1 and _are_renamed(rows, columns, values):
+        sheet.reading.note(f"{where}: the columns have other labels than the rows, in their order")
+        rows = columns = columns if counts_up(rows) else rows
+        own = list(range(len(rows)))
     if len(set(own) - {None}) < max(len(rows), len(columns)):
-        cause = mismatch(columns, rows, "the columns", "the rows")
+        cause = f"{where}: {mismatch(columns, rows, 'the columns', 'the rows')}"
         totalled = {each.axis for each in sheet.reading.left_out if each.why == TOTAL}
-        if request.role != "flow" or len(set(own) - {None}) < len(own) - own.count(None):
-            raise InputError(f"{where}: {cause}")
+        if len(set(own) - {None}) < len(own) - own.count(None):
+            raise InputError(cause)
         if request.form != "pivot":
-            if not _is_pivot(rows, columns, own, cells, len(totalled) == 2, all(sums)):
-                raise InputError(
-                    f"{where}: {cause}. If these are items that only send or only receive, "
-                    f"use {option('flow_format', 'pivot')}{_how_to_cut(table, body, down, across)}"
+            if request.role != "flow" and _have_entrance_and_exit(rows, columns, own, values):
+                sheet.reading.note(f"{cause}; these were read as places with distances one way")
+            elif request.role == "flow" and _is_pivot(
+                rows, columns, own, cells, len(totalled) == 2, all(sums)
+            ):
+                sheet.reading.note(f"{cause}; these were read as items with flows one way")
+            else:
+                cut = [{request.role: part} for part in _shared_part(table, body, down, across)]
+                told = [{f"{request.role}_format": "pivot"}] * (
+                    not _has_misprint(rows, columns, own, values)
                 )
-            sheet.reading.note(f"{where}: {cause}; these were read as items with flows one way")
+                raise Doubt(cause, *told, *cut)
     return _squared(cells, rows, columns, own)
 
 
-def _how_to_cut(table: Outline, body: list[Row], down: _Side, across: _Side) -> str:
+def _are_renamed(rows: list[str], columns: list[str], values: Any) -> bool:
+    """Whether each side has labels of its own for the same items, as when one only counts them."""
+    counted = any(
+        counts_up(side) and numerals.whole(other[0]) is None
+        for side, other in ((rows, columns), (columns, rows))
+    )
+    hollow = not values.diagonal().any() and values.any()
+    return bool(
+        (hollow and (counted or len(rows) > 2)) or (counts_up(rows) and counted and len(rows) > 3)
+    )
+
+
+def _shared_part(table: Outline, body: list[Row], down: _Side, across: _Side) -> list[str]:
     """The range that leaves out the lone labels, if they all come last."""
     own = matching(across.labels, down.labels)
     size = len(own) - own.count(None)
-    if not size or set(own[:size]) != set(range(size)):
-        return ""
+    if size < 2 or set(own[:size]) != set(range(size)):
+        return []
     lines, last = table.sheet.lines, body[down.indices[size - 1]].line
     inside = (lines >= (table.header or body[0]).line) & (lines <= last)
-    part = table.sheet.part(
-        inside, slice(table.margin, table.margin + across.indices[size - 1] + 2)
+    part = table.sheet.part(inside, slice(table.margin, table.first + across.indices[size - 1] + 1))
+    return [ranges.within(table.sheet.name, ranges.address(part))]
+
+
+def _lone(own: list[int | None], width: int) -> tuple[list[int], list[int]]:
+    """The rows that have no column, and the columns that have no row."""
+    return [at for at, column in enumerate(own) if column is None], sorted(
+        set(range(width)) - set(own)
     )
-    return f"; to leave them out, use {ranges.within(table.sheet.name, ranges.address(part))}"
+
+
+def _has_misprint(rows: list[str], columns: list[str], own: list[int | None], values: Any) -> bool:
+    """A lone row and a lone column that meet in a zero, and whose labels are nearly the same."""
+    for row, column in product(*(side[:50] for side in _lone(own, len(columns)))):
+        a, b = rows[row].casefold(), columns[column].casefold()
+        # Bay 1 and Bay 2 are alike too, but are no misprint.
+        alike = SequenceMatcher(None, a, b).ratio() > 0.75 and not (a[-1] + b[-1]).isdigit()
+        if alike and not values[row, column]:
+            return True
+    return False
+
+
+def _have_entrance_and_exit(
+    rows: list[str], columns: list[str], own: list[int | None], values: Any
+) -> bool:
+    """A lone row and a lone column that are some way apart. Either alone may be other data."""
+    down, across = _lone(own, len(columns))
+    inner = [values[row, column] for row, column in enumerate(own) if column is not None]
+    return (
+        len(down) == len(across) == 1
+        and bool(values[down[0], across[0]])
+        and inner != []
+        and not any(inner)
+    )
 
 
 def _from_totals(found: list[int], labels: list[str], others: list[str]) -> dict[int, str]:
@@ -157,17 +206,10 @@ def _is_pivot(
     Both sides may be `totalled`, and the totals may have been `added` up from these very lines.
     """
     values, in_order = cells.values, _is_sorted(rows) and _is_sorted(columns)
-    lone_rows = [at for at, column in enumerate(own) if column is None]
-    lone_columns = sorted(set(range(len(columns))) - set(own))
-    for row in lone_rows[:50]:
-        for column in lone_columns[:50]:
-            a, b = rows[row].casefold(), columns[column].casefold()
-            # Bay 1 and Bay 2 are alike too, but are no misprint.
-            alike = SequenceMatcher(None, a, b).ratio() > 0.75 and not (a[-1] + b[-1]).isdigit()
-            if not values[row, column] and (
-                alike or (row == column and not (totalled and in_order))
-            ):
-                return False
+    lone_rows, lone_columns = _lone(own, len(columns))
+    renamed = any(not values[at, at] for at in set(lone_rows) & set(lone_columns))
+    if _has_misprint(rows, columns, own, values) or (renamed and not (totalled and in_order)):
+        return False
     if added or (totalled and in_order):
         return True
     if len(lone_rows) == len(rows) or not values[:, lone_columns].any(axis=0).all():

@@ -1,20 +1,21 @@
-"""Reads a matrix, with labels on both sides, one or neither, in full or as a triangle."""
+"""Recognises and reads a matrix, with labels on both sides, one or neither, whole or a triangle."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from qaprs._errors import InputError
-from qaprs._input.headings import is_total
+from qaprs._input.headings import EDGES, STEP, fit, is_total
 from qaprs._input.wording import counted
-from qaprs._io.cells.numerals import Formula, is_text
-from qaprs._io.cells.sheet import MAX_SIDE, Row
+from qaprs._io.cells.numerals import Formula, Label, is_word, whole
+from qaprs._io.cells.sheet import MAX_SIDE, Row, Sheet
 from qaprs._io.chart import Chart, check_size
-from qaprs._io.options import Request
+from qaprs._io.options import Doubt, Remedy, Request
 from qaprs._io.reading import TOTAL
 from qaprs._io.tables import names, totals
 from qaprs._io.tables.labels import loosely
-from qaprs._io.tables.matrices import crosstab, short_rows
+from qaprs._io.tables.matrices import atlas, crosstab, frame, short_rows
 from qaprs._io.tables.matrices.entries import (
     check_labels,
     column_labels,
@@ -22,23 +23,122 @@ from qaprs._io.tables.matrices.entries import (
     matching,
     row_labels,
 )
-from qaprs._io.tables.matrices.outline import Outline
+from qaprs._io.tables.matrices.number_labels import counts_up, is_hollow, is_plain
+from qaprs._io.tables.matrices.outline import Outline, outline
 
 
-def read(table: Outline, request: Request) -> Chart:
-    sheet, header = table.sheet, table.header
+def named_down_the_diagonal(sheet: Sheet, request: Request) -> Chart | None:
+    chart = atlas.as_labelled(sheet)
+    return None if chart is None else told(chart, request)
+
+
+def named_twice(sheet: Sheet, request: Request) -> Chart | None:
+    if (table := frame.find(sheet, request)) is None:
+        table = outline(sheet)
+        numbered = table.header is not None and isinstance(table.header[table.first], Label)
+        twice = table.names_its_rows() and (len(table.body) > 1 or len(sheet) == 2)
+        if not ((numbered or twice) and table.labelled and table.has_numbers()):
+            return None
+    return _read(table, request)
+
+
+def square(sheet: Sheet, request: Request) -> Chart | None:
+    if request.column is not None or EDGES.search(sheet.name):
+        return None
+    table = outline(sheet)
+    if not (table.has_numbers() and table.is_square()):
+        return None
+    rows = [row.cells[table.first :] for row in table.body]
+    if (len(rows) == 1 and (table.header or table.labelled)) or (
+        table.header and fit(table.header.filled[-1], STEP) == 2
+    ):
+        return None
+    if table.header and table.labelled and not (table.names_its_rows() or is_hollow(rows)):
+        return None
+    if len(rows) < 5 and request.form is None and request.dialect.labels is None:
+        _check_no_list(table, rows, request.role)
+    return _read(table, request)
+
+
+def under_its_size(sheet: Sheet, request: Request) -> Chart | None:
+    """As in benchmark files, where a line or two of other numbers may stand between the two."""
+    sheet = sheet.part(sheet.codes.any(axis=1))
+    bare = (at for at, row in enumerate(sheet.rows) if not any(map(is_word, row.filled)))
+    sizes, *rest = sheet.rows[next(bare, -1) :]
+    n = whole(sizes.filled[0]) or 0
+    if (
+        not 1 < n <= len(rest)
+        or len(sizes.filled) > 3
+        or (len(set(sizes.filled)) == n == len(sizes.filled))
+    ):
+        return None
+    if len(rest) >= 2 * n and rest[0].width == n > 2 and is_plain([row.cells for row in rest[:n]]):
+        raise InputError(f"{sheet.place(rest[n].line)}: more follows the matrix of {n} rows")
+    chart = square(sheet.part(slice(-n, None)), request) if len(rest) < n + min(n, 4) else None
+    if chart is None or chart.size != n:
+        return None
+    for row in rest[:-n]:
+        sheet.skip(row)
+    return chart
+
+
+def pivot(sheet: Sheet, request: Request) -> Chart | None:
+    """Rows and columns that have few names in common, under a corner that heads neither."""
+    table = outline(sheet)
+    if not (table.header and table.labelled and table.has_numbers()):
+        return None
+    across, down = table.header.filled, [row[table.margin] for row in table.body]
+    cornered = not table.header[table.margin] or re.search(r"[/\\]", across[0])
+    shared = set(across[1:]) & set(down)
+    gaps = any("" in row.cells[table.first : table.header.width] for row in table.body)
+    found = (cornered or shared or gaps) and len(set(down)) == len(down) and request.column is None
+    return _read(table, request) if found else None
+
+
+def told(sheet: Sheet, request: Request) -> Chart:
     if len(sheet) > MAX_SIDE:
         check_size(int(np.count_nonzero(sheet.codes.any(axis=1))), "rows", sheet.name)
-    labelled = table.has_text(0) or (table.names_its_rows() and _has_room(table))
-    labelled = labelled or table.framed
-    body = _without_footer(table, keep_totals=labelled and header is not None)
+    return _read(outline(sheet), request)
+
+
+def _check_no_list(table: Outline, rows: list[list[str]], role: str) -> None:
+    """A few rows of numbers are also a few edges or points, unless they are plainly a matrix."""
+    header = table.header or Row(0, [])
+    raw = [row.filled for row in [header] * isinstance(header[table.first], Label) + table.body]
+    marked = isinstance(raw[0][0], Label)
+    level = is_plain(rows) and len({row[at] for at, row in enumerate(rows) if row[at:]}) < 2
+    if len(set(map(len, raw))) > 1 or ((level or is_hollow(rows)) and len(rows) > 2 * marked):
+        return
+    width, others = len(raw[0]), list[Remedy]()
+    if role == "distance" and (len(rows) < 4 or (width == 4 and counts_up([r[0] for r in raw]))):
+        others.append({"distance_format": "coordinates"})
+    # Labels down the side may instead number the rows of a list.
+    for first in [0] * (1 < width < 4) + [1] * (marked and table.labelled and width > 2):
+        ends = {(whole(row[first]), whole(row[first + 1])) for row in raw}
+        if len(ends) == len(raw) and all(None not in two and len(set(two)) > 1 for two in ends):
+            others.append({f"{role}_pair": (2, 3)} if first else {f"{role}_format": "list"})
+    if others and len(raw) > 1:
+        raise Doubt(
+            f"{table.sheet.name} could be a {len(rows)} x {len(rows)} matrix, or have a row for "
+            f"each {'pair' if role == 'flow' else 'place'}",
+            {f"{role}_format": "matrix"},
+            *others,
+        )
+
+
+def _read(table: Outline, request: Request) -> Chart:
+    sheet, twice = table.sheet, table.labelled and table.header is not None
+    if request.column is not None:
+        raise InputError(f"--{request.role}-column is for lists, but {sheet.name} is a matrix")
+    body = _without_footer(table, keep_totals=twice)
     sheet.used(body[0].line, body[-1].line)
-    if header is not None and labelled:
+    if twice:
         chart = _labelled_twice(table, body, request)
     else:
-        chart = _without_totals(table, *_labelled_at_most_once(table, body, labelled))
+        chart = _without_totals(table, *_labelled_at_most_once(table, body))
     check_size(chart.size, "rows", sheet.name)
     sheet.reading.found("matrix", describe(chart, request.role))
+    sheet.reading.sound = chart.size > 1 and bool(chart.values.any())
     return chart
 
 
@@ -77,14 +177,10 @@ def _labels_expected(table: Outline, body: list[Row], rows: list[str]) -> int:
     return max(widest, len(set(cells).intersection(rows)))
 
 
-def _labelled_at_most_once(
-    table: Outline, body: list[Row], labelled: bool
-) -> tuple[Chart, list[Row], list[int]]:
-    sheet, header = table.sheet, table.header
+def _labelled_at_most_once(table: Outline, body: list[Row]) -> tuple[Chart, list[Row], list[int]]:
+    sheet, header, labelled, first = table.sheet, table.header, table.labelled, table.first
     if header is None and not labelled:
         body, first = short_rows.unlabelled(table, body)
-    else:
-        first = table.margin + labelled
     labels = row_labels(sheet, body, table.margin) if labelled else None
     totalled = header is not None and is_total(header.filled[-1])
     if header is not None:
@@ -116,22 +212,14 @@ def _without_totals(table: Outline, chart: Chart, body: list[Row], columns: list
     return replace(chart, values=chart.values[cells], blank=chart.blank[cells], rows=rows)
 
 
-def _has_room(table: Outline) -> bool:
-    """Whether the rows are long enough to hold a label as well as an entry for each row."""
-    header = table.header or Row(0, [])
-    return max(table.width, header.width - table.margin) > len(table.body) or (
-        not header[table.margin] or table.width > len(header.filled) - is_text(header[table.margin])
-    )
-
-
 def _without_footer(table: Outline, *, keep_totals: bool) -> list[Row]:
     body = list(table.body)
     across = set(map(loosely, table.header.filled)) if table.header else set()
     while len(body) > 1:
         label = body[-1].filled[0]
-        note = len(body[-1].filled) == 1 and is_text(label) and loosely(label) not in across
+        note = len(body[-1].filled) == 1 and is_word(label) and loosely(label) not in across
         # A lone label also ends an upper triangle that has neither header nor diagonal.
-        note = note and (table.header is not None or len(body) > table.width - table.has_text(0))
+        note = note and (table.header is not None or len(body) > table.width)
         if note:
             table.sheet.skip(body.pop())
         elif is_total(label) and not keep_totals:

@@ -64,7 +64,8 @@ def filled_out(table: Outline, body: list[Row], first: int, totalled: bool) -> l
             raise InputError(_misfit(table, row, row.width - first, n))
     short = [index for index, length in enumerate(lengths) if length < n]
     lower = all(index <= length <= index + 1 for index, length in enumerate(lengths))
-    last_diagonal = short == [n - 1] and lengths[-1] == n - 1 and not body[0][first]
+    last_diagonal = short == [n - 1] and lengths[-1] in (0, n - 1) and not body[0][first]
+    last_diagonal &= lengths[-1] > 0 or not any(row[first] for row in body)
     # A workbook's rows end at their last filled cell.
     if not short or lower or last_diagonal or table.sheet.separator is None:
         return body
@@ -86,5 +87,5 @@ def _with_gap(row: Row, column: int, width: int) -> Row:
 def _misfit(table: Outline, row: Row, length: int, n: int) -> str:
     return (
         f"{table.sheet.place(row.line)}: this row has {length} entries, but a matrix of {n} rows "
-        f"needs {n}. If it is no matrix, see --flow-format and --distance-format"
+        f"needs {n}"
     )
