@@ -338,7 +338,8 @@ def _stepwise(table: Records, texts: list[Column]) -> Stops | None:
         c for c in table.columns if headings.fit(c.heading, headings.STOP) == 3 and c.may_name
     ]
     for part, step in product(table.columns[:3], table.of_kind("number")[:12]):
-        if step is not part and step.counts_within(part):
+        lone = part.distinct == 1 and headed and headings.names_one(step.heading, headings.STEP)
+        if step is not part and (lone or step.counts_within(part)):
             stops = [c for c in [*headed, *texts] if c not in (part, step)]
             moving = [c for c in stops if np.diff(c.codes)[np.diff(part.runs) == 0].any()]
             named = [column for column in moving if column in headed]
