@@ -261,7 +261,7 @@ def test_constraints_are_taken_as_typed(flows):
         (CLEAN.replace(",6.5", ""), "line 3: this row has 3 entries"),
         (CLEAN.replace("6.5", "6,5"), "line 3: this row has 5 entries"),
         (CLEAN.replace("\nNA", "\nNB"), "only the rows have 'NB'; only the columns have 'NA'"),
-        (CLEAN.replace("\nNA", "\nEnd"), "line 5: the label 'End' is used twice"),
+        (CLEAN.replace("\nNA", "\nEnd"), "line 5, column 1: the label 'End' is used twice"),
         (CLEAN.rpartition("End,2")[0], "only the columns have 'End'"),
         (CLEAN.replace("\nNA", '\n"NA'), "line 4: a quotation mark"),
         (EUROPEAN.replace("1200", "1.5"), "line 3, column 4.*decimal mark"),

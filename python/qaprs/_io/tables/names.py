@@ -41,6 +41,18 @@ def check(words: list[str], place: Callable[[int], str]) -> None:
             )
 
 
+def as_labels(cells: list[str], place: Callable[[int], str]) -> list[str]:
+    """For cells that must each name something different."""
+    labels = list(map(str, cells))
+    if "" in labels:
+        raise InputError(f"{place(labels.index(''))}: the label is missing")
+    if len(set(labels)) < len(labels):
+        first: dict[str, int] = {}
+        again = next(at for at, label in enumerate(labels) if first.setdefault(label, at) != at)
+        raise InputError(f"{place(again)}: the label {quoted(labels[again])} is used twice")
+    return labels
+
+
 def is_missing(word: str) -> bool:
     return not word or _NO_NAME.fullmatch(word) is not None
 

@@ -87,20 +87,19 @@ def read(sheet: Sheet, request: Request) -> Chart:
         if chart and all(_is_aside(t, tables[at], chart) for t in tables if t is not tables[at]):
             return _only(chart, tables[at])
     parts = [{request.role: ranges.within(sheet.name, ranges.address(tables[at]))} for at in charts]
+    remedies: tuple[Remedy, ...] = refusal.remedies if isinstance(refusal, Doubt) else ()
     if len(parts) > 1 and sheet.reading.role == request.role:
         noun = "rows" if sheet.separator is None else "lines"
         places = listing(
             [f"{noun} {t.lines[0]} to {t.lines[-1]}" for t in map(tables.__getitem__, charts)]
         )
         fault = "" if isinstance(refusal, Unrecognised) else f"{refusal}. "
-        whole = [
-            each for each in getattr(refusal, "remedies", ()) if fault and request.role not in each
-        ]
+        whole = [each for each in remedies if fault and request.role not in each]
         raise Doubt(
             f"{fault}{sheet.name} seems to hold {len(parts)} tables, on {places}", *parts, *whole
         )
-    if parts and (len(tables) > 1 or isinstance(refusal, Unrecognised)):
-        raise Doubt(str(refusal), *getattr(refusal, "remedies", ()), *parts)
+    if parts and (len(tables) > 1 or remedies or isinstance(refusal, Unrecognised)):
+        raise Doubt(str(refusal), *remedies, *parts)
     raise refusal
 
 

@@ -111,10 +111,7 @@ def _ends_in_total(table: Records) -> bool:
     columns = table.of_kind("number")
     if not 4 < len(table) < 1000 or len(columns) < 2:
         return False
-    try:
-        numbers = np.stack([column.numbers() for column in columns], 1).astype(np.float64)
-    except InputError:
-        return False
+    numbers = np.column_stack([column.leniently() for column in columns])
     telling = (np.count_nonzero(numbers[:-1] > 0, axis=0) > 2).all() and (numbers >= 0).all()
     return bool(telling and np.allclose(numbers[:-1].sum(axis=0), numbers[-1], 1e-9, 0))
 

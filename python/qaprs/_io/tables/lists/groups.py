@@ -18,7 +18,7 @@ from qaprs._io.tables import names
 from qaprs._io.tables.lists import amounts, offers, pairs, routes
 from qaprs._io.tables.lists.ends import Ends
 from qaprs._io.tables.lists.header import records
-from qaprs._io.tables.lists.records import Column, Records, distinct, titles
+from qaprs._io.tables.lists.records import Column, Records, titles
 
 _NO_NUMBER = {"nan", "na", "n/a", "null", "none"}
 
@@ -47,9 +47,7 @@ def in_rows(table: Records, request: Request) -> Chart | None:
     if stops is None or (stops.separator in routes.DIRECTED and not (request.form and members)):
         return None
     table = routes.without_stopless(table, stops)
-    words, rows, codes = routes.visits(table, stops)
-    words, firsts, uses = distinct(words, codes)
-    names.check(words, lambda word: table.sheet.place(table.sheet.lines[rows[firsts[word]]]))
+    words, rows, uses = routes.visits(table, stops)
     items, uses = names.settled(words, uses, table.sheet.reading, exact=request.dialect.exact_names)
     table.report({"members": stops.columns})
     return _chart(table, rows, uses, list(map(str, table.sheet.lines.tolist())), items)

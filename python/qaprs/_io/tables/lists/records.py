@@ -18,6 +18,7 @@ from qaprs._input.wording import listing
 from qaprs._io.cells import numerals, units
 from qaprs._io.cells.sheet import Indices, Row, Sheet
 from qaprs._io.reading import UNUSED
+from qaprs._io.tables import names
 from qaprs._io.text import quoted
 
 _MOST_COLUMNS = 200
@@ -156,15 +157,7 @@ class Column:
             return np.full(len(self.sheet), np.nan)
 
     def labels(self) -> list[str]:
-        """The cells, each of which must name something different."""
-        cells = list(map(str, self.cells()))
-        if "" in cells:
-            raise InputError(f"{self.place(cells.index(''))}: the label is missing")
-        if len(set(cells)) < len(cells):
-            first: dict[str, int] = {}
-            row = next(row for row, cell in enumerate(cells) if first.setdefault(cell, row) != row)
-            raise InputError(f"{self.place(row)}: the label {quoted(cells[row])} is used twice")
-        return cells
+        return names.as_labels(self.cells(), self.place)
 
 
 def decimal_mark(columns: list[Column]) -> str:

@@ -197,9 +197,7 @@ def _read(table: Records, stops: Stops, request: Request) -> Chart:
     _note_neighbours(table, stops)
     volume = amounts.choose(table, [*stops.columns, *filter(None, stops.by or ())], request)
     table = table if stops.steps is not None else without_stopless(table, stops)
-    words, rows, codes = visits(table, stops)
-    words, firsts, visited = distinct(words, codes)
-    names.check(words, lambda word: table.sheet.place(table.sheet.lines[rows[firsts[word]]]))
+    words, rows, visited = visits(table, stops)
     route = rows
     if stops.by is not None:
         route = table.same(stops.by[0]).parts()[rows]
@@ -256,6 +254,13 @@ def without_stopless(table: Records, stops: Stops) -> Records:
 
 def visits(table: Records, stops: Stops) -> tuple[list[str], Any, Any]:
     """Names, and for each visit in order its row and its index among them."""
+    words, rows, codes = _cells_visited(table, stops)
+    words, firsts, visited = distinct(words, codes)
+    names.check(words, lambda word: table.sheet.place(table.sheet.lines[rows[firsts[word]]]))
+    return words, rows, visited
+
+
+def _cells_visited(table: Records, stops: Stops) -> tuple[list[str], Any, Any]:
     if stops.steps is not None:
         rows, machines = np.nonzero(stops.steps)
         order = np.lexsort((stops.steps[rows, machines], rows))

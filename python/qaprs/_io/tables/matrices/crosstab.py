@@ -1,5 +1,6 @@
 """A matrix whose rows and columns differ: it has totals, or it is a pivot table, or a mistake."""
 
+import re
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from itertools import product
@@ -15,7 +16,7 @@ from qaprs._io.chart import Chart, check_size
 from qaprs._io.options import Doubt, Request
 from qaprs._io.reading import TOTAL
 from qaprs._io.tables import names, totals
-from qaprs._io.tables.matrices.entries import check_labels, entries, matching, mismatch, row_labels
+from qaprs._io.tables.matrices.entries import entries, matching, mismatch
 from qaprs._io.tables.matrices.number_labels import counts_up
 from qaprs._io.tables.matrices.outline import Outline
 
@@ -38,7 +39,8 @@ def read(
     table: Outline, body: list[Row], rows: list[str], columns: list[str], request: Request
 ) -> Chart:
     sheet, first = table.sheet, table.margin + 1
-    where = sheet.place(table.header.line if table.header else body[0].line)
+    top = (table.header or body[0]).line
+    where = sheet.place(top)
     columns = columns + [""] * (max(row.width for row in body) - first - len(columns))
     down, across = _Side(rows, list(range(len(rows)))), _Side(columns, list(range(len(columns))))
 
@@ -62,7 +64,7 @@ def read(
         or not across.labels
         or (short and not _is_lower_triangle(body, down, first))
     ):
-        raise InputError(f"{where}: {mismatch(columns, rows, 'the columns', 'the rows')}")
+        raise InputError(f"{where}: {mismatch(columns, rows)}")
     cells = _numbers(table, body, down, across)
     sums = totals.in_chart(cells.values, matching(across.labels, down.labels))
     if any(sums):
@@ -73,15 +75,18 @@ def read(
         cells = _numbers(table, body, down, across)
     values = cells.values
     kept = [body[at] for at in down.indices]
-    rows, columns = row_labels(sheet, kept, table.margin), check_labels(table, across.labels, first)
+    rows = names.as_labels(down.labels, lambda at: sheet.place(kept[at].line, table.margin))
+    columns = names.as_labels(
+        across.labels, lambda at: sheet.place(top, first + across.indices[at])
+    )
     names.check(rows + columns, lambda at: sheet.place(kept[at].line) if at < len(rows) else where)
     own = matching(columns, rows)
-    if set(own) == {None} and len(rows) == len(columns) > 1 and _are_renamed(rows, columns, values):
-        sheet.reading.note(f"{where}: the columns have other labels than the rows, in their order")
+    if None in own and len(rows) == len(columns) > 1 and _are_renamed(rows, columns, own, values):
+        sheet.reading.note(f"{where}: {mismatch(columns, rows)}; they were paired in their order")
         rows = columns = columns if counts_up(rows) else rows
         own = list(range(len(rows)))
     if len(set(own) - {None}) < max(len(rows), len(columns)):
-        cause = f"{where}: {mismatch(columns, rows, 'the columns', 'the rows')}"
+        cause = f"{where}: {mismatch(columns, rows)}"
         totalled = {each.axis for each in sheet.reading.left_out if each.why == TOTAL}
         if len(set(own) - {None}) < len(own) - own.count(None):
             raise InputError(cause)
@@ -97,19 +102,31 @@ def read(
                 told = [{f"{request.role}_format": "pivot"}] * (
                     not _has_misprint(rows, columns, own, values)
                 )
-                raise Doubt(cause, *told, *cut)
+                raise Doubt(cause, *told, *cut, {f"{request.role}_format": "routes"})
     return _squared(cells, rows, columns, own)
 
 
-def _are_renamed(rows: list[str], columns: list[str], values: Any) -> bool:
-    """Whether each side has labels of its own for the same items, as when one only counts them."""
+def _are_renamed(rows: list[str], columns: list[str], own: list[int | None], values: Any) -> bool:
+    """Whether the two sides have the same items in the same order, under labels that differ."""
+    hollow = bool(not values.diagonal().any() and values.any())
+    if set(own) != {None}:
+        lone = [at for at, column in enumerate(own) if column != at]
+        respelt = all(own[at] is None and _are_alike(rows[at], columns[at]) for at in lone[:50])
+        return hollow and respelt and 4 * len(lone) < len(rows)
     counted = any(
         counts_up(side) and numerals.whole(other[0]) is None
         for side, other in ((rows, columns), (columns, rows))
     )
-    hollow = not values.diagonal().any() and values.any()
-    return bool(
-        (hollow and (counted or len(rows) > 2)) or (counts_up(rows) and counted and len(rows) > 3)
+    return (hollow and (counted or len(rows) > 2)) or (
+        counts_up(rows) and counted and len(rows) > 3
+    )
+
+
+def _are_alike(first: str, second: str) -> bool:
+    """Bay 1 and Bay 2 are alike too, but are no misprint."""
+    same_numbers = re.findall(r"\d+", first) == re.findall(r"\d+", second)
+    return (
+        same_numbers and SequenceMatcher(None, first.casefold(), second.casefold()).ratio() > 0.75
     )
 
 
@@ -134,13 +151,8 @@ def _lone(own: list[int | None], width: int) -> tuple[list[int], list[int]]:
 
 def _has_misprint(rows: list[str], columns: list[str], own: list[int | None], values: Any) -> bool:
     """A lone row and a lone column that meet in a zero, and whose labels are nearly the same."""
-    for row, column in product(*(side[:50] for side in _lone(own, len(columns)))):
-        a, b = rows[row].casefold(), columns[column].casefold()
-        # Bay 1 and Bay 2 are alike too, but are no misprint.
-        alike = SequenceMatcher(None, a, b).ratio() > 0.75 and not (a[-1] + b[-1]).isdigit()
-        if alike and not values[row, column]:
-            return True
-    return False
+    crossings = product(*(side[:50] for side in _lone(own, len(columns))))
+    return any(not values[r, c] and _are_alike(rows[r], columns[c]) for r, c in crossings)
 
 
 def _have_entrance_and_exit(

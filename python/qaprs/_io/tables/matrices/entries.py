@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qaprs._errors import InputError
 from qaprs._input.wording import listing
 from qaprs._io.cells import numerals
 from qaprs._io.cells.sheet import Row, Sheet
@@ -36,17 +35,6 @@ def entries(
     return Chart(sheet.reading, sheet.numbers(body, range(first, first + width)), blank=blank)
 
 
-def row_labels(sheet: Sheet, body: list[Row], column: int) -> list[str]:
-    seen: dict[str, Row] = {}
-    for row in body:
-        if not row[column]:
-            raise InputError(f"{sheet.place(row.line, column)}: the label is missing")
-        if seen.setdefault(str(row[column]), row) is not row:
-            where = sheet.place(row.line)
-            raise InputError(f"{where}: the label {quoted(row[column])} is used twice")
-    return list(seen)
-
-
 def column_labels(table: Outline, first: int, count: int, rows: list[str] | None) -> list[str]:
     """The header less its corner, which some programs leave out. About `count` are expected."""
     header = table.header or Row(0, [])
@@ -57,39 +45,17 @@ def column_labels(table: Outline, first: int, count: int, rows: list[str] | None
     return cells[1:] if first > table.margin and not cornerless else cells
 
 
-def check_labels(table: Outline, labels: list[str], first: int) -> list[str]:
-    line = table.header.line if table.header else 0
-    if "" in labels:
-        raise InputError(f"{table.sheet.place(line, first + labels.index(''))}: no label")
-    if len(set(labels)) < len(labels):
-        twice = next(label for index, label in enumerate(labels) if label in labels[:index])
-        raise InputError(f"{table.sheet.place(line)}: the label {quoted(twice)} is used twice")
-    return labels
-
-
 def matching(labels: list[str], wanted: list[str]) -> list[int | None]:
     """Where each of `wanted` is among `labels`, if it is."""
     names = Names("label", len(labels), labels)
     return [names.get(label) if label else None for label in wanted]
 
 
-def positions(
-    labels: list[str], wanted: list[str], where: str, these: str, those: str
-) -> list[int]:
-    """Where each of `wanted` is among `labels`, which must be the same but for their order."""
-    found = matching(labels, wanted)
-    used = [index for index in found if index is not None]
-    if len(set(used)) == len(labels) == len(wanted):
-        return used
-    raise InputError(f"{where}: {mismatch(labels, wanted, these, those)}")
-
-
-def mismatch(labels: list[str], wanted: list[str], these: str, those: str) -> str:
-    found = matching(labels, wanted)
-    missing = [quoted(label) for label, index in zip(wanted, found, strict=True) if index is None]
-    extra = [quoted(labels[index]) for index in sorted(set(range(len(labels))) - set(found))]
-    causes = [f"only {those} have {listing(missing)}"] * bool(missing)
-    causes += [f"only {these} have {listing(extra)}"] * bool(extra)
-    return (
-        f"{these} do not match {those}: {'; '.join(causes) or 'two labels differ only in spelling'}"
-    )
+def mismatch(columns: list[str], rows: list[str]) -> str:
+    own = matching(columns, rows)
+    missing = [quoted(label) for label, column in zip(rows, own, strict=True) if column is None]
+    extra = [quoted(columns[at]) for at in sorted(set(range(len(columns))) - set(own))]
+    causes = [f"only the rows have {listing(missing)}"] * bool(missing)
+    causes += [f"only the columns have {listing(extra)}"] * bool(extra)
+    cause = "; ".join(causes) or "two labels differ only in spelling"
+    return f"the columns do not match the rows: {cause}"

@@ -16,13 +16,7 @@ from qaprs._io.reading import TOTAL
 from qaprs._io.tables import names, totals
 from qaprs._io.tables.labels import loosely
 from qaprs._io.tables.matrices import atlas, crosstab, frame, short_rows
-from qaprs._io.tables.matrices.entries import (
-    check_labels,
-    column_labels,
-    entries,
-    matching,
-    row_labels,
-)
+from qaprs._io.tables.matrices.entries import column_labels, entries, matching
 from qaprs._io.tables.matrices.number_labels import counts_up, is_hollow, is_plain
 from qaprs._io.tables.matrices.outline import Outline, outline
 
@@ -181,10 +175,13 @@ def _labelled_at_most_once(table: Outline, body: list[Row]) -> tuple[Chart, list
     sheet, header, labelled, first = table.sheet, table.header, table.labelled, table.first
     if header is None and not labelled:
         body, first = short_rows.unlabelled(table, body)
-    labels = row_labels(sheet, body, table.margin) if labelled else None
-    totalled = header is not None and is_total(header.filled[-1])
+    labels, totalled = None, header is not None and is_total(header.filled[-1])
+    if labelled:
+        down = [row[table.margin] for row in body]
+        labels = names.as_labels(down, lambda at: sheet.place(body[at].line, table.margin))
     if header is not None:
-        labels = check_labels(table, column_labels(table, first, len(body) + totalled, None), first)
+        across = column_labels(table, first, len(body) + totalled, None)
+        labels = names.as_labels(across, lambda at: sheet.place(header.line, first + at))
         if totalled:
             sheet.skip_column(header.width - 1, labels.pop(), TOTAL)
         if len(labels) != len(body):

@@ -3,6 +3,7 @@
 from qaprs._errors import InputError
 from qaprs._io.cells import numerals
 from qaprs._io.cells.sheet import Row
+from qaprs._io.options import Doubt
 from qaprs._io.tables.matrices.outline import Outline
 
 
@@ -73,7 +74,10 @@ def filled_out(table: Outline, body: list[Row], first: int, totalled: bool) -> l
         return [_with_gap(row, first, n - size) for row, size in zip(body, lengths, strict=True)]
     if table.sheet.separator == " " and table.header and set(lengths) == {n - 1}:
         return [_with_gap(row, first + index, 1) for index, row in enumerate(body)]
-    raise InputError(_misfit(table, body[short[0]], lengths[short[0]], n))
+    cause = _misfit(table, body[short[0]], lengths[short[0]], n)
+    # Short rows of whole numbers may list the members of groups, or the stops of routes.
+    listing = table.header is None and all(len(set(row.filled)) == len(row.filled) for row in body)
+    raise Doubt(cause, *({"flow_format": form} for form in ("groups", "routes") if listing))
 
 
 def _blank(cells: list[str]) -> bool:
