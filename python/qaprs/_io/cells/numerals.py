@@ -80,6 +80,10 @@ def whole(cell: str) -> int | None:
     return int(match[1]) if match else None
 
 
+def possible_marks(cell: str) -> list[str]:
+    return [mark for mark in ".," if _plain(cell, mark)]
+
+
 def decimal_mark(rows: Iterable[tuple[str, Sequence[str]]], separator: str | None) -> str:
     """The mark that the first telling number shows. Each row comes with its place.
 
@@ -94,7 +98,7 @@ def decimal_mark(rows: Iterable[tuple[str, Sequence[str]]], separator: str | Non
             bare = bare or bool(joined.strip("0"))
             continue
         for cell in cells:
-            marks = [] if isinstance(cell, Stored) else [m for m in ".," if _plain(cell, m)]
+            marks = [] if isinstance(cell, Stored) else possible_marks(cell)
             if len(marks) == 1:
                 return marks[0]
             if not marks or not _UNDECIDED.fullmatch(_undressed(cell)):

@@ -1,7 +1,6 @@
 """Matrix Market files: a banner, the size, then entries by coordinate or column by column."""
 
 import re
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.formats.arrays import check_shape, of_entries
-from qaprs._io.formats.lines import Lines, indices, scan, shown
+from qaprs._io.formats.lines import Lines, scan
 from qaprs._io.reading import Reading
 
 _MARK = re.compile(rb"\s{0,99}[^\n#]{0,9}%%?MatrixMarket", re.IGNORECASE)
@@ -40,14 +39,8 @@ def read(data: bytes, name: str, role: str) -> Chart:
         raise InputError(f"{name}, line 1: no line with the size follows")
     line = data.count(b"\n", 0, size_line.start()) + 1
     m, n, count = _size(size_line[1].split(), layout, symmetry, role, f"{name}, line {line}")
-    lines = scan(data[size_line.end() :], name, line + 1)
-    lines = replace(
-        lines, numbers=lines.numbers[lines.counts > 0], counts=lines.counts[lines.counts > 0]
-    )
     width = 1 if layout == "array" else 2 + (field != "pattern")
-    if (wrong := np.flatnonzero(lines.counts != width)).size:
-        found = lines.counts[wrong[0]]
-        raise lines.refusal(wrong[0], f"there are {found} numbers, but an entry has {width}")
+    lines = scan(data[size_line.end() :], name, line + 1).entries(width)
     if len(lines.counts) != count:
         line = lines.numbers[min(count, len(lines.counts) - 1)] if len(lines.counts) else line
         raise InputError(
@@ -78,29 +71,17 @@ def _size(words: list[bytes], layout: str, symmetry: str, role: str, where: str)
     if count:
         check_size(count[0], "entries", f"{where}: the header", _native.MAX_FLOWS)
         return m, n, count[0]
-    return (
-        m,
-        n,
-        m * n if symmetry == "general" else n * (n - 1 if "skew" in symmetry else n + 1) // 2,
-    )
+    triangle = n * (n - 1 if "skew" in symmetry else n + 1) // 2
+    return m, n, m * n if symmetry == "general" else triangle
 
 
 def _listed(lines: Lines, m: int, n: int, symmetry: str) -> tuple[NDArray[Any], ...]:
     table = lines.values.reshape(len(lines.counts), lines.counts.max(initial=2))
-    (rows, stray_row), (columns, stray_column) = (
-        indices(table[:, 0], 1, m),
-        indices(table[:, 1], 1, n),
-    )
-    for at, axis, stray, most in (0, "row", stray_row, m), (1, "column", stray_column, n):
-        if stray is not None:
-            cause = f"there is no {axis} {shown(table[stray, at])}; they count from 1 to {most:,}"
-            raise lines.refusal(stray, cause)
-    above = np.flatnonzero(rows < columns)
-    if symmetry != "general" and above.size:
-        mirrored = np.isin(columns[above] * n + rows[above], rows * n + columns)
-        if mirrored.any():
+    rows, columns = lines.indices(table[:, 0], "row", m), lines.indices(table[:, 1], "column", n)
+    if symmetry != "general" and (above := np.flatnonzero(rows < columns)).size:
+        for at in above[np.isin(columns[above] * n + rows[above], rows * n + columns)][:1]:
             cause = f"a {symmetry} matrix gives each pair once, but this one is given both ways"
-            raise lines.refusal(above[mirrored.argmax()], cause)
+            raise lines.refusal(at, cause)
     return rows, columns, table[:, 2] if table.shape[1] > 2 else np.ones(len(rows), np.int64)
 
 

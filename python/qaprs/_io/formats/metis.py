@@ -1,7 +1,7 @@
 """METIS graphs: a header `n m [fmt [ncon]]`, then a line of neighbours for each vertex."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from qaprs._errors import InputError
 from qaprs._input.sparse import SparseMatrix
 from qaprs._input.wording import counted
 from qaprs._io.chart import Chart, check_size
-from qaprs._io.formats.lines import Lines, indices, scan, shown
+from qaprs._io.formats.lines import Lines, scan, shown
 from qaprs._io.options import Doubt, Remedy
 from qaprs._io.packing import plain_name
 from qaprs._io.reading import Reading
@@ -44,18 +44,14 @@ class _Header:
 
 def recognise(data: bytes, name: str, role: str) -> Chart | None:
     """The graph, if it is one. A list of edges, or a matrix under its size, can begin alike."""
-    named = Path(plain_name(name)).suffix.lower() in _SUFFIXES
-    named, header = named and bool(_FEW_NUMBERS.match(data, _start(data))), _header(data)
-    n, lines = (
-        header.vertices if header else 0,
-        data.count(b"\n", header.end if header else len(data)),
-    )
-    if not named and not 1 <= n / 2 <= lines + 1 <= n + data.count(b"%") + data.count(b"#") + 10:
+    header, suffix = _header(data), Path(plain_name(name)).suffix.lower()
+    named = suffix in _SUFFIXES and _FEW_NUMBERS.match(data, _start(data))
+    if not named and not (header and _has_a_line_a_vertex(data, header)):
         return None
     top = data[header.end if header else 0 :].split(b"\n", 99)[:99]
     lengths = [count for line in top if (count := len(re.split(b"[%#]", line)[0].split()))]
     tables: list[Remedy] = [{f"{role}_format": "list"}] * (set(lengths) <= {2, 3})
-    if header and set(lengths) == {n}:
+    if header and set(lengths) == {header.vertices}:
         tables.append({role: f"{name}#{header.line + 1}:"})
     try:
         chart = read(data, name, role)
@@ -67,6 +63,12 @@ def recognise(data: bytes, name: str, role: str) -> Chart | None:
         cause = f"{name} could be a table, or a METIS graph, as a name ending in .graph would show"
         raise Doubt(cause, {f"{role}_format": "metis"}, *tables)
     return chart
+
+
+def _has_a_line_a_vertex(data: bytes, header: _Header) -> bool:
+    """Roughly, since comments add lines and editors drop the empty ones at the end."""
+    n, lines = header.vertices, data.count(b"\n", header.end) + 1
+    return 1 <= n / 2 <= lines <= n + data.count(b"%") + data.count(b"#") + 10
 
 
 def _is_damaged(header: _Header, lengths: list[int]) -> bool:
@@ -129,7 +131,7 @@ def _vertex_lines(lines: Lines, header: _Header) -> Lines:
         raise InputError(
             f"{lines.name}, line {last}: the file ends after {found:,} of its {n:,} vertices"
         )
-    return replace(lines, numbers=lines.numbers[:n], counts=lines.counts[:n])
+    return lines.part(slice(n))
 
 
 def _edges(lines: Lines, header: _Header) -> tuple[NDArray[Any], ...]:
@@ -146,12 +148,7 @@ def _edges(lines: Lines, header: _Header) -> tuple[NDArray[Any], ...]:
     listed = np.delete(lines.values, leading.ravel()) if header.lead else lines.values
     named, values = listed.reshape(-1, 2).T if header.weighted_edges else (listed, None)
     tails = np.repeat(np.arange(len(degrees)), degrees)
-    heads, stray = indices(named, 1, header.vertices)
-    if stray is not None:
-        raise lines.refusal(
-            tails[stray],
-            f"there is no vertex {shown(named[stray])}; they count from 1 to {header.vertices:,}",
-        )
+    heads = lines.indices(named, "vertex", header.vertices, lines=tails)
     if (loops := tails[tails == heads]).size:
         raise lines.refusal(loops[0], f"vertex {loops[0] + 1} lists itself")
     return tails, heads, np.ones(len(tails), np.int64) if values is None else values, weights

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +17,12 @@ from qaprs._io.options import Dialect, FilePath, Request
 from qaprs._io.output import write_atomically
 from qaprs._io.packing import plain_name
 from qaprs._io.reading import Reading
-from qaprs._io.solutions import as_json, as_part, as_ranks, as_sln, as_table
+from qaprs._io.solutions import as_json, as_numbers, as_ranks, as_table
 from qaprs._io.solutions.solution import Placements, Solution, evaluated
 from qaprs._io.tables.labels import Names
 from qaprs._io.text import decode, file_name, read_bytes
 from qaprs._problem import Problem, check_problem
 
-_RENDERERS = {".sln": as_sln.render, ".csv": as_table.render, ".part": as_part.render}
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _TABLE_HEADER = re.compile(r"\W*item\W+location\b", re.IGNORECASE)
 
@@ -47,12 +47,12 @@ def read_with(
         layout = laid_out(as_table.placements(content, *Names.both(problem)))
         return evaluated(problem, layout, None, content.reading.notes)
     if suffix == ".part":
-        return as_part.parse(content, name, problem)
+        return as_numbers.parse_part(content, name, problem)
     if suffix == ".json":
         return as_json.parse(content, name, problem, laid_out)
     if suffix in _launch.SUFFIXES:
         return as_ranks.parse(content, name, problem)
-    return as_sln.parse(content, name, problem)
+    return as_numbers.parse_sln(content, name, problem)
 
 
 def read_placements(
@@ -64,9 +64,8 @@ def read_placements(
     name, (suffix, content) = file_name(path), _open(path, encoding)
     if isinstance(content, Sheet):
         return as_table.placements(content, items, locations)
-    return (
-        as_json.placements(as_json.read_fields(content, name), name) if suffix == ".json" else None
-    )
+    fields = as_json.read_fields(content, name) if suffix == ".json" else {}
+    return as_json.placements(fields, name)
 
 
 def _open(path: FilePath, encoding: str | None) -> tuple[str, Any]:
@@ -92,7 +91,13 @@ def write_solution(
     `details`, such as `Result.to_dict()`, are further fields for a .json file.
     """
     suffix = suffix_of(file_name(path))
-    if suffix not in (*_RENDERERS, ".json", *_launch.SUFFIXES):
+    renderers: dict[str, Callable[[Problem, list[int]], str]] = {
+        ".sln": as_numbers.render_sln,
+        ".part": as_numbers.render_part,
+        ".csv": as_table.render,
+        ".json": partial(as_json.render, details={} if details is None else details),
+    } | dict.fromkeys(_launch.SUFFIXES, partial(_launch.render, suffix))
+    if suffix not in renderers:
         raise InputError(
             f"cannot write {path}: a solution's name must end in .sln, .csv, .json or .part, "
             "or for ranks in .rankfile or .hosts"
@@ -101,13 +106,7 @@ def write_solution(
     if not isinstance(details, Mapping | None):
         kind = type(details).__name__
         raise InputError(f"details must be a mapping, such as Result.to_dict(), not {kind}")
-    indices = problem._indices(permutation, "permutation")
-    if suffix == ".json":
-        text = as_json.render(problem, indices, details or {})
-    elif suffix in _launch.SUFFIXES:
-        text = _launch.render(suffix, problem, indices)
-    else:
-        text = _RENDERERS[suffix](problem, indices)
+    text = renderers[suffix](problem, problem._indices(permutation, "permutation"))
     write_atomically(path, text.encode(errors="backslashreplace"))
 
 

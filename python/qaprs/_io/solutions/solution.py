@@ -92,33 +92,14 @@ def first_shared(layout: NDArray[Any]) -> tuple[int, int] | None:
     return int(firsts[own[later]]), later
 
 
-def check_entries(entries: NDArray[Any], problem: Problem, last: int, place: Place) -> None:
-    """For a file of bare numbers, a location for each item."""
-    if len(entries) != problem.m:
-        raise InputError(
-            f"{place(min(len(entries) - 1, problem.m))}: the file has {len(entries):,} locations, "
-            f"but the problem has {problem.m:,} items"
-        )
-    for at in np.flatnonzero(~np.isin(entries, np.arange(last + 1)))[:1]:
-        among = f"{last - problem.n + 1} to {last}"
-        raise InputError(f"{place(at)}: there is no location {entries[at]:.15g} among {among}")
-    if problem.capacity is None and (shared := first_shared(entries.astype(np.int64))):
-        cause = f"location {entries[shared[1]]:.15g} is used twice; to allow it, give --capacity"
-        raise InputError(f"{place(shared[1])}: {cause}")
-
-
 def evaluated(
     problem: Problem,
     permutation: Sequence[int] | NDArray[Any],
     stated: int | float | None = None,
     notes: Sequence[str] = (),
-    *,
-    inverse: bool = False,
-    zero_based: bool = False,
 ) -> Solution:
     cost = problem.cost(permutation)
     if stated is not None and not agree(stated, cost):
         true = "the true cost" if problem._groups is None else "for these groups the cost"
         notes = [*notes, f"the file states a cost of {stated}, but {true} is {cost}"]
-    indices = np.array(permutation, np.int64)
-    return Solution(indices, cost, stated, inverse, zero_based, tuple(notes))
+    return Solution(np.array(permutation, np.int64), cost, stated, notes=tuple(notes))
