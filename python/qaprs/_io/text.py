@@ -1,6 +1,5 @@
 """From a path to text: the one place that opens, decodes and trims."""
 
-import codecs
 import os
 import re
 import stat
@@ -17,13 +16,8 @@ from qaprs._input.wording import listing
 from qaprs._io.options import Doubt, FilePath, option
 from qaprs._io.packing import NUMPY, XLS, ZIP, unpacked
 
-_MARKS = (
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)
+# The mark of UTF-32 begins with that of UTF-16, so it is tried first.
+_UNICODE_FORMS = ("utf-8", "utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _BINARY: dict[bytes | tuple[bytes, ...], str] = {
     (b"\x1f\x8b", b"\xfd7zXZ"): "compressed twice; unpack it first",
     (ZIP, XLS): "a workbook or an archive, not text",
@@ -165,8 +159,8 @@ def _with_line_feeds(text: str) -> str:
 
 
 def _unicode_form(data: bytes) -> str | None:
-    for mark, form in _MARKS:
-        if data.startswith(mark):
+    for form in _UNICODE_FORMS:
+        if data.startswith("\ufeff".encode(form)):
             return form
     # Without a mark, UTF-16 shows in the zero half of each digit and separator.
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)

@@ -17,6 +17,9 @@ _MARKED = re.compile(rf"{QUOTED}|^ *[#%](?![\d,;\t|]).*", re.MULTILINE)
 _OPENS_LITERAL = re.compile(
     r"(?:^|=) {0,99}(?:[\w.]{1,20}\()?[\[{][\[{(\s]{0,99}-?[\d.]+[, \t]", re.M
 )
+# NumPy prints no commas, and carries a long row on to the next line.
+PRINTED_ARRAY = re.compile(r"\s*\[\[ *-?\d[-+\d.e]* +-?\d")
+_PRINTED_ROW = re.compile(r"\[[^\[\]]*\]+")
 _LITERAL_ROW = re.compile(r"\s*(?:[A-Za-z][\w.]*\()?([-+\d.eE,;\s\[\]{}()]*)")
 _NO_BRACKETS = str.maketrans("", "", "[]{}()")
 
@@ -42,8 +45,10 @@ def without_marked_lines(
 
 
 def without_brackets(text: str, titles: dict[int, str]) -> str:
-    """A matrix as Python, C or MATLAB spell it, such as `flow = [[0, 1],` and `[1, 0]]`."""
-    if not _OPENS_LITERAL.search(text, 0, 10_000):
+    """A matrix as Python, NumPy, C or MATLAB spell it, such as `flow = [[0, 1],` and `[1, 0]]`."""
+    if PRINTED_ARRAY.match(text):
+        text = _PRINTED_ROW.sub(lambda r: r[0].replace("\n", " ") + "\n" * r[0].count("\n"), text)
+    elif not _OPENS_LITERAL.search(text, 0, 10_000):
         return text
     lines: list[str] = []
     for line in text.split("\n"):

@@ -7,7 +7,7 @@ from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._io.cells import comments
 from qaprs._io.cells.numerals import is_number
-from qaprs._io.cells.sheet import Cells, Sheet, sheet_of
+from qaprs._io.cells.sheet import Sheet, sheet_of_cells
 from qaprs._io.reading import Reading
 
 _HINT = re.compile(r'"?sep=(.)"?[,;\t]*$', re.MULTILINE)
@@ -40,11 +40,11 @@ def split(
     elif not separator.isascii():
         text, parting = text.replace(separator, _UNUSED_SIGN), _UNUSED_SIGN
     try:
-        cells = Cells(*_native.split_cells(text, parting))
+        cells = _native.split_cells(text, parting)
     except _native.BadToken as bad:
         raise InputError(f"{name}, line {bad.args[0]}: a quotation mark is never closed") from None
-    cells.row_numbers[:] -= bool(hint)
-    return replace(sheet_of(cells, reading, separator, decimal, verbatim=verbatim), titles=titles)
+    sheet = sheet_of_cells(cells, reading, separator, decimal, verbatim)
+    return replace(sheet, row_numbers=sheet.row_numbers - bool(hint), titles=titles)
 
 
 def _last_lines(text: str) -> list[str]:

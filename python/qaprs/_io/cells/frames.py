@@ -1,16 +1,14 @@
 """A pandas DataFrame as the sheet that it would be saved as."""
 
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from qaprs._input import frames
-from qaprs._io.cells.numerals import Stored
-from qaprs._io.cells.sheet import Cells, Sheet, merged, sheet_of
+from qaprs._io.cells.numerals import as_cell
+from qaprs._io.cells.sheet import Sheet, merged, sheet_of_grid
 from qaprs._io.options import Request
 from qaprs._io.reading import Reading
-from qaprs._io.text import clean
 
 
 def read(frame: Any, reading: Reading, request: Request) -> Sheet:
@@ -33,15 +31,5 @@ def read(frame: Any, reading: Reading, request: Request) -> Sheet:
     for at, (title, cells) in enumerate(columns):
         codes, values = cells.factorize()
         grid[0, at], grid[1:, at] = len(words), np.where(codes < 0, 0, codes + len(words) + 1)
-        words += map(_text, [title, *values.tolist()])
-    grid = grid[int(not headed) :]
-    lines = np.arange(1, len(grid) + 1, dtype=np.int32)
-    cells = Cells(*merged(words, grid.ravel()), np.full_like(lines, len(columns)), lines, lines)
-    return sheet_of(cells, reading, None, request.dialect.decimal)
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
-        value = int(value)
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
-    return Stored(value) if is_number else "" if value is None else clean(str(value))
+        words += map(as_cell, [title, *values.tolist()])
+    return sheet_of_grid(*merged(words, grid[int(not headed) :]), reading, request.dialect.decimal)

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from qaprs import _native
 from qaprs._errors import InputError
 from qaprs._input.numbers import Numbers
 from qaprs._io.options import Doubt
-from qaprs._io.text import quoted
+from qaprs._io.text import clean, quoted
 
 DASHES = frozenset(["-", "--", "---", "\u2013", "\u2014", "\u2212"])
 BLANKS = DASHES | {""}
@@ -53,6 +55,14 @@ class Formula(str):
     """A formula that was never computed. It counts as a number until its value is wanted."""
 
     address: str
+
+
+def as_cell(value: Any) -> str:
+    """What a spreadsheet shows for a value of a workbook, a frame or an array: 3.0 is 3."""
+    if isinstance(value, int | float | Real) and not isinstance(value, bool):
+        number: Any = value
+        return Stored(int(number) if abs(number) < 2**53 and number % 1 == 0 else number)
+    return "" if value is None else clean(str(value))
 
 
 def is_number(cell: str) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import count
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,18 +25,11 @@ from qaprs._io.text import clean, quoted
 MAX_SIDE = _native.MAX_SIZE + 50
 
 Indices: TypeAlias = NDArray[np.intp]
+_Codes: TypeAlias = NDArray[np.int32]
 # The row's number in a spreadsheet, the line that it starts on, and its cells.
 Record: TypeAlias = tuple[int, int, Sequence[str]]
-
-
-class Cells(NamedTuple):
-    """As in a `Sheet`, but with the codes of all the rows end to end."""
-
-    words: list[str]
-    codes: NDArray[np.int32]
-    lengths: NDArray[np.int32]
-    lines: NDArray[np.int32]
-    row_numbers: NDArray[np.int32]
+# A sheet's words, the codes of all its rows end to end, and their lengths, lines and row numbers.
+Cells: TypeAlias = tuple[list[str], _Codes, _Codes, _Codes, _Codes]
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,10 +74,10 @@ class Sheet:
 
     reading: Reading
     words: list[str]
-    codes: NDArray[np.int32]
-    lengths: NDArray[np.int32]
-    lines: NDArray[np.int32]
-    row_numbers: NDArray[np.int32]
+    codes: _Codes
+    lengths: _Codes
+    lines: _Codes
+    row_numbers: _Codes
     column_numbers: Indices
     separator: str | None = None
     decimal: str | None = None
@@ -196,43 +189,46 @@ class Sheet:
             )
         picked = ((self.place(row.line), _pick(row, columns)) for row in rows)
         mark = self.decimal or numerals.decimal_mark(picked, self.separator)
-        parsed = [
-            numerals.parse(_pick(row, columns), mark, partial(self._place_among, row, columns))
-            for row in rows
-        ]
-        numbers: NDArray[Any] = np.stack(parsed)
-        return numbers
 
-    def _place_among(self, row: Row, columns: Sequence[int], index: int) -> str:
-        return self.place(row.line, columns[index])
+        def parsed(row: Row) -> NDArray[Any]:
+            cells = _pick(row, columns)
+            return numerals.parse(cells, mark, lambda at: self.place(row.line, columns[at]))
 
-
-def encoded(records: Iterable[Record], *, typed: bool = False) -> Cells:
-    """With `typed`, a stored 1.234 stays apart from the text 1.234, which is in doubt."""
-    index: dict[Any, int] = defaultdict(count().__next__)
-    code = index.__getitem__
-    code((str, "") if typed else "")
-    flat, facts = array("i"), array("i")
-    for number, line, cells in records:
-        flat.extend(map(code, zip(map(type, cells), cells, strict=True) if typed else cells))
-        facts.extend((len(cells), line, number))
-    words = [key[1] for key in index] if typed else list(index)
-    return Cells(
-        words, np.frombuffer(flat, "i"), *np.frombuffer(facts, "i").reshape(-1, 3).T.copy()
-    )
+        return np.stack(list(map(parsed, rows)))
 
 
 def sheet_of(
-    cells: Cells | Iterable[Record],
+    records: Iterable[Record],
     reading: Reading,
     separator: str | None = None,
     decimal: str | None = None,
     *,
     verbatim: bool = False,
 ) -> Sheet:
+    """In a file that is not text, a stored 1.234 is kept apart from the doubtful text 1.234."""
+    index: dict[Any, int] = defaultdict(count().__next__)
+    code, typed = index.__getitem__, separator is None
+    code((str, "") if typed else "")
+    flat, facts = array("i"), array("i")
+    for number, line, row in records:
+        flat.extend(map(code, zip(map(type, row), row, strict=True) if typed else row))
+        facts.extend((len(row), line, number))
+    words = [key[1] for key in index] if typed else list(index)
+    cells = words, np.frombuffer(flat, "i"), *np.frombuffer(facts, "i").reshape(-1, 3).T.copy()
+    return sheet_of_cells(cells, reading, separator, decimal, verbatim)
+
+
+def sheet_of_grid(words: list[str], grid: _Codes, reading: Reading, decimal: str | None) -> Sheet:
+    """For a frame or an array, whose rows are all of one length."""
+    lines = np.arange(1, len(grid) + 1, dtype=np.int32)
+    cells = words, grid.ravel(), np.full_like(lines, grid.shape[1]), lines, lines
+    return sheet_of_cells(cells, reading, None, decimal, False)
+
+
+def sheet_of_cells(
+    cells: Cells, reading: Reading, separator: str | None, decimal: str | None, verbatim: bool
+) -> Sheet:
     """`verbatim` keeps the white space around cells."""
-    if not isinstance(cells, Cells):
-        cells = encoded(cells, typed=separator is None)
     words, codes, lengths, lines, numbers = cells
     if separator is not None and not verbatim:
         cleaned = list(map(str.strip if all(map(str.isascii, words)) else clean, words))
@@ -243,21 +239,14 @@ def sheet_of(
     return Sheet(reading, words, grid, lengths, lines, numbers, columns, separator, decimal)
 
 
-def merged(words: list[str], codes: NDArray[np.int32]) -> tuple[list[str], NDArray[np.int32]]:
+def merged(words: list[str], codes: _Codes) -> tuple[list[str], _Codes]:
     """For words that have been changed, so that some may now be the same."""
     index: dict[str, int] = defaultdict(count().__next__)
     becomes = np.fromiter(map(index.__getitem__, words), np.int32, len(words))
     return list(index), becomes[codes]
 
 
-def sheet_of_rows(rows: Iterable[Sequence[str]], reading: Reading, decimal: str | None) -> Sheet:
-    """For content that has no rows of its own, such as an array."""
-    return sheet_of(((line, line, row) for line, row in enumerate(rows, 1)), reading, None, decimal)
-
-
-def _as_grid(
-    codes: NDArray[Any], lengths: NDArray[np.int32], lines: NDArray[np.int32], name: str
-) -> NDArray[np.int32]:
+def _as_grid(codes: NDArray[Any], lengths: _Codes, lines: _Codes, name: str) -> _Codes:
     width = int(lengths.max(initial=1))
     if width > MAX_SIDE or len(lengths) * width > max(MAX_SIDE**2, 4 * len(codes)):
         # Spreadsheets may pad rows with thousands of empty cells.

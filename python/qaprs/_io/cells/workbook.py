@@ -14,12 +14,12 @@ from pathlib import Path
 from typing import Any
 
 from qaprs._errors import InputError, import_extra, notice
-from qaprs._io.cells.numerals import Formula, Stored, is_number
+from qaprs._io.cells.numerals import Formula, Stored, as_cell, is_number
 from qaprs._io.cells.sheet import MAX_SIDE, Record, Sheet, sheet_of
 from qaprs._io.options import Request
 from qaprs._io.packing import XLS, blocks, most_bytes
 from qaprs._io.reading import Reading
-from qaprs._io.text import chosen_key, clean
+from qaprs._io.text import chosen_key
 
 _MAX_ROWS = 1 << 20
 _MAX_CELLS = MAX_SIDE**2
@@ -245,7 +245,7 @@ def _hidden(source: bytes) -> tuple[list[int], list[int]]:
 def _cell_text(cell: Any) -> str:
     value = cell.value
     if type(value) in (int, float) and value % 1 == 0 and _PADDED(cell.number_format or ""):
-        return Stored(_text(value).zfill(len(cell.number_format)))
+        return Stored(as_cell(value).zfill(len(cell.number_format)))
     if isinstance(value, time | datetime) and _DURATION_FORMAT.search(cell.number_format):
         from openpyxl.utils.datetime import to_excel
 
@@ -254,11 +254,9 @@ def _cell_text(cell: Any) -> str:
 
 
 def _text(value: Any) -> str:
-    if type(value) in (int, float):
-        return Stored(int(value) if abs(value) < 2**53 and value % 1 == 0 else value)
     if type(value) is str and value[:2] in ("PT", "-P") and (iso := _ISO_DURATION.fullmatch(value)):
         hours, minutes, seconds = (float(iso[1] + part) for part in iso.groups("0")[1:])
         value = timedelta(hours=hours, minutes=minutes, seconds=seconds)
     if isinstance(value, timedelta):
-        return _Hours(_text(round(value.total_seconds(), 3) / 3600))
-    return value if isinstance(value, Formula) else "" if value is None else clean(str(value))
+        return _Hours(as_cell(round(value.total_seconds(), 3) / 3600))
+    return value if isinstance(value, Formula) else as_cell(value)

@@ -8,8 +8,9 @@ from typing import Any
 from qaprs._errors import InputError
 from qaprs._input.headings import announced_kind
 from qaprs._input.wording import listing
+from qaprs._io.cells.comments import PRINTED_ARRAY
 from qaprs._io.cells.numerals import Stored
-from qaprs._io.cells.sheet import Sheet, sheet_of_rows
+from qaprs._io.cells.sheet import Sheet, sheet_of
 from qaprs._io.formats import edge_list
 from qaprs._io.options import Doubt, Request
 from qaprs._io.reading import Reading
@@ -38,14 +39,14 @@ def load(text: str, name: str, *, distinct_keys: bool = False) -> Any:
         raise InputError(f"{name} has a number too long or lists too deep to read") from None
 
 
-def unwrapped(text: str) -> str:
-    wrapped = "//" in text[:99] or "```" in text[:99]
-    return _WRAPPING.sub(lambda match: "\n" * match[0].count("\n"), text) if wrapped else text
-
-
-def is_one(text: str) -> bool:
-    """A table may begin with a label such as [1], but does not end as JSON does."""
-    return bool(_START.match(text)) and (text.rstrip()[-1] in "]}" or text.lstrip()[0] == "{")
+def recognise(text: str) -> str | None:
+    """The text less its wrapping, if it is meant as JSON."""
+    if "//" in text[:99] or "```" in text[:99]:
+        text = _WRAPPING.sub(lambda match: "\n" * match[0].count("\n"), text)
+    if not _START.match(text) or PRINTED_ARRAY.match(text):
+        return None
+    # A table may begin with a label such as [1], but does not end as JSON does.
+    return text if text.rstrip()[-1] in "]}" or text.lstrip()[0] == "{" else None
 
 
 def read(text: str, name: str, key: str | None, request: Request) -> tuple[Sheet, str | None]:
@@ -68,7 +69,8 @@ def read(text: str, name: str, key: str | None, request: Request) -> tuple[Sheet
     else:
         rows, shape = _from_rows(content if isinstance(content, list) else [], beside, request.role)
     cells = ([_cell(value, spaces=shape == "bigrams") for value in row] for row in rows)
-    return sheet_of_rows(cells, reading, request.dialect.decimal), shape
+    records = ((line, line, row) for line, row in enumerate(cells, 1))
+    return sheet_of(records, reading, None, request.dialect.decimal), shape
 
 
 def _parts(content: Any) -> dict[str, Any]:

@@ -4,8 +4,7 @@ import io
 import os
 import re
 import zipfile
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +12,8 @@ from numpy.typing import NDArray
 from qaprs._errors import InputError
 from qaprs._input.table import is_instance
 from qaprs._io.cells import delimited, frames, ranges, workbook
-from qaprs._io.cells.numerals import Stored
-from qaprs._io.cells.sheet import Cells, Sheet, sheet_of
+from qaprs._io.cells.numerals import as_cell
+from qaprs._io.cells.sheet import Sheet, sheet_of_grid
 from qaprs._io.chart import Chart, check_size
 from qaprs._io.formats import arrays, bigrams, edge_list, json_tables, matrix_market, metis
 from qaprs._io.formats.lines import plain_bytes
@@ -28,8 +27,7 @@ _WIDEST_LIST = 3
 _SQUARE = ("flow", "distance", "linear")
 
 
-@dataclass(frozen=True)
-class Address:
+class Address(NamedTuple):
     """`book.xlsx#Trips!A3:H9` is a file, a sheet, array or key within it, and a range of cells."""
 
     file: str
@@ -37,8 +35,7 @@ class Address:
     cells: str | None = None
 
 
-@dataclass(frozen=True)
-class Opened:
+class Opened(NamedTuple):
     """`form` is the table's shape, if the user or the file's grammar has settled it."""
 
     content: Sheet | Chart
@@ -60,35 +57,12 @@ def address(path: FilePath) -> Address:
 def open_file(path: Table, request: Request, *, verbatim: bool = False) -> Opened:
     if is_instance(path, "pandas", "DataFrame"):
         reading = Reading(request.role, f"the frame of {request.role}")
-        sheet = frames.read(path, reading, request)
-        if not sheet.codes.any():
-            raise InputError(f"{sheet.name} is empty")
-        return Opened(sheet, request.form)
-    where = address(path)
-    data, name = read_bytes(where.file), file_name(where.file)
-    try:
-        if data.startswith(NUMPY):
-            opened = Opened(Chart(Reading(request.role, name), arrays.read(data, name)))
-        elif data.startswith((ZIP, XLS)):
-            opened = Opened(_unpack(data, name, where.part, request))
-        elif where.cells is None and (graph := _graph(data, name, request)):
-            opened = Opened(graph)
-        else:
-            text = decode(data, name, request.dialect.encoding)
-            del data
-            opened = _from_text(text, name, where, request, verbatim)
-    except Doubt as doubt:  # The range that was given holds for whichever part is chosen.
-        for remedy in doubt.remedies:
-            if where.cells and request.role in remedy:
-                remedy[request.role] = ranges.within(remedy[request.role], where.cells)
-        raise
-    content = opened.content
-    if where.cells is not None:
-        content = ranges.cut(as_sheet(content), where.cells)
-        content.reading.source = ranges.within(content.name, where.cells)
+        content, form = Opened(frames.read(path, reading, request))
+    else:
+        content, form = _from_file(address(path), request, verbatim)
     if isinstance(content, Sheet) and not content.codes.any():
         raise InputError(f"{content.name} is empty")
-    return Opened(content, request.form or opened.form)
+    return Opened(content, request.form or form)
 
 
 def open_sheet(path: Table, request: Request, *, verbatim: bool = False) -> Sheet:
@@ -108,10 +82,34 @@ def as_sheet(content: Sheet | Chart) -> Sheet:
         raise InputError(f"{content.source} must be square, but is {height} x {width}")
     check_size(height, "rows", content.source, arrays.most_rows(content.reading.role))
     values, codes = np.unique(table.ravel(), return_inverse=True)
-    words = ["", *(Stored(int(v) if float(v).is_integer() else v) for v in values.tolist())]
-    lines = np.arange(1, height + 1, dtype=np.int32)
-    cells = Cells(words, codes.astype(np.int32) + 1, np.full_like(lines, width), lines, lines)
-    return sheet_of(cells, content.reading)
+    words = ["", *map(as_cell, (values.astype(int) if values.dtype == bool else values).tolist())]
+    grid = codes.astype(np.int32).reshape(height, width) + 1
+    return sheet_of_grid(words, grid, content.reading, None)
+
+
+def _from_file(where: Address, request: Request, verbatim: bool) -> Opened:
+    data, name = read_bytes(where.file), file_name(where.file)
+    try:
+        if data.startswith(NUMPY):
+            opened = Opened(Chart(Reading(request.role, name), arrays.read(data, name)))
+        elif data.startswith((ZIP, XLS)):
+            opened = Opened(_unpack(data, name, where.part, request))
+        elif where.cells is None and (graph := _graph(data, name, request)):
+            opened = Opened(graph)
+        else:
+            text = decode(data, name, request.dialect.encoding)
+            del data
+            opened = _from_text(text, name, where, request, verbatim)
+    except Doubt as doubt:  # The range that was given holds for whichever part is chosen.
+        for remedy in doubt.remedies:
+            if where.cells and request.role in remedy:
+                remedy[request.role] = ranges.within(remedy[request.role], where.cells)
+        raise
+    if where.cells is None:
+        return opened
+    sheet = ranges.cut(as_sheet(opened.content), where.cells)
+    sheet.reading.source = ranges.within(sheet.name, where.cells)
+    return Opened(sheet, opened.form)
 
 
 def _graph(data: bytes, name: str, request: Request) -> Chart | None:
@@ -123,16 +121,13 @@ def _graph(data: bytes, name: str, request: Request) -> Chart | None:
         return metis.read(data, name, request.role)
     if request.form == "mtx" or matrix_market.is_one(data):
         return matrix_market.read(data, name, request.role)
-    return (
-        None
-        if request.form or request.role == "linear"
-        else metis.recognise(data, name, request.role)
-    )
+    guessing = request.form is None and request.role != "linear"
+    return metis.recognise(data, name, request.role) if guessing else None
 
 
 def _from_text(text: str, name: str, where: Address, request: Request, verbatim: bool) -> Opened:
     reading, decimal = Reading(request.role, name), request.dialect.decimal
-    if request.role != "solution" and json_tables.is_one(bare := json_tables.unwrapped(text)):
+    if request.role != "solution" and (bare := json_tables.recognise(text)):
         return Opened(*json_tables.read(bare, name, where.part, request))
     if where.part is not None:
         raise InputError(f"{name} is plain text, and has no part {where.part!r}")
