@@ -95,6 +95,20 @@ def test_numbers_that_could_be_labels_need_the_option(flows):
     assert flows(text, labels=False).flow.tolist() == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
 
 
+@pytest.mark.parametrize(
+    "matrix",
+    [[[0, 1], [1, 0]], FLOW, [[0, 1e9], [-1e-3, 0]], np.arange(900).reshape(30, 30) ** 2],
+    ids=["integers", "decimals", "exponents", "rows that run on"],
+)
+def test_a_matrix_as_numpy_prints_it(read_files, matrix):
+    assert np.array_equal(read_files(f"{np.array(matrix)}\n", grid=30).flow, matrix)
+
+
+def test_a_matrix_that_numpy_has_abridged_is_refused(read_files):
+    with pytest.raises(qaprs.InputError, match="no square matrix"):
+        read_files(f"{np.arange(1600).reshape(40, 40)}\n", grid=40)
+
+
 def test_the_smallest_matrices(flows):
     assert flows("\t1\n0\t\n", "f.txt").flow.tolist() == [[0, 1], [0, 0]]
     assert flows("name;10\n10;-\n").items == ("10",)

@@ -214,7 +214,8 @@ def sheet_of(
         flat.extend(map(code, zip(map(type, row), row, strict=True) if typed else row))
         facts.extend((len(row), line, number))
     words = [key[1] for key in index] if typed else list(index)
-    cells = words, np.frombuffer(flat, "i"), *np.frombuffer(facts, "i").reshape(-1, 3).T.copy()
+    lengths, lines, numbers = np.frombuffer(facts, "i").reshape(-1, 3).T.copy()
+    cells = words, np.frombuffer(flat, "i"), lengths, lines, numbers
     return sheet_of_cells(cells, reading, separator, decimal, verbatim)
 
 

@@ -69,7 +69,8 @@ def symbol(unit: str) -> str:
 
 def marked(words: list[str], codes: NDArray[np.int32]) -> list[str]:
     """The words, with those that are a number and a unit as `Measured`. 2B and 1 North are not."""
-    if len(words) > _WORDS_SAMPLED and not any(map(_WITH_UNIT.fullmatch, _sample(words, codes))):
+    sample = map(words.__getitem__, codes[:: 1 + codes.size // _WORDS_SAMPLED].flat)
+    if len(words) > _WORDS_SAMPLED and not any(map(_WITH_UNIT.fullmatch, sample)):
         return words
     matches = {
         code: match
@@ -84,10 +85,6 @@ def marked(words: list[str], codes: NDArray[np.int32]) -> list[str]:
             measured = words[code] = Measured(words[code])
             measured.number, measured.unit = number, unit
     return words
-
-
-def _sample(words: list[str], codes: NDArray[np.int32]) -> list[str]:
-    return [words[code] for code in codes[:: 1 + codes.size // _WORDS_SAMPLED].ravel().tolist()]
 
 
 def _usual_endings(matches: dict[int, re.Match[str]], codes: NDArray[np.int32]) -> set[str]:

@@ -1,7 +1,6 @@
 """QAPLIB's .dat: the size, then the flow and distance matrices, in free format."""
 
 import re
-from contextlib import suppress
 from pathlib import Path
 from statistics import mode
 
@@ -20,7 +19,7 @@ from qaprs._io.text import file_name, read_bytes, shortened
 from qaprs._problem import Problem
 
 # Some collections put a bound or the best known cost after the size. These are not trusted.
-_HEADER = re.compile(rb"\s*(\d+)(?!\S)(?:(?:[ \t]+[-+.\d][-+.\deE]*){1,2}(?=[ \t]*\n\s*\S))?")
+_HEADER = re.compile(rb"\s*(\d+)(?!\S)(?:(?:[ \t]+[-+.\d][-+.\deE]*){1,2}(?=[ \t]*[\r\n]+\s*\S))?")
 _FIRST_LINE = re.compile(rb"\s*(.*)")
 
 
@@ -47,26 +46,32 @@ def read(path: FilePath, *, encoding: str | None = None, decimal: str | None = N
 
 def parse(data: bytes, name: str, dialect: Dialect) -> list[Numbers]:
     """The matrices, as read-only views of one array, which `Problem` need not copy."""
+    # Decoding a large file takes as long as reading it, and most need none.
+    if dialect.decimal != "," and b"\n" in data and (matrices := _parse_plain(data, name)):
+        return matrices
     data = plain_bytes(data, name, dialect.encoding)
-    if dialect.decimal != "," and _HEADER.match(data):
-        with suppress(_native.BadToken):
-            return _matrices(data, name)
-    return _matrices(dat_tidying.tidy(data.decode(), name, dialect.decimal), name)
+    if dialect.decimal != "," and (matrices := _parse_plain(data, name)):
+        return matrices
+    return _parse_plain(dat_tidying.tidy(data.decode(), name, dialect.decimal), name)
 
 
-def _matrices(data: bytes, name: str) -> list[Numbers]:
-    """Raises `BadToken` if anything but numbers and white space follows the size."""
-    header = _HEADER.match(data)
-    assert header
-    body, line = data[header.end() :], data.count(b"\n", 0, header.end()) + 1
-    numbers, size = _native.scan_numbers(body), header[1].decode()
+def _parse_plain(data: bytes, name: str) -> list[Numbers]:
+    """No matrices if there is anything but numbers and white space."""
+    if (header := _HEADER.match(data)) is None:
+        return []
+    size, body = header[1].decode(), data[header.end() :]
+    try:
+        numbers = _native.scan_numbers(body)
+    except _native.BadToken:
+        return []
+    line = data.count(b"\n", 0, header.end()) + 1
     if float(size) > _native.MAX_SIZE:
         limit = f"the limit is n = {_native.MAX_SIZE:,}"
         raise InputError(f"{name}, line {line}: the size is {shortened(size)}, but {limit}")
     n = int(float(size))
     if len(numbers) == 2 * n * n + 1 and _ends_with_a_cost(body, n):
         del numbers  # A cost with decimals has made floats of them all.
-        numbers = _native.scan_numbers(body.rstrip().rpartition(b"\n")[0])
+        numbers = _native.scan_numbers(body.rstrip().removesuffix(body.rsplit(None, 1)[-1]))
     if len(numbers) not in (2 * n * n, 3 * n * n) or _has_uneven_rows(body, n):
         counts = word_counts(body)
         at, cause = _miscount(counts[counts > 0].tolist(), n)

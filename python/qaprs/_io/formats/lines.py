@@ -84,16 +84,21 @@ def word_counts(data: bytes) -> NDArray[np.intp]:
     ends = _breaks(data)
     if data and not data.endswith(b"\n"):
         ends = np.append(ends, len(data))
-    starts = np.frombuffer(data, np.uint8) > ord(" ")
-    starts[1:] &= ~starts[:-1]
+    signs = np.frombuffer(data, np.uint8)
     if len(data) > _LONG_LINE * len(ends):  # The places of all the words would fill the memory.
-        return np.array([np.count_nonzero(line) for line in np.split(starts, ends)[:-1]])
-    return np.diff(np.searchsorted(np.flatnonzero(starts), ends), prepend=0)
+        return np.array([np.count_nonzero(_starts(line)) for line in np.split(signs, ends)[:-1]])
+    return np.diff(np.searchsorted(np.flatnonzero(_starts(signs)), ends), prepend=0)
 
 
 def shown(value: Any) -> str:
     """One decimal in a file makes floats of all its numbers."""
     return str(value).removesuffix(".0")
+
+
+def _starts(signs: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    filled = signs > ord(" ")
+    filled[1:] &= ~filled[:-1]
+    return filled
 
 
 def _breaks(data: bytes) -> NDArray[np.intp]:

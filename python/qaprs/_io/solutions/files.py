@@ -96,7 +96,8 @@ def write_solution(
         ".part": as_numbers.render_part,
         ".csv": as_table.render,
         ".json": partial(as_json.render, details={} if details is None else details),
-    } | dict.fromkeys(_launch.SUFFIXES, partial(_launch.render, suffix))
+        **{each: partial(_launch.render, each) for each in _launch.SUFFIXES},
+    }
     if suffix not in renderers:
         raise InputError(
             f"cannot write {path}: a solution's name must end in .sln, .csv, .json or .part, "
