@@ -13,7 +13,6 @@ from qaprs._io.text import decode, quoted
 
 _COMMENT = re.compile(rb"(?:(^[ \t]*)|[ \t])[%#][^\n]*", re.MULTILINE)
 _WORD = re.compile(rb"\S*")
-_LONG_LINE = 1000
 
 
 @dataclass(frozen=True)
@@ -54,19 +53,18 @@ class Lines:
         return values.astype(np.int64) - base
 
 
-def plain_bytes(data: bytes, name: str, encoding: str | None = None) -> bytes:
+def plain_bytes(data: bytes, name: str) -> bytes:
     """With lines that end in LF, whatever an editor has saved them as."""
     if data.isascii() and b"\r" not in data and b"\0" not in data and b"\x1a" not in data:
         return data
-    text = decode(data, name, encoding, has_labels=False)
-    return text.replace("\xa0", " ").encode(errors="replace")
+    return decode(data, name, None, has_labels=False).replace("\xa0", " ").encode(errors="replace")
 
 
 def scan(data: bytes, name: str, first_line: int = 1) -> Lines:
-    comments: Any = []
+    comments: list[int] = []
     if b"%" in data or b"#" in data:
-        starts = [found.start() for found in _COMMENT.finditer(data) if found[1] is not None]
-        comments, data = np.searchsorted(_breaks(data), starts), _COMMENT.sub(b" ", data)
+        comments = [found.start() for found in _COMMENT.finditer(data) if found[1] is not None]
+        data = _COMMENT.sub(lambda match: b" " * len(match[0]), data)
     try:
         values = _native.scan_numbers(data)
     except _native.BadToken as bad:
@@ -74,32 +72,18 @@ def scan(data: bytes, name: str, first_line: int = 1) -> Lines:
         word = (_WORD.match(data, offset) or [b""])[0].decode(errors="replace")
         line = first_line + data.count(b"\n", 0, offset)
         raise InputError(f"{name}, line {line}: {quoted(word)} {cause}") from None
-    counts = word_counts(data)
-    kept = np.delete(np.arange(len(counts)), comments)
-    return Lines(name, values, kept + first_line, counts[kept])
-
-
-def word_counts(data: bytes) -> NDArray[np.intp]:
-    """How many words each line has."""
-    ends = _breaks(data)
-    if data and not data.endswith(b"\n"):
-        ends = np.append(ends, len(data))
     signs = np.frombuffer(data, np.uint8)
-    if len(data) > _LONG_LINE * len(ends):  # The places of all the words would fill the memory.
-        return np.array([np.count_nonzero(_starts(line)) for line in np.split(signs, ends)[:-1]])
-    return np.diff(np.searchsorted(np.flatnonzero(_starts(signs)), ends), prepend=0)
+    breaks = np.flatnonzero(signs == ord("\n"))
+    filled = signs > ord(" ")
+    filled[1:] &= ~filled[:-1]
+    before = np.searchsorted(np.flatnonzero(filled), breaks)
+    counts = np.diff(before, prepend=0, append=len(values))
+    if data.endswith(b"\n") or not data:
+        counts = counts[:-1]
+    kept = np.delete(np.arange(len(counts)), np.searchsorted(breaks, comments))
+    return Lines(name, values, kept + first_line, counts[kept])
 
 
 def shown(value: Any) -> str:
     """One decimal in a file makes floats of all its numbers."""
     return str(value).removesuffix(".0")
-
-
-def _starts(signs: NDArray[np.uint8]) -> NDArray[np.bool_]:
-    filled = signs > ord(" ")
-    filled[1:] &= ~filled[:-1]
-    return filled
-
-
-def _breaks(data: bytes) -> NDArray[np.intp]:
-    return np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
