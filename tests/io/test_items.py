@@ -176,7 +176,7 @@ def test_forbidden_places_and_choices_among_many_locations(read_files):
         ({"rules": "Kind=rest,at,A2\n"}, "rules.csv, line 1: .*'rest'"),
         ({"rules": "Lab,at,Wing=North\n"}, "line 1: .*'North'"),
         ({"rules": "Kind=test,same Storey\n"}, "line 1: .*'Storey'"),
-        ({"rules": "Kind=test,same Wing,,3\n"}, "line 1: 'same Wing' takes no distance"),
+        ({"rules": "Kind=test,same Wing,,3\n"}, "line 1: 'same' takes no distance"),
         ({"items": TEAMS + "Lab,care\n"}, "line 5, column 1: the label 'Lab' is used twice"),
         ({"items": "Team,Kind\nShop,a\nCafe,b\n"}, "a row for none of the items"),
         ({"items": "Lab,test\nWard,care\nX-ray,test\n"}, "the columns need headings"),

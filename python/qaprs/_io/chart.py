@@ -48,7 +48,6 @@ class Chart:
     reading: Reading
     values: Any
     rows: list[str] | None = None
-    columns: list[str] | None = None
     blank: NDArray[np.bool_] | None = None
     points: NDArray[np.float64] | None = None
     listed: bool = False
@@ -62,12 +61,6 @@ class Chart:
     @property
     def size(self) -> int:
         return len(self.values)
-
-    def entry(self, row: int, column: int) -> str:
-        """For messages."""
-        if self.rows is None:
-            return f"row {row + 1} to column {column + 1}"
-        return f"{self.rows[row]!r} to {self.rows[column]!r}"
 
 
 def check_size(count: int, what: str, where: str, limit: int = _native.MAX_SIZE) -> None:

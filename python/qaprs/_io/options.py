@@ -3,11 +3,13 @@
 import os
 import re
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from qaprs._errors import InputError
+from qaprs._errors import Infeasible, InputError
 
 FilePath: TypeAlias = str | os.PathLike[str]
 # A file, or a pandas DataFrame.
@@ -19,6 +21,10 @@ FLOW_FORMATS = ("matrix", "pivot", "list", "routes", "groups", "bigrams", "metis
 DISTANCE_FORMATS = ("matrix", "pivot", "list", "coordinates", "bigrams", "mtx")
 METRICS = ("euclidean", "manhattan", "chebyshev", "squared", "haversine")
 
+# A part whose name begins so is meant for that role, and is not offered for another.
+_STEMS = ("flow", "dist", "network", "item", "location", "size", "capacit", "linear", "rule")
+_PASSED_OVER: ContextVar[dict[str, list[Remedy]]] = ContextVar("passed over")
+
 
 class Doubt(InputError):
     """A refusal that options might lift, the likeliest first. Its text names none of them."""
@@ -26,6 +32,29 @@ class Doubt(InputError):
     def __init__(self, cause: str, *remedies: Remedy) -> None:
         super().__init__(cause)
         self.remedies = remedies
+
+
+def pass_over(source: str, role: str, prefix: str, keys: Iterable[str]) -> None:
+    """`source` was chosen for its name. Each of `keys`, after `prefix`, names another part."""
+    others = tuple(stem for stem in _STEMS if not role.startswith(stem))
+    remedies = [{role: prefix + key} for key in keys if not key.casefold().startswith(others)]
+    _PASSED_OVER.get({})[source] = remedies
+
+
+@contextmanager
+def offering_other_parts() -> Iterator[None]:
+    """A refusal of a part that was chosen for its name gets the file's other parts as remedies."""
+    passed: dict[str, list[Remedy]] = {}
+    token = _PASSED_OVER.set(passed)
+    try:
+        yield
+    except InputError as error:
+        others = [each for key in passed if str(error).startswith(key) for each in passed[key]]
+        if not others or isinstance(error, Infeasible):
+            raise
+        raise Doubt(str(error), *getattr(error, "remedies", ()), *others) from None
+    finally:
+        _PASSED_OVER.reset(token)
 
 
 @dataclass(frozen=True)
@@ -71,6 +100,14 @@ class Request:
         ):
             raise InputError(f"{self.role}_pair takes two columns, not {self.pair!r}")
 
+    @classmethod
+    def of(cls, role: str, options: Mapping[str, Any], dialect: Dialect) -> "Request":
+        """For the flow or the distance, from the keywords of `read_problem`."""
+        formats = FLOW_FORMATS if role == "flow" else DISTANCE_FORMATS
+        form = _choice(f"{role}_format", options[f"{role}_format"], formats)
+        metric = None if role == "flow" else _choice("metric", options["metric"], METRICS)
+        return cls(role, dialect, form, options[f"{role}_column"], metric, options[f"{role}_pair"])
+
     def heads(self, cells: Sequence[str]) -> bool:
         """Whether a row has the headings that the user gave for the pair."""
         wanted = {str(title).strip().casefold() for title in self.pair or ()}
@@ -78,7 +115,7 @@ class Request:
         return bool(wanted) and wanted <= {cell.casefold() for cell in cells}
 
 
-def choice(keyword: str, value: str | None, choices: Sequence[str]) -> str | None:
+def _choice(keyword: str, value: str | None, choices: Sequence[str]) -> str | None:
     if value is not None and str(value).lower() not in choices:
         raise InputError(f"{keyword} must be one of {', '.join(choices)}, not {value!r}")
     return value and value.lower()

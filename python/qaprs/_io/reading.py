@@ -64,6 +64,10 @@ class Reading:
         if message not in self.notes:
             self.notes.append(message)
 
+    def remark(self, message: str) -> None:
+        """A note on the file as a whole."""
+        self.note(f"{self.source}: {message}")
+
     def sentence(self, *, brief: bool = False) -> str:
         used = [f"{use} {_column_text(column)}" for use, column in self.columns.items()]
         if list(self.columns)[:2] == ["from", "to"]:

@@ -13,7 +13,7 @@ from pathlib import Path
 from qaprs._errors import InputError, notice
 from qaprs._input import headings
 from qaprs._input.wording import listing
-from qaprs._io.options import Doubt, FilePath, option
+from qaprs._io.options import Doubt, FilePath, option, pass_over
 from qaprs._io.packing import NUMPY, XLS, ZIP, unpacked
 
 # The mark of UTF-32 begins with that of UTF-16, so it is tried first.
@@ -72,6 +72,7 @@ def chosen_key(
             f"{name} has the {noun}s {parts}, and the one with the {role} must be named after a #",
             *({role: f"{name}#{key}"} for key in dict.fromkeys([*named, *keys])),
         )
+    pass_over(f"{name}#{named[0]}", role, f"{name}#", [key for key in keys if key != named[0]])
     return named[0]
 
 

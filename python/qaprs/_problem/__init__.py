@@ -3,7 +3,7 @@
 from qaprs._problem.groups import Groups
 from qaprs._problem.network import Network
 from qaprs._problem.problem import Problem, check_problem
-from qaprs._problem.rule_rows import RuleRow
+from qaprs._problem.rule_rows import RuleRow, rule_kind
 from qaprs._problem.spaces import Grid, Hierarchy, Points, Space
 
 __all__ = [
@@ -16,4 +16,5 @@ __all__ = [
     "RuleRow",
     "Space",
     "check_problem",
+    "rule_kind",
 ]

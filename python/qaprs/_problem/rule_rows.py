@@ -89,7 +89,7 @@ def _checked(entry: Any, where: str) -> _Row | StatedRule:
     item, rule, other, number = (
         None if is_blank(cell) else cell for cell in [*cells, None, None][:4]
     )
-    kind, column = _kind(rule, where)
+    kind, column = rule_kind(rule, where)
     if item is None:
         raise InputError(f"{where}: the rule names no item")
     if other is None and kind in ("at", "not at", "costs at"):
@@ -97,7 +97,7 @@ def _checked(entry: Any, where: str) -> _Row | StatedRule:
     return _Row(item, kind, column, other, _number(number, kind, where), where)
 
 
-def _kind(cell: Any, where: str) -> tuple[Kind, str]:
+def rule_kind(cell: Any, where: str) -> tuple[Kind, str]:
     """And the column that `same` or `different` takes."""
     written = str(cell).strip()
     if by_zone := _BY_ZONE.fullmatch(written):

@@ -12,7 +12,7 @@ from qaprs._io.cells.comments import PRINTED_ARRAY
 from qaprs._io.cells.numerals import Stored
 from qaprs._io.cells.sheet import Sheet, sheet_of
 from qaprs._io.formats import edge_list
-from qaprs._io.options import Doubt, Request
+from qaprs._io.options import Doubt, Request, pass_over
 from qaprs._io.reading import Reading
 from qaprs._io.text import clean, quoted
 
@@ -60,6 +60,9 @@ def read(text: str, name: str, key: str | None, request: Request) -> tuple[Sheet
             raise Doubt(f"{name} has {listed}, and any could hold the {request.role}", *remedies)
         if keys[0] not in parts:
             raise InputError(f"{name} has no {listed}; it has {listing(list(map(repr, parts)))}")
+        if key is None and not path:
+            others = [each for each in parts if each != keys[0] and _holds_rows(parts[each])]
+            pass_over(name, request.role, f"{name}#", others)
         content, beside, path = parts[keys[0]], beside | parts, [*path, keys[0]]
     reading = Reading(request.role, name if key is None else f"{name}#{key}")
     if isinstance(content, dict):

@@ -10,17 +10,7 @@ from qaprs._errors import InputError, keeping_notices
 from qaprs._input.table import is_instance
 from qaprs._io.advice import advising
 from qaprs._io.chart import Chart
-from qaprs._io.options import (
-    DISTANCE_FORMATS,
-    FLOW_FORMATS,
-    METRICS,
-    Dialect,
-    Doubt,
-    FilePath,
-    Request,
-    Table,
-    choice,
-)
+from qaprs._io.options import Dialect, Doubt, FilePath, Request, Table, offering_other_parts
 from qaprs._io.packing import plain_name
 from qaprs._io.reading import Reading, readings, remember
 from qaprs._io.text import file_name
@@ -35,6 +25,7 @@ _PLACES = {
     "locations": "list of locations",
 }
 _GOES_WITH = {
+    "wrap": ("grid",),
     "metric": ("distance", "grid", "locations"),
     "distance_column": ("distance", "network"),
     "distance_pair": ("distance", "network"),
@@ -87,10 +78,10 @@ def read_problem(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Problem:
-    """Read a problem from text, .xlsx, JSON, NumPy, METIS or Matrix Market files.
+    """Read a problem from text, .xlsx, .xls, .ods, JSON, NumPy, METIS or Matrix Market files.
 
     `book.xlsx#Trips` picks a sheet, and `trips.csv#A3:H9` or `book.xlsx#Trips!A3:H9` a range.
-    A file may be compressed, and a DataFrame may stand in for it.
+    A file may be packed with gzip, xz, bzip2 or zip, and a DataFrame may stand in for it.
 
     Args:
         flow: A matrix, a from,to,amount list, a routing sheet, groups, letter pairs or a graph.
@@ -124,9 +115,10 @@ def read_problem(
         maximize: Seek the highest cost.
         metric: euclidean, manhattan, chebyshev, squared or haversine. The default is manhattan on
             a grid, haversine for latitudes and longitudes, and otherwise euclidean.
-        flow_format: matrix, pivot, list, routes, bigrams, metis or mtx, if the file leaves doubt.
-            Groups, which have a row for each member, always need "groups".
-        distance_format: matrix, list, coordinates or mtx, likewise.
+        flow_format: matrix, pivot, list, routes, groups, bigrams, metis or mtx, if the file leaves
+            doubt. Groups are known by headings such as Order and SKU, but `depot` and `only`
+            need "groups".
+        distance_format: matrix, pivot, list, coordinates, bigrams or mtx, likewise.
         flow_column: The heading of a list's amounts, or their column from 1. "none" counts rows.
         distance_column: Likewise, of a list's distances.
         flow_pair: The two columns that hold from and to, part and stop, or group and member.
@@ -146,69 +138,44 @@ def read_problem(
 
 @keeping_notices
 @advising
+@offering_other_parts()
 def assemble(**options: Any) -> Problem:
     """Takes every keyword of `read_problem`, and a `layout` whose items count even with no flow."""
-    from qaprs._io.formats import opening
+    from qaprs._io.formats.opening import address
     from qaprs._io.problems import additions, clusters, networks, places, roles
     from qaprs._io.problems.sides import Side
-    from qaprs._io.tables.labels import Names
-    from qaprs._io.tables.lists import registers
     from qaprs._io.tables.ratings import checked
 
     given = SimpleNamespace(**options)
     dialect = Dialect(
         given.encoding, given.decimal, given.labels, bool(given.exact_names), checked(given.ratings)
     )
-    metric = choice("metric", given.metric, METRICS)
-    flow_format = choice("flow_format", given.flow_format, FLOW_FORMATS)
-    form = choice("distance_format", given.distance_format, DISTANCE_FORMATS)
+    flow, distance = (Request.of(role, options, dialect) for role in ("flow", "distance"))
     _check_together(options)
     framed = is_instance(given.flow, "pandas", "DataFrame")
-    source = "the frame of flow" if framed else file_name(opening.address(given.flow).file)
-    if flow_format != "groups" and (given.depot is not None or given.only is not None):
+    source = "the frame of flow" if framed else file_name(address(given.flow).file)
+    if flow.form != "groups" and (given.depot is not None or given.only is not None):
         raise Doubt(
             f"{'only' if given.depot is None else '--depot'} is for groups, such as orders, "
             f"but {source} is not read as groups",
             {"flow_format": "groups"},
         )
-    request = Request("distance", dialect, form, given.distance_column, metric, given.distance_pair)
-    ways = None if given.network is None else networks.read(given.network, request, given.one_way)
-    register = sockets = None
-    if given.distance is not None:
-        distances = roles.read_distance(given.distance, request, given.mirror)
-    elif given.grid is not None:
-        distances = places.grid(given.grid, given.wrap, metric)
-    elif given.hierarchy is not None:
-        distances = places.hierarchy(given.hierarchy)
-    elif given.hosts is not None:
-        reading, sockets = clusters.read_hosts(given)
-        distances, given.capacity = clusters.distances(reading, sockets, ways), sockets.room
-    elif given.locations is not None:
-        sheet = opening.open_sheet(given.locations, Request("locations", dialect))
-        register = registers.read(sheet, Names("location", 0, None))
-        distances = ways.with_locations(register) if ways else places.listed(register, metric)
-    elif ways:
-        distances = ways.chart(ways.nodes)
-    distances = places.with_floors(distances, given.floor_distance, needed=given.distance is None)
-    extra = [ways.reading] if ways and sockets else []
-    for reading in [distances.reading, *extra]:
-        if register is None or reading is not register.reading:
-            reading.announce()
-    request = Request("flow", dialect, flow_format, given.flow_column, pair=given.flow_pair)
-    flows, only = roles.read_square(given.flow, request), given.only
-    if sockets:
-        flows = clusters.numbered(flows, given.ranks)
-        clusters.check_slots(flows, distances.reading, sockets)
-    sides = Side("item", flows), Side("location", distances, register)
-    if isinstance(only, str | os.PathLike):
-        placed = additions.placements(only, *sides, dialect)
+    ways = None if given.network is None else networks.read(given.network, distance, given.one_way)
+    if given.hosts is not None:
+        items, locations, given.capacity = clusters.read(given, flow, ways)
+    else:
+        locations = places.read(given, distance, ways)
+        items = Side("item", roles.read_square(given.flow, flow))
+    if isinstance(only := given.only, str | os.PathLike):
+        placed = additions.placements(only, items, locations, dialect)
         only = placed and placed.items
     if only is not None:
-        sides[0].keep_only(list(dict.fromkeys(map(str, only))))
-    flows.reading.announce()
+        items.keep_only(list(dict.fromkeys(map(str, only))))
+    items.chart.reading.announce()
     name = None if framed else Path(plain_name(source)).stem
-    problem = additions.build(*sides, None, given, dialect, name)
-    remember(problem, readings(problem) + extra)
+    problem = additions.build(items, locations, None, given, dialect, name)
+    if ways and given.hosts is not None:
+        remember(problem, [*readings(problem), ways.reading])
     return problem
 
 
@@ -221,8 +188,6 @@ def _check_together(options: dict[str, Any]) -> None:
             "the locations need either --distance FILE, a grid such as --grid 4x5, a hierarchy "
             "such as --hierarchy 4:16@1:10, --network FILE, --locations FILE or --hosts FILE"
         )
-    if "wrap" in given and "grid" not in given:
-        raise InputError("--wrap joins the ends of a --grid, and there is none")
     for name, partners in _GOES_WITH.items():
         if name in given and set(partners).isdisjoint(places):
             others = " or --".join(partners).replace("locations", "locations alone")
@@ -239,6 +204,7 @@ def _check_together(options: dict[str, Any]) -> None:
 
 
 @advising
+@offering_other_parts()
 def constrain(problem: Problem, **options: Any) -> Problem:
     """Add to an instance that `read` or `load` gave. The options are those of `assemble`."""
     given = SimpleNamespace(**options, depot=None, layout=None)
@@ -258,6 +224,7 @@ def constrain(problem: Problem, **options: Any) -> Problem:
 
 
 @advising
+@offering_other_parts()
 def read_move_costs(path: Table, problem: Problem, **dialect: Any) -> list[int | float]:
     """From name,number rows. The file joins the problem's `readings`."""
     from qaprs._io.formats.opening import open_sheet

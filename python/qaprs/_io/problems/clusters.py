@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,9 +15,10 @@ from qaprs._input.links import Links
 from qaprs._input.wording import counted, listing
 from qaprs._io.chart import Chart, Memberships, check_size
 from qaprs._io.formats import hostfile
-from qaprs._io.options import option
+from qaprs._io.options import Request, option
 from qaprs._io.problems import places, roles
 from qaprs._io.problems.networks import Ways
+from qaprs._io.problems.sides import Side
 from qaprs._io.reading import Reading
 from qaprs._io.text import decode, file_name, quoted, read_bytes
 from qaprs._launch import Cores, Sockets
@@ -27,7 +29,25 @@ _DISTANCES = (1, 10)
 _RANK = re.compile(r"([^\d-]*(?<=[^\W\d])-|[^\d-]*)(\d{1,9})", re.ASCII)
 
 
-def read_hosts(options: Any) -> tuple[Reading, Sockets]:
+def read(given: Any, request: Request, ways: Ways | None) -> tuple[Side, Side, Sequence[int]]:
+    """The ranks, their locations, and the room at each."""
+    reading, sockets = _read_hosts(given)
+    distances = _distances(reading, sockets, ways)
+    reading.announce()
+    if ways:
+        ways.reading.announce()
+    flows = _numbered(roles.read_square(given.flow, request), given.ranks)
+    if flows.size > (room := sum(sockets.room)):
+        each = f" at {sockets.per_rank} slots each" * (sockets.per_rank > 1)
+        raise InputError(
+            f"{flows.source} has {counted(flows.size, 'rank')}, but the "
+            f"{counted(len(set(sockets.hosts)), 'host')} of {reading.source} have slots for only "
+            f"{room:,}{each}; add hosts or slots"
+        )
+    return Side("item", flows), Side("location", distances), sockets.room
+
+
+def _read_hosts(options: Any) -> tuple[Reading, Sockets]:
     given, encoding = options.hosts, options.encoding
     build = _cores(options.cores, options.cores_per_rank)
     text = ",".join(map(str, given)) if isinstance(given, list | tuple) else None
@@ -67,7 +87,7 @@ def _cores(cores: Any, per_rank: Any) -> Cores:
     return Cores(counts[0] if len(counts) > 1 else 1, counts[-1], each)
 
 
-def distances(reading: Reading, sockets: Sockets, ways: Ways | None) -> Chart:
+def _distances(reading: Reading, sockets: Sockets, ways: Ways | None) -> Chart:
     hosts, labels = list(dict.fromkeys(sockets.hosts)), sockets.labels
     each, (near, far) = len(labels) // len(hosts), _DISTANCES
     if ways is None:
@@ -82,10 +102,7 @@ def distances(reading: Reading, sockets: Sockets, ways: Ways | None) -> Chart:
         # Each socket hangs from its host by a link so short that the network always weighs more.
         apart = min(links.lengths[links.lengths > 0].tolist(), default=far) * near / far
         own = np.arange(len(labels)) + len(links.nodes)
-        tails, heads = (
-            np.concatenate([links.tails, at, own]),
-            np.concatenate([links.heads, own, at]),
-        )
+        tails, heads = np.r_[links.tails, at, own], np.r_[links.heads, own, at]
         lengths = np.append(links.lengths, np.full(2 * len(own), apart / 2))
         links = Links((*links.nodes, *labels), tails, heads, lengths, links.directed)
         ways, at = replace(ways, links=links), own
@@ -93,7 +110,7 @@ def distances(reading: Reading, sockets: Sockets, ways: Ways | None) -> Chart:
     return replace(ways.chart(labels, at), reading=reading, attributes=sockets.attributes)
 
 
-def numbered(flows: Chart, count: Any) -> Chart:
+def _numbered(flows: Chart, count: Any) -> Chart:
     """Item k is rank k, though a list may omit silent ranks and give the rest in any order."""
     if isinstance(flows.values, Memberships):
         raise InputError("--hosts needs traffic between pairs; for groups, give --locations")
@@ -122,13 +139,3 @@ def numbered(flows: Chart, count: Any) -> Chart:
     return (
         flows if flows.rows is None and not silent else roles.renumbered(flows, ranks, size, None)
     )
-
-
-def check_slots(flows: Chart, reading: Reading, sockets: Sockets) -> None:
-    if flows.size > (room := sum(sockets.room)):
-        each = f" at {sockets.per_rank} slots each" * (sockets.per_rank > 1)
-        raise InputError(
-            f"{flows.source} has {counted(flows.size, 'rank')}, but the "
-            f"{counted(len(set(sockets.hosts)), 'host')} of {reading.source} have slots for only "
-            f"{room:,}{each}; add hosts or slots"
-        )

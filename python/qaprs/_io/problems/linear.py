@@ -151,8 +151,7 @@ def _order(side: Side, labels: list[str], place: Place, reading: Reading) -> Ind
     if side.names.as_counted(labels) is not side.names:
         side.relabel(side.names.as_counted(labels).texts)
     side.take_names(labels, reading)
-    side.admit(labels, place, reading)
-    found = side.rows(labels, place, reading)
+    found = side.match(labels, place, reading)
     side.names.check_all(found, f"{reading.source} gives no costs")
     return found
 

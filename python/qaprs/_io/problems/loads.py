@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
@@ -18,7 +17,6 @@ from qaprs._io.cells.sheet import Sheet
 from qaprs._io.chart import Chart
 from qaprs._io.options import option
 from qaprs._io.problems.sides import Side
-from qaprs._io.tables.labels import Names
 from qaprs._io.tables.lists.header import records
 from qaprs._io.tables.lists.records import Column, Records
 from qaprs._io.tables.lists.registers import Register
@@ -35,17 +33,16 @@ def are_several(sizes: Any, capacity: Any, items: Side, locations: Side) -> bool
     for given, side in ((sizes, items), (capacity, locations)):
         if isinstance(given, Sheet):
             with suppress(InputError):
-                tables.append((records(given.afresh()), True))
+                tables.append(records(given.afresh()))
         elif side.register:
-            tables.append((side.register.table, False))
-    if len(tables) < 2 or not any(_shared(*(_numbers(table) for table, _ in tables))):
+            tables.append(side.register.table)
+    if len(tables) < 2 or not _shared(*map(_numbers, tables)):
         return False
-    counts = [len(_numbers(table)) for table, _ in tables]
-    headed = [
-        any(headings.means(title, meaning) for title in table.headings)
-        for (table, _), meaning in zip(tables, ("size", "capacity"), strict=True)
-    ]
-    lone = [own and count == 1 for (_, own), count in zip(tables, counts, strict=True)]
+    # A file's only column of numbers needs no heading to pair it with the other's main one.
+    lone, headed = [], []
+    for given, table, meaning in zip((sizes, capacity), tables, ("size", "capacity"), strict=True):
+        lone.append(isinstance(given, Sheet) and len(_numbers(table)) == 1)
+        headed.append(any(headings.means(title, meaning) for title in table.headings))
     return not (any(lone) and all(map(max, lone, headed)))
 
 
@@ -56,53 +53,38 @@ def settle(
     flows, distances, options = items.chart, locations.chart, "--capacity or --imbalance"
     if capacity is not None and imbalance is not None:
         raise InputError(f"give {options}, not both")
+    if locations.register:
+        options += f", or a column 'capacity' in {locations.register.reading.source}"
     # On hosts, which bring attributes of their own, a rank takes its slots whatever its size.
     needs, offers = None if distances.attributes else items.amounts, locations.amounts
-    columns = [_numbers(each.table, each.name) if each else [] for each in (needs, offers)]
-    shared = list(_shared(*columns))
-    if offers:
-        _note_idle_limits(offers, columns[0], columns[1], shared)
-    rooms: dict[str, Column] = {}
-    if offers and capacity is None and imbalance is None and (own := offers.column("capacity")):
-        rooms = {} if any(own is offer for _, offer in shared) else {"size": own}
-    if locations.register:
-        options = f"{options}, or a column 'capacity' in {locations.register.reading.source}"
-    main = bool(rooms) or capacity is not None or imbalance is not None
-    shared = [pair for pair in shared if not (main and headings.means(pair[0].heading, "size"))]
-    size = needs.column("size") if needs and sizes is None else None
-    if size and needs and size.kind != "number":
-        if main:
-            needs.reading.note(f"{size.sheet.name}: the sizes are no numbers, so each counts 1")
-        size = needs.used["size"] = None
-    elif size and needs and not main:
-        needs.used["size"] = None
-        if all(size is not need for need, _ in shared):
-            needs.reading.note(
-                f"{size.sheet.name}: the search leaves sizes unused without {options}"
-            )
-    if not main and sizes is not None:
+    shared, rooms = _resources(needs, offers), {}
+    main, open_ones = (
+        capacity is not None or imbalance is not None,
+        distances.size - (depot is not None),
+    )
+    if offers and not main and (own := offers.column("capacity")) and own not in shared.values():
+        main, rooms = True, {"size": own}
+    if main:
+        shared = {need: shared[need] for need in shared if not headings.means(need.heading, "size")}
+        sizes = _sizes(needs, shared, items) if sizes is None else sizes
+    elif sizes is not None:
         raise InputError(f"--sizes needs {options}")
-    open_ones = distances.size - (depot is not None)
+    elif needs and (size := needs.column("size")):
+        del needs.used["size"]
+        if size.kind == "number" and size not in shared:
+            needs.reading.remark(f"the search leaves sizes unused without {options}")
     if not main and not shared:
         _check_one_each(flows, distances, open_ones, options)
         return None, None
-    if main and size and needs:
-        sizes = _needed(needs, size, 1, items)
-    elif main and sizes is None and flows.weights is not None:
-        sizes = _vertex_weights(flows)
-    elif main and sizes is None and needs:
-        _note_unused(needs, [need for need, _ in shared])
     if imbalance is not None:
-        capacity = _balanced(sizes, imbalance, flows, open_ones)
+        capacity = _balanced(sizes, imbalance, items, open_ones)
         distances.reading.details.append(f"each with room for {capacity:,}")
-    rooms |= {str(need.heading): offer for need, offer in shared}
+    rooms |= {str(need.heading): offer for need, offer in shared.items()}
     offered = _offered(offers, rooms, locations, depot) if offers and rooms else {}
     if not (shared and needs and offers):
         return sizes, offered.get("size", capacity)
-    needed = {str(need.heading): _needed(needs, need, 0, items) for need, _ in shared}
-    _report(
-        shared, needs, offers, sure=needs is not items.register and offers is not locations.register
-    )
+    needed = {str(need.heading): _needed(needs, need, 0, items) for need in shared}
+    _report(shared, needs, offers, doubt=needs is items.register or offers is locations.register)
     if main:
         needed, offered = {"size": sizes} | needed, {"size": capacity} | offered
     return Columns([*needed], [*needed.values()]), Columns([*needed], [*offered.values()])
@@ -115,10 +97,7 @@ def least(locations: Side) -> Any:
             return register.amounts(column)[0]
         for column in _numbers(register.table, register.name):
             if headings.fit(column.heading, _LEAST) > 1 or "minimum" in _key(column):
-                register.reading.note(
-                    f"{column.sheet.name}: {quoted(column.heading)} sets no limit; if it is the "
-                    "least that a location in use must hold, head it 'min load'"
-                )
+                _note_no_limit(column, "the least that a location in use must hold", "min load")
     return None
 
 
@@ -136,27 +115,43 @@ def _key(column: Column) -> list[str]:
     return [word for word in headings.heading(column.heading) if word not in _LIMIT]
 
 
-def _shared(needs: list[Column], offers: list[Column]) -> Iterator[tuple[Column, Column]]:
-    for need in needs:
-        alike = [offer for offer in offers if _key(offer) == _key(need) != []]
-        if alike:
-            yield need, min(alike, key=lambda offer: offer.heading != need.heading)
+def _shared(needs: list[Column], offers: list[Column]) -> dict[Column, Column]:
+    """The locations' column for each of the items' that has one. The very same heading wins."""
+    return {
+        need: min(alike, key=lambda offer: offer.heading != need.heading)
+        for need in needs
+        if (alike := [offer for offer in offers if _key(offer) == _key(need) != []])
+    }
 
 
-def _report(
-    shared: list[tuple[Column, Column]], needs: Register, offers: Register, *, sure: bool
-) -> None:
-    for pair in shared:
-        stated = [unit for column in pair for unit in _units(column)[:1]]
+def _resources(needs: Register | None, offers: Register | None) -> dict[Column, Column]:
+    """The shared columns. One that is headed as a limit but matches nothing gets a note."""
+    wanted, limits = (_numbers(each.table, each.name) if each else [] for each in (needs, offers))
+    shared = _shared(wanted, limits)
+    spare = [f"Max {need.heading}" for need in wanted if need not in shared]
+    for offer in limits:
+        counts = offer in shared.values() or headings.means(offer.heading, "capacity")
+        if headings.fit(offer.heading, _LIMIT) and not counts:
+            _note_no_limit(offer, "the most that a location can hold", *spare, "capacity")
+    return shared
+
+
+def _note_no_limit(column: Column, meaning: str, *titles: str) -> None:
+    advice = f"if it is {meaning}, head it {listing([*map(quoted, titles)], last='or')}"
+    column.sheet.reading.remark(f"{quoted(column.heading)} sets no limit; {advice}")
+
+
+def _report(shared: dict[Column, Column], needs: Register, offers: Register, doubt: bool) -> None:
+    for need, offer in shared.items():
+        stated = _units(need)[:1] + _units(offer)[:1]
         if len(set(map(units.symbol, stated))) > 1:
-            raise units.mixed(pair[1].place(0), stated[1], stated[0])
-    needs.used["resources"], offers.used["resources"] = map(list, zip(*shared, strict=True))
-    doubtful = [need for need, _ in shared if not headings.ADDITIVE.issuperset(_key(need))]
-    if doubtful and not sure:
-        which = listing([quoted(need.heading) for need in doubtful])
+            raise units.mixed(offer.place(0), stated[1], stated[0])
+    needs.used["resources"], offers.used["resources"] = [*shared], [*shared.values()]
+    odd = [quoted(need.heading) for need in shared if not headings.ADDITIVE.issuperset(_key(need))]
+    if odd and doubt:
         offers.reading.note(
-            f"{needs.reading.source} and {offers.reading.source} both have {which}, so the items "
-            "at a location must add up to no more than it has; if not, rename a column"
+            f"{needs.reading.source} and {offers.reading.source} both have {listing(odd)}, so the "
+            "items at a location must add up to no more than it has; if not, rename a column"
         )
 
 
@@ -165,32 +160,27 @@ def _units(column: Column) -> list[str]:
     return [*filter(units.known, stated + [getattr(cell, "unit", "") for cell in column.sample])]
 
 
-def _note_idle_limits(
-    register: Register,
-    needs: list[Column],
-    offers: list[Column],
-    shared: list[tuple[Column, Column]],
-) -> None:
-    """For each column that is headed as a limit, but matches none of the items' columns."""
-    taken = [column for pair in shared for column in pair]
-    spare = [quoted(f"Max {need.heading}") for need in needs if need not in taken]
-    advice = listing([*spare, "'capacity'"], last="or")
-    for offer in offers:
-        is_limit = headings.fit(offer.heading, _LIMIT) and offer not in taken
-        if is_limit and not headings.means(offer.heading, "capacity"):
-            register.reading.note(
-                f"{offer.sheet.name}: {quoted(offer.heading)} sets no limit, as the items have no "
-                f"such column; to make it count, head it {advice}"
+def _sizes(needs: Register | None, shared: dict[Column, Column], items: Side) -> Any:
+    """From the items' column, or else a graph's vertex weights. None counts 1 for each."""
+    flows = items.chart
+    if needs and (size := needs.column("size")):
+        if size.kind == "number":
+            return _needed(needs, size, 1, items)
+        needs.reading.remark("the sizes are no numbers, so each counts 1")
+        del needs.used["size"]
+    if (weights := flows.weights) is not None:
+        if weights.shape[1] > 1:
+            raise InputError(
+                f"{flows.source} gives each vertex {weights.shape[1]} weights, "
+                "but an item has one size; give those with --sizes FILE"
             )
-
-
-def _note_unused(register: Register, taken: list[Column]) -> None:
-    for column in _numbers(register.table, register.name):
-        if column not in taken and headings.fit(column.heading, headings.SIZE):
-            register.reading.note(
-                f"{column.sheet.name}: each item counts 1 against the capacity; "
-                f"if {quoted(column.heading)} is its size, head it 'size'"
-            )
+        flows.reading.details.append("the vertex weights as sizes")
+        return np.pad(weights[:, 0], (0, flows.size - len(weights)), constant_values=1)
+    for column in _numbers(needs.table, needs.name) if needs else ():
+        if column not in shared and headings.fit(column.heading, headings.SIZE):
+            advice = f"if {quoted(column.heading)} is its size, head it 'size'"
+            column.sheet.reading.remark(f"each item counts 1 against the capacity; {advice}")
+    return None
 
 
 def _needed(register: Register, column: Column, blank: int, items: Side) -> Any:
@@ -216,11 +206,8 @@ def _offered(
     for at, location in np.argwhere(missing & ~closed)[:1]:
         place = [*columns.values()][at].place(register.rows[location])
         raise InputError(f"{place}: a number is missing; for no limit, give a large one")
-    if closed.any():
-        which = locations.names.axis.names(np.flatnonzero(closed).tolist())
-        register.reading.note(
-            f"{register.reading.source}: with no capacity, {which} can hold nothing"
-        )
+    if which := locations.names.lacking(np.where(closed, -1, 0)):
+        register.reading.remark(f"with no capacity, {which} can hold nothing")
     return {name: values for name, (values, _) in found.items()}
 
 
@@ -236,18 +223,7 @@ def _check_one_each(flows: Chart, distances: Chart, open_ones: int, options: str
         flows.reading.details.append("less the vertex weights")
 
 
-def _vertex_weights(flows: Chart) -> Any:
-    assert flows.weights is not None
-    if flows.weights.shape[1] > 1:
-        raise InputError(
-            f"{flows.source} gives each vertex {flows.weights.shape[1]} weights, "
-            "but an item has one size; give those with --sizes FILE"
-        )
-    flows.reading.details.append("the vertex weights as sizes")
-    return np.pad(flows.weights[:, 0], (0, flows.size - len(flows.weights)), constant_values=1)
-
-
-def _balanced(sizes: Any, imbalance: Any, flows: Chart, count: int) -> int:
+def _balanced(sizes: Any, imbalance: Any, items: Side, count: int) -> int:
     """In fractions, since as floats 1.15 times 100 falls short of 115."""
     try:
         slack = Fraction(str(float(imbalance)))
@@ -257,13 +233,9 @@ def _balanced(sizes: Any, imbalance: Any, flows: Chart, count: int) -> int:
         raise InputError(
             f"the imbalance is a share, as in {option('imbalance', 0.03)}, not {imbalance!r}"
         )
-    total: Any = flows.size
-    if sizes is not None:
-        each = amounts.for_each(sizes, Names.of("item", flows).axis, "sizes", default=1).tolist()
-        whole = all(isinstance(size, int) for size in each[:1])
-        total = (
-            sum(each)
-            if whole
-            else Fraction(f"{min(math.fsum(min(s, 1e200) for s in each), 1e200):.14g}")
-        )
-    return math.floor((1 + slack) * math.ceil(Fraction(total) / max(count, 1)))
+    each = amounts.for_each(1 if sizes is None else sizes, items.names.axis, "sizes", default=1)
+    if each.dtype.kind == "f":
+        total = Fraction(f"{math.fsum(each.clip(max=1e200)):.14g}")
+    else:
+        total = Fraction(sum(each.tolist()))
+    return math.floor((1 + slack) * math.ceil(total / max(count, 1)))

@@ -1,6 +1,5 @@
 """Reads the links of a network, and puts locations at its nodes."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +15,7 @@ from qaprs._io.formats.opening import as_sheet, open_file
 from qaprs._io.options import Request, Table, option
 from qaprs._io.reading import Reading
 from qaprs._io.tables import names
-from qaprs._io.tables.labels import Names
+from qaprs._io.tables.labels import Names, Place
 from qaprs._io.tables.lists import ends, pairs
 from qaprs._io.tables.lists.header import records
 from qaprs._io.tables.lists.registers import Register
@@ -30,11 +29,7 @@ class Ways:
     reading: Reading
     links: Links
 
-    @property
-    def nodes(self) -> list[str]:
-        return list(map(str, self.links.nodes))
-
-    def find(self, nodes: list[str], place: Callable[[int], str]) -> NDArray[np.intp]:
+    def find(self, nodes: list[str], place: Place) -> NDArray[np.intp]:
         return Names("node", len(self.links.nodes), self.links.nodes).find_all(nodes, place)
 
     def with_locations(self, register: Register) -> Chart:
@@ -48,8 +43,9 @@ class Ways:
 
         return self.chart(labels, self.find(nodes, place))
 
-    def chart(self, labels: list[str], at: NDArray[np.intp] | None = None) -> Chart:
-        """Without `at`, the locations are the nodes."""
+    def chart(self, labels: list[str] | None = None, at: NDArray[np.intp] | None = None) -> Chart:
+        """Without `labels` and their places, the locations are the nodes."""
+        labels = labels or list(map(str, self.links.nodes))
         nodes = None if at is None else map(self.links.nodes.__getitem__, at.tolist())
         try:
             network = Network(self.links, nodes and dict(zip(labels, nodes, strict=True)))

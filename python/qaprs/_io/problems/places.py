@@ -1,4 +1,4 @@
-"""Locations that no table of distances gives: grids, hierarchies, networks, rows of a register."""
+"""The locations and their distances, by whichever option they were given."""
 
 import re
 from contextlib import suppress
@@ -15,9 +15,13 @@ from qaprs._input.axis import finite_number
 from qaprs._input.wording import counted
 from qaprs._io.cells import numerals
 from qaprs._io.chart import Chart
-from qaprs._io.options import Doubt, option
+from qaprs._io.formats.opening import open_sheet
+from qaprs._io.options import Doubt, Request, option
+from qaprs._io.problems import roles
+from qaprs._io.problems.networks import Ways
 from qaprs._io.problems.sides import Side
 from qaprs._io.reading import Reading
+from qaprs._io.tables.labels import Names
 from qaprs._io.tables.lists import coordinates, floors, registers
 from qaprs._io.tables.lists.records import Column
 from qaprs._io.tables.lists.registers import Register
@@ -26,13 +30,34 @@ from qaprs._problem import Grid, Hierarchy, Points
 from qaprs._problem.spaces import measure
 
 
+def read(given: Any, request: Request, ways: Ways | None) -> Side:
+    """From the keywords of `read_problem`, of which only one gives the distances."""
+    register = None
+    if given.distance is not None:
+        chart = roles.read_distance(given.distance, request, given.mirror)
+    elif given.grid is not None:
+        chart = _grid(given.grid, given.wrap, request.metric)
+    elif given.hierarchy is not None:
+        chart = _hierarchy(given.hierarchy)
+    elif ways and given.locations is None:
+        chart = ways.chart()
+    else:
+        sheet = open_sheet(given.locations, Request("locations", request.dialect))
+        register = registers.read(sheet, Names("location", 0, None))
+        chart = ways.with_locations(register) if ways else _listed(register, request.metric)
+    chart = _with_floors(chart, given.floor_distance, needed=given.distance is None)
+    if ways or register is None:  # A register is announced once all its columns have been taken.
+        chart.reading.announce()
+    return Side("location", chart, register)
+
+
 def shape(given: Any) -> list[int] | None:
     """From 4x5 or (4, 5)."""
     text = "x".join(map(str, given)) if isinstance(given, tuple | list) else str(given)
     return _counts(re.split(r"[xX\xd7*]", text))
 
 
-def grid(given: Any, wrap: bool, metric: str | None) -> Chart:
+def _grid(given: Any, wrap: bool, metric: str | None) -> Chart:
     lengths = shape(given)
     if lengths is None:
         raise InputError(f"a grid is the length of each axis, such as 4x5 or 8x8x16, not {given!r}")
@@ -44,7 +69,7 @@ def grid(given: Any, wrap: bool, metric: str | None) -> Chart:
     return Chart(Reading("distance", name, "grid", summary), space)
 
 
-def hierarchy(levels: Any) -> Chart:
+def _hierarchy(levels: Any) -> Chart:
     if isinstance(levels, tuple | list) and len(levels) == 2:
         space = Hierarchy(*levels)
     else:
@@ -63,7 +88,7 @@ def hierarchy(levels: Any) -> Chart:
     return Chart(Reading("distance", f"the hierarchy {name}", "hierarchy", summary), space)
 
 
-def listed(register: Register, metric: str | None) -> Chart:
+def _listed(register: Register, metric: str | None) -> Chart:
     """The locations of a file that stands alone."""
     table, reading, labels = register.table, register.reading, register.name.labels()
     found = _axes(register)
@@ -83,20 +108,17 @@ def listed(register: Register, metric: str | None) -> Chart:
     return Chart(reading, space, labels, points=np.column_stack([flat, floors.levels(floor)]))
 
 
-def with_floors(chart: Chart, height: Any, *, needed: bool) -> Chart:
+def _with_floors(chart: Chart, height: Any, *, needed: bool) -> Chart:
     """Add `height` for each floor crossed. The floors are the last column of `chart.points`."""
     space, reading = chart.values, chart.reading
     if height is not None and not (finite_number(height) is not None and height >= 0):
         raise InputError(f"--floor-distance must be a finite number, 0 or more, not {height!r}")
     if chart.points is None:
         if height is not None:
-            reading.note(
-                f"--floor-distance has no effect, as {chart.source} shows no floors to cross"
-            )
+            reading.remark("--floor-distance has no effect, as it shows no floors to cross")
         return chart
     levels = chart.points[:, -1].astype(np.int64)
     chart = chart if chart.points.shape[1] == 3 else replace(chart, points=None)
-    advice = f"say how far it is from one to the next, as in {option('floor_distance', 15)}"
     if height is None and needed:
         raise Doubt(
             f"{chart.source} has {len(np.unique(levels))} floors, and how far it is from one to "
@@ -105,10 +127,9 @@ def with_floors(chart: Chart, height: Any, *, needed: bool) -> Chart:
         )
     if not height:
         column = quoted(str(reading.columns.get("floor", "floor")))
-        reading.note(
-            f"{chart.source}: the floors are 0 apart, so {column} is drawn, but adds nothing to "
-            f"the distances{f'; {advice}' * (height is None)}"
-        )
+        advice = f"say how far it is from one to the next, as in {option('floor_distance', 15)}"
+        effect = f"the floors are 0 apart, so {column} is drawn, but adds nothing to the distances"
+        reading.remark(effect + f"; {advice}" * (height is None))
         return chart
     height = int(height) if height == int(height) < 2**31 else float(height)
     reading.details.append(f"{height:g} for each floor crossed")
@@ -139,10 +160,9 @@ def note_levels(locations: Side) -> None:
         points, levels = space.coordinates[known], column.words()[2][register.rows[known]]
         order = np.lexsort(points.T)
         if np.diff(levels[order])[~np.diff(points[order], axis=0).any(axis=1)].any():
-            register.reading.note(
-                f"{column.sheet.name}: locations that differ only in {quoted(column.heading)} are "
-                f"0 apart; if those are floors, head it 'floor' "
-                f"and use {option('floor_distance', 15)}"
+            register.reading.remark(
+                f"locations that differ only in {quoted(column.heading)} are 0 apart; "
+                f"if those are floors, head it 'floor' and use {option('floor_distance', 15)}"
             )
 
 

@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 from qaprs import _native
 from qaprs._errors import InputError, silencing_notices
 from qaprs._input.sparse import SparseMatrix
-from qaprs._io.cells.sheet import Sheet
 from qaprs._io.chart import Chart, Memberships, check_size
 from qaprs._io.formats.opening import as_sheet, open_file
-from qaprs._io.options import Doubt, Request, Table, option
+from qaprs._io.options import Doubt, Remedy, Request, Table, option
 from qaprs._io.tables import shapes
 from qaprs._io.tables.matrices import matrix
 from qaprs._problem import Space
@@ -41,7 +40,10 @@ def read_square(path: Table, request: Request) -> Chart:
             reading.found("matrix", matrix.describe(content, request.role))
             return content
     sheet = as_sheet(content)
-    return _noting_hidden(sheet, shapes.read(sheet, request))
+    chart = shapes.read(sheet, request)
+    # A table that was read at a second attempt has a reading of its own.
+    replace(sheet, reading=chart.reading).note_hidden()
+    return chart
 
 
 def _from_the_only_part(doubt: Doubt, request: Request) -> Chart:
@@ -74,7 +76,7 @@ def read_distance(path: Table, request: Request, mirror: bool) -> Chart:
         chart = replace(chart, values=chart.values.dense_rows(0, chart.size))
         joined = chart.values != 0
         if not (joined | joined.T | np.eye(chart.size, dtype=np.bool_)).all():
-            chart.reading.note(f"{chart.source}: locations that it does not join are 0 apart")
+            chart.reading.remark("locations that it does not join are 0 apart")
     return _mirrored(chart, path) if mirror else chart
 
 
@@ -93,26 +95,19 @@ def renumbered(chart: Chart, places: NDArray[Any], size: int, labels: list[str] 
     return replace(chart, values=values, rows=labels)
 
 
-def _noting_hidden(sheet: Sheet, chart: Chart) -> Chart:
-    """A table that was read at a second attempt has a reading of its own."""
-    replace(sheet, reading=chart.reading).note_hidden()
-    return chart
-
-
 def _mirrored(chart: Chart, path: Table) -> Chart:
     """Distances that are given one way only hold both ways."""
     values = chart.values
     blank = np.zeros(values.shape, np.bool_) if chart.blank is None else chart.blank.copy()
     np.fill_diagonal(blank, False)
     if (neither := blank & blank.T).any():
-        entry = chart.entry(*divmod(int(neither.argmax()), chart.size))
-        cause = f"{chart.source} has no distance from {entry}, either way"
-        linked = (
-            [{"distance": None, "network": os.fspath(path)}]
-            if isinstance(path, str | os.PathLike)
-            else []
-        )
-        raise Doubt(cause, *linked, {"distance_format": "coordinates"})
+        row, column = divmod(int(neither.argmax()), chart.size)
+        entry = f"row {row + 1} to column {column + 1}"
+        entry = f"{chart.rows[row]!r} to {chart.rows[column]!r}" if chart.rows else entry
+        remedies: list[Remedy] = [{"distance_format": "coordinates"}]
+        if isinstance(path, str | os.PathLike):
+            remedies.insert(0, {"distance": None, "network": os.fspath(path)})
+        raise Doubt(f"{chart.source} has no distance from {entry}, either way", *remedies)
     zeros = _unfilled_zeros(values, blank) & ~blank
     if not (gaps := blank | zeros).any():
         return chart

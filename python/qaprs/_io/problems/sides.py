@@ -36,8 +36,11 @@ class Side:
         self.noun, self.chart, self.names = noun, chart, Names.of(noun, chart)
         self.register, self.amounts, self.closed = register, register, False
 
-    def rows(self, texts: list[str], place: Place, reading: Reading, values: Any = None) -> Indices:
+    def match(
+        self, texts: list[str], place: Place, reading: Reading, values: Any = None
+    ) -> Indices:
         """The row of each of ours, or -1. A name may come twice only with the same `values`."""
+        self.admit(texts, place, reading)
         known = self.names.as_counted(texts)
         if known is not self.names:
             reading.note(f"{reading.source} {FROM_ONE}")
@@ -74,7 +77,7 @@ class Side:
         if (new := np.flatnonzero(found < 0)).size and (sure or (complete and self.chart.listed)):
             names.check([texts[row] for row in new], lambda at: place(new[at]))
             added = list(dict.fromkeys(str(texts[row]) for row in new))
-            reading.note(f"{reading.source}: added {listing([*map(quoted, added)])}, with no flow")
+            reading.remark(f"added {listing([*map(quoted, added)])}, with no flow")
             self.relabel(self.chart.rows + added)
 
     def admit_placed(self, texts: list[str], place: Place, reading: Reading) -> None:
@@ -82,7 +85,7 @@ class Side:
         rows = self.names.among(texts)
         if self.chart.rows is None and set(texts) == set(map(str, range(len(texts)))):
             if (idle := len(texts) - self.chart.size) > 0:
-                reading.note(f"{reading.source}: added {counted(idle, 'item')} with no flow")
+                reading.remark(f"added {counted(idle, 'item')} with no flow")
                 self._renumber(np.arange(self.chart.size), len(texts), None)
         elif self.chart.rows is not None and (rows >= 0).any():
             absent = [self.chart.rows[item] for item in np.flatnonzero(rows < 0)]
@@ -96,10 +99,8 @@ class Side:
         if reading.dropped == len(lines.members):
             raise InputError(f"{reading.source} names none of the layout's items")
         if lost := self.names.lacking(places):
-            reading.note(
-                f"{reading.source}: left out {counted(reading.dropped, 'line')} of "
-                f"{len(lines.members):,}, as the layout lacks {lost}"
-            )
+            share = f"{counted(reading.dropped, 'line')} of {len(lines.members):,}"
+            reading.remark(f"left out {share}, as the layout lacks {lost}")
         self._renumber(places, len(labels), labels)
         self.closed = True
 
@@ -119,7 +120,7 @@ class Side:
                 self._renumber(rows, len(order), order)
         self.take_names(labels, sheet.reading)
         self.admit(labels, place, sheet.reading, sure=True)
-        register.rows = self.rows(labels, place, sheet.reading)
+        register.rows = self.match(labels, place, sheet.reading)
         self.register, self.amounts = register if leading else self.register, register
 
     def read_numbers(self, sheet: Sheet, what: str, earlier: Sequence[Reading] = ()) -> Any:
@@ -131,8 +132,7 @@ class Side:
         else:
             if self.chart.rows is None and name.kind == "text":
                 self.take_names(name.labels(), reading)
-            self.admit(name.cells(), name.place, reading)
-            rows = self.rows(name.cells(), name.place, reading, values)
+            rows = self.match(name.cells(), name.place, reading, values)
         self.names.check_all(rows, f"{sheet.name} gives no {what}")
         reading.announce()
         return values[rows]

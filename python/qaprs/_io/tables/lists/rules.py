@@ -1,62 +1,45 @@
 """Reads rules from rows of item, rule, with and distance."""
 
-import re
-from typing import Any
+from contextlib import suppress
 
 from qaprs._errors import InputError
+from qaprs._input import headings
 from qaprs._input.wording import counted
 from qaprs._io.cells import numerals
 from qaprs._io.cells.sheet import Row, Sheet
 from qaprs._io.tables.labels import Names
 from qaprs._io.text import quoted
-from qaprs._problem import RuleRow
+from qaprs._problem import RuleRow, rule_kind
 
 _COLUMNS = ("item", "rule", "with", "distance")
-_KINDS = ("at", "not at", "costs at", "near", "apart")
-_MEASURED = _KINDS[2:]
-_BY_COLUMN = re.compile(r"(same|different)[\s_-]+(.+)", re.IGNORECASE)
 
 
 def read(sheet: Sheet, items: Names, locations: Names) -> list[RuleRow]:
-    """Names are found here, as loosely as in other files. `Column=Value` is left to the problem."""
-    rows, (item, kind, other, distance) = _layout(sheet, items)
+    """Names are found here, as loosely as in other files. The problem checks all the rest."""
+    rows, (item, rule, other, distance) = _layout(sheet, items)
+    measured = [row for row in rows if row[distance] not in numerals.BLANKS]
+    numbers = sheet.numbers(measured, [distance]).ravel().tolist() if measured else []
+    spans = {row.line: number for row, number in zip(measured, numbers, strict=True)}
     rules = []
     for row in rows:
-        rule, where = _rule(row[kind]), sheet.place(row.line)
-        if rule is None:
-            raise InputError(
-                f"{where}: a rule is at, not at, costs at, near, apart, same COLUMN or "
-                f"different COLUMN, not {quoted(row[kind])}"
-            )
-        if rule not in _MEASURED and row[distance] not in numerals.BLANKS:
-            raise InputError(
-                f"{where}: {quoted(rule)} takes no distance, but has {quoted(row[distance])}"
-            )
-        text, second = row[other], None
-        if rule in _KINDS[:3]:
+        where, text, second = sheet.place(row.line), row[other], None
+        kind, zone = rule_kind(row[rule], where)
+        if kind in ("at", "not at", "costs at"):
             second = _cell(text, locations, where)
-        elif rule in _KINDS and not items.has(text) and locations.get(text) is not None:
-            second = f"location={locations.axis.label(locations.find(text, where))}"
+        elif not zone and not items.has(text):
+            # The problem words the refusal of a name that is neither an item's nor a location's.
+            at = locations.get(text)
+            second = None if text in numerals.BLANKS else str(text)
+            second = second if at is None else f"location={locations.axis.label(at)}"
         elif text not in numerals.BLANKS or items.get(text) is not None:
-            # The problem words the refusal of a name that may be an item's or a location's.
-            unknown = rule in _KINDS and not items.has(text)
-            second = str(text) if unknown else _cell(text, items, where)
-            if rule in _KINDS and locations.axis.labels and locations.get(text) is not None:
+            second = _cell(text, items, where)
+            if not zone and locations.labels and locations.get(text) is not None:
                 sheet.reading.note(
                     f"{where}: {quoted(text)} was read as an item; "
                     f"for the location, write location={text}"
                 )
-        rules.append(RuleRow(_cell(row[item], items, where), rule, second, None, where))
-    measured = [at for at, rule in enumerate(rules) if rule.rule in _MEASURED]
-    spans: Any = (
-        sheet.numbers([rows[at] for at in measured], [distance]).ravel() if measured else []
-    )
-    for at, span in zip(measured, spans, strict=True):
-        if span < 0 and rules[at].rule != "costs at":
-            raise InputError(
-                f"{sheet.place(rows[at].line, distance)}: a distance cannot be negative"
-            )
-        rules[at] = rules[at]._replace(distance=span.item())
+        first = _cell(row[item], items, where)
+        rules.append(RuleRow(first, row[rule], second, spans.get(row.line), where))
     if rows:
         sheet.used(rows[0].line, rows[-1].line)
     sheet.note_hidden()
@@ -68,14 +51,11 @@ def _cell(text: str, names: Names, where: str) -> int | str:
     return str(text) if "=" in text and names.get(text) is None else names.typed(text, where)
 
 
-def _rule(cell: str) -> str | None:
-    if match := _BY_COLUMN.fullmatch(cell):
-        return f"{match[1].casefold()} {match[2]}"
-    return _kind(cell) if _kind(cell) in _KINDS else None
-
-
-def _kind(cell: str) -> str:
-    return " ".join(re.split(r"[\s_-]+", cell.casefold()))
+def _is_rule(cell: str) -> bool:
+    with suppress(InputError):
+        rule_kind(cell, "")
+        return True
+    return False
 
 
 def _layout(sheet: Sheet, items: Names) -> tuple[list[Row], list[int]]:
@@ -87,15 +67,13 @@ def _layout(sheet: Sheet, items: Names) -> tuple[list[Row], list[int]]:
         elif row.filled and rows:
             sheet.skip(row)
     for index, row in enumerate(rows):
-        named = [_kind(re.split(r" ?[(\[]", cell)[0]) for cell in row.cells]
+        named = [" ".join(headings.heading(cell)) for cell in row.cells]
         if set(_COLUMNS[:3]) <= set(named) or named == list(_COLUMNS[:2]):
             body = [later for later in rows[index + 1 :] if later.filled != row.filled]
-            columns = [
-                [*named, *(c for c in _COLUMNS if c not in named)].index(name) for name in _COLUMNS
-            ]
+            columns = list(map([*named, *(c for c in _COLUMNS if c not in named)].index, _COLUMNS))
             _check_distances(sheet, body, columns[-1], row)
             return body, columns
-        at = next((at for at, cell in enumerate(named) if at and _rule(cell)), None)
+        at = next((at for at, cell in enumerate(row.cells) if at and _is_rule(cell)), None)
         if at is not None:
             # A row that begins with an item is a mistyped rule, and no heading.
             while index and items.get(rows[index - 1][at - 1]) is not None:
@@ -116,6 +94,6 @@ def _check_distances(sheet: Sheet, rows: list[Row], column: int, header: Row | N
 
 def _with_rule_whole(row: Row) -> Row:
     """White space parts `not at` and `same Floor` too."""
-    if _rule(row[1]) or not _rule(f"{row[1]} {row[2]}"):
+    if _is_rule(row[1]) or not _is_rule(f"{row[1]} {row[2]}"):
         return row
     return Row(row.line, [row[0], f"{row[1]} {row[2]}", *row.cells[3:]])
