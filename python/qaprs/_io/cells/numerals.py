@@ -59,7 +59,7 @@ class Formula(str):
 
 def as_cell(value: Any) -> str:
     """What a spreadsheet shows for a value of a workbook, a frame or an array: 3.0 is 3."""
-    if isinstance(value, int | float | Real) and not isinstance(value, bool):
+    if type(value) in (int, float) or (isinstance(value, Real) and not isinstance(value, bool)):
         number: Any = value
         return Stored(int(number) if abs(number) < 2**53 and number % 1 == 0 else number)
     return "" if value is None else clean(str(value))
