@@ -136,7 +136,7 @@ def main() -> None:
     verdicts.sort(key=lambda verdict: len(verdict.case.text))
     kinds = {kind: [v for v in verdicts if v.case.key.startswith(f"{kind}/")] for kind in chosen}
     for some in kinds.values():
-        for verdict in [v for v in some if set(args.show or ()) & set(v.marks)][:3]:
+        for verdict in [v for v in some if set(args.show or ()) & set(v.marks)][:5]:
             print(verdict, end="\n\n")
     print(f"{'kind':25}" + "".join(f"{column:>10}" for column in COLUMNS))
     for kind, some in (kinds | {"all": verdicts}).items():

@@ -7,7 +7,7 @@ from qaprs._io.cells.sheet import Record, Sheet, sheet_of
 from qaprs._io.reading import Reading
 from qaprs._io.tables.names import are_letter_pairs
 
-_PAIR = r"""(?:"(?P<quoted>(?:""|[^"]){2})"|(?P<pair>(?:\\[nt\\]|.){2}))"""
+_PAIR = r"""(?:"(?P<quoted>(?:""|[^"]){2})"|(?P<pair>(?:\\[nt\\]|.|\n){2}))"""
 # After a comma, more commas would part the entries of a matrix.
 _COUNT = r"(?P<count>(?<!,)[1-9]\d{0,2}(?:,\d{3})+(?!,)|\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)"
 _ORDERS = (
@@ -34,13 +34,17 @@ def recognise(text: str, reading: Reading, decimal: str | None, *, told: bool) -
 
 
 def _records(text: str, order: re.Pattern[str]) -> list[Record]:
-    records: list[Record] = []
+    """A pair that holds a line break takes two lines."""
+    records, before = list[Record](), ""
     for number, line in enumerate(text.split("\n"), 1):
-        if match := order.fullmatch(line):
+        open_ended = bool(records and before.strip())
+        joined = records and before and order.fullmatch(before + line)
+        if match := joined or (not open_ended and order.fullmatch(line)):
             pair = match["pair"] or match["quoted"].replace('""', '"')
             if len(pair) > 2:
                 pair = re.sub(r"\\([nt\\])", lambda escape: _ESCAPED[escape[1]], pair)
             records.append((number, number, [pair, match["count"]]))
-        elif records and line.strip():
+        elif open_ended:
             return []
-    return records
+        before = "" if match else line + "\n"
+    return [] if before.strip() else records

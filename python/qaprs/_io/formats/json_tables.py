@@ -124,8 +124,9 @@ def _from_rows(content: Any, beside: dict[str, Any], role: str) -> tuple[Any, st
 
 def _from_records(records: Any, beside: dict[str, Any], reading: Reading, request: Request) -> Any:
     """NetworkX's node-link form is read as `Problem` reads the graph itself."""
-    keys = list(dict.fromkeys(key for record in records for key in record))
-    if request.pair or not {"source", "target"} <= set(keys) or "nodes" not in beside:
+    if request.pair or not {"source", "target"} <= records[0].keys() or "nodes" not in beside:
+        records = [row for record in records for row in _flattened(record, request.role)]
+        keys = list(dict.fromkeys(key for record in records for key in record))
         return [keys, *(map(record.get, keys) for record in records)]
     pairs = [(r.pop("source", ""), r.pop("target", ""), r) for r in records]
     if beside.get("directed") is False:
@@ -134,6 +135,29 @@ def _from_records(records: Any, beside: dict[str, Any], reading: Reading, reques
     reading.nodes = [_cell(n.get("id", at) if isinstance(n, dict) else n) for at, n in nodes]
     reading.directed = beside.get("directed") is True
     return edge_list.rows(pairs, reading, request)
+
+
+def _flattened(record: dict[str, Any], role: str) -> list[dict[str, Any]]:
+    """Inner objects and a place's list of numbers become columns, and a list of objects rows."""
+    if list not in (kinds := set(map(type, record.values()))) and dict not in kinds:
+        return [record]
+    rows, spread = [dict[str, Any]()], False
+    for key, value in record.items():
+        kinds = set(map(type, value)) if isinstance(value, list) else set()
+        if kinds and kinds <= {int, float} and role != "flow" and len(value) < 4:
+            value = {f"{key} {at}": number for at, number in enumerate(value, 1)}
+        inner = [value] if isinstance(value, dict) else [{key: value}]
+        if kinds == {dict} and not spread:
+            inner, spread = value, True
+        renamed = [
+            {
+                f"{key} {k}" if k != key and (k in record or k in rows[0]) else k: each[k]
+                for k in each
+            }
+            for each in inner
+        ]
+        rows = [row | each for row in rows for each in renamed]
+    return rows
 
 
 def _from_object(content: dict[str, Any], reading: Reading, request: Request) -> tuple[Any, Any]:

@@ -16,7 +16,7 @@ from qaprs._io.tables import sections
 from qaprs._io.tables.lists import coordinates, ends, groups, offers, pairs, routes
 from qaprs._io.tables.lists.header import records
 from qaprs._io.tables.lists.records import Records, titles
-from qaprs._io.tables.matrices import matrix, number_labels
+from qaprs._io.tables.matrices import matrix, number_labels, short_rows
 
 
 class Unrecognised(Doubt):
@@ -43,6 +43,7 @@ class Shape(NamedTuple):
 _BOTH = "flow distance"
 # The surest evidence comes first: names on both sides, headings, the form, and shared names.
 SHAPES = (
+    Shape("uneven rows of numbers, which are a question", "flow", "", short_rows.ask_if_ragged),
     Shape("names down the diagonal", _BOTH, "matrix pivot", matrix.named_down_the_diagonal),
     Shape("a part's steps numbered in its row", "flow", "routes", routes.step_numbers),
     Shape("the same names on both sides", _BOTH, "matrix pivot", matrix.named_twice),
@@ -98,9 +99,12 @@ def read(sheet: Sheet, request: Request) -> Chart:
         raise Doubt(
             f"{fault}{sheet.name} seems to hold {len(parts)} tables, on {places}", *parts, *whole
         )
-    if parts and (len(tables) > 1 or remedies or isinstance(refusal, Unrecognised)):
-        raise Doubt(str(refusal), *remedies, *parts)
-    raise refusal
+    is_part = len(tables) == 1 and len(tables[0]) < np.count_nonzero(sheet.codes.any(axis=1))
+    if len(tables) > 1 or (is_part and remedies) or isinstance(refusal, Unrecognised):
+        remedies += tuple(parts)
+    if request.role == "flow" and not request.form and offers.may_list_names(sheet):
+        remedies = ({"flow_format": "groups"}, {"flow_format": "routes"}, *remedies)
+    raise Doubt(str(refusal), *remedies) if remedies else refusal
 
 
 def _read_table(sheet: Sheet, request: Request) -> Chart:

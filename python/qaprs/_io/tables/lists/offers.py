@@ -5,6 +5,8 @@ from itertools import pairwise, permutations
 import numpy as np
 
 from qaprs._input import headings
+from qaprs._io.cells.numerals import is_word
+from qaprs._io.cells.sheet import Sheet
 from qaprs._io.options import Remedy, Request
 from qaprs._io.tables.lists.records import Column, Records
 
@@ -40,6 +42,13 @@ def for_table(table: Records, request: Request) -> list[Remedy]:
     if role == "distance" and len(table.of_kind("number")) > 1:
         found.insert(0, {"distance_format": "coordinates"})
     return found
+
+
+def may_list_names(sheet: Sheet) -> bool:
+    """Whether the last rows are uneven, and each lists different words."""
+    rows = [row.filled for row in sheet.part(slice(-50, None)).rows if row.width]
+    listing = (len(set(filter(is_word, row))) == len(row) for row in rows)
+    return len(set(map(len, rows))) > 1 and all(listing)
 
 
 def owners_and_members(table: Records) -> list[tuple[Column, Column]]:

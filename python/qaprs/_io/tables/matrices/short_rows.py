@@ -2,8 +2,8 @@
 
 from qaprs._errors import InputError
 from qaprs._io.cells import numerals
-from qaprs._io.cells.sheet import Row
-from qaprs._io.options import Doubt
+from qaprs._io.cells.sheet import Row, Sheet
+from qaprs._io.options import Doubt, Request
 from qaprs._io.tables.matrices.outline import Outline
 
 
@@ -74,10 +74,25 @@ def filled_out(table: Outline, body: list[Row], first: int, totalled: bool) -> l
         return [_with_gap(row, first, n - size) for row, size in zip(body, lengths, strict=True)]
     if table.sheet.separator == " " and table.header and set(lengths) == {n - 1}:
         return [_with_gap(row, first + index, 1) for index, row in enumerate(body)]
-    cause = _misfit(table, body[short[0]], lengths[short[0]], n)
-    # Short rows of whole numbers may list the members of groups, or the stops of routes.
-    listing = table.header is None and all(len(set(row.filled)) == len(row.filled) for row in body)
-    raise Doubt(cause, *({"flow_format": form} for form in ("groups", "routes") if listing))
+    raise InputError(_misfit(table, body[short[0]], lengths[short[0]], n))
+
+
+def ask_if_ragged(sheet: Sheet, request: Request) -> None:
+    """Uneven rows in which no whole number repeats fit many shapes, and are evidence of none."""
+    lines = [row for row in sheet.rows if row.width and not numerals.is_word(row.filled[0])]
+    rows = [list(map(numerals.whole, row.cells[row.indent : row.width])) for row in lines]
+    headed = any(len(row.filled) > 1 and numerals.is_word(row.filled[0]) for row in sheet.rows)
+    if headed or len(rows) < 2 or any(len(set(row) - {None}) < len(row) for row in rows):
+        return
+    lengths = list(map(len, rows))
+    # A first row that is shorter may give sizes or labels, and a row of one may be a lone item.
+    even = len(set(lengths[lengths[0] < lengths[1] :]) - {1}) < 2
+    hollow = not any(row[0 if lengths[0] > lengths[-1] else -1] for row in rows)
+    if not (even or hollow or len({row.indent for row in lines}) > 1):
+        raise Doubt(
+            f"{sheet.name} has rows of different lengths, and nothing shows what they list",
+            *({"flow_format": form} for form in ("groups", "routes", "matrix", "list")),
+        )
 
 
 def _blank(cells: list[str]) -> bool:
