@@ -436,7 +436,10 @@ class Maker(random.Random):
             csv.writer(out, delimiter=gap, lineterminator="\n").writerows(cells)
         text = out.getvalue()
         if self.maybe(0.04):
-            book, table = io.BytesIO(), pd.DataFrame(map(dict, map(enumerate, above + rows)), dtype=object)
+            book, table = (
+                io.BytesIO(),
+                pd.DataFrame(map(dict, map(enumerate, above + rows)), dtype=object),
+            )
             table = table.map(lambda c: int(c) if str(c).isdigit() and str(int(c)) == c else c)
             table.to_excel(book, header=False, index=False)
             return "table.xlsx", text, book.getvalue()

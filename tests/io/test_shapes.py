@@ -1,7 +1,9 @@
 """What tells one reading from another, at the edges where it could be fooled. Data is made up."""
 
 import io
+import itertools
 import json
+import warnings
 import zipfile
 
 import networkx as nx
@@ -525,3 +527,69 @@ def test_a_zero_is_a_distance_where_both_ways_are_given(save):
     distances = [[0, 0, 3, 4], [2, 0, 5, 6], [3, 5, 0, 0], [4, 6, 0, 0]]
     path = save("\n".join(",".join(map(str, row)) for row in distances))
     assert qaprs.read_problem(save("a,b,1", "f.csv"), path).distance.tolist() == distances
+
+
+def _flows(tmp_path, name, text, **options):
+    (tmp_path / name).write_text(text)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", qaprs.InputNotice)
+        problem = qaprs.read_problem(tmp_path / name, grid="5x5", **options)
+    names = problem.items or range(problem.m)
+    cells = itertools.product(enumerate(names), repeat=2)
+    return {(a, b): problem.flow[i, j] for (i, a), (j, b) in cells if problem.flow[i, j]}
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "flows"),
+    [
+        (
+            "a.csv",
+            "Part,Route\n880411,a > b\n880412,b > c\n880413,a > b\n990001,b > c\n",
+            "ab2 bc2",
+        ),
+        ("a.csv", "Part,Volume,Route\nP1,5,m w-1 w-2\nP2,2,w-2 w-1 m\nP3,1,m w-1\n", None),
+        (
+            "a.json",
+            '[{"from": "a", "trips": [{"to": "b", "n": 2}, {"to": "c", "n": 3}]}]',
+            "ab2 ac3",
+        ),
+        (
+            "a.txt",
+            "th 9\net 5\ne\n 4\n\nt 3\nhe 2\nte 1\n",
+            ["th9", "et5", "e\n4", "\nt3", "he2", "te1"],
+        ),
+    ],
+)
+def test_what_only_looks_like_another_shape_is_read_as_meant(tmp_path, name, text, flows):
+    found = _flows(tmp_path, name, text)
+    if flows is None:
+        assert found == {("m", "w-1"): 6, ("w-1", "w-2"): 5, ("w-2", "w-1"): 2, ("w-1", "m"): 2}
+    else:
+        flows = flows.split() if isinstance(flows, str) else flows
+        assert found == {(a, b): int(amount) for a, b, amount in flows}
+
+
+@pytest.mark.parametrize("gap", [",", "|", " "])
+def test_semicolons_within_a_cell_do_not_part_the_columns(tmp_path, gap):
+    text = "Invoice,Items\nSO1,103;101;102\nSO2,103;101\nSO3,102;103\n".replace(",", gap)
+    found = _flows(tmp_path, "a.txt", text, flow_format="groups")
+    assert (found["101", "103"], found["101", "102"], len(found)) == (1.5, 0.5, 6)
+
+
+@pytest.mark.parametrize(
+    "text", ["3 8 4\n4 3\n3\n", "1,2,0\n2,0\n0\n", "C,B,E\nC,E\nB,E\nE,D,C,B\n"]
+)
+def test_uneven_rows_that_could_list_members_are_a_question(tmp_path, text):
+    with pytest.raises(qaprs.InputError, match="--flow-format groups") as refusal:
+        _flows(tmp_path, "a.txt", text)
+    assert "#A1" not in str(refusal.value)
+
+
+def test_a_label_that_one_side_spells_differently_keeps_its_place(tmp_path):
+    rows = ["Saw", "Weld", "Painting", "Pack", "Dock"]
+    lines = [",Saw,Weld,Paintng,Pack,Dock"]
+    lines += [
+        f"{a},{','.join(str((i != j) * (5 * i + j)) for j in range(5))}" for i, a in enumerate(rows)
+    ]
+    found = _flows(tmp_path, "a.csv", "\n".join(lines))
+    assert (len(found), found["Weld", "Painting"]) == (20, 7)

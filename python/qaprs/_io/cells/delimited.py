@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import product
 
 from qaprs import _native
 from qaprs._errors import InputError
@@ -59,12 +60,30 @@ def _last_lines(text: str) -> list[str]:
 
 def _separator(sample: list[str], name: str) -> str:
     """The first separator that most lines have."""
+    if outer := _outer_separator(sample):
+        return outer
     for separator in "," if _has_lists_in_cells(sample) else "\t;|,":
         having = sum(separator in (line.strip() if " " in line else line) for line in sample)
         if having and 2 * having >= len(sample) - (separator == ","):
             spaced = separator == "," and ".csv" not in name.lower() and _has_decimal_commas(sample)
             return " " if spaced or (separator == "\t" and _is_padded(sample)) else separator
     return " "
+
+
+def _outer_separator(sample: list[str]) -> str | None:
+    """The one that parts a header and all its rows alike, if semicolons part only some cells."""
+    lines, inner = [line.strip() for line in sample], [line.count(";") for line in sample]
+    start = next((at for at, count in enumerate(inner) if count), 0) - 1
+    for top, outer in product((start, start - 1) if start >= 0 else (), "|, "):
+        counts = {len(line.split(outer.strip() or None)) for line in lines[max(top, 0) :]}
+        titles = lines[max(top, 0)].split(outer.strip() or None)
+        headed = len(titles) > 1 and all(re.fullmatch(r"[^\W\d]+", title) for title in titles)
+        triangle = inner[start:] == list(range(len(inner) - start))
+        # In one column, such as that of the labels, every cell may be of two words.
+        varied = outer != " " or len(set(inner[start + 1 :])) > 1
+        if headed and len(counts) == 1 and varied and not triangle and "\t" not in lines[-1]:
+            return outer
+    return None
 
 
 def _has_lists_in_cells(sample: list[str]) -> bool:

@@ -99,8 +99,8 @@ def read(sheet: Sheet, request: Request) -> Chart:
         raise Doubt(
             f"{fault}{sheet.name} seems to hold {len(parts)} tables, on {places}", *parts, *whole
         )
-    is_part = len(tables) == 1 and len(tables[0]) < np.count_nonzero(sheet.codes.any(axis=1))
-    if len(tables) > 1 or (is_part and remedies) or isinstance(refusal, Unrecognised):
+    is_whole = any(np.count_nonzero(t.codes) == np.count_nonzero(sheet.codes) for t in tables)
+    if not is_whole and (len(tables) > 1 or remedies or isinstance(refusal, Unrecognised)):
         remedies += tuple(parts)
     if request.role == "flow" and not request.form and offers.may_list_names(sheet):
         remedies = ({"flow_format": "groups"}, {"flow_format": "routes"}, *remedies)

@@ -43,9 +43,12 @@ def sharing(table: Records, request: Request) -> Ends | None:
         loops = np.count_nonzero(tail.codes == head.codes)
         if not (tail.may_name and head.may_name) or 3 * loops > 2 * len(table) > 2:
             continue
+        late = tail.kind == "number" and tail is not columns[0] and not _twins(columns)
+        if late and (loops or (columns[0].kind == "text" and columns[0].distinct < len(table))):
+            continue
         if table.header is None and len(columns) > 3:
             # The first may only number the rows, and many columns may be a matrix in each row.
-            counts = tail is columns[0] and tail.distinct == len(table) and head.shared(columns[2])
+            counts = tail is columns[0] and tail.distinct == len(table) > 3
             fits = not counts and len(columns) <= 5 and 2 * tail.shared(head) >= fewer > 1
         else:
             # Places that have a row each are no pairs.

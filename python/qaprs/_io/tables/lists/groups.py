@@ -42,7 +42,8 @@ def in_rows(table: Records, request: Request) -> Chart | None:
     if not (request.form or groups or len(listed) > 2) or request.column:
         return None
     stops = routes.listed_in_rows(table, request)
-    if stops is None and table.header is None and table.is_ragged() and len(table.columns) > 2:
+    uneven = table.header is None and table.is_ragged() and len(table.columns) > 2
+    if uneven and (stops is None or stops.separator is None):
         stops = routes.Stops(routes.packed(table, request))
     if stops is None or (stops.separator in routes.DIRECTED and not (request.form and members)):
         return None

@@ -25,11 +25,14 @@ def verdict(column: Column, table: Records, names: Sequence[Column], measures: b
         return "amount"
     first = column is table.columns[0] and table.header is not None
     titled = headings.is_reference(column.heading) or (first and not column.heading)
+    # Whatever the heading, large numbers that mostly run on are no amounts.
+    numbers: NDArray[Any] = column.leniently()[column.codes > 0]
+    if len(numbers) > 2 and numbers[0] >= 10_000 and 1 <= np.median(np.diff(numbers[:999])) <= 3:
+        return "reference"
     if measures and not titled:
         return "amount"
     if all(map(_DATE.fullmatch, column.sample)) or any(map(_PADDED.fullmatch, column.sample)):
         return "reference"
-    numbers: NDArray[Any] = column.leniently()[column.codes > 0]
     rows, low, high = len(numbers), numbers.min(), numbers.max()
     unique, large, ragged = column.distinct == rows, low >= 10_000, (numbers % 10).any()
     rising = rows > 2 and column.distinct > 1 and (np.diff(numbers) >= 0).all()

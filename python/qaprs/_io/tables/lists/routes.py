@@ -124,13 +124,24 @@ def listed_in_rows(table: Records, request: Request) -> Stops | None:
     if alike := most_alike(texts):
         sharing = _sharing(list(alike), texts)
         return Stops(sharing) if len(sharing) > 2 or told else None
-    joined = [c for c in columns if c in texts or told or headings.fit(c.heading, headings.STOP)]
+    # Groups that have a row each must list their members in it.
+    keyed = request.form == "groups" and table.columns[0].distinct == len(table)
+    joined = [
+        c for c in columns if c in texts or told or keyed or headings.fit(c.heading, headings.STOP)
+    ]
     for separator, column in product(_SEPARATORS, joined):
         sure = separator is _SEPARATORS[0] or (told and column.distinct == len(table))
-        if _joins(column, separator, sure, len(texts) == 1):
-            return Stops([column], separator)
+        if _joins(column, separator, sure or (keyed and len(columns) == 2), len(texts) == 1):
+            # A dash may be part of names that spaces join, as a space may of those that dashes do.
+            rivals = _SEPARATORS[-2:] if separator is _SEPARATORS[-2] else [separator]
+            return Stops([column], min(rivals, key=lambda each: _count_of_names(column, each)))
     for column in texts if (len(texts) == 1 and table.named(headings.STOP)) or told else ():
-        if all(map(str.isupper, column.sample)) and _joins(column, _LETTERS, False, True):
+        lettered = all(cell.isupper() and "-" not in cell for cell in column.sample)
+        if (
+            lettered
+            and table.columns[0].distinct == len(table)
+            and _joins(column, _LETTERS, False, True)
+        ):
             return Stops([column], _LETTERS)
     return None
 
@@ -320,6 +331,11 @@ def _sharing(stops: list[Column], texts: list[Column]) -> list[Column]:
     ]
 
 
+def _count_of_names(column: Column, separator: re.Pattern[str]) -> float:
+    stops = [stop for cell in column.sample for stop in separator.split(cell)]
+    return len(set(stops)) / len(stops)
+
+
 def _joins(column: Column, separator: re.Pattern[str], sure: bool, alone: bool) -> bool:
     """Unlike the words of names such as `Hall A`, stops turn up both early and late in routes."""
     routes = [list(map(clean, separator.split(cell))) for cell in column.sample]
@@ -334,7 +350,9 @@ def _joins(column: Column, separator: re.Pattern[str], sure: bool, alone: bool) 
     )
     headed = headings.fit(column.heading, headings.STOP) > 0
     plain = headed or ((alone or long) and all(stop[:1].isalnum() for stop in early | late if stop))
-    return sure or (plain and 3 * len(early & late) >= len(early | late))
+    return sure or (
+        plain and (headed or len(routes) > 1) and 3 * len(early & late) >= len(early | late)
+    )
 
 
 def _stepwise(table: Records, texts: list[Column]) -> Stops | None:
