@@ -33,10 +33,11 @@ mod testing;
 
 pub use kernel::Kernel;
 pub use model::{
-    Breaches, Builder, Cost, Distances, Error, Flows, Groups, MAX_FLOWS, MAX_SIZE, MAX_SPARSE_SIZE,
-    Metric, Network, Problem, Relation, Zones,
+    Breaches, Builder, Cost, Distances, Error, Flows, GraphPair, Groups, MAX_FLOWS, MAX_SIZE,
+    MAX_SPARSE_SIZE, Metric, Network, PairwiseProblem, Problem, Relation, Required, Score,
+    SparseMatrix, UNMATCHED, Zones,
 };
 pub use solve::{
     Algorithm, MAX_THREADS, Options, Outcome, Snapshot, StopReason, lower_bound,
-    lower_bound_observed, solve, solve_observed,
+    lower_bound_observed, match_confidence, match_graphs, solve, solve_observed, solve_pairwise,
 };

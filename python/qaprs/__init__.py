@@ -18,8 +18,10 @@ __all__ = [
     "InputError",
     "InputNotice",
     "Interrupted",
+    "Match",
     "MissingExtraError",
     "Network",
+    "PairwiseProblem",
     "Points",
     "Problem",
     "Result",
@@ -29,9 +31,11 @@ __all__ = [
     "load",
     "local_search",
     "lower_bound",
+    "match",
     "plot",
     "quadratic_assignment",
     "read",
+    "read_graph",
     "read_problem",
     "read_solution",
     "solve",
@@ -44,10 +48,19 @@ __all__ = [
 _HOMES = {
     "_errors": ("Infeasible", "InputError", "InputNotice", "MissingExtraError"),
     "_instances": ("fetch", "load"),
-    "_io": ("Solution", "read", "read_problem", "read_solution", "today", "write_solution"),
+    "_io": (
+        "Solution",
+        "read",
+        "read_graph",
+        "read_problem",
+        "read_solution",
+        "today",
+        "write_solution",
+    ),
+    "_match": ("Match", "match"),
     "_plan": ("write_plan",),
     "_plot": ("plot",),
-    "_problem": ("Grid", "Groups", "Hierarchy", "Network", "Points", "Problem"),
+    "_problem": ("Grid", "Groups", "Hierarchy", "Network", "PairwiseProblem", "Points", "Problem"),
     "_result": ("Interrupted", "Result", "Snapshot"),
     "_scipy": ("quadratic_assignment",),
     "_settings": ("ALGORITHMS", "PAPER_ALGORITHMS"),
@@ -58,10 +71,19 @@ if _typing.TYPE_CHECKING:
     from qaprs import bench as bench
     from qaprs._errors import Infeasible, InputError, InputNotice, MissingExtraError
     from qaprs._instances import fetch, load
-    from qaprs._io import Solution, read, read_problem, read_solution, today, write_solution
+    from qaprs._io import (
+        Solution,
+        read,
+        read_graph,
+        read_problem,
+        read_solution,
+        today,
+        write_solution,
+    )
+    from qaprs._match import Match, match
     from qaprs._plan import write_plan
     from qaprs._plot import plot
-    from qaprs._problem import Grid, Groups, Hierarchy, Network, Points, Problem
+    from qaprs._problem import Grid, Groups, Hierarchy, Network, PairwiseProblem, Points, Problem
     from qaprs._result import Interrupted, Result, Snapshot
     from qaprs._scipy import quadratic_assignment
     from qaprs._settings import ALGORITHMS, PAPER_ALGORITHMS

@@ -1,7 +1,7 @@
 """The Rust core. Private: its callers validate and label, so its errors speak in indices."""
 
 from collections.abc import Callable, Sequence
-from typing import Literal, TypeAlias, final
+from typing import Any, Literal, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,8 @@ _Geometry: TypeAlias = (
     # The distances between some sites, and each location's site.
     | tuple[Literal["picked"], _Numbers, _Indices]
 )
+# Rows, columns and values.
+_Entries: TypeAlias = tuple[_Indices, _Indices, NDArray[np.float64]]
 _Set: TypeAlias = int | _Indices | Sequence[int]
 
 __all__ = [
@@ -31,10 +33,12 @@ __all__ = [
     "BadToken",
     "Conflict",
     "Geometry",
+    "GraphPair",
     "Infeasible",
     "Model",
     "Outcome",
     "Outline",
+    "Pairwise",
     "Refused",
     "Snapshot",
     "Unreachable",
@@ -312,3 +316,30 @@ def shortest_paths(
     directed: bool,
 ) -> _Numbers:
     """The matrix of the distances between the sources."""
+
+@final
+class GraphPair:
+    def __new__(
+        cls,
+        sizes: tuple[int, int],
+        layers: Sequence[tuple[_Entries, _Entries]],
+        overlap: bool,
+        seeds: Sequence[tuple[int, int]],
+        similarity: _Entries,
+    ) -> GraphPair: ...
+    def score(self, matching: _Indices) -> int | float: ...
+    def confidence(self, matching: _Indices, threads: int) -> NDArray[np.float64]: ...
+    def search(self, settings: dict[str, Any]) -> Outcome: ...
+
+@final
+class Pairwise:
+    def __new__(
+        cls,
+        sizes: tuple[int, int],
+        candidates: _Entries,
+        pairs: _Entries,
+        required: int | None,
+        maximize: bool,
+    ) -> Pairwise: ...
+    def cost(self, matching: _Indices) -> int | float: ...
+    def search(self, settings: dict[str, Any]) -> Outcome: ...

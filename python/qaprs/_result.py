@@ -30,7 +30,7 @@ def _json_label(label: Hashable) -> str | int:
     return label if isinstance(label, str | int) else str(label)
 
 
-class _Deferred(Generic[_Value]):
+class Deferred(Generic[_Value]):
     """A field that may be given as a function, which is called when the field is first read.
 
     A million labelled placements take longer to list than a search may overrun its limit.
@@ -135,10 +135,10 @@ class Result:
     history: list[tuple[float, int | float]]
     best_known: int | None
     gap_percent: float | None
-    assignment: _Deferred[dict[Hashable, Hashable]] = _Deferred()
+    assignment: Deferred[dict[Hashable, Hashable]] = Deferred()
     bound: int | float | None = None
-    moves: _Deferred[list[Move]] = _Deferred(list)
-    alternatives: "_Deferred[list[Result]]" = _Deferred(list)
+    moves: Deferred[list[Move]] = Deferred(list)
+    alternatives: "Deferred[list[Result]]" = Deferred(list)
     # Not a field, as the fields are public. `solve` sets it on each result.
     _terms = Terms()
 
@@ -158,7 +158,7 @@ class Result:
             "cost": self.cost,
             "permutation": self.permutation.tolist(),
             "assignment": json_assignment(self.assignment),
-            "moves": [list(map(_json_label, move)) for move in self.moves],
+            "moves": [[x if x is None else _json_label(x) for x in move] for move in self.moves],
         }
 
     def __repr__(self) -> str:
@@ -175,7 +175,7 @@ class Result:
         facts["runs"] = f"{self.runs} in {self.seconds:.3f} s"
         facts["stop_reason"] = self.stop_reason
         facts["permutation"] = np.array2string(self.permutation, threshold=200, prefix=" " * 15)
-        if self.assignment != dict(enumerate(self.permutation.tolist())):
+        if self.assignment != {i: p for i, p in enumerate(self.permutation.tolist()) if p >= 0}:
             shown = islice(self.assignment.items(), _PLACEMENTS_SHOWN)
             pairs = [f"{item} -> {location}" for item, location in shown]
             if len(self.assignment) > _PLACEMENTS_SHOWN:

@@ -8,11 +8,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from qaprs import _instances, _native, _search, _settings
+from qaprs import _instances, _matchings, _native, _search, _settings
 from qaprs._errors import collecting_notices, notice
 from qaprs._input.axis import Labels, assignment
 from qaprs._input.placements import Indices
-from qaprs._problem import Problem, check_problem
+from qaprs._problem import PairwiseProblem, Problem, check_problem
 from qaprs._result import Interrupted, Move, Result, Snapshot, Terms, gap_percent
 from qaprs._settings import SearchSettings
 
@@ -21,7 +21,7 @@ _NEGLIGIBLE_SECONDS = 0.1
 
 
 def solve(
-    problem: Problem,
+    problem: Problem | PairwiseProblem,
     algo: str = "auto",
     *,
     time_limit: float | None = None,
@@ -42,7 +42,7 @@ def solve(
     within 10 s. With `target` alone, the search gives up within 10 s.
 
     Args:
-        problem: What to solve.
+        problem: What to solve. A `PairwiseProblem` takes only "auto", on this machine.
         algo: One of `ALGORITHMS`, `ils:INNER` or `memetic:INNER`, in any letter case.
         time_limit: Seconds.
         runs: Descents for the paper's algorithms; candidates improved for the others.
@@ -63,20 +63,15 @@ def solve(
     """
     began = monotonic()
     _settings.check_progress(progress)
+    given: dict[str, Any] = {"time_limit": time_limit, "runs": runs, "target": target, "seed": seed}
+    given |= {"max_moves": max_moves, "move_cost": move_cost, "keep": keep}
+    given["threads"] = 1 if threads is None and scheduler is not None else threads
+    if isinstance(problem, PairwiseProblem):
+        limits = _matchings.checked_limits(algo, scheduler=scheduler, progress=progress, **given)
+        start = None if initial is None else problem._sides.given(initial, "initial")
+        return _matchings.search(problem._model, problem._sides, limits, start, began, Result)
     with collecting_notices() as notices:
-        settings = SearchSettings.checked(
-            problem,
-            algo,
-            time_limit=time_limit,
-            runs=runs,
-            target=target,
-            seed=seed,
-            threads=1 if threads is None and scheduler is not None else threads,
-            initial=initial,
-            max_moves=max_moves,
-            move_cost=move_cost,
-            keep=keep,
-        )
+        settings = SearchSettings.checked(problem, algo, initial=initial, **given)
     terms = Terms(
         from_initial=settings.initial is not None,
         time_limit=settings.time_limit,

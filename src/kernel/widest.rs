@@ -8,7 +8,21 @@ pub trait Routine {
     fn run(self);
 }
 
+struct Closure<F>(F);
+
+impl<F: FnOnce()> Routine for Closure<F> {
+    #[inline(always)]
+    fn run(self) {
+        self.0();
+    }
+}
+
 impl Kernel {
+    /// As [`Kernel::run`], for a closure that is marked `#[inline(always)]`.
+    pub(crate) fn vectorise(self, loops: impl FnOnce()) {
+        self.run(Closure(loops));
+    }
+
     /// The portable version stands in for a kernel that this CPU cannot run.
     pub(crate) fn run(self, routine: impl Routine) {
         #[cfg(target_arch = "x86_64")]

@@ -20,3 +20,22 @@ pub trait Collector {
     /// Returns whether the layout keeps the constraints and the limit on moves.
     fn offer(&self, assignment: &[usize]) -> bool;
 }
+
+/// Takes the matchings that a search of two graphs, or of a problem in Lawler's form, finds.
+pub trait Matchings: Sync {
+    /// Takes a partner for each left node, and returns their cost. `run` is the thread and the
+    /// number of the run that ended there, if one did.
+    fn offer(&self, run: Option<(usize, u64)>, partners: &[usize]) -> f64;
+
+    fn set_stage(&self, stage: &str);
+}
+
+/// What such a search is asked for.
+#[derive(Clone, Copy)]
+pub struct Runs<'a> {
+    pub seed: u64,
+    pub most: u64,
+    /// Whether it is to end once more runs seem unlikely to help.
+    pub until_converged: bool,
+    pub initial: Option<&'a [usize]>,
+}

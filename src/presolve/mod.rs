@@ -8,6 +8,7 @@ mod conflict;
 mod constants;
 mod counting;
 mod extent;
+mod graphs;
 mod idle;
 mod items;
 mod locations;
@@ -21,6 +22,7 @@ mod tests;
 mod tightness;
 
 pub use clumps::clump_radius;
+pub use graphs::AsGraphs;
 pub use refutation::{Refutation, refute};
 pub use regions::suits_region;
 pub use skeleton::has_skeleton;

@@ -3,6 +3,7 @@
 mod cells;
 mod convert;
 mod geometry;
+mod matching;
 mod model;
 mod parts;
 mod reports;
@@ -22,6 +23,8 @@ mod native {
     use super::convert::{BadToken, Conflict, Infeasible, Refused, Unreachable};
     #[pymodule_export]
     use super::geometry::{Geometry, shortest_paths};
+    #[pymodule_export]
+    use super::matching::{GraphPair, Pairwise};
     #[pymodule_export]
     use super::model::Model;
     #[pymodule_export]

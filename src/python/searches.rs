@@ -47,9 +47,19 @@ pub fn solve(
         keep_costs,
         kernel: None,
     };
+    watched(py, progress, |observer| crate::solve_observed(&model.0, &options, observer))
+}
+
+type Observer<'a> = &'a mut dyn FnMut(&crate::Snapshot) -> Option<StopReason>;
+
+/// Makes a search without the GIL. Ctrl-C ends it, and becomes its reason for stopping.
+pub fn watched(
+    py: Python,
+    progress: Option<Py<PyAny>>,
+    search: impl FnOnce(Observer) -> Result<crate::Outcome, crate::Error> + Send,
+) -> PyResult<Outcome> {
     let mut watch = Watch { progress, raised: None };
-    let outcome =
-        py.detach(|| crate::solve_observed(&model.0, &options, |snapshot| watch.poll(snapshot)));
+    let outcome = py.detach(|| search(&mut |snapshot| watch.poll(snapshot)));
     // A signal since the last poll would otherwise be raised in the caller, and lose the answer.
     match (watch.raised.or_else(|| py.check_signals().err()), outcome) {
         (Some(error), Ok(mut outcome)) if error.is_instance_of::<PyKeyboardInterrupt>(py) => {

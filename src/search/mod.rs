@@ -6,3 +6,4 @@ pub mod matching;
 pub mod multilevel;
 pub mod orders;
 pub mod packing;
+pub mod pairwise;

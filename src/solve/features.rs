@@ -3,8 +3,7 @@
 use super::context::Search;
 use super::plan::trial_share;
 use crate::model::{Problem, Rule, is_sparse};
-use crate::presolve::{Tightness, clump_radius, has_skeleton, suits_region};
-use crate::search::matching::GraphPair;
+use crate::presolve::{AsGraphs, Tightness, clump_radius, has_skeleton, suits_region};
 use crate::search::multilevel::space::{Shape, shape_of};
 
 /// From so many items with flow, the multilevel search is ahead of the dense ones at first.
@@ -24,13 +23,6 @@ pub enum Density {
     Sparse,
     /// There are many items, and a sparse part of their flows carries nearly all the weight.
     SparseByWeight,
-}
-
-/// Flows and distances are both graphs, and laying an edge on an edge is what pays.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Graphs {
-    MayBeCopies,
-    Differ,
 }
 
 /// What the multilevel search can make of a problem.
@@ -75,7 +67,8 @@ pub struct Features {
     pub levels: Levels,
     /// Whether most locations are all but 0 away from a few others.
     pub has_clumps: bool,
-    pub graphs: Option<Graphs>,
+    /// Whether flows and distances are two graphs to match.
+    pub are_graphs: bool,
     /// Whether there is more to heed than a search of permutations can.
     pub needs_packing: bool,
     /// Whether there are sizes or capacities.
@@ -109,10 +102,10 @@ impl Features {
             Density::Full
         };
         let shape = shape_of(problem, stop);
-        let may_be_graphs = matches!(density, Density::Thin | Density::Sparse)
-            && !needs_packing
-            && shape != Shape::Computed;
-        let pair = may_be_graphs.then(|| GraphPair::of(problem, stop)).flatten();
+        let has_few_flows = matches!(density, Density::Thin | Density::Sparse);
+        let are_graphs = !needs_packing
+            && shape != Shape::Computed
+            && AsGraphs::of(problem, has_few_flows).is_some();
         let trial = seconds * trial_share(&search.settings);
         let counts_runs = search.settings.counts_runs;
         Self {
@@ -124,9 +117,7 @@ impl Features {
             shape,
             levels: Levels::of(problem),
             has_clumps: clump_radius(problem).is_some(),
-            graphs: pair.map(|pair| {
-                if pair.may_be_copies() { Graphs::MayBeCopies } else { Graphs::Differ }
-            }),
+            are_graphs,
             needs_packing,
             is_shared: problem.room.is_some(),
             is_crowded: problem.items() >= 3 * problem.locations(),

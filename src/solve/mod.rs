@@ -9,6 +9,7 @@ mod features;
 #[cfg(test)]
 mod float_tests;
 mod incumbents;
+mod matchings;
 mod monitor;
 mod options;
 mod outcome;
@@ -22,6 +23,7 @@ mod stages;
 mod tests;
 
 pub use algorithm::Algorithm;
+pub use matchings::{match_confidence, match_graphs, solve_pairwise};
 pub use options::{MAX_THREADS, Options};
 pub use outcome::{Outcome, Snapshot, StopReason};
 #[cfg(feature = "python")]

@@ -90,13 +90,15 @@ impl Options {
         {
             refuse!("move costs must be {} finite numbers, none negative", problem.items());
         }
-        if self.keep == Some(0) {
-            refuse!("keep must be at least 1");
-        }
         Ok(())
     }
 
     pub(super) fn settle(&self, problem: &Problem) -> Result<Settings, Error> {
+        let settings = self.settle_limits()?;
+        self.check_changes(problem).map(|()| settings)
+    }
+
+    pub(super) fn settle_limits(&self) -> Result<Settings, Error> {
         let available =
             || std::thread::available_parallelism().map_or(1, |count| count.get().min(MAX_THREADS));
         let threads = self.threads.unwrap_or_else(available);
@@ -109,7 +111,9 @@ impl Options {
         if self.target.is_some_and(|target| target.to_f64().is_nan()) {
             refuse!("the target is NaN");
         }
-        self.check_changes(problem)?;
+        if self.keep == Some(0) {
+            refuse!("keep must be at least 1");
+        }
         let bounded = self.time_limit.is_some() || self.runs.is_some();
         let unlimited = !bounded && self.target.is_none();
         let endless = self.algorithm.0 == Kind::Exact;

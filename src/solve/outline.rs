@@ -92,8 +92,7 @@ impl Outline {
                 }
                 Stage::ByWeight
                 | Stage::PerfectFit
-                | Stage::ColourRefinement
-                | Stage::ConvexMatching
+                | Stage::Matching
                 | Stage::PackingIfNoLayout
                 | Stage::Mend(_) => {}
             }
@@ -109,8 +108,7 @@ fn describe(stage: &Stage) -> String {
     match stage {
         Stage::ByWeight => "start with the busiest items at the most central locations".into(),
         Stage::PerfectFit => "look for a perfect fit".into(),
-        Stage::ColourRefinement => "match the two graphs by colour refinement".into(),
-        Stage::ConvexMatching => "match the two graphs by a convex relaxation".into(),
+        Stage::Matching => "match the two graphs".into(),
         Stage::Paper(recipe) => format!("descents by {}", recipe.name()),
         Stage::Dense(Metaheuristic::Auto) => "dense search".into(),
         Stage::Dense(metaheuristic) => {

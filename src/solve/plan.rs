@@ -2,7 +2,7 @@
 
 use super::algorithm::{Algorithm, Kind};
 use super::context::Search;
-use super::features::{DENSE_HELPS, Density, Features, Graphs, Levels};
+use super::features::{DENSE_HELPS, Density, Features, Levels};
 use super::options::{Options, Settings};
 use crate::model::{Error, MAX_SIZE, Problem, refuse};
 use crate::presolve::{Reduction, Simplification, Tightness, presolve};
@@ -39,8 +39,8 @@ pub enum Stage {
     ByWeight,
     /// Tries to lay every flow on a shortest distance.
     PerfectFit,
-    ColourRefinement,
-    ConvexMatching,
+    /// Matches the flows and the distances as two graphs.
+    Matching,
     Paper(Recipe),
     Dense(Metaheuristic),
     Packing,
@@ -200,25 +200,25 @@ fn direct_routes(features: &Features) -> (Vec<Vec<Stage>>, Option<Engine>) {
     let by_runs =
         (!counts_runs).then_some(if needs_packing { Engine::Packing } else { Engine::Dense });
 
-    match (features.graphs, density) {
+    match (features.are_graphs, density) {
         _ if size > MAX_SIZE => (vec![multilevel], by_levels),
         _ if features.items <= TINY => (vec![vec![general]], None),
-        (Some(Graphs::MayBeCopies), _) => (vec![vec![PerfectFit, ColourRefinement, general]], None),
-        (Some(Graphs::Differ), _) => (vec![vec![PerfectFit, ConvexMatching, general]], None),
-        (None, Sparse) if can_coarsen && dense_helps => {
+        (true, Thin | Sparse) => (vec![vec![PerfectFit, Matching, general]], None),
+        (true, _) => (vec![vec![Matching, general]], None),
+        (_, Sparse) if can_coarsen && dense_helps => {
             (vec![vec![Multilevel { share: 0.6 }, general]], by_levels)
         }
-        (None, Sparse) if can_coarsen => (vec![multilevel], by_levels),
-        (None, SparseByWeight) if can_coarsen && counts_runs => (vec![multilevel], by_levels),
-        (None, Thin | Sparse) if !needs_packing => (vec![vec![PerfectFit, general]], by_runs),
-        (None, Full | SparseByWeight) if is_large && coarsening_leads && flowing >= NO_CONTEST => {
+        (_, Sparse) if can_coarsen => (vec![multilevel], by_levels),
+        (_, SparseByWeight) if can_coarsen && counts_runs => (vec![multilevel], by_levels),
+        (_, Thin | Sparse) if !needs_packing => (vec![vec![PerfectFit, general]], by_runs),
+        (_, Full | SparseByWeight) if is_large && coarsening_leads && flowing >= NO_CONTEST => {
             (vec![multilevel], by_levels)
         }
-        (None, Full | SparseByWeight) if is_large && coarsening_leads => {
+        (_, Full | SparseByWeight) if is_large && coarsening_leads => {
             (vec![multilevel, vec![general]], by_levels)
         }
-        (None, Full | SparseByWeight) if is_large => (vec![vec![general], multilevel], by_levels),
-        (None, _) => (vec![vec![general]], by_runs),
+        (_, Full | SparseByWeight) if is_large => (vec![vec![general], multilevel], by_levels),
+        (_, _) => (vec![vec![general]], by_runs),
     }
 }
 

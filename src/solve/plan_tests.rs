@@ -1,6 +1,6 @@
 //! `auto`'s plan, checked without searching: from features, and from problems with a twist.
 
-use super::features::{Density, Features, Graphs, Levels};
+use super::features::{Density, Features, Levels};
 use super::plan::{self, Engine, Stage};
 use super::{Algorithm, Options, observe};
 use crate::model::{Builder, Distances, Flows, Metric, Problem};
@@ -22,7 +22,7 @@ fn features(items: usize, density: Density) -> Features {
         shape: Shape::Computed,
         levels: Levels::Usable,
         has_clumps: false,
-        graphs: None,
+        are_graphs: false,
         needs_packing: false,
         is_shared: false,
         is_crowded: false,
@@ -45,8 +45,8 @@ fn each_kind_of_problem_gets_its_engine() {
     assert_eq!(plan::auto(&Features { needs_packing: true, ..full })[1..], [Stage::Packing]);
     assert_eq!(plan::auto(&features(2000, Density::Sparse)), MULTILEVEL);
     assert_eq!(plan::auto(&features(9000, Density::Full)), MULTILEVEL);
-    let graphs = Features { graphs: Some(Graphs::Differ), ..features(300, Density::Sparse) };
-    assert_eq!(plan::auto(&graphs), [Stage::PerfectFit, Stage::ConvexMatching, DENSE]);
+    let graphs = Features { are_graphs: true, ..features(300, Density::Sparse) };
+    assert_eq!(plan::auto(&graphs), [Stage::PerfectFit, Stage::Matching, DENSE]);
 }
 
 #[test]

@@ -90,7 +90,8 @@ impl<'a> Budget<'a> {
         }
     }
 
-    fn child(&self, threads: usize, seconds: f64) -> Self {
+    /// A budget on the same kind of meter, whose spending is not taken from this one.
+    pub fn child(&self, threads: usize, seconds: f64) -> Self {
         let meter = match self.meter {
             Meter::Clock(_) => Meter::Clock(Instant::now()),
             Meter::Count(_) => Meter::Count(0.0),

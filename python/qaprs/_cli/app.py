@@ -8,6 +8,7 @@ from qaprs._cli.startup import import_quickly
 # Each command's module, which holds a function of the same name.
 _MODULES = {
     "solve": "solve",
+    "match": "match",
     "eval": "evaluate",
     "bound": "bound",
     "info": "info",

@@ -46,6 +46,11 @@ class Outputs:
         if self.plot is not None:
             _io.check_picture(self.plot)
 
+    def check_matching(self, inputs: Sequence[Path]) -> None:
+        for path in self.paths:
+            _io.check_pairs(path)
+        self.check(inputs, [])
+
     def save_solutions(self, summary: Summary, describe: Callable[[], Mapping[str, Any]]) -> None:
         for path in self._ending_in(_SOLUTIONS):
             with self.trying():

@@ -1,13 +1,12 @@
 """Unwraps the links of a network from rows, data frames, sparse matrices and graphs."""
 
-from collections.abc import Hashable, Iterable, Mapping, Set
-from contextlib import suppress
+from collections.abc import Mapping, Set
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from qaprs._errors import InputError
-from qaprs._input import edges, headings, table
+from qaprs._input import edges, graph_libraries, headings, table
 from qaprs._input.axis import Labels, is_blank, numbered
 from qaprs._input.placements import Indices
 
@@ -30,10 +29,9 @@ class Links(NamedTuple):
 def unwrap(links: Any) -> Links:
     if isinstance(links, Links):
         return links
-    if table.is_instance(links, "networkx", "Graph"):
-        return _from_graph(links, tuple(links), links.edges(data=True), links.is_directed())
-    if any(table.is_instance(links, "rustworkx", kind) for kind in ("PyGraph", "PyDiGraph")):
-        return _from_rustworkx(links)
+    if graph_libraries.is_graph(links):
+        check_size(graph_libraries.size_of(links))
+        return Links(*graph_libraries.edges_of(links, "distance", "links"))
     if table.is_sparse(links):
         return _from_matrix(links)
     if table.is_instance(links, "pandas", "DataFrame"):
@@ -96,22 +94,3 @@ def _from_matrix(matrix: Any) -> Links:
     entries = matrix.tocoo().astype(np.int64 if matrix.dtype.kind in "iu" else matrix.dtype)
     entries.sum_duplicates()
     return Links(tuple(range(matrix.shape[0])), entries.row, entries.col, entries.data)
-
-
-def _from_rustworkx(graph: Any) -> Links:
-    """What the nodes hold labels them, if it tells them apart. Otherwise their indices do."""
-    indices = labels = tuple(graph.node_indices())
-    held = [n.get("__networkx_node__") if isinstance(n, dict) else n for n in graph.nodes()]
-    with suppress(TypeError):
-        if len(set(held) - {None}) == len(indices):
-            labels = tuple(held)
-    directed = table.is_instance(graph, "rustworkx", "PyDiGraph")
-    return _from_graph(indices, labels, graph.weighted_edge_list(), directed)
-
-
-def _from_graph(keys: Iterable[Hashable], nodes: Labels, listed: Any, directed: bool) -> Links:
-    check_size(len(nodes))
-    position, listed = {key: index for index, key in enumerate(keys)}, list(listed)
-    tails, heads = (np.array([position[edge[end]] for edge in listed], np.int64) for end in (0, 1))
-    lengths = edges.amounts([edge[2] for edge in listed], "distance", "links")
-    return Links(nodes, tails, heads, lengths, directed)

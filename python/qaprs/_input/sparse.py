@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from qaprs import _native
 from qaprs._errors import InputError
-from qaprs._input import labelled, numbers, table
-from qaprs._input.axis import Axis, distinct_labels
+from qaprs._input import graph_libraries, labelled, numbers, table
+from qaprs._input.axis import Axis
 from qaprs._input.numbers import Numbers
 from qaprs._input.placements import Indices
 
@@ -125,20 +125,24 @@ def check_limits(size: int, flows: int, name: str = "flow") -> None:
         raise InputError(f"{name} has {flows:,} entries, but the limit is {_native.MAX_FLOWS:,}")
 
 
-def unwrap(flow: Any, labels: Any) -> tuple[SparseMatrix, Axis] | None:
-    """A flow that is sparse already, with its items. None for any other."""
+def unwrap(
+    flow: Any, labels: Any, name: str = "flow", noun: str = "item"
+) -> tuple[SparseMatrix, Axis] | None:
+    """A flow or a graph that is sparse already, with its items. None for any other."""
     if isinstance(flow, SparseMatrix):
-        return flow, Axis("item", len(flow), labels)
-    if table.is_instance(flow, "networkx", "Graph"):
-        return _from_graph(flow, labels)
+        return flow, Axis(noun, len(flow), labels)
+    if graph_libraries.is_graph(flow):
+        return _from_graph(flow, Axis(noun, graph_libraries.size_of(flow), labels), name)
     if not table.is_sparse(flow) or flow.ndim != 2:
         return None
     size, width = flow.shape
-    check_limits(size, flow.nnz)
+    check_limits(size, flow.nnz, name)
     if size != width:
-        raise InputError(f"flow must be square, but is {size} x {width}")
-    items, entries = Axis("item", size, labels), flow.tocoo()
-    matrix = SparseMatrix.from_entries(size, entries.row, entries.col, entries.data, items)
+        raise InputError(f"{name} must be square, but is {size} x {width}")
+    items, entries = Axis(noun, size, labels), flow.tocoo()
+    matrix = SparseMatrix.from_entries(
+        size, entries.row, entries.col, entries.data, items, name=name
+    )
     if flow.dtype.kind == "b":
         # True twice is still True.
         matrix = replace(matrix, data=np.ones_like(matrix.data))
@@ -151,7 +155,7 @@ def by_placement(value: Any, name: str, items: Axis, locations: Axis) -> SparseM
         return None
     if value.shape != (items.size, locations.size):
         raise InputError(
-            f"{name} must be {items.size} x {locations.size} (items by locations), "
+            f"{name} must be {items.size} x {locations.size} ({items.noun}s by {locations.noun}s), "
             f"but is {value.shape[0]} x {value.shape[1]}"
         )
     if isinstance(value, SparseMatrix):
@@ -163,15 +167,12 @@ def by_placement(value: Any, name: str, items: Axis, locations: Axis) -> SparseM
     return replace(matrix, data=np.ones_like(matrix.data)) if value.dtype.kind == "b" else matrix
 
 
-def _from_graph(graph: Any, labels: Any) -> tuple[SparseMatrix, Axis]:
-    check_limits(len(graph), 0)
-    items, where = Axis("item", len(graph), labels), "the nodes of flow"
-    item_of_node = np.argsort(
-        labelled.order(distinct_labels(graph, where), items, where, keys=True)
-    )
-    tails, heads, weights = table.cells_of(graph, "flow")
+def _from_graph(graph: Any, items: Axis, name: str) -> tuple[SparseMatrix, Axis]:
+    check_limits(items.size, 0, name)
+    nodes, tails, heads, weights = table.cells_of(graph, name)
+    item_of_node = np.argsort(labelled.order(nodes, items, f"the nodes of {name}", keys=True))
     rows, columns = item_of_node[tails], item_of_node[heads]
-    return SparseMatrix.from_entries(items.size, rows, columns, weights, items), items
+    return SparseMatrix.from_entries(items.size, rows, columns, weights, items, name=name), items
 
 
 def _checked_indices(given: Any, size: int, name: str) -> Indices:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,15 +9,16 @@ from numpy.typing import NDArray
 
 from qaprs import _native
 from qaprs._errors import InputError
-from qaprs._input import edges, headings, labelled
-from qaprs._input.axis import Axis, Labels, distinct_labels
+from qaprs._input import graph_libraries, headings, labelled
+from qaprs._input.axis import Axis, Labels
 from qaprs._input.axis import is_instance as is_instance
 
 _WIDEST = {"i": np.int64, "u": np.uint64, "f": np.float64}
 _NO_HEIGHT = headings.SIZE | headings.NAME | {"capacity", "node"}
 _WAYS_PAST_THE_LIMIT = {
     "flow": "; pass a SciPy sparse matrix or a NetworkX graph",
-    "distance": "; pass a Grid, a Hierarchy, Points or a Network",
+    "distance": "; pass a Grid, a Hierarchy, Points or a Network, or give two graphs to `match`",
+    **dict.fromkeys(("a", "b", "similarity"), "; pass a SciPy sparse matrix"),
     "linear": "; pass a SciPy sparse matrix, or `costs at` rules",
     "allowed": "; pass a SciPy sparse matrix, or `at` and `not at` rules",
 }
@@ -78,7 +78,7 @@ def is_list(value: object) -> bool:
 
 def unwrap(value: Any, name: str, *, most_rows: int = 0) -> Table:
     """`most_rows` lifts the limit on the rows of a narrow table."""
-    if is_instance(value, "networkx", "Graph"):
+    if graph_libraries.is_graph(value):
         return _adjacency(value, name)
     check_size(promised_shape(value), name, most_rows)
     if is_instance(value, "pandas", "DataFrame"):
@@ -150,34 +150,16 @@ def _densify(sparse: Any) -> NDArray[Any]:
 
 
 def _adjacency(graph: Any, name: str) -> Table:
-    check_size((len(graph), len(graph)), name)
-    nodes = distinct_labels(graph, f"the nodes of {name}")
-    rows, columns, weights = cells_of(graph, name)
+    check_size((graph_libraries.size_of(graph),) * 2, name)
+    nodes, rows, columns, weights = cells_of(graph, name)
     cells = np.zeros((len(nodes), len(nodes)), weights.dtype)
     cells[rows, columns] = weights
     return Table(name, cells, nodes, nodes)
 
 
-def cells_of(graph: Any, name: str) -> tuple[list[int], list[int], NDArray[Any]]:
-    """The rows, columns and values of a graph's adjacency matrix, each cell once."""
-    position = {node: index for index, node in enumerate(graph)}
-    rows, columns, weights, parallel = [], [], [], graph.is_multigraph()
-    found = [each for _, neighbours in graph.adjacency() for each in neighbours.values()]
-    found = [edge for each in found for edge in each.values()] if parallel else found
-    amounts = iter(edges.amounts(found, name, name))
-    for tail, neighbours in graph.adjacency():
-        for head, attributes in neighbours.items():
-            total = 0
-            for weight in islice(amounts, len(attributes)) if parallel else (next(amounts),):
-                try:
-                    total += weight.item() if isinstance(weight, np.generic) else weight
-                except TypeError:
-                    edge = f"the edge from {tail!r} to {head!r}"
-                    raise InputError(f"{name}: {edge} weighs {weight!r}, not a number") from None
-            rows.append(position[tail])
-            columns.append(position[head])
-            weights.append(total)
-    return rows, columns, array(weights, name) if weights else np.zeros(0, np.int64)
+def cells_of(graph: Any, name: str) -> tuple[Labels, list[int], list[int], NDArray[Any]]:
+    nodes, rows, columns, weights = graph_libraries.cells_of(graph, name)
+    return nodes, rows, columns, array(weights, name) if weights else np.zeros(0, np.int64)
 
 
 def points(value: Any, name: str) -> Any:

@@ -5,6 +5,7 @@ import os
 import re
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from qaprs._errors import InputError, notice
 from qaprs._instances import catalogue, taillard
@@ -28,7 +29,7 @@ def load(name: str) -> Problem:
     return found[0]
 
 
-def resolve(text: str, *, encoding: str | None = None, decimal: str | None = None) -> Problem:
+def resolve(text: str, *, encoding: str | None = None, decimal: str | None = None) -> Problem | Any:
     """A path, `-` for standard input, or a known name."""
     bare = Path(text).name == text
     # Unlike `Path.exists`, these do not raise for text that cannot be a path.

@@ -91,5 +91,5 @@ def _fitted(remedy: Remedy, given: dict[str, Any]) -> Remedy:
     """A reader names its file by the file's role, which is not always the keyword that gave it."""
     renamed = {"distance": "network"} if given.get("network") is not None else {}
     if "path" in given:
-        renamed = dict.fromkeys(("solution", "instance", "move cost"), "path")
+        renamed = dict.fromkeys(("solution", "instance", "move cost", "flow"), "path")
     return {renamed.get(key, key.replace(" ", "_")): value for key, value in remedy.items()}

@@ -32,6 +32,15 @@ _STOPPED = {
 }
 
 
+def search_text(result: Result) -> str:
+    runs = counted(result.runs, "run")
+    return f"{result.algo}, seed {result.seed}: {runs} in {result.seconds:.2f} s"
+
+
+def stopped_text(result: Result) -> str:
+    return _STOPPED.get(result.stop_reason, result.stop_reason)
+
+
 @dataclass(frozen=True)
 class Budget:
     """The best layout found within a number of moves, or None if none kept the constraints.
@@ -191,15 +200,13 @@ class Summary(Occupancy):
 
     @property
     def search(self) -> str:
-        result = self.result
-        runs = counted(result.runs, "run")
-        return f"{result.algo}, seed {result.seed}: {runs} in {result.seconds:.2f} s"
+        return search_text(self.result)
 
     @property
     def stopped(self) -> str:
         reason = self.result.stop_reason
         within = " within its moves" * (self.restricted and reason == "optimal")
-        return _STOPPED.get(reason, reason) + within
+        return stopped_text(self.result) + within
 
     @cached_property
     def steps(self) -> list[Step]:

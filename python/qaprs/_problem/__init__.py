@@ -2,6 +2,7 @@
 
 from qaprs._problem.groups import Groups
 from qaprs._problem.network import Network
+from qaprs._problem.pairwise import PairwiseProblem
 from qaprs._problem.problem import Problem, check_problem
 from qaprs._problem.rule_rows import RuleRow, rule_kind
 from qaprs._problem.spaces import Grid, Hierarchy, Points, Space
@@ -11,6 +12,7 @@ __all__ = [
     "Groups",
     "Hierarchy",
     "Network",
+    "PairwiseProblem",
     "Points",
     "Problem",
     "RuleRow",

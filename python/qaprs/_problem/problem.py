@@ -25,6 +25,7 @@ from qaprs._problem.costs import Costs
 from qaprs._problem.fingerprint import fingerprint
 from qaprs._problem.groups import Groups
 from qaprs._problem.infeasibility import Failure
+from qaprs._problem.pairwise import PairwiseProblem
 from qaprs._problem.spaces import Space
 
 
@@ -428,9 +429,15 @@ class Problem:
         return f"<Problem{f' {self._name}' if self._name else ''}: {', '.join(facts)}>"
 
 
-def check_problem(problem: object) -> None:
+def check_problem(problem: object) -> Problem:
+    if isinstance(problem, PairwiseProblem):
+        raise InputError(
+            "this needs flows and distances, which a problem in Lawler's form does not have; "
+            "it can be solved and costed, as by `qaprs solve` and `qaprs eval`"
+        )
     if not isinstance(problem, Problem):
         raise InputError(
             f"problem must be a Problem, not {type(problem).__name__}; make one with "
             "qaprs.Problem(flow, distance), qaprs.read(path) or qaprs.load(name)"
         )
+    return problem

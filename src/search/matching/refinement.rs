@@ -1,53 +1,42 @@
 //! Matches a sparse graph to a relabelled copy of itself by colour refinement.
 //!
-//! Frank-Wolfe finds dense copies, but a graph with few edges gives it too little to go on.
+//! In a lattice or a tree many nodes look alike, and only this picks among them consistently.
 
-use super::GraphPair;
-use crate::model::Problem;
-use crate::support::scramble;
+use super::instance::{Instance, NONE, Side};
+use crate::support::{Budget, scramble};
 
-/// Visits to nodes and edges after which the attempt is given up.
-const BUDGET: usize = 20_000_000;
-
-/// A graph with more would hold up the search, which finds such copies anyway.
-const MOST_EDGES: usize = 200_000;
-
-/// Each node's neighbours, each with the rank of the edge's weight.
-struct RankedGraph(Vec<Vec<(usize, u64)>>);
+/// Each node's neighbours, each with a code for the channel and the rank of the edge's weight.
+struct RankedGraph(Vec<Vec<(u32, u64)>>);
 
 impl RankedGraph {
-    /// `edges_of` visits the edges that leave a node.
-    fn new(size: usize, edges_of: impl Fn(usize, &mut dyn FnMut(usize, f64))) -> Self {
-        let mut weighted = vec![Vec::new(); size];
-        for (node, edges) in weighted.iter_mut().enumerate() {
-            edges_of(node, &mut |other, weight| edges.push((other, weight.abs())));
-            edges.retain(|&(other, _)| other != node);
+    fn new(side: &Side) -> Self {
+        let mut edges = vec![Vec::new(); side.len()];
+        for (lists, channel) in side.channels.iter().zip(0_u64..) {
+            let mut weights: Vec<f32> = lists.links.iter().map(|link| link.weight).collect();
+            weights.sort_unstable_by(f32::total_cmp);
+            weights.dedup();
+            let code = |weight| {
+                scramble(channel << 32 | weights.partition_point(|&it| it < weight) as u64)
+            };
+            for (node, edges) in edges.iter_mut().enumerate() {
+                edges.extend(lists.of(node).iter().map(|link| (link.to, code(link.weight))));
+            }
         }
-        let mut weights: Vec<f64> = weighted.iter().flatten().map(|&(_, weight)| weight).collect();
-        weights.sort_unstable_by(f64::total_cmp);
-        let ranked = |&(other, weight): &(usize, f64)| {
-            (other, scramble(weights.partition_point(|&less| less < weight) as u64))
-        };
-        Self(weighted.iter().map(|edges| edges.iter().map(ranked).collect()).collect())
+        Self(edges)
     }
 
     /// Colours each node by its neighbours' colours until no class splits.
-    fn refine(&self, mut colours: Vec<u64>, budget: &mut usize) -> Option<Vec<u64>> {
+    fn refine(&self, mut colours: Vec<u64>, budget: &mut Budget) -> Option<Vec<u64>> {
         let mut classes = 0;
         loop {
-            *budget = budget.checked_sub(self.0.iter().map(|edges| edges.len() + 16).sum())?;
-            let around = |edges: &[(usize, u64)]| {
-                edges
-                    .iter()
-                    .map(|&(other, rank)| scramble(colours[other] ^ rank))
-                    .fold(0, u64::wrapping_add)
+            budget.spend(self.0.iter().map(|edges| 2 * edges.len() + 30).sum()).ok()?;
+            let around = |edges: &[(u32, u64)]| {
+                let codes =
+                    edges.iter().map(|&(other, rank)| scramble(colours[other as usize] ^ rank));
+                codes.fold(0, u64::wrapping_add)
             };
-            colours = self
-                .0
-                .iter()
-                .zip(&colours)
-                .map(|(edges, &own)| scramble(own.wrapping_add(around(edges))))
-                .collect();
+            let next = |(edges, &own): (&Vec<_>, &u64)| scramble(own.wrapping_add(around(edges)));
+            colours = self.0.iter().zip(&colours).map(next).collect();
             let count = sorted(&colours).chunk_by(|first, second| first == second).count();
             if std::mem::replace(&mut classes, count) >= count {
                 return Some(colours);
@@ -62,36 +51,39 @@ fn sorted(colours: &[u64]) -> Vec<u64> {
     sorted
 }
 
-/// An assignment that lays each flow on a distance of the same rank, if one is easily found.
-pub fn isomorphism(problem: &Problem, pair: &GraphPair) -> Option<Vec<usize>> {
-    let (size, mut budget) = (problem.locations(), BUDGET);
-    if problem.items() != size || pair.distances.values().len() > MOST_EDGES {
-        return None;
-    }
-    let items = RankedGraph::new(size, |item, visit| problem.for_each_flow(item, visit));
-    let locations =
-        RankedGraph::new(size, |location, visit| pair.distances.for_each_from(location, visit));
-    let mut own = items.refine(vec![0; size], &mut budget)?;
-    let mut other = locations.refine(vec![0; size], &mut budget)?;
+/// A matching that lays each edge on one of the same rank, if one is found within the budget.
+pub fn isomorphism(instance: &Instance, budget: &mut Budget) -> Option<Vec<u32>> {
+    let (Instance { left, right, .. }, size) = (instance, instance.left.len());
+    let colours = |side: &Side, seed: &dyn Fn(usize) -> u32| {
+        let looped = |node: usize| {
+            side.loops.iter().fold(0, |code, it| 2 * code + u64::from(it[node] != 0.0))
+        };
+        (0..size).map(|node| looped(node) << 32 | u64::from(seed(node))).collect()
+    };
+    let (first, second) = (RankedGraph::new(left), RankedGraph::new(right));
+    let mut own = first.refine(colours(left, &|node| left.seeds[node]), budget)?;
+    let seed = |node| if right.is_free(node) { NONE } else { node as u32 };
+    let mut other = second.refine(colours(right, &seed), budget)?;
     if sorted(&own) != sorted(&other) {
         return None;
     }
+    let is_discrete = sorted(&own).windows(2).all(|two| two[0] != two[1]);
     // Where refinement cannot tell nodes apart, pick a match and see whether it holds up.
     let singled_out = |colours: &[u64], node: usize| {
         let mut colours = colours.to_vec();
         colours[node] = scramble(!colours[node]);
         colours
     };
-    for item in (0..size).filter(|&item| !items.0[item].is_empty()) {
+    for node in (0..size).filter(|&node| !is_discrete && !first.0[node].is_empty()) {
+        budget.spend(size / 2).ok()?;
         let mut candidates = (0..size)
-            .filter(|&location| other[location] == own[item])
+            .filter(|&partner| other[partner] == own[node])
             .collect::<Vec<_>>()
             .into_iter();
         if candidates.len() > 1 {
-            own = items.refine(singled_out(&own, item), &mut budget)?;
+            own = first.refine(singled_out(&own, node), budget)?;
             other = loop {
-                let colours =
-                    locations.refine(singled_out(&other, candidates.next()?), &mut budget)?;
+                let colours = second.refine(singled_out(&other, candidates.next()?), budget)?;
                 if sorted(&colours) == sorted(&own) {
                     break colours;
                 }
@@ -103,9 +95,9 @@ pub fn isomorphism(problem: &Problem, pair: &GraphPair) -> Option<Vec<usize>> {
         nodes.sort_by_key(|&node| colours[node]);
         nodes
     };
-    let mut places = vec![0; size];
-    for (item, location) in by_colour(&own).into_iter().zip(by_colour(&other)) {
-        places[item] = location;
+    let mut partners = vec![0; size];
+    for (node, partner) in by_colour(&own).into_iter().zip(by_colour(&other)) {
+        partners[node] = partner as u32;
     }
-    Some(places)
+    Some(partners)
 }

@@ -11,7 +11,7 @@ use crate::model::{Breaches, Changes, Collector, Cost, Incumbent, Merit, Problem
 use crate::polish::Listing;
 use crate::presolve::Reduction;
 use crate::support::lock;
-use record::Record;
+pub use record::Record;
 use shortlist::Shortlist;
 use std::sync::{Mutex, OnceLock};
 
@@ -64,7 +64,8 @@ impl<'a> Incumbents<'a> {
         settings: &Settings,
         monitor: &'a Monitor,
     ) -> Self {
-        let record = Record::new(problem, options, settings.threads, monitor);
+        let record =
+            Record::new((problem.maximize, problem.magnitude), options, settings.threads, monitor);
         Self::empty(problem, options.changes(), settings.keep, Upstream::Record(record))
     }
 

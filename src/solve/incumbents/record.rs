@@ -2,7 +2,7 @@
 
 use super::Run;
 use super::statistics::{Statistics, Unit};
-use crate::model::{Cost, Problem};
+use crate::model::Cost;
 use crate::solve::monitor::{Monitor, Notes};
 use crate::solve::{Options, Outcome, Snapshot, StopReason};
 use crate::support::lock;
@@ -15,7 +15,7 @@ use std::time::Duration;
 struct ThreadStatistics(Mutex<Statistics>);
 
 pub struct Record<'a> {
-    problem: &'a Problem,
+    maximize: bool,
     options: &'a Options,
     monitor: &'a Monitor,
     threads: Vec<ThreadStatistics>,
@@ -24,15 +24,20 @@ pub struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
+    /// No cost is larger in size than `magnitude`.
     pub fn new(
-        problem: &'a Problem,
+        (maximize, magnitude): (bool, f64),
         options: &'a Options,
         threads: usize,
         monitor: &'a Monitor,
     ) -> Self {
         let threads = (0..threads).map(|_| ThreadStatistics::default()).collect();
-        let unit = Unit::new(problem.magnitude);
-        Self { problem, options, monitor, threads, unit, history: Mutex::default() }
+        let unit = Unit::new(magnitude);
+        Self { maximize, options, monitor, threads, unit, history: Mutex::default() }
+    }
+
+    pub fn prefers(&self, cost: Cost, other: Cost) -> bool {
+        if self.maximize { cost > other } else { cost < other }
     }
 
     /// Counts a run, which has a cost if it is feasible. Returns whether it is its thread's best.
@@ -47,7 +52,7 @@ impl<'a> Record<'a> {
             }
         }
         let improves =
-            cost.is_some_and(|cost| own.best.is_none_or(|best| self.problem.prefers(cost, best)));
+            cost.is_some_and(|cost| own.best.is_none_or(|best| self.prefers(cost, best)));
         if improves {
             own.best = cost;
         }
@@ -61,7 +66,7 @@ impl<'a> Record<'a> {
             Some(last) if is_tie => last.1 = cost,
             _ => history.push((self.monitor.began.elapsed(), cost)),
         }
-        if self.options.target.is_some_and(|target| !self.problem.prefers(target, cost)) {
+        if self.options.target.is_some_and(|target| !self.prefers(target, cost)) {
             self.monitor.end(StopReason::Target);
         }
     }

@@ -1,12 +1,12 @@
 //! Runs a plan's stages in turn, each going on from where the last left off.
 
 pub mod dense;
+mod matching;
 mod multilevel;
 pub mod packing;
 mod pipeline;
 mod race;
 mod schedule;
-mod starts;
 
 use super::algorithm::{Algorithm, Kind};
 use super::context::{Conclusion, Search};
@@ -63,8 +63,7 @@ pub fn run(search: &Search, stages: &[Stage]) -> Result<Passage, Error> {
                 Conclusion::Converged
             }
             Stage::PerfectFit => multilevel::fit(own)?,
-            Stage::ColourRefinement => starts::refine_colours(own),
-            Stage::ConvexMatching => starts::match_convexly(own),
+            Stage::Matching => matching::match_graphs(own),
             Stage::Paper(recipe) => dense::descend(own, recipe)?,
             Stage::Dense(metaheuristic) => dense::follow(own, metaheuristic)?,
             Stage::Packing | Stage::PackingIfNoLayout => packing::pack(own)?,

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from qaprs import _instances, _io, _launch
+from qaprs._cli import pairwise
 from qaprs._cli.console import print_json, stdout
 from qaprs._cli.options.common import PATH, Command, json_option, under
 from qaprs._cli.options.source import INSTANCE_HELP, Source, with_source
@@ -15,6 +16,7 @@ from qaprs._input.wording import counted
 from qaprs._present.tours import tours_of
 from qaprs._present.units import length_unit
 from qaprs._present.wording import printable
+from qaprs._problem import PairwiseProblem
 from qaprs._result import gap_percent, json_assignment
 
 _VIOLATIONS_SHOWN = 50
@@ -38,7 +40,10 @@ def evaluate(source: Source, paths: tuple[str, ...], initial: Path | None, as_js
         raise InputError("give INSTANCE SOLUTION, or --flow FILE --distance FILE SOLUTION")
     instance, path = None if source.flow else paths[0], Path(paths[-1])
     with outcome.reporting_infeasible(as_json):
-        problem = source.load(instance, path, judged=True)
+        problem = source.load_any(instance, path, judged=True)
+        if isinstance(problem, PairwiseProblem):
+            pairwise.evaluate(problem, path, initial, as_json)
+            return
         try:
             solution = _io.read_solution(path, problem, encoding=source.encoding)
         except InputError:

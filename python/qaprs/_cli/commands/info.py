@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from qaprs import _search, _settings
+from qaprs._cli import pairwise
 from qaprs._cli.console import print_json, stdout
 from qaprs._cli.options.change import Change, with_change
 from qaprs._cli.options.common import Command, json_option, under
@@ -16,7 +17,7 @@ from qaprs._cli.showing.facts import describe
 from qaprs._input.axis import Axis
 from qaprs._input.wording import counted
 from qaprs._present.wording import printable
-from qaprs._problem import Problem
+from qaprs._problem import PairwiseProblem, Problem
 from qaprs._settings import SearchSettings
 
 _NAMES_SHOWN = 40
@@ -48,7 +49,10 @@ def info(
     if runs is not None:
         _settings.check_count(runs, "--runs")
     with outcome.reporting_infeasible(as_json):
-        problem = source.load(instance, change.initial)
+        problem = source.load_any(instance, change.initial)
+    if isinstance(problem, PairwiseProblem):
+        pairwise.info(problem, as_json)
+        return
     changes = change.load(source, problem)
     settings = SearchSettings.checked(problem, algo, time_limit=time_limit, runs=runs, **changes)
     fields = describe(problem) | _describe_plan(problem, settings)

@@ -1,7 +1,5 @@
 """`qaprs solve`."""
 
-import signal
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,6 +7,7 @@ from typing import Any
 import click
 
 from qaprs import _instances, _io, _launch, _native, _settings, _solve
+from qaprs._cli import pairwise, searching
 from qaprs._cli.console import print_json, stdout
 from qaprs._cli.options.change import Change, with_change
 from qaprs._cli.options.common import PATH, Command, json_option, output_option, quiet_option, under
@@ -17,14 +16,13 @@ from qaprs._cli.options.target import parse_target
 from qaprs._cli.outputs import Outputs
 from qaprs._cli.showing import outcome
 from qaprs._cli.showing.display import problem_text
-from qaprs._cli.showing.progress import Watched, showing_progress
-from qaprs._cli.signals import StopRequest, stop_requests
+from qaprs._cli.showing.progress import Watched
+from qaprs._cli.signals import stop_requests
 from qaprs._errors import collecting_notices
 from qaprs._input.wording import counted
 from qaprs._present.summary import Style, Summary
 from qaprs._present.wording import printable
-from qaprs._problem import Problem
-from qaprs._result import Interrupted, Result, Snapshot
+from qaprs._problem import PairwiseProblem, Problem
 
 _search = under("Search")
 
@@ -73,7 +71,10 @@ def solve(
     outputs = Outputs(output, plot)
     outputs.check(source.files(instance) + _files(change.move_cost), _files(change.initial))
     with outcome.reporting_infeasible(as_json), collecting_notices() as notices:
-        problem = source.load(instance, change.initial)
+        problem = source.load_any(instance, change.initial)
+        if isinstance(problem, PairwiseProblem):
+            pairwise.solve(problem, search, change, outputs, quiet, as_json)
+            return
         search |= change.load(source, problem)
         launches = _launch.commands(output, problem)
     style = Style(title, unit, colour_by)
@@ -92,7 +93,7 @@ def solve(
         stop.raise_once = search["scheduler"] is not None
         watched = None if quiet else _watched(problem, best_known, search)
         with outcome.reporting_infeasible(as_json):
-            result = _run(partial(_solve.solve, problem, **search), watched, stop)
+            result = searching.run(partial(_solve.solve, problem, **search), watched, stop)
         notices += result._terms.notices
         summary = Summary(problem, result, search["initial"], sentences, notices, style)
 
@@ -110,8 +111,7 @@ def solve(
         outputs.save_plans(summary, lambda: stop.signal_number is not None)
     outputs.save_plot(summary)
     outputs.raise_failures()
-    if stop.signal_number or result.stop_reason == "interrupted":
-        raise SystemExit(128 + (stop.signal_number or signal.SIGINT))
+    searching.exit_if_stopped(result, stop)
 
 
 def _check_search(search: dict[str, Any]) -> None:
@@ -141,18 +141,3 @@ def _watched(problem: Problem, best_known: int | None, search: dict[str, Any]) -
     title = f"Solving {problem_text(problem)} with {search['algo']} on {where}"
     limits = search["algo"], search["time_limit"], search["runs"]
     return Watched(title, *limits, best_known, problem.maximize, search["target"] is not None)
-
-
-def _run(search: Callable[..., Result], watched: Watched | None, stop: StopRequest) -> Result:
-    with showing_progress(watched) as show:
-
-        def progress(now: Snapshot) -> None:
-            stop.check()
-            show(now)
-
-        try:
-            return search(progress=progress)
-        except Interrupted as interrupted:
-            return interrupted.result
-        finally:
-            stop.raise_once = False

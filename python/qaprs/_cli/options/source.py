@@ -9,10 +9,10 @@ from typing import Any
 from qaprs import _instances, _io
 from qaprs._cli.options.common import under, with_options
 from qaprs._errors import InputError
-from qaprs._problem import Problem
+from qaprs._problem import PairwiseProblem, Problem, check_problem
 
 INSTANCE_HELP = (
-    "An INSTANCE is a .dat file, - for standard input, or a name like tai50a. "
+    "An INSTANCE is a .dat or .dd file, - for standard input, or a name like tai50a. "
     "Leave it out to give your own problem with --flow."
 )
 
@@ -141,9 +141,12 @@ class Source:
         tables += [self.linear, self.capacity, self.sizes, self.min_load, self.rules]
         return [Path(_io.address(name).file) for name in (instance, *tables) if name]
 
-    def load(
+    def load(self, instance: str | None, layout: Path | None = None) -> Problem:
+        return check_problem(self.load_any(instance, layout))
+
+    def load_any(
         self, instance: str | None, layout: Path | None = None, *, judged: bool = False
-    ) -> Problem:
+    ) -> Problem | PairwiseProblem:
         """The items of a `layout` count too. Groups keep to those of one that is `judged`."""
         dialect: dict[str, Any] = {"encoding": self.encoding, "decimal": self.decimal}
         additions: dict[str, Any] = {name: getattr(self, name) for name in _ADDED}
@@ -161,10 +164,19 @@ class Source:
             raise InputError(f"--{name.replace('_', '-')} needs --flow, in place of an INSTANCE")
         if instance is None:
             raise InputError("give an INSTANCE, such as tai50a, or --flow FILE --distance FILE")
-        return _io.constrain(_resolve(instance, dialect), **additions, **dialect)
+        problem = _resolve(instance, dialect)
+        if isinstance(problem, Problem):
+            return _io.constrain(problem, **additions, **dialect)
+        for name in (name for name, value in additions.items() if value and name != "maximize"):
+            flag = {"fixed": "fix", "forbidden": "forbid"}.get(name, name).replace("_", "-")
+            raise InputError(f"--{flag} does not go with a .dd file; change its candidates instead")
+        if self.maximize:
+            problem._maximize = True
+            problem._build()
+        return problem
 
 
-def _resolve(instance: str, dialect: dict[str, Any]) -> Problem:
+def _resolve(instance: str, dialect: dict[str, Any]) -> Problem | PairwiseProblem:
     try:
         return _instances.resolve(instance, **dialect)
     except InputError as error:

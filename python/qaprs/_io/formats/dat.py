@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from qaprs import _native
 from qaprs._errors import InputError, keeping_notices, notice
 from qaprs._input.numbers import Numbers
 from qaprs._io.advice import advising
-from qaprs._io.formats import dat_tidying
+from qaprs._io.formats import dat_tidying, dd
 from qaprs._io.options import Dialect, FilePath
 from qaprs._io.packing import plain_name
 from qaprs._io.reading import Reading, remember
@@ -25,16 +26,22 @@ _LONG_LINE = 1000
 
 @keeping_notices
 @advising
-def read(path: FilePath, *, encoding: str | None = None, decimal: str | None = None) -> Problem:
-    """Read an instance in QAPLIB's format. The path `-` is standard input.
+def read(
+    path: FilePath, *, encoding: str | None = None, decimal: str | None = None
+) -> Problem | Any:
+    """Read a `Problem` in QAPLIB's format, or a `PairwiseProblem` from a .dd file.
 
-    `encoding` and `decimal` are as for `read_problem`, and are seldom needed.
+    The path `-` is standard input. `encoding` and `decimal` are as for `read_problem`,
+    and are seldom needed.
 
     Raises:
         InputError: If the file is damaged, with the line and the cause.
     """
-    name = file_name(path)
-    flow, distance, *linear = parse(read_bytes(path), name, Dialect(encoding, decimal))
+    name, data = file_name(path), read_bytes(path)
+    if dd.is_one(data, name):
+        return dd.read(data, name)
+    flow, distance, *linear = parse(data, name, Dialect(encoding, decimal))
+    del data
     if linear:
         notice(f"{name} has a third matrix, which was read as linear costs")
     stem = Path(plain_name(name)).stem

@@ -17,23 +17,32 @@ from qaprs._io.options import Dialect, FilePath, Request
 from qaprs._io.output import write_atomically
 from qaprs._io.packing import plain_name
 from qaprs._io.reading import Reading
-from qaprs._io.solutions import as_json, as_numbers, as_ranks, as_table
+from qaprs._io.solutions import as_json, as_numbers, as_pairs, as_ranks, as_table
 from qaprs._io.solutions.solution import Placements, Solution, evaluated
 from qaprs._io.tables.labels import Names
 from qaprs._io.text import decode, file_name, read_bytes
-from qaprs._problem import Problem, check_problem
+from qaprs._problem import PairwiseProblem, Problem, check_problem
+from qaprs._result import json_assignment
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _TABLE_HEADER = re.compile(r"\W*item\W+location\b", re.IGNORECASE)
 
 
 @advising
-def read_solution(path: FilePath, problem: Problem, *, encoding: str | None = None) -> Solution:
+def read_solution(
+    path: FilePath, problem: Problem | PairwiseProblem, *, encoding: str | None = None
+) -> Solution:
     """Read a layout of `problem` from any file that `write_solution` writes, or a spreadsheet.
 
     Raises:
         InputError: If the file is damaged, or is not a layout of this problem.
     """
+    if isinstance(problem, PairwiseProblem):
+        partners = as_pairs.read(path, problem._sides, Dialect(encoding))
+        try:
+            return Solution(partners, problem.cost(partners))
+        except InputError as error:
+            raise InputError(f"{file_name(path)}: {error}") from None
     check_problem(problem)
     return read_with(path, problem, encoding, lambda found: found.layout(problem, partial=False))
 
@@ -84,12 +93,22 @@ def _open(path: FilePath, encoding: str | None) -> tuple[str, Any]:
 
 
 def write_solution(
-    path: FilePath, problem: Problem, permutation: Any, details: Mapping[str, Any] | None = None
+    path: FilePath,
+    problem: Problem | PairwiseProblem,
+    permutation: Any,
+    details: Mapping[str, Any] | None = None,
 ) -> None:
     """Save a layout, atomically, as .sln, .csv, .json or .part; or ranks as .rankfile or .hosts.
 
-    `details`, such as `Result.to_dict()`, are further fields for a .json file.
+    `details`, such as `Result.to_dict()`, are further fields for a .json file. The matching of a
+    `PairwiseProblem` is saved as .csv or .json.
     """
+    if isinstance(problem, PairwiseProblem):
+        partners = problem._sides.given(permutation, "permutation")
+        pairs, cost = problem._sides.pairs(partners), problem.cost(partners)
+        own = {"cost": cost, "permutation": partners.tolist(), "assignment": json_assignment(pairs)}
+        as_pairs.write(path, ("left", "right"), pairs.items(), {**(details or {}), **own})
+        return
     suffix = suffix_of(file_name(path))
     renderers: dict[str, Callable[[Problem, list[int]], str]] = {
         ".sln": as_numbers.render_sln,
