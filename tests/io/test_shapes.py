@@ -174,7 +174,10 @@ def test_numbers_that_only_rise_in_a_log_are_a_question(flows, text):
 def test_a_list_of_bare_pairs_may_have_a_header(flows, save):
     assert len(flows("Mistä,Mihin\nM1,M2\nM3,M4\nM5,M6\n")) == 3
     with pytest.warns(qaprs.InputNotice, match=r"line 1 was read as a pair.*table.csv#2:"):
-        assert qaprs.read_problem(save("Eka,Toka\nSaw,Weld\n"), grid=4).m == 4
+        assert qaprs.read_problem(save("M1,M2\nM3,M4\n"), grid=4).m == 4
+    with pytest.raises(qaprs.InputError, match=r"a pair or a header.*format list.*table.csv#2:"):
+        qaprs.read_problem(save("Eka,Toka\nSaw,Weld\n"), grid=4)
+    assert len(flows("Eka,Toka\nSaw,Weld\n", flow_format="list")) == 2
     assert flows("Eka,Toka\nSaw,Weld\nWeld,Saw\n", part="#2:") == {
         ("Saw", "Weld"): 1,
         ("Weld", "Saw"): 1,
@@ -593,3 +596,11 @@ def test_a_label_that_one_side_spells_differently_keeps_its_place(tmp_path):
     ]
     found = _flows(tmp_path, "a.csv", "\n".join(lines))
     assert (len(found), found["Weld", "Painting"]) == (20, 7)
+
+
+@pytest.mark.parametrize(
+    "text", ["Thanks\nNext steps\nAsk Ida, Oren or Pia\n", "width,30\nSaw,90\nLab,40\nSaw,Lab\n"]
+)
+def test_prose_and_settings_are_no_pairs(flows, text):
+    with pytest.raises(qaprs.InputError):
+        flows(text)

@@ -43,6 +43,8 @@ def sharing(table: Records, request: Request) -> Ends | None:
         loops = np.count_nonzero(tail.codes == head.codes)
         if not (tail.may_name and head.may_name) or 3 * loops > 2 * len(table) > 2:
             continue
+        if tail.kind != head.kind and table.header is None:
+            continue
         late = tail.kind == "number" and tail is not columns[0] and not _twins(columns)
         if late and (loops or (columns[0].kind == "text" and columns[0].distinct < len(table))):
             continue
@@ -90,7 +92,7 @@ def alike(table: Records, request: Request) -> Ends | None:
     alone = (
         is_flow
         and not table.sheet.reading.left_out
-        and table.sheet.lines[0] < 4
+        and table.sheet.lines[0] < (4 if len(table) > 1 else 2)
         and not table.is_ragged()
     )
     plain = len(rest) == len(counted) == 1 or (alone and not rest)

@@ -67,10 +67,7 @@ def rows(
         words[words.index("")] = " "  # Among the keys of a keyboard.
     names.check(words, lambda word: place(firsts[word]))
     if table.header is None and len(table) > 1 and uses[2:].min() > 1 and amount is None:
-        table.sheet.reading.note(
-            f"{table.place} was read as a pair, though its names never come again; "
-            f"if it is a header, use {ranges.from_row(table.sheet, 1)}"
-        )
+        _check_no_header(table, words, request)
     return table.sheet, words, uses, values, amount is not None
 
 
@@ -113,6 +110,19 @@ def chart(
     reading.sound = bool(flows.nnz) and n > 1
     reading.found(kind, f"{counted(flows.nnz, 'flow')} among {counted(n, 'item')}")
     return Chart(reading, flows, labels, listed=True)
+
+
+def _check_no_header(table: Records, words: list[str], request: Request) -> None:
+    """For a first pair whose names never come again. Headings are words, and seldom numbered."""
+    worded = all(len(word) > 1 and not any(map(str.isdigit, word)) for word in words[:2])
+    rest = ranges.from_row(table.sheet, 1)
+    if worded and request.form is None and not headings.EDGES.search(table.sheet.name):
+        cause = f"{table.place} could be a pair or a header, as its names never come again"
+        raise Doubt(cause, {"flow_format": "list"}, {request.role: rest, "flow_format": "list"})
+    table.sheet.reading.note(
+        f"{table.place} was read as a pair, though its names never come again; "
+        f"if it is a header, use {rest}"
+    )
 
 
 def _codes(table: Records, ends: Ends) -> Any:
