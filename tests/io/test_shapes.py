@@ -604,3 +604,8 @@ def test_a_label_that_one_side_spells_differently_keeps_its_place(tmp_path):
 def test_prose_and_settings_are_no_pairs(flows, text):
     with pytest.raises(qaprs.InputError):
         flows(text)
+
+
+def test_a_pair_with_no_distance_is_refused_even_unmirrored(read_files):
+    with pytest.raises(qaprs.InputError, match="no distance from 'A' to 'C', either way"):
+        read_files(distance="from,to,distance\nA,B,1\nB,C,3\n", mirror=False)

@@ -77,7 +77,7 @@ def read_distance(path: Table, request: Request, mirror: bool) -> Chart:
         joined = chart.values != 0
         if not (joined | joined.T | np.eye(chart.size, dtype=np.bool_)).all():
             chart.reading.remark("locations that it does not join are 0 apart")
-    return _mirrored(chart, path) if mirror else chart
+    return _completed(chart, path, mirror)
 
 
 def renumbered(chart: Chart, places: NDArray[Any], size: int, labels: list[str] | None) -> Chart:
@@ -95,8 +95,8 @@ def renumbered(chart: Chart, places: NDArray[Any], size: int, labels: list[str] 
     return replace(chart, values=values, rows=labels)
 
 
-def _mirrored(chart: Chart, path: Table) -> Chart:
-    """Distances that are given one way only hold both ways."""
+def _completed(chart: Chart, path: Table, mirror: bool) -> Chart:
+    """Each pair needs a distance one way, which with `mirror` holds both ways."""
     values = chart.values
     blank = np.zeros(values.shape, np.bool_) if chart.blank is None else chart.blank.copy()
     np.fill_diagonal(blank, False)
@@ -109,7 +109,7 @@ def _mirrored(chart: Chart, path: Table) -> Chart:
             remedies.insert(0, {"distance": None, "network": os.fspath(path)})
         raise Doubt(f"{chart.source} has no distance from {entry}, either way", *remedies)
     zeros = _unfilled_zeros(values, blank) & ~blank
-    if not (gaps := blank | zeros).any():
+    if not (mirror and (gaps := blank | zeros).any()):
         return chart
     chart.reading.details.append("mirrored")
     kept = f"; if its zeros are distances, use {option('mirror', False)}" * bool(zeros.any())
