@@ -606,6 +606,24 @@ def test_prose_and_settings_are_no_pairs(flows, text):
         flows(text)
 
 
+def test_numbered_stops_of_as_many_parts_are_a_question(flows):
+    text = "P1,13,11,12\nP2,11,12,13\nP3,13,12,11\n"
+    with pytest.raises(qaprs.InputError, match=r"format matrix.*format routes"):
+        flows(text)
+    assert flows(text, flow_format="routes")["11", "12"] == 2
+
+
+@pytest.mark.parametrize("summary", ["mean", "max"])
+def test_a_saved_pivot_table_loses_margins_that_are_no_sums(flows, summary):
+    pivot = FRAME.pivot_table("n", "von", "nach", summary, margins=True)
+    assert flows(pivot.to_csv()) == FLOWS
+    assert flows(pivot.drop(columns="All").to_csv()) == FLOWS
+
+
+def test_an_item_may_be_called_all(flows):
+    assert flows(",a,All\na,0,5\nAll,2,0\n") == {("a", "All"): 5, ("All", "a"): 2}
+
+
 def test_a_pair_with_no_distance_is_refused_even_unmirrored(read_files):
     with pytest.raises(qaprs.InputError, match="no distance from 'A' to 'C', either way"):
         read_files(distance="from,to,distance\nA,B,1\nB,C,3\n", mirror=False)

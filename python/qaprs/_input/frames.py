@@ -12,8 +12,6 @@ from qaprs._input.labelled import Named, counts_from_zero, spelling
 from qaprs._input.table import Table, check_size, unwrap
 from qaprs._input.wording import listing
 
-_SUMMARIES = ("all", "overall", "mean", "average", "avg", "margin")
-
 
 def square(value: Any, name: str, known: Labels | None) -> Table:
     """The lines and cells that a pivot table of flows lacks are zero. A missing distance is not."""
@@ -74,7 +72,7 @@ def without_margins(frame: Any, name: str, known: Labels | None = None) -> Any:
         frame = frame.droplevel(0, axis=1)
     sides = frame.index, frame.columns
     texts = [label for side in sides for label in side if isinstance(label, str)]
-    worded = [text for text in texts if text.casefold() in _SUMMARIES or headings.is_total(text)]
+    worded = [t for t in texts if t.casefold() in headings.SUMMARIES or headings.is_total(t)]
     ends = [side[at] for at in (-1, 0) for side in sides if isinstance(side[at], str)]
     for label in dict.fromkeys(worded + ends * _is_named(frame)):
         unknown = label not in (known or ()) and all(side.is_unique for side in sides)

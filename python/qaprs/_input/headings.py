@@ -111,6 +111,8 @@ AXES = [
     ),
 ]
 
+# Unlike the totals, these could name an item.
+SUMMARIES = _words("all overall mean average avg margin")
 _TOTALS = _words("""
     total totals subtotal sum sums summe gesamt gesamtergebnis gesamtsumme zwischensumme
     ergebnis insgesamt totale totaal totaux totales subtotale suma razem итого всего

@@ -165,7 +165,9 @@ def told(table: Records, request: Request) -> Chart | None:
     """A part's stops go in the order of a column of steps, or else of their rows."""
     if request.pair is None and (stops := _stepwise(table, _texts(table, request))):
         return _read(table, stops, request)
-    owning = [] if table.is_ragged() else offers.owners_and_members(table)
+    first = table.columns[0]
+    keyed = table.header is None and first.kind == "text" and first.distinct == len(table)
+    owning = [] if keyed or table.is_ragged() else offers.owners_and_members(table)
     if (pair := amounts.pair(table, request) or next(iter(owning), None)) is None:
         return (
             _read(table, Stops(found), request)

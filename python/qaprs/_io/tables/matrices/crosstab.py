@@ -17,7 +17,7 @@ from qaprs._io.options import Doubt, Request
 from qaprs._io.reading import TOTAL
 from qaprs._io.tables import names, totals
 from qaprs._io.tables.matrices.entries import entries, matching, mismatch
-from qaprs._io.tables.matrices.number_labels import counts_up
+from qaprs._io.tables.matrices.number_labels import counts_up, is_hollow
 from qaprs._io.tables.matrices.outline import Outline
 
 _AFTER = "after the totals"
@@ -184,6 +184,9 @@ def _no_items(labels: list[str], others: list[str], lines: list[list[str]]) -> d
         filled = [cell for cell in cells if cell not in numerals.BLANKS]
         summed = bool(filled) and all(cell.upper().startswith("=SUM") for cell in filled)
         closing = headings.is_total(label) and (alone[at] or all(alone[at + 1 :]))
+        # Means add up to nothing. But an item has a row and a column, and they meet in a zero.
+        if at == len(labels) - 1 and label.casefold() in headings.SUMMARIES:
+            closing = alone[at] or (label == others[-1] and not is_hollow([cells[-1:]]))
         if summed or closing or (alone[at] and headings.mentions_total(label)):
             found[at] = TOTAL
         elif names.is_missing(label) and not filled:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from qaprs._errors import InputError
-from qaprs._input.headings import EDGES, STEP, fit, is_total
+from qaprs._input.headings import EDGES, STEP, SUMMARIES, fit, is_total
 from qaprs._input.wording import counted
 from qaprs._io.cells.numerals import Formula, Label, is_word, whole
 from qaprs._io.cells.sheet import MAX_SIDE, Row, Sheet
@@ -49,8 +49,11 @@ def square(sheet: Sheet, request: Request) -> Chart | None:
         return None
     if table.header and table.labelled and not (table.names_its_rows() or is_hollow(rows)):
         return None
-    if len(rows) < 5 and request.form is None and request.dialect.labels is None:
-        _check_no_list(table, rows, request.role)
+    if request.form is None and request.dialect.labels is None:
+        if request.role == "flow" and table.labelled and not table.header:
+            _check_no_routes(table, rows)
+        if len(rows) < 5:
+            _check_no_list(table, rows, request.role)
     return _read(table, request)
 
 
@@ -93,6 +96,15 @@ def told(sheet: Sheet, request: Request) -> Chart:
     if len(sheet) > MAX_SIDE:
         check_size(int(np.count_nonzero(sheet.codes.any(axis=1))), "rows", sheet.name)
     return _read(outline(sheet), request)
+
+
+def _check_no_routes(table: Outline, rows: list[list[str]]) -> None:
+    """Parts may be as many as their stops. Each row then draws on the same few numbers."""
+    stops = [list(filter(None, row)) for row in rows[:50]]
+    few = 2 < len(set().union(*stops)) <= min(len(rows) + 2, sum(map(len, stops)) / 2)
+    if few and all(len(set(row)) == len(row) > 1 for row in stops) and not is_plain(rows):
+        cause = f"{table.sheet.name} could be a matrix, or list the numbered stops of each part"
+        raise Doubt(cause, {"flow_format": "matrix"}, {"flow_format": "routes"})
 
 
 def _check_no_list(table: Outline, rows: list[list[str]], role: str) -> None:
@@ -155,6 +167,7 @@ def _labelled_twice(table: Outline, body: list[Row], request: Request) -> Chart:
     overhang = 2 * sum(row.width - first > len(columns) for row in body) > len(body) > 2
     found = [column for column in own if column is not None]
     summed = is_total(rows[-1]) or Formula in map(type, body[-1].cells)
+    summed |= rows[-1].casefold() in SUMMARIES
     if not distinct or len(set(found)) < len(rows) or overhang or summed:
         return crosstab.read(table, body, rows, columns, request)
     names.check(rows, lambda row: sheet.place(body[row].line))
