@@ -624,6 +624,12 @@ def test_an_item_may_be_called_all(flows):
     assert flows(",a,All\na,0,5\nAll,2,0\n") == {("a", "All"): 5, ("All", "a"): 2}
 
 
+def test_an_item_that_sends_nothing_does_not_end_its_chart(flows):
+    chart = ",a,b,c,d\na,,5,,9\nb,,,,\nc,,2,,4\nd,1,,,\n"
+    with pytest.raises(qaprs.InputError, match=r"2 tables.*#A1:E5"):
+        flows(f"{chart}\n,x,y\nx,0,1\ny,1,0\n")
+
+
 def test_a_pair_with_no_distance_is_refused_even_unmirrored(read_files):
     with pytest.raises(qaprs.InputError, match="no distance from 'A' to 'C', either way"):
         read_files(distance="from,to,distance\nA,B,1\nB,C,3\n", mirror=False)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qaprs._input.headings import MOST_TITLE_ROWS, announced_kind, is_of
-from qaprs._io.cells.numerals import is_number, is_word
+from qaprs._io.cells.numerals import DIAGONAL_BLANKS, is_number, is_word
 from qaprs._io.cells.sheet import MAX_SIDE, Row, Sheet
 from qaprs._io.tables.matrices.number_labels import is_plain
 
@@ -126,19 +126,23 @@ def _side_by_side(sheet: Sheet) -> Iterator[Sheet]:
 
 
 def _stacked(sheet: Sheet) -> Iterator[Sheet]:
-    """A row of words begins a table, unless it is a record that has lost its number."""
+    """A row of words begins a table, unless it has lost its number, or is an item with no flow."""
     starts = set((np.flatnonzero(np.diff(sheet.row_numbers) > 1) + 1).tolist())
     uses = np.bincount(sheet.codes[:, 0], minlength=1)
-    header, numbered = None, False
+    header, numbered, across = None, False, list[str]()
     for index, row in enumerate(sheet.rows):
         year = (
             len(row.filled) == 1
             and 0 < index < len(sheet) - 1
             and sheet.codes[[index - 1, index + 1], 1:3].all()
         )
-        if not year and any(map(is_number, row.filled[:_CELLS_JUDGED])):
+        cells = row.filled[:_CELLS_JUDGED]
+        idle = numbered and set(cells[1:]) <= DIAGONAL_BLANKS
+        idle = idle and (cells[0] in across or cells[0] in DIAGONAL_BLANKS)
+        if idle or (not year and any(map(is_number, cells))):
             numbered = True
             continue
+        across = row.filled if len(cells) > 2 else across
         spoilt = row[0] and uses[sheet.codes[index, 0]] > 2 and len(row.filled) > 1
         if row.filled == header or (numbered and not spoilt):
             starts.add(index)
