@@ -633,3 +633,15 @@ def test_an_item_that_sends_nothing_does_not_end_its_chart(flows):
 def test_a_pair_with_no_distance_is_refused_even_unmirrored(read_files):
     with pytest.raises(qaprs.InputError, match="no distance from 'A' to 'C', either way"):
         read_files(distance="from,to,distance\nA,B,1\nB,C,3\n", mirror=False)
+
+
+def test_a_column_of_types_does_not_name_the_locations(read_files):
+    problem = read_files(distance="Type,x,y\nrack,0,0\nrack,3,4\nrack,1,1\ndock,9,9\n")
+    assert (problem.locations, problem.distance[0, 1]) == (None, 5)
+
+
+def test_a_numbered_list_of_distances_is_no_lattice(read_files):
+    rows = [(a, b, abs(a - b) * 7) for a, b in itertools.product((1, 3, 6), repeat=2)]
+    text = "".join(f"{at},{a},{b},{far},aisle\n" for at, (a, b, far) in enumerate(rows))
+    with pytest.raises(qaprs.InputError, match="nothing shows where the distances are"):
+        read_files(distance=text)

@@ -122,6 +122,9 @@ def _look_like_places(table: Records, axes: list[Column]) -> bool:
     distinct = len(np.unique(points, axis=0)) == len(points)
     lattice = len(points) >= max(6, 0.7 * axes[0].distinct * axes[1].distinct)
     lattice = lattice and min(axes[0].distinct, axes[1].distinct) > 1
+    # A list of distances fills a lattice too, but its third number is 0 just where its ends agree.
+    if len(axes) == 3 and ((points[:, 0] == points[:, 1]) == (points[:, 2] == 0)).all():
+        return False
     return bool(distinct and (lattice or (points <= 0).all(axis=1).any()))
 
 
@@ -138,10 +141,13 @@ def _points(table: Records, axes: list[Column]) -> NDArray[Any]:
 
 
 def _name_column(table: Records, axes: list[Column]) -> Column | None:
-    """A column with repeats, such as the floor, holds the names only if no other can."""
+    """A few repeats are slips among the names. Many are a floor or a type, and name nothing."""
     others = [column for column in table.columns if column not in axes]
     if table.header is not None:
         others = [column for column in others if column.heading] or others
     others.sort(key=lambda column: column is not table.named(headings.NAME))
     unique = (c for c in others if c.distinct == len(table) and (c.may_name or c is others[0]))
-    return next(unique, others[0] if others else None)
+    naming = (
+        c for c in others[:1] if c is table.named(headings.NAME) or 2 * c.distinct > len(table)
+    )
+    return next(unique, next(naming, None))
