@@ -630,6 +630,10 @@ def test_an_item_that_sends_nothing_does_not_end_its_chart(flows):
         flows(f"{chart}\n,x,y\nx,0,1\ny,1,0\n")
 
 
+def test_the_attributes_of_an_edge_may_be_json(flows):
+    assert flows('a b {"weight": 3}\nb c {"weight": 5}\n') == {("a", "b"): 3, ("b", "c"): 5}
+
+
 def test_a_pair_with_no_distance_is_refused_even_unmirrored(read_files):
     with pytest.raises(qaprs.InputError, match="no distance from 'A' to 'C', either way"):
         read_files(distance="from,to,distance\nA,B,1\nB,C,3\n", mirror=False)

@@ -11,8 +11,8 @@ from qaprs._io.reading import Reading
 from qaprs._io.text import quoted
 
 _TUPLE = r"\((?:[^()]|\([^()]*\))*\)"
-_ATTRIBUTES = r"\{(?:'.*)?\}"
-_ATTRIBUTE = re.compile(r"""'([^']*)': (?:np\.\w+\()?('[^']*'|"[^"]*"|\{.*?\}|[^,)}]+)""")
+_ATTRIBUTES = r"""\{(?:['"].*)?\}"""
+_ATTRIBUTE = re.compile(r"""['"]([^'"]*)['"]: (?:np\.\w+\()?('[^']*'|"[^"]*"|\{.*?\}|[^,)}]+)""")
 
 
 def recognise(text: str, reading: Reading, request: Request) -> Sheet | None:
