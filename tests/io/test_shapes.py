@@ -649,3 +649,14 @@ def test_a_numbered_list_of_distances_is_no_lattice(read_files):
     text = "".join(f"{at},{a},{b},{far},aisle\n" for at, (a, b, far) in enumerate(rows))
     with pytest.raises(qaprs.InputError, match="nothing shows where the distances are"):
         read_files(distance=text)
+
+
+def test_cases_and_their_steps_are_no_pairs(flows):
+    text = "case,step,activity\n1,1,Reg\n1,3,Lab\n1,2,Scan\n2,1,Reg\n2,2,Lab\n"
+    with pytest.raises(qaprs.InputError, match="format routes"):
+        flows(text)
+
+
+def test_a_title_in_brackets_ends_a_list(flows):
+    text = "[flows]\nsrc,dst\nA,B\nB,C\n[floor]\nwidth,30\ndepth,18\n"
+    assert flows(text) == {("A", "B"): 1, ("B", "C"): 1}

@@ -144,7 +144,8 @@ def _stacked(sheet: Sheet) -> Iterator[Sheet]:
             continue
         across = row.filled if len(cells) > 2 else across
         spoilt = row[0] and uses[sheet.codes[index, 0]] > 2 and len(row.filled) > 1
-        if row.filled == header or (numbered and not spoilt):
+        bracketed = len(cells) == 1 and cells[0][0] + cells[0][-1] == "[]"
+        if row.filled == header or bracketed or (numbered and not spoilt):
             starts.add(index)
         header, numbered = header or (row.filled if len(row.filled) > 2 else None), False
     for top, bottom in pairwise([0, *sorted(starts)[: 10 * _MOST_TABLES], len(sheet)]):

@@ -56,10 +56,8 @@ def sharing(table: Records, request: Request) -> Ends | None:
             # Places that have a row each are no pairs.
             tree = not loops and tail.shared(head) >= head.distinct - 1
             placed = len(columns) < 3 or (tail.distinct == len(table) and not tree)
-            unlike = all(map(headings.is_usual, [tail.heading, head.heading])) and (
-                tail,
-                head,
-            ) != _twins(columns)
+            usual = headings.is_usual(tail.heading) or headings.is_usual(head.heading)
+            unlike = usual and (tail, head) != _twins(columns)
             fits = (
                 not (unlike or (placed and request.role != "flow"))
                 and 4 * tail.shared(head) >= fewer > 0
