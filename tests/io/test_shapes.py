@@ -660,3 +660,8 @@ def test_cases_and_their_steps_are_no_pairs(flows):
 def test_a_title_in_brackets_ends_a_list(flows):
     text = "[flows]\nsrc,dst\nA,B\nB,C\n[floor]\nwidth,30\ndepth,18\n"
     assert flows(text) == {("A", "B"): 1, ("B", "C"): 1}
+
+
+def test_small_distances_add_up_by_chance(read_files):
+    text = ",a,b,c,d\na,0,1,1,2\nb,1,0,1,2\nc,1,1,0,2\nd,2,2,2,0\n"
+    assert read_files(distance=text).locations == tuple("abcd")

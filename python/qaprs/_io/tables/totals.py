@@ -85,7 +85,9 @@ class _Run:
         # A row that has a column too is far more often an item, so it takes more to tell.
         crosses, fits[own] = fits[own] and row[own] != 0, True
         several = np.count_nonzero(self.terms > 1) - int(self.terms[own] > 1)
-        return bool(fits[judged].all() and (crosses or several > 2))
+        return bool(
+            fits[judged].all() and (crosses or (several > 2 and _beyond_chance(row, error)))
+        )
 
     def nearly_gives(self, row: NDArray[np.float64], error: float) -> bool:
         """Totals that were typed in go stale where an entry is changed later."""
