@@ -665,3 +665,15 @@ def test_a_title_in_brackets_ends_a_list(flows):
 def test_small_distances_add_up_by_chance(read_files):
     text = ",a,b,c,d\na,0,1,1,2\nb,1,0,1,2\nc,1,1,0,2\nd,2,2,2,0\n"
     assert read_files(distance=text).locations == tuple("abcd")
+
+
+def test_routes_of_letters_are_offered(flows):
+    with pytest.raises(qaprs.InputError, match=r"format routes \S+ gives 4 flows among 3"):
+        flows("Part,Route,Volume\nP1,ABC,400\nP2,AC,120\nP3,BAC,10\n")
+
+
+def test_numbered_headings_over_step_numbers_are_a_question(flows):
+    text = "Osa,Vaihe 1,Vaihe 2,Vaihe 3\nP1,3,1,2\nP2,1,3,2\nP3,2,1,\n"
+    with pytest.raises(qaprs.InputError, match=r"headed Op 1.*format routes"):
+        flows(text)
+    assert flows(text.replace("Vaihe", "Op"), flow_format="routes")["3", "1"] == 1

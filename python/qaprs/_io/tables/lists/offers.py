@@ -24,6 +24,8 @@ def for_table(table: Records, request: Request) -> list[Remedy]:
         found += [{"flow_format": "routes", "flow_column": table.title_of(c)} for c in volumes]
     if table.header is None and len(table.of_kind("number")) > 5:
         return found
+    if role == "flow" and (route := table.named(headings.STOP)) and route.distinct == len(table):
+        found.append({"flow_format": "routes"})
     if any(
         all(len(cell) == 2 and cell.isalpha() for cell in column.sample)
         for column in table.of_kind("text")

@@ -82,9 +82,9 @@ def step_numbers(sheet: Sheet, request: Request) -> Chart | None:
         return None
     numbered = [column for column in rest if column.kind != "text"]
     for machines in (numbered, numbered[1:], numbered[:-1]) if part.distinct == len(table) else ():
-        steps: Any = np.column_stack(
-            [column.leniently() for column in machines] or [np.zeros(len(table))]
-        )
+        if len(machines) < 2:
+            continue
+        steps: Any = np.column_stack([column.leniently() for column in machines])
         ranked, counts = np.sort(np.where(steps, steps, np.inf)), np.count_nonzero(steps, axis=1)
         expected = ranked[:, :1] * np.arange(1, steps.shape[1] + 1)
         counting = ((ranked == expected) | np.isinf(ranked)).all() and len(set(ranked[:, 0])) == 1
@@ -94,6 +94,13 @@ def step_numbers(sheet: Sheet, request: Request) -> Chart | None:
             and counts.max() > 2
         )
         if counting and (sure or request.form) and all(column.heading for column in machines):
+            gapless = (np.diff(np.sign(steps)) <= 0).all()
+            if not request.form and gapless and _series(machines, True) == machines:
+                raise Doubt(
+                    f"{table.place}: the columns could be machines that hold step numbers, or "
+                    "steps that hold numbered machines, which must be headed Op 1, Op 2 and so on",
+                    {"flow_format": "routes"},
+                )
             return _read(table, Stops(machines, steps=steps), request)
     return None
 
