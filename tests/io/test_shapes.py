@@ -672,6 +672,13 @@ def test_routes_of_letters_are_offered(flows):
         flows("Part,Route,Volume\nP1,ABC,400\nP2,AC,120\nP3,BAC,10\n")
 
 
+def test_a_chart_is_offered_without_its_first_column_of_areas(flows):
+    text = "Dept,Area,a,b,c\na,400,0,5,2\nb,250,1,0,0\nc,120,0,0,0\n"
+    with pytest.raises(qaprs.InputError, match="#C1:E4"):
+        flows(text)
+    assert flows(text, part="#C1:E4") == {("a", "b"): 5, ("a", "c"): 2, ("b", "a"): 1}
+
+
 def test_numbered_headings_over_step_numbers_are_a_question(flows):
     text = "Osa,Vaihe 1,Vaihe 2,Vaihe 3\nP1,3,1,2\nP2,1,3,2\nP3,2,1,\n"
     with pytest.raises(qaprs.InputError, match=r"headed Op 1.*format routes"):

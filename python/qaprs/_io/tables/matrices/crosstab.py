@@ -131,14 +131,18 @@ def _are_alike(first: str, second: str) -> bool:
 
 
 def _shared_part(table: Outline, body: list[Row], down: _Side, across: _Side) -> list[str]:
-    """The range that leaves out the lone labels, if they all come last."""
+    """The range that leaves out the lone labels, if they come last or are the first columns."""
     own = matching(across.labels, down.labels)
     size = len(own) - own.count(None)
-    if size < 2 or set(own[:size]) != set(range(size)):
+    # Cutting off the first columns loses the rows' labels, so the rest must be in their order.
+    start = own[0] or 0
+    start *= own[:size] == list(range(start, start + size))
+    if size < 2 or set(own[:size]) != set(range(start, start + size)):
         return []
+    left = table.first + across.indices[start] if start else table.margin
     lines, last = table.sheet.lines, body[down.indices[size - 1]].line
     inside = (lines >= (table.header or body[0]).line) & (lines <= last)
-    part = table.sheet.part(inside, slice(table.margin, table.first + across.indices[size - 1] + 1))
+    part = table.sheet.part(inside, slice(left, table.first + across.indices[start + size - 1] + 1))
     return [ranges.within(table.sheet.name, ranges.address(part))]
 
 
