@@ -679,6 +679,14 @@ def test_a_chart_is_offered_without_its_first_column_of_areas(flows):
     assert flows(text, part="#C1:E4") == {("a", "b"): 5, ("a", "c"): 2, ("b", "a"): 1}
 
 
+def test_a_first_column_out_of_order_may_be_an_axis(read_files):
+    text = "7 0 0\n5 3 6\n9 1 2\n3 2 7\n6 1 1\n"
+    with pytest.raises(qaprs.InputError, match=r"--labels.*--no-labels"):
+        read_files(distance=text)
+    assert read_files(distance=text, labels=False).distance[0, 1] == 7
+    assert read_files(distance=text, labels=True).locations == tuple("75936")
+
+
 def test_numbered_headings_over_step_numbers_are_a_question(flows):
     text = "Osa,Vaihe 1,Vaihe 2,Vaihe 3\nP1,3,1,2\nP2,1,3,2\nP3,2,1,\n"
     with pytest.raises(qaprs.InputError, match=r"headed Op 1.*format routes"):

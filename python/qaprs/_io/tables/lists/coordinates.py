@@ -30,7 +30,13 @@ def unheaded(table: Records, request: Request) -> Chart | None:
     axes, bare = table.of_kind("number"), not any(table.headings)
     told = request.form is not None or request.metric is not None
     numbered = axes[:1] == table.columns[:1] and axes and axes[0].may_name
-    axes = axes[bool(len(axes) > 2 and numbered and axes[0].distinct == len(table)) :]
+    numbered = len(axes) > 2 and numbered and axes[0].distinct == len(table)
+    if numbered and bare and len(axes) == 3 and (np.diff(axes[0].leniently()) < 0).any():
+        if request.dialect.labels is None and not told:
+            cause = f"{table.place}: the first column could number the places, or be their x"
+            raise Doubt(cause, {"labels": True}, {"labels": False})
+        numbered = request.dialect.labels is not False
+    axes = axes[bool(numbered) :]
     if len(axes) not in (2, 3) or request.column is not None:
         return None
     placed = _look_like_places(table, axes)
