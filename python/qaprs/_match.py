@@ -100,7 +100,7 @@ def match(
         a: A matrix, dense or sparse; a DataFrame; a NetworkX, rustworkx or igraph graph; or a file.
             A list of these is the layers of one graph, whose scores add up.
         b: Likewise, with as many layers. Either graph may be the larger.
-        seeds: Pairs that are known: a mapping from nodes of a to nodes of b, rows of two, or a file.
+        seeds: Pairs that are known: a mapping from nodes of a to nodes of b, rows of two or a file.
         similarity: What each pair adds to the score: a matrix of a's nodes by b's, dense or
             sparse; a mapping from pairs of nodes; or a file.
         score: "overlap" sums the lesser weight of each two edges that meet, and "product" their

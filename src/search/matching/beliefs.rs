@@ -6,7 +6,7 @@
 //! propagation (Williams and Lau 2014), which unlike Sinkhorn's scaling settles a close contest
 //! between two strong claims at once.
 
-use super::instance::{Instance, Link, NONE, REACH, Side};
+use super::instance::{Instance, Link, NONE, REACH};
 use super::tally::{Best, Tally};
 use crate::support::{Budget, Stop, Stopped, lock};
 use std::sync::Mutex;
@@ -66,8 +66,8 @@ pub struct Beliefs<'a> {
 /// How much two edges have in common, where 1 is a mean edge in full.
 #[inline(always)]
 fn likeness(first: f32, second: f32) -> f32 {
-    let common = first.abs().min(second.abs()).sqrt();
-    if (first < 0.0) == (second < 0.0) { common } else { -common }
+    let (own, other) = (first.abs(), second.abs());
+    (if own < other { own } else { other }).copysign(first * second)
 }
 
 impl<'a> Beliefs<'a> {
@@ -102,9 +102,10 @@ impl<'a> Beliefs<'a> {
     /// Updates the beliefs until they settle, or until most of the budget is spent.
     pub fn spread(&mut self, budget: &mut Budget) -> Result<(), Stopped> {
         let (mut most, mut idle, mut took) = (0.0, 0, 0.0);
+        // Asking for little at first keeps a vague start from dying out.
+        let first = if self.matched() > 0.1 * self.rows.len() as f32 { NEEDED.1 } else { NEEDED.0 };
         for round in 0.. {
-            // Asking for little at first keeps a vague start from dying out.
-            self.needed = NEEDED.1.min(NEEDED.0 + 0.4 * round as f32);
+            self.needed = NEEDED.1.min(first + 0.4 * round as f32);
             let began = budget.progress();
             let change = self.update(budget)?;
             let matched = self.matched();
@@ -175,10 +176,9 @@ impl<'a> Beliefs<'a> {
             }
         }
         let known = |side: usize| {
-            let Side { channels, units, .. } = [left, right][side];
             let (matched, mut known) = (&matched[side], vec![0.0; matched[side].len()]);
-            for (lists, unit) in channels.iter().zip(units) {
-                let part = |it: &Link| (it.weight.abs() * unit).sqrt() * matched[it.to as usize];
+            for lists in &[left, right][side].strengths {
+                let part = |it: &Link| it.weight.abs() * matched[it.to as usize];
                 for (node, known) in known.iter_mut().enumerate() {
                     *known += lists.of(node).iter().map(part).sum::<f32>();
                 }
@@ -205,15 +205,15 @@ impl<'a> Beliefs<'a> {
         let mut steps = 0;
         hubs.clear();
         for (number, channel) in channels.iter().enumerate() {
-            let (links, unit) = (left.channels[number].of(node), right.units[number]);
+            let links = left.strengths[number].of(node);
             let limit = steps + REACH * (links.len() + 32);
             for link in links.iter().rev() {
-                let weight = link.weight * left.units[number];
+                let weight = link.weight;
                 for witness in witnesses(&self.rows[link.to as usize]) {
                     let partner = witness.partner as usize;
                     let worth =
                         witness.chance * (self.worth[0][link.to as usize] + self.worth[1][partner]);
-                    let others = right.channels[channel.reverse].of(partner);
+                    let others = right.strengths[channel.reverse].of(partner);
                     // Following every hub's edges would take time that grows faster than the edges.
                     if steps + others.len() > limit && steps > 0 {
                         hubs.push((number, witness.partner, weight, worth));
@@ -221,7 +221,7 @@ impl<'a> Beliefs<'a> {
                     }
                     steps += others.len();
                     for other in others {
-                        tally.add(other.to, worth * likeness(weight, other.weight * unit));
+                        tally.add(other.to, worth * likeness(weight, other.weight));
                     }
                 }
             }
@@ -234,7 +234,11 @@ impl<'a> Beliefs<'a> {
         steps += similar.len();
         let evidence = |partner: u32, sum: f32| {
             let known = self.known[0][node] + self.known[1][partner as usize];
-            let similarity = self.instance.similarity.weight(node, partner) - mean;
+            let similarity = if similar.is_empty() {
+                0.0
+            } else {
+                self.instance.similarity.weight(node, partner) - mean
+            };
             DISCOUNT.0 * (sum - EXPECTED * known) / (1.0 + DISCOUNT.1 * known).sqrt()
                 + self.trust * similarity
         };
@@ -245,8 +249,11 @@ impl<'a> Beliefs<'a> {
             own.map_or(self.prices[partner as usize], |guess| guess.rivalry)
         };
         let mut shortlist = Best::<(u32, f32), { 2 * KEPT }>::new();
+        // Most partners have one witness by chance, and are not worth a look beside one that has many.
+        let most = tally.largest();
+        let least = if self.trust > 0.0 { f32::MIN } else { (0.3 * most).min(most - 12.0) };
         tally.drain(|partner, sum| {
-            let evidence = evidence(partner, sum);
+            let evidence = if sum > least { evidence(partner, sum) } else { f32::NEG_INFINITY };
             if evidence > shortlist.bar() {
                 shortlist.offer(evidence - rivalry(partner), (partner, sum));
             }
@@ -254,8 +261,8 @@ impl<'a> Beliefs<'a> {
         let mut best = Best::<(u32, f32), { 2 * KEPT }>::new();
         for (_, (partner, mut sum)) in shortlist.iter() {
             for &(number, hub, weight, worth) in hubs.iter() {
-                let other = right.channels[number].weight(partner as usize, hub);
-                sum += worth * likeness(weight, other * right.units[number]);
+                let other = right.strengths[number].weight(partner as usize, hub);
+                sum += worth * likeness(weight, other);
             }
             let evidence = evidence(partner, sum);
             best.offer(evidence - rivalry(partner), (partner, evidence));
@@ -304,7 +311,7 @@ fn witnesses(row: &Guesses) -> impl Iterator<Item = &Guess> {
     row.iter().take_while(|guess| guess.chance > FAINT)
 }
 
-fn is_settled(row: &Guesses) -> bool {
+pub fn is_settled(row: &Guesses) -> bool {
     let next = row[1..].iter().fold(0.0, |most: f32, guess| most.max(guess.evidence));
     row[0].chance > 0.99 && row[0].evidence - next > DECISIVE
 }

@@ -4,59 +4,21 @@
 //! a graph and in every list of neighbours. Each layer is one channel if it is undirected, and
 //! otherwise two: its edges, and their reverses.
 
+pub use super::lists::{Link, Lists};
+use super::strengths::strengths;
 use crate::model::{GraphPair, Score, SparseMatrix, UNMATCHED};
 use crate::support::{Random, Stop, Stopped, map_in_parallel};
 
 pub const NONE: u32 = u32::MAX;
 
 /// In seeking partners for a node, the edges that are followed for each edge of its own.
-pub const REACH: usize = 16;
-
-#[derive(Clone, Copy, Default)]
-pub struct Link {
-    pub to: u32,
-    pub weight: f32,
-}
-
-/// Each node's links, in the order of the nodes that they go to.
-pub struct Lists {
-    starts: Vec<u32>,
-    pub links: Vec<Link>,
-}
-
-impl Lists {
-    /// From the links of each of `height` nodes, in any order.
-    pub fn new(height: usize, entries: impl Iterator<Item = (usize, Link)> + Clone) -> Self {
-        let mut starts = vec![0_u32; height + 2];
-        entries.clone().for_each(|(node, _)| starts[node + 2] += 1);
-        (2..height + 2).for_each(|node| starts[node] += starts[node - 1]);
-        let mut links = vec![Link::default(); starts[height + 1] as usize];
-        entries.for_each(|(node, link)| {
-            links[starts[node + 1] as usize] = link;
-            starts[node + 1] += 1;
-        });
-        starts.pop();
-        for ends in starts.windows(2) {
-            links[ends[0] as usize..ends[1] as usize].sort_unstable_by_key(|link| link.to);
-        }
-        Self { starts, links }
-    }
-
-    #[inline(always)]
-    pub fn of(&self, node: usize) -> &[Link] {
-        &self.links[self.starts[node] as usize..self.starts[node + 1] as usize]
-    }
-
-    #[inline]
-    pub fn weight(&self, node: usize, to: u32) -> f32 {
-        let links = self.of(node);
-        links.binary_search_by_key(&to, |link| link.to).map_or(0.0, |at| links[at].weight)
-    }
-}
+pub const REACH: usize = 12;
 
 pub struct Side {
     /// Without loops.
     pub channels: Vec<Lists>,
+    /// The same edges, as evidence.
+    pub strengths: Vec<Lists>,
     /// For each channel, one over the mean size of its weights.
     pub units: Vec<f32>,
     /// For each layer that has loops in both graphs, each node's.
@@ -131,6 +93,7 @@ impl Instance {
         let unit = pair.score.of(largest[0], largest[1]);
         let has_loops = |graph: &SparseMatrix| graph.entries().any(|entry| entry.0 == entry.1);
         let looped: Vec<_> = pair.layers.iter().filter(|it| it.iter().all(has_loops)).collect();
+        let reverses: Vec<usize> = channels.iter().map(|channel| channel.reverse).collect();
         let side = |side: usize| {
             let mut degrees = vec![0; pair.sizes()[side]];
             let edges = |&(layer, is_reversed): &(_, bool)| edges(layer, side, is_reversed);
@@ -147,11 +110,14 @@ impl Instance {
             let loops = |layer: &&[SparseMatrix; 2]| {
                 names.iter().map(|&it| scaled(layer[side].get(it as usize, it as usize))).collect()
             };
+            let strengths =
+                |(number, lists): (usize, _)| strengths(lists, reverses[number] == number, stop);
             let side = Side {
-                units: channels.iter().map(unit_of).collect(),
-                channels,
+                strengths: channels.iter().enumerate().map(strengths).collect::<Result<_, _>>()?,
+                units: channels.iter().map(Lists::unit).collect(),
                 loops: looped.iter().map(loops).collect(),
                 degrees: names.iter().map(|&name| degrees[name as usize]).collect(),
+                channels: channels.into_iter().map(Lists::tabled).collect(),
                 seeds: vec![NONE; names.len()],
                 names,
             };
@@ -206,6 +172,16 @@ impl Instance {
         };
         let leads: Vec<f32> = (0..self.left.len()).filter_map(lead).collect();
         leads.iter().sum::<f32>() / leads.len().max(1) as f32
+    }
+
+    pub fn is_weighted(&self) -> bool {
+        let mut channels = self.left.channels.iter().chain(&self.right.channels);
+        channels.any(|lists| lists.links.windows(2).any(|two| two[0].weight != two[1].weight))
+    }
+
+    /// A small step in the score, in which temperatures are measured.
+    pub fn unit(&self) -> f32 {
+        self.edge_earning().max(self.similarity_lead() / 4.0).max(f32::MIN_POSITIVE)
     }
 
     /// What a mean edge earns on another.
@@ -273,11 +249,6 @@ fn edges(
 ) -> impl Iterator<Item = (usize, usize, f64)> + Clone {
     let edges = layer[side].entries().filter(|(tail, head, _)| tail != head);
     edges.map(move |edge| if is_reversed { (edge.1, edge.0, edge.2) } else { edge })
-}
-
-fn unit_of(lists: &Lists) -> f32 {
-    let sum: f64 = lists.links.iter().map(|link| f64::from(link.weight.abs())).sum();
-    (lists.links.len() as f64 / sum.max(1e-25)) as f32
 }
 
 fn inverse(names: &[u32]) -> Vec<u32> {

@@ -6,11 +6,13 @@
 
 mod beliefs;
 mod instance;
+mod lists;
 mod profiles;
 mod refinement;
 mod relaxation;
 mod schedule;
 mod starts;
+mod strengths;
 mod swaps;
 mod tally;
 #[cfg(test)]
@@ -20,30 +22,20 @@ pub use schedule::search;
 
 use crate::model::{GraphPair, UNMATCHED};
 use crate::support::{Budget, Stopped};
-use beliefs::{Beliefs, chance_in};
 use instance::Instance;
 
 /// For each node of the first graph, how sure its pair is, from 0 to 1.
 ///
-/// That is the mean of two things: the share of the pair's edges that agree, and its chance given all
-/// the other pairs, which is low if another partner would do as well.
-pub fn confidence(
-    pair: &GraphPair,
-    stated: &[usize],
-    mut budget: Budget,
-) -> Result<Vec<f64>, Stopped> {
+/// It is low if few of the pair's edges agree, or if a swap with another pair would cost little.
+pub fn confidence(pair: &GraphPair, stated: &[usize], budget: Budget) -> Result<Vec<f64>, Stopped> {
     let instance = &Instance::new(pair, 0, budget.threads, budget.stop)?;
     let partners = instance.complete(instance.pairs_of(stated));
-    let pairs = (0..).zip(&partners).map(|(node, &partner)| (node, partner, 1.0));
-    let mut beliefs = Beliefs::new(instance, pairs).trusting(starts::trust(instance, true));
-    for _ in 0..3 {
-        beliefs.update(&mut budget)?;
-    }
-    let agreement = swaps::Matching::new(instance, partners.clone()).agreement();
+    let mut matching = swaps::Matching::new(instance, partners.clone());
+    let (agreement, firmness) = (matching.agreement(), matching.firmness(instance.unit()));
     let mut confidence = vec![0.0; stated.len()];
     for (node, partner) in partners.into_iter().enumerate() {
         let (first, second) = instance.names(node, partner as usize);
-        let sure = (agreement[node] + chance_in(&beliefs.rows[node], partner)) / 2.0;
+        let sure = agreement[node].sqrt() * firmness[node];
         if stated[first] == second && second != UNMATCHED {
             confidence[first] = if instance.left.is_free(node) { f64::from(sure) } else { 1.0 };
         }

@@ -314,3 +314,65 @@ fn dot(first: &[f32], second: &[f32]) -> f32 {
     }
     sums.iter().sum()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::tests::mixed_pair;
+    use super::*;
+    use crate::support::{Meter, Random, Stop};
+
+    type Matrix = Vec<Vec<f32>>;
+
+    fn product(left: &Matrix, right: &Matrix) -> Matrix {
+        let entry =
+            |row: &[f32], at: usize| row.iter().zip(right).map(|(x, line)| x * line[at]).sum();
+        left.iter().map(|row| (0..right[0].len()).map(|at| entry(row, at)).collect()).collect()
+    }
+
+    fn dense(core: &Core, channel: usize, size: usize) -> Matrix {
+        let mut matrix = vec![vec![0.0; size]; size];
+        for (node, row) in matrix.iter_mut().enumerate().take(core.nodes.len()) {
+            core.channels[channel].of(node).iter().for_each(|it| row[it.to as usize] = it.weight);
+        }
+        matrix
+    }
+
+    #[test]
+    fn the_gradient_is_that_of_plain_matrix_products() {
+        let (stop, kernels) = (Stop::default(), Vec::from_iter(Kernel::available()));
+        for (seed, &kernel) in (0..8).zip(kernels.iter().cycle()) {
+            let instance = &Instance::new(&mixed_pair(seed, 45), 0, 1, &stop).unwrap();
+            let core = |side: &Side| Core::new(side, (0..side.len() as u32).collect(), 0.5);
+            let mut random = Random::for_run(seed, 0);
+            let start = |_, row: &mut [f32]| {
+                row.fill_with(|| random.fraction() as f32);
+                Ok(())
+            };
+            let cores = [core(&instance.left), core(&instance.right)];
+            let relaxation = Relaxation::new(instance, kernel, cores, start).unwrap();
+            let Relaxation { left, right, weights, width, .. } = &relaxation;
+            let (mut products, mut gradient) =
+                (vec![weights.clone(); instance.channels.len()], weights.clone());
+            let budget = Budget::new(&stop, 2, 1.0, Meter::Count(0.0));
+            relaxation.gradient(0.5, &mut products, &mut gradient, &budget).unwrap();
+
+            let (height, size) = (left.nodes.len() + 1, right.nodes.len());
+            let p: Matrix = weights.chunks(*width).map(|row| row[..size].to_vec()).collect();
+            for (number, channel) in instance.channels.iter().enumerate() {
+                let [a, at] = [number, channel.reverse].map(|it| dense(left, it, height));
+                let [b, bt] = [number, channel.reverse].map(|it| dense(right, it, size));
+                let terms = [
+                    (0.5, product(&at, &product(&a, &p))),
+                    (0.5, product(&product(&p, &b), &bt)),
+                    (-2.0, product(&product(&a, &p), &bt)),
+                ];
+                for (factor, term) in terms {
+                    for (row, line) in gradient.chunks_mut(*width).zip(term) {
+                        row.iter_mut().zip(line).for_each(|(entry, part)| *entry -= factor * part);
+                    }
+                }
+            }
+            assert!(gradient.iter().all(|left_over| left_over.abs() < 1e-4), "seed {seed}");
+        }
+    }
+}

@@ -21,8 +21,8 @@ const SMALL: usize = 20_000;
 const FIRST_RELAXATION: f64 = 0.3;
 /// In units of what a mean edge earns.
 const TEMPERATURES: [f32; 4] = [0.2, 0.35, 0.6, 1.0];
-/// Likewise. Below 1, beliefs break ties but cannot outweigh an edge.
-const PULL: f32 = 0.9;
+/// Likewise, for graphs without weights and with them. Weights break most ties by themselves.
+const PULLS: [f32; 2] = [2.5, 0.2];
 /// A smaller share of the score does not count as progress.
 const NOTABLE: f64 = 5e-4;
 
@@ -54,6 +54,7 @@ struct Schedule<'a> {
     initial: Vec<u32>,
     /// The score above which the graphs are alike.
     alike: f64,
+    pull: f32,
     /// The cheap starts that are still to come, the last first.
     opening: Vec<Start>,
     /// The seconds spent on starts, and on annealing the best matching.
@@ -97,6 +98,7 @@ pub fn search(
             .chain(copy.map(|it| found(instance.complete((0..).zip(it)))))
             .fold(blind, better),
         alike,
+        pull: PULLS[usize::from(instance.is_weighted())] * instance.unit(),
         opening: opening
             .into_iter()
             .filter_map(|(start, applies)| applies.then_some(start))
@@ -136,9 +138,14 @@ pub fn search(
             last_gain = (made, spent);
         }
         // Runs on small graphs are so quick that many can be spared, and those on large ones so slow
-        // that the time shows little.
-        let is_stale = made - last_gain.0 >= if size < SMALL { 40 } else { 4 }
-            && (spent > 2.0 * last_gain.1 || size > 50 * SMALL)
+        // that one shows enough.
+        let (more_runs, more_time) = match size {
+            ..SMALL => (12, last_gain.1 + 0.02 + 2e-5 * size as f64),
+            _ if size < 50 * SMALL => (4, last_gain.1),
+            _ => (1, 0.0),
+        };
+        let is_stale = made >= last_gain.0 + more_runs
+            && spent >= last_gain.1 + more_time
             && (schedule.is_alike() || schedule.relaxations >= 4);
         if runs.until_converged && is_stale {
             return Ok(true);
@@ -214,6 +221,7 @@ impl Schedule<'_> {
         let (instance, stage) = (self.instance, |stage| self.matchings.set_stage(stage));
         let offer = |run, partners: &[u32]| self.matchings.offer(run, &instance.stated(partners));
         let (mut partners, mut beliefs) = (self.best.partners.clone(), self.best.beliefs.clone());
+        let mut score = self.best.score;
         if start != Start::Best {
             stage("matching the hubs");
             let pairs = self.pairs(start, random, budget)?;
@@ -225,7 +233,7 @@ impl Schedule<'_> {
             stage("spreading the pairs");
             let spread = soft.spread(budget);
             partners = soft.rounded();
-            let score = offer(None, &partners);
+            score = offer(None, &partners);
             spread?;
             beliefs = Arc::new(soft.rows);
             if let Some((_, unspread)) = unspread.filter(|unspread| unspread.0 > score) {
@@ -233,36 +241,35 @@ impl Schedule<'_> {
             }
         }
         stage("swapping partners");
-        let mut matching = Matching::new(instance, partners);
+        // Beliefs about a few nodes, or about graphs that are not alike, rest on too little.
+        let is_guided = score >= self.alike && instance.left.len() > 100;
+        let pull = if is_guided { self.pull } else { 0.0 };
+        let mut matching = Matching::new(instance, partners).guided(pull, &beliefs);
         let mut improve = || {
-            if matches!(start, Start::Best | Start::Part | Start::Relaxation) && self.spent[1] > 0.0
-                || start == Start::Best
-            {
-                self.anneal(&mut matching, &beliefs, random, budget)?;
+            if self.spent[1] > 0.0 || start == Start::Best {
+                self.anneal(&mut matching, random, budget)?;
             }
-            matching.climb(budget)
+            // A start that has come to nothing must not keep the next one waiting.
+            let is_worth_it = start == Start::Best || score >= self.alike;
+            let seconds = if is_worth_it { budget.left() } else { 0.1 + budget.spent() / 2.0 };
+            budget.lend((seconds * 1e9) as usize, |own| matching.climb(own))
         };
         let ended = improve();
         let score = offer(ended.is_ok().then_some(run), &matching.partners);
-        ended.map(|()| Found { partners: matching.partners, score, beliefs })
+        let partners = matching.partners;
+        ended.map(|()| Found { partners, score, beliefs })
     }
 
     fn anneal(
         &self,
         matching: &mut Matching,
-        beliefs: &[Guesses],
         random: &mut Random,
         budget: &mut Budget,
     ) -> Result<(), Stopped> {
         let instance = self.instance;
         let least = 2e-4 + 2e-7 * (instance.left.volume() + 8 * instance.left.len()) as f64;
         let seconds = least.max(self.spent[1] / 5.0).min(0.9 * budget.left());
-        let unit = instance.edge_earning().max(instance.similarity_lead() / 4.0);
-        let temperature = unit * TEMPERATURES[random.below(TEMPERATURES.len())];
-        // Beliefs about a few nodes, or about graphs that are not alike, rest on too little.
-        let pull = if self.is_alike() && instance.left.len() > 100 { PULL * unit } else { 0.0 };
-        budget.lend((seconds * 1e9) as usize, |own| {
-            matching.anneal((temperature, pull), beliefs, random, own)
-        })
+        let temperature = instance.unit() * TEMPERATURES[random.below(TEMPERATURES.len())];
+        budget.lend((seconds * 1e9) as usize, |own| matching.anneal(temperature, random, own))
     }
 }

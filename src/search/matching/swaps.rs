@@ -1,6 +1,6 @@
 //! Raises the true score of a whole matching by letting nodes change partners.
 
-use super::beliefs::{Guesses, chance_in};
+use super::beliefs::{Guesses, chance_in, is_settled};
 use super::instance::{Channel, Instance, Link, Lists, NONE, REACH, Side};
 use super::tally::{Best, Tally};
 use crate::support::{Budget, Random, Stopped};
@@ -19,15 +19,17 @@ pub struct Matching<'a> {
     holders: Vec<u32>,
     /// What each left node earns. An edge counts for both of its ends.
     earnings: Vec<f32>,
+    pull: f32,
+    beliefs: &'a [Guesses],
     steps: usize,
 }
 
 /// A node takes a partner, and gives its own to the one that had it.
 #[derive(Clone, Copy)]
-struct Swap {
+pub struct Swap {
     node: usize,
     partner: usize,
-    gain: f32,
+    pub gain: f32,
     noise: f32,
 }
 
@@ -35,10 +37,34 @@ impl<'a> Matching<'a> {
     pub fn new(instance: &'a Instance, partners: Vec<u32>) -> Self {
         let mut holders = vec![NONE; instance.right.len()];
         (0..).zip(&partners).for_each(|(node, &partner)| holders[partner as usize] = node);
-        let mut matching = Self { instance, partners, holders, earnings: Vec::new(), steps: 0 };
+        let mut matching = Self {
+            instance,
+            partners,
+            holders,
+            earnings: Vec::new(),
+            pull: 0.0,
+            beliefs: &[],
+            steps: 0,
+        };
         let earning = |node| matching.earning(node, matching.partners[node] as usize);
         matching.earnings = (0..instance.left.len()).map(earning).collect();
         matching
+    }
+
+    /// Lets each pair also earn `pull` times its chance. Many swaps change the score by little or
+    /// nothing, and would otherwise scramble pairs for which there is finer evidence.
+    pub fn guided(self, pull: f32, beliefs: &'a [Guesses]) -> Self {
+        Self { pull, beliefs: if pull > 0.0 { beliefs } else { &[] }, ..self }
+    }
+
+    /// A swap's gain, with the pull of the beliefs.
+    fn worth(&self, &Swap { node, partner, gain, .. }: &Swap) -> f32 {
+        let (former, rival) = (self.partners[node], self.holders[partner] as usize);
+        let preference = |node: usize, to, from| {
+            self.beliefs.get(node).map_or(0.0, |row| chance_in(row, to) - chance_in(row, from))
+        };
+        gain + self.pull
+            * (preference(node, partner as u32, former) + preference(rival, former, partner as u32))
     }
 
     /// Visits each neighbour whose edge would lie on another if the node had this partner, and all
@@ -71,7 +97,7 @@ impl<'a> Matching<'a> {
         sum as f32
     }
 
-    fn swap(&mut self, node: usize, partner: usize) -> Swap {
+    pub fn swap(&mut self, node: usize, partner: usize) -> Swap {
         let Instance { left, right, channels, .. } = self.instance;
         let (former, rival) = (self.partners[node] as usize, self.holders[partner] as usize);
         let (mut before, mut after) = (self.earnings[node], self.earning(node, partner));
@@ -93,7 +119,7 @@ impl<'a> Matching<'a> {
         Swap { node, partner, gain: after - before, noise: NOISE * (after.abs() + before.abs()) }
     }
 
-    fn apply(&mut self, Swap { node, partner, .. }: Swap) {
+    pub fn apply(&mut self, Swap { node, partner, .. }: Swap) {
         let (former, rival) = (self.partners[node] as usize, self.holders[partner]);
         let moves = [(node, former, partner), (rival as usize, partner, former)];
         let moves = &moves[..1 + usize::from(rival != NONE)];
@@ -113,13 +139,19 @@ impl<'a> Matching<'a> {
         self.earnings = earnings;
     }
 
-    /// The best swap with one of the partners that would suit the node best.
-    fn best_swap(&mut self, node: usize, tally: &mut Tally) -> Option<Swap> {
+    /// The swaps with the partners that would suit the node best, of those on which it would earn
+    /// more than so much above what it does.
+    fn likely_swaps(
+        &mut self,
+        node: usize,
+        (more, reach): (f32, usize),
+        tally: &mut Tally,
+    ) -> Vec<Swap> {
         let Instance { left, right, channels, similarity, .. } = self.instance;
         let mut unseen = 0.0;
         for (number, channel) in channels.iter().enumerate() {
             let links = left.channels[number].of(node);
-            let limit = self.steps + REACH * (links.len() + 32);
+            let limit = self.steps + reach * (links.len() + 32);
             for link in links.iter().rev() {
                 let image = self.partners[link.to as usize] as usize;
                 let others = right.channels[channel.reverse].of(image);
@@ -138,28 +170,48 @@ impl<'a> Matching<'a> {
         }
         similarity.of(node).iter().for_each(|link| tally.add(link.to, link.weight));
         self.steps += similarity.of(node).len();
-        let (mut likely, bar) = (Best::<u32, TRIED>::new(), self.earnings[node] - unseen);
+        let (mut likely, bar) = (Best::<u32, TRIED>::new(), self.earnings[node] + more - unseen);
         tally.drain(|partner, sum| {
             let holder = self.holders[partner as usize] as usize;
             if sum > bar && holder != node && right.is_free(partner as usize) {
                 likely.offer(sum - self.earnings.get(holder).unwrap_or(&0.0), partner);
             }
         });
-        let swaps = likely.iter().map(|(_, partner)| self.swap(node, partner as usize));
-        swaps.filter(|swap| swap.gain > swap.noise).max_by(|a, b| a.gain.total_cmp(&b.gain))
+        likely.iter().map(|(_, partner)| self.swap(node, partner as usize)).collect()
     }
 
-    /// Makes swaps that gain, until none is found. The matching is whole even if this is stopped.
+    /// For each left node, the chance that it would keep its partner if it could swap at random at
+    /// this temperature. It is a half for each of two twins.
+    pub fn firmness(&mut self, temperature: f32) -> Vec<f32> {
+        let Instance { left, right, .. } = self.instance;
+        let mut tally = Tally::new(right.len());
+        let of = |node| {
+            let swaps = self.likely_swaps(node, (-6.0 * temperature, REACH / 2), &mut tally);
+            1.0 / (1.0 + swaps.iter().map(|it| libm::expf(it.gain / temperature)).sum::<f32>())
+        };
+        (0..left.len()).map(of).collect()
+    }
+
+    /// Makes swaps that gain, until none is found or the budget is spent.
     pub fn climb(&mut self, budget: &mut Budget) -> Result<(), Stopped> {
         let left = &self.instance.left;
         let mut tally = Tally::new(self.instance.right.len());
-        let mut waiting: VecDeque<usize> = (0..left.len()).filter(|&it| left.is_free(it)).collect();
+        let is_sure = |node: usize| {
+            self.beliefs
+                .get(node)
+                .is_some_and(|row| is_settled(row) && row[0].partner == self.partners[node])
+        };
+        let is_open = |&node: &usize| left.is_free(node) && !is_sure(node);
+        let mut waiting: VecDeque<usize> = (0..left.len()).filter(is_open).collect();
+        // The others count as waiting, so that they are never added.
         let mut is_waiting = vec![true; left.len()];
         // Rounding could let swaps go round in a circle.
         let mut allowed = 64 * left.len();
-        while let Some(node) = waiting.pop_front().filter(|_| allowed > 0) {
+        while let Some(node) = waiting.pop_front().filter(|_| allowed > 0 && budget.left() > 0.0) {
             is_waiting[node] = false;
-            if let Some(swap) = self.best_swap(node, &mut tally) {
+            let swaps = self.likely_swaps(node, (0.0, REACH), &mut tally).into_iter();
+            let gainful = swaps.filter(|it| it.gain > it.noise && self.worth(it) > it.noise);
+            if let Some(swap) = gainful.max_by(|first, second| first.gain.total_cmp(&second.gain)) {
                 let rival = self.holders[swap.partner];
                 self.apply(swap);
                 allowed -= 1;
@@ -199,21 +251,14 @@ impl<'a> Matching<'a> {
     }
 
     /// Simulated annealing over all of the budget, down from a temperature to none.
-    ///
-    /// Many swaps leave the score as it is, and would scramble pairs for which there was finer
-    /// evidence. So each pair also earns `pull` times its chance in `beliefs`.
     pub fn anneal(
         &mut self,
-        (hottest, pull): (f32, f32),
-        beliefs: &[Guesses],
+        hottest: f32,
         random: &mut Random,
         budget: &mut Budget,
     ) -> Result<(), Stopped> {
         let Instance { left, right, .. } = self.instance;
         let free: Vec<usize> = (0..left.len()).filter(|&node| left.is_free(node)).collect();
-        let preference = |node: usize, to, from| {
-            beliefs.get(node).map_or(0.0, |row| chance_in(row, to) - chance_in(row, from))
-        };
         while budget.progress() < 1.0 && !free.is_empty() {
             let temperature = hottest * (1.0 - budget.progress() as f32);
             while self.steps < 2000 {
@@ -224,13 +269,9 @@ impl<'a> Matching<'a> {
                     continue;
                 }
                 let swap = self.swap(node, partner);
-                if swap.gain + 2.0 * pull < -12.0 * temperature {
-                    continue;
-                }
-                let preferred = preference(node, partner as u32, former)
-                    + preference(self.holders[partner] as usize, former, partner as u32);
-                if swap.gain + pull * preferred
-                    >= temperature * libm::logf(random.fraction() as f32)
+                let is_in_reach = swap.gain + 2.0 * self.pull > -12.0 * temperature;
+                if is_in_reach
+                    && self.worth(&swap) >= temperature * libm::logf(random.fraction() as f32)
                 {
                     self.apply(swap);
                 }

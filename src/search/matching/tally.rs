@@ -21,6 +21,12 @@ impl Tally {
         *sum = f32::from_bits((*sum + amount).to_bits() | 1);
     }
 
+    pub fn largest(&self) -> f32 {
+        self.touched[..self.count]
+            .iter()
+            .fold(0.0, |most, &node| self.sums[node as usize].max(most))
+    }
+
     /// Visits each node that was added to, and clears them all.
     #[inline(always)]
     pub fn drain(&mut self, mut visit: impl FnMut(u32, f32)) {

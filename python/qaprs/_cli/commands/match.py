@@ -22,7 +22,7 @@ from qaprs._present.table import Table
 from qaprs._present.wording import printable
 from qaprs._problem.graphs import SCORES, GraphPair
 
-_MOST_LISTED, _SURE = 60, 0.75
+_MOST_LISTED, _SURE = 60, 0.5
 _READING = ("directed", "flow_format", "flow_pair", "flow_column", "labels", "encoding", "decimal")
 
 _graphs, _search, _settle = under("The graphs"), under("Search"), under("When a file is ambiguous")
@@ -120,8 +120,8 @@ def match(
 
 
 def _print(found: _match.Match, rows: list[tuple[Any, ...]], seeds: int) -> None:
-    sure = int(np.count_nonzero(found.confidence >= _SURE))
-    facts = {"Pairs": f"{len(rows):,}, of which {sure:,} have a confidence of {_SURE} or more"}
+    sure = int(np.count_nonzero(found.confidence > _SURE))
+    facts = {"Pairs": f"{len(rows):,}, of which {sure:,} have a confidence above {_SURE}"}
     if len(rows) <= _MOST_LISTED:
         named = [(str(a), str(b), each) for a, b, each in rows]
         display.print_table(
