@@ -143,10 +143,9 @@ def search(
         from qaprs import _io
 
         reading_began = monotonic()
-        seeds, initial = (
-            sides.pairs(_io.read_pairs(each, sides)) if _is_file(each) else each
-            for each in (seeds, initial)
-        )
+        if _is_file(seeds):
+            seeds = sides.pairs(_io.read_pairs(seeds, sides, seeds=True))
+        initial = _io.read_pairs(initial, sides) if _is_file(initial) else initial
         similarity = _io.read_similarity(similarity, sides) if _is_file(similarity) else similarity
         began += monotonic() - reading_began
     known = sides.given(() if seeds is None else seeds, "seeds", by_position=False)

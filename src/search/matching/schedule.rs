@@ -236,8 +236,8 @@ impl Schedule<'_> {
             score = offer(None, &partners);
             spread?;
             beliefs = Arc::new(soft.rows);
-            if let Some((_, unspread)) = unspread.filter(|unspread| unspread.0 > score) {
-                (partners, beliefs) = (unspread, Arc::default());
+            if let Some(unspread) = unspread.filter(|unspread| unspread.0 > score) {
+                ((score, partners), beliefs) = (unspread, Arc::default());
             }
         }
         stage("swapping partners");

@@ -84,10 +84,8 @@ def match(
         GraphPair(first, second, score),
         _io.Dialect(reading["encoding"], reading["decimal"]),
     )
-    seeds, initial = (
-        each and pair.sides.pairs(_io.read_pairs(each, pair.sides, dialect))
-        for each in (seeds, initial)
-    )
+    seeds = seeds and pair.sides.pairs(_io.read_pairs(seeds, pair.sides, dialect, seeds=True))
+    initial = initial and _io.read_pairs(initial, pair.sides, dialect)
     similarity = similarity and _io.read_similarity(similarity, pair.sides, dialect)
     title = f"Matching {printable(a)} with {printable(b)} on {counted(limits['threads'], 'thread')}"
     watched = Watched(title, "auto", limits["time_limit"], limits["runs"], None, True)

@@ -46,13 +46,15 @@ def ends(body: Sheet, sides: Sides) -> tuple[Indices, Indices]:
     return found[0], found[1]
 
 
-def read(path: FilePath, sides: Sides, dialect: Dialect = _USUAL) -> Indices:
-    """Each left one's partner, or -1. If a column is headed `seed`, only the rows that it marks."""
+def read(
+    path: FilePath, sides: Sides, dialect: Dialect = _USUAL, *, seeds: bool = False
+) -> Indices:
+    """Each left one's partner, or -1. As `seeds`, only those that a column headed seed marks."""
     name = file_name(path)
     if plain_name(address(path).file).lower().endswith(".json"):
-        fields = json_tables.load(decode(read_bytes(path), name, dialect.encoding), name)
-        is_result = isinstance(fields, dict) and isinstance(fields.get("assignment"), dict)
-        return sides.given(fields["assignment"] if is_result else fields, name)
+        return _from_json(
+            json_tables.load(decode(read_bytes(path), name, dialect.encoding), name), name, sides
+        )
     sheet = open_sheet(path, Request("solution", dialect), verbatim=name.lower().endswith(".csv"))
     sheet = sheet.part(sheet.codes.any(axis=1), sheet.codes.any(axis=0))
     if sheet.codes.shape[1] < 2:
@@ -64,10 +66,26 @@ def read(path: FilePath, sides: Sides, dialect: Dialect = _USUAL) -> Indices:
     ours = titles[:2] in _HEADERS and len(titles) > 2 and not is_number(top[2])
     if ours or (unknown and not any(map(is_number, top.cells[:2]))):
         sheet = sheet.part(slice(1, None))
-        if "seed" in titles[2:]:
+        if seeds and "seed" in titles[2:]:
             marks = [cell.casefold() for cell in Column(sheet, titles.index("seed", 2), "").cells()]
             sheet = sheet.part(~np.isin(marks, ["", "0", "0.0", "false", "no"]))
     return sides.partners(*ends(sheet, sides), lambda at: sheet.place(sheet.lines[at]))
+
+
+def _from_json(content: Any, name: str, sides: Sides) -> Indices:
+    """A saved result, an object that maps the left ones to their partners, or a list of pairs."""
+    if isinstance(content, dict):
+        saved = content.get("assignment")
+        content = list(map(list, (saved if isinstance(saved, dict) else content).items()))
+    if not isinstance(content, list) or any(
+        not isinstance(p, list) or len(p) != 2 for p in content
+    ):
+        raise InputError(f"{name} must hold a saved result, or an object or a list of pairs")
+    left, right = (
+        names.find_all([str(pair[at]) for pair in content], lambda _: name).astype(np.int64)
+        for at, names in enumerate(names_of(sides))
+    )
+    return sides.partners(left, right, lambda _: name)
 
 
 def check(path: FilePath) -> None:

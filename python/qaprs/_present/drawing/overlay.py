@@ -1,5 +1,6 @@
 """Two matched graphs as a figure: one on top of the other, and how sure the pairs are."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 # With more pairs a drawing of nodes and links is a blot, and the two matrices are shown instead.
 _MOST_DRAWN, _MOST_NAMED, _MOST_DOTS = 150, 45, 30_000
 _COLOURS = ("#4d4d4d", "#e08214", "#2b83ba")
-_SCALE = "RdYlGn"
+_SCALE = "viridis_r"
 
 
 def draw(pair: GraphPair, partners: Indices, confidence: Floats, score: float) -> "Figure":
@@ -28,7 +29,7 @@ def draw(pair: GraphPair, partners: Indices, confidence: Floats, score: float) -
     matched = matched[np.argsort(-confidence[matched], kind="stable")]
     first, second = _cells(pair.a, matched), _cells(pair.b, partners[matched])
     kinds = np.intersect1d(first, second), np.setdiff1d(first, second), np.setdiff1d(second, first)
-    names = [printable(graph[0].name) for graph in (pair.a, pair.b)]
+    names = [printable(Path(graph[0].name).name) for graph in (pair.a, pair.b)]
     titles = ("in both", f"only in {names[0]}", f"only in {names[1]}")
     edges = [np.column_stack(np.divmod(cells, len(matched))) for cells in kinds]
     if len(matched) <= _MOST_DRAWN:

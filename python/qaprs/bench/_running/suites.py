@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from qaprs import _instances, _io
 from qaprs._errors import InputError
-from qaprs._problem import Problem
+from qaprs._problem import Problem, check_problem
 from qaprs.bench import _paper
 from qaprs.bench._plan import Instance
 
@@ -92,9 +92,9 @@ def _expand(source: Source) -> Iterator[Problem]:
     elif suite := _suite(source):
         yield from _load_suite(suite)
     elif files := _files(source):
-        yield from map(_io.read, files)
+        yield from (check_problem(_io.read(file)) for file in files)
     else:
-        yield _instances.resolve(os.fspath(source))
+        yield check_problem(_instances.resolve(os.fspath(source)))
 
 
 def _files(source: str | os.PathLike[str]) -> list[Path]:
