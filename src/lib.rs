@@ -33,11 +33,13 @@ mod testing;
 
 pub use kernel::Kernel;
 pub use model::{
-    Breaches, Builder, Cost, Distances, Error, Flows, GraphPair, Groups, MAX_FLOWS, MAX_SIZE,
-    MAX_SPARSE_SIZE, Metric, Network, PairwiseProblem, Problem, Relation, Required, Score,
-    SparseMatrix, UNMATCHED, Zones,
+    Breaches, Builder, Cost, Distances, Error, Fault, FaultKind, FloorProblem, FloorRoom, Flows,
+    Footprint, GraphPair, Groups, MAX_BLOCKED, MAX_CORNERS, MAX_FLOWS, MAX_ROOMS, MAX_SIZE,
+    MAX_SPARSE_SIZE, Metric, Network, PairwiseProblem, Problem, Rectangle, Relation, Required,
+    Score, SparseMatrix, UNMATCHED, Zones,
 };
 pub use solve::{
-    Algorithm, MAX_THREADS, Options, Outcome, Snapshot, StopReason, lower_bound,
-    lower_bound_observed, match_confidence, match_graphs, solve, solve_observed, solve_pairwise,
+    Algorithm, FloorOutcome, MAX_THREADS, Options, Outcome, Snapshot, StopReason, lower_bound,
+    lower_bound_observed, match_confidence, match_graphs, solve, solve_floor, solve_observed,
+    solve_pairwise,
 };

@@ -11,6 +11,8 @@ import typing as _typing
 __all__ = [
     "ALGORITHMS",
     "PAPER_ALGORITHMS",
+    "FloorProblem",
+    "FloorResult",
     "Grid",
     "Groups",
     "Hierarchy",
@@ -35,6 +37,7 @@ __all__ = [
     "plot",
     "quadratic_assignment",
     "read",
+    "read_floor",
     "read_graph",
     "read_problem",
     "read_solution",
@@ -47,9 +50,10 @@ __all__ = [
 # Names are imported on first use, so that the command line can prepare before NumPy loads.
 _HOMES = {
     "_errors": ("Infeasible", "InputError", "InputNotice", "MissingExtraError"),
+    "_floors": ("FloorResult",),
     "_instances": ("fetch", "load"),
     "_io": (
-        "Solution",
+        "Solution", "read_floor",
         "read",
         "read_graph",
         "read_problem",
@@ -60,7 +64,7 @@ _HOMES = {
     "_match": ("Match", "match"),
     "_plan": ("write_plan",),
     "_plot": ("plot",),
-    "_problem": ("Grid", "Groups", "Hierarchy", "Network", "PairwiseProblem", "Points", "Problem"),
+    "_problem": ("FloorProblem", "Grid", "Groups", "Hierarchy", "Network", "PairwiseProblem", "Points", "Problem"),
     "_result": ("Interrupted", "Result", "Snapshot"),
     "_scipy": ("quadratic_assignment",),
     "_settings": ("ALGORITHMS", "PAPER_ALGORITHMS"),
@@ -70,6 +74,9 @@ _HOMES = {
 if _typing.TYPE_CHECKING:
     from qaprs import bench as bench
     from qaprs._errors import Infeasible, InputError, InputNotice, MissingExtraError
+    from qaprs._floors import FloorResult
+    from qaprs._io import read_floor
+    from qaprs._problem import FloorProblem
     from qaprs._instances import fetch, load
     from qaprs._io import (
         Solution,

@@ -116,7 +116,7 @@ def match(
         InputError: If an argument is bad.
         Interrupted: On Ctrl-C, with the best so far.
     """
-    limits = _matchings.checked_limits(
+    limits = _runs.checked_limits(
         algo,
         time_limit=time_limit,
         runs=runs,

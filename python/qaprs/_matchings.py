@@ -7,40 +7,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from qaprs import _native, _search, _settings
+from qaprs import _native, _runs, _search
 from qaprs._errors import InputError, notice
 from qaprs._input.placements import Indices
 from qaprs._problem.pairs import Sides, explaining
 from qaprs._result import Interrupted, Result
 
 _Found = TypeVar("_Found", bound=Result)
-_NOT_OFFERED = {
-    "scheduler": "a matching is searched on one machine; use threads in place of scheduler",
-    "max_moves": "a matching takes no max_moves; start from initial without it",
-    "move_cost": "a matching takes no move_cost; start from initial without it",
-}
-
-
-def checked_limits(algo: str, **given: Any) -> dict[str, Any]:
-    """The keywords of `solve`, but for `initial`, as the core takes them."""
-    if _settings.resolve_algorithm(algo) != "auto":
-        raise InputError(f"{algo} cannot search for a matching; use auto")
-    for name in (name for name in _NOT_OFFERED if given.get(name) is not None):
-        raise InputError(_NOT_OFFERED[name])
-    _settings.check_progress(given["progress"])
-    checks: dict[str, Callable[[Any], Any]] = {
-        "time_limit": partial(_settings.check_positive, name="time_limit"),
-        "runs": partial(_settings.check_count, name="runs"),
-        "target": partial(_settings.check_target, best_known=None),
-        "progress": _search.relay,
-    }
-    return {
-        "seed": _settings.check_seed(given["seed"]),
-        "threads": _settings.check_threads(given["threads"]),
-        "keep": _settings.check_count(given["keep"], "keep", _settings.MOST_KEPT),
-    } | {
-        name: None if given[name] is None else check(given[name]) for name, check in checks.items()
-    }
 
 
 def search(
@@ -55,14 +28,8 @@ def search(
     if (limit := limits["time_limit"]) is not None:
         limits = limits | {"time_limit": max(limit - (monotonic() - began), min(limit, 0.1))}
     with explaining():
-        found = _search.Found.of(model.search(limits | {"initial": initial}))
-    shared = {
-        "algo": "auto",
-        "seed": limits["seed"],
-        "seconds_to_best": found.history[-1][0],
-        "best_known": None,
-        "gap_percent": None,
-    } | {name: value for name, value in vars(found).items() if name != "layouts"}
+        outcome = model.search(limits | {"initial": initial})
+    found, shared = _search.Found.of(outcome), _runs.shared_fields(outcome, limits)
 
     def result(partners: Indices, cost: int | float, **more: Any) -> _Found:
         own = {

@@ -33,7 +33,7 @@ __all__ = [
     "BadToken",
     "Conflict",
     "Geometry",
-    "GraphPair",
+    "GraphPair", "Floor", "NoLayout", "MAX_ROOMS", "MAX_CORNERS", "MAX_BLOCKED",
     "Infeasible",
     "Model",
     "Outcome",
@@ -57,6 +57,9 @@ VERSION: str
 EARTH_DIAMETER_KM: float
 MAX_SIZE: int
 MAX_SPARSE_SIZE: int
+MAX_ROOMS: int
+MAX_CORNERS: int
+MAX_BLOCKED: int
 MAX_FLOWS: int
 MAX_THREADS: int
 
@@ -343,3 +346,16 @@ class Pairwise:
     ) -> Pairwise: ...
     def cost(self, matching: _Indices) -> int | float: ...
     def search(self, settings: dict[str, Any]) -> Outcome: ...
+
+class NoLayout(ValueError):
+    """Its argument is the rooms and the sentence of each fault of the nearest layout."""
+
+@final
+class Floor:
+    def __new__(cls, flow: _Entries, rooms: Sequence[tuple[str, float, float, float, list[float] | None, bool]], outline: list[list[float]] | None, blocked: list[list[float]], metric: str, spacings: Sequence[tuple[list[int], float, float]]) -> Floor: ...
+    def areas(self) -> list[float]: ...
+    def floor_area(self) -> float: ...
+    def cost(self, layout: list[list[float]]) -> float: ...
+    def footprints(self, layout: list[list[float]]) -> list[tuple[list[list[float]], float, list[float]]]: ...
+    def faults(self, layout: list[list[float]], tolerance: float) -> list[tuple[list[int], str]]: ...
+    def search(self, settings: dict[str, Any], initial: list[list[float]] | None) -> tuple[Outcome, list[tuple[list[list[float]], float]]]: ...

@@ -8,11 +8,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from qaprs import _instances, _matchings, _native, _search, _settings
+from qaprs import _floors, _instances, _matchings, _native, _runs, _search, _settings
 from qaprs._errors import collecting_notices, notice
 from qaprs._input.axis import Labels, assignment
 from qaprs._input.placements import Indices
-from qaprs._problem import PairwiseProblem, Problem, check_problem
+from qaprs._problem import FloorProblem, PairwiseProblem, Problem, check_problem
 from qaprs._result import Interrupted, Move, Result, Snapshot, Terms, gap_percent
 from qaprs._settings import SearchSettings
 
@@ -21,7 +21,7 @@ _NEGLIGIBLE_SECONDS = 0.1
 
 
 def solve(
-    problem: Problem | PairwiseProblem,
+    problem: Problem | PairwiseProblem | FloorProblem,
     algo: str = "auto",
     *,
     time_limit: float | None = None,
@@ -42,7 +42,8 @@ def solve(
     within 10 s. With `target` alone, the search gives up within 10 s.
 
     Args:
-        problem: What to solve. A `PairwiseProblem` takes only "auto", on this machine.
+        problem: What to solve. A `PairwiseProblem` or a `FloorProblem` takes only "auto", on this
+            machine. The result of the latter is a `FloorResult`.
         algo: One of `ALGORITHMS`, `ils:INNER` or `memetic:INNER`, in any letter case.
         time_limit: Seconds.
         runs: Descents for the paper's algorithms; candidates improved for the others.
@@ -66,8 +67,10 @@ def solve(
     given: dict[str, Any] = {"time_limit": time_limit, "runs": runs, "target": target, "seed": seed}
     given |= {"max_moves": max_moves, "move_cost": move_cost, "keep": keep}
     given["threads"] = 1 if threads is None and scheduler is not None else threads
-    if isinstance(problem, PairwiseProblem):
-        limits = _matchings.checked_limits(algo, scheduler=scheduler, progress=progress, **given)
+    if isinstance(problem, PairwiseProblem | FloorProblem):
+        limits = _runs.checked_limits(algo, scheduler=scheduler, progress=progress, **given)
+        if isinstance(problem, FloorProblem):
+            return _floors.search(problem, limits, initial)
         start = None if initial is None else problem._sides.given(initial, "initial")
         return _matchings.search(problem._model, problem._sides, limits, start, began, Result)
     with collecting_notices() as notices:

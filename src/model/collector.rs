@@ -21,21 +21,23 @@ pub trait Collector {
     fn offer(&self, assignment: &[usize]) -> bool;
 }
 
-/// Takes the matchings that a search of two graphs, or of a problem in Lawler's form, finds.
-pub trait Matchings: Sync {
-    /// Takes a partner for each left node, and returns their cost. `run` is the thread and the
+/// Takes the answers that a search by runs finds: a partner for each node, or a rectangle for each room.
+pub trait Findings<T = usize>: Sync {
+    /// Returns the answer's cost, which is infinite if it is not valid. `run` is the thread and the
     /// number of the run that ended there, if one did.
-    fn offer(&self, run: Option<(usize, u64)>, partners: &[usize]) -> f64;
+    fn offer(&self, run: Option<(usize, u64)>, answer: &[T]) -> f64;
 
     fn set_stage(&self, stage: &str);
 }
 
 /// What such a search is asked for.
 #[derive(Clone, Copy)]
-pub struct Runs<'a> {
+pub struct Runs<'a, T = usize> {
     pub seed: u64,
     pub most: u64,
+    pub threads: usize,
+    pub kernel: crate::kernel::Kernel,
     /// Whether it is to end once more runs seem unlikely to help.
     pub until_converged: bool,
-    pub initial: Option<&'a [usize]>,
+    pub initial: Option<&'a [T]>,
 }

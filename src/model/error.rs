@@ -21,6 +21,12 @@ pub enum Error {
         /// Rules that are proved unable to hold together, if such a set was found.
         conflict: Vec<usize>,
     },
+    /// No valid layout of a floor was found.
+    #[error("no valid layout was found; the nearest has {} faults", faults.len())]
+    NoLayout {
+        /// What the nearest layout breaks.
+        faults: Vec<super::Fault>,
+    },
     /// One location of a network cannot be reached from another.
     #[error("the network has no path from node {from} to node {to}")]
     #[allow(missing_docs)]

@@ -10,6 +10,7 @@ mod constraints;
 mod cost;
 mod distances;
 mod error;
+mod floor;
 mod flows;
 mod graph;
 mod graph_pair;
@@ -37,11 +38,15 @@ mod twins;
 
 pub use builder::Builder;
 pub use changes::{Changes, Move};
-pub use collector::{Collector, Incumbent, Matchings, Runs};
+pub use collector::{Collector, Findings, Incumbent, Runs};
 pub use constraints::{Breaches, Constraint};
 pub use cost::Cost;
 pub use distances::{Distances, Geometry};
 pub use error::{Error, reserve};
+pub use floor::{
+    Fault, FaultKind, FloorProblem, FloorRoom, Footprint, MAX_BLOCKED, MAX_CORNERS, MAX_ROOMS,
+    Rectangle, Spacing, Wall,
+};
 pub use flows::{Flows, is_sparse};
 pub use graph::{Edge, Graph, NONE, Pin};
 pub use graph_pair::{GraphPair, Score, UNMATCHED};

@@ -10,6 +10,7 @@ use pyo3::{IntoPyObjectExt, create_exception};
 create_exception!(qaprs._native, Refused, PyValueError, "Bad input.");
 create_exception!(qaprs._native, Conflict, PyValueError, "Constraints that cannot be met.");
 create_exception!(qaprs._native, Infeasible, PyValueError, "No layout kept the constraints.");
+create_exception!(qaprs._native, NoLayout, PyValueError, "No floor plan was valid.");
 create_exception!(qaprs._native, Unreachable, PyValueError, "No path joins two nodes.");
 create_exception!(qaprs._native, BadToken, PyValueError, "Text that is not a usable number.");
 
@@ -23,6 +24,9 @@ impl From<Error> for PyErr {
                 let noted = Python::attach(|py| error.value(py).setattr("conflict", conflict));
                 noted.err().unwrap_or(error)
             }
+            Error::NoLayout { faults } => NoLayout::new_err((Vec::from_iter(
+                faults.into_iter().map(|it| (it.rooms, it.sentence)),
+            ),)),
             Error::NoPath { from, to } => Unreachable::new_err((from, to)),
             Error::Invalid(message) | Error::Resources(message) => Refused::new_err(message),
         }

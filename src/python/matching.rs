@@ -9,11 +9,11 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 /// Rows, columns and values.
-type Entries<'py> =
+pub type Entries<'py> =
     (PyReadonlyArray1<'py, i64>, PyReadonlyArray1<'py, i64>, PyReadonlyArray1<'py, f64>);
 
 /// A negative index becomes a huge one, which the model refuses.
-fn entries<'a>(
+pub fn entries<'a>(
     (rows, columns, values): &'a Entries,
 ) -> PyResult<impl Iterator<Item = (usize, usize, f64)> + Clone + Send + use<'a>> {
     let places = rows.as_slice()?.iter().zip(columns.as_slice()?);
@@ -29,7 +29,7 @@ fn partners(given: &Bound<PyAny>) -> PyResult<Vec<usize>> {
 }
 
 /// From the keywords of a search, of which any may be None.
-fn options(given: &Bound<PyDict>) -> PyResult<(Options, Option<Py<PyAny>>)> {
+pub fn options(given: &Bound<PyDict>) -> PyResult<(Options, Option<Py<PyAny>>)> {
     let get =
         |name: &str| given.as_any().get_item(name).map(|it| Some(it).filter(|it| !it.is_none()));
     let options = Options {

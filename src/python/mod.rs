@@ -2,6 +2,7 @@
 
 mod cells;
 mod convert;
+mod floor;
 mod geometry;
 mod matching;
 mod model;
@@ -20,7 +21,9 @@ mod native {
     #[pymodule_export]
     use super::cells::split_cells;
     #[pymodule_export]
-    use super::convert::{BadToken, Conflict, Infeasible, Refused, Unreachable};
+    use super::convert::{BadToken, Conflict, Infeasible, NoLayout, Refused, Unreachable};
+    #[pymodule_export]
+    use super::floor::Floor;
     #[pymodule_export]
     use super::geometry::{Geometry, shortest_paths};
     #[pymodule_export]
@@ -42,6 +45,12 @@ mod native {
     const MAX_SPARSE_SIZE: usize = crate::MAX_SPARSE_SIZE;
     #[pymodule_export]
     const MAX_FLOWS: usize = crate::MAX_FLOWS;
+    #[pymodule_export]
+    const MAX_ROOMS: usize = crate::MAX_ROOMS;
+    #[pymodule_export]
+    const MAX_CORNERS: usize = crate::MAX_CORNERS;
+    #[pymodule_export]
+    const MAX_BLOCKED: usize = crate::MAX_BLOCKED;
     #[pymodule_export]
     const MAX_THREADS: usize = crate::MAX_THREADS;
 

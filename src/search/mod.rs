@@ -2,6 +2,7 @@
 
 pub mod dense;
 pub mod exact;
+pub mod floor;
 pub mod matching;
 pub mod multilevel;
 pub mod orders;

@@ -8,6 +8,7 @@ mod driver;
 mod features;
 #[cfg(test)]
 mod float_tests;
+mod floors;
 mod incumbents;
 mod matchings;
 mod monitor;
@@ -18,11 +19,13 @@ mod plan;
 #[cfg(test)]
 mod plan_tests;
 mod proof;
+mod runs;
 mod stages;
 #[cfg(test)]
 mod tests;
 
 pub use algorithm::Algorithm;
+pub use floors::{FloorOutcome, solve_floor};
 pub use matchings::{match_confidence, match_graphs, solve_pairwise};
 pub use options::{MAX_THREADS, Options};
 pub use outcome::{Outcome, Snapshot, StopReason};

@@ -36,15 +36,18 @@ class Outputs:
                 )
             _io.check_writable(path)
             # A solution may replace the one it started from, but a workbook has other sheets.
-            kept = [*inputs, *initial] if suffix in _PLANS else inputs
-            if path.exists() and any(map(path.samefile, filter(Path.exists, kept))):
-                raise InputError(f"--output {path} would overwrite one of the problem's own files")
+            self.check_apart(path, [*inputs, *initial] if suffix in _PLANS else inputs)
             if suffix in _PLANS:
                 from qaprs._plan import check_plan
 
                 check_plan(path)
         if self.plot is not None:
             _io.check_picture(self.plot)
+
+    @staticmethod
+    def check_apart(path: Path, inputs: Sequence[Path]) -> None:
+        if path.exists() and any(map(path.samefile, filter(Path.exists, inputs))):
+            raise InputError(f"--output {path} would overwrite one of the problem's own files")
 
     def check_matching(self, inputs: Sequence[Path]) -> None:
         for path in self.paths:

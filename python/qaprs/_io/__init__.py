@@ -11,6 +11,7 @@ from qaprs._io.output import check_writable, csv_text, write_atomically
 from qaprs._io.packing import plain_name
 from qaprs._io.pictures import check_picture, write_picture
 from qaprs._io.problems.assemble import assemble, constrain, read_move_costs, read_problem
+from qaprs._io.problems.floors import read_floor
 from qaprs._io.problems.graphs import read_graph, read_similarity
 from qaprs._io.problems.today import read_today, today
 from qaprs._io.reading import Reading, readings
@@ -39,6 +40,7 @@ __all__ = [
     "csv_text",
     "plain_name",
     "read",
+    "read_floor",
     "read_graph",
     "read_move_costs",
     "read_pairs",

@@ -24,7 +24,7 @@ _NAMES_LISTED = 64
 _ROW_HEIGHT, _FIRST_SHEET_FULL = 20, 680
 
 
-def render_page(summary: Summary) -> bytes:
+def render(template: str, **content: Any) -> bytes:
     import jinja2
 
     folder = files(__package__) / "templates"
@@ -45,6 +45,12 @@ def render_page(summary: Summary) -> bytes:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     environment.tests["percent"] = lambda cell: isinstance(cell, Percent)
+    content |= {"most_printed": _MOST_PRINTED, "rows_at_once": _ROWS_AT_ONCE}
+    page = environment.get_template(template).render(content, look=scene, version=_native.VERSION)
+    return page.encode()
+
+
+def render_page(summary: Summary) -> bytes:
     problem = summary.problem
     drawing = draw_map(summary, sites_of(problem)) if problem.m else None
     searchable = 0 < problem.m <= _MOST_SEARCHED and problem.n <= _MOST_SEARCHED
@@ -60,7 +66,8 @@ def render_page(summary: Summary) -> bytes:
         if table.title != "Moves" and len(table.rows) <= 30 and filled < _FIRST_SHEET_FULL:
             short.append(table)
     printing = drawing and svg.printing(drawing, taken, has_tables=bool(short))
-    page = environment.get_template("plan.html").render(
+    return render(
+        "plan.html",
         summary=summary,
         headlines=headlines,
         date=headlines.date_text(datetime.date.today()),
@@ -70,12 +77,7 @@ def render_page(summary: Summary) -> bytes:
         findings=findings,
         lists=dict(zip(("By item", "By location"), both, strict=True)),
         data=_data(summary, drawing, findings, *both) if searchable and drawing else None,
-        most_printed=_MOST_PRINTED,
-        rows_at_once=_ROWS_AT_ONCE,
-        look=scene,
-        version=_native.VERSION,
     )
-    return page.encode()
 
 
 def _height_of_headlines(summary: Summary) -> int:

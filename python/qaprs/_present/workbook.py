@@ -23,8 +23,6 @@ def import_openpyxl() -> Any:
 
 
 def render_workbook(summary: Summary) -> bytes:
-    book = import_openpyxl().Workbook(write_only=True)
-    book.properties.title, book.properties.creator = summary.title, "qaprs"
     names = workbook_names(summary.problem, printable)
     every = [
         *tables.findings(summary, _MOST_ROWS, plain=True),
@@ -36,8 +34,14 @@ def render_workbook(summary: Summary) -> bytes:
         tables.readings(summary, _MOST_ROWS),
     ]
     every = [table for table in every if table.rows]
-    _fill_overview(book.create_sheet("Summary"), _overview(summary, every))
-    for table in every:
+    return render(summary.title, _overview(summary, every), every)
+
+
+def render(title: str, facts: Sequence[tuple[str, Any]], sheets: Sequence[Table]) -> bytes:
+    book = import_openpyxl().Workbook(write_only=True)
+    book.properties.title, book.properties.creator = title, "qaprs"
+    _fill_overview(book.create_sheet("Summary"), facts)
+    for table in sheets:
         _fill(book.create_sheet(table.title), table)
     data = io.BytesIO()
     book.save(data)

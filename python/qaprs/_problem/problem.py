@@ -21,6 +21,7 @@ from qaprs._input.wording import counted
 from qaprs._problem import clash, infeasibility, rule_rows
 from qaprs._problem.breaches import Breaches, Inspection
 from qaprs._problem.constraints import Constraints
+from qaprs._problem.floor import FloorProblem
 from qaprs._problem.costs import Costs
 from qaprs._problem.fingerprint import fingerprint
 from qaprs._problem.groups import Groups
@@ -430,11 +431,12 @@ class Problem:
 
 
 def check_problem(problem: object) -> Problem:
-    if isinstance(problem, PairwiseProblem):
-        raise InputError(
-            "this needs flows and distances, which a problem in Lawler's form does not have; "
-            "it can be solved and costed, as by `qaprs solve` and `qaprs eval`"
-        )
+    for kind, words in ((PairwiseProblem, "a problem in Lawler's form"), (FloorProblem, "a floor")):
+        if isinstance(problem, kind):
+            raise InputError(
+                f"this needs distances between set locations, which {words} does not have; "
+                "it can be solved and costed, as by `qaprs solve` and `qaprs eval`"
+            )
     if not isinstance(problem, Problem):
         raise InputError(
             f"problem must be a Problem, not {type(problem).__name__}; make one with "

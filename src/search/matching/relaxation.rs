@@ -124,7 +124,7 @@ impl<'a> Relaxation<'a> {
         convex: f32,
         budget: &mut Budget,
     ) -> Result<(), Stopped> {
-        let mut gradient = vec![0.0; self.weights.len()];
+        let mut gradient = vec![0.0; if steps > 0 { self.weights.len() } else { 0 }];
         let mut products = vec![gradient.clone(); self.instance.channels.len()];
         let sizes = [self.left.nodes.len(), self.right.nodes.len()];
         let work = Self::work(sizes, [self.left.volume(), self.right.volume()], products.len());

@@ -9,7 +9,7 @@ use super::refinement::isomorphism;
 use super::starts::{self, Pairs};
 use super::swaps::Matching;
 use crate::kernel::Kernel;
-use crate::model::{GraphPair, Matchings, Runs};
+use crate::model::{Findings, GraphPair, Runs};
 use crate::support::{Budget, Random, Stopped};
 use std::sync::Arc;
 
@@ -49,7 +49,7 @@ struct Found {
 struct Schedule<'a> {
     instance: &'a Instance,
     kernel: Kernel,
-    matchings: &'a dyn Matchings,
+    findings: &'a dyn Findings,
     best: Found,
     initial: Vec<u32>,
     /// The score above which the graphs are alike.
@@ -68,17 +68,21 @@ struct Schedule<'a> {
 pub fn search(
     pair: &GraphPair,
     ceiling: f64,
-    (runs, kernel): (Runs, Kernel),
+    runs: Runs,
     mut budget: Budget,
-    matchings: &dyn Matchings,
+    findings: &dyn Findings,
 ) -> Result<bool, Stopped> {
     let instance = &Instance::new(pair, runs.seed, budget.threads, budget.stop)?;
     let Instance { left, right, .. } = instance;
     let found = |partners: Vec<u32>| {
-        let score = matchings.offer(None, &instance.stated(&partners));
+        let score = findings.offer(None, &instance.stated(&partners));
         Found { partners, score, beliefs: Arc::default() }
     };
     let blind = found(instance.complete([]));
+    if (0..left.len()).all(|node| !left.is_free(node)) {
+        findings.offer(Some((0, 0)), &instance.stated(&blind.partners));
+        return Ok(true);
+    }
     let alike = blind.score + ALIKE * (ceiling - blind.score);
     let initial = runs.initial.map(|initial| found(instance.complete(instance.pairs_of(initial))));
     let size = left.volume() + right.volume() + 8 * left.len();
@@ -90,8 +94,8 @@ pub fn search(
         [(Start::Profiles, true), (Start::Seeds, has_clues), (Start::Initial, initial.is_some())];
     let mut schedule = Schedule {
         instance,
-        kernel,
-        matchings,
+        kernel: runs.kernel,
+        findings,
         initial: initial.as_ref().map_or(Vec::new(), |initial| initial.partners.clone()),
         best: initial
             .into_iter()
@@ -218,8 +222,8 @@ impl Schedule<'_> {
         random: &mut Random,
         budget: &mut Budget,
     ) -> Result<Found, Stopped> {
-        let (instance, stage) = (self.instance, |stage| self.matchings.set_stage(stage));
-        let offer = |run, partners: &[u32]| self.matchings.offer(run, &instance.stated(partners));
+        let (instance, stage) = (self.instance, |stage| self.findings.set_stage(stage));
+        let offer = |run, partners: &[u32]| self.findings.offer(run, &instance.stated(partners));
         let (mut partners, mut beliefs) = (self.best.partners.clone(), self.best.beliefs.clone());
         let mut score = self.best.score;
         if start != Start::Best {

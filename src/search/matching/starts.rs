@@ -58,8 +58,9 @@ pub fn by_relaxation(
     let prior = (if one_in(2) { 0.0 } else { 1.0 }, if one_in(2) { 2.0 } else { 0.01 });
     let allowed = budget.child(1, seconds).steps_left();
     let mut size = left.len().min(MOST_ENTRIES.isqrt());
+    let seeds = left.seeds.iter().filter(|&&seed| seed != NONE).count();
     let (cores, work) = loop {
-        let sizes = [size, partners_of(instance, size)];
+        let sizes = [size, partners_of(instance, size)].map(|own| own + seeds.min(size));
         let volumes = [0, 1].map(|side| volume_among([left, right][side], sizes[side]));
         let work = Relaxation::work(sizes, volumes, channels.len());
         let fits = sizes[0] * sizes[1] * (2 + channels.len()) <= MOST_ENTRIES;
@@ -82,6 +83,7 @@ fn partners_of(instance: &Instance, size: usize) -> usize {
 }
 
 fn volume_among(side: &Side, size: usize) -> usize {
+    let size = size.min(side.len());
     let lists = side.channels.iter().flat_map(|lists| (0..size).map(|node| lists.of(node)));
     lists.map(|links| links.partition_point(|link| (link.to as usize) < size)).sum()
 }

@@ -195,3 +195,11 @@ fn a_search_that_is_stopped_at_once_still_keeps_the_seeds() {
     assert_eq!((outcome.assignment[0], outcome.stop_reason), (1, StopReason::TimeLimit));
     assert_eq!(pair.score(&outcome.assignment), Ok(outcome.cost));
 }
+
+#[test]
+fn with_every_node_a_seed_there_is_nothing_to_search() {
+    let (pair, _) = planted(9, edges(9, 0.5, false, (1, 3), &mut Random::for_run(4, 0)), 0.0);
+    let pair = pair.with_seeds((0..9).map(|node| (node, node)).collect()).unwrap();
+    let outcome = match_graphs(&pair, &Options::default(), |_| None).unwrap();
+    assert_eq!((outcome.runs, outcome.stop_reason), (1, StopReason::Converged));
+}

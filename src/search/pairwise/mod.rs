@@ -7,11 +7,11 @@ mod state;
 #[cfg(test)]
 mod tests;
 
-use crate::model::{Matchings, PairwiseProblem, Runs};
+use crate::model::{Findings, PairwiseProblem, Runs};
 use crate::support::{Budget, Random, Stop, Stopped};
 use state::{Instance, Move, State};
 
-/// Less than this share of the largest cost is no gain.
+/// Less than this share of the unit of cost is no gain.
 const NOISE: f32 = 1e-6;
 /// A run ends after so many moves without a gain, and one more for every second pair.
 const PATIENCE: usize = 20;
@@ -23,7 +23,7 @@ pub fn search(
     problem: &PairwiseProblem,
     runs: Runs,
     budget: Budget,
-    matchings: &dyn Matchings,
+    findings: &dyn Findings,
 ) -> Result<bool, Stopped> {
     let instance = &Instance::new(problem);
     let initial = runs.initial.and_then(|initial| problem.chosen(initial).ok());
@@ -54,7 +54,7 @@ pub fn search(
                 ended.and_then(|()| tabu(instance, &mut state, &mut latest, random, budget.stop));
             let chosen: Vec<usize> = latest.iter().map(|&candidate| candidate as usize).collect();
             let whole = problem.completed(&chosen).unwrap_or_else(|_| problem.witness.clone());
-            let cost = matchings.offer(
+            let cost = findings.offer(
                 ended.is_ok().then_some((thread, run)),
                 &problem.partners(whole.iter().copied()),
             );

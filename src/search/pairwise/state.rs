@@ -11,7 +11,7 @@ pub struct Link {
     pub cost: f32,
 }
 
-/// A problem that is to be minimised, with costs of at most 1 in size.
+/// A problem that is to be minimised, in which no cost is below -1.
 ///
 /// One more candidate, `none`, stands for having no partner. It has points of its own and no costs,
 /// which spares the loops their branches.
@@ -31,9 +31,9 @@ pub struct Instance<'a> {
 impl<'a> Instance<'a> {
     pub fn new(problem: &'a PairwiseProblem) -> Self {
         let (count, [left, right]) = (problem.candidates.len(), problem.sizes());
-        let all = problem.costs.iter().chain(problem.pairs.values());
-        let largest = all.fold(1e-100, |most: f64, cost| most.max(cost.abs()));
-        let scale = if problem.maximize { -1.0 } else { 1.0 } / largest;
+        // A cost that stands for "never" must not hide the others, so it is cut down to size.
+        let (scale, most) = (1.0 / unit(problem), 4.0 * left.min(right) as f64);
+        let scaled = |cost: f64| (scale * cost).min(most) as f32;
         let mut starts = vec![0; count + 3];
         for (first, second, _) in problem.pairs.entries() {
             starts[first + 2] += 1;
@@ -44,7 +44,7 @@ impl<'a> Instance<'a> {
             (vec![Link::default(); starts[count + 2]], vec![0.0; count + 1]);
         problem.pairs.entries().for_each(|(first, second, cost)| {
             for (own, other) in [(first, second), (second, first)] {
-                let cost = (scale * cost) as f32;
+                let cost = scaled(cost);
                 links[starts[own + 1]] = Link { to: other as u32, cost };
                 starts[own + 1] += 1;
                 floors[own] = cost.min(floors[own]);
@@ -59,7 +59,7 @@ impl<'a> Instance<'a> {
                 .zip(&points)
                 .for_each(|(it, at)| table[at[0] as usize * width + at[1] as usize] = it);
         }
-        let costs = problem.costs.iter().map(|cost| (scale * cost) as f32).chain([0.0]).collect();
+        let costs = problem.costs.iter().map(|&cost| scaled(cost)).chain([0.0]).collect();
         Self { problem, none, points, costs, starts, links, floors, table, width }
     }
 
@@ -93,6 +93,19 @@ impl<'a> Instance<'a> {
                 .map_or(self.none, |it| it as u32),
         }
     }
+}
+
+/// The greatest gain, or a generous multiple of a small cost. It is negative if gains are positive.
+pub fn unit(problem: &PairwiseProblem) -> f64 {
+    let sign = if problem.maximize { -1.0 } else { 1.0 };
+    let all = problem.costs.iter().chain(problem.pairs.values()).map(|cost| sign * cost);
+    let (gain, loss) =
+        all.clone().fold((1e-100, 0.0), |(gain, loss), it| (f64::max(gain, -it), it.max(loss)));
+    let stride = (problem.costs.len() + problem.pairs.values().len()) / 2000 + 1;
+    let mut sizes: Vec<f64> =
+        all.step_by(stride).map(f64::abs).filter(|&size| size > 0.0).collect();
+    sizes.sort_by(f64::total_cmp);
+    sign * gain.max(sizes.get(sizes.len() / 20).map_or(loss, |small| loss.min(100.0 * small)))
 }
 
 /// Drops up to two candidates and takes up to two.

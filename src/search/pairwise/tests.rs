@@ -94,11 +94,7 @@ fn a_move_adds_what_the_cost_does_and_no_bar_hides_a_move_below_it() {
         let random = &mut Random::for_run(seed, 1);
         let plain = Plain::new(9, random);
         let problem = plain.problem();
-        let unit = problem
-            .costs
-            .iter()
-            .chain(problem.pairs.values())
-            .fold(0.0, |most: f64, it| most.max(it.abs()));
+        let unit = super::state::unit(&problem);
         let instance = Instance::new(&problem);
         let mut state = State::new(&instance, 0.0, []);
         let cost =
@@ -112,4 +108,24 @@ fn a_move_adds_what_the_cost_does_and_no_bar_hides_a_move_below_it() {
             assert!((f64::from(change.delta) * unit - (cost(&state) - before)).abs() < 1e-3);
         }
     }
+}
+
+#[test]
+fn a_cost_that_forbids_a_candidate_hides_no_other() {
+    let random = &mut Random::for_run(0, 2);
+    let costs =
+        Vec::from_iter((0..144).map(|at| (at / 12, at % 12, -1.0 - random.below(99) as f64)));
+    let least = |never: f64, required| {
+        let forbidden = costs.iter().map(|&(left, right, cost)| {
+            (left, right, if (left + right) % 7 == 0 { never } else { cost })
+        });
+        let problem =
+            PairwiseProblem::new([12, 12], &Vec::from_iter(forbidden), std::iter::empty()).unwrap();
+        let options = Options { runs: Some(300), threads: Some(1), ..Options::default() };
+        solve_pairwise(&problem.require(required).unwrap(), &options, |_| None).unwrap().cost
+    };
+    assert_eq!(
+        [least(1e14, Required::None), least(1e14, Required::Left)],
+        [least(100.0, Required::None); 2]
+    );
 }

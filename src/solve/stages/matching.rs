@@ -1,6 +1,6 @@
 //! The stage that matches flows and distances as two graphs, to give the dense searches a start.
 
-use crate::model::{GraphPair, Matchings, Runs};
+use crate::model::{Findings, GraphPair, Runs};
 use crate::presolve::AsGraphs;
 use crate::search::dense::form::ideal_cost;
 use crate::search::matching;
@@ -21,7 +21,7 @@ struct Relay<'a> {
     is_copy: AtomicBool,
 }
 
-impl Matchings for Relay<'_> {
+impl Findings for Relay<'_> {
     fn offer(&self, _: Option<(usize, u64)>, partners: &[usize]) -> f64 {
         let score = self.pair.evaluate(partners).to_f64();
         self.search.incumbents.suggest(&self.search.problem().put_in_place(partners));
@@ -57,10 +57,17 @@ pub fn match_graphs(search: &Search) -> Conclusion {
     let (stop, ceiling) = (&*search.stop.child(), pair.ceiling().to_f64());
     let relay = Relay { search: &Search { stop, ..*search }, pair, ceiling, is_copy: false.into() };
     let most = if is_alone { u64::MAX } else { RUNS };
-    let runs = Runs { seed: settings.seed, most, until_converged: true, initial: None };
+    let runs = Runs {
+        seed: settings.seed,
+        most,
+        threads: settings.threads,
+        kernel: settings.kernel,
+        until_converged: true,
+        initial: None,
+    };
     let budget = Budget::new(stop, settings.threads, seconds, meter);
     // Whatever it found has been passed on, however it ended.
-    _ = matching::search(pair, ceiling, (runs, settings.kernel), budget, &relay);
+    _ = matching::search(pair, ceiling, runs, budget, &relay);
     search.monitor.set_stage(None);
     if relay.is_copy.into_inner()
         && let Some(best) = search.incumbents.best()

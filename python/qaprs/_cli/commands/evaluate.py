@@ -39,6 +39,11 @@ def evaluate(source: Source, paths: tuple[str, ...], initial: Path | None, as_js
     if len(paths) != (1 if source.flow else 2):
         raise InputError("give INSTANCE SOLUTION, or --flow FILE --distance FILE SOLUTION")
     instance, path = None if source.flow else paths[0], Path(paths[-1])
+    if source.is_floor:
+        from qaprs._cli import floors
+
+        floors.evaluate(source.load_floor(instance), path, initial, source.encoding, as_json)
+        return
     with outcome.reporting_infeasible(as_json):
         problem = source.load_any(instance, path, judged=True)
         if isinstance(problem, PairwiseProblem):

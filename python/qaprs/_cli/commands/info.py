@@ -48,6 +48,11 @@ def info(
         _settings.check_positive(time_limit, "--time-limit")
     if runs is not None:
         _settings.check_count(runs, "--runs")
+    if source.is_floor:
+        from qaprs._cli import floors
+
+        floors.info(source.load_floor(instance), as_json)
+        return
     with outcome.reporting_infeasible(as_json):
         problem = source.load_any(instance, change.initial)
     if isinstance(problem, PairwiseProblem):

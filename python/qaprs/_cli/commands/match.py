@@ -70,7 +70,7 @@ def match(
     reading = {name: given.pop(name) for name in _READING}
     seeds, similarity, initial = (given.pop(name) for name in ("seeds", "similarity", "initial"))
     given["target"] = given["target"] and parse_target(given["target"])
-    limits = _matchings.checked_limits("auto", progress=None, **given)
+    limits = _runs.checked_limits("auto", progress=None, **given)
     files, outputs = [(a, b), *layer], Outputs(output, plot)
     inputs = [*(name for two in files for name in two), seeds, similarity]
     outputs.check_matching([Path(_io.address(name).file) for name in inputs if name])
@@ -91,7 +91,7 @@ def match(
     watched = Watched(title, "auto", limits["time_limit"], limits["runs"], None, True)
 
     def search(progress: Any) -> _match.Match:
-        watching = _matchings.checked_limits("auto", progress=progress, **given)
+        watching = _runs.checked_limits("auto", progress=progress, **given)
         return _match.search(pair, seeds, similarity, initial, watching, monotonic())
 
     with stop_requests() as stop:

@@ -44,7 +44,7 @@ _search = under("Search")
     type=PATH,
     multiple=True,
     help="Save as .sln, .csv, .json, .part, .rankfile or .hosts, or as a plan in .html or .xlsx. "
-    "May be repeated.",
+    "A floor plan also saves as .svg, .png, .pdf or .dxf. May be repeated.",
 )
 @output_option("--plot", metavar="FILE", type=PATH, help="Draw as .png, .svg or .pdf.")
 @output_option("--title", metavar="TEXT", help="The heading of the plan and the plot.")
@@ -69,7 +69,15 @@ def solve(
     """Search for the best layout. With no limit given, it takes 10 s at most."""
     _check_search(search)
     outputs = Outputs(output, plot)
-    outputs.check(source.files(instance) + _files(change.move_cost), _files(change.initial))
+    files, style = source.files(instance) + _files(change.move_cost), Style(title, unit, colour_by)
+    if source.is_floor:
+        from qaprs._cli import floors
+
+        floors.check(outputs, files, _files(change.initial))
+        with outcome.reporting_infeasible(as_json):
+            floors.solve(source.load_floor(instance), search, change, outputs, style, quiet, as_json)
+        return
+    outputs.check(files, _files(change.initial))
     with outcome.reporting_infeasible(as_json), collecting_notices() as notices:
         problem = source.load_any(instance, change.initial)
         if isinstance(problem, PairwiseProblem):
@@ -77,7 +85,6 @@ def solve(
             return
         search |= change.load(source, problem)
         launches = _launch.commands(output, problem)
-    style = Style(title, unit, colour_by)
     style.check(problem)
     best_known = _instances.best_known(problem)
     if search["target"] is not None:

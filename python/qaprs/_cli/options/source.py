@@ -9,7 +9,7 @@ from typing import Any
 from qaprs import _instances, _io
 from qaprs._cli.options.common import under, with_options
 from qaprs._errors import InputError
-from qaprs._problem import PairwiseProblem, Problem, check_problem
+from qaprs._problem import FloorProblem, PairwiseProblem, Problem, check_problem
 
 INSTANCE_HELP = (
     "An INSTANCE is a .dat or .dd file, - for standard input, or a name like tai50a. "
@@ -38,6 +38,11 @@ _ADDED = (
     *("linear", "maximize", "capacity", "sizes", "min_load", "imbalance", "near", "apart"),
     *("rules", "items", "locations", "labels"),
 )
+_OF_A_FLOOR = ("areas", "floor", "lengths", "max_aspect", "min_side", "at_wall")
+_WITH_A_FLOOR = (
+    *("flow", "metric", "near", "apart", "rules", "flow_format", "flow_column", "flow_pair"),
+    *("ratings", "exact_names", "labels", "encoding", "decimal"),
+)
 
 
 def _either(choices: Sequence[str]) -> str:
@@ -46,6 +51,7 @@ def _either(choices: Sequence[str]) -> str:
 
 _own, _limit = under("Your own problem"), under("Capacities and rules")
 _ranks, _settle = under("Ranks on hosts"), under("When a file is ambiguous")
+_floor = under("Rooms of unequal area")
 _PAIRS: dict[str, Any] = {"metavar": "ITEM=LOCATION", "multiple": True}
 _TRIPLES: dict[str, Any] = {"metavar": "ITEM ITEM DISTANCE", "nargs": 3, "multiple": True}
 _OPTIONS = (
@@ -65,6 +71,12 @@ _OPTIONS = (
     _own("--metric", metavar="NAME", help=_either(_io.METRICS)),
     _own("--linear", metavar="FILE", help="Each item's cost at each location."),
     _own("--maximize", is_flag=True, help="Seek the highest cost."),
+    _floor("--areas", metavar="FILE", help="Rows of room,area, and any limits on its shape."),
+    _floor("--floor", metavar="WxH|FILE", help="A size like 120x60, or a JSON file of the hall."),
+    _floor("--lengths", metavar="FILE", help="Rows of machine,length, for a single row."),
+    _floor("--max-aspect", metavar="N", type=float, help="A room's length over its width, at most."),
+    _floor("--min-side", metavar="N", type=float, help="A room's width, at least."),
+    _floor("--at-wall", metavar="ROOM", multiple=True, help="Needs an outside wall. May be repeated."),
     _ranks("--hosts", metavar="FILE|LIST", help="A hostfile, or hosts like node[01-04]."),
     _ranks("--cores", metavar="AxB", help="A host's sockets and cores, like 2x8."),
     _ranks("--cores-per-rank", metavar="N", type=int, help="The slots that a rank takes."),
@@ -109,6 +121,12 @@ class Source:
     metric: str | None
     linear: str | None
     maximize: bool
+    areas: str | None
+    floor: str | None
+    lengths: str | None
+    max_aspect: float | None
+    min_side: float | None
+    at_wall: tuple[str, ...]
     hosts: str | None
     cores: str | None
     cores_per_rank: int | None
@@ -139,10 +157,27 @@ class Source:
         """Every input, less the sheet or range that its name may end in."""
         tables = [self.flow, self.distance, self.network, self.locations, self.items, self.hosts]
         tables += [self.linear, self.capacity, self.sizes, self.min_load, self.rules]
+        tables += [self.areas, self.floor, self.lengths]
         return [Path(_io.address(name).file) for name in (instance, *tables) if name]
 
+    @property
+    def is_floor(self) -> bool:
+        return any(getattr(self, name) not in (None, ()) for name in _OF_A_FLOOR)
+
+    def load_floor(self, instance: str | None) -> FloorProblem:
+        given = dict(vars(self))
+        options = {name: given.pop(name) for name in (*_OF_A_FLOOR, *_WITH_A_FLOOR)}
+        if instance is not None or self.flow is None:
+            raise InputError("a floor plan needs --flow FILE, in place of an INSTANCE")
+        for name in filter(given.get, given):
+            raise InputError(
+                f"--{name.replace('_', '-')} does not go with a floor plan, whose areas are in --areas, "
+                "and whose outline and fixed rooms are in --floor"
+            )
+        return _io.read_floor(**options)
+
     def load(self, instance: str | None, layout: Path | None = None) -> Problem:
-        return check_problem(self.load_any(instance, layout))
+        return check_problem(self.load_floor(instance) if self.is_floor else self.load_any(instance, layout))
 
     def load_any(
         self, instance: str | None, layout: Path | None = None, *, judged: bool = False

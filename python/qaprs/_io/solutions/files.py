@@ -7,6 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from qaprs import _launch
 from qaprs._errors import InputError
 from qaprs._io.advice import advising
@@ -17,11 +19,11 @@ from qaprs._io.options import Dialect, FilePath, Request
 from qaprs._io.output import write_atomically
 from qaprs._io.packing import plain_name
 from qaprs._io.reading import Reading
-from qaprs._io.solutions import as_json, as_numbers, as_pairs, as_ranks, as_table
+from qaprs._io.solutions import as_json, as_numbers, as_pairs, as_ranks, as_rectangles, as_table
 from qaprs._io.solutions.solution import Placements, Solution, evaluated
 from qaprs._io.tables.labels import Names
 from qaprs._io.text import decode, file_name, read_bytes
-from qaprs._problem import PairwiseProblem, Problem, check_problem
+from qaprs._problem import FloorProblem, PairwiseProblem, Problem, check_problem
 from qaprs._result import json_assignment
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -30,13 +32,16 @@ _TABLE_HEADER = re.compile(r"\W*item\W+location\b", re.IGNORECASE)
 
 @advising
 def read_solution(
-    path: FilePath, problem: Problem | PairwiseProblem, *, encoding: str | None = None
+    path: FilePath, problem: Problem | PairwiseProblem | FloorProblem, *, encoding: str | None = None
 ) -> Solution:
     """Read a layout of `problem` from any file that `write_solution` writes, or a spreadsheet.
 
     Raises:
         InputError: If the file is damaged, or is not a layout of this problem.
     """
+    if isinstance(problem, FloorProblem):
+        layout = as_rectangles.read(path, problem, Dialect(encoding))
+        return Solution(problem._order(layout), problem.cost(layout), rectangles=layout)
     if isinstance(problem, PairwiseProblem):
         partners = as_pairs.read(path, problem._sides, Dialect(encoding))
         try:
@@ -94,15 +99,18 @@ def _open(path: FilePath, encoding: str | None) -> tuple[str, Any]:
 
 def write_solution(
     path: FilePath,
-    problem: Problem | PairwiseProblem,
+    problem: Problem | PairwiseProblem | FloorProblem,
     permutation: Any,
     details: Mapping[str, Any] | None = None,
 ) -> None:
     """Save a layout, atomically, as .sln, .csv, .json or .part; or ranks as .rankfile or .hosts.
 
     `details`, such as `Result.to_dict()`, are further fields for a .json file. The matching of a
-    `PairwiseProblem` is saved as .csv or .json.
+    `PairwiseProblem` is saved as .csv or .json, and so are the rectangles of a `FloorProblem`.
     """
+    if isinstance(problem, FloorProblem):
+        as_rectangles.write(path, problem, problem._layout(permutation, "rectangles"), details or {})
+        return
     if isinstance(problem, PairwiseProblem):
         partners = problem._sides.given(permutation, "permutation")
         pairs, cost = problem._sides.pairs(partners), problem.cost(partners)

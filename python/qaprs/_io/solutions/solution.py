@@ -28,6 +28,7 @@ class Solution:
         inverse: Whether the file lists each location's item.
         zero_based: Whether it is a .sln file that counts from 0.
         notes: A sentence for each such finding.
+        rectangles: Of a floor's layout, x, y, width and height for each room.
     """
 
     __module__ = "qaprs"
@@ -38,6 +39,7 @@ class Solution:
     inverse: bool = False
     zero_based: bool = False
     notes: tuple[str, ...] = ()
+    rectangles: NDArray[np.float64] | None = None
 
 
 class Placements(NamedTuple):

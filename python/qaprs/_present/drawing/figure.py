@@ -47,13 +47,20 @@ def draw(summary: Summary, *, compare: bool) -> "Figure":
         curve.set_title("Convergence")
         figure.set_layout_engine("constrained")
         return figure
-    _draw_scenes(figure, draw_map(summary, sites, compare=compare))
+    _draw_scenes(figure, draw_map(summary, sites, compare=compare), _CURVE)
     width, height = figure.get_size_inches() * _PER_INCH
     title.set_y(1 - 14 / height)
     left = 100 + (width - min(width, 1100)) / 2
     curve.set_position(
         (left / width, 48 / height, 1 - (2 * left - 70) / width, (_CURVE - 72) / height)
     )
+    return figure
+
+
+def draw_alone(drawing: Drawing, title: str) -> "Figure":
+    figure: Figure = import_extra("matplotlib.figure", extra="plot", purpose="Plotting").Figure()
+    _draw_scenes(figure, drawing, _MARGIN // 2)
+    figure.suptitle(title, y=1 - 14 / _PER_INCH / figure.get_figheight(), parse_math=False)
     return figure
 
 
@@ -78,8 +85,8 @@ def _draw_convergence(axes: "Axes", result: Result) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _draw_scenes(figure: "Figure", drawing: Drawing) -> None:
-    """Side by side if they fit, else one above another. It sizes the figure to suit."""
+def _draw_scenes(figure: "Figure", drawing: Drawing, beneath: int) -> None:
+    """Side by side if they fit, else one above another. It sizes the figure, with room beneath."""
     count, (width, height) = len(drawing.scenes), drawing.bounds[2:]
     zoom = min(max(1, min(1.5, 600 / width, 560 / height)), _LONGEST / max(width, height))
     width, height = width * zoom, height * zoom
@@ -89,7 +96,7 @@ def _draw_scenes(figure: "Figure", drawing: Drawing) -> None:
     rows = _key_rows(drawing, full_width - 2 * _MARGIN)
     for note in textwrap.wrap(" ".join(drawing.notes), int(full_width / 6.8)):
         rows.append([(note, None)])
-    below = _CURVE + _KEY_ROW * len(rows)
+    below = beneath + _KEY_ROW * len(rows)
     full_height = _HEADING + count // columns * down - 2 * _MARGIN + below
     figure.set_size_inches(full_width / _PER_INCH, full_height / _PER_INCH)
     for number, row in enumerate(rows, 1):
@@ -170,7 +177,7 @@ def _draw_scene(axes: "Axes", drawing: Drawing, scene: Scene, points: float) -> 
             axes.imshow(image, extent=(left, right, bottom, top), aspect="auto", **style)
         else:
             style |= {"size": shape.size * points, "color": shape.colour, "parse_math": False}
-            style |= {"ha": _ALIGNMENTS[shape.anchor], "va": "center"}
+            style |= {"ha": _ALIGNMENTS[shape.anchor], "va": "center", "rotation": 90 * shape.turned}
             style |= {"weight": "bold" if shape.bold else "normal", "transform": axes.transData}
             # The axes' own texts are those of the boxes.
             owner = axes if kind.startswith("box") else axes.figure

@@ -42,7 +42,7 @@ class Lines:
 
 @dataclass(frozen=True)
 class Text:
-    """`y` is that of its middle, and `anchor` is start, middle or end."""
+    """`y` is that of its middle, and `anchor` is start, middle or end. `turned` reads upwards."""
 
     x: float
     y: float
@@ -51,6 +51,7 @@ class Text:
     colour: str = INK
     anchor: str = "middle"
     bold: bool = False
+    turned: bool = False
 
 
 @dataclass(frozen=True)
