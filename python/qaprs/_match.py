@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from time import monotonic
 from typing import TYPE_CHECKING, Any, Literal, cast
@@ -102,11 +102,11 @@ def match(
         b: Likewise, with as many layers. Either graph may be the larger.
         seeds: Pairs that are known: a mapping from nodes of a to nodes of b, rows of two or a file.
         similarity: What each pair adds to the score: a matrix of a's nodes by b's, dense or
-            sparse; a mapping from pairs of nodes; or a file.
+            sparse; a mapping from pairs of nodes; rows of two nodes and a number; or a file.
         score: "overlap" sums the lesser weight of each two edges that meet, and "product" their
             product. An undirected edge counts twice.
         time_limit: Seconds, not counting the reading of files.
-        directed: Whether the edges that a file lists run one way.
+        directed: Whether the edges that a file or a frame lists run one way.
         initial: A matching to start from: as `seeds`, or a `permutation`.
         keep: The most matchings to return in `alternatives`, from among those that runs ended in.
         runs, target, seed, threads, progress: As for `solve`.
@@ -166,17 +166,16 @@ def _is_file(value: object) -> bool:
 
 
 def _layers(value: Any, name: str, directed: bool) -> list[tuple[Graph | Any, str]]:
-    """Each with its name, and read if it is a file."""
+    """Each with its name, and read if it is a file or a frame of edges."""
     layers = (
         [(each, f"{name}[{at}]") for at, each in enumerate(value)]
         if graphs.are_layers(value)
         else [(value, name)]
     )
-    if any(_is_file(layer) for layer, _ in layers):
-        from qaprs._io import read_graph
+    for at, (layer, own) in enumerate(layers):
+        if _is_file(layer) or graphs.is_edge_list(layer):
+            from qaprs._io import read_graph
 
-        return [
-            (read_graph(each, directed=directed) if _is_file(each) else each, own)
-            for each, own in layers
-        ]
+            graph = read_graph(layer, directed=directed)
+            layers[at] = graph if _is_file(layer) else replace(graph, name=own), own
     return layers

@@ -101,6 +101,9 @@ def test_layers_are_aligned_by_their_labels():
         {("x", "q"): 2, ("y", "p"): 1},
         sparse.csr_array([[0, 2], [1, 0]]),
         pd.DataFrame([[0, 1], [2, 0]], ["y", "x"], ["q", "p"]),
+        pd.Series({("x", "q"): 2, ("y", "p"): 1}),
+        [("x", "q", 2), ("y", "p", 1)],
+        pd.DataFrame({"a": ["x", "y"], "b": ["q", "p"], "similarity": [2, 1]}),
     ],
 )
 def test_similarities_go_by_label_or_position(similarity):
@@ -187,3 +190,26 @@ def test_solve_matches_graphs_with_the_same_engine(density):
     found = qaprs.solve(qaprs.Problem(a, b, maximize=True), runs=1, target=enough)
     assert found.cost >= enough
     assert qaprs.quadratic_assignment(a, -b, options={"runs": 1, "target": -enough}).fun <= -enough
+
+
+@pytest.mark.parametrize("size", [3, 4, 6000])
+def test_a_frame_may_list_the_edges(size):
+    graph = nx.path_graph([f"n{at}" for at in range(size)], nx.DiGraph)
+    nx.set_edge_attributes(graph, 2, "weight")
+    edges = nx.to_pandas_edgelist(graph)
+    assert qaprs.match(edges, graph, directed=True, runs=1).bound == 2 * (size - 1)
+    ends = edges.iloc[:, :2]
+    assert qaprs.match(ends, edges, seeds={"n0": "n0"}, runs=1).bound == 2 * (size - 1)
+
+
+@pytest.mark.parametrize(
+    "seeds",
+    [
+        (np.array([0, 1]), np.array([3, 2])),
+        pd.DataFrame({"Unnamed: 0": [0, 1], "a": [0, 1], "b": [3, 2], "confidence": 0.5}),
+        pd.DataFrame({"a": [0, 1, 2], "b": [3, 2, 2], "seed": [1, 1, 0]}),
+    ],
+)
+def test_seeds_may_be_columns_or_have_others_beside_them(seeds):
+    path = nx.path_graph(4)
+    assert qaprs.match(path, path, seeds).permutation.tolist() == [3, 2, 1, 0]

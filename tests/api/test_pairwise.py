@@ -126,3 +126,8 @@ def test_any_damage_gives_a_problem_or_an_input_error(tmp_path):
         except qaprs.InputError as error:
             outcomes.add(type(error))
     assert outcomes == {qaprs.Result, qaprs.InputError}
+
+
+def test_tuples_may_be_labels():
+    pairs = {(0, 0): (1, 1), (0, 1): "x"}
+    assert qaprs.solve(qaprs.PairwiseProblem(pairs.items(), -1)).assignment == pairs

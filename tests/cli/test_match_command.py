@@ -49,7 +49,13 @@ def test_saved_pairs_come_back_as_a_start_or_as_seeds(match, name):
 
 
 @pytest.mark.parametrize(
-    "text", ["x W 90\nw X 1.5\n", "a,b,s\nx,W,90\nw,X,1.5\n", ",X,W\nw,1.5,0\nx,0,90\n"]
+    "text",
+    [
+        "x W 90\nw X 1.5\n",
+        "a,b,s\nx,W,90\nw,X,1.5\n",
+        ",X,W\nw,1.5,0\nx,0,90\n",
+        ",a,b,s\n0,x,W,90\n1,w,X,1.5\n",
+    ],
 )
 def test_similarities_are_a_list_or_a_labelled_matrix(match, text):
     Path("s.txt").write_text(text)
@@ -70,11 +76,49 @@ def test_a_bare_matrix_of_similarities_needs_numbered_nodes(cli, match):
         ("x,X\ny,X\n", "seeds.csv, line 2: node 'X' cannot have both nodes 'x' and 'y'"),
         ("x,X\nq,Y\n", "seeds.csv, line 2, in a.edges: there is no node 'q'"),
         ("x,Q\ny,Y\n", "seeds.csv, line 1, in b.csv: there is no node 'Q'"),
+        ("=Z,z\n", "seeds.csv, line 1, in a.edges: there is no node '=Z'"),
     ],
 )
 def test_bad_seeds_are_refused_with_their_line(match, seeds, message):
     Path("seeds.csv").write_text(seeds)
     assert message in match("--seeds", "seeds.csv", status=2).err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",x,y\n0,0,3\n1,1,2\n",
+        ",0,1\n0,0,3\n",
+        ",0\n0,3\n",
+        ",b,confidence\n0,3,1\n",
+        "x,y\n0,3\n1,\n",
+    ],
+)
+def test_seeds_may_have_an_index_or_gaps(cli, text):
+    Path("c.edges").write_text("0 1\n1 2\n2 3\n")
+    Path("s.csv").write_text(text)
+    found = cli("match", "c.edges", "c.edges", "--seeds", "s.csv", "--json")
+    assert found["permutation"] == [3, 2, 1, 0]
+
+
+@pytest.mark.parametrize("first", ["0,1,NaN", "0,1,", "9,1,2"])
+def test_a_bad_first_similarity_is_no_header(cli, first):
+    Path("c.edges").write_text("0 1\n1 2\n2 3\n")
+    Path("s.csv").write_text(f"{first}\n2,3,5\n")
+    refused = cli("match", "c.edges", "c.edges", "--similarity", "s.csv", status=2)
+    assert "s.csv, line 1" in refused.err
+
+
+def test_a_graph_file_is_taken_at_its_word(match):
+    rows = "1 2 1 1082040961\n2 3 2 1082155839\n3 4 3 1082414391\n1 3 5 1082439619\n"
+    Path("a.edges").write_text("% sym positive\n% 4 4 4\n" + rows)
+    assert match("--json")["score"] == 22
+    for header in ("% asym unweighted", "# Directed graph: a.txt"):
+        Path("a.edges").write_text(header + "\n1 2\n2 3\n3 4\n")
+        assert "calls itself directed" in match().err
+    for text, cause in (("% bip unweighted\n1 1\n", "bipartite"), ("graph [\n]\n", "NetworkX")):
+        Path("a.edges").write_text(text)
+        assert cause in match(status=2).err
 
 
 def test_an_output_is_checked_before_the_search(match):

@@ -47,6 +47,14 @@ def are_layers(value: Any) -> bool:
     return getattr(first, "ndim", 2) == 2 and not isinstance(first, int | float)
 
 
+def is_edge_list(value: Any) -> bool:
+    """A frame of records. A matrix is square, and a pivot table has named axes."""
+    if not table.is_instance(value, "pandas", "DataFrame") or value.index.dtype.kind not in "iu":
+        return False
+    is_narrow = len(value) != len(value.columns) and len(value.columns) in (2, 3)
+    return (is_narrow and value.columns.name is None) or frames._lists_pairs(value)
+
+
 def as_graph(value: Any, name: str) -> Graph:
     if isinstance(value, Graph):
         return value
@@ -90,6 +98,18 @@ def aligned(layers: list[Graph]) -> list[Graph]:
     return found
 
 
+def _records(value: Any, width: int) -> list[tuple[Any, Any]] | None:
+    """Each pair with its similarity, unless they are a matrix, which would be `width` wide."""
+    if isinstance(value, Mapping) or table.is_instance(value, "pandas", "Series"):
+        return None if table.is_sparse(value) else list(value.items())
+    if table.is_instance(value, "pandas", "DataFrame") and value.shape[1] == 3 != width:
+        value = list(value.itertuples(index=False, name=None))
+    if not isinstance(value, list) or width == 3:
+        return None
+    are_triples = all(isinstance(row, list | tuple) and len(row) == 3 for row in value)
+    return [(row[:2], row[2]) for row in value] if are_triples else None
+
+
 class GraphPair:
     """Seeds and similarities go by index here. `seeds_of` and `similarity_of` take labels."""
 
@@ -113,11 +133,11 @@ class GraphPair:
         self.sides = pairs.Sides(self.a[0].nodes, self.b[0].nodes, self.a[0].name, self.b[0].name)
 
     def similarity_of(self, value: Any) -> SparseMatrix:
-        """From a table of a's nodes by b's, or a mapping from pairs of nodes."""
+        """From a table of a's nodes by b's, a mapping from pairs of nodes, or rows of three."""
         first, second = self.sides.left, self.sides.right
-        if isinstance(value, Mapping) and not table.is_sparse(value):
-            rows, columns = self.sides.find(list(value), "similarity")
-            amounts: Any = list(value.values())
+        if (records := _records(value, second.size)) is not None:
+            rows, columns = self.sides.find([ends for ends, _ in records], "similarity")
+            amounts: Any = [amount for _, amount in records]
         elif (listed := sparse.by_placement(value, "similarity", first, second)) is not None:
             return listed
         else:

@@ -57,7 +57,13 @@ class Sides:
     def given(self, value: Any, where: str, *, by_position: bool = True) -> Indices:
         """From a mapping or rows of pairs by label, or from each left one's partner by index."""
         if table.is_instance(value, "pandas", "DataFrame"):
-            value = list(value.itertuples(index=False, name=None))
+            if value.shape[1] > 2 and value.columns[0] == "Unnamed: 0":
+                value = value.iloc[:, 1:]
+            if not by_position and "seed" in value.columns[2:]:
+                value = value[value["seed"].isin([True])]
+            value = list(value.iloc[:, :2].itertuples(index=False, name=None))
+        elif _are_columns(value):
+            value = list(zip(*(column.tolist() for column in value), strict=True))
         elif hasattr(value, "items"):
             value = [pair for pair in value.items() if pair[1] is not None]
         if not table.is_list(value):
@@ -78,6 +84,13 @@ class Sides:
         matched = np.flatnonzero(partners >= 0)
         left, right = matched.tolist(), partners[matched].tolist()
         return dict(zip(self.left.labelled(left), self.right.labelled(right), strict=True))
+
+
+def _are_columns(value: Any) -> bool:
+    """A tuple of an array for each side, as graspologic takes and SciPy returns."""
+    if not isinstance(value, tuple) or not all(isinstance(each, np.ndarray) for each in value):
+        return False
+    return len(value) == 2 and value[0].shape == value[1].shape == (value[0].size,)
 
 
 def _in(where: str, name: str) -> str:

@@ -156,10 +156,19 @@ def _count(value: object, name: str, least: int = 1) -> int:
 def _two_columns(rows: Any, name: str) -> NDArray[Any]:
     if not table.is_list(rows):
         raise InputError(f"{name} must be rows of two, not {rows!r:.60}")
-    cells = table.array(rows if hasattr(rows, "shape") else list(rows), name)
+    rows = rows if hasattr(rows, "shape") else list(rows)
+    if name == "candidates" and isinstance(rows, list) and _has_tuples(rows):
+        return np.fromiter((end for row in rows for end in row), object).reshape(-1, 2)
+    cells = table.array(rows, name)
     if cells.size and (cells.ndim != 2 or cells.shape[1] != 2):
         raise InputError(f"{name} must be rows of two, but has the shape {cells.shape}")
     return cells if cells.size else np.zeros((0, 2), np.int64)
+
+
+def _has_tuples(rows: list[Any]) -> bool:
+    """As labels, such as a pixel's coordinates, which NumPy would take apart."""
+    are_pairs = all(isinstance(row, list | tuple) and len(row) == 2 for row in rows)
+    return are_pairs and any(isinstance(end, tuple) for row in rows for end in row)
 
 
 def _points(column: NDArray[Any], side: int, size: object) -> tuple[Axis, Indices]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from qaprs._errors import InputError
+from qaprs._errors import InputError, notice
 from qaprs._input.placements import Indices
 from qaprs._io.cells.numerals import is_number
 from qaprs._io.cells.sheet import Sheet
@@ -59,17 +59,35 @@ def read(
     sheet = sheet.part(sheet.codes.any(axis=1), sheet.codes.any(axis=0))
     if sheet.codes.shape[1] < 2:
         raise InputError(f"{name} must have two columns, with a row for each pair")
+    titles, sheet = headed(sheet, sides, 2)
+    if seeds and "seed" in titles[2:]:
+        marks = [cell.casefold() for cell in Column(sheet, titles.index("seed", 2), "").cells()]
+        sheet = sheet.part(~np.isin(marks, ["", "0", "0.0", "false", "no"]))
+    # An empty cell says that the partner is not known. A row that ends early says nothing.
+    sheet = sheet.part((sheet.codes[:, 1] != 0) | (sheet.lengths < 2))
+    if seeds and not len(sheet):
+        notice(f"{name} gives no seeds")
+    return sides.partners(*ends(sheet, sides), lambda at: sheet.place(sheet.lines[at]))
+
+
+def headed(sheet: Sheet, sides: Sides, width: int) -> tuple[list[str], Sheet]:
+    """The titles, if any, and the rows of a list of pairs that needs `width` columns."""
     top, (first, second) = sheet.row(0), names_of(sides)
     titles = [cell.casefold() for cell in top.cells]
+    # pandas saves its index under no title. That is a count of the rows, or else the first nodes.
+    if top[0] in ("", "Unnamed: 0"):
+        body, spare = sheet.part(slice(1, None)), titles[width : width + 1]
+        is_count = (
+            spare not in ([], ["confidence"], ["seed"]) and Column(body, 0, "").kind != "text"
+        )
+        return (titles[1:], body.part(columns=slice(1, None))) if is_count else (titles, body)
     unknown = first.get(top[0]) is None and second.get(top[1]) is None
+    swapped = second.get(top[0]) is not None and first.get(top[1]) is not None
     # Nodes may be called a and b too, but then no word heads a column of numbers beside them.
     ours = titles[:2] in _HEADERS and len(titles) > 2 and not is_number(top[2])
-    if ours or (unknown and not any(map(is_number, top.cells[:2]))):
-        sheet = sheet.part(slice(1, None))
-        if seeds and "seed" in titles[2:]:
-            marks = [cell.casefold() for cell in Column(sheet, titles.index("seed", 2), "").cells()]
-            sheet = sheet.part(~np.isin(marks, ["", "0", "0.0", "false", "no"]))
-    return sides.partners(*ends(sheet, sides), lambda at: sheet.place(sheet.lines[at]))
+    if ours or (unknown and not swapped and not any(map(is_number, top.cells[:width]))):
+        return titles, sheet.part(slice(1, None))
+    return [], sheet
 
 
 def _from_json(content: Any, name: str, sides: Sides) -> Indices:
