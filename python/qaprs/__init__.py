@@ -53,7 +53,8 @@ _HOMES = {
     "_floors": ("FloorResult",),
     "_instances": ("fetch", "load"),
     "_io": (
-        "Solution", "read_floor",
+        "Solution",
+        "read_floor",
         "read",
         "read_graph",
         "read_problem",
@@ -64,7 +65,16 @@ _HOMES = {
     "_match": ("Match", "match"),
     "_plan": ("write_plan",),
     "_plot": ("plot",),
-    "_problem": ("FloorProblem", "Grid", "Groups", "Hierarchy", "Network", "PairwiseProblem", "Points", "Problem"),
+    "_problem": (
+        "FloorProblem",
+        "Grid",
+        "Groups",
+        "Hierarchy",
+        "Network",
+        "PairwiseProblem",
+        "Points",
+        "Problem",
+    ),
     "_result": ("Interrupted", "Result", "Snapshot"),
     "_scipy": ("quadratic_assignment",),
     "_settings": ("ALGORITHMS", "PAPER_ALGORITHMS"),
@@ -75,12 +85,11 @@ if _typing.TYPE_CHECKING:
     from qaprs import bench as bench
     from qaprs._errors import Infeasible, InputError, InputNotice, MissingExtraError
     from qaprs._floors import FloorResult
-    from qaprs._io import read_floor
-    from qaprs._problem import FloorProblem
     from qaprs._instances import fetch, load
     from qaprs._io import (
         Solution,
         read,
+        read_floor,
         read_graph,
         read_problem,
         read_solution,
@@ -90,7 +99,16 @@ if _typing.TYPE_CHECKING:
     from qaprs._match import Match, match
     from qaprs._plan import write_plan
     from qaprs._plot import plot
-    from qaprs._problem import Grid, Groups, Hierarchy, Network, PairwiseProblem, Points, Problem
+    from qaprs._problem import (
+        FloorProblem,
+        Grid,
+        Groups,
+        Hierarchy,
+        Network,
+        PairwiseProblem,
+        Points,
+        Problem,
+    )
     from qaprs._result import Interrupted, Result, Snapshot
     from qaprs._scipy import quadratic_assignment
     from qaprs._settings import ALGORITHMS, PAPER_ALGORITHMS

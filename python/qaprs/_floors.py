@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from qaprs._input.wording import counted
 from qaprs._problem import FloorProblem
 from qaprs._problem.floor import Rectangles
 from qaprs._problem.pairs import explaining
-from qaprs._result import Interrupted, Result
+from qaprs._result import Interrupted, Move, Result
 
 _FAULTS_NAMED = 4
 
@@ -33,13 +33,19 @@ class FloorResult(Result):
     rectangles: Rectangles = field(default_factory=lambda: np.zeros((0, 4)))
 
     def _layout(self) -> dict[str, Any]:
-        named = {str(room): list(sides) for room, sides in dict[Any, Any](self.assignment).items()}
-        moves = [[str(room), before, after] for room, before, after in self.moves]
-        return super()._layout() | {"rectangles": self.rectangles.tolist(), "assignment": named, "moves": moves}
+        named = {str(room): list(sides) for room, sides in cast(Any, self.assignment).items()}
+        moves = [[str(room), before, after] for room, before, after in cast(Any, self.moves)]
+        return super()._layout() | {
+            "rectangles": self.rectangles.tolist(),
+            "assignment": named,
+            "moves": moves,
+        }
 
     def __repr__(self) -> str:
         facts = f"cost {self.cost:.10g}, {counted(self.runs, 'run')} in {self.seconds:.2f} s"
-        return f"<FloorResult: {counted(len(self.rectangles), 'room')}, {facts}, {self.stop_reason}>"
+        return (
+            f"<FloorResult: {counted(len(self.rectangles), 'room')}, {facts}, {self.stop_reason}>"
+        )
 
 
 def search(problem: FloorProblem, limits: dict[str, Any], initial: Any) -> FloorResult:
@@ -51,7 +57,9 @@ def search(problem: FloorProblem, limits: dict[str, Any], initial: Any) -> Floor
         notice(notices[-1])
     try:
         with explaining():
-            outcome, layouts = problem._model.search(limits, None if start is None else start.tolist())
+            outcome, layouts = problem._model.search(
+                limits | {"initial": None}, None if start is None else start.tolist()
+            )
     except _native.NoLayout as failure:
         raise _infeasible(problem, failure.args[0]) from None
     shared = _runs.shared_fields(outcome, limits)
@@ -59,12 +67,22 @@ def search(problem: FloorProblem, limits: dict[str, Any], initial: Any) -> Floor
     def result(sides: list[list[float]], cost: float, **more: Any) -> FloorResult:
         rectangles = np.array(sides)
         placed: dict[Hashable, Hashable] = dict(zip(problem.rooms, map(tuple, sides), strict=True))
-        moves = [
+        moves: list[Move] = [
             (room, tuple(before), placed[room])
-            for room, before, after in zip(problem.rooms, [] if start is None else start.tolist(), sides, strict=False)
+            for room, before, after in zip(
+                problem.rooms, [] if start is None else start.tolist(), sides, strict=False
+            )
             if not np.allclose(before, after, 0, 1e-3 * max(after[2:]))
         ]
-        found = FloorResult(permutation=problem._order(rectangles), cost=cost, assignment=placed, moves=moves, rectangles=rectangles, **shared, **more)
+        found = FloorResult(
+            permutation=problem._order(rectangles),
+            cost=cost,
+            assignment=placed,
+            moves=moves,
+            rectangles=rectangles,
+            **shared,
+            **more,
+        )
         vars(found).update(_initial=start, _notices=notices)
         return found
 
@@ -79,6 +97,9 @@ def _infeasible(problem: FloorProblem, faults: list[tuple[list[int], str]]) -> I
     sentences, message = [sentence for _, sentence in faults], "no valid layout was found"
     if faults:
         more = f"; and {len(faults) - _FAULTS_NAMED} more" * (len(faults) > _FAULTS_NAMED)
-        message += f" for {problem._rooms.names(rooms)}. In the nearest, {'; '.join(sentences[:_FAULTS_NAMED])}{more}"
-    message += ". Ease their shapes or rules, leave more floor to spare, or give the search more time"
+        message += f" for {problem._rooms.names(rooms)}. In the nearest, "
+        message += "; ".join(sentences[:_FAULTS_NAMED]) + more
+    message += (
+        ". Ease their shapes or rules, leave more floor to spare, or give the search more time"
+    )
     return Infeasible(message, rules=sentences, items=problem._rooms.labelled(rooms))

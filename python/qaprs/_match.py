@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from qaprs import _matchings
+from qaprs import _matchings, _runs
 from qaprs._input.placements import Indices
 from qaprs._problem import graphs
 from qaprs._problem.graphs import Graph, GraphPair

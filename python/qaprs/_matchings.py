@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from qaprs import _native, _runs, _search
-from qaprs._errors import InputError, notice
+from qaprs._errors import notice
 from qaprs._input.placements import Indices
 from qaprs._problem.pairs import Sides, explaining
 from qaprs._result import Interrupted, Result

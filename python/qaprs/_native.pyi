@@ -25,17 +25,22 @@ _Set: TypeAlias = int | _Indices | Sequence[int]
 
 __all__ = [
     "EARTH_DIAMETER_KM",
+    "MAX_BLOCKED",
+    "MAX_CORNERS",
     "MAX_FLOWS",
+    "MAX_ROOMS",
     "MAX_SIZE",
     "MAX_SPARSE_SIZE",
     "MAX_THREADS",
     "VERSION",
     "BadToken",
     "Conflict",
+    "Floor",
     "Geometry",
-    "GraphPair", "Floor", "NoLayout", "MAX_ROOMS", "MAX_CORNERS", "MAX_BLOCKED",
+    "GraphPair",
     "Infeasible",
     "Model",
+    "NoLayout",
     "Outcome",
     "Outline",
     "Pairwise",
@@ -352,10 +357,24 @@ class NoLayout(ValueError):
 
 @final
 class Floor:
-    def __new__(cls, flow: _Entries, rooms: Sequence[tuple[str, float, float, float, list[float] | None, bool]], outline: list[list[float]] | None, blocked: list[list[float]], metric: str, spacings: Sequence[tuple[list[int], float, float]]) -> Floor: ...
+    def __new__(
+        cls,
+        flow: _Entries,
+        rooms: Sequence[tuple[str, float, float, float, list[float] | None, bool]],
+        outline: list[list[float]] | None,
+        blocked: list[list[float]],
+        metric: str,
+        spacings: Sequence[tuple[list[int], float, float]],
+    ) -> Floor: ...
     def areas(self) -> list[float]: ...
     def floor_area(self) -> float: ...
     def cost(self, layout: list[list[float]]) -> float: ...
-    def footprints(self, layout: list[list[float]]) -> list[tuple[list[list[float]], float, list[float]]]: ...
-    def faults(self, layout: list[list[float]], tolerance: float) -> list[tuple[list[int], str]]: ...
-    def search(self, settings: dict[str, Any], initial: list[list[float]] | None) -> tuple[Outcome, list[tuple[list[list[float]], float]]]: ...
+    def footprints(
+        self, layout: list[list[float]]
+    ) -> list[tuple[list[list[float]], float, list[float]]]: ...
+    def faults(
+        self, layout: list[list[float]], tolerance: float
+    ) -> list[tuple[list[int], str]]: ...
+    def search(
+        self, settings: dict[str, Any], initial: list[list[float]] | None
+    ) -> tuple[Outcome, list[tuple[list[list[float]], float]]]: ...

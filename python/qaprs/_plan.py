@@ -3,24 +3,28 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
+from typing import cast
 
 from qaprs import _io
 from qaprs._errors import InputError, notice
+from qaprs._floors import FloorResult
 from qaprs._io.text import file_name
 from qaprs._present.budgets import search_budgets
+from qaprs._present.drawing.figure import DPI
+from qaprs._present.floor import files as floor_files
+from qaprs._present.floor.report import Report
 from qaprs._present.page import render_page
 from qaprs._present.summary import Style, Summary
 from qaprs._present.workbook import import_openpyxl, render_workbook
 from qaprs._problem import FloorProblem, Problem
-from qaprs._present.floor import files as floor_files
-from qaprs._present.floor.report import Report
-from qaprs._present.drawing.figure import DPI
-from qaprs._floors import FloorResult
-from typing import cast
 from qaprs._result import Result
 
 _RENDERERS = {".html": render_page, ".xlsx": render_workbook}
-_FLOOR_RENDERERS = {".html": floor_files.render_page, ".xlsx": floor_files.render_workbook, ".dxf": floor_files.render_dxf}
+_FLOOR_RENDERERS = {
+    ".html": floor_files.render_page,
+    ".xlsx": floor_files.render_workbook,
+    ".dxf": floor_files.render_dxf,
+}
 
 
 def write_plan(
@@ -44,7 +48,9 @@ def write_plan(
     """
     if isinstance(problem, FloorProblem):
         check_floor_plan(path)
-        save_floor_plan(path, Report(problem, cast(FloorResult, result), Style(title, unit, colour_by)))
+        save_floor_plan(
+            path, Report(problem, cast(FloorResult, result), Style(title, unit, colour_by))
+        )
         return
     check_plan(path)
     summary = Summary.of(problem, result, Style(title, unit, colour_by))

@@ -22,7 +22,18 @@ DISTANCE_FORMATS = ("matrix", "pivot", "list", "coordinates", "bigrams", "mtx")
 METRICS = ("euclidean", "manhattan", "chebyshev", "squared", "haversine")
 
 # A part whose name begins so is meant for that role, and is not offered for another.
-_STEMS = ("flow", "dist", "network", "item", "location", "size", "capacit", "linear", "rule", "area")
+_STEMS = (
+    "flow",
+    "dist",
+    "network",
+    "item",
+    "location",
+    "size",
+    "capacit",
+    "linear",
+    "rule",
+    "area",
+)
 _PASSED_OVER: ContextVar[dict[str, list[Remedy]]] = ContextVar("passed over")
 
 

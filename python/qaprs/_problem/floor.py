@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Hashable, Iterator, Mapping
-from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -27,15 +26,15 @@ _SIDES = ("x", "y", "width", "height")
 class FloorProblem:
     """Give each room a rectangle, so that the sum of flow x distance between centres is least.
 
-    A room is its rectangle, less whatever of that is outside the outline or blocked. What is left is
-    in one piece, has the room's area, and is at least four fifths of the rectangle.
+    A room is its rectangle, less whatever of that is outside the outline or blocked. What is left
+    is in one piece, has the room's area, and is at least four fifths of the rectangle.
 
     Args:
         flow: As for `Problem`.
         areas: One for each room, in order or by label. Labels may add rooms that have no flow.
         outline: (width, height), or the corners of a polygon whose walls run along the axes.
         blocked: Rectangles, each (x, y, width, height), that no room can use.
-        fixed: Rooms that stay, each with its rectangle. One of no size is a door, and needs no area.
+        fixed: Rooms that stay, each with its rectangle. One of no size is a door.
         max_aspect: The most that a room's longer side may be, in shorter sides: one number, or one
             for each room. A room with neither this nor `min_side` has 4.
         min_side: The least that its shorter side may be, likewise.
@@ -86,37 +85,64 @@ class FloorProblem:
             for at, place in zip(places, (fixed or {}).values(), strict=True)
         }
         given = _for_each(areas, axis, f"{noun}s")
-        if lacking := [at for at in np.flatnonzero(np.isnan(given)).tolist() if at not in self._fixed]:
-            flows = sum(np.abs(self._flow[2][np.isin(ends, lacking)]).sum() for ends in self._flow[:2])
-            cause = f"{axis.names(lacking)}, with flows of {flows:g}" if flows else axis.names(lacking)
+        if lacking := [
+            at for at in np.flatnonzero(np.isnan(given)).tolist() if at not in self._fixed
+        ]:
+            flows = sum(
+                np.abs(self._flow[2][np.isin(ends, lacking)]).sum() for ends in self._flow[:2]
+            )
+            cause = (
+                f"{axis.names(lacking)}, with flows of {flows:g}" if flows else axis.names(lacking)
+            )
             raise InputError(f"there is no {noun} for {cause}")
-        aspects, sides = _for_each(max_aspect, axis, "max_aspect"), _for_each(min_side, axis, "min_side")
-        aspects = np.where(np.isnan(aspects), np.where(np.isnan(sides), DEFAULT_ASPECT, math.inf), aspects)
+        aspects, sides = (
+            _for_each(max_aspect, axis, "max_aspect"),
+            _for_each(min_side, axis, "min_side"),
+        )
+        aspects = np.where(
+            np.isnan(aspects), np.where(np.isnan(sides), DEFAULT_ASPECT, math.inf), aspects
+        )
         self._needs = np.column_stack([np.nan_to_num(given), aspects, np.nan_to_num(sides)])
         walled = [at_wall] if isinstance(at_wall, str) else at_wall
         if walled is not None and not table.is_list(walled):
             raise InputError(f"at_wall must be a list of rooms, not {at_wall!r}")
-        self._at_wall = set(labelled.find_all(list(() if walled is None else walled), axis, "at_wall"))
+        self._at_wall = set(
+            labelled.find_all(list(() if walled is None else walled), axis, "at_wall")
+        )
         self._spacings = [(two, 0.0, most) for two, most in _rules(near, axis, "near")]
         self._spacings += [(two, least, math.inf) for two, least in _rules(apart, axis, "apart")]
         self._build()
         for at in self._fixed:
             if abs(self.areas[at] - given[at]) > 0.01 * given[at] > 0:
-                notice(f"{axis.name(at)} is fixed with an area of {self.areas[at]:g}, and not {given[at]:g}")
+                notice(
+                    f"{axis.name(at)} is fixed with an area of {self.areas[at]:g}, "
+                    f"and not {given[at]:g}"
+                )
 
     @classmethod
-    def row(cls, flow: Any, lengths: Any, *, rooms: Any = None, name: str | None = None) -> "FloorProblem":
+    def row(
+        cls, flow: Any, lengths: Any, *, rooms: Any = None, name: str | None = None
+    ) -> "FloorProblem":
         """Machines side by side along the x axis, from 0. Their rectangles have a height of 1."""
         return cls(flow, lengths, _ROW, rooms=rooms, name=name)
 
     def _build(self) -> None:
         rooms = [
-            (self._rooms.name(at).encode(errors="backslashreplace").decode(), area, aspect, side, self._fixed.get(at), at in self._at_wall)
+            (
+                self._rooms.name(at).encode(errors="backslashreplace").decode(),
+                area,
+                aspect,
+                side,
+                self._fixed.get(at),
+                at in self._at_wall,
+            )
             for at, (area, aspect, side) in enumerate(self._needs.tolist())
         ]
         outline = None if self._outline is None else self._outline.tolist()
         with pairs.explaining():
-            self._model = _native.Floor(self._flow, rooms, outline, self._blocked.tolist(), self._metric, self._spacings)
+            self._model = _native.Floor(
+                self._flow, rooms, outline, self._blocked.tolist(), self._metric, self._spacings
+            )
 
     @property
     def rooms(self) -> tuple[Hashable, ...]:
@@ -134,16 +160,21 @@ class FloorProblem:
         return self._model.floor_area()
 
     def cost(self, rectangles: Any) -> float:
-        """Of (x, y, width, height) for each room, in order or by label, even if they are not valid."""
+        """Of (x, y, width, height) for each room, in order or by label, valid or not."""
         with pairs.explaining():
             return self._model.cost(self._layout(rectangles, "rectangles").tolist())
 
     def violations(self, rectangles: Any, tolerance: float = DRAWN) -> list[str]:
-        """A sentence for each thing that a layout breaks by more than a share of an area or length."""
+        """A sentence for all that a layout breaks by more than a share of an area or length."""
         if (share := finite_number(tolerance)) is None or share < 0:
             raise InputError(f"tolerance must be a number, 0 or more, not {tolerance!r}")
         with pairs.explaining():
-            return [text for _, text in self._model.faults(self._layout(rectangles, "rectangles").tolist(), share)]
+            return [
+                text
+                for _, text in self._model.faults(
+                    self._layout(rectangles, "rectangles").tolist(), share
+                )
+            ]
 
     def _layout(self, given: Any, where: str) -> Rectangles:
         """By label, fixed rooms may be left out."""
@@ -152,16 +183,26 @@ class FloorProblem:
             named = given.set_index("room") if "room" in given else given
             named = named[list(_SIDES)] if set(_SIDES) <= set(named) else named
             counted = labelled.only_counts(labelled.of(named.index, where))
-            given = named.to_numpy() if counted else dict(zip(named.index, named.to_numpy(), strict=True))
+            given = (
+                named.to_numpy()
+                if counted
+                else dict(zip(named.index, named.to_numpy(), strict=True))
+            )
         if isinstance(given, Mapping):
-            found = dict(zip(labelled.find_all(list(given), axis, where), given.values(), strict=True))
+            found = dict(
+                zip(labelled.find_all(list(given), axis, where), given.values(), strict=True)
+            )
             found = self._fixed | found
             if lacking := [at for at in range(axis.size) if at not in found]:
                 raise InputError(f"{where} has no rectangle for {axis.names(lacking)}")
             given = [found[at] for at in range(axis.size)]
         if not table.is_list(given) or len(given := list(given)) != axis.size:
-            raise InputError(f"{where} must have (x, y, width, height) for each of {axis.size} rooms")
-        return np.array([_rectangle(each, f"{where}, for {axis.name(at)}") for at, each in enumerate(given)])
+            raise InputError(
+                f"{where} must have (x, y, width, height) for each of {axis.size} rooms"
+            )
+        return np.array(
+            [_rectangle(each, f"{where}, for {axis.name(at)}") for at, each in enumerate(given)]
+        )
 
     def _order(self, layout: Rectangles) -> NDArray[np.int64]:
         """What stands for a permutation: in a row, each machine's place from the left."""
@@ -176,26 +217,38 @@ class FloorProblem:
 
     def __repr__(self) -> str:
         what = "in a row" if self._is_row else f"on {self.areas.sum():g} of {self.floor_area:g}"
-        return f"<FloorProblem{f' {self.name}' if self.name else ''}: {self._rooms.size} rooms {what}>"
+        return (
+            f"<FloorProblem{f' {self.name}' if self.name else ''}: {self._rooms.size} rooms {what}>"
+        )
 
 
 def _flows_among(flow: Any, labels: Any, areas: Any, fixed: Mapping[Any, Any]) -> tuple[Any, Axis]:
     """The flows' entries, and their rooms followed by any others that are named."""
     _check_count(max(table.promised_shape(flow), default=0))
     graph = graphs.as_graph(flow, "flow")
-    (tails, heads, amounts), axis = graph.matrix.entries(), Axis("room", graph.nodes.size, graph.nodes.labels)
+    (tails, heads, amounts), axis = (
+        graph.matrix.entries(),
+        Axis("room", graph.nodes.size, graph.nodes.labels),
+    )
     axis.is_keyed = graph.nodes.is_keyed
     if labels is not None:
         axis = Axis("room", axis.size, labels)
         places = np.argsort(labelled.order(graph.nodes.labels, axis, "the rooms of flow"))
         tails, heads = places[tails], places[heads]
     by_label = isinstance(areas, Mapping) or (
-        table.is_instance(areas, "pandas", "Series") and not labelled.only_counts(labelled.of(areas.index, "areas"))
+        table.is_instance(areas, "pandas", "Series")
+        and not labelled.only_counts(labelled.of(areas.index, "areas"))
     )
     named = list(dict.fromkeys([*(areas.keys() if by_label else ()), *fixed]))
     others = [key for key, at in zip(named, labelled.spelt(named, axis), strict=True) if at < 0]
-    if others and axis.labels is None and any(isinstance(key, str) for key in others if key not in fixed):
-        raise InputError("the areas have names, but the flows have none; give their order as `rooms`")
+    if (
+        others
+        and axis.labels is None
+        and any(isinstance(key, str) for key in others if key not in fixed)
+    ):
+        raise InputError(
+            "the areas have names, but the flows have none; give their order as `rooms`"
+        )
     if others:
         axis = Axis("room", axis.size + len(others), [*axis.labelled(range(axis.size)), *others])
     _check_count(axis.size)
@@ -253,7 +306,9 @@ def _rectangle(given: Any, where: str) -> list[float]:
     sides = [finite_number(each) for each in given] if table.is_list(given) else []
     found = [each for each in sides if each is not None]
     if len(found) != len(sides) or len(found) not in (2, 4) or min(found[2:], default=0) < 0:
-        raise InputError(f"{where}: {given!r:.60} is not (x, y, width, height), with sides of 0 or more")
+        raise InputError(
+            f"{where}: {given!r:.60} is not (x, y, width, height), with sides of 0 or more"
+        )
     return [*found, 0.0, 0.0][:4]
 
 

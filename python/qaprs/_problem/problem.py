@@ -21,9 +21,9 @@ from qaprs._input.wording import counted
 from qaprs._problem import clash, infeasibility, rule_rows
 from qaprs._problem.breaches import Breaches, Inspection
 from qaprs._problem.constraints import Constraints
-from qaprs._problem.floor import FloorProblem
 from qaprs._problem.costs import Costs
 from qaprs._problem.fingerprint import fingerprint
+from qaprs._problem.floor import FloorProblem
 from qaprs._problem.groups import Groups
 from qaprs._problem.infeasibility import Failure
 from qaprs._problem.pairwise import PairwiseProblem

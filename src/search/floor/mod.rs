@@ -98,12 +98,11 @@ impl Series<'_> {
         let is_timed = budget.left().is_finite();
         let horizon =
             if is_timed { budget.left() } else { (4e-4 * count.powi(3)).clamp(0.02, 7.0) };
-        let exploring = if self.may_hop() { EXPLORING } else { 1.0 };
         let longest = horizon * ((count / 90.0).powi(2)).clamp(0.01, 1.0);
         let mut length = 1e-4 * count;
         for run in (thread as u64..runs.most).step_by(runs.threads) {
             let random = &mut Random::for_run(runs.seed, run);
-            let left = exploring * horizon
+            let left = EXPLORING * horizon
                 - if is_timed { budget.spent() } else { budget.spent() % horizon };
             let (start, seconds) = match runs.initial {
                 Some(initial) if run == 0 => (
@@ -112,7 +111,7 @@ impl Series<'_> {
                 ),
                 _ if (0.0..2.0 * length).contains(&left) => (Found::default(), left),
                 _ if left > 0.0 || self.best.is_empty() => (Found::default(), length),
-                _ => (self.again(random), longest / 2.0),
+                _ => (self.again(random), longest.min(0.4 * horizon) / 2.0),
             };
             // A run's last layout is still to be hardened when its time is over.
             let nanoseconds = (1e9 * seconds.min(0.97 * budget.left()).max(1e-5)) as usize;
@@ -137,7 +136,7 @@ impl Series<'_> {
     /// One of the best layouts to hop from, or its tree to anneal again.
     fn again(&self, random: &mut Random) -> Found {
         let mut start = self.best[random.below(self.best.len()) * random.below(2)].clone();
-        if start.tree.is_some() && random.fraction() > HOPS {
+        if start.tree.is_some() && (!self.may_hop() || random.fraction() > HOPS) {
             start.rectangles.clear();
         }
         start
@@ -161,7 +160,13 @@ impl Series<'_> {
         let is_sliced = rectangles.is_empty();
         if is_sliced {
             self.findings.set_stage("slicing the floor");
-            let share = if self.is_roomy() { 0.75 } else { 1.0 };
+            let share = if !self.is_roomy() {
+                1.0
+            } else if self.may_hop() {
+                0.75
+            } else {
+                0.9
+            };
             let nanoseconds = (1e9 * share * budget.left()) as usize;
             rectangles = budget.lend(nanoseconds, |own| self.slice(&mut tree, random, own));
         }
@@ -200,6 +205,10 @@ impl Series<'_> {
         let has_fixed = instance.obstacles.iter().any(|obstacle| obstacle.is_room);
         let aversion = if self.is_roomy() || has_fixed { random.fraction() } else { 0.0 };
         let mut slicer = Slicer::new(instance, self.kernel);
+        // Soft rooms then make room for the columns. Where that keeps failing, the cuts must.
+        if self.is_roomy() && (!self.best.is_empty() || random.below(2) == 0) {
+            slicer.overlook_columns();
+        }
         _ = annealing::anneal(&mut slicer, tree, (temperatures, aversion), random, budget);
         slicer.cells(tree)
     }

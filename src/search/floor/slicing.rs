@@ -4,6 +4,7 @@
 //! has the right areas and no overlap. Only the cells' shapes and places can be wrong.
 
 use super::instance::Instance;
+use super::packing::may_take_in;
 use super::tree::Tree;
 use crate::kernel::Kernel;
 use crate::model::Rectangle;
@@ -44,8 +45,10 @@ pub struct Slicer<'a> {
     width: usize,
     /// If they are dense, each room's flows with those before it, in whole vectors.
     flows: Vec<[f32; LANES]>,
-    /// The obstacles in each of the cells on the way down from the root.
-    within: Vec<u16>,
+    /// How many obstacles it heeds.
+    heeded: usize,
+    /// Those, and then the ones in each of the cells on the way down from the root.
+    within: Vec<u32>,
     /// For each room, the least side of a cell that has no obstacles.
     narrowest: Vec<f64>,
     has_walls: bool,
@@ -75,7 +78,8 @@ impl<'a> Slicer<'a> {
         }
         let narrowest = instance.rooms.iter().map(|room| room.narrowest(room.area)).collect();
         let has_walls = instance.rooms.iter().any(|room| room.at_wall);
-        let (cells, within, allowance, steps) = Default::default();
+        let (cells, allowance, steps) = Default::default();
+        let heeded = instance.obstacles.len();
         Self {
             instance,
             kernel,
@@ -83,12 +87,24 @@ impl<'a> Slicer<'a> {
             placed,
             width,
             flows,
-            within,
+            heeded,
+            within: (0..heeded as u32).collect(),
             narrowest,
             has_walls,
             allowance,
             steps,
         }
+    }
+
+    /// Leaves out the obstacles that most rooms can take in, which slow every cut and decide little.
+    pub fn overlook_columns(&mut self) {
+        let Instance { rooms, obstacles, .. } = self.instance;
+        let is_column = |it: &u32| {
+            2 * rooms.iter().filter(|room| may_take_in(room, &obstacles[*it as usize])).count()
+                > rooms.len()
+        };
+        self.within.retain(|it| !is_column(it));
+        self.heeded = self.within.len();
     }
 
     /// The rooms' cells.
@@ -103,13 +119,11 @@ impl<'a> Slicer<'a> {
     pub fn evaluate(&mut self, tree: &Tree, top: usize, allowance: f64) -> Option<Verdict> {
         let instance = self.instance;
         (self.allowance, self.steps) = (allowance, self.steps + 20 + tree.leaves / 8);
-        if instance.obstacles.is_empty() {
+        if self.heeded == 0 {
             let [x, y, width, height] =
                 tree.cell(top, [0.0, 0.0, instance.bounds.high[0], instance.bounds.high[1]]);
             self.cut(tree, top, x, y, width, height);
         } else {
-            self.within.clear();
-            self.within.extend(0..instance.obstacles.len() as u16);
             self.cut_around(tree, (tree.root, top), instance.bounds, 0);
         }
         if self.allowance < 0.0 {
@@ -353,7 +367,7 @@ impl<'a> Slicer<'a> {
                     [part.low[axis] - cell.low[axis], cell.high[axis] - part.high[axis]]
                 });
                 flaws += ends.filter(|&end| end > 0.0).fold(1.0, f64::min);
-            } else if obstacle.is_room || !super::packing::may_take_in(needs, &obstacle) {
+            } else if obstacle.is_room || !may_take_in(needs, &obstacle) {
                 notches += part.area().sqrt() * if obstacle.is_room { 1.0 } else { 0.5 };
             }
         }

@@ -7,7 +7,7 @@ from typing import Any
 import click
 import numpy as np
 
-from qaprs import _io, _match, _matchings, _native
+from qaprs import _io, _match, _native, _runs
 from qaprs._cli import searching
 from qaprs._cli.console import print_json, stdout
 from qaprs._cli.options.common import PATH, Command, json_option, output_option, quiet_option, under

@@ -75,7 +75,9 @@ def solve(
 
         floors.check(outputs, files, _files(change.initial))
         with outcome.reporting_infeasible(as_json):
-            floors.solve(source.load_floor(instance), search, change, outputs, style, quiet, as_json)
+            floors.solve(
+                source.load_floor(instance), search, change, outputs, style, quiet, as_json
+            )
         return
     outputs.check(files, _files(change.initial))
     with outcome.reporting_infeasible(as_json), collecting_notices() as notices:

@@ -74,9 +74,13 @@ _OPTIONS = (
     _floor("--areas", metavar="FILE", help="Rows of room,area, and any limits on its shape."),
     _floor("--floor", metavar="WxH|FILE", help="A size like 120x60, or a JSON file of the hall."),
     _floor("--lengths", metavar="FILE", help="Rows of machine,length, for a single row."),
-    _floor("--max-aspect", metavar="N", type=float, help="A room's length over its width, at most."),
+    _floor(
+        "--max-aspect", metavar="N", type=float, help="A room's length over its width, at most."
+    ),
     _floor("--min-side", metavar="N", type=float, help="A room's width, at least."),
-    _floor("--at-wall", metavar="ROOM", multiple=True, help="Needs an outside wall. May be repeated."),
+    _floor(
+        "--at-wall", metavar="ROOM", multiple=True, help="Needs an outside wall. May be repeated."
+    ),
     _ranks("--hosts", metavar="FILE|LIST", help="A hostfile, or hosts like node[01-04]."),
     _ranks("--cores", metavar="AxB", help="A host's sockets and cores, like 2x8."),
     _ranks("--cores-per-rank", metavar="N", type=int, help="The slots that a rank takes."),
@@ -171,13 +175,15 @@ class Source:
             raise InputError("a floor plan needs --flow FILE, in place of an INSTANCE")
         for name in filter(given.get, given):
             raise InputError(
-                f"--{name.replace('_', '-')} does not go with a floor plan, whose areas are in --areas, "
-                "and whose outline and fixed rooms are in --floor"
+                f"--{name.replace('_', '-')} does not go with a floor plan, whose areas are in "
+                "--areas, and whose outline and fixed rooms are in --floor"
             )
         return _io.read_floor(**options)
 
     def load(self, instance: str | None, layout: Path | None = None) -> Problem:
-        return check_problem(self.load_floor(instance) if self.is_floor else self.load_any(instance, layout))
+        return check_problem(
+            self.load_floor(instance) if self.is_floor else self.load_any(instance, layout)
+        )
 
     def load_any(
         self, instance: str | None, layout: Path | None = None, *, judged: bool = False

@@ -66,50 +66,83 @@ def read_floor(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> FloorProblem:
-    """Read a `FloorProblem` from files. The options that it shares with `read_problem` are the same.
+    """Read a `FloorProblem` from files. The other options are those of `read_problem`.
 
     Args:
-        areas: Rows of a room and its area. Columns headed max aspect, min side and at wall may follow.
-        floor: A size such as "120x60", an outline, or a JSON file with an outline, blocked and fixed.
+        areas: Rows of a room and its area. Max aspect, min side and at wall may follow.
+        floor: A size such as "120x60", an outline, or a JSON file of outline, blocked and fixed.
         lengths: In place of those two, rows of a machine and its length, for a single row.
         max_aspect: For the rooms that have none in `areas`.
         min_side: Likewise.
         rules: Rows of a room, near or apart, another room and a distance.
     """
-    on_floor = {"areas": areas, "floor": floor, "max_aspect": max_aspect, "min_side": min_side, "rules": rules}
+    on_floor = {
+        "areas": areas,
+        "floor": floor,
+        "max_aspect": max_aspect,
+        "min_side": min_side,
+        "rules": rules,
+    }
     on_floor |= {"at_wall": at_wall or None, "near": near or None, "apart": apart or None}
-    for name in (name for name, value in on_floor.items() if value is not None and lengths is not None):
-        raise InputError(f"--{name.replace('_', '-')} does not go with --lengths; it needs --areas and --floor")
+    for name in (
+        name for name, value in on_floor.items() if value is not None and lengths is not None
+    ):
+        raise InputError(
+            f"--{name.replace('_', '-')} does not go with --lengths; it needs --areas and --floor"
+        )
     if lengths is None and (areas is None or floor is None):
-        raise InputError("a floor plan needs both --areas FILE and --floor, such as 120x60 or hall.json")
+        raise InputError(
+            "a floor plan needs both --areas FILE and --floor, such as 120x60 or hall.json"
+        )
     dialect = Dialect(encoding, decimal, labels, bool(exact_names), checked(ratings))
     given = {"flow_format": flow_format, "flow_column": flow_column, "flow_pair": flow_pair}
     chart = roles.read_square(flow, Request.of("flow", given, dialect))
     chart.reading.announce()
-    values = chart.values.as_groups(chart.rows) if isinstance(chart.values, Memberships) else chart.values
+    values = (
+        chart.values.as_groups(chart.rows)
+        if isinstance(chart.values, Memberships)
+        else chart.values
+    )
     role = "areas" if lengths is None else "lengths"
     sheet = open_sheet(areas if lengths is None else lengths, Request(role, dialect))
     rooms, columns = _rooms(sheet, role[:-1], Names.of("room", chart))
     readings, matrix = [chart.reading, sheet.reading], as_graph(values, chart.source).matrix
     framed = is_instance(flow, "pandas", "DataFrame")
-    naming: dict[str, Any] = {"name": None if framed else Path(plain_name(file_name(address(flow).file))).stem}
+    naming: dict[str, Any] = {
+        "name": None if framed else Path(plain_name(file_name(address(flow).file))).stem
+    }
     naming["rooms"] = rooms[: chart.size]
     if lengths is not None:
         problem = FloorProblem.row(matrix, columns["length"], **naming)
     else:
         hall = _hall(floor, dialect, readings)
         known = Names("room", len(rooms), rooms)
-        fixed = {key if (at := known.get(key)) is None else rooms[at]: place for key, place in hall.pop("fixed", {}).items()}
+        fixed = {
+            key if (at := known.get(key)) is None else rooms[at]: place
+            for key, place in hall.pop("fixed", {}).items()
+        }
         rooms += [key for key in fixed if key not in rooms]
         known = Names("room", len(rooms), rooms)
-        spacings = _spacings({"near": near, "apart": apart}, rules, known, dialect, readings)
+        spacings: Any = _spacings({"near": near, "apart": apart}, rules, known, dialect, readings)
         limits: dict[str, Any] = {
             name: dict.fromkeys(rooms, usual) | columns.get(name, {})
             for name, usual in (("max_aspect", max_aspect), ("min_side", min_side))
         }
-        limits["at_wall"] = [*columns.get("at_wall", ()), *(rooms[known.typed(each, "at_wall")] for each in at_wall)]
+        limits["at_wall"] = [
+            *columns.get("at_wall", ()),
+            *(rooms[known.typed(each, "at_wall")] for each in at_wall),
+        ]
         metric = str(metric or "manhattan").lower()
-        problem = FloorProblem(matrix, columns["area"], fixed=fixed, metric=metric, **hall, **limits, **spacings, **naming)
+        problem = FloorProblem(
+            matrix,
+            columns["area"],
+            fixed=fixed,
+            metric=metric,
+            **hall,
+            **limits,
+            **spacings,
+            **naming,
+        )
     remember(problem, readings)
     return problem
 
@@ -136,14 +169,18 @@ def _rooms(sheet: Sheet, what: str, known: Names) -> tuple[list[Any], dict[str, 
     texts = [] if name is None else name.labels()
     if name is None or (known.labels is None and None in map(numerals.whole, texts)):
         if len(found[what]) < known.size or (name is None and len(found[what]) > known.size):
-            raise InputError(f"{sheet.name} has {counted(len(found[what]), what)} for {counted(known.size, 'room')}")
+            raise InputError(
+                f"{sheet.name} has {counted(len(found[what]), what)} for {known.size} rooms"
+            )
         # The flows have no names, so only the order can tell which room is which.
         own = rooms = texts or rooms
     else:
         known = known.as_counted(texts)
         rooms, places = known.axis.labelled(range(known.size)), known.indices(texts)
         known.rows(places, None, name.place, "is listed twice")
-        own = [text if at < 0 else rooms[at] for text, at in zip(texts, places.tolist(), strict=True)]
+        own = [
+            text if at < 0 else rooms[at] for text, at in zip(texts, places.tolist(), strict=True)
+        ]
         rooms += [text for text, at in zip(texts, places, strict=True) if at < 0]
     return rooms, {
         meaning: {room: each for room, each in zip(own, entries, strict=True) if each is not None}
@@ -166,7 +203,10 @@ def _entries(column: Column, meaning: str) -> list[Any]:
     """None for a blank, and for a room that needs no wall."""
     if meaning != "at_wall":
         numbers = column.numbers(numerals.BLANKS).tolist()
-        return [None if blank else each for each, blank in zip(numbers, registers.blanks(column), strict=True)]
+        return [
+            None if blank else each
+            for each, blank in zip(numbers, registers.blanks(column), strict=True)
+        ]
     cells = [cell.casefold() for cell in column.cells()]
     for row in (row for row, cell in enumerate(cells) if cell not in _YES | _NO):
         raise InputError(f"{column.place(row)}: {quoted(cells[row])} is neither yes nor no")
@@ -181,23 +221,42 @@ def _hall(floor: Any, dialect: Dialect, readings: list[Reading]) -> dict[str, An
     name = file_name(floor)
     if "." not in Path(name).name and not os.path.exists(name):  # noqa: PTH110
         raise InputError(f"--floor takes a size such as 120x60, or a JSON file, not {name!r}")
-    fields = json_tables.load(decode(read_bytes(floor), name, dialect.encoding), name, distinct_keys=True)
-    fields = {key.casefold(): value for key, value in fields.items()} if isinstance(fields, dict) else {"outline": fields}
+    fields = json_tables.load(
+        decode(read_bytes(floor), name, dialect.encoding), name, distinct_keys=True
+    )
+    fields = (
+        {key.casefold(): value for key, value in fields.items()}
+        if isinstance(fields, dict)
+        else {"outline": fields}
+    )
     if "outline" not in fields and {"width", "height"} <= fields.keys():
         fields["outline"] = fields.pop("width"), fields.pop("height")
     if "outline" not in fields or not isinstance(fields.get("fixed", {}), dict):
-        raise InputError(f'{name} must be like {{"outline": [120, 60], "blocked": [], "fixed": {{"Dock": [0, 0, 10, 8]}}}}')
+        raise InputError(
+            f"{name} must be like "
+            '{"outline": [120, 60], "blocked": [], "fixed": {"Dock": [0, 0, 10, 8]}}'
+        )
     reading = Reading("floor", name, "floor", "the outline")
-    reading.details += [f"{len(fields[key])} {key}" for key in ("blocked", "fixed") if isinstance(fields.get(key), list | dict)]
+    reading.details += [
+        f"{len(fields[key])} {key}"
+        for key in ("blocked", "fixed")
+        if isinstance(fields.get(key), list | dict)
+    ]
     if unused := [key for key in fields if key not in ("outline", "blocked", "fixed")]:
-        reading.remark(f"only outline, blocked and fixed are read, and not {listing(list(map(repr, unused)))}")
+        reading.remark(
+            f"only outline, blocked and fixed are read, and not {listing(list(map(repr, unused)))}"
+        )
     reading.announce()
     readings.append(reading)
     return {key: value for key, value in fields.items() if key not in unused}
 
 
 def _spacings(
-    typed: dict[str, Sequence[Any]], path: Table | None, known: Names, dialect: Dialect, readings: list[Reading]
+    typed: dict[str, Sequence[Any]],
+    path: Table | None,
+    known: Names,
+    dialect: Dialect,
+    readings: list[Reading],
 ) -> dict[str, list[Any]]:
     found: dict[str, list[Any]] = {kind: [] for kind in typed}
     for kind, row in ((kind, row) for kind, rows in typed.items() for row in rows):
@@ -207,14 +266,23 @@ def _spacings(
             distance = float(given)
         if not distance >= 0:
             raise InputError(f"{kind} takes two rooms and a distance of 0 or more, not {row!r}")
-        found[kind].append((*(known.axis.label(known.typed(room, kind)) for room in row[:2]), distance))
+        found[kind].append(
+            (*(known.axis.label(known.typed(room, kind)) for room in row[:2]), distance)
+        )
     if path is not None:
         sheet = open_sheet(path, Request("rules", dialect))
-        for first, rule, second, span, where in rules.read(sheet, known, Names("location", 0, None)):
+        for first, rule, second, span, where in rules.read(
+            sheet, known, Names("location", 0, None)
+        ):
             kind = rule_kind(rule, where)[0]
             if kind not in found or span is None or second is None:
-                raise InputError(f"{where}: on a floor a rule is near or apart, with two rooms and a distance")
-            ends = (end if isinstance(end, int) else known.find(str(end), where) for end in (first, second))
+                raise InputError(
+                    f"{where}: on a floor a rule is near or apart, with two rooms and a distance"
+                )
+            ends = (
+                end if isinstance(end, int) else known.find(str(end), where)
+                for end in (first, second)
+            )
             found[kind].append((*map(known.axis.label, ends), span))
         sheet.reading.announce()
         readings.append(sheet.reading)

@@ -34,10 +34,18 @@ _HEADINGS = {
 def read(path: FilePath, problem: FloorProblem, dialect: Dialect) -> Rectangles:
     name = file_name(path)
     if plain_name(address(path).file).lower().endswith(".json"):
-        return _from_json(json_tables.load(decode(read_bytes(path), name, dialect.encoding), name), name, problem)
+        return _from_json(
+            json_tables.load(decode(read_bytes(path), name, dialect.encoding), name), name, problem
+        )
     table = records(open_sheet(path, Request("solution", dialect), verbatim=True))
-    columns, titled = table.columns, {" ".join(headings.heading(c.heading)): c for c in table.columns}
-    sides = [next((titled[word] for word in words if word in titled), None) for words in _HEADINGS.values()]
+    columns, titled = (
+        table.columns,
+        {" ".join(headings.heading(c.heading)): c for c in table.columns},
+    )
+    sides = [
+        next((titled[word] for word in words if word in titled), None)
+        for words in _HEADINGS.values()
+    ]
     if table.header is None and len(columns) in (4, 5):
         sides = [*columns[-4:]]
     found = [column for column in sides if column is not None]
@@ -45,7 +53,10 @@ def read(path: FilePath, problem: FloorProblem, dialect: Dialect) -> Rectangles:
         # Just the machines, from left to right.
         order = _rooms(columns[0].cells(), columns[0].place, problem)
         lengths = problem.areas[order].tolist()
-        rows = [[x - length, 0, length, 1] for x, length in zip(np.cumsum(lengths), lengths, strict=True)]
+        rows = [
+            [x - length, 0, length, 1]
+            for x, length in zip(np.cumsum(lengths), lengths, strict=True)
+        ]
         return _laid_out(order, rows, name, problem)
     if len(found) < 4:
         raise InputError(f"{table.place}: a layout has the columns room, x, y, width and height")
@@ -61,17 +72,24 @@ def _from_json(content: Any, name: str, problem: FloorProblem) -> Rectangles:
     """Ours, a rectangle for each room's name, or a list of them in order."""
     if isinstance(content, dict) and "rectangles" in content:
         if content.get("format") == FORMAT and content.get("version") != VERSION:
-            raise InputError(f"{name} is of version {content.get('version')}; it needs a later qaprs")
+            raise InputError(
+                f"{name} is of version {content.get('version')}; it needs a later qaprs"
+            )
         rooms, content = content.get("rooms"), content["rectangles"]
         if isinstance(rooms, list) and isinstance(content, list) and len(rooms) == len(content):
             content = dict(zip(map(str, rooms), content, strict=True))
     if not isinstance(content, dict):
         return problem._layout(content, name)
-    return _laid_out(_rooms(list(content), lambda _: name, problem), list(content.values()), name, problem)
+    return _laid_out(
+        _rooms(list(content), lambda _: name, problem), list(content.values()), name, problem
+    )
 
 
 def _rooms(texts: list[str], place: Place, problem: FloorProblem) -> list[int]:
-    names, texts = Names("room", problem._rooms.size, problem._rooms.labels), list(map(plain_text, texts))
+    names, texts = (
+        Names("room", problem._rooms.size, problem._rooms.labels),
+        list(map(plain_text, texts)),
+    )
     found = names.as_counted(texts).find_all(texts, place)
     names.rows(found, None, place, "is listed twice")
     return [*found.tolist()]
@@ -81,7 +99,9 @@ def _laid_out(rooms: list[int], rows: list[Any], name: str, problem: FloorProble
     return problem._layout(dict(zip(problem._rooms.labelled(rooms), rows, strict=True)), name)
 
 
-def write(path: FilePath, problem: FloorProblem, layout: Rectangles, details: Mapping[str, Any]) -> None:
+def write(
+    path: FilePath, problem: FloorProblem, layout: Rectangles, details: Mapping[str, Any]
+) -> None:
     suffix, text = Path(file_name(path)).suffix.lower(), io.StringIO()
     if suffix == ".json":
         rooms = [room if isinstance(room, int) else str(room) for room in problem.rooms]

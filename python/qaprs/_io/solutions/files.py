@@ -7,8 +7,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from qaprs import _launch
 from qaprs._errors import InputError
 from qaprs._io.advice import advising
@@ -32,7 +30,10 @@ _TABLE_HEADER = re.compile(r"\W*item\W+location\b", re.IGNORECASE)
 
 @advising
 def read_solution(
-    path: FilePath, problem: Problem | PairwiseProblem | FloorProblem, *, encoding: str | None = None
+    path: FilePath,
+    problem: Problem | PairwiseProblem | FloorProblem,
+    *,
+    encoding: str | None = None,
 ) -> Solution:
     """Read a layout of `problem` from any file that `write_solution` writes, or a spreadsheet.
 
@@ -109,7 +110,9 @@ def write_solution(
     `PairwiseProblem` is saved as .csv or .json, and so are the rectangles of a `FloorProblem`.
     """
     if isinstance(problem, FloorProblem):
-        as_rectangles.write(path, problem, problem._layout(permutation, "rectangles"), details or {})
+        as_rectangles.write(
+            path, problem, problem._layout(permutation, "rectangles"), details or {}
+        )
         return
     if isinstance(problem, PairwiseProblem):
         partners = problem._sides.given(permutation, "permutation")

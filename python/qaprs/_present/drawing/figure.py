@@ -177,7 +177,11 @@ def _draw_scene(axes: "Axes", drawing: Drawing, scene: Scene, points: float) -> 
             axes.imshow(image, extent=(left, right, bottom, top), aspect="auto", **style)
         else:
             style |= {"size": shape.size * points, "color": shape.colour, "parse_math": False}
-            style |= {"ha": _ALIGNMENTS[shape.anchor], "va": "center", "rotation": 90 * shape.turned}
+            style |= {
+                "ha": _ALIGNMENTS[shape.anchor],
+                "va": "center",
+                "rotation": 90 * shape.turned,
+            }
             style |= {"weight": "bold" if shape.bold else "normal", "transform": axes.transData}
             # The axes' own texts are those of the boxes.
             owner = axes if kind.startswith("box") else axes.figure

@@ -8,7 +8,16 @@ import numpy as np
 
 from qaprs._present.drawing import scene as look
 from qaprs._present.drawing.lettering import text_width, wrapped
-from qaprs._present.drawing.scene import Drawing, Figure, Lines, Rectangle, Scene, Shape, Swatch, Text
+from qaprs._present.drawing.scene import (
+    Drawing,
+    Figure,
+    Lines,
+    Rectangle,
+    Scene,
+    Shape,
+    Swatch,
+    Text,
+)
 from qaprs._present.floor.outlines import corners, outline
 from qaprs._present.floor.report import Layout, Report
 from qaprs._present.flows import Floats
@@ -24,24 +33,41 @@ def draw_floor(report: Report, layouts: Sequence[Layout]) -> Drawing:
     sheet = _Sheet(report, layouts)
     numbered: set[int] = set()
     scenes = [
-        Scene(f"{each.title}: {amount_text(each.cost, report.unit)}", np.arange(0), sheet.figures(each, numbered))
+        Scene(
+            f"{each.title}: {amount_text(each.cost, report.unit)}",
+            np.arange(0),
+            sheet.figures(each, numbered),
+        )
         for each in layouts
     ]
     problem, flows = report.problem, report.flows[1][:_MOST_FLOWS]
     doors = [at for at in problem._fixed if not problem.areas[at]]
     shown = {
-        Swatch("Heaviest flows" if len(report.flows[1]) > _MOST_FLOWS else "Flows", look.POSITIVE, shape="flow"): (flows > 0).any(),
+        Swatch(
+            "Heaviest flows" if len(report.flows[1]) > _MOST_FLOWS else "Flows",
+            look.POSITIVE,
+            shape="flow",
+        ): (flows > 0).any(),
         Swatch("Better apart", look.NEGATIVE, shape="flow"): (flows < 0).any(),
         Swatch("Fixed room", _FIXED, look.MUTED): len(problem._fixed) > len(doors),
         Swatch("Door", look.DEPOT): bool(doors),
         Swatch("Blocked", _BLOCKED): len(problem._blocked) > 0,
         Swatch("Spare floor", "white", look.MUTED): report.spare > 1e-3 * problem.floor_area,
     }
-    legend = "; ".join(f"{at + 1}: {report.names[at]}" for at in sorted(numbered) if not sheet.are_numbers)
-    (left, top), size = sheet.pixels(sheet.extent).min(axis=0), np.ptp(sheet.pixels(sheet.extent), axis=0)
-    bounds = np.array([left - _MARGIN, top - _MARGIN, size[0] + 2 * _MARGIN, size[1] + _MARGIN + _BELOW + 20])
+    legend = "; ".join(
+        f"{at + 1}: {report.names[at]}" for at in sorted(numbered) if not sheet.are_numbers
+    )
+    (left, top), size = (
+        sheet.pixels(sheet.extent).min(axis=0),
+        np.ptp(sheet.pixels(sheet.extent), axis=0),
+    )
+    bounds = np.array(
+        [left - _MARGIN, top - _MARGIN, size[0] + 2 * _MARGIN, size[1] + _MARGIN + _BELOW + 20]
+    )
     key = {"": [swatch for swatch, is_shown in shown.items() if is_shown]}
-    return Drawing(bounds, sheet.scale, np.zeros((0, 2)), np.zeros(2), [], scenes, key, [legend] * bool(legend))
+    return Drawing(
+        bounds, sheet.scale, np.zeros((0, 2)), np.zeros(2), [], scenes, key, [legend] * bool(legend)
+    )
 
 
 class _Sheet:
@@ -59,7 +85,8 @@ class _Sheet:
         self.are_numbers = all(name.isdigit() for name in report.names)
 
     def pixels(self, points: Floats) -> Floats:
-        return points * self.scale
+        scaled: Floats = points * self.scale
+        return scaled
 
     def frame(self, rectangle: Floats) -> Floats:
         ends = self.pixels(corners(rectangle))
@@ -73,14 +100,27 @@ class _Sheet:
             if not layout.areas[at]:
                 names.append(Figure("box door", self._door(layout.rectangles[at], name), name))
                 continue
-            edge, fill = self.pixels(outline(pieces)), _FIXED if at in problem._fixed else _FILLS[at % len(_FILLS)]
-            figures.append(Figure("room", [Lines([edge], fill), Lines([_closed(edge)], look.MUTED, 1)], f"{name}: area {number_text(float(layout.areas[at]))}"))
-            sides = _length(width) if problem._is_row else f"{_length(width)} \xd7 {_length(height)}"
+            edge, fill = (
+                self.pixels(outline(pieces)),
+                _FIXED if at in problem._fixed else _FILLS[at % len(_FILLS)],
+            )
+            figures.append(
+                Figure(
+                    "room",
+                    [Lines([edge], fill), Lines([_closed(edge)], look.MUTED, 1)],
+                    f"{name}: area {number_text(float(layout.areas[at]))}",
+                )
+            )
+            sides = (
+                _length(width) if problem._is_row else f"{_length(width)} \xd7 {_length(height)}"
+            )
             frame = self.frame(self._clear_part(layout, at))
             texts = _lettering(name, sides, frame)
             if texts is None:
                 numbered.add(at)
-                texts = _lettering(name if self.are_numbers else str(at + 1), "", frame + np.array([-3, -3, 6, 6]))
+                texts = _lettering(
+                    name if self.are_numbers else str(at + 1), "", frame + np.array([-3, -3, 6, 6])
+                )
             names.append(Figure("box", texts or [], f"{name}: {sides}"))
         low, high = self.extent
         for x, y, width, height in problem._blocked:
@@ -88,13 +128,21 @@ class _Sheet:
             frame = self.frame(np.concatenate([ends[0], ends[1] - ends[0]]))
             figures.append(Figure("blocked", [Rectangle(frame, _BLOCKED, radius=0)]))
         figures.append(Figure("walls", [Lines([_closed(walls)], look.INK, 3)]))
-        return [*figures, *self._flows(layout), *names, Figure("dimensions", self._dimensions()), Figure("scale", self._scale_bar())]
+        return [
+            *figures,
+            *self._flows(layout),
+            *names,
+            Figure("dimensions", self._dimensions()),
+            Figure("scale", self._scale_bar()),
+        ]
 
     def _clear_part(self, layout: Layout, room: int) -> Floats:
-        """Where its name can stand: all of it if it only has columns, and else its largest piece."""
+        """Where its name can stand: all of it if it only has columns, or its largest piece."""
         pieces: Floats = layout.pieces[room]
         is_whole = layout.areas[room] > 0.97 * np.prod(layout.rectangles[room, 2:])
-        part: Floats = layout.rectangles[room] if is_whole else pieces[np.argmax(pieces[:, 2] * pieces[:, 3])]
+        part: Floats = (
+            layout.rectangles[room] if is_whole else pieces[np.argmax(pieces[:, 2] * pieces[:, 3])]
+        )
         return part
 
     def _door(self, rectangle: Floats, name: str) -> list[Shape]:
@@ -102,7 +150,11 @@ class _Sheet:
         middle, size = frame[:2] + frame[2:] / 2, np.maximum(frame[2:], 9)
         (left, right), (top, bottom) = np.sort(self.pixels(self.extent), axis=0).T
         # The name goes outside, beyond the nearest side of the hall.
-        side = int(np.argmin(np.abs([middle[0] - left, middle[0] - right, middle[1] - top, middle[1] - bottom])))
+        side = int(
+            np.argmin(
+                np.abs([middle[0] - left, middle[0] - right, middle[1] - top, middle[1] - bottom])
+            )
+        )
         x, y = middle + 14 * np.array([[-1, 0], [1, 0], [0, -1], [0, 1]][side])
         text = Text(x, y, name, look.SMALL_SIZE, look.DEPOT, bold=True, turned=side < 2)
         return [Rectangle(look.around(middle, size), look.DEPOT, radius=2), text]
@@ -116,12 +168,19 @@ class _Sheet:
             if self.report.problem._is_row:
                 # Along a line the flows would hide each other, so they arch beneath the names.
                 steps = np.linspace(0, 1, 21)[:, None]
-                line = start + steps * way + [0, _ROW_DEPTH / 2] + steps * (1 - steps) * [0, -min(abs(way[0]), 140)]
+                line = (
+                    start
+                    + steps * way
+                    + [0, _ROW_DEPTH / 2]
+                    + steps * (1 - steps) * [0, -min(abs(way[0]), 140)]
+                )
             else:
                 # It stops short of the names at its ends.
-                gap = way * min(0.3, 20 / max(float(np.hypot(*way)), 1e-9))
+                gap = way * min(0.4, 1 / max(float(np.hypot(way[0] / 36, way[1] / 20)), 1e-9))
                 line = np.array([start + gap, end - gap])
-            shape = Lines([line], look.POSITIVE if flow > 0 else look.NEGATIVE, 1 + 6 * weight, opacity=0.45)
+            shape = Lines(
+                [line], look.POSITIVE if flow > 0 else look.NEGATIVE, 1 + 6 * weight, opacity=0.45
+            )
             names = " and ".join(self.report.names[room] for room in two)
             drawn.append(Figure("flow", [shape], f"{names}: {number_text(flow)}"))
         return drawn
@@ -133,12 +192,27 @@ class _Sheet:
             marks = np.unique(self.walls[:, axis])
             if np.diff(marks).min() * abs(self.scale[axis]) < 30:
                 marks = marks[[0, -1]]
-            along, across = marks * self.scale[axis], self.pixels(self.extent)[:, 1 - axis].min() - 27
-            lines = [[[along[0], across], [along[-1], across]], *([[at, across - 4], [at, across + 4]] for at in along)]
+            along, across = (
+                marks * self.scale[axis],
+                self.pixels(self.extent)[:, 1 - axis].min() - 27,
+            )
+            lines = [
+                [[along[0], across], [along[-1], across]],
+                *([[at, across - 4], [at, across + 4]] for at in along),
+            ]
             shapes.append(Lines(np.array(lines)[:, :, :: 1 - 2 * axis], look.MUTED, 0.8))
             for middle, length in zip((along[1:] + along[:-1]) / 2, np.diff(marks), strict=True):
                 x, y = (middle, across - 8)[:: 1 - 2 * axis]
-                shapes.append(Text(x, y, number_text(float(length)), look.SMALL_SIZE, look.MUTED, turned=axis == 1))
+                shapes.append(
+                    Text(
+                        x,
+                        y,
+                        number_text(float(length)),
+                        look.SMALL_SIZE,
+                        look.MUTED,
+                        turned=axis == 1,
+                    )
+                )
         return shapes
 
     def _scale_bar(self) -> list[Shape]:
@@ -150,7 +224,10 @@ class _Sheet:
             Rectangle(np.array([x + at * half, y, half, 5]), fill, look.INK, radius=0)
             for at, fill in enumerate((look.INK, "white"))
         ]
-        return shapes + [Text(x + at * half, y + 15, number_text(at * length / 2), look.SMALL_SIZE, look.MUTED) for at in (0, 2)]
+        return shapes + [
+            Text(x + at * half, y + 15, number_text(at * length / 2), look.SMALL_SIZE, look.MUTED)
+            for at in (0, 2)
+        ]
 
 
 def _closed(points: Floats) -> Floats:
@@ -169,13 +246,22 @@ def _lettering(name: str, sides: str, frame: Floats) -> list[Shape] | None:
         width, height = (frame[2:][::-1] if turned else frame[2:]) - (4, 2)
         lines, step = wrapped(name, width, size), 1.2 * size
         is_whole = len(lines) <= 1 + sum(name.count(sign) for sign in " _/-")
-        if is_whole and max(text_width(line, size) for line in lines) <= width and len(lines) * step <= height:
+        if (
+            is_whole
+            and max(text_width(line, size) for line in lines) <= width
+            and len(lines) * step <= height
+        ):
             entries = [(line, size, look.INK) for line in lines]
             if sides and text_width(sides, 8) <= width and (len(lines) + 1) * step <= height:
                 entries.append((sides, 9 if text_width(sides, 9) <= width else 8, look.MUTED))
             offsets = (np.arange(len(entries)) - (len(entries) - 1) / 2) * step
             return [
-                Text(middle[0] + turned * offset, middle[1] + (not turned) * offset, *entry, turned=turned)
+                Text(
+                    middle[0] + turned * offset,
+                    middle[1] + (not turned) * offset,
+                    *entry,
+                    turned=turned,
+                )
                 for offset, entry in zip(offsets.tolist(), entries, strict=True)
             ]
     return None

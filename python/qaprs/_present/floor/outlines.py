@@ -21,8 +21,14 @@ def outline(pieces: Floats) -> Floats:
     lines = [np.sort(ends[:, :, axis], axis=None) for axis in (0, 1)]
     near = 1e-9 * max(np.abs(ends).max(), 1e-300)
     lines = [own[np.append(True, np.diff(own) > near)] for own in lines]
-    columns, rows = (np.searchsorted(own, ends[:, :, axis] - near).tolist() for axis, own in enumerate(lines))
-    cells = {cell for across, up in zip(columns, rows, strict=True) for cell in product(range(*across), range(*up))}
+    columns, rows = (
+        np.searchsorted(own, ends[:, :, axis] - near).tolist() for axis, own in enumerate(lines)
+    )
+    cells = {
+        cell
+        for across, up in zip(columns, rows, strict=True)
+        for cell in product(range(*across), range(*up))
+    }
     start = x, y = min(cells)
     found, dx, dy = [start], 1, 0
     # Walk with the room on the left hand.

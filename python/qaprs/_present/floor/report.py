@@ -1,9 +1,10 @@
 """What there is to say of a floor plan, for the terminal, the page and the workbook alike."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -35,7 +36,9 @@ class Report:
     style: Style
 
     def __post_init__(self) -> None:
-        if not isinstance(self.result, FloorResult) or len(self.result.rectangles) != len(self.names):
+        if not isinstance(self.result, FloorResult) or len(self.result.rectangles) != len(
+            self.names
+        ):
             raise InputError("the result must be one that `solve` gave for this floor problem")
         if self.style.colour_by is not None:
             raise InputError("a floor's rooms have no columns to colour by; leave that option out")
@@ -62,11 +65,23 @@ class Report:
         return [reading.sentence() for reading in _io.readings(self.problem)]
 
     def layout(self, title: str, rectangles: Floats) -> Layout:
-        pieces, areas, centres = zip(*self.problem._model.footprints(rectangles.tolist()), strict=True)
+        pieces, areas, centres = zip(
+            *self.problem._model.footprints(rectangles.tolist()), strict=True
+        )
         shaped = [np.array(own).reshape(-1, 4) for own in pieces]
         # Rounding may leave a sliver beyond a wall.
-        shaped = [own[own[:, 2] * own[:, 3] > 1e-6 * area] for own, area in zip(shaped, areas, strict=True)]
-        return Layout(title, rectangles, shaped, np.array(areas), np.array(centres), self.problem.cost(rectangles))
+        shaped = [
+            own[own[:, 2] * own[:, 3] > 1e-6 * area]
+            for own, area in zip(shaped, areas, strict=True)
+        ]
+        return Layout(
+            title,
+            rectangles,
+            shaped,
+            np.array(areas),
+            np.array(centres),
+            self.problem.cost(rectangles),
+        )
 
     @cached_property
     def before(self) -> Layout | None:
@@ -79,8 +94,10 @@ class Report:
 
     @cached_property
     def alternatives(self) -> list[Layout]:
-        others: Sequence[Any] = self.result.alternatives[1:]
-        return [self.layout(f"Alternative {at}", each.rectangles) for at, each in enumerate(others, 2)]
+        others = cast(Any, self.result.alternatives)[1:]
+        return [
+            self.layout(f"Alternative {at}", each.rectangles) for at, each in enumerate(others, 2)
+        ]
 
     @property
     def saving(self) -> tuple[float, float | None]:
@@ -97,28 +114,40 @@ class Report:
     def flows(self) -> tuple[Any, Floats]:
         """Pairs of rooms, and their flows both ways together, the heaviest first."""
         tails, heads, amounts = self.problem._flow
-        pairs, own = np.unique(np.sort(np.column_stack([tails, heads])), axis=0, return_inverse=True)
+        pairs, own = np.unique(
+            np.sort(np.column_stack([tails, heads])), axis=0, return_inverse=True
+        )
         sums = np.bincount(own.ravel(), amounts, len(pairs)) * (pairs[:, 0] != pairs[:, 1])
         order = np.argsort(-np.abs(sums), kind="stable")[: np.count_nonzero(sums)]
         return pairs[order], sums[order]
 
     def distances(self, layout: Layout, pairs: Any) -> Floats:
         ways = layout.centres[pairs[:, 0]] - layout.centres[pairs[:, 1]]
-        found: Floats = np.linalg.norm(ways, 1 if self.problem._metric == "manhattan" else 2, axis=1)
+        found: Floats = np.linalg.norm(
+            ways, 1 if self.problem._metric == "manhattan" else 2, axis=1
+        )
         return found
 
     def room_table(self, layout: Layout | None = None, names: Sequence[str] = ()) -> Table:
+        """With `names` it is for a workbook, and keeps enough digits to be read back."""
         layout, problem = layout or self.after, self.problem
         rows: list[Sequence[Cell]] = []
-        for at in np.argsort(layout.rectangles[:, 0]).tolist() if problem._is_row else range(len(self.names)):
+        digits = (12 if names else 3) - math.floor(math.log10(layout.rectangles[:, 2:].max() or 1))
+        for at in (
+            np.argsort(layout.rectangles[:, 0]).tolist()
+            if problem._is_row
+            else range(len(self.names))
+        ):
             kind = "fixed" if layout.areas[at] else "door"
             marks = [kind] * (at in problem._fixed) + ["at a wall"] * (at in problem._at_wall)
-            sides = [0.0 if abs(side) < 1e-6 else side for side in layout.rectangles[at].tolist()]
+            sides = [round(side, digits) + 0.0 for side in layout.rectangles[at].tolist()]
             area = None if problem._is_row else float(layout.areas[at])
             rows.append([(names or self.names)[at], *sides, area, ", ".join(marks) or None])
         title = "Layout" if layout is self.after else layout.title
         note = "x and y are those of the corner where both are least."
-        return Table.of(title, ["Room", "x", "y", "Width", "Height", "Area", "Note"], rows, len(rows), note)
+        return Table.of(
+            title, ["Room", "x", "y", "Width", "Height", "Area", "Note"], rows, len(rows), note
+        )
 
     def flow_table(self, most: int) -> Table:
         pairs, flows = self.flows
@@ -131,19 +160,30 @@ class Report:
             ends = (self.names[room] for room in pairs[at])
             rows.append([*ends, float(flows[at]), float(after[at]), cost, share, before[at]])
         headings = ["Between", "And", "Flow", "Distance", "Cost", "Share", "Distance before"]
-        return Table.of("Flows that cost most", headings, rows, most, "Flows count both ways together.")
+        return Table.of(
+            "Flows that cost most", headings, rows, most, "Flows count both ways together."
+        )
 
     def rule_table(self) -> Table:
         rows = []
         for two, least, most in self.problem._spacings:
             rule = f"at least {least:g} from" if least else f"at most {most:g} from"
-            apart = [each and float(self.distances(each, np.array([two]))[0]) for each in (self.after, self.before)]
+            apart = [
+                each and float(self.distances(each, np.array([two]))[0])
+                for each in (self.after, self.before)
+            ]
             rows.append([self.names[two[0]], rule, self.names[two[1]], *apart])
-        return Table.of("Rules", ["Room", "Rule", "With", "Distance", "Distance before"], rows, len(rows))
+        return Table.of(
+            "Rules", ["Room", "Rule", "With", "Distance", "Distance before"], rows, len(rows)
+        )
 
     def alternative_table(self) -> Table:
-        rows = [
-            [each.title, each.cost, Percent(percent_of(each.cost - self.after.cost, self.after.cost) or 0)]
+        rows: list[Sequence[Cell]] = [
+            [
+                each.title,
+                each.cost,
+                Percent(percent_of(each.cost - self.after.cost, self.after.cost) or 0),
+            ]
             for each in self.alternatives
         ]
         return Table.of("Alternatives", ["Layout", "Cost", "Above this plan"], rows, len(rows))

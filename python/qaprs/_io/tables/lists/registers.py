@@ -27,6 +27,7 @@ from qaprs._io.text import quoted
 _ROWS_SAMPLED = 200
 _NO_NAMES = {
     "item": ("size", "location", "move cost"),
+    "room": ("area", "max aspect", "min side", "at wall"),
     "location": ("x", "y", "floor", "capacity", "min load"),
 }
 _HEADINGS = {
@@ -35,6 +36,8 @@ _HEADINGS = {
     "min load": "min minimum",
     "move cost": "move moving cost",
     "cost": "cost costs",
+    "area": "area areas size m2 sqm sqft fläche surface superficie",
+    "length": "length lengths width size länge longueur",
 }
 _PLACES = headings.PLACE.union(headings.FLOOR, headings.Z, *(x | y for x, y, _ in headings.AXES))
 
