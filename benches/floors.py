@@ -167,9 +167,8 @@ def main() -> None:
         if args.records and order is not None and gaps[-1] < -0.005:
             rectangles = result.rectangles[np.argsort(order)].tolist()
             (args.records / f"{name}-{result.cost:.2f}.json").write_text(json.dumps(rectangles))
-    print(
-        f"mean {mean(gaps):.3f}; {sum(gap < 0.005 for gap in gaps)} of {len(gaps)} reach the best known"
-    )
+    reached = sum(gap < 0.005 for gap in gaps)
+    print(f"mean {mean(gaps):.3f}; {reached} of {len(gaps)} reach the best known")
 
 
 if __name__ == "__main__":
