@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import qaprs
+from floors import read_published
 from qaprs._cli import main
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
@@ -128,3 +129,21 @@ def test_a_record_costs_what_it_says(name, cost, data_dir):
     record = EXAMPLES / "records" / f"{name}.sln"
     assert int(record.read_text().split()[1]) == cost
     assert problem.cost(qaprs.read_solution(record, problem).permutation) == cost
+
+
+FLOOR_RECORDS = {
+    "O8": 243.10,
+    "Ba12": 8021.62,
+    "Ba14": 4525.79,
+    "AB20-ar3": 5092.40,
+    "SC35": 3314.79,
+}
+
+
+@pytest.mark.parametrize(("name", "cost"), FLOOR_RECORDS.items())
+def test_a_record_floor_is_valid_and_costs_what_it_says(name, cost, data_dir):
+    problem = read_published(data_dir, name)
+    layout = qaprs.read_solution(EXAMPLES / "records" / f"{name}.json", problem).rectangles
+    assert problem.violations(layout, 1e-7) == []
+    assert round(problem.cost(layout), 2) == cost
+    assert f" {cost:.2f} |" in (EXAMPLES / "README.md").read_text("utf-8")

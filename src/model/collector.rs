@@ -36,6 +36,8 @@ pub struct Runs<'a, T = usize> {
     pub seed: u64,
     pub most: u64,
     pub threads: usize,
+    /// How many different answers are wanted.
+    pub keep: usize,
     pub kernel: crate::kernel::Kernel,
     /// Whether it is to end once more runs seem unlikely to help.
     pub until_converged: bool,

@@ -10,6 +10,8 @@ use pyo3::types::PyDict;
 type Sides = [f64; 4];
 /// Its name, area, max_aspect, min_side, fixed rectangle, and whether it needs a wall.
 type Room = (String, f64, f64, f64, Option<Sides>, bool);
+/// A layout and its cost.
+type Costed = (Vec<Sides>, f64);
 /// Its pieces, area and centre.
 type Footprint = (Vec<Sides>, f64, [f64; 2]);
 
@@ -95,7 +97,7 @@ impl Floor {
         &self,
         settings: &Bound<PyDict>,
         initial: Option<Vec<Sides>>,
-    ) -> PyResult<(Outcome, Vec<(Vec<Sides>, f64)>)> {
+    ) -> PyResult<(Outcome, Vec<Costed>)> {
         let ((options, progress), initial, mut layouts) =
             (options(settings)?, initial.map(rectangles), Vec::new());
         let outcome = watched(settings.py(), progress, |observer| {

@@ -96,8 +96,8 @@ pub fn drive<T: Send + Sync>(
             Some(limit) => (limit.as_secs_f64(), Meter::Clock(monitor.began)),
             None => (f64::INFINITY, Meter::Count(0.0)),
         };
-        let Settings { seed, runs: most, until_converged, threads, kernel, .. } = settings;
-        let runs = Runs { seed, most, threads, kernel, until_converged, initial };
+        let Settings { seed, runs: most, until_converged, threads, keep, kernel, .. } = settings;
+        let runs = Runs { seed, most, threads, keep, kernel, until_converged, initial };
         search(list, runs, Budget::new(&monitor.stop, threads, seconds, meter))
     };
     let reason = match monitor.supervise(&mut || observer(&list.record.snapshot()), work)? {

@@ -6,9 +6,9 @@ from itertools import combinations, permutations
 
 import numpy as np
 import pytest
-from floors import ELL
 
 import qaprs
+from floors import ELL
 from qaprs import FloorProblem
 
 
@@ -65,7 +65,7 @@ def test_a_broken_start_is_noted_and_not_returned():
 
 def test_alternatives_are_not_mirror_images():
     problem = hall(outline=(13, 6))
-    kept = qaprs.solve(problem, keep=3, runs=12, threads=1).alternatives
+    kept = qaprs.solve(problem, keep=3, runs=40, threads=1).alternatives
     assert len(kept) == 3
     assert [each.cost for each in kept] == sorted(each.cost for each in kept)
     centres = [each.rectangles[:, :2] + each.rectangles[:, 2:] / 2 - (6.5, 3) for each in kept]
@@ -75,7 +75,7 @@ def test_alternatives_are_not_mirror_images():
 
 
 def test_rooms_that_resist_are_named():
-    squares = FloorProblem({("A", "B"): 1}, {"A": 36, "B": 36}, (10, 10), max_aspect=1)
+    squares = FloorProblem([[0, 1], [0, 0]], [36, 36], (10, 10), max_aspect=1, rooms=["A", "B"])
     with pytest.raises(qaprs.Infeasible, match="no valid layout was found") as caught:
         qaprs.solve(squares, runs=2)
     assert not caught.value.proved

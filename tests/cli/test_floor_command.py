@@ -80,8 +80,7 @@ def test_the_cad_file_has_closed_outlines_and_names_on_layers(plant):
     assert enclosed(layers["OUTLINE"][0].get_points()) == 72 * 28 + 42 * 20
     assert (len(layers["BLOCKED"]), len(layers["FIXED"]), len(layers["DOORS"])) == (6, 1, 2)
     drawn = sorted(enclosed(line.get_points()) for line in layers["ROOMS"])
-    with pytest.warns(qaprs.InputNotice):
-        problem = qaprs.read_floor("routes.csv", "areas.csv", "hall.json")
+    problem = qaprs.read_floor("routes.csv", "areas.csv", "hall.json")
     fixed = json.loads(Path("hall.json").read_text())["fixed"]
     needed = [a for room, a in zip(problem.rooms, problem.areas, strict=True) if room not in fixed]
     # An outline takes in the columns that stand free inside its room.

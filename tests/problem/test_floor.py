@@ -8,12 +8,12 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from floors import ELL, read_published
 
 import qaprs
+from floors import ELL, read_published
 from qaprs import FloorProblem, InputError
 
-FLOW = {("A", "B"): 3, ("B", "A"): 1, ("B", "C"): 2}
+FLOW = pd.DataFrame([[0, 3, 0], [1, 0, 2], [0, 0, 0]], list("ABC"), list("ABC"))
 AREAS = {"A": 8, "B": 8, "C": 16}
 LAYOUT = {"A": (0, 0, 4, 2), "B": (0, 2, 4, 2), "C": (4, 0, 4, 4)}
 
@@ -78,7 +78,7 @@ def test_a_drawn_layout_may_be_rounded():
         ({"min_side": 3}, "has an area of 8, which is too small for sides of at least 3"),
         ({"fixed": {"A": (0, 0, 4, 2), "B": (3, 0, 4, 2)}}, "overlap by an area of 2"),
         ({"fixed": {"A": (20, 0, 4, 2)}}, "(20, 0, 4, 2), which is outside the outline"),
-        ({"outline": [(0, 0), (10, 0), (10, 6), (1, 6)]}, "(1, 6)"),
+        ({"outline": [(0, 0), (10, 0), (10, 6), (1, 6)]}, "[1.0, 6.0] to [0.0, 0.0] is slanted"),
         ({"outline": [(0, 0), (9, 0), (9, 9), (4, 9), (4, -4), (0, -4)]}, "cross"),
         ({"areas": {"A": 8, "B": 8}}, "with flows of 2"),
         ({"areas": AREAS | {"B": -1}}, "has an area of -1"),

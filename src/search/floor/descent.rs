@@ -70,7 +70,7 @@ impl Descent {
                 }
                 // The least of the parabola through what is known.
                 length *=
-                    (length * slope / (2.0 * (own - value + length * slope))).max(0.1).min(0.5);
+                    f64::max(length * slope / (2.0 * (own - value + length * slope)), 0.1).min(0.5);
             };
             value = lower;
             std::mem::swap(point, trial);

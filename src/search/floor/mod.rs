@@ -109,6 +109,10 @@ impl Series<'_> {
                     Found { rectangles: instance.own(initial), ..Found::default() },
                     0.05 * horizon,
                 ),
+                // Long runs tend to end in one layout, so alternatives need some hasty ones.
+                _ if runs.keep > 1 && left > 0.0 && random.below(4) > 0 => {
+                    (Found::default(), length * libm::pow(0.003, random.fraction()))
+                }
                 _ if (0.0..2.0 * length).contains(&left) => (Found::default(), left),
                 _ if left > 0.0 || self.best.is_empty() => (Found::default(), length),
                 _ => (self.again(random), longest.min(0.4 * horizon) / 2.0),

@@ -248,7 +248,7 @@ impl<'a> Packing<'a> {
             let (excess, [first, second]) = (instance.excess(rule, centre), rule.rooms);
             let apart = instance.problem.distance(centre(first), centre(second)).max(1e-12);
             squares += excess * excess;
-            for axis in 0..2 {
+            for axis in [0, 1] {
                 let way = centre(first)[axis] - centre(second)[axis];
                 let slope = if instance.problem.is_euclidean { way / apart } else { way.signum() };
                 slopes[first][axis] += stiffness * excess * slope;

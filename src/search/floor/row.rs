@@ -135,6 +135,9 @@ pub fn search(
             let mut trial = best.clone();
             trial.kick(random);
             ended = trial.descend(noise, &mut budget);
+            if runs.keep > 1 {
+                findings.offer(None, &trial.layout());
+            }
             idle = if trial.change < best.change - noise { 0 } else { idle + 1 };
             if trial.change <= best.change {
                 best = trial;

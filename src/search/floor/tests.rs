@@ -16,20 +16,15 @@ const ELL: [[f64; 2]; 6] =
     [[0.0, 0.0], [30.0, 0.0], [30.0, 12.0], [18.0, 12.0], [18.0, 20.0], [0.0, 20.0]];
 
 fn flows(count: usize, density: f64, random: &mut Random) -> SparseMatrix {
-    let entries = (0..count * count).filter_map(|at| {
-        (random.fraction() < density)
-            .then(|| (at / count, at % count, 1.0 + random.below(9) as f64))
-    });
+    // The first two rooms always have a flow, so that no cost is zero.
+    let cells = (0..count * count).filter(|&at| at == 1 || random.fraction() < density);
+    let cells = Vec::from_iter(cells).into_iter();
+    let entries = cells.map(|at| (at / count, at % count, 1.0 + random.below(9) as f64));
     SparseMatrix::new((count, count), Vec::from_iter(entries).into_iter()).unwrap()
 }
 
 /// An odd seed gives an L with columns, and every other one of either kind is Euclidean.
-fn problem(
-    seed: u64,
-    count: usize,
-    fill: f64,
-    finish: impl Fn(&mut Vec<FloorRoom>),
-) -> FloorProblem {
+fn problem(seed: u64, count: usize, fill: f64, finish: impl Fn(&mut [FloorRoom])) -> FloorProblem {
     let random = &mut Random::for_run(seed, 0);
     let columns = [6.0, 12.0, 24.0].map(|x| Rectangle::new(x, 7.0, 0.5, 0.5));
     let (floor, area) = if seed % 2 == 1 {
@@ -39,7 +34,7 @@ fn problem(
     };
     let sizes = Vec::from_iter((0..count).map(|_| 1.0 + 2.0 * random.fraction()));
     let scale = fill * area / sizes.iter().sum::<f64>();
-    let mut rooms = sizes
+    let mut rooms: Vec<_> = sizes
         .iter()
         .enumerate()
         .map(|(at, size)| FloorRoom::new(at.to_string(), size * scale))
@@ -55,7 +50,7 @@ fn problem(
     .unwrap()
 }
 
-fn with_rules(rooms: &mut Vec<FloorRoom>) {
+fn with_rules(rooms: &mut [FloorRoom]) {
     rooms[0].fixed = Some(Rectangle::new(0.0, 0.0, 6.0, 4.0));
     rooms[1].fixed = Some(Rectangle::new(30.0, 5.0, 0.0, 0.0));
     (rooms[2].at_wall, rooms[3].at_wall, rooms[4].min_side) = (true, true, 3.0);

@@ -60,6 +60,7 @@ pub fn match_graphs(search: &Search) -> Conclusion {
     let runs = Runs {
         seed: settings.seed,
         most,
+        keep: 1,
         threads: settings.threads,
         kernel: settings.kernel,
         until_converged: true,

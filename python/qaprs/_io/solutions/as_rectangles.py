@@ -51,7 +51,11 @@ def read(path: FilePath, problem: FloorProblem, dialect: Dialect) -> Rectangles:
     found = [column for column in sides if column is not None]
     if problem._is_row and not found:
         # Just the machines, from left to right.
-        order = _rooms(columns[0].cells(), columns[0].place, problem)
+        cells = columns[0].cells()
+        titled_rows = int(len(cells) == len(problem.rooms) + 1)
+        order = _rooms(
+            cells[titled_rows:], lambda row: columns[0].place(row + titled_rows), problem
+        )
         lengths = problem.areas[order].tolist()
         rows = [
             [x - length, 0, length, 1]
