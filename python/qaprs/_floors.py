@@ -62,6 +62,12 @@ def search(problem: FloorProblem, limits: dict[str, Any], initial: Any) -> Floor
             )
     except _native.NoLayout as failure:
         raise _infeasible(problem, failure.args[0]) from None
+    if len(layouts) < limits["keep"] and outcome.stop_reason != "interrupted":
+        notices.append(
+            f"of the {limits['keep']} different layouts asked for, "
+            f"the search found only {len(layouts)}"
+        )
+        notice(notices[-1])
     shared = _runs.shared_fields(outcome, limits)
 
     def result(sides: list[list[float]], cost: float, **more: Any) -> FloorResult:

@@ -105,3 +105,8 @@ def test_a_row_reaches_the_enumerated_optimum(seed):
     result = qaprs.solve(FloorProblem.row(flow, lengths), runs=5, seed=seed)
     assert result.cost == pytest.approx(min(cost(list(each)) for each in permutations(range(7))))
     assert result.cost == pytest.approx(cost(np.argsort(result.permutation)))
+
+
+def test_too_few_alternatives_are_noted():
+    with pytest.warns(qaprs.InputNotice, match="layouts asked for, the search found only 1"):
+        qaprs.solve(FloorProblem.row([[0, 1], [0, 0]], [1, 2]), keep=3, runs=5)

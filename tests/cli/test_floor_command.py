@@ -10,7 +10,10 @@ import numpy as np
 import pytest
 
 import qaprs
+from qaprs._present.floor.drawing import draw_floor
 from qaprs._present.floor.outlines import outline
+from qaprs._present.floor.report import Report
+from qaprs._present.summary import Style
 
 TESTS = Path(__file__).parents[1]
 PLANT = ["--flow", "routes.csv", "--areas", "areas.csv", "--floor", "hall.json"]
@@ -121,3 +124,94 @@ def test_info_counts_what_was_read(plant):
 )
 def test_bad_requests_name_their_cause(plant, arguments, words):
     assert words in " ".join(plant("solve", *arguments, status=2).err.split())
+
+
+def read(areas, flow="from,to,trips\nA,B,4\nB,C,2\n", fixed=None, **options):
+    Path("flow.csv").write_text(flow)
+    Path("sizes.csv").write_text(areas)
+    Path("hall.json").write_text(json.dumps({"outline": [10, 6], "fixed": fixed or {}}))
+    return qaprs.read_floor("flow.csv", "sizes.csv", "hall.json", **options)
+
+
+@pytest.mark.parametrize("heading", ["Min aspect", "Occupancy ratio", "Fire wall", "Window area"])
+def test_a_column_of_another_meaning_is_no_limit(plant, heading):
+    problem = read(f"Room,Area,Max. aspect ratio,{heading}\nA,8,2,1\nB,8,2,1\nC,16,2,1\n")
+    assert problem.violations([(1, 1, 4, 2), (1, 3, 4, 2), (5, 1, 4, 4)]) == []
+
+
+def test_what_is_said_twice_is_refused(plant):
+    with pytest.raises(qaprs.InputError, match="could each be the at wall"):
+        read("Room,Area,Daylight,Outside wall\nA,8,y,n\nB,8,n,y\nC,16,n,n\n")
+    with pytest.raises(qaprs.InputError, match="'A' is fixed twice"):
+        read("Room,Area\nA,8\nB,8\nC,16\n", fixed={"A": [0, 0, 4, 2], "A ": [4, 0, 4, 2]})
+
+
+def test_a_door_may_have_a_blank_area(plant):
+    assert read("Room,Area\nA,8\nC,\nB,9\n", fixed={"C": [0, 3]}).areas.tolist() == [8, 9, 0]
+
+
+def test_room_numbers_name_a_bare_chart(plant):
+    problem = read("Room,Area\n101,8\n205,9\n103,16\n", "0,4,0\n0,0,2\n0,0,0\n", at_wall="205")
+    assert (problem.rooms, problem.areas.tolist()) == (("101", "205", "103"), [8, 9, 16])
+
+
+def test_areas_without_names_are_noted(plant):
+    with pytest.warns(qaprs.InputNotice, match="in turn to 'A', 'B' and 'C'"):
+        read("8\n9\n16\n")
+
+
+def test_a_workbook_of_numbered_rooms_is_read_back(plant):
+    read("Room,Area\n101,8\n102,8\n", "from,to,trips\n101,102,4\n", {"Door": [0, 3]})
+    job = [*SMALL[:5], "hall.json"]
+    plant("solve", *job, *QUICK, "--output", "plan.xlsx")
+    assert plant("eval", *job, "plan.xlsx", "--json")["feasible"]
+
+
+def test_the_names_of_a_layout_need_not_come_first(plant):
+    Path("drawn.csv").write_text(
+        "Use,Room,x,y,w,h\nlab,=A,0,0,4,2\nlab,<b>,0,2,4,2\nstore,[red]C,4,0,4,4\n"
+    )
+    assert plant("eval", *SMALL, "drawn.csv", "--json")["cost"] == 18
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("a.csv", "room,x,y,width,depth,height\n=A,0,0,4,2,3\n", "could each be the height"),
+        ("a.csv", "room,x,y,length,width,height\n=A,0,0,4,2,3\n", "could each be the width"),
+        ("a.json", '{"=A": [0, 0, 4, 2], "=A": [0, 2, 4, 2]}', "twice"),
+    ],
+)
+def test_a_layout_in_doubt_is_refused(plant, name, text, words):
+    Path(name).write_text(text)
+    assert words in " ".join(plant("eval", *SMALL, name, status=2).err.split())
+
+
+def test_an_order_is_names_alone(plant):
+    row = ["--flow", "flow.csv", "--lengths", "sizes.csv", "order.csv"]
+    Path("order.csv").write_text("<b>,=A,[red]C\n")
+    assert plant("eval", *row, "--json")["cost"] == 4 * 8 + 2 * 20
+    Path("order.csv").write_text("machine,place\n=A,2\n<b>,1\n[red]C,3\n")
+    assert "left to right" in " ".join(plant("eval", *row, status=2).err.split())
+
+
+def test_a_door_keeps_its_width_and_its_name_stays_outside(plant):
+    walls = [(0, 0), (36, 0), (36, 24), (26, 24), (26, 9), (10, 9), (10, 24), (0, 24)]
+    problem = qaprs.FloorProblem([[0]], [9], walls, fixed={"Door": (17, 9, 2, 0)})
+    result = qaprs.solve(problem, runs=1, threads=1)
+    qaprs.write_plan("plan.dxf", problem, result)
+    (line,) = ezdxf.readfile("plan.dxf").modelspace().query("LINE[layer=='DOORS']")
+    assert (line.dxf.start, line.dxf.end) == ((17, 9, 0), (19, 9, 0))
+    report = Report(problem, result, Style(None, None, None))
+    figures = draw_floor(report, [report.after]).scenes[0].figures
+    mark, name = next(each.shapes for each in figures if each.kind == "box door")
+    assert name.y < mark.frame[1]
+
+
+def test_tables_keep_whole_millimetres_and_drop_the_noise_of_a_saving():
+    problem = qaprs.FloorProblem([[0, 1], [0, 0]], [3e8, 2e8], (60_000, 40_000))
+    result = qaprs.solve(problem, runs=1, threads=1)
+    vars(result)["_initial"] = result.rectangles * (1 + 1e-14)
+    report = Report(problem, result, Style(None, None, None))
+    assert report.saving == (0, 0)
+    assert list(report.room_table().rows[0][1:5]) == result.rectangles[0].round().tolist()

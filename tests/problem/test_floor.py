@@ -131,3 +131,22 @@ def test_published_layouts_are_valid_and_cost_what_is_published(data_dir):
 def test_a_floor_has_no_bound():
     with pytest.raises(InputError, match="solve"):
         qaprs.lower_bound(three_rooms())
+
+
+def test_a_misspelt_room_is_pointed_out():
+    flow, names = [[0, 1], [0, 0]], ["Paint shop", "Saw"]
+    with pytest.raises(InputError, match="is it the same as room 'Pain shop'"):
+        FloorProblem(flow, {"Pain shop": 4, "Saw": 4}, (9, 9), rooms=names)
+    with pytest.warns(qaprs.InputNotice, match="is it the same as room 'Paint shop'"):
+        FloorProblem(flow, [4, 4], (9, 9), fixed={"Pain shop": (0, 0, 2, 2)}, rooms=names)
+
+
+def test_blocked_floor_that_misses_the_hall_is_noted():
+    with pytest.warns(qaprs.InputNotice, match=r"taken by blocked\[1\] and blocked\[2\]"):
+        three_rooms(blocked=[(9, 5, 2, 2), (5000, 3000, 400, 400), (5, 0, 0, 6)])
+
+
+def test_a_list_of_limits_may_leave_out_only_doors():
+    three_rooms(max_aspect=[2, 2, 2], fixed={"Door": (0, 0)})
+    with pytest.raises(InputError, match="max_aspect has 2 entries"):
+        three_rooms(max_aspect=[2, 2])

@@ -1,5 +1,6 @@
 """Rooms of unequal area on a floor, or machines of unequal length in a row."""
 
+import difflib
 import math
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any, TypeAlias
@@ -11,6 +12,7 @@ from qaprs import _native
 from qaprs._errors import InputError, keeping_notices, notice
 from qaprs._input import labelled, numbers, table
 from qaprs._input.axis import Axis, finite_number, is_blank
+from qaprs._input.wording import listing
 from qaprs._problem import graphs, pairs
 
 Rectangles: TypeAlias = NDArray[np.float64]
@@ -94,10 +96,12 @@ class FloorProblem:
             cause = (
                 f"{axis.names(lacking)}, with flows of {flows:g}" if flows else axis.names(lacking)
             )
-            raise InputError(f"there is no {noun} for {cause}")
+            spelt = self._spelt_like(lacking[0], self._idle(~np.isnan(given)))
+            raise InputError(f"there is no {noun} for {cause}{spelt}")
+        needed = max(set(range(axis.size)) - set(self._fixed), default=-1) + 1
         aspects, sides = (
-            _for_each(max_aspect, axis, "max_aspect"),
-            _for_each(min_side, axis, "min_side"),
+            _for_each(max_aspect, axis, "max_aspect", needed),
+            _for_each(min_side, axis, "min_side", needed),
         )
         aspects = np.where(
             np.isnan(aspects), np.where(np.isnan(sides), DEFAULT_ASPECT, math.inf), aspects
@@ -112,12 +116,7 @@ class FloorProblem:
         self._spacings = [(two, 0.0, most) for two, most in _rules(near, axis, "near")]
         self._spacings += [(two, least, math.inf) for two, least in _rules(apart, axis, "apart")]
         self._build()
-        for at in self._fixed:
-            if abs(self.areas[at] - given[at]) > 0.01 * given[at] > 0:
-                notice(
-                    f"{axis.name(at)} is fixed with an area of {self.areas[at]:g}, "
-                    f"and not {given[at]:g}"
-                )
+        self._note_doubts(given)
 
     @classmethod
     def row(
@@ -125,6 +124,36 @@ class FloorProblem:
     ) -> "FloorProblem":
         """Machines side by side along the x axis, from 0. Their rectangles have a height of 1."""
         return cls(flow, lengths, _ROW, rooms=rooms, name=name)
+
+    def _idle(self, among: NDArray[np.bool_]) -> list[int]:
+        """Those that have no flow."""
+        return [*np.setdiff1d(np.flatnonzero(among), np.concatenate(self._flow[:2])).tolist()]
+
+    def _spelt_like(self, room: int, others: list[int]) -> str:
+        names = {str(self._rooms.label(at)): at for at in others}
+        close = difflib.get_close_matches(str(self._rooms.label(room)), names, 1, 0.75)
+        return "".join(f"; is it the same as {self._rooms.name(names[each])}?" for each in close)
+
+    def _note_doubts(self, given: NDArray[np.float64]) -> None:
+        axis, areas = self._rooms, self.areas
+        for at in self._fixed:
+            if abs(areas[at] - given[at]) > 0.01 * given[at] > 0:
+                notice(
+                    f"{axis.name(at)} is fixed with an area of {areas[at]:g}, and not {given[at]:g}"
+                )
+        moving = [at for at in range(axis.size) if at not in self._fixed]
+        for at in self._idle(np.isnan(given) & (areas > 0)):
+            if spelt := self._spelt_like(at, moving):
+                notice(f"{axis.name(at)} is fixed, but has no flows and is not in the areas{spelt}")
+        if self._outline is not None:
+            low = np.maximum(self._blocked[:, :2], self._outline.min(axis=0))
+            high = np.minimum(
+                self._blocked[:, :2] + self._blocked[:, 2:], self._outline.max(axis=0)
+            )
+            if missing := [f"blocked[{at}]" for at in np.flatnonzero((high <= low).any(axis=1))]:
+                notice(
+                    f"no floor is taken by {listing(missing)}: outside the outline, or of no area"
+                )
 
     def _build(self) -> None:
         rooms = [
@@ -260,12 +289,12 @@ def _check_count(count: int) -> None:
         raise InputError(f"there are {count:,} rooms, but the limit is {_native.MAX_ROOMS:,}")
 
 
-def _for_each(value: Any, axis: Axis, name: str) -> NDArray[np.float64]:
+def _for_each(value: Any, axis: Axis, name: str, needed: int = 0) -> NDArray[np.float64]:
     """NaN where none is given. A list may leave out the doors that only `fixed` names."""
     found = labelled.entries(value, axis, name)
     if found is None:
         listed = list(value) if table.is_list(value) else [value] * axis.size
-        if len(listed) > axis.size:
+        if not needed <= len(listed) <= axis.size:
             raise InputError(f"{name} has {len(listed)} entries, but there are {axis.size} rooms")
         found = list(range(len(listed))), listed
     amounts = np.full(axis.size, math.nan)

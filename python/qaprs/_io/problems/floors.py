@@ -5,10 +5,11 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import Any
 
-from qaprs._errors import InputError, keeping_notices
+from qaprs._errors import InputError, keeping_notices, notice
 from qaprs._input import headings
 from qaprs._input.table import is_instance
 from qaprs._input.wording import counted, listing
@@ -32,11 +33,12 @@ from qaprs._problem import FloorProblem, rule_kind
 from qaprs._problem.graphs import as_graph
 
 _SIZE = re.compile(r"\s*(\d+(?:\.\d*)?)\s*[xX*\xd7]\s*(\d+(?:\.\d*)?)\s*")
-# For each further column of the areas, the words of which its heading must have one.
+# The whole headings of the areas' further columns. Width, Occupancy ratio and Fire wall are none.
 _LIMITS = {
-    "max_aspect": {"aspect", "ratio"},
-    "min_side": {"side", "width"},
-    "at_wall": {"wall", "daylight", "window", "windows"},
+    "max_aspect": r"(max |maximum )?(aspect|ratio|aspect ratio)( limit| max)?",
+    "min_side": r"(min|minimum|least) (room )?(side|width)( length)?|(side|width) min",
+    "at_wall": r"(at |on |needs? )?(an? )?(outside |outer |external |exterior )?"
+    r"(wall|daylight|windows?)( needed| required)?",
 }
 _YES, _NO = {"1", "x", "y", "yes", "true"}, {"0", "n", "no", "false", *numerals.BLANKS}
 
@@ -117,10 +119,12 @@ def read_floor(
     else:
         hall = _hall(floor, dialect, readings)
         known = Names("room", len(rooms), rooms)
-        fixed = {
-            key if (at := known.get(key)) is None else rooms[at]: place
-            for key, place in hall.pop("fixed", {}).items()
-        }
+        fixed = {}
+        for key, place in hall.pop("fixed", {}).items():
+            room = key if (at := known.get(key)) is None else rooms[at]
+            if room in fixed:
+                raise InputError(f"{file_name(floor)}: room {room!r} is fixed twice")
+            fixed[room] = place
         rooms += [key for key in fixed if key not in rooms]
         known = Names("room", len(rooms), rooms)
         spacings: Any = _spacings({"near": near, "apart": apart}, rules, known, dialect, readings)
@@ -128,6 +132,7 @@ def read_floor(
             name: dict.fromkeys(rooms, usual) | columns.get(name, {})
             for name, usual in (("max_aspect", max_aspect), ("min_side", min_side))
         }
+        at_wall = [at_wall] if isinstance(at_wall, str) else at_wall
         limits["at_wall"] = [
             *columns.get("at_wall", ()),
             *(rooms[known.typed(each, "at_wall")] for each in at_wall),
@@ -149,12 +154,17 @@ def read_floor(
 
 def _rooms(sheet: Sheet, what: str, known: Names) -> tuple[list[Any], dict[str, dict[Any, Any]]]:
     """The flows' rooms and then the others, and what each column says of them."""
-    limits: dict[str, Column] = {}
+    headed: list[Column] = []
     with suppress(InputError):
-        limits = _limits(records(sheet.afresh()).columns) if what == "area" else {}
+        headed = [each for each in records(sheet.afresh()).columns if each.heading]
+    # A door or a fixed room needs no area, so its cell may be blank.
+    has_blanks = any(
+        headings.names_one(each.heading, frozenset({what})) and registers.blanks(each).any()
+        for each in headed
+    )
     found: dict[str, list[Any]] = {}
     name: Column | None
-    if limits:
+    if what == "area" and (_limits(headed) or has_blanks):
         register = registers.read(sheet, known)
         name, limits = register.name, _limits(register.table.columns)
         limits[what] = registers.number_column(register.table, [name, *limits.values()], what, ())
@@ -167,13 +177,17 @@ def _rooms(sheet: Sheet, what: str, known: Names) -> tuple[list[Any], dict[str, 
         sheet.reading.announce()
     rooms: list[Any] = known.axis.labelled(range(known.size))
     texts = [] if name is None else name.labels()
-    if name is None or (known.labels is None and None in map(numerals.whole, texts)):
+    are_numbers = None not in map(numerals.whole, texts) and (known.indices(texts) >= 0).any()
+    if name is None or (known.labels is None and not are_numbers):
         if len(found[what]) < known.size or (name is None and len(found[what]) > known.size):
             raise InputError(
                 f"{sheet.name} has {counted(len(found[what]), what)} for {known.size} rooms"
             )
-        # The flows have no names, so only the order can tell which room is which.
+        # One of the two has no names, so only the order can tell which room is which.
         own = rooms = texts or rooms
+        if known.labels is not None:
+            order = listing(list(map(repr, rooms)))
+            notice(f"{sheet.name} has no names, so its {what}s were given in turn to {order}")
     else:
         known = known.as_counted(texts)
         rooms, places = known.axis.labelled(range(known.size)), known.indices(texts)
@@ -189,13 +203,14 @@ def _rooms(sheet: Sheet, what: str, known: Names) -> tuple[list[Any], dict[str, 
 
 
 def _limits(columns: Sequence[Column]) -> dict[str, Column]:
-    """A column headed just Width is a room's size today, and no limit."""
-    found = {}
-    for column in columns:
-        words = set(headings.heading(column.heading))
-        for meaning, wanted in _LIMITS.items():
-            if words & wanted and (meaning != "min_side" or words & {"min", "minimum", "least"}):
-                found[meaning] = column
+    found: dict[str, Column] = {}
+    for column, (meaning, pattern) in product(columns, _LIMITS.items()):
+        is_so = re.fullmatch(pattern, " ".join(headings.heading(column.heading)))
+        if is_so and (first := found.setdefault(meaning, column)) is not column:
+            raise InputError(
+                f"{column.sheet.name}: {quoted(first.heading)} and {quoted(column.heading)} "
+                f"could each be the {meaning.replace('_', ' ')}; rename one"
+            )
     return found
 
 

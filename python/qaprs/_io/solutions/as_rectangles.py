@@ -17,8 +17,10 @@ from qaprs._io.options import Dialect, FilePath, Request
 from qaprs._io.output import csv_text, plain_text, write_atomically
 from qaprs._io.packing import plain_name
 from qaprs._io.tables.labels import Names, Place
+from qaprs._io.tables.lists import registers
 from qaprs._io.tables.lists.header import records
-from qaprs._io.text import decode, file_name, read_bytes
+from qaprs._io.tables.lists.records import Column, Records
+from qaprs._io.text import decode, file_name, quoted, read_bytes
 from qaprs._problem import FloorProblem
 from qaprs._problem.floor import Rectangles
 
@@ -34,42 +36,57 @@ _HEADINGS = {
 def read(path: FilePath, problem: FloorProblem, dialect: Dialect) -> Rectangles:
     name = file_name(path)
     if plain_name(address(path).file).lower().endswith(".json"):
-        return _from_json(
-            json_tables.load(decode(read_bytes(path), name, dialect.encoding), name), name, problem
-        )
-    table = records(open_sheet(path, Request("solution", dialect), verbatim=True))
-    columns, titled = (
-        table.columns,
-        {" ".join(headings.heading(c.heading)): c for c in table.columns},
-    )
-    sides = [
-        next((titled[word] for word in words if word in titled), None)
-        for words in _HEADINGS.values()
-    ]
-    if table.header is None and len(columns) in (4, 5):
-        sides = [*columns[-4:]]
-    found = [column for column in sides if column is not None]
-    if problem._is_row and not found:
-        # Just the machines, from left to right.
+        text = decode(read_bytes(path), name, dialect.encoding)
+        return _from_json(json_tables.load(text, name, distinct_keys=True), name, problem)
+    sheet = open_sheet(path, Request("solution", dialect), verbatim=True)
+    if problem._is_row and len(sheet) == 1 and len(problem.rooms) > 1:
+        return _side_by_side(sheet.row(0).filled, lambda _: name, name, problem)
+    table = records(sheet)
+    columns = table.columns
+    if problem._is_row and len(columns) == 1:
         cells = columns[0].cells()
-        titled_rows = int(len(cells) == len(problem.rooms) + 1)
-        order = _rooms(
-            cells[titled_rows:], lambda row: columns[0].place(row + titled_rows), problem
+        titled = int(len(cells) == len(problem.rooms) + 1)
+        return _side_by_side(
+            cells[titled:], lambda row: columns[0].place(row + titled), name, problem
         )
-        lengths = problem.areas[order].tolist()
-        rows = [
-            [x - length, 0, length, 1]
-            for x, length in zip(np.cumsum(lengths), lengths, strict=True)
-        ]
-        return _laid_out(order, rows, name, problem)
-    if len(found) < 4:
-        raise InputError(f"{table.place}: a layout has the columns room, x, y, width and height")
-    rows = np.column_stack([column.numbers() for column in found]).tolist()
-    others = [column for column in columns if column not in found]
-    naming = next((each for each in others if each.kind == "text"), others[0] if others else None)
-    if naming is None:
+    sides = columns[-4:] if table.header is None and len(columns) in (4, 5) else _sides(table)
+    if len(sides) < 4:
+        raise InputError(
+            f"{table.place}: a layout has the columns room, x, y, width and height"
+            + ", or just the machines' names from left to right" * problem._is_row
+        )
+    rows = np.column_stack([column.numbers() for column in sides]).tolist()
+    others = [column for column in columns if column not in sides]
+    if not others:
         return problem._layout(rows, name)
+    others = [column for column in others if column.filled == len(table)] or others
+    naming = registers.naming(others, _names(problem)) or next(
+        (each for each in others if each.kind == "text"), others[0]
+    )
     return _laid_out(_rooms(naming.cells(), naming.place, problem), rows, name, problem)
+
+
+def _sides(table: Records) -> list[Column]:
+    """Those that it has. Beside a depth, a height may be that of the ceiling."""
+    found = []
+    for side, words in _HEADINGS.items():
+        own = [c for c in table.columns if " ".join(headings.heading(c.heading)) in words]
+        if len(own) > 1:
+            raise InputError(
+                f"{table.place}: {quoted(own[0].heading)} and {quoted(own[1].heading)} could each "
+                f"be the {side}; a layout has x, y, the width along x and the height along y"
+            )
+        found += own
+    return found
+
+
+def _side_by_side(texts: list[str], place: Place, name: str, problem: FloorProblem) -> Rectangles:
+    order = _rooms(texts, place, problem)
+    lengths = problem.areas[order].tolist()
+    rows = [
+        [x - length, 0, length, 1] for x, length in zip(np.cumsum(lengths), lengths, strict=True)
+    ]
+    return _laid_out(order, rows, name, problem)
 
 
 def _from_json(content: Any, name: str, problem: FloorProblem) -> Rectangles:
@@ -89,11 +106,12 @@ def _from_json(content: Any, name: str, problem: FloorProblem) -> Rectangles:
     )
 
 
+def _names(problem: FloorProblem) -> Names:
+    return Names("room", problem._rooms.size, problem._rooms.labels)
+
+
 def _rooms(texts: list[str], place: Place, problem: FloorProblem) -> list[int]:
-    names, texts = (
-        Names("room", problem._rooms.size, problem._rooms.labels),
-        list(map(plain_text, texts)),
-    )
+    names, texts = _names(problem), list(map(plain_text, texts))
     found = names.as_counted(texts).find_all(texts, place)
     names.rows(found, None, place, "is listed twice")
     return [*found.tolist()]

@@ -149,15 +149,22 @@ class _Sheet:
         frame = self.frame(rectangle)
         middle, size = frame[:2] + frame[2:] / 2, np.maximum(frame[2:], 9)
         (left, right), (top, bottom) = np.sort(self.pixels(self.extent), axis=0).T
-        # The name goes outside, beyond the nearest side of the hall.
-        side = int(
-            np.argmin(
-                np.abs([middle[0] - left, middle[0] - right, middle[1] - top, middle[1] - bottom])
-            )
-        )
-        x, y = middle + 14 * np.array([[-1, 0], [1, 0], [0, -1], [0, 1]][side])
+        # The name goes outside the door's wall, or else towards the nearest side of the hall.
+        places = middle + 14 * np.array([[-1, 0], [1, 0], [0, -1], [0, 1]])
+        ways = np.abs([middle[0] - left, middle[0] - right, middle[1] - top, middle[1] - bottom])
+        side = min(range(4), key=lambda at: (self._is_inside(places[at]), ways[at]))
+        x, y = places[side]
         text = Text(x, y, name, look.SMALL_SIZE, look.DEPOT, bold=True, turned=side < 2)
         return [Rectangle(look.around(middle, size), look.DEPOT, radius=2), text]
+
+    def _is_inside(self, pixel: Floats) -> bool:
+        """On a wall counts as inside."""
+        starts = self.pixels(self.walls)
+        ends = np.roll(starts, 1, axis=0)
+        return any(
+            np.sum((starts[:, 0] < x) & ((starts[:, 1] < y) != (ends[:, 1] < y))) % 2
+            for x, y in corners(np.array([*(pixel - 1), 2, 2]))
+        )
 
     def _flows(self, layout: Layout) -> list[Figure]:
         pairs, flows = (each[:_MOST_FLOWS] for each in self.report.flows)

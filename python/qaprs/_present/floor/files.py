@@ -117,6 +117,8 @@ def render_dxf(report: Report) -> bytes:
             polygons.append(
                 ("FIXED" if at in problem._fixed else "ROOMS", outline(layout.pieces[at]))
             )
+        elif width or height:
+            space.add_line(*corners(layout.rectangles[at])[::2], dxfattribs={"layer": "DOORS"})
         else:
             space.add_circle(layout.centres[at], usual, dxfattribs={"layer": "DOORS"})
         turned, length = height > 1.5 * width, text_width(name, 1.4) or 1

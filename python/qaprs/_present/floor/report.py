@@ -103,7 +103,8 @@ class Report:
     def saving(self) -> tuple[float, float | None]:
         """Against today's layout, and in percent of its cost."""
         before = self.before.cost if self.before else self.after.cost
-        return before - self.after.cost, percent_of(before - self.after.cost, before)
+        saving = 0.0 if math.isclose(before, self.after.cost) else before - self.after.cost
+        return saving, percent_of(saving, before)
 
     @property
     def spare(self) -> float:
@@ -140,7 +141,7 @@ class Report:
         ):
             kind = "fixed" if layout.areas[at] else "door"
             marks = [kind] * (at in problem._fixed) + ["at a wall"] * (at in problem._at_wall)
-            sides = [round(side, digits) + 0.0 for side in layout.rectangles[at].tolist()]
+            sides = [round(side, max(digits, 0)) + 0.0 for side in layout.rectangles[at].tolist()]
             area = None if problem._is_row else float(layout.areas[at])
             rows.append([(names or self.names)[at], *sides, area, ", ".join(marks) or None])
         title = "Layout" if layout is self.after else layout.title
