@@ -46,7 +46,9 @@ def scipy_cost(problem: qaprs.Problem, seconds: float, seed: int, optimum: int |
         np.savetxt(path, rows, fmt="%d", header=str(problem.n), comments="")
         peer = [sys.executable, str(Path(__file__).with_name("scipy_faq.py")), str(path)]
         limits = [str(seconds), str(seed), "--", "none" if optimum is None else str(optimum)]
-        return problem.cost([int(word) for word in subprocess.check_output(peer + limits).split()])
+        return float(
+            problem.cost([int(word) for word in subprocess.check_output(peer + limits).split()])
+        )
 
 
 def main() -> None:

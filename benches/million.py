@@ -1,6 +1,7 @@
 """A relabelled mesh with 5% extra diagonals on a grid of its own shape, up to a million nodes.
 
     python benches/million.py [--seconds 60] [--threads 2]
+    python benches/million.py --second-thread 4   # 100,000 nodes, by threads and time, over 4 seeds
 
 Each size runs in a process of its own. Set-up lasts from `Problem(...)` until the search names its
 first stage. Lateness is how long after its limit, or after Ctrl-C, `solve` returns.
@@ -13,6 +14,7 @@ import threading
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from typing import Any
 
 import numpy as np
 from graphs import lattice, relabelled
@@ -35,15 +37,29 @@ def lateness(problem: qaprs.Problem, seconds: float, threads: int, interrupt: bo
     return time.perf_counter() - began - seconds
 
 
+def mesh_of(side: int) -> tuple[Any, float]:
+    """The relabelled flows, and the cost of their natural layout."""
+    mesh = lattice((side, side), diagonals=0.05)
+    natural = np.abs(np.subtract(np.divmod(mesh.row, side), np.divmod(mesh.col, side))).sum()
+    return relabelled(mesh), float(natural)
+
+
+def compare_threads(seeds: int) -> None:
+    flow, natural = mesh_of(316)
+    problem = qaprs.Problem(flow, qaprs.Grid(316, 316))
+    for threads, seconds in ((1, 17), (2, 10)):
+        limits: dict[str, Any] = {"threads": threads, "time_limit": seconds}
+        costs = [qaprs.solve(problem, seed=seed, **limits).cost / natural for seed in range(seeds)]
+        print(f"{threads} x {seconds} s: {np.mean(costs):.3f}", np.round(costs, 3), flush=True)
+
+
 def measure(side: int, seconds: float, threads: int) -> str:
     warnings.simplefilter("ignore", qaprs.InputNotice)
     # A job in the background inherits an ignored Ctrl-C.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     qaprs.solve(qaprs.Problem([[0]], [[0]]))
     idle = peak_megabytes()
-    mesh = lattice((side, side), diagonals=0.05)
-    natural = np.abs(np.subtract(np.divmod(mesh.row, side), np.divmod(mesh.col, side))).sum()
-    flow, stages = relabelled(mesh), []
+    (flow, natural), stages = mesh_of(side), []
 
     def watch(now: qaprs.Snapshot) -> None:
         if now.stage:
@@ -68,7 +84,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=60, help="for a million nodes")
     parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument("--second-thread", type=int, metavar="SEEDS")
     options = parser.parse_args()
+    if options.second_thread:
+        compare_threads(options.second_thread)
+        return
     for side in (70, 316, 1000):
         seconds = max(options.seconds * side * side / 1e6, 2)
         with ProcessPoolExecutor(1) as process:

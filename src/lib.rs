@@ -38,8 +38,9 @@ pub use model::{
     MAX_SPARSE_SIZE, Metric, Network, PairwiseProblem, Problem, Rectangle, Relation, Required,
     Score, SparseMatrix, UNMATCHED, Zones,
 };
+pub use search::exact::{OpenNode, Proof};
 pub use solve::{
-    Algorithm, FloorOutcome, MAX_THREADS, Options, Outcome, Snapshot, StopReason, lower_bound,
-    lower_bound_observed, match_confidence, match_graphs, solve, solve_floor, solve_observed,
-    solve_pairwise,
+    Algorithm, Checkpoint, FloorOutcome, MAX_THREADS, Options, Outcome, Snapshot, StopReason,
+    lower_bound, lower_bound_observed, match_confidence, match_graphs, solve, solve_floor,
+    solve_many, solve_observed, solve_pairwise,
 };

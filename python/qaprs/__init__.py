@@ -42,6 +42,7 @@ __all__ = [
     "read_problem",
     "read_solution",
     "solve",
+    "solve_many",
     "today",
     "write_plan",
     "write_solution",
@@ -62,6 +63,7 @@ _HOMES = {
         "today",
         "write_solution",
     ),
+    "_many": ("solve_many",),
     "_match": ("Match", "match"),
     "_plan": ("write_plan",),
     "_plot": ("plot",),
@@ -96,6 +98,7 @@ if _typing.TYPE_CHECKING:
         today,
         write_solution,
     )
+    from qaprs._many import solve_many
     from qaprs._match import Match, match
     from qaprs._plan import write_plan
     from qaprs._plot import plot

@@ -49,6 +49,7 @@ __all__ = [
     "Unreachable",
     "algorithms",
     "canonical_name",
+    "descend",
     "frank_wolfe",
     "kernel",
     "lower_bound",
@@ -130,6 +131,8 @@ class Model:
     def cost(self, permutation: Sequence[int]) -> int | float:
         """The cost of in-range locations, whether or not they meet the constraints."""
 
+    def costs(self, layouts: NDArray[np.int64]) -> list[int] | list[float]: ...
+    def swap_deltas(self, layout: NDArray[np.int64]) -> NDArray[Any]: ...
     def breaches(self, layout: list[int]) -> list[list[int]]:
         """The rules broken, the locations whose loads are off and the items misplaced."""
 
@@ -203,9 +206,17 @@ class Snapshot:
     def nodes(self) -> int | None: ...
     @property
     def share_done(self) -> float | None: ...
+    @property
+    def seconds_left(self) -> float | None: ...
+    @property
+    def permutation(self) -> NDArray[np.int64] | None: ...
+    @property
+    def checkpoint(self) -> tuple[Any, ...] | None: ...
 
 @final
 class Outcome:
+    @property
+    def checkpoint(self) -> tuple[Any, ...] | None: ...
     @property
     def bound(self) -> int | float | None: ...
     @property
@@ -252,6 +263,11 @@ def canonical_name(algo: str) -> str | None:
 def kernel() -> str:
     """The kernel's name. Raises `Refused` if QAPRS_KERNEL names none that can run."""
 
+def descend(
+    model: Model, algo: str, seed: int, start: NDArray[np.int64]
+) -> tuple[NDArray[np.int64], int | float, int | float, float] | None:
+    """The answer, the costs before and after, and the seconds; None if it takes `solve`."""
+
 def solve(
     model: Model,
     algo: str,
@@ -268,6 +284,8 @@ def solve(
     max_moves: int | None = None,
     move_cost: Sequence[float] | None = None,
     keep: int = 1,
+    checkpoint_every: float | None = None,
+    resume: tuple[Any, ...] | None = None,
 ) -> Outcome:
     """Search without the GIL, polling signals and `progress` on the calling thread.
 

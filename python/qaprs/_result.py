@@ -1,7 +1,7 @@
 """What a search reports, while it runs and when it ends."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from itertools import islice
 from typing import Any, Generic, TypeAlias, TypeVar
 
@@ -69,6 +69,8 @@ class Snapshot:
         bound: A cost that no layout can beat, if one is known.
         nodes: The nodes that branch and bound has explored.
         share_done: Its estimate of how far it has come, from 0 to 1.
+        seconds_left: Its estimate of how much longer the proof will take.
+        permutation: The best layout so far of a `Problem`.
     """
 
     __module__ = "qaprs"
@@ -82,6 +84,8 @@ class Snapshot:
     bound: int | float | None = None
     nodes: int | None = None
     share_done: float | None = None
+    seconds_left: float | None = None
+    permutation: NDArray[np.int64] | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,7 +151,7 @@ class Result:
         layout = self._layout()
         others = [other._layout() for other in self.alternatives[1:]]
         return {
-            **{field.name: getattr(self, field.name) for field in fields(self)},
+            **{each.name: getattr(self, each.name) for each in fields(self)},
             **layout,
             "history": [list(step) for step in self.history],
             "alternatives": [layout, *others] if self.alternatives else [],

@@ -9,6 +9,7 @@ from qaprs._errors import InputError
 
 _NOT_OFFERED = {
     "scheduler": "this kind of problem is searched on one machine; use threads and no scheduler",
+    "checkpoint": "this kind of problem takes no checkpoint; go on from a saved answer as initial",
     "max_moves": "this kind of problem takes no max_moves; start from initial without it",
     "move_cost": "this kind of problem takes no move_cost; start from initial without it",
 }

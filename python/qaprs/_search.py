@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from qaprs import _native
+from qaprs._checkpoint import Checkpoint
 from qaprs._input.placements import Indices
 from qaprs._problem import Problem
 from qaprs._result import Snapshot
 from qaprs._settings import SearchSettings
 
 Watcher = Callable[[Snapshot], object]
+Saver = Callable[[Checkpoint], None]
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 
@@ -37,14 +39,17 @@ class Found:
 
 
 def run(
-    problem: Problem, settings: SearchSettings, progress: Watcher | None = None
+    problem: Problem,
+    settings: SearchSettings,
+    progress: Watcher | None = None,
+    save: Saver | None = None,
 ) -> _native.Outcome:
     problem._check_rules()
     watch = _Watch(progress)
     with problem._explaining(
         settings.max_moves, settings.time_limit, watch.is_stopped, settings.initial
     ):
-        return run_unexplained(problem, settings, None if progress is None else watch)
+        return run_unexplained(problem, settings, None if progress is None else watch, save)
 
 
 class _Watch:
@@ -67,10 +72,10 @@ class _Watch:
 
 
 def run_unexplained(
-    problem: Problem, settings: SearchSettings, progress: Watcher | None
+    problem: Problem, settings: SearchSettings, progress: Watcher | None, save: Saver | None = None
 ) -> _native.Outcome:
     """Raises the core's own errors, for a caller that has the labels to explain them."""
-    return _native.solve(
+    outcome = _native.solve(
         problem._model_for(settings.initial),
         settings.algo,
         seed=settings.seed,
@@ -78,9 +83,14 @@ def run_unexplained(
         keep=settings.keep,
         first_run=settings.first_run,
         keep_costs=settings.keep_costs,
-        progress=relay(progress),
+        checkpoint_every=settings.checkpoint_every,
+        resume=settings.resume,
+        progress=relay(progress, save),
         **_planned_by(problem, settings),
     )
+    if save and (last := outcome.checkpoint):
+        save(Checkpoint.of(last))
+    return outcome
 
 
 def outline(problem: Problem, settings: SearchSettings) -> _native.Outline:
@@ -102,16 +112,18 @@ def _planned_by(problem: Problem, settings: SearchSettings) -> dict[str, Any]:
     }
 
 
-def relay(progress: Watcher | None) -> Callable[[_native.Snapshot], bool] | None:
+def relay(
+    progress: Watcher | None, save: Saver | None = None
+) -> Callable[[_native.Snapshot], bool] | None:
     """A user's `progress`, as the core calls it."""
-    if progress is None:
-        return None
 
     def report(state: _native.Snapshot) -> bool:
-        now = Snapshot(*(getattr(state, field.name) for field in fields(Snapshot)))
-        return wants_to_stop(progress(now))
+        if save and (due := state.checkpoint):
+            save(Checkpoint.of(due))
+        now = (getattr(state, field.name) for field in fields(Snapshot))
+        return progress is not None and wants_to_stop(progress(Snapshot(*now)))
 
-    return report
+    return None if progress is None and save is None else report
 
 
 def wants_to_stop(answer: object) -> bool:

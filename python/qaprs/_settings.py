@@ -31,6 +31,8 @@ class SearchSettings:
     Attributes:
         first_run: The number of the first run, so that a series of descents can be cut up.
         keep_costs: Whether to record the cost of each run.
+        checkpoint_every: The seconds between checkpoints, if any are wanted.
+        resume: The `Checkpoint` to go on from.
     """
 
     algo: str
@@ -45,6 +47,8 @@ class SearchSettings:
     keep: int = 1
     first_run: int = 0
     keep_costs: bool = False
+    checkpoint_every: float | None = None
+    resume: Any = None
 
     @classmethod
     def checked(

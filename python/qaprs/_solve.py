@@ -1,6 +1,8 @@
 """The public ways to search, and to bound what a search can find."""
 
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from time import monotonic
@@ -9,6 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from qaprs import _floors, _instances, _matchings, _native, _runs, _search, _settings
+from qaprs._checkpoint import CheckpointFile
 from qaprs._errors import collecting_notices, notice
 from qaprs._input.axis import Labels, assignment
 from qaprs._input.placements import Indices
@@ -18,6 +21,7 @@ from qaprs._settings import SearchSettings
 
 _CUT_OFF = ("time_limit", "callback", "interrupted")
 _NEGLIGIBLE_SECONDS = 0.1
+_ONE_RUN = Terms(from_initial=True, runs=1, threads=1)
 
 
 def solve(
@@ -35,6 +39,8 @@ def solve(
     keep: int = 1,
     scheduler: Any = None,
     progress: Callable[[Snapshot], object] | None = None,
+    checkpoint: "str | os.PathLike[str] | None" = None,
+    checkpoint_every: float = 60,
 ) -> Result:
     """Search for the best layout until the first limit is reached.
 
@@ -56,6 +62,8 @@ def solve(
         keep: How many different layouts to return, in `Result.alternatives`.
         scheduler: A Dask scheduler's address, or a client, to search on all its workers.
         progress: Called on this thread about ten times a second. Returning True stops the search.
+        checkpoint: A file that keeps the search's state. If it exists, the search goes on from it.
+        checkpoint_every: The seconds between two writings of that file.
 
     Raises:
         InputError: If an argument is bad.
@@ -68,7 +76,9 @@ def solve(
     given |= {"max_moves": max_moves, "move_cost": move_cost, "keep": keep}
     given["threads"] = 1 if threads is None and scheduler is not None else threads
     if isinstance(problem, PairwiseProblem | FloorProblem):
-        limits = _runs.checked_limits(algo, scheduler=scheduler, progress=progress, **given)
+        limits = _runs.checked_limits(
+            algo, scheduler=scheduler, progress=progress, checkpoint=checkpoint, **given
+        )
         if isinstance(problem, FloorProblem):
             return _floors.search(problem, limits, initial)
         start = None if initial is None else problem._sides.given(initial, "initial")
@@ -87,13 +97,18 @@ def solve(
     )
     # Looked up first, so that a Ctrl-C cannot fall between an answer and its return.
     best_known = _instances.best_known(problem)
+    save = None
+    if checkpoint is not None:
+        every = _settings.check_positive(checkpoint_every, "checkpoint_every")
+        file = CheckpointFile(checkpoint, problem, settings)
+        settings, save = replace(settings, checkpoint_every=every, resume=file.earlier), file.write
     settings = _after(settings, monotonic() - began)
     if scheduler is None:
-        found = _search.Found.of(_search.run(problem, settings, progress))
+        found = _search.Found.of(_search.run(problem, settings, progress, save))
     else:
         from qaprs import _cluster
 
-        found = _cluster.run(problem, settings, scheduler, progress)
+        found = _cluster.run(problem, settings, scheduler, progress, save)
     return conclude(problem, settings, found, best_known, terms)
 
 
@@ -113,8 +128,47 @@ def local_search(
 ) -> Result:
     """Improve `permutation` by one run of `algo`, on one thread."""
     check_problem(problem)
-    start = problem._layout(permutation, "permutation")
-    return solve(problem, algo, runs=1, seed=seed, threads=1, initial=start)
+    algo, seed = _settings.resolve_algorithm(algo), _settings.check_seed(seed)
+    start, found = permutation, None
+    # The core checks an array of indices in less time than the descent takes, and nothing here can.
+    if type(start) is np.ndarray and start.dtype == np.int64 and start.ndim == 1:
+        start = start.copy()
+        with suppress(_native.Refused):
+            found = _native.descend(problem._model, algo, seed, start)
+    if found is None:
+        start = problem._layout(permutation, "permutation")
+        with suppress(_native.Refused):
+            found = _native.descend(problem._model, algo, seed, start)
+    if found is None:
+        return solve(problem, algo, runs=1, seed=seed, threads=1, initial=start)
+    layout, before, cost, seconds = found
+    best_known, labels = _instances.best_known(problem), (problem.items, problem.locations)
+    history, kept = [(0.0, before), (seconds, cost)][: 1 + (cost != before)], layout.copy()
+    fields = {
+        "permutation": layout,
+        "cost": cost,
+        "algo": algo,
+        "seed": seed,
+        "runs": 1,
+        "mean_cost": float(cost),
+        "seconds": seconds,
+        "seconds_to_best": history[-1][0],
+        "stop_reason": "runs",
+        "history": history,
+        "best_known": best_known,
+        "gap_percent": gap_percent(cost, best_known, problem.maximize),
+        "assignment": partial(assignment, *labels, kept),
+        "moves": partial(_moves, *labels, start, kept),
+        "_terms": _ONE_RUN,
+    }
+    return _result(fields | {"alternatives": [_result(fields)]})
+
+
+def _result(fields: dict[str, Any]) -> Result:
+    """A frozen class takes as long to set its fields one by one as a short descent takes."""
+    result = object.__new__(Result)
+    vars(result).update(fields)
+    return result
 
 
 def lower_bound(

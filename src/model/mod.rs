@@ -30,6 +30,7 @@ mod repair;
 mod room;
 mod rules;
 mod sparse_matrix;
+mod swaps;
 mod terms;
 #[cfg(test)]
 mod tests;

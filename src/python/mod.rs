@@ -1,6 +1,7 @@
 //! The module `qaprs._native`. Only the code under here knows of Python.
 
 mod cells;
+mod checkpoint;
 mod convert;
 mod floor;
 mod geometry;
@@ -33,7 +34,7 @@ mod native {
     #[pymodule_export]
     use super::reports::{Outcome, Outline, Snapshot};
     #[pymodule_export]
-    use super::searches::{frank_wolfe, lower_bound, solve};
+    use super::searches::{descend, frank_wolfe, lower_bound, solve};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -3,15 +3,17 @@
 use super::convert::{Refused, counts, indices};
 use super::parts::{self, Parts};
 use super::reports::Outline;
-use crate::model::{Breaches, Number, signature};
+use crate::model::{Breaches, Number, signature, with_terms};
 use crate::search::orders;
+use crate::solve::Descents;
 use crate::{Cost, Groups, Problem};
 use numpy::{Element, IntoPyArray, PyArray1, PyArrayDyn};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
+use std::sync::OnceLock;
 
 #[pyclass(frozen, module = "qaprs._native")]
-pub struct Model(pub Problem);
+pub struct Model(pub Problem, pub OnceLock<Option<Descents>>);
 
 #[pymethods]
 impl Model {
@@ -54,7 +56,7 @@ impl Model {
         if is_listed && flow.len()? == 5 {
             let (groups, distances) = (parts::groups(flow)?, parts::distances(distance)?);
             let builder = flow.py().detach(|| Problem::from_groups(groups, distances, depot))?;
-            return parts.build(flow.py(), builder).map(Self);
+            return parts.build(flow.py(), builder).map(Self::of);
         } else if depot.is_some() {
             return Err(Refused::new_err("a depot needs groups"));
         }
@@ -69,7 +71,7 @@ impl Model {
             )
         }
         let values = if is_listed { &flow.get_item(2)? } else { flow };
-        Ok(Self(if values.is_instance_of::<PyArrayDyn<i64>>() {
+        Ok(Self::of(if values.is_instance_of::<PyArrayDyn<i64>>() {
             plain::<i64>(flow, distance, parts)?
         } else {
             plain::<f64>(flow, distance, parts)?
@@ -78,6 +80,21 @@ impl Model {
 
     fn cost(&self, permutation: Vec<usize>) -> PyResult<Cost> {
         Ok(self.0.cost(&permutation)?)
+    }
+
+    /// Of layouts that follow one another.
+    fn costs(&self, layouts: &Bound<PyAny>) -> PyResult<Vec<Cost>> {
+        let (py, layouts) = (layouts.py(), indices(layouts)?);
+        let each = layouts.chunks(self.0.items()).map(|layout| self.0.cost(layout));
+        Ok(py.detach(|| each.collect::<Result<_, _>>())?)
+    }
+
+    fn swap_deltas<'py>(&self, layout: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+        let (py, layout) = (layout.py(), indices(layout)?);
+        self.0.check_for_swaps(&layout)?;
+        Ok(with_terms!(&self.0, terms => {
+            py.detach(|| terms.swap_deltas(&layout)).into_pyarray(py).into_any()
+        }))
     }
 
     /// The rules that a layout breaks, the locations whose loads are off and the items it misplaces.
@@ -182,6 +199,10 @@ impl Model {
 }
 
 impl Model {
+    fn of(problem: Problem) -> Self {
+        Self(problem, OnceLock::new())
+    }
+
     fn check(&self, layout: &[usize]) -> PyResult<()> {
         if layout.len() != self.0.items() || layout.iter().any(|&at| at >= self.0.locations()) {
             return Err(Refused::new_err("the layout is not one of this problem"));

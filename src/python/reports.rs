@@ -1,5 +1,6 @@
 //! Snapshots and outcomes, as Python reads them.
 
+use super::checkpoint::{self, taken_apart};
 use crate::Cost;
 use numpy::PyArray1;
 use pyo3::prelude::*;
@@ -15,6 +16,9 @@ pub struct Snapshot {
     bound: Option<Cost>,
     nodes: Option<u64>,
     share_done: Option<f64>,
+    seconds_left: Option<f64>,
+    permutation: Option<Places>,
+    checkpoint: Option<checkpoint::Parts>,
 }
 
 impl From<crate::Snapshot> for Snapshot {
@@ -29,6 +33,9 @@ impl From<crate::Snapshot> for Snapshot {
             bound,
             nodes,
             share_done,
+            time_left,
+            assignment,
+            checkpoint,
         } = snapshot;
         Self {
             seconds: elapsed.as_secs_f64(),
@@ -40,6 +47,9 @@ impl From<crate::Snapshot> for Snapshot {
             bound,
             nodes,
             share_done,
+            seconds_left: time_left.map(|it| it.as_secs_f64()),
+            permutation: assignment.map(Places),
+            checkpoint: checkpoint.map(taken_apart),
         }
     }
 }
@@ -59,6 +69,7 @@ pub struct Outcome {
     history: Vec<(f64, Cost)>,
     bound: Option<Cost>,
     alternatives: Vec<(Places, Cost)>,
+    checkpoint: Option<checkpoint::Parts>,
 }
 
 impl From<crate::Outcome> for Outcome {
@@ -78,6 +89,7 @@ impl From<crate::Outcome> for Outcome {
             stop_reason: outcome.stop_reason.name(),
             history,
             bound: outcome.bound,
+            checkpoint: outcome.checkpoint.map(taken_apart),
             alternatives: outcome
                 .alternatives
                 .into_iter()
@@ -89,7 +101,7 @@ impl From<crate::Outcome> for Outcome {
 
 /// An assignment that reaches Python as an array, since a list of a million is slow to make.
 #[derive(Clone)]
-struct Places(Vec<usize>);
+pub struct Places(pub Vec<usize>);
 
 impl<'py> IntoPyObject<'py> for Places {
     type Target = PyArray1<i64>;

@@ -1,18 +1,21 @@
 //! Searches, run without the GIL.
 
+use super::checkpoint;
 use super::convert::{self, Refused};
 use super::model::Model;
-use super::reports::{Outcome, Snapshot};
+use super::reports::{Outcome, Places, Snapshot};
 use crate::search::dense::{Faq, Origin};
-use crate::{Cost, Options, StopReason};
+use crate::solve::Descents;
+use crate::{Cost, Kernel, Options, StopReason};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 #[pyfunction]
 #[pyo3(signature = (
     model, algo, *, seed, threads, time_limit=None, runs=None, target=None, initial=None,
-    first_run=0, keep_costs=false, progress=None, max_moves=None, move_cost=None, keep=1
+    first_run=0, keep_costs=false, progress=None, max_moves=None, move_cost=None, keep=1,
+    checkpoint_every=None, resume=None
 ))]
 #[allow(clippy::too_many_arguments)]
 pub fn solve(
@@ -31,6 +34,8 @@ pub fn solve(
     max_moves: Option<usize>,
     move_cost: Option<Vec<f64>>,
     keep: usize,
+    checkpoint_every: Option<f64>,
+    resume: Option<checkpoint::Parts>,
 ) -> PyResult<Outcome> {
     let options = Options {
         algorithm: algo.parse()?,
@@ -46,8 +51,27 @@ pub fn solve(
         first_run,
         keep_costs,
         kernel: None,
+        checkpoint_every: checkpoint_every.map(duration).transpose()?,
+        resume: resume.map(checkpoint::put_together).transpose()?,
     };
     watched(py, progress, |observer| crate::solve_observed(&model.0, &options, observer))
+}
+
+/// The answer, the costs of the start and of the answer, and the seconds; `None` if it takes `solve`.
+#[pyfunction]
+pub fn descend(
+    model: &Model,
+    algo: &str,
+    seed: u64,
+    start: &Bound<PyAny>,
+) -> PyResult<Option<(Places, Cost, Cost, f64)>> {
+    let (settings, began) = ((algo.parse()?, seed, Kernel::chosen()?), Instant::now());
+    let (py, start) = (start.py(), convert::indices(start)?);
+    let found = py.detach(|| {
+        model.1.get_or_init(|| Descents::new(&model.0)).as_ref()?.descend(&model.0, settings, start)
+    });
+    let seconds = began.elapsed().as_secs_f64();
+    Ok(found.map(|(answer, [before, after])| (Places(answer), before, after, seconds)))
 }
 
 type Observer<'a> = &'a mut dyn FnMut(&crate::Snapshot) -> Option<StopReason>;

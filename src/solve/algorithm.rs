@@ -5,6 +5,7 @@ use crate::search::dense::Recipe;
 use crate::search::dense::strategy::{Inner, Metaheuristic};
 use std::fmt;
 use std::str::FromStr;
+use std::sync::LazyLock;
 
 /// An algorithm that [`solve`](crate::solve) can run. Parse one from its name, in any letter case:
 /// one of [`Algorithm::all`], or `ils:INNER` or `memetic:INNER`.
@@ -103,7 +104,12 @@ impl FromStr for Algorithm {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         let find = |name: &str| {
-            Self::all().find(|known| known.to_string().eq_ignore_ascii_case(name.trim()))
+            static NAMES: LazyLock<Vec<(String, Algorithm)>> =
+                LazyLock::new(|| Algorithm::all().map(|it| (it.to_string(), it)).collect());
+            NAMES
+                .iter()
+                .find(|known| known.0.eq_ignore_ascii_case(name.trim()))
+                .map(|known| known.1)
         };
         let found = match name.split_once(':') {
             None => find(name),

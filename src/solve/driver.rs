@@ -3,8 +3,8 @@
 use super::algorithm::{Algorithm, Kind};
 use super::context::{Conclusion, Search};
 use super::outcome::{Outcome, StopReason};
-use super::proof;
 use super::stages::{self, packing};
+use super::{Checkpoint, Options, proof};
 use crate::model::{Error, reserve};
 use crate::polish::{Listing, Polish};
 use crate::presolve::{Refutation, refute};
@@ -12,14 +12,14 @@ use crate::search::packing::may_be_enumerated;
 use crate::support::{Stop, lock, overtime};
 use std::time::Duration;
 
-pub fn drive(search: &Search, algorithm: Algorithm) -> Result<Outcome, Error> {
-    let (incumbents, monitor) = (search.incumbents, search.monitor);
+pub fn drive(search: &Search, options: &Options) -> Result<Outcome, Error> {
+    let (incumbents, monitor, algorithm) = (search.incumbents, search.monitor, options.algorithm);
     prepare(search)?;
-    let repaired = incumbents.best().filter(|_| search.start.is_some());
+    let repaired = incumbents.best().filter(|_| search.start.is_some() || options.resume.is_some());
     let search = &Search { start: repaired.as_deref().or(search.start), ..*search };
     let follow_plan = |search: &Search| stages::presolve_and_search(search, algorithm);
     let mut conclusion = match algorithm.0 {
-        Kind::Exact => proof::prove(search, &follow_plan)?,
+        Kind::Exact => proof::prove(search, options.resume.as_ref(), &follow_plan)?,
         _ if algorithm == Algorithm::default() => proof::try_to_prove(search, &follow_plan)?,
         _ => follow_plan(search)?,
     };
@@ -43,7 +43,10 @@ pub fn drive(search: &Search, algorithm: Algorithm) -> Result<Outcome, Error> {
     if conclusion.is_proof() {
         lock(&monitor.notes).bound = incumbents.best_merit().map(|merit| merit.cost);
     }
-    Ok(incumbents.take_outcome(monitor.end(stop_reason(search, conclusion))))
+    let reason = monitor.end(stop_reason(search, conclusion));
+    let checkpoint =
+        options.checkpoint_every.map(|_| Checkpoint::of(search, options, Some(reason)));
+    Ok(Outcome { checkpoint, ..incumbents.take_outcome(reason) })
 }
 
 fn stop_reason(search: &Search, conclusion: Conclusion) -> StopReason {

@@ -3,7 +3,10 @@
 mod algorithm;
 #[cfg(test)]
 mod change_tests;
+mod checkpoint;
 mod context;
+#[cfg(feature = "python")]
+mod descents;
 mod driver;
 mod features;
 #[cfg(test)]
@@ -25,6 +28,9 @@ mod stages;
 mod tests;
 
 pub use algorithm::Algorithm;
+pub use checkpoint::Checkpoint;
+#[cfg(feature = "python")]
+pub use descents::Descents;
 pub use floors::{FloorOutcome, solve_floor};
 pub use matchings::{match_confidence, match_graphs, solve_pairwise};
 pub use options::{MAX_THREADS, Options};
@@ -34,9 +40,12 @@ pub use outline::Outline;
 pub use proof::{lower_bound, lower_bound_observed};
 
 use crate::model::{Error, Problem};
+use crate::support::{Stop, lock, map_in_parallel};
 use context::Search;
 use incumbents::Incumbents;
 use monitor::Monitor;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 
 /// Searches for a good assignment.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, Error> {
@@ -51,12 +60,24 @@ pub fn solve_observed(
     mut observer: impl FnMut(&Snapshot) -> Option<StopReason>,
 ) -> Result<Outcome, Error> {
     plan::check(problem, options)?;
-    observe(problem, options, &mut observer, |search| driver::drive(search, options.algorithm))?
+    observe(problem, options, &mut observer, |search| driver::drive(search, options))?
+}
+
+/// Solves each problem on one thread, and `options.threads` of them at once. The limits hold for each.
+pub fn solve_many(problems: &[Problem], options: &Options) -> Vec<Result<Outcome, Error>> {
+    let threads = options.settle_limits().map(|settings| settings.threads);
+    let each = Options {
+        threads: threads.as_ref().map_or(options.threads, |_| Some(1)),
+        ..options.clone()
+    };
+    map_in_parallel(threads.unwrap_or(1), problems.len(), &Stop::default(), |at| {
+        solve(&problems[at], &each)
+    })
 }
 
 /// Whether it can be proved within a time that no layout keeps the constraints.
 #[cfg(feature = "python")]
-pub fn is_refuted(problem: &Problem, time_limit: std::time::Duration) -> bool {
+pub fn is_refuted(problem: &Problem, time_limit: Duration) -> bool {
     let fits = problem.fits_densely() && crate::search::exact::Instance::fits(problem);
     let any_cost = if problem.maximize { f64::MIN } else { f64::MAX };
     let options = Options {
@@ -80,7 +101,25 @@ fn observe<T: Send>(
     let monitor = Monitor::new(settings.time_limit);
     let incumbents = Incumbents::new(problem, options, &settings, &monitor);
     let search = Search::new(&incumbents, &monitor, settings, options.initial.as_deref());
-    monitor.supervise(&mut || observer(&incumbents.snapshot()), || work(&search))
+    for layout in options.resume.iter().flat_map(|earlier| &earlier.layouts) {
+        incumbents.suggest(layout);
+    }
+    let mut saved_at = Duration::ZERO;
+    let mut report = || {
+        let mut snapshot = incumbents.snapshot_with_layout();
+        // A proof sets the pace once it has begun, so that its nodes are not held back.
+        let is_due = monitor.has_saved.swap(false, Relaxed)
+            || settings.checkpoint_every.is_some_and(|every| {
+                let patience = if lock(&monitor.saved).is_some() { 2 } else { 1 };
+                snapshot.elapsed - saved_at >= every.saturating_mul(patience)
+            });
+        if is_due {
+            saved_at = snapshot.elapsed;
+            snapshot.checkpoint = Some(Checkpoint::of(&search, options, None));
+        }
+        observer(&snapshot)
+    };
+    monitor.supervise(&mut report, || work(&search))
 }
 
 /// Makes one run of FAQ that no descent follows; returns the assignment and the iterations taken.

@@ -2,8 +2,10 @@
 
 use super::outcome::StopReason;
 use crate::model::{Cost, Error};
+use crate::search::exact::Proof;
 use crate::support::{Stop, StopOnPanic, beside, lock};
 use std::convert::Infallible;
+use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
@@ -18,6 +20,7 @@ pub struct Notes {
     pub bound: Option<Cost>,
     pub nodes: Option<u64>,
     pub share_done: Option<f64>,
+    pub time_left: Option<Duration>,
 }
 
 pub struct Monitor {
@@ -28,6 +31,9 @@ pub struct Monitor {
     /// Raised by the clock and the observer alone. Polishing goes on until then.
     pub cut: Stop,
     pub notes: Mutex<Notes>,
+    /// What a proof last saved, and whether the observer has yet to get that.
+    pub saved: Mutex<Option<Proof>>,
+    pub has_saved: AtomicBool,
     reason: OnceLock<StopReason>,
 }
 
@@ -40,6 +46,8 @@ impl Monitor {
             stop: Stop::default(),
             cut: Stop::default(),
             notes: Mutex::default(),
+            saved: Mutex::default(),
+            has_saved: AtomicBool::default(),
             reason: OnceLock::new(),
         }
     }

@@ -1,5 +1,6 @@
 //! What a caller can ask of a search.
 
+use super::Checkpoint;
 use super::algorithm::{Algorithm, Kind};
 use crate::kernel::Kernel;
 use crate::model::{Changes, Cost, Error, Problem, refuse};
@@ -10,6 +11,8 @@ pub const MAX_THREADS: usize = 1024;
 
 /// Leaves time to hand over the answer within ten seconds.
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_millis(9500);
+/// What a resumed search gets even if an earlier one has used all the time.
+const LEAST_TIME: Duration = Duration::from_millis(50);
 const DEFAULT_DESCENTS: u64 = 1000;
 
 /// Settings for [`solve`](crate::solve); change the fields of `Options::default()`.
@@ -47,6 +50,10 @@ pub struct Options {
     pub keep_costs: bool,
     /// By default, [`Kernel::chosen`].
     pub kernel: Option<Kernel>,
+    /// How often the observer gets a [`Checkpoint`]. The outcome then has one too.
+    pub checkpoint_every: Option<Duration>,
+    /// An earlier search to go on from, with what it left of the limits.
+    pub resume: Option<Checkpoint>,
 }
 
 /// Options checked against a problem, with the defaults worked out.
@@ -64,6 +71,9 @@ pub struct Settings {
     pub threads: usize,
     pub keep: usize,
     pub kernel: Kernel,
+    pub checkpoint_every: Option<Duration>,
+    /// Whether an earlier search has made the first run.
+    pub is_resumed: bool,
 }
 
 impl Options {
@@ -94,8 +104,23 @@ impl Options {
     }
 
     pub(super) fn settle(&self, problem: &Problem) -> Result<Settings, Error> {
-        let settings = self.settle_limits()?;
-        self.check_changes(problem).map(|()| settings)
+        let mut settings = self.settle_limits()?;
+        self.check_changes(problem)?;
+        if let Some(earlier) = &self.resume {
+            earlier.layouts.iter().try_for_each(|layout| problem.check_assignment(layout))?;
+            if earlier.proof.is_some() && self.algorithm.0 != Kind::Exact {
+                refuse!("the checkpoint holds a proof, which only exact can go on with");
+            }
+            let left =
+                |limit: Duration| limit.saturating_sub(earlier.elapsed).max(LEAST_TIME.min(limit));
+            settings.time_limit = settings.time_limit.map(left);
+            if settings.runs != u64::MAX {
+                settings.runs = settings.runs.saturating_sub(earlier.runs).max(1);
+            }
+            settings.first_run = settings.first_run.wrapping_add(earlier.next_run);
+            settings.is_resumed = earlier.next_run > 0;
+        }
+        Ok(settings)
     }
 
     pub(super) fn settle_limits(&self) -> Result<Settings, Error> {
@@ -129,6 +154,8 @@ impl Options {
             threads,
             keep: self.keep.unwrap_or(1),
             kernel: self.kernel.map_or_else(Kernel::chosen, Ok)?,
+            checkpoint_every: self.checkpoint_every,
+            is_resumed: false,
         })
     }
 }

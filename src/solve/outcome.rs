@@ -1,5 +1,6 @@
 //! What a search tells its caller, on the way and at the end.
 
+use super::Checkpoint;
 use crate::model::Cost;
 use std::time::Duration;
 
@@ -61,6 +62,12 @@ pub struct Snapshot {
     pub nodes: Option<u64>,
     /// An estimate, from 0 to 1, of how much of the proof is done.
     pub share_done: Option<f64>,
+    /// An estimate of how much longer the proof will take.
+    pub time_left: Option<Duration>,
+    /// The best assignment so far of a [`Problem`](crate::Problem).
+    pub assignment: Option<Vec<usize>>,
+    /// Whenever [`Options::checkpoint_every`](crate::Options::checkpoint_every) has passed.
+    pub checkpoint: Option<Checkpoint>,
 }
 
 /// A finished search.
@@ -92,4 +99,6 @@ pub struct Outcome {
     pub bound: Option<Cost>,
     /// Assignments that really differ, each with its cost, best first. The first is the answer.
     pub alternatives: Vec<(Vec<usize>, Cost)>,
+    /// If [`Options::checkpoint_every`](crate::Options::checkpoint_every) was set.
+    pub checkpoint: Option<Checkpoint>,
 }

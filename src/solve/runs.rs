@@ -85,6 +85,8 @@ pub fn drive<T: Send + Sync>(
         refuse!(
             "limits and prices on moves are for flows and distances; start from initial without them"
         );
+    } else if options.checkpoint_every.is_some() || options.resume.is_some() {
+        refuse!("checkpoints are for flows and distances; go on from an answer with initial");
     }
     let settings = options.settle_limits()?;
     let monitor = &Monitor::new(settings.time_limit);

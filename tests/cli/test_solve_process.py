@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from contextlib import suppress
 
 import pytest
@@ -22,11 +23,53 @@ def run(*arguments, **options):
     return subprocess.run([*SOLVE, *map(str, arguments)], timeout=60, **PIPES | options)
 
 
-@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
-def test_a_signal_prints_and_saves_the_best_so_far(number, status, tmp_path):
-    saved = tmp_path / "best.sln"
+def heed_hangups():
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+
+def test_closing_the_terminal_still_saves_every_file(tmp_path):
+    import fcntl
+    import termios
+
+    def take_the_terminal():
+        heed_hangups()
+        fcntl.ioctl(1, termios.TIOCSCTTY)
+
+    screen, terminal = os.openpty()
+    outputs = ["--output", tmp_path / "best.sln", "--output", tmp_path / "plan.html"]
+    options = {"stdout": terminal, "stderr": terminal, "env": os.environ | {"TERM": "xterm"}}
+    options |= {"start_new_session": True, "preexec_fn": take_the_terminal}
+    with subprocess.Popen([*SOLVE, "tai50a", "--time-limit", "50", *outputs], **options) as process:
+        os.close(terminal)
+        shown = b""
+        while b"Runs/s" not in shown:
+            shown += os.read(screen, 4096)
+        os.close(screen)
+    assert process.returncode == 129
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["best.sln", "plan.html"]
+
+
+def test_a_proof_that_is_killed_again_and_again_still_ends(tmp_path):
+    file, nodes = tmp_path / "proof.ckpt", []
+    command = [*SOLVE, "tai17a", "--algo", "exact", "--json", "--checkpoint", file]
+    for threads in "121":
+        before = file.exists() and file.read_bytes()
+        more = ["--checkpoint-every", "0.02", "--threads", threads]
+        with subprocess.Popen([*command, *more], **PIPES) as process:
+            while process.poll() is None and before == (file.exists() and file.read_bytes()):
+                time.sleep(0.005)
+            process.kill()
+        nodes.append((json.loads(file.read_text())["proof"] or {"nodes": 0})["nodes"])
+    assert nodes == sorted(nodes)
+    result = json.loads(subprocess.run(command, **PIPES).stdout)
+    assert (result["stop_reason"], result["cost"], result["bound"]) == ("optimal", 491812, 491812)
+
+
+@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", 143), ("SIGHUP", 129)])
+def test_a_signal_prints_and_saves_the_best_so_far(name, status, tmp_path):
+    saved, number = tmp_path / "best.sln", getattr(signal, name)
     command = [*SOLVE, "tai50a", "--time-limit", "50", "--json", "--output", saved]
-    with subprocess.Popen(command, **PIPES) as process:
+    with subprocess.Popen(command, preexec_fn=heed_hangups, **PIPES) as process:
         assert process.stderr.readline().startswith("Solving")
         process.send_signal(number)
         process.send_signal(number)

@@ -90,6 +90,8 @@ def test_a_drawn_layout_may_be_rounded():
         ({"blocked": np.zeros((10**6, 4))}, "the limit is 1,000"),
         ({"outline": np.zeros((10**6, 2))}, "the limit is 40"),
         ({"flow": np.zeros((2001, 2001)), "areas": 1}, "the limit is 2,000"),
+        ({"apart": [("A", "B", 17)]}, "17 apart on a floor that is 16 across"),
+        ({"fixed": {"Door": (0, 0, 0, 50)}}, "outside the outline"),
         ({"metric": "haversine"}, "manhattan or euclidean"),
     ],
 )

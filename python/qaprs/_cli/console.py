@@ -1,5 +1,6 @@
 """The two streams. Results go to standard output; progress, notes and errors to standard error."""
 
+import errno
 import json
 import os
 from collections.abc import Mapping
@@ -17,6 +18,15 @@ class _Stream(Console):
         # Rich before 14 takes even an empty NO_COLOR as a request.
         plain = bool(os.environ.get("NO_COLOR"))
         super().__init__(stderr=stderr, markup=False, emoji=False, highlight=False, no_color=plain)
+
+    def _check_buffer(self) -> None:
+        try:
+            super()._check_buffer()
+        except OSError as error:
+            # A terminal that has been closed must not cost the user the files still to save.
+            if error.errno != errno.EIO:
+                raise
+            discard(self.file)
 
     def on_broken_pipe(self) -> None:
         # Rich would exit here, but a reader that has left must not cost the user a search.

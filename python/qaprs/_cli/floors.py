@@ -29,6 +29,8 @@ _MOST_LISTED, _FLOWS_SHOWN, _VIOLATIONS_SHOWN = 200, 5, 50
 def check(outputs: Outputs, inputs: Sequence[Path], initial: Sequence[Path]) -> None:
     for path in filter(None, (*outputs.paths, outputs.plot)):
         is_layout = path.suffix.lower() in _LAYOUTS and path is not outputs.plot
+        if path is outputs.plot:
+            _io.check_picture(path)
         (_io.check_writable if is_layout else _plan.check_floor_plan)(path)
         outputs.check_apart(path, inputs if is_layout else [*inputs, *initial])
 

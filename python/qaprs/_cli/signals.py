@@ -1,4 +1,4 @@
-"""Lets Ctrl-C and SIGTERM end a search without losing its result."""
+"""Lets Ctrl-C, SIGTERM and the closing of the terminal end a search without losing its result."""
 
 import signal
 import threading
@@ -29,7 +29,10 @@ class StopRequest:
 def stop_requests() -> Iterator[StopRequest]:
     request = StopRequest()
     on_main_thread = threading.current_thread() is threading.main_thread()
-    numbers = (signal.SIGINT, signal.SIGTERM) if on_main_thread else ()
+    numbers = [signal.SIGINT, signal.SIGTERM] * on_main_thread
+    # Windows has no such signal, and `nohup` has asked for it to be ignored.
+    if numbers and hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)
     previous = {number: signal.signal(number, request.handle) for number in numbers}
     try:
         yield request

@@ -30,7 +30,7 @@ class Cluster:
         self._address = address
         self._problems: dict[Problem, Any] = {}
         self._topics: list[str] = []
-        self._running: set[Any] = set()
+        self._running: dict[Any, str | None] = {}
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._threads: dict[str, int] = {}
         self._counted = -float("inf")
@@ -51,6 +51,16 @@ class Cluster:
         turns = range(max(self._threads.values(), default=0))
         return [worker for turn in turns for worker, count in self._threads.items() if turn < count]
 
+    def free_seats(self) -> list[str]:
+        """Those that no unfinished task was meant for. A task whose worker has left takes any."""
+        seats, homeless = self.seats(), 0
+        for worker in self._running.values():
+            if worker in seats:
+                seats.remove(worker)
+            else:
+                homeless += 1
+        return seats[homeless:]
+
     def clock(self) -> float:
         """The scheduler's time, which is the one that every worker can tell."""
         with self._connected():
@@ -64,7 +74,7 @@ class Cluster:
         with self._connected():
             arguments = _native.VERSION, function, self._send(problem), task
             future = self._client.submit(_run, *arguments, key=_new_key("search"), **place)
-        self._running.add(future)
+        self._running[future] = at
         future.add_done_callback(self._finished.put)
 
     def collect(self, timeout: float) -> Any:
@@ -74,7 +84,7 @@ class Cluster:
                 future = self._finished.get(timeout=timeout)
             except queue.Empty:
                 return None
-            self._running.remove(future)
+            del self._running[future]
             if future.status == "cancelled":
                 raise ConnectionError
             error = future.exception()
@@ -229,4 +239,16 @@ def _run(version: str, function: Callable[..., Any], problem: Problem, task: obj
         )
     # Dask cannot stop a thread, but it marks a task that no client wants any more.
     state = worker.state.tasks[worker.get_current_task()]
-    return function(problem, task, lambda: state.state == "cancelled")
+
+    def is_leaving() -> bool:
+        return worker.status.name in ("closing", "closing_gracefully", "closed")
+
+    try:
+        value = function(problem, task, lambda: state.state == "cancelled" or is_leaving())
+    except Exception:
+        if not is_leaving():
+            raise
+    if is_leaving():
+        # What was cut short, or failed for want of a connection, is done again elsewhere.
+        raise distributed().Reschedule
+    return value

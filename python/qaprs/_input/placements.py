@@ -69,6 +69,17 @@ def layout(value: Any, items: Axis, locations: Axis, where: str) -> Indices:
     return _locations(entries, locations, where)
 
 
+def has_rows(value: Any, locations: Axis) -> bool:
+    """Whether this is many layouts. A location's own label may be a tuple."""
+    if isinstance(value, np.ndarray) and value.ndim != 1:
+        return value.ndim == 2
+    if not isinstance(value, list | tuple) or not value:
+        return False
+    if isinstance(value[0], tuple):
+        return not any(isinstance(label, tuple) for label in locations.labels or ())
+    return isinstance(value[0], list | range | np.ndarray | dict)
+
+
 def _locations(entries: NDArray[Any] | list[Any], locations: Axis, where: str) -> Indices:
     kinds = {entries.dtype.type} if isinstance(entries, np.ndarray) else set(map(type, entries))
     if all(kind is int or issubclass(kind, np.integer | np.floating) for kind in kinds):

@@ -19,7 +19,7 @@ Rectangles: TypeAlias = NDArray[np.float64]
 
 DEFAULT_ASPECT = 4.0
 # A layout that a planner drew is rounded, so it may be off by this share of an area or a length.
-DRAWN = 1e-3
+DRAWN = 5e-3
 # Stands for the outline of a row, which follows from the lengths.
 _ROW = object()
 _SIDES = ("x", "y", "width", "height")

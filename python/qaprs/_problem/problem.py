@@ -1,7 +1,7 @@
 """`Problem`: the public face of the costs and constraints, and their model in the core."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from time import monotonic
 from typing import Any
 
@@ -304,14 +304,35 @@ class Problem:
             self._fingerprint = fingerprint(self._costs, self._constraints, self._maximize)
         return self._fingerprint
 
-    def cost(self, permutation: Any) -> int | float:
+    def cost(self, permutation: Any) -> Any:
         """The cost of a layout, whether or not it meets the constraints; exact for integer data.
 
-        `permutation` lists each item's location, or is a mapping such as `Result.assignment`.
+        `permutation` lists each item's location, or is a mapping such as `Result.assignment`. Given
+        many layouts, as the rows of an array or a list, it returns an array of their costs.
         """
+        if placements.has_rows(permutation, self._locations):
+            return self._costs_of(permutation)
         layout = self._layout(permutation, "permutation")
         with self._explaining():
             return self._model_for(layout).cost(layout.tolist())
+
+    def _costs_of(self, layouts: Any) -> NDArray[Any]:
+        is_plain = type(layouts) is np.ndarray and layouts.dtype.kind in "iu"
+        if is_plain and layouts.shape[1] == self.m and layouts.min(initial=0) >= 0:
+            # The core is quick to check them, but cannot say which one is wrong.
+            with suppress(_native.Refused):
+                return np.array(self._model.costs(layouts.astype(np.int64).ravel()))
+        each = (self._layout(row, f"permutation[{at}]") for at, row in enumerate(layouts))
+        return np.array([self.cost(layout) for layout in each])
+
+    def swap_deltas(self, permutation: Any) -> NDArray[Any]:
+        """An m x m array of what each swap of two items' locations would add to a layout's cost.
+
+        A swap that would break a constraint is costed like any other. m may be up to 5,000.
+        """
+        layout = self._layout(permutation, "permutation")
+        with self._explaining():
+            return self._model_for(layout).swap_deltas(layout).reshape(self.m, self.m)
 
     def _entries(self) -> tuple[Indices, Indices, Numbers]:
         """The row, column and value of each flow that is not zero, row by row."""

@@ -163,7 +163,7 @@ impl FloorProblem {
         if room.fixed.is_some_and(|fixed| fixed.area() == 0.0) {
             return;
         }
-        if area == 0.0 || area < (FILL - tolerance) * rectangle.area() {
+        if area < (FILL - tolerance) * rectangle.area() {
             let share =
                 figure((1000.0 * (1.0 - area / rectangle.area())).round().min(1000.0) / 10.0);
             let cause = format!(
@@ -235,11 +235,14 @@ impl FloorProblem {
             );
             // A door may be in a wall, or in the side of something that is blocked.
             let reach = 1e-6 * self.ground.area().sqrt();
-            let around = Rectangle {
-                low: rectangle.low.map(|it| it - reach),
-                high: rectangle.high.map(|it| it + reach),
+            let is_off = |low: [f64; 2], high: [f64; 2]| {
+                let (low, high) = (low.map(|it| it - reach), high.map(|it| it + reach));
+                self.ground.footprint(&Rectangle { low, high }).area == 0.0
             };
-            if self.ground.footprint(&around).area == 0.0 {
+            let Rectangle { low, high } = rectangle;
+            if is_off(low, high)
+                || rectangle.area() == 0.0 && (is_off(low, low) || is_off(high, high))
+            {
                 refuse!(
                     "{name} is fixed at {}, which is outside the outline or blocked",
                     place(&rectangle)

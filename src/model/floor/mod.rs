@@ -160,6 +160,13 @@ impl FloorProblem {
             refuse!("a row takes no rules on distances; a floor does");
         } else if rooms[0] == rooms[1] || !(least.is_finite() && (0.0..=most).contains(&least)) {
             refuse!("{first} and {second} cannot be from {least} to {most} apart");
+        } else if let across = self.distance(self.ground.bounds.low, self.ground.bounds.high)
+            && least > across
+        {
+            refuse!(
+                "{first} and {second} cannot be {least} apart on a floor that is {} across",
+                figure(across)
+            );
         }
         self.spacings.push(Spacing { rooms, least, most });
         Ok(self)

@@ -1,5 +1,6 @@
 //! How hard to work on the bound of one node.
 
+use super::dnn::{self, Splitting};
 use super::instance::Instance;
 use super::node::Node;
 use super::rlt1::{Ascent, Multipliers};
@@ -7,6 +8,7 @@ use super::{Pulse, gilmore};
 use crate::kernel::Kernel;
 use crate::model::{Collector, Incumbent};
 use crate::support::{LinearAssignment, Stopped};
+use std::ops::RangeInclusive;
 
 /// The largest volumes for the RLT1 bound: at the root, and where a path of nodes must hold it.
 const ROOT_VOLUME: usize = 160 * 160 * 160;
@@ -16,6 +18,12 @@ const FEWEST_FOR_RLT1: usize = 4;
 /// With more rows, branching is slow to raise the bound, so the root's ascent goes on to its end.
 const MOST_BRANCHED_SOON: usize = 20;
 const MOST_ROUNDS: usize = 30;
+/// The doubly nonnegative bound's steps between two certificates, and the certificates of a node that is not pruned.
+const STEPS: usize = 4;
+const CERTIFICATES: RangeInclusive<usize> = 3..=60;
+/// It goes on while so many times the gain of the last third of its steps would close the gap.
+const PATIENCE: f64 = 3.0;
+const ROOT_PATIENCE: f64 = 20.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effort {
@@ -33,11 +41,13 @@ pub struct Bounded {
     pub relaxed: LinearAssignment,
     /// For each placement, how ill it suits the relaxation's other ones; empty if that is unknown.
     pub branching_scores: Vec<f64>,
+    /// For each placement, how likely the doubly nonnegative relaxation makes it; empty without that.
+    pub likelihoods: Vec<f64>,
 }
 
 impl Bounded {
     fn unscored(relaxed: LinearAssignment) -> Self {
-        Self { relaxed, branching_scores: Vec::new() }
+        Self { relaxed, branching_scores: Vec::new(), likelihoods: Vec::new() }
     }
 }
 
@@ -45,6 +55,8 @@ impl Bounded {
 pub struct Bounder<'a> {
     pub instance: &'a Instance<'a>,
     pub kernel: Kernel,
+    /// Nodes with so many rows, if any, get the doubly nonnegative bound.
+    pub semidefinite_rows: Option<usize>,
     pub collector: &'a dyn Collector,
     pub pulse: Pulse<'a>,
 }
@@ -74,25 +86,16 @@ impl Bounder<'_> {
         }
         let ceiling = self.ceiling(node);
         let mut trial = Trial { bounder: self, node, ceiling, raise };
-        if let Some(multipliers) = trial.node.multipliers.take().filter(|_| size >= FEWEST_FOR_RLT1)
+        let iterate = trial.node.iterate.take();
+        if self.semidefinite_rows.is_some_and(|rows| size >= rows)
+            && trial.node.places.len() <= dnn::MOST_PLACES
         {
-            return trial.ascend(multipliers, effort);
+            return trial.semidefinite(iterate, effort);
         }
-        let relaxed = gilmore::bound(instance, trial.node, self.pulse)?;
-        if !trial.survives(&relaxed) {
-            return Ok(None);
+        match trial.node.multipliers.take().filter(|_| size >= FEWEST_FOR_RLT1) {
+            Some(multipliers) => trial.ascend(multipliers, effort),
+            None => trial.afresh(effort),
         }
-        let gap = trial.ceiling.min(trial.node.value(instance, &relaxed.choice)) - relaxed.bound;
-        let volume = if effort == Effort::Root { ROOT_VOLUME } else { NODE_VOLUME };
-        if !(size >= FEWEST_FOR_RLT1 && trial.node.volume() <= volume && gap > 0.0) {
-            return Ok(Some(Bounded::unscored(relaxed)));
-        }
-        let multipliers =
-            Multipliers::new(size, trial.node.places.len(), temperature_for(4.0, gap, size));
-        let rlt1 = trial.anneal(multipliers)?;
-        Ok(rlt1.map(|rlt1| {
-            if rlt1.relaxed.bound >= relaxed.bound { rlt1 } else { Bounded::unscored(relaxed) }
-        }))
     }
 }
 
@@ -125,6 +128,75 @@ impl<'a> Trial<'_, 'a> {
         node.bound <= self.ceiling
     }
 
+    /// Gilmore and Lawler's bound, and then RLT1's from nothing.
+    fn afresh(&mut self, effort: Effort) -> Result<Option<Bounded>, Stopped> {
+        let (&Bounder { instance, pulse, .. }, size) = (self.bounder, self.node.rows.len());
+        let relaxed = gilmore::bound(instance, self.node, pulse)?;
+        if !self.survives(&relaxed) {
+            return Ok(None);
+        }
+        let gap = self.ceiling.min(self.node.value(instance, &relaxed.choice)) - relaxed.bound;
+        let volume = if effort == Effort::Root { ROOT_VOLUME } else { NODE_VOLUME };
+        if !(size >= FEWEST_FOR_RLT1 && self.node.volume() <= volume && gap > 0.0) {
+            return Ok(Some(Bounded::unscored(relaxed)));
+        }
+        let multipliers =
+            Multipliers::new(size, self.node.places.len(), temperature_for(4.0, gap, size));
+        Ok(self.anneal(multipliers)?.map(|rlt1| {
+            if rlt1.relaxed.bound >= relaxed.bound { rlt1 } else { Bounded::unscored(relaxed) }
+        }))
+    }
+
+    /// The doubly nonnegative bound. A node that survives it also gets RLT1's, which sees the rules on
+    /// pairs, tells best how to branch, and costs little beside it.
+    fn semidefinite(
+        &mut self,
+        inherited: Option<dnn::Iterate>,
+        effort: Effort,
+    ) -> Result<Option<Bounded>, Stopped> {
+        let Bounder { instance, kernel, pulse, .. } = *self.bounder;
+        let mut best = gilmore::bound(instance, self.node, pulse)?;
+        if !self.survives(&best) {
+            return Ok(None);
+        }
+        let Some(mut splitting) = Splitting::new(instance, kernel, self.node, inherited, pulse)?
+        else {
+            return self.afresh(effort);
+        };
+        let patience = if effort == Effort::Root { ROOT_PATIENCE } else { PATIENCE };
+        // A proof that keeps being cut off must still get past its slowest nodes.
+        let most = if self.node.was_begun { 2 * CERTIFICATES.start() } else { *CERTIFICATES.end() };
+        let (mut bounds, mut steps) = (Vec::new(), STEPS + STEPS / 2);
+        loop {
+            let Some(relaxed) = splitting.advance(self.node, steps)? else {
+                return self.afresh(effort);
+            };
+            if !self.survives(&relaxed) {
+                return Ok(None);
+            }
+            bounds.push(relaxed.bound);
+            best = if relaxed.bound > best.bound { relaxed } else { best };
+            let (count, gap) = (bounds.len(), self.ceiling - best.bound);
+            let gain = best.bound - bounds[(2 * count / 3).saturating_sub(1)];
+            if count >= *CERTIFICATES.start() && patience * gain < gap || count == most {
+                break;
+            }
+            // A node that is about to be pruned should not take more steps than it needs.
+            let pace = count.checked_sub(2).map_or(0.0, |last| best.bound - bounds[last]);
+            steps = if gap < 0.3 * pace { STEPS / 2 } else { STEPS };
+        }
+        let likelihoods = splitting.likelihoods();
+        self.node.iterate = Some(splitting.into_iterate());
+        let Some(rlt1) = self.afresh(Effort::Usual)? else { return Ok(None) };
+        // The scores are measured against the gap of the bound that the node branches by.
+        let scale = (self.ceiling - best.bound) / (self.ceiling - rlt1.relaxed.bound);
+        if best.bound <= rlt1.relaxed.bound || !scale.is_finite() {
+            return Ok(Some(rlt1));
+        }
+        let branching_scores = rlt1.branching_scores.iter().map(|score| score * scale).collect();
+        Ok(Some(Bounded { relaxed: best, branching_scores, likelihoods }))
+    }
+
     fn begin(&self, multipliers: Multipliers) -> Result<Ascent<'a>, Stopped> {
         let Bounder { instance, kernel, pulse, .. } = *self.bounder;
         Ascent::new(instance, kernel, self.node, multipliers, pulse)
@@ -153,7 +225,7 @@ impl<'a> Trial<'_, 'a> {
     ) -> Result<Bounded, Stopped> {
         let branching_scores =
             ascent.branching_scores(3.0 * (self.ceiling - relaxed.bound), self.bounder.pulse)?;
-        Ok(Bounded { relaxed, branching_scores })
+        Ok(Bounded { branching_scores, ..Bounded::unscored(relaxed) })
     }
 
     /// From a parent's multipliers, for as long as each round closes much of the gap.

@@ -40,7 +40,8 @@ pub fn split(
                     break;
                 }
                 count_node();
-                let mut child = node.child(bounder.instance, branch.cell, &[]);
+                let mut child =
+                    node.child(bounder.instance, branch.cell, &[]).inheriting(node, branch.cell);
                 child.bound = branch.bound;
                 let glanced = bounder.bound(&mut child, Effort::Glance, &|_| {})?;
                 let bound = glanced.map_or(f64::INFINITY, |glanced| glanced.relaxed.bound);
@@ -81,7 +82,9 @@ fn lines(node: &Node, bounded: &Bounded, ceiling: f64, gap: f64) -> Vec<Line> {
             let score =
                 bounded.branching_scores.get(at).map_or(0.0, |score| (score / gap).max(0.0));
             let left = ((ceiling - bound) / gap).min(1.0) + 0.01;
-            Branch { cell, bound, weight: left / (2.0 + score.min(1e6)).powi(5) }
+            // And the less likely a relaxation makes it, the sooner it is pruned.
+            let likelihood = bounded.likelihoods.get(at).map_or(1.0, |it| (it + 0.02).sqrt());
+            Branch { cell, bound, weight: left * likelihood / (2.0 + score.min(1e6)).powi(5) }
         })
     };
     let line = |branches: Vec<Branch>| Line {

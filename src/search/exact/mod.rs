@@ -9,12 +9,15 @@
 
 mod bounding;
 mod branching;
+mod dnn;
+mod forecast;
 mod gilmore;
 mod instance;
 mod nearest;
 mod node;
 mod rlt1;
 mod rounding;
+mod saved;
 mod spectral;
 mod symmetry;
 #[cfg(test)]
@@ -24,8 +27,9 @@ mod tree;
 pub use gilmore::gilmore_lawler_bound;
 pub use instance::{Instance, MOST_PLACES, Question};
 pub use nearest::nearest_bound;
+pub use saved::{OpenNode, Proof};
 pub use spectral::spectral_bound;
-pub use tree::{Activity, Tree};
+pub use tree::{Activity, Limits, Tree};
 
 use crate::support::Stopped;
 

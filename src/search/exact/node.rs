@@ -1,6 +1,7 @@
 //! A part of the search: some placements made, and others ruled out.
 
 use super::Pulse;
+use super::dnn::Iterate;
 use super::instance::Instance;
 use super::rlt1::Multipliers;
 use super::symmetry::Orbits;
@@ -18,14 +19,18 @@ pub struct Node {
     /// For each free row and place, whether that placement is still possible.
     pub open: Vec<bool>,
     /// Each a row and a place of the instance.
-    placed: Vec<(usize, usize)>,
+    pub placed: Vec<(usize, usize)>,
     /// The value of the placements made, among themselves.
     pub settled: f64,
     /// The best bound so far on the value of any completion that is worth finding.
     pub bound: f64,
     /// How many of the placed and fixed items have moved.
     moves: usize,
+    /// Whether an earlier search was cut off while it bounded this node.
+    pub was_begun: bool,
+    /// What RLT1 and the doubly nonnegative bound go on from.
     pub multipliers: Option<Multipliers>,
+    pub iterate: Option<Iterate>,
 }
 
 impl Node {
@@ -42,7 +47,9 @@ impl Node {
             settled: 0.0,
             bound: f64::NEG_INFINITY,
             moves: 0,
+            was_begun: false,
             multipliers: None,
+            iterate: None,
         };
         if let Some(changes) = instance.changes {
             let fixed = instance.problem.fixed.iter().zip(changes.initial);
@@ -84,11 +91,20 @@ impl Node {
             settled: self.settled + self.cost(instance, made),
             bound: self.bound,
             moves: self.moves + usize::from(left_home),
-            multipliers: self.multipliers.as_ref().map(|own| own.without(row, place)),
+            was_begun: false,
+            multipliers: None,
+            iterate: None,
         };
         child.keep_constraints(instance, made);
         child.limit_moves(instance);
         child
+    }
+
+    /// Starts its bounds from where those of its parent ended.
+    pub fn inheriting(mut self, parent: &Self, (row, place): Cell) -> Self {
+        self.multipliers = parent.multipliers.as_ref().map(|own| own.without(row, place));
+        self.iterate = parent.iterate.as_ref().map(|own| own.without(row, place));
+        self
     }
 
     /// Where one of the problem's items stands among the free rows, if it does.
@@ -224,6 +240,10 @@ impl Node {
     /// Roughly the memory that it holds.
     pub fn bytes(&self) -> usize {
         let lists = 64 * (self.places.len() + self.placed.len());
-        400 + lists + self.open.len() + self.multipliers.as_ref().map_or(0, Multipliers::bytes)
+        let iterate = self.iterate.as_ref().map_or(0, Iterate::bytes);
+        400 + lists
+            + self.open.len()
+            + iterate
+            + self.multipliers.as_ref().map_or(0, Multipliers::bytes)
     }
 }

@@ -119,7 +119,15 @@ impl Series<'_> {
             };
             // A run's last layout is still to be hardened when its time is over.
             let nanoseconds = (1e9 * seconds.min(0.97 * budget.left()).max(1e-5)) as usize;
-            let found = budget.lend(nanoseconds, |own| self.run(start, random, own))?;
+            let mut found = budget.lend(nanoseconds, |own| self.run(start, random, own))?;
+            // A last run that would leave the search with no valid layout tries again for longer.
+            let is_last = runs.most - run <= runs.threads as u64 && self.best.is_empty();
+            for factor in [5, 25, 100, 100].into_iter().filter(|_| is_last) {
+                if found.cost.is_infinite() {
+                    let longer = (factor * nanoseconds).min((1e9 * horizon) as usize);
+                    found = budget.lend(longer, |own| self.run(Found::default(), random, own))?;
+                }
+            }
             self.findings.offer(Some((thread, run)), &instance.stated(&found.rectangles));
             if found.cost.is_finite() {
                 self.best.insert(self.best.partition_point(|it| it.cost < found.cost), found);

@@ -134,10 +134,10 @@ pub fn search(
         while ended.is_ok() && count > 2 && idle < PATIENCE * count {
             let mut trial = best.clone();
             trial.kick(random);
+            let offer = |row: &Row| (runs.keep > 1).then(|| findings.offer(None, &row.layout()));
+            offer(&trial);
             ended = trial.descend(noise, &mut budget);
-            if runs.keep > 1 {
-                findings.offer(None, &trial.layout());
-            }
+            offer(&trial);
             idle = if trial.change < best.change - noise { 0 } else { idle + 1 };
             if trial.change <= best.change {
                 best = trial;

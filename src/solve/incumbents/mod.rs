@@ -212,6 +212,24 @@ impl<'a> Incumbents<'a> {
         self.record().snapshot()
     }
 
+    /// The same, with the layout that its cost is of.
+    pub fn snapshot_with_layout(&self) -> Snapshot {
+        let mut snapshot = self.snapshot();
+        if let Some(best) = lock(&self.shortlist).entries.first() {
+            (snapshot.cost, snapshot.assignment) =
+                (Some(best.merit.cost), Some(best.assignment.clone()));
+        }
+        snapshot
+    }
+
+    pub fn runs_made(&self, in_order: bool) -> u64 {
+        self.record().runs_made(in_order)
+    }
+
+    pub fn layouts(&self) -> Vec<Vec<usize>> {
+        lock(&self.shortlist).entries.iter().map(|entry| entry.assignment.clone()).collect()
+    }
+
     /// Hands over the list, which must not be empty.
     pub fn take_outcome(&self, stop_reason: StopReason) -> Outcome {
         let entries = std::mem::take(&mut lock(&self.shortlist).entries);

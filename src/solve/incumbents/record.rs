@@ -44,7 +44,7 @@ impl<'a> Record<'a> {
     pub fn count(&self, run: Run, cost: Option<Cost>) -> bool {
         let mut own = lock(&self.threads[run.thread].0);
         if let Some(moves) = run.moves {
-            own.runs += 1;
+            (own.runs, own.next_run) = (own.runs + 1, run.number.saturating_add(1));
             own.moves += moves;
             if let Some(cost) = cost {
                 own.add(cost, self.unit);
@@ -82,9 +82,32 @@ impl<'a> Record<'a> {
         let threads = self.threads.iter().map(|thread| lock(&thread.0));
         let threads = threads.map(|own| (own.runs, own.best)).collect();
         let cost = lock(&self.history).last().map(|&(_, cost)| cost);
-        let Notes { stage, bound, nodes, share_done } = lock(&self.monitor.notes).clone();
-        let (elapsed, runs, mean_cost) = (self.monitor.began.elapsed(), total.runs, total.mean());
-        Snapshot { elapsed, runs, cost, mean_cost, threads, stage, bound, nodes, share_done }
+        let Notes { stage, bound, nodes, share_done, time_left } =
+            lock(&self.monitor.notes).clone();
+        Snapshot {
+            elapsed: self.monitor.began.elapsed(),
+            runs: total.runs + self.earlier_runs(),
+            cost,
+            mean_cost: total.mean(),
+            threads,
+            stage,
+            bound,
+            nodes,
+            share_done,
+            time_left,
+            assignment: None,
+            checkpoint: None,
+        }
+    }
+
+    fn earlier_runs(&self) -> u64 {
+        self.options.resume.as_ref().map_or(0, |earlier| earlier.runs)
+    }
+
+    /// With `in_order`, only those before the first that is not finished.
+    pub fn runs_made(&self, in_order: bool) -> u64 {
+        let first_gap = self.threads.iter().map(|thread| lock(&thread.0).next_run).min();
+        first_gap.filter(|_| in_order).unwrap_or_else(|| self.total().runs)
     }
 
     /// The first of `alternatives` is the answer.
@@ -100,7 +123,7 @@ impl<'a> Record<'a> {
         Outcome {
             assignment,
             cost,
-            runs: total.runs,
+            runs: total.runs + self.earlier_runs(),
             mean_cost: total.mean().unwrap_or(cost.to_f64()),
             cost_deviation: total.deviation(self.unit),
             run_costs: kept.into_iter().map(|(_, cost)| cost).collect(),
@@ -110,6 +133,7 @@ impl<'a> Record<'a> {
             stop_reason,
             bound: lock(&self.monitor.notes).bound,
             alternatives,
+            checkpoint: None,
         }
     }
 }

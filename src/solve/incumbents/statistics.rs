@@ -5,6 +5,8 @@ use crate::model::Cost;
 #[derive(Clone, Default)]
 pub struct Statistics {
     pub runs: u64,
+    /// The number after that of the last one.
+    pub next_run: u64,
     /// The runs that ended in a feasible layout. Only their costs are summed.
     feasible: u64,
     pub moves: u64,

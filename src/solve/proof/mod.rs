@@ -6,9 +6,10 @@ mod prover;
 use super::context::{Conclusion, Search};
 use super::options::{Options, Settings};
 use super::outcome::{Snapshot, StopReason};
-use super::{driver, observe, solve_observed};
+use super::{Checkpoint, driver, observe, solve_observed};
 use crate::model::{Cost, Error, Problem};
 use crate::presolve::Refutation;
+use crate::search::exact::{Instance, Proof};
 use crate::support::{StopOnPanic, beside, lock};
 use pace::Pace;
 use prover::{Aim, Prover};
@@ -24,6 +25,8 @@ const EXACT_SHARE: f64 = 0.25;
 /// Up to so many free items a proof is likely: within that time, and for a permutation within the
 /// seconds that a time limit leaves over.
 const LIKELY_PROOF: (usize, usize) = (15, 20);
+/// After so much time in earlier searches, a resumed `exact` looks for no better first layout.
+const ENOUGH_SEARCH: Duration = Duration::from_secs(10);
 /// The longest search for a layout that `lower_bound` can measure its bounds against.
 const GLIMPSE: Duration = Duration::from_millis(150);
 
@@ -69,8 +72,23 @@ pub fn try_to_prove(search: &Search, stages: &Stages) -> Result<Conclusion, Erro
 }
 
 /// The stages until they converge, and then branch and bound.
-pub fn prove(search: &Search, stages: &Stages) -> Result<Conclusion, Error> {
-    accompany(search, EXACT_SHARE, Aim::Proof, &|_| None, stages)
+pub fn prove(
+    search: &Search,
+    earlier: Option<&Checkpoint>,
+    stages: &Stages,
+) -> Result<Conclusion, Error> {
+    // A search that keeps being killed before it converges must still get to its proof.
+    let whole = Proof::whole();
+    let has_searched = earlier.is_some_and(|it| it.elapsed >= ENOUGH_SEARCH);
+    let proof = earlier.and_then(|it| it.proof.as_ref()).or(has_searched.then_some(&whole));
+    let Some(proof) = proof.filter(|_| Instance::fits(search.problem())) else {
+        return accompany(search, EXACT_SHARE, Aim::Proof, &|_| None, stages);
+    };
+    let pace = Pace::new(search, 1.0);
+    pace.search_turn().overtime = None;
+    let unfinished =
+        if search.settings.counts_runs { Conclusion::RunsMade } else { Conclusion::Stopped };
+    Ok(Prover::new(&pace, Aim::Proof).resume(proof)?.unwrap_or(unfinished))
 }
 
 /// Works on a proof for a share of the stages' time. If they converge or leave a proof unfinished,

@@ -1,20 +1,37 @@
 //! Takes the bounds in order of their cost, ending with the tree, and posts what they show.
 
 use super::pace::Pace;
-use crate::model::{Cost, Data, Merit};
+use crate::model::{Collector, Cost, Data, Error, Merit, refuse};
 use crate::search::exact::{
-    Activity, Instance, Question, Tree, gilmore_lawler_bound, nearest_bound, spectral_bound,
+    Activity, Instance, Limits, Proof, Pulse, Question, Tree, gilmore_lawler_bound, nearest_bound,
+    spectral_bound,
 };
 use crate::solve::context::{Conclusion, Search};
 use crate::support::{Stopped, in_parallel, lock};
 use std::cell::Cell;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// The memory for open nodes, beyond which the tree is searched depth first.
 const POOL_BYTES: usize = 256 << 20;
+/// The most waiting nodes of a proof that is saved, since each one's bound is then begun afresh.
+const SAVED_NODES: usize = 1000;
+/// With fewer rows, a subtree by RLT1 is quicker than one by the doubly nonnegative bound.
+const SEMIDEFINITE_ROWS: usize = 20;
+/// RLT1 gets this many nodes, over the fourth power of the places, before its forecast is believed.
+const TRIAL_WORK: f64 = 3e8;
+/// The doubly nonnegative bound is tried once RLT1 is forecast to need more nodes than this, and takes
+/// over if the gap that it leaves at the root is below this share of the tree's.
+const MANY_NODES: f64 = 2e5;
+const STRONGER: f64 = 0.7;
+/// How often each thread posts the tree's progress.
+const POSTING: Duration = Duration::from_millis(25);
 /// Beyond so many places, `auto` bounds the root but does not branch.
 pub const CHEAP_BRANCHING: usize = 40;
+/// Beyond so many locations, its share of the time would seldom finish a bound that takes much memory.
+const CHEAP_BOUNDING: usize = 512;
 /// Up to so many places, a search converges too soon to be worth cutting short.
 const QUICK_CONVERGENCE: usize = 20;
 /// A bound without a time limit visits about this many nodes, over the fourth power of the places.
@@ -34,17 +51,54 @@ pub struct Prover<'a> {
     pace: &'a Pace<'a>,
     search: &'a Search<'a>,
     aim: Aim,
+    saved_at: Mutex<Instant>,
+    /// Whether a saved proof should still try the doubly nonnegative bound.
+    is_undecided: AtomicBool,
 }
 
 impl<'a> Prover<'a> {
     pub fn new(pace: &'a Pace<'a>, aim: Aim) -> Self {
-        Self { pace, search: pace.search, aim }
+        Self {
+            pace,
+            search: pace.search,
+            aim,
+            saved_at: Mutex::new(Instant::now()),
+            is_undecided: true.into(),
+        }
     }
 
     /// Returns what was proved, if anything. `start` is called before the tree is begun.
     pub fn run(&self, start: &dyn Fn()) -> Option<Conclusion> {
         let proof = self.climb(start).unwrap_or(None);
         proof.or_else(|| self.outwait())
+    }
+
+    /// Goes on with what is left of a proof.
+    pub fn resume(&self, proof: &Proof) -> Result<Option<Conclusion>, Error> {
+        // A proof that is already made holds however short the time is.
+        let Ok(Some(instance)) = self.instance(&|| Ok(())) else { return Ok(None) };
+        let Some(tree) = self.tree(&instance, proof) else {
+            refuse!("the checkpoint's open nodes are not this problem's");
+        };
+        self.is_undecided.store(proof.is_semidefinite.is_none(), Relaxed);
+        Ok(self.finish(&tree, None::<&fn() -> _>))
+    }
+
+    fn instance(&self, pulse: Pulse) -> Result<Option<Instance<'a>>, Stopped> {
+        let Search { incumbents, settings, .. } = *self.search;
+        let question = Question { changes: incumbents.changes, alternatives: settings.keep > 1 };
+        Instance::new(incumbents.problem, question, pulse)
+    }
+
+    fn tree<'t>(&self, instance: &'t Instance, proof: &Proof) -> Option<Tree<'t>> {
+        let settings = &self.search.settings;
+        let limits = Limits {
+            pool_bytes: POOL_BYTES / if self.aim == Aim::Cheap { 8 } else { 1 },
+            waiting: settings.checkpoint_every.map_or(usize::MAX, |_| SAVED_NODES),
+            semidefinite_rows: SEMIDEFINITE_ROWS,
+            nodes: self.most_nodes(instance).saturating_add(proof.nodes),
+        };
+        Tree::new(instance, settings.kernel, limits, proof)
     }
 
     /// Waits for the search to end, or for its answer to meet the bound and so settle the matter.
@@ -73,9 +127,10 @@ impl<'a> Prover<'a> {
         // Most small problems are enumerated before this is over.
         self.pace.rest();
         nearest_bound(incumbents.problem, pulse, &|bound| self.raise(bound))?;
-        let question =
-            Question { changes: incumbents.changes, alternatives: self.search.settings.keep > 1 };
-        let Some(instance) = Instance::new(incumbents.problem, question, pulse)? else {
+        if self.aim == Aim::Cheap && incumbents.problem.free_locations() > CHEAP_BOUNDING {
+            return Ok(None);
+        }
+        let Some(instance) = self.instance(pulse)? else {
             return Ok(None);
         };
         let known = gilmore_lawler_bound(&instance, pulse)?;
@@ -87,19 +142,12 @@ impl<'a> Prover<'a> {
             spectral()?;
         }
         start();
-        let most_nodes = self.most_nodes(&instance);
-        let tree = Tree::new(
-            &instance,
-            self.search.settings.kernel,
-            POOL_BYTES / if self.aim == Aim::Cheap { 8 } else { 1 },
-        )
-        .with_most_nodes(most_nodes);
+        let tree = self.tree(&instance, &Proof::whole()).expect("every instance has a root");
         // A layout that came before the first run would be where that run starts.
         while self.pace.is_searching() && incumbents.snapshot().runs == 0 {
             self.pace.rest();
         }
-        let finished =
-            self.branch(&tree, &|| self.pace.is_searching() && tree.progress().nodes < most_nodes)?;
+        let finished = self.branch(&tree, &|| self.pace.is_searching(), &|| false)?;
         // A search that is to converge gives the same answer every time, if it is left to.
         let repeatable = self.search.settings.until_converged
             && !self.search.settings.is_timed
@@ -112,10 +160,8 @@ impl<'a> Prover<'a> {
                 return Ok(Some(proof));
             }
             pulse()?;
-            self.branch_in_parallel(&tree, most_nodes, apart.then_some(&spectral));
         }
-        self.post(&tree);
-        Ok(tree.progress().finished.then_some(Conclusion::Exhausted))
+        Ok(self.finish(&tree, apart.then_some(&spectral)))
     }
 
     fn most_nodes(&self, instance: &Instance) -> u64 {
@@ -128,44 +174,107 @@ impl<'a> Prover<'a> {
         }
     }
 
-    fn branch_in_parallel(
+    /// Works on the tree with all threads. The first also runs the errand, and tries the doubly
+    /// nonnegative bound if the tree looks large. If that is much stronger, its tree takes over.
+    fn finish(
         &self,
         tree: &Tree,
-        most_nodes: u64,
         errand: Option<&(impl Fn() -> Result<(), Stopped> + Sync)>,
-    ) {
-        if self.aim != Aim::Bound {
-            self.search.monitor.set_stage(Some("branch and bound".into()));
-        }
-        // On one thread, a number of nodes gives the same answer every time.
-        let threads = if self.search.settings.counts_runs {
-            1
-        } else {
-            self.search.settings.threads.min(tree.most_threads())
-        };
-        in_parallel(threads, self.search.stop, &|thread| {
-            // Being stopped is seen again by the next step.
-            if thread == 0
-                && let Some(errand) = errand
-            {
-                let _ = errand();
+    ) -> Option<Conclusion> {
+        let settings = &self.search.settings;
+        // Its rounding differs between CPUs, and a number of runs must give one answer on all.
+        let may_change =
+            self.aim != Aim::Cheap && !settings.counts_runs && tree.may_be_semidefinite();
+        let may_change = self.is_undecided.fetch_and(may_change, Relaxed) && may_change;
+        let (successor, is_replaced) = (Mutex::new(None), AtomicBool::new(false));
+        let work = |thread| {
+            if thread == 0 {
+                errand.map(|errand| errand()).transpose()?;
             }
-            let _ = self.branch(tree, &|| tree.progress().nodes < most_nodes);
-        });
-        self.search.monitor.set_stage(None);
+            if thread == 0 && may_change {
+                *lock(&successor) = self.semidefinite_tree(tree, &is_replaced)?;
+            }
+            self.branch(tree, &|| true, &|| is_replaced.load(Relaxed))
+        };
+        if !tree.progress().finished {
+            let stage = (self.aim != Aim::Bound).then(|| "branch and bound".into());
+            self.search.monitor.set_stage(stage);
+            in_parallel(self.threads(tree), self.search.stop, &work);
+            self.search.monitor.set_stage(None);
+        }
+        if let Some(successor) = lock(&successor).take().filter(|_| !tree.progress().finished) {
+            successor.add_nodes(tree.progress().nodes);
+            return self.finish(&successor, None::<&fn() -> _>);
+        }
+        self.post(tree);
+        self.save(tree);
+        tree.progress().finished.then_some(Conclusion::Exhausted)
     }
 
-    /// Works on the tree while that is `wanted`; returns whether it is finished.
-    fn branch(&self, tree: &Tree, wanted: &dyn Fn() -> bool) -> Result<bool, Stopped> {
-        let pulses = Cell::new(0_u32);
-        let pulse = || {
-            if pulses.replace(pulses.get().wrapping_add(1)).is_multiple_of(64) {
-                self.post(tree);
+    /// On one thread, a number of nodes gives the same answer every time.
+    fn threads(&self, tree: &Tree) -> usize {
+        let settings = &self.search.settings;
+        if settings.counts_runs { 1 } else { settings.threads.min(tree.most_threads()) }
+    }
+
+    /// Works on `tree` until it looks large, and then bounds the root of one that might replace it.
+    fn semidefinite_tree<'t>(
+        &self,
+        tree: &Tree<'t>,
+        is_replaced: &AtomicBool,
+    ) -> Result<Option<Tree<'t>>, Stopped> {
+        let trial = TRIAL_WORK / (tree.instance.places() as f64).powi(4);
+        let (next_look, looks_large) = (Cell::new(trial as u64), Cell::new(false));
+        let looks_small = || {
+            let nodes = tree.progress().nodes;
+            if nodes >= next_look.get() {
+                next_look.set(nodes + nodes / 4);
+                looks_large.set(tree.forecast().is_some_and(|(nodes, _)| nodes > MANY_NODES));
+                self.is_undecided.store(looks_large.get(), Relaxed);
             }
-            self.pace.pulse()
+            !looks_large.get()
+        };
+        self.branch(tree, &looks_small, &|| false)?;
+        let Some(best) = self.search.incumbents.incumbent().filter(|_| looks_large.get()) else {
+            return Ok(None);
+        };
+        let proof = Proof { is_semidefinite: Some(true), ..Proof::whole() };
+        let Some(other) = self.tree(tree.instance, &proof) else { return Ok(None) };
+        let compare = || {
+            let gap = |tree: &Tree| best.score - tree.progress().bound;
+            if gap(&other) < STRONGER * gap(tree) {
+                is_replaced.store(true, Relaxed);
+            }
+            if is_replaced.load(Relaxed) { self.post(&other) } else { self.raise_from_tree(&other) }
+        };
+        let pulse = || {
+            compare();
+            if tree.progress().finished { Err(Stopped) } else { self.pace.pulse() }
+        };
+        let stepped = other.step(self.search.incumbents, &pulse);
+        compare();
+        self.is_undecided.store(stepped.is_err(), Relaxed);
+        Ok(is_replaced.load(Relaxed).then_some(other))
+    }
+
+    /// Works on the tree while that is `wanted`, and drops its nodes in hand if it `is_replaced`.
+    /// Returns whether it is finished.
+    fn branch(
+        &self,
+        tree: &Tree,
+        wanted: &dyn Fn() -> bool,
+        is_replaced: &dyn Fn() -> bool,
+    ) -> Result<bool, Stopped> {
+        let due = Cell::new(Instant::now());
+        let pulse = || {
+            if Instant::now() >= due.get() {
+                self.post(tree);
+                due.set(Instant::now() + POSTING);
+            }
+            if is_replaced() { Err(Stopped) } else { self.pace.pulse() }
         };
         let work = || {
-            while wanted() {
+            while tree.has_nodes_to_spend() && wanted() {
                 pulse()?;
                 match tree.step(self.search.incumbents, &pulse)? {
                     Activity::Worked => {}
@@ -181,17 +290,45 @@ impl<'a> Prover<'a> {
     }
 
     fn post(&self, tree: &Tree) {
-        let (incumbents, progress) = (self.search.incumbents, tree.progress());
+        self.raise_from_tree(tree);
+        if self.aim == Aim::Cheap {
+            return;
+        }
+        let (progress, threads) = (tree.progress(), self.threads(tree) as f64);
+        let seconds = tree.forecast().map(|(_, seconds)| (seconds / threads).min(1e18));
+        let mut notes = lock(&self.search.monitor.notes);
+        notes.nodes = notes.nodes.max(Some(progress.nodes));
+        notes.share_done = Some(progress.share_done.max(notes.share_done.unwrap_or(0.0)));
+        notes.time_left = seconds.and_then(|it| Duration::try_from_secs_f64(it).ok());
+        drop(notes);
+        if let Some(every) = self.search.settings.checkpoint_every
+            && let Ok(mut saved_at) = self.saved_at.try_lock()
+            && saved_at.elapsed() >= every
+        {
+            self.save(tree);
+            *saved_at = Instant::now();
+        }
+    }
+
+    /// While the search goes on there is only that to resume.
+    fn save(&self, tree: &Tree) {
+        let Search { monitor, settings, .. } = *self.search;
+        let is_proving = !self.pace.is_searching() || tree.progress().finished;
+        if self.aim == Aim::Proof && settings.checkpoint_every.is_some() && is_proving {
+            let mut proof = tree.save();
+            proof.is_semidefinite.take_if(|is| !*is && self.is_undecided.load(Relaxed));
+            *lock(&monitor.saved) = Some(proof);
+            monitor.has_saved.store(true, Relaxed);
+        }
+    }
+
+    fn raise_from_tree(&self, tree: &Tree) {
+        let (incumbents, bound) = (self.search.incumbents, tree.progress().bound);
         // The best is read last, since the tree has dropped only what does not better it.
         let best = incumbents.best_merit().map_or(f64::INFINITY, |Merit { cost, .. }| {
             tree.instance.least_alike(incumbents.problem.score(cost))
         });
-        self.raise_from_instance(progress.bound.min(best));
-        if self.aim != Aim::Cheap {
-            let notes = &mut *lock(&self.search.monitor.notes);
-            notes.nodes = notes.nodes.max(Some(progress.nodes));
-            notes.share_done = Some(progress.share_done.max(notes.share_done.unwrap_or(0.0)));
-        }
+        self.raise_from_instance(bound.min(best));
     }
 
     /// With move costs, the instance's bounds are not bounds on the cost.

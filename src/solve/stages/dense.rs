@@ -104,7 +104,8 @@ impl Workers<'_> {
 
     /// Independent runs, handed out in order.
     fn restart(&self, method: &Method) -> Conclusion {
-        let (initial, next) = (self.initial(), AtomicU64::new(0));
+        let initial = self.initial().filter(|_| !self.search.settings.is_resumed);
+        let next = AtomicU64::new(0);
         self.work(&|worker| {
             let mut improver = (self.improver)();
             loop {
@@ -175,7 +176,7 @@ impl Planner for Steering<'_> {
     }
 
     fn tell(&mut self, report: Report) -> bool {
-        let converged = self.1.observe(&report);
+        let converged = self.1.observe(&report, self.0.lineage());
         self.0.tell(report);
         converged
     }

@@ -18,7 +18,7 @@ from qaprs._cli.showing import outcome
 from qaprs._cli.showing.display import problem_text
 from qaprs._cli.showing.progress import Watched
 from qaprs._cli.signals import stop_requests
-from qaprs._errors import collecting_notices
+from qaprs._errors import InputError, collecting_notices
 from qaprs._input.wording import counted
 from qaprs._present.summary import Style, Summary
 from qaprs._present.wording import printable
@@ -37,6 +37,8 @@ _search = under("Search")
 @_search("--threads", metavar="N", type=int, help="By default, all CPUs.")
 @_search("--keep", metavar="N", default=1, help="Find the N best layouts that really differ.")
 @_search("--scheduler", metavar="ADDRESS", help="Search on a Dask cluster.")
+@_search("--checkpoint", metavar="FILE", type=PATH, help="Keep the state here, and go on from it.")
+@_search("--checkpoint-every", metavar="S", default=60.0, help="Seconds between checkpoints.")
 @with_change
 @output_option(
     "--output",
@@ -70,6 +72,10 @@ def solve(
     _check_search(search)
     outputs = Outputs(output, plot)
     files, style = source.files(instance) + _files(change.move_cost), Style(title, unit, colour_by)
+    if checkpoint := search["checkpoint"]:
+        for path in filter(None, (*output, plot)):
+            if path.resolve() == checkpoint.resolve():
+                raise InputError(f"{path} cannot be both the checkpoint and an output")
     if source.is_floor:
         from qaprs._cli import floors
 
@@ -131,6 +137,7 @@ def _check_search(search: dict[str, Any]) -> None:
         _settings.check_positive(search["time_limit"], "--time-limit")
     if search["runs"] is not None:
         _settings.check_count(search["runs"], "--runs")
+    _settings.check_positive(search["checkpoint_every"], "--checkpoint-every")
     _settings.check_count(search["keep"], "--keep")
     if search["threads"] is not None:
         _settings.check_count(search["threads"], "--threads", _native.MAX_THREADS)

@@ -54,8 +54,8 @@ class Watched:
         estimates = [] if seconds is None else [seconds - now.seconds]
         if runs and now.runs:
             estimates.append(now.seconds * (runs - now.runs) / now.runs)
-        if self.algo == "exact" and now.share_done:
-            estimates.append(now.seconds * (1 - now.share_done) / now.share_done)
+        if now.seconds_left is not None:
+            estimates.append(now.seconds_left)
         return max(0.0, min(estimates)) if estimates else None
 
 
@@ -120,9 +120,10 @@ def _stage_lines(now: Snapshot) -> list[str]:
     proof = [] if now.bound is None else [f"bound {cost_text(now.bound)}"]
     if now.nodes is not None:
         proof.append(counted(now.nodes, "node"))
-    if now.share_done is not None:
-        # Rounded down, so that it never says 100% too soon.
-        proof.append(f"about {math.floor(1000 * now.share_done) / 10}% done")
+        if now.cost and now.bound is not None:
+            proof.insert(1, f"within {abs(1 - now.bound / now.cost):.2%} of the optimum")
+    if now.seconds_left is not None:
+        proof.append(f"proved in roughly {_duration(now.seconds_left)}")
     return [line for line in (now.stage, ", ".join(proof)) if line]
 
 

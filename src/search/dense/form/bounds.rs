@@ -60,29 +60,10 @@ impl<T: Scalar> Side<'_, T> {
         })
     }
 
-    /// For each k, the greatest k-th least entry of any row.
-    fn envelope(&self, stop: &Stop) -> Result<Vec<f64>, Stopped> {
-        let size = self.indices.len();
-        let mut envelope = vec![0.0; size];
-        for row in 0..size {
-            stop.check()?;
-            let mut entries: Vec<f64> =
-                (0..size).map(|column| self.both_ways(row, column)).collect();
-            entries.sort_unstable_by(f64::total_cmp);
-            envelope.iter_mut().zip(entries).for_each(|(most, entry)| *most = entry.max(*most));
-        }
-        Ok(envelope)
-    }
-
-    /// By the rearrangement inequality, no row of this side times a permuted row of the other,
-    /// each taken both ways, is larger.
+    /// With each row taken both ways.
     pub fn largest_row_product(&self, other: &Self, stop: &Stop) -> Result<f64, Stopped> {
-        Ok(self
-            .envelope(stop)?
-            .iter()
-            .zip(other.envelope(stop)?)
-            .map(|(own, other)| own * other)
-            .sum())
+        let sizes = [self, other].map(|side| move |row, column| side.both_ways(row, column));
+        largest_row_product(self.indices.len(), sizes, stop)
     }
 
     /// The entries below the diagonal, each added to its mirror image, in ascending order.
@@ -95,6 +76,26 @@ impl<T: Scalar> Side<'_, T> {
         pairs.sort_unstable();
         pairs
     }
+}
+
+/// By the rearrangement inequality, no row of one matrix of sizes times a permuted row of the other
+/// is larger.
+pub fn largest_row_product(
+    size: usize,
+    matrices: [impl Fn(usize, usize) -> f64; 2],
+    stop: &Stop,
+) -> Result<f64, Stopped> {
+    // For each k, the greatest k-th least entry of any row.
+    let mut envelopes = [vec![0.0; size], vec![0.0; size]];
+    for (envelope, matrix) in envelopes.iter_mut().zip(matrices) {
+        for row in 0..size {
+            stop.check()?;
+            let mut entries = Vec::from_iter((0..size).map(|column| matrix(row, column)));
+            entries.sort_unstable_by(f64::total_cmp);
+            envelope.iter_mut().zip(entries).for_each(|(most, entry)| *most = entry.max(*most));
+        }
+    }
+    Ok(envelopes[0].iter().zip(&envelopes[1]).map(|(own, other)| own * other).sum())
 }
 
 /// Sizes are those of an entry and its mirror image together.

@@ -1,6 +1,6 @@
 //! A copy of a form that is scaled to fill the narrowest lanes, and rounded if it must be.
 
-use super::bounds::{LARGEST_SORTED, MARGIN, Side};
+use super::bounds::{LARGEST_SORTED, MARGIN, largest_row_product};
 use crate::kernel::{Form, Grid, Lanes, Narrow, Scalar, Term};
 use crate::support::{Stop, Stopped};
 
@@ -12,24 +12,33 @@ const REACH: f64 = 7e8;
 const TOLERANCE: f64 = 0.2;
 
 /// The flows of every term, or their distances.
-struct Matrices {
+struct Matrices<'a, T> {
     size: usize,
-    terms: Vec<Vec<f64>>,
+    terms: Vec<&'a Grid<T>>,
+    /// Once this is set, the entries are read multiplied by it, and rounded.
+    scale: Option<f64>,
     /// Bounds the difference of two differences of entries.
     span: f64,
     mixed_signs: bool,
 }
 
-impl Matrices {
-    fn of<L: Lanes>(form: &Form<L>, side: fn(&Term<L>) -> &Grid<L::Factor>) -> Self {
-        let entries = |term| {
-            let row = move |row| &side(term).row(row).as_flattened()[..form.size];
-            (0..form.size).flat_map(row).map(|entry| entry.to_f64()).collect()
-        };
-        let terms: Vec<Vec<f64>> = form.terms.iter().map(entries).collect();
-        let extreme = |pick: fn(f64, f64) -> f64| terms.iter().flatten().copied().fold(0.0, pick);
-        let (least, most) = (extreme(f64::min), extreme(f64::max));
-        Self { size: form.size, span: 2.0 * (most - least), mixed_signs: least * most < 0.0, terms }
+impl<'a, T: Scalar> Matrices<'a, T> {
+    fn of<L: Lanes>(form: &'a Form<L>, side: fn(&Term<L>) -> &Grid<T>) -> Self {
+        let terms = form.terms.iter().map(side).collect();
+        let own = Self { size: form.size, terms, scale: None, span: 0.0, mixed_signs: false };
+        let (least, most) = (own.entries().fold(0.0, f64::min), own.entries().fold(0.0, f64::max));
+        Self { span: 2.0 * (most - least), mixed_signs: least * most < 0.0, ..own }
+    }
+
+    /// As the form has them.
+    fn entries(&self) -> impl Iterator<Item = f64> {
+        let rows = self.terms.iter().flat_map(|term| (0..self.size).map(|row| term.row(row)));
+        rows.flat_map(|row| &row.as_flattened()[..self.size]).map(|entry| entry.to_f64())
+    }
+
+    fn at(&self, term: usize, row: usize, column: usize) -> f64 {
+        let entry = self.terms[term].at(row, column).to_f64();
+        self.scale.map_or(entry, |scale| (entry * scale).round())
     }
 
     fn greatest_scale(&self) -> f64 {
@@ -39,7 +48,7 @@ impl Matrices {
     /// Whole numbers keep their ratios, if they can. An odd scale keeps products from all
     /// rounding one way in a sketch.
     fn settle(&self, scale: f64) -> f64 {
-        let whole = self.terms.iter().flatten().all(|entry| entry.fract() == 0.0);
+        let whole = self.entries().all(|entry| entry.fract() == 0.0);
         if whole && scale >= 1.0 { ((scale - 1.0) / 2.0).floor() * 2.0 + 1.0 } else { scale }
     }
 
@@ -47,23 +56,20 @@ impl Matrices {
     fn scale(&mut self, scale: f64) -> Option<()> {
         let (mut total, mut error) = (0.0, 0.0);
         // Entries are weighed alike, so that a few huge ones cannot excuse the loss of the rest.
-        for entry in self.terms.iter_mut().flatten().filter(|entry| **entry != 0.0) {
-            let exact = *entry * scale;
-            *entry = exact.round();
-            (total, error) = (total + 1.0, error + (1.0 - *entry / exact).abs());
+        for exact in self.entries().filter(|&entry| entry != 0.0).map(|entry| entry * scale) {
+            (total, error) = (total + 1.0, error + (1.0 - exact.round() / exact).abs());
         }
+        self.scale = Some(scale);
         (error <= TOLERANCE * total).then_some(())
     }
 
     /// Bounds what a swap does to the cost of the flows.
     fn reach(&self, other: &Self, stop: &Stop) -> Result<f64, Stopped> {
-        let indices: Vec<usize> = (0..self.size).collect();
         let mut products = 0.0;
-        for (own, other) in self.terms.iter().zip(&other.terms) {
-            let [own, other] =
-                [own, other].map(|matrix| Side { matrix, stride: self.size, indices: &indices });
-            // Each side counts an entry and its mirror image.
-            products += own.largest_row_product(&other, stop)? / 4.0;
+        for term in 0..self.terms.len() {
+            let sizes =
+                [self, other].map(|side| move |row, column| side.at(term, row, column).abs());
+            products += largest_row_product(self.size, sizes, stop)?;
         }
         Ok(products * if self.mixed_signs || other.mixed_signs { 4.0 } else { 2.0 })
     }
@@ -105,8 +111,8 @@ pub fn rounded<L: Lanes>(form: &Form<L>, stop: &Stop) -> Option<(Form<Narrow>, f
     (reach <= REACH).then_some(())?;
 
     let term = |number: usize| {
-        let [flow, distance] = [&flows, &distances]
-            .map(|side| grid(size, |row, column| side.terms[number][row * size + column]));
+        let [flow, distance] =
+            [&flows, &distances].map(|side| grid(size, |row, column| side.at(number, row, column)));
         Term::new(flow, distance, size, form.flowing, number > 0)
     };
     let placement = |location, item| (form.linear_at(item, location).to_f64() * scale).round();

@@ -158,6 +158,11 @@ impl Strategy for Auto<'_> {
         }
     }
 
+    fn lineage(&self) -> Option<u64> {
+        let account = self.in_flight.front()?.0;
+        Some(self.racers.get(account)?.strategy.lineage()? * 4 + account as u64)
+    }
+
     fn tell(&mut self, report: Report) {
         let (account, advance) = self.in_flight.pop_front().expect("each report answers a job");
         let work = report.findings.work;

@@ -38,6 +38,7 @@ pub struct Memetic<'a> {
     population: Population<'a>,
     asked: usize,
     failures: usize,
+    populations: u64,
     /// For each job in flight, whether it belongs to the present population.
     in_flight: VecDeque<bool>,
 }
@@ -45,7 +46,15 @@ pub struct Memetic<'a> {
 impl<'a> Memetic<'a> {
     pub fn new(tuner: Tuner<'a>, schedule: Schedule) -> Self {
         let population = Population::new(tuner.features.index_map, schedule.members.0 as usize);
-        Self { tuner, schedule, population, asked: 0, failures: 0, in_flight: VecDeque::new() }
+        Self {
+            tuner,
+            schedule,
+            population,
+            asked: 0,
+            failures: 0,
+            populations: 0,
+            in_flight: VecDeque::new(),
+        }
     }
 
     /// How many children in a row may fail. Without structure to inherit, most always do.
@@ -57,7 +66,7 @@ impl<'a> Memetic<'a> {
         self.schedule = self.schedule.next();
         self.population =
             Population::new(self.tuner.features.index_map, self.schedule.members.0 as usize);
-        (self.asked, self.failures) = (0, 0);
+        (self.asked, self.failures, self.populations) = (0, 0, self.populations + 1);
         self.in_flight.iter_mut().for_each(|present| *present = false);
     }
 }
@@ -69,6 +78,10 @@ impl Strategy for Memetic<'_> {
         let child = if founding { None } else { self.population.breed(&mut self.tuner) };
         self.in_flight.push_back(true);
         Some(self.tuner.job(child, self.schedule.depth.0))
+    }
+
+    fn lineage(&self) -> Option<u64> {
+        (self.in_flight.front() == Some(&true)).then_some(self.populations)
     }
 
     fn tell(&mut self, report: Report) {

@@ -96,6 +96,10 @@ impl Strategy for Seeded<'_> {
         Some(job)
     }
 
+    fn lineage(&self) -> Option<u64> {
+        self.strategy.lineage()
+    }
+
     fn tell(&mut self, report: Report) {
         self.strategy.tell(report);
     }

@@ -48,4 +48,9 @@ pub trait Strategy: Send {
     /// `None` if the jobs already given will settle the matter.
     fn ask(&mut self) -> Option<Job>;
     fn tell(&mut self, report: Report);
+
+    /// Names the series of runs that the next report belongs to, if that owes nothing to any other.
+    fn lineage(&self) -> Option<u64> {
+        None
+    }
 }

@@ -9,12 +9,13 @@ const DEEPEST: f64 = 1e5;
 pub struct Restarts<'a> {
     tuner: Tuner<'a>,
     asked: usize,
+    told: u64,
     depth: f64,
 }
 
 impl<'a> Restarts<'a> {
     pub fn new(tuner: Tuner<'a>) -> Self {
-        Self { tuner, asked: 0, depth: 2.0 }
+        Self { tuner, asked: 0, told: 0, depth: 2.0 }
     }
 }
 
@@ -31,7 +32,12 @@ impl Strategy for Restarts<'_> {
         Some(job)
     }
 
+    fn lineage(&self) -> Option<u64> {
+        Some(self.told)
+    }
+
     fn tell(&mut self, report: Report) {
+        self.told += 1;
         self.tuner.learn(&report);
     }
 }

@@ -3,6 +3,7 @@
 mod cases;
 
 use super::bounding::{Bounder, Effort};
+use super::dnn::Splitting;
 use super::node::Node;
 use super::*;
 use crate::kernel::Kernel;
@@ -53,6 +54,20 @@ fn instance(case: &Case) -> Instance<'_> {
     Instance::new(&case.problem, question, GO_ON).unwrap().unwrap()
 }
 
+fn resumed<'a>(
+    instance: &'a Instance,
+    kernel: Kernel,
+    pool_bytes: usize,
+    proof: &Proof,
+) -> Tree<'a> {
+    let limits = Limits { pool_bytes, waiting: usize::MAX, semidefinite_rows: 3, nodes: u64::MAX };
+    Tree::new(instance, kernel, limits, proof).unwrap()
+}
+
+fn tree<'a>(instance: &'a Instance, kernel: Kernel, pool_bytes: usize) -> Tree<'a> {
+    resumed(instance, kernel, pool_bytes, &Proof::whole())
+}
+
 /// `QAPRS_CASES` asks for more.
 fn cases() -> impl Iterator<Item = (u64, Case)> {
     let count = std::env::var("QAPRS_CASES").map_or(400, |count| count.parse().unwrap());
@@ -75,7 +90,9 @@ fn no_bound_passes_the_optimum_and_the_tree_finds_it() {
 
         let keeper = Keeper::new(&case, true);
         let kernel = Kernel::available().nth(seed as usize % 3).unwrap_or(Kernel::Portable);
-        let tree = Tree::new(&instance, kernel, if seed % 2 == 0 { 0 } else { 1 << 20 });
+        let is_semidefinite = Some(seed % 4 < 2 && instance.places() < 10);
+        let proof = Proof { is_semidefinite, ..Proof::whole() };
+        let tree = resumed(&instance, kernel, if seed % 2 == 0 { 0 } else { 1 << 20 }, &proof);
         while tree.step(&keeper, GO_ON).unwrap() == Activity::Worked {
             if keeper.incumbent().is_none_or(|best| {
                 optimum.is_some_and(|optimum| best.score > optimum.score() + optimum.doubt)
@@ -99,7 +116,13 @@ fn the_rlt1_bound_of_each_placement_holds_for_every_assignment_that_makes_it() {
     for (seed, case) in cases().filter(|(seed, _)| seed % 2 == 0) {
         let (instance, keeper) = (instance(&case), Keeper::new(&case, false));
         let kernel = Kernel::available().next().unwrap();
-        let bounder = Bounder { instance: &instance, kernel, collector: &keeper, pulse: GO_ON };
+        let bounder = Bounder {
+            instance: &instance,
+            kernel,
+            semidefinite_rows: None,
+            collector: &keeper,
+            pulse: GO_ON,
+        };
         let Some(bounded) =
             bounder.bound(&mut Node::root(&instance), Effort::Root, &|_| {}).unwrap()
         else {
@@ -131,7 +154,7 @@ fn the_tree_reaches_a_symmetric_copy_of_every_assignment() {
         if case.optimum().is_none_or(|optimum| optimum.doubt > 0.0) {
             continue;
         }
-        let tree = Tree::new(&instance, Kernel::available().next().unwrap(), 0);
+        let tree = tree(&instance, Kernel::available().next().unwrap(), 0);
         while tree.step(&keeper, GO_ON).unwrap() == Activity::Worked {}
         case.for_each(&mut |_, merit| {
             assert!(keeper.offered.borrow().contains(&merit.key()), "seed {seed}: {merit:?}");
@@ -165,7 +188,13 @@ fn every_kernel_gives_the_same_rlt1_bound_and_it_is_the_stronger() {
     let case = on_a_grid(&[3, 6], false);
     let (instance, keeper) = (instance(&case), Keeper::new(&case, false));
     let bound = |kernel| {
-        let bounder = Bounder { instance: &instance, kernel, collector: &keeper, pulse: GO_ON };
+        let bounder = Bounder {
+            instance: &instance,
+            kernel,
+            semidefinite_rows: None,
+            collector: &keeper,
+            pulse: GO_ON,
+        };
         instance.score(
             bounder
                 .bound(&mut Node::root(&instance), Effort::Root, &|_| {})
@@ -185,8 +214,7 @@ fn a_tree_that_was_stopped_never_counts_as_finished() {
     let case = on_a_grid(&[2, 4], false);
     let (instance, optimum) = (instance(&case), case.optimum().unwrap());
     for patience in [0, 1, 5, 40, 90] {
-        let (tree, keeper) =
-            (Tree::new(&instance, Kernel::Portable, 1 << 20), Keeper::new(&case, true));
+        let (tree, keeper) = (tree(&instance, Kernel::Portable, 1 << 20), Keeper::new(&case, true));
         let pulses = Cell::new(0);
         let pulse =
             || if pulses.replace(pulses.get() + 1) == patience { Err(Stopped) } else { Ok(()) };
@@ -201,4 +229,89 @@ fn a_tree_that_was_stopped_never_counts_as_finished() {
                 )
         );
     }
+}
+
+/// At a child too, and after any number of steps, since no bound may rely on convergence.
+#[test]
+fn the_doubly_nonnegative_bound_of_each_placement_holds_and_is_often_tight() {
+    let (mut tried, mut tight) = (0, 0);
+    for (seed, case) in cases() {
+        let (instance, Some(optimum)) = (instance(&case), case.optimum()) else { continue };
+        if instance.rows() < 4 || instance.places() > 9 {
+            continue;
+        }
+        let kernel = Kernel::available().nth(seed as usize % 3).unwrap_or(Kernel::Portable);
+        let bound = |node: &Node, inherited, steps: &[usize]| {
+            let mut splitting =
+                Splitting::new(&instance, kernel, node, inherited, GO_ON).unwrap()?;
+            let mut last = f64::MIN;
+            for &steps in steps {
+                let relaxed = splitting.advance(node, steps).unwrap()?;
+                last = instance.score(relaxed.bound);
+                case.for_each(&mut |assignment, merit| {
+                    let is_made = |row: usize, place: usize| {
+                        assignment[instance.items[row]] == instance.locations[place]
+                    };
+                    if node.placed.iter().all(|&(row, place)| is_made(row, place)) {
+                        assert!(merit.is_at_least(last), "seed {seed}: {last} is above {merit:?}");
+                        for (at, &row) in node.rows.iter().enumerate() {
+                            let place =
+                                node.places.iter().position(|&place| is_made(row, place)).unwrap();
+                            let own = relaxed.bound
+                                + relaxed.reduced_costs[at * node.places.len() + place];
+                            assert!(merit.is_at_least(instance.score(own)), "seed {seed}");
+                        }
+                    }
+                });
+            }
+            Some((last, splitting.into_iterate()))
+        };
+        let root = Node::root(&instance);
+        let Some((last, iterate)) = bound(&root, None, &[1, 3, 60]) else { continue };
+        let cell = (0, root.open.iter().position(|&open| open).unwrap());
+        bound(&root.child(&instance, cell, &[]), Some(iterate.without(cell.0, cell.1)), &[1, 10]);
+        let floor = gilmore_lawler_bound(&instance, GO_ON).unwrap();
+        tried += 1;
+        tight += usize::from(optimum.score() - last <= 0.1 * (optimum.score() - floor));
+    }
+    assert!(tried > 50 && 2 * tight > tried, "{tight} of {tried}");
+}
+
+/// Each piece of work is cut off early, saved, and dealt out to two trees of its own.
+#[test]
+fn a_proof_that_is_saved_and_shared_out_reaches_a_symmetric_copy_of_every_assignment() {
+    let mut savings = 0;
+    for (seed, case) in
+        cases().filter(|(_, case)| case.problem.items() < 7 && case.problem.locations() < 9)
+    {
+        let (instance, keeper) = (instance(&case), Keeper::new(&case, false));
+        if case.optimum().is_none_or(|optimum| optimum.doubt > 0.0) || instance.places() > 9 {
+            continue;
+        }
+        let mut shares = vec![Proof::whole()];
+        while let Some(share) = shares.pop() {
+            let tree = resumed(&instance, Kernel::Portable, seed as usize % 2 * 9999, &share);
+            let pulse = || if tree.progress().nodes > 12 { Err(Stopped) } else { Ok(()) };
+            while tree.step(&keeper, &pulse).is_ok_and(|step| step == Activity::Worked) {}
+            let left = tree.save().open;
+            savings += usize::from(!left.is_empty());
+            let halves = left.chunks(left.len() / 2 + 1);
+            shares.extend(halves.map(|half| Proof { open: half.to_vec(), ..Proof::default() }));
+        }
+        case.for_each(&mut |_, merit| {
+            assert!(keeper.offered.borrow().contains(&merit.key()), "seed {seed}: {merit:?}");
+        });
+    }
+    assert!(savings > 100, "{savings}");
+}
+
+#[test]
+fn open_nodes_of_another_instance_are_refused() {
+    let cases = [on_a_grid(&[2, 4], false), on_a_grid(&[2, 3], false)];
+    let ([large, small], keeper) = (cases.each_ref().map(instance), Keeper::new(&cases[0], false));
+    let tree = tree(&large, Kernel::Portable, 1 << 20);
+    tree.step(&keeper, GO_ON).unwrap();
+    let limits = Limits { pool_bytes: 0, waiting: 0, semidefinite_rows: 3, nodes: 0 };
+    assert!(Tree::new(&large, Kernel::Portable, limits, &tree.save()).is_some());
+    assert!(Tree::new(&small, Kernel::Portable, limits, &tree.save()).is_none());
 }
