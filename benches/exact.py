@@ -2,8 +2,9 @@
 
     python benches/exact.py [--quick] [--threads 2] [--data ../shared/data] [PART ...]
 
-The parts are proofs, layouts, bounds, overhead and memory. `--quick` takes about four minutes, and
-everything about twenty. The exit status is 1 if a target is missed. A wrong proof or bound raises.
+The parts are proofs, layouts, bounds, semidefinite, overhead, memory and large. With `--quick` they
+take about ten minutes, and without it an hour. The exit status is 1 if a target is missed. A wrong
+proof or bound raises.
 """
 
 import argparse
@@ -55,16 +56,30 @@ class Bench:
         """`exact`, with its own search for a start: 10 s up to n = 15, and otherwise 100 s."""
         known = self.qaplib()
         for name in [name for name, (n, _) in known.items() if n <= 15] + LARGER_PROOFS:
-            (n, optimum), problem, began = known[name], self.relabelled(name), time.process_time()
-            limit = 10 if n <= 15 else 100
-            result = qaprs.solve(problem, "exact", time_limit=limit, threads=self.threads)
-            proved, cpu = result.stop_reason == "optimal", time.process_time() - began
-            if (result.bound or 0) > optimum or (proved and result.cost != optimum):
-                raise AssertionError(f"{name}: {result}")
-            yield (
-                f"{name:<9}{result.stop_reason:<11}{result.seconds:7.2f} s{cpu:8.2f} s CPU",
-                proved,
-            )
+            yield self.proof(name, 10 if known[name][0] <= 15 else 100)
+
+    def proof(self, name: str, limit: float) -> tuple[str, bool]:
+        optimum, problem, began = self.qaplib()[name][1], self.relabelled(name), time.process_time()
+        result = qaprs.solve(problem, "exact", time_limit=limit, threads=self.threads)
+        proved, cpu = result.stop_reason == "optimal", time.process_time() - began
+        if (result.bound or 0) > optimum or (proved and result.cost != optimum):
+            raise AssertionError(f"{name}: {result}")
+        return f"{name:<9}{result.stop_reason:<11}{result.seconds:7.2f} s{cpu:8.2f} s CPU", proved
+
+    def large(self) -> Lines:
+        """`exact` on nug25 within 5 minutes, kra30a within 15, and nug30 within 90."""
+        for name, minutes in [("nug25", 5), ("kra30a", 15), ("nug30", 90)][: 3 - self.quick]:
+            yield self.proof(name, 60 * minutes)
+
+    def semidefinite(self) -> Lines:
+        """`lower_bound` in 30 s, within 1% of the published doubly nonnegative bound."""
+        known, published = self.qaplib(), self.table("bounds.csv")
+        for name in ["tai25a", "nug30", "kra30a", "tho30"]:
+            bound = qaprs.lower_bound(self.relabelled(name), 30, threads=self.threads)
+            if bound > known[name][1]:
+                raise AssertionError(f"{name}: a bound of {bound} is above {known[name][1]}")
+            lead = bound / int(published[name]["dnn"]) - 1
+            yield f"{name:<9}{bound:>13,}{lead:+8.2%} on the published", lead >= -0.01
 
     def layouts(self) -> Lines:
         """Twelve departments and no options: `optimal` within 1 s."""
@@ -123,7 +138,7 @@ class Bench:
 
 
 def main() -> None:
-    parts = ["proofs", "layouts", "bounds", "overhead", "memory"]
+    parts = ["proofs", "layouts", "bounds", "semidefinite", "overhead", "memory", "large"]
     parser = argparse.ArgumentParser(description="Measure proofs and lower bounds.")
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
     parser.add_argument("--quick", action="store_true")

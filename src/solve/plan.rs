@@ -243,7 +243,7 @@ pub fn check(problem: &Problem, options: &Options) -> Result<(), Error> {
         .or(options.max_moves.map(|_| "max_moves"))
         .or(options.move_costs.as_ref().map(|_| "move costs"));
     if let (Some(feature), Kind::Paper(_) | Kind::Steered(_)) = (feature, algorithm.0) {
-        refuse!("{algorithm} cannot take {feature}; use auto, packing or multilevel");
+        refuse!("{algorithm} cannot take {feature}; use auto, packing, multilevel or exact");
     }
     let Options { runs, time_limit, target, .. } = options;
     if algorithm.0 == Kind::Exact

@@ -110,3 +110,19 @@ def test_what_cannot_be_checkpointed_is_refused_before_the_search(file):
         qaprs.solve(small(0), checkpoint=file, checkpoint_every=0)
     with pytest.raises(InputError, match="initial"):
         qaprs.solve(qaprs.FloorProblem.row([[0, 1], [0, 0]], [1, 2]), checkpoint=file)
+
+
+def test_a_large_proof_takes_the_semidefinite_bound_and_keeps_it_when_resumed(file):
+    flow = np.random.default_rng(0).integers(0, 99, (23, 23)) / 7
+    problem = qaprs.Problem(flow, qaprs.Grid(4, 6), apart=[(0, 1, 3)])
+
+    def has_children(_):
+        proof = file.exists() and json.loads(file.read_text())["proof"]
+        return bool(proof and proof["is_semidefinite"] and len(proof["open"]) > 1)
+
+    options = {"checkpoint": file, "checkpoint_every": 0.05, "time_limit": 100}
+    first = qaprs.solve(problem, "exact", progress=has_children, **options)
+    assert first.stop_reason == "callback"
+    again = qaprs.solve(problem, "exact", checkpoint=file, runs=3)
+    assert has_children(None)
+    assert 0.96 * again.cost < again.bound < again.cost <= first.cost

@@ -1,7 +1,7 @@
 //! Open nodes in a form that can be stored or sent.
 
 use super::instance::Instance;
-use super::node::Node;
+use super::node::{Cell, Node};
 
 /// What is left of a proof.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -43,7 +43,7 @@ impl OpenNode {
     }
 
     /// The bound on the value, the placements and the bits; `None` if they cannot be this instance's.
-    fn parts(&self, instance: &Instance) -> Option<(f64, Vec<(usize, usize)>, &[u8])> {
+    fn parts(&self, instance: &Instance) -> Option<(f64, Vec<Cell>, &[u8])> {
         if self.data.is_empty() {
             return Some((f64::NEG_INFINITY, Vec::new(), &[]));
         }
@@ -65,9 +65,9 @@ impl OpenNode {
         (fits && !value.is_nan()).then_some((value, placed, bits))
     }
 
-    /// The bound on the value; `None` if this cannot be a node of the instance.
-    pub(super) fn value(&self, instance: &Instance) -> Option<f64> {
-        Some(self.parts(instance)?.0)
+    /// `None` if this cannot be a node of the instance.
+    pub(super) fn depth_and_value(&self, instance: &Instance) -> Option<(usize, f64)> {
+        self.parts(instance).map(|(value, placed, _)| (placed.len(), value))
     }
 
     /// Makes the placements again, which also brings back the node's symmetries.

@@ -70,6 +70,7 @@ impl Origin {
 #[derive(Clone)]
 struct Task {
     origin: Origin,
+    depth: usize,
     bound: f64,
     /// Of the whole tree.
     share: f64,
@@ -168,14 +169,15 @@ impl<'a> Tree<'a> {
     ) -> Option<Self> {
         let task = |saved: &OpenNode| {
             let origin = Origin::Saved(Arc::new(saved.clone()));
-            Some(Task { origin, bound: saved.value(instance)?, share: saved.share })
+            let (depth, bound) = saved.depth_and_value(instance)?;
+            Some(Task { origin, depth, bound, share: saved.share })
         };
         let pool = Pool {
             waiting: proof.open.iter().map(task).collect::<Option<_>>()?,
             taken: Vec::new(),
             nodes: proof.nodes,
             share_done: 1.0 - proof.open.iter().map(|it| it.share).sum::<f64>(),
-            forecast: Forecast::new(),
+            forecast: Forecast::default(),
             ceiling: f64::MAX,
         };
         Some(Self {
@@ -233,7 +235,7 @@ impl<'a> Tree<'a> {
     /// An estimate of the nodes that are left, and of one thread's seconds for them.
     pub fn forecast(&self) -> Option<(f64, f64)> {
         let pool = lock(&self.pool);
-        pool.forecast.left(pool.open().map(|task| pool.ceiling - task.bound))
+        pool.forecast.left(pool.open().map(|task| (task.depth, pool.ceiling - task.bound)))
     }
 
     /// All that is not done. It holds beside the best assignments of any later moment.
@@ -287,7 +289,11 @@ impl<'a> Tree<'a> {
             pool = lock(&self.pool);
             pool.taken[slot].pop();
             let rises = children.iter().map(|child| child.bound - task.bound);
-            pool.forecast.observe(ceiling - task.bound, rises, began.elapsed().as_secs_f64());
+            pool.forecast.observe(
+                (task.depth, ceiling - task.bound),
+                rises,
+                began.elapsed().as_secs_f64(),
+            );
             pool.ceiling = ceiling;
             if children.is_empty() {
                 pool.share_done += task.share;
@@ -347,6 +353,7 @@ fn children(fork: Fork, share: f64) -> Vec<Task> {
     let total: f64 = fork.branches.iter().map(|branch| branch.weight).sum();
     let task = |(number, branch): (usize, &Branch)| Task {
         origin: Origin::Fork(fork.clone(), number),
+        depth: fork.node.placed.len() + 1,
         bound: fork.node.bound.max(branch.bound),
         share: share * branch.weight / total,
     };

@@ -139,7 +139,7 @@ fn two_rooms_on_a_wide_floor_lie_thin_and_side_by_side() {
 
 #[test]
 fn rooms_that_cannot_be_laid_out_are_named() {
-    let problem = problem(0, 4, 0.5, |_| ()).spaced([1, 3], 70.0, f64::INFINITY).unwrap();
+    let problem = problem(0, 4, 0.5, |_| ()).spaced([1, 3], 49.0, f64::INFINITY).unwrap();
     let Err(Error::NoLayout { faults }) = solve_floor(&problem, None, &options(3), |_| None) else {
         panic!()
     };

@@ -22,9 +22,9 @@ const SAVED_NODES: usize = 1000;
 const SEMIDEFINITE_ROWS: usize = 20;
 /// RLT1 gets this many nodes, over the fourth power of the places, before its forecast is believed.
 const TRIAL_WORK: f64 = 3e8;
-/// The doubly nonnegative bound is tried once RLT1 is forecast to need more nodes than this, and takes
-/// over if the gap that it leaves at the root is below this share of the tree's.
-const MANY_NODES: f64 = 2e5;
+/// After so many times that, the doubly nonnegative bound is tried if more than so many nodes are
+/// forecast. It takes over if the gap that it leaves at the root is below a share of the tree's.
+const LOOKS: [(f64, f64); 3] = [(1.0, 3e5), (3.0, 2e5), (10.0, 5e4)];
 const STRONGER: f64 = 0.7;
 /// How often each thread posts the tree's progress.
 const POSTING: Duration = Duration::from_millis(25);
@@ -183,9 +183,10 @@ impl<'a> Prover<'a> {
     ) -> Option<Conclusion> {
         let settings = &self.search.settings;
         // Its rounding differs between CPUs, and a number of runs must give one answer on all.
-        let may_change =
-            self.aim != Aim::Cheap && !settings.counts_runs && tree.may_be_semidefinite();
-        let may_change = self.is_undecided.fetch_and(may_change, Relaxed) && may_change;
+        let is_possible = self.aim != Aim::Cheap && tree.may_be_semidefinite();
+        let may_change = self.is_undecided.fetch_and(is_possible, Relaxed)
+            && is_possible
+            && !settings.counts_runs;
         let (successor, is_replaced) = (Mutex::new(None), AtomicBool::new(false));
         let work = |thread| {
             if thread == 0 {
@@ -224,20 +225,17 @@ impl<'a> Prover<'a> {
         is_replaced: &AtomicBool,
     ) -> Result<Option<Tree<'t>>, Stopped> {
         let trial = TRIAL_WORK / (tree.instance.places() as f64).powi(4);
-        let (next_look, looks_large) = (Cell::new(trial as u64), Cell::new(false));
-        let looks_small = || {
-            let nodes = tree.progress().nodes;
-            if nodes >= next_look.get() {
-                next_look.set(nodes + nodes / 4);
-                looks_large.set(tree.forecast().is_some_and(|(nodes, _)| nodes > MANY_NODES));
-                self.is_undecided.store(looks_large.get(), Relaxed);
+        let mut looks_large = false;
+        for (trials, many) in LOOKS {
+            let is_early = || (tree.progress().nodes as f64) < trials * trial;
+            if looks_large || self.branch(tree, &is_early, &|| false)? || is_early() {
+                break;
             }
-            !looks_large.get()
-        };
-        self.branch(tree, &looks_small, &|| false)?;
-        let Some(best) = self.search.incumbents.incumbent().filter(|_| looks_large.get()) else {
-            return Ok(None);
-        };
+            looks_large = tree.forecast().is_none_or(|(nodes, _)| nodes > many);
+        }
+        let best = self.search.incumbents.incumbent();
+        self.is_undecided.store(looks_large, Relaxed);
+        let Some(best) = best.filter(|_| looks_large) else { return Ok(None) };
         let proof = Proof { is_semidefinite: Some(true), ..Proof::whole() };
         let Some(other) = self.tree(tree.instance, &proof) else { return Ok(None) };
         let compare = || {

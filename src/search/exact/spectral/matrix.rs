@@ -1,7 +1,8 @@
-//! The little dense linear algebra that the bound needs, in steps short enough to be stopped.
+//! The little dense linear algebra that the bound needs. Products go in steps that can be stopped.
 
 use crate::search::exact::Pulse;
 use crate::support::Stopped;
+use faer::{MatRef, Side};
 
 /// Square and row-major.
 #[derive(Clone)]
@@ -64,85 +65,11 @@ impl Matrix {
         gaps.map(|gap| gap * gap).sum::<f64>().sqrt()
     }
 
-    /// Of a symmetric matrix whose norm is about 1: its eigenvalues in ascending order, and their
-    /// eigenvectors as rows.
-    pub fn eigen(mut self, pulse: Pulse) -> Result<(Vec<f64>, Self), Stopped> {
-        let size = self.size;
-        let mut basis = Self::identity(size);
-        for column in 0..size.saturating_sub(2) {
-            pulse()?;
-            self.reflect(column, &mut basis);
-        }
-        let mut values: Vec<f64> = (0..size).map(|at| self.at(at, at)).collect();
-        let mut beside: Vec<f64> = (1..size).map(|at| self.at(at, at - 1)).collect();
-        let mut last = size.saturating_sub(1);
-        // The caller checks the result, so it is safe to give up.
-        for _ in 0..30 * size {
-            pulse()?;
-            let negligible = |at: usize| beside[at].abs() <= f64::EPSILON;
-            let Some(end) = (0..last).rfind(|&at| !negligible(at)) else { break };
-            last = end + 1;
-            let first = (0..end).rfind(|&at| negligible(at)).map_or(0, |at| at + 1);
-            basis.chase(&mut values, &mut beside, first, last);
-        }
-        let mut order: Vec<usize> = (0..size).collect();
-        order.sort_by(|&first, &second| values[first].total_cmp(&values[second]));
-        let vectors = Self::from_fn(size, |row, column| basis.at(order[row], column));
-        Ok((order.iter().map(|&at| values[at]).collect(), vectors))
-    }
-
-    /// Clears a column below its subdiagonal by a Householder reflection, which `basis` undergoes too.
-    fn reflect(&mut self, column: usize, basis: &mut Self) {
-        let (size, next) = (self.size, column + 1);
-        let mut normal = self.row(column).to_vec();
-        normal[..next].fill(0.0);
-        let length = dot(&normal, &normal).sqrt();
-        if length < f64::EPSILON {
-            return;
-        }
-        normal[next] += length.copysign(normal[next]);
-        let scale = (2.0 / dot(&normal, &normal)).sqrt();
-        normal.iter_mut().for_each(|entry| *entry *= scale);
-        let combine = |matrix: &Self| {
-            let mut sums = vec![0.0; size];
-            (next..size).for_each(|row| add_multiple(&mut sums, normal[row], matrix.row(row)));
-            sums
-        };
-        let (mut image, turned) = (combine(self), combine(basis));
-        let overlap = dot(&image, &normal);
-        add_multiple(&mut image, -overlap / 2.0, &normal);
-        for row in column..size {
-            add_multiple(self.row_mut(row), -normal[row], &image);
-            add_multiple(self.row_mut(row), -image[row], &normal);
-            add_multiple(basis.row_mut(row), -normal[row], &turned);
-        }
-    }
-
-    /// One QR step with Wilkinson's shift on part of a tridiagonal matrix, rotating these rows with it.
-    fn chase(&mut self, values: &mut [f64], beside: &mut [f64], first: usize, last: usize) {
-        let (half, corner) = ((values[last - 1] - values[last]) / 2.0, beside[last - 1]);
-        let shift =
-            values[last] - corner * corner / (half + libm::hypot(half, corner).copysign(half));
-        let (mut lead, mut bulge) = (values[first] - shift, beside[first]);
-        for at in first..last {
-            let length = libm::hypot(lead, bulge);
-            let (cos, sin) =
-                if length > 0.0 { (lead / length, bulge / length) } else { (1.0, 0.0) };
-            if at > first {
-                beside[at - 1] = length;
-            }
-            let (upper, lower, between) = (values[at], values[at + 1], beside[at]);
-            values[at] = cos * cos * upper + 2.0 * cos * sin * between + sin * sin * lower;
-            values[at + 1] = upper + lower - values[at];
-            beside[at] = cos * sin * (lower - upper) + (cos * cos - sin * sin) * between;
-            if at + 1 < last {
-                (lead, bulge) = (beside[at], sin * beside[at + 1]);
-                beside[at + 1] *= cos;
-            }
-            let (upper, lower) = self.entries[at * self.size..].split_at_mut(self.size);
-            for (upper, lower) in upper.iter_mut().zip(lower) {
-                (*upper, *lower) = (cos * *upper + sin * *lower, cos * *lower - sin * *upper);
-            }
-        }
+    /// Of a symmetric matrix: its eigenvalues in ascending order, and their eigenvectors as rows.
+    pub fn eigen(&self) -> Option<(Vec<f64>, Self)> {
+        let matrix = MatRef::from_column_major_slice(&self.entries, self.size, self.size);
+        let eigen = matrix.self_adjoint_eigen(Side::Lower).ok()?;
+        let values = eigen.S().column_vector().iter().copied().collect();
+        Some((values, Self::from_fn(self.size, |row, column| eigen.U()[(column, row)])))
     }
 }

@@ -47,7 +47,8 @@ impl Spectrum {
         let centred = Matrix::from_fn(size, |i, k| {
             matrix.at(i, k) - (means[i] + means[k]) + mean + 2.0 / count
         });
-        let (mut values, mut vectors) = centred.clone().eigen(pulse)?;
+        pulse()?;
+        let Some((mut values, mut vectors)) = centred.eigen() else { return Ok(None) };
         values[size - 1] = 2.0;
         vectors.entries[size * (size - 1)..].fill(count.sqrt().recip());
         let columns = vectors.transposed();
