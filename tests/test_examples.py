@@ -55,14 +55,15 @@ def test_more_moves_save_more_and_every_plan_keeps_the_new_rules():
 
 @pytest.fixture
 def job(tmp_path, monkeypatch, capsys):
-    """Runs the commands that the README gives for a folder, and returns what each reports."""
+    """Runs the commands that a guide gives for a folder, and returns what each reports."""
 
-    def commands(folder):
+    def commands(guide, folder):
         monkeypatch.chdir(shutil.copytree(EXAMPLES / folder, tmp_path / folder))
-        text = (EXAMPLES / "README.md").read_text("utf-8").split(f"**`{folder}/`**")[1]
-        for block in re.findall(r"```sh\n(.*?)```", text.split("**`")[0], re.DOTALL):
-            block = block.replace("--time-limit 1", "--time-limit 0.3 --threads 1")
-            _, *arguments = shlex.split(block.replace("\\\n", ""))
+        text = (EXAMPLES.parent / "docs" / guide).read_text("utf-8").replace("\\\n", "")
+        (part,) = re.findall(rf"^cd \S+/{folder}$(.*?)(?=^cd |\Z)", text, re.MULTILINE | re.DOTALL)
+        for line in re.findall(r"^qaprs (.*)", part, re.MULTILINE):
+            line = line.replace("--time-limit 1", "--time-limit 0.3 --threads 1")
+            arguments = shlex.split(line.replace("--plot plan.png", ""))
             status, printed = main([*arguments, "--json"]), capsys.readouterr()
             assert status == 0, printed.err
             yield json.loads(printed.out)
@@ -76,7 +77,7 @@ def rows(name):
 
 
 def test_the_warehouse_beats_today_and_abc_on_orders_that_it_has_not_seen(job):
-    plan, judged = job("warehouse")
+    plan, judged = job("warehouse.md", "warehouse")
     heavy = [good["SKU"] for good in rows("goods.csv") if good["Class"] == "Heavy"]
     assert {plan["assignment"][sku][-2:] for sku in heavy} == {"-1"}
     assert judged["mean_tour"] < judged["abc_mean_tour"] < judged["initial_mean_tour"]
@@ -85,7 +86,7 @@ def test_the_warehouse_beats_today_and_abc_on_orders_that_it_has_not_seen(job):
 
 
 def test_the_office_keeps_its_rules_within_its_moves(job):
-    (plan,) = job("office")
+    (plan,) = job("offices.md", "office")
     room, teams = plan["assignment"], rows("teams.csv")
     assert 0 < sum(room[team["Team"]] != team["Location"] for team in teams) <= 10
     assert len({room[team["Team"]][0] for team in teams if team["Division"] == "Finance"}) == 1
@@ -95,7 +96,7 @@ def test_the_office_keeps_its_rules_within_its_moves(job):
 
 
 def test_each_party_shares_a_table_and_no_table_is_half_empty(job):
-    (plan,) = job("wedding")
+    (plan,) = job("offices.md", "wedding")
     table, guests = plan["assignment"], rows("guests.csv")
     parties = {(guest["Party"], table[guest["Guest"]]) for guest in guests}
     assert len(parties) == len(dict(parties))
@@ -106,7 +107,7 @@ def test_each_party_shares_a_table_and_no_table_is_half_empty(job):
 
 
 def test_the_rankfile_gives_each_rank_its_own_core(job):
-    (plan,) = job("cluster")
+    (plan,) = job("ranks.md", "cluster")
     lines = Path("ranks.rankfile").read_text().splitlines()
     found = [re.fullmatch(r"rank (\d+)=(node[1-5] slot=[01]:[0-7])", line) for line in lines]
     assert [int(line[1]) for line in found] == list(range(64))
