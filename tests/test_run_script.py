@@ -29,7 +29,8 @@ def clone(tmp_path):
 
 def run(clone):
     """What was called to set up, and what reached standard output."""
-    command = [clone / "run", "solve", "tai50a"]
+    # An sdist keeps no run bits.
+    command = ["bash", clone / "run", "solve", "tai50a"]
     done = subprocess.run(command, cwd=clone / "src", capture_output=True, text=True, check=True)
     return done.stderr, done.stdout
 
