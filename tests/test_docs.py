@@ -11,7 +11,14 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [
+    *(
+        ROOT / name
+        for name in ("README.md", "CHANGELOG.md", "examples/README.md", "python/README.md")
+    ),
+    *sorted(ROOT.glob("docs/**/*.md")),
+]
+GUIDES = ["floors", "warehouse", "offices", "ranks", "matching", "research"]
 BLOCK = re.compile(r"^(<!-- not run -->\n)?```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 # One interpreter runs a whole page, so that later blocks see what earlier ones defined, and
@@ -24,6 +31,14 @@ def sh(code, page):
     done = subprocess.run(["sh", "-ec", code + "echo; pwd"], check=True, stdout=subprocess.PIPE)
     os.chdir(done.stdout.splitlines()[-1])
 """
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def prose(page):
+    return BLOCK.sub("", page.read_text("utf-8"))
 
 
 def runnable_blocks(text):
@@ -44,13 +59,14 @@ def test_only_unmarked_code_blocks_are_run():
 @pytest.mark.parametrize(
     "page",
     [page for page in PAGES if runnable_blocks(page.read_text("utf-8"))],
-    ids=lambda page: page.name,
+    ids=name_of,
 )
 def test_the_examples_on_a_page_run(page, tmp_path):
     blocks = runnable_blocks(page.read_text("utf-8"))
     if any(language == "sh" for language, _ in blocks) and not shutil.which("sh"):
         pytest.skip("needs a POSIX shell")
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    for folder in ("examples", "benches"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
     script = PRELUDE + "".join(f"{kind}({code!r}, {str(page)!r})\n" for kind, code in blocks)
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
     done = subprocess.run(
@@ -65,8 +81,32 @@ def test_the_examples_on_a_page_run(page, tmp_path):
     assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files_that_exist(page):
-    prose = BLOCK.sub("", page.read_text("utf-8"))
-    targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)", re.sub(r"`[^`]*`", "", prose))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links_lead_to_files_and_headings_that_exist(page):
+    def exists(file, anchor):
+        target = page.parent / file if file else page
+        return target.exists() and (not anchor or anchor in anchors(target))
+
+    links = re.findall(r"\]\((?!\w+:)([^)#\s]*)#?([^)\s]*)", re.sub(r"`[^`]*`", "", prose(page)))
+    assert [link for link in links if not exists(*link)] == []
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_the_readme_lists_every_page():
+    listed = set(re.findall(r"^\| \[.*?\]\((docs/.*?)\)", prose(ROOT / "README.md"), re.MULTILINE))
+    assert listed == {name_of(page) for page in ROOT.glob("docs/*.md")}
+
+
+@pytest.mark.parametrize("guide", GUIDES)
+def test_a_guide_quotes_its_files_truly_and_ends_in_a_picture(guide):
+    text = (ROOT / "docs" / f"{guide}.md").read_text("utf-8")
+    assert re.fullmatch(r"!\[.+\]\(.+\.png\)", text.splitlines()[-1])
+    for name, quoted in re.findall(
+        r"^\*\*`(\S+)`\*\*(?:(?!```).)*```text\n(.*?)```", text, re.MULTILINE | re.DOTALL
+    ):
+        files = [file.read_text("utf-8").splitlines() for file in ROOT.glob(f"examples/*/{name}")]
+        assert any(set(quoted.splitlines()) <= set(lines) for lines in files), name
