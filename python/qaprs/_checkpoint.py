@@ -7,6 +7,8 @@ import os
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from qaprs._errors import InputError, notice
 from qaprs._problem import Problem
 from qaprs._settings import SearchSettings
@@ -50,9 +52,9 @@ class CheckpointFile:
         self._path, self._has_failed = os.fsdecode(path), False
         self._subject = {"problem": problem.fingerprint, "question": _question(settings)}
         check_writable(self._path)
-        self.earlier = self._read(settings.algo) if os.path.lexists(self._path) else None
+        self.earlier = self._read(settings) if os.path.lexists(self._path) else None
 
-    def _read(self, algo: str) -> Checkpoint:
+    def _read(self, settings: SearchSettings) -> Checkpoint:
         def refusal(cause: str) -> InputError:
             return InputError(
                 f"{self._path} {cause}. It is left as it is; name another checkpoint, or delete it"
@@ -76,7 +78,7 @@ class CheckpointFile:
         if fields["problem"] != self._subject["problem"]:
             raise refusal("was made for another problem")
         if proof := fields["proof"]:
-            if algo != "exact":
+            if settings.algo != "exact":
                 raise refusal("holds a proof, which only exact can go on with")
             if fields["question"] != self._subject["question"]:
                 raise refusal("holds a proof for another keep, initial, max_moves or move_cost")
@@ -84,6 +86,10 @@ class CheckpointFile:
                 (float(bound), share, base64.b64decode(d)) for bound, share, d in proof["open"]
             ]
             proof = Proof(**proof | {"open": nodes})
+        if (most := settings.max_moves) is not None:
+            # A heuristic's layouts may have been found with another `initial`, or none.
+            layouts = fields["layouts"]
+            fields["layouts"] = [it for it in layouts if np.sum(settings.initial != it) <= most]
         return Checkpoint(**{name: fields[name] for name in Checkpoint._fields} | {"proof": proof})
 
     def write(self, checkpoint: Checkpoint) -> None:

@@ -9,6 +9,7 @@ from qaprs import _settings
 from qaprs._errors import InputError
 from qaprs._problem import FloorProblem, PairwiseProblem, Problem, check_problem
 from qaprs._result import Interrupted, Result
+from qaprs._search import wants_to_stop
 from qaprs._solve import solve
 
 _SECONDS_BETWEEN_REPORTS = 0.1
@@ -96,7 +97,11 @@ class _Batch:
                 started += 1
             for event in ended:
                 while not event.wait(_SECONDS_BETWEEN_REPORTS):
-                    if progress and not self._is_stopped and progress(self._finished) is True:
+                    if (
+                        progress
+                        and not self._is_stopped
+                        and wants_to_stop(progress(self._finished))
+                    ):
                         self._is_stopped = True
         finally:
             self._is_stopped = True

@@ -230,7 +230,8 @@ def conclude(
     result = Result(**best)
     for each in (result, *alternatives):
         vars(each)["_terms"] = terms or Terms()
-    if not found.runs and found.stop_reason in _CUT_OFF:
+    is_past_search = settings.resume is not None and settings.resume.proof is not None
+    if not found.runs and found.stop_reason in _CUT_OFF and not is_past_search:
         notice(
             f"the search was cut off after {found.seconds:.2g} s, before its first run ended, "
             "so the layout may be far from the best; give it more time"

@@ -126,3 +126,11 @@ def test_a_large_proof_takes_the_semidefinite_bound_and_keeps_it_when_resumed(fi
     again = qaprs.solve(problem, "exact", checkpoint=file, runs=3)
     assert has_children(None)
     assert 0.96 * again.cost < again.bound < again.cost <= first.cost
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_resumed_proof_is_not_said_to_lack_a_first_run(file):
+    problem = qaprs.load("tai25a")
+    qaprs.solve(problem, "exact", runs=5, checkpoint=file)
+    result = qaprs.solve(problem, "exact", time_limit=0.05, checkpoint=file)
+    assert result.stop_reason == "time_limit"

@@ -90,7 +90,7 @@ def test_many_searches_can_be_stopped():
         raise KeyboardInterrupt
 
     problems, options = [qaprs.load("tai20a")] * 5, {"time_limit": 600, "threads": 2}
-    stopped = qaprs.solve_many(problems, progress=lambda _: True, **options)
+    stopped = qaprs.solve_many(problems, progress=lambda _: np.True_, **options)
     assert [it.stop_reason for it in stopped] == ["callback"] * 2
     with pytest.raises(qaprs.Interrupted) as caught:
         qaprs.solve_many(problems, progress=interrupt, **options)

@@ -6,6 +6,7 @@ from itertools import count, islice, zip_longest
 
 from qaprs import _settings
 from qaprs._cluster.searches import Searches
+from qaprs._cluster.share import HandedIn
 from qaprs._settings import SearchSettings
 
 _RUNS_BETWEEN_OPEN_ENDED_SHARES = 2**40
@@ -29,13 +30,21 @@ class Independent(Searches):
         for share, worker in zip_longest(shares, seats[: len(shares)]):
             self._start(share, worker)
 
+    def _take(self, handed_in: HandedIn) -> None:
+        super()._take(handed_in)
+        if handed_in.checkpoint:
+            # `exact` has only one share here, so what that leaves open is all that is open.
+            self._earlier = self._earlier._replace(proof=handed_in.checkpoint.proof)
+
 
 def _divided(settings: SearchSettings, shares: int) -> Iterator[SearchSettings]:
     """The paper's algorithms divide their runs up, so `runs` gives the answer it gives locally.
 
     The others search from the seeds `seed`, `seed + 1` and so on.
     """
-    runs, settings = settings.runs, replace(settings, checkpoint_every=None)
+    runs = settings.runs
+    if settings.algo != "exact":
+        settings = replace(settings, checkpoint_every=None)
     for index in count():
         first_run, share = index * _RUNS_BETWEEN_OPEN_ENDED_SHARES, None
         if runs is not None:

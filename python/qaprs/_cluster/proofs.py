@@ -2,7 +2,8 @@
 
 It begins on one worker. Whenever another is idle, a share is recalled, and the nodes that it has
 left are dealt out again. A share's nodes count as open until it hands in, so a lost worker costs
-only time.
+only time. Ctrl-C or a lost scheduler can cut in anywhere, so a node is always put in its new place
+before it is taken from its old one.
 """
 
 import math
@@ -40,14 +41,18 @@ class SharedProof(Searches):
 
     def _tend(self) -> None:
         seats = self._cluster.free_seats()
-        if self._proof is None or self._proof.is_semidefinite is None:
+        for index in self._awaited - self._held.keys():
+            self._recall(index)
+        # A share with no layout in its nodes would take that as proof that there is none at all.
+        if self._proof is None or self._proof.is_semidefinite is None or not self.layouts():
             if not self._held:
                 self._deal(self._proof.open if self._proof else [_WHOLE], next(iter(seats), None))
             elif seats:
                 self._recall(next(iter(self._held)))
             return
         for index in filter(self._is_silent, list(self._held) * bool(seats)):
-            self._proof.open.extend(self._held.pop(index))
+            self._proof.open.extend(self._held[index])
+            del self._held[index]
             self._awaited.discard(index)
             self._recall(index)
         if (waiting := sorted(self._proof.open)) and (seats or not self._held):
@@ -64,12 +69,13 @@ class SharedProof(Searches):
 
     def _deal(self, nodes: list[OpenNode], worker: str | None) -> None:
         proof = self._proof and Proof(nodes, 0, self._proof.is_semidefinite)
-        self._proof = self._proof and self._proof._replace(open=[])
         resume = self.checkpoint(is_cut_off=False)._replace(proof=proof)
         settings = replace(self._settings, resume=resume, checkpoint_every=_SECONDS_BETWEEN_LOOKS)
         turn = min(self._settings.checkpoint_every or math.inf, _LONGEST_TURN)
         index = self._start(settings, worker, turn)
         self._held[index], self._dealt_at[index] = nodes, self._seconds()
+        if self._proof:
+            self._proof = self._proof._replace(open=sorted({*self._proof.open} - {*nodes}))
 
     def _is_silent(self, index: int) -> bool:
         last = self._heard_at.get(index, self._dealt_at[index])
@@ -91,12 +97,14 @@ class SharedProof(Searches):
             reason = "callback" if found.stop_reason == "optimal" else found.stop_reason
             handed_in = handed_in._replace(found=replace(found, stop_reason=reason, bound=None))
         super()._take(handed_in)
-        if index == STAND_IN and isinstance(found, Found) and found.stop_reason == "optimal":
-            self._held, self._proof = {}, left
-        elif left and self._held.pop(index, None) is not None:
+        if left and index == STAND_IN:
+            # It had every node, and has come further than a worker that has only just begun.
+            self._proof, self._held = left, {}
+        elif left and index in self._held:
             earlier = self._proof or Proof([], 0, None)
             nodes = earlier.nodes + left.nodes
             self._proof = Proof(earlier.open + left.open, nodes, left.is_semidefinite)
+            del self._held[index]
         if self._proof and not self._proof.open and not self._held:
             self._stop("optimal")
         return None
@@ -141,9 +149,11 @@ class SharedProof(Searches):
         if self._proof is None:
             return found
         resume = self.checkpoint(is_cut_off=False)
-        limit = 1e-6 if resume.proof and resume.proof.open else None
-        settings = replace(self._settings, resume=resume, time_limit=limit, target=None)
-        proved = Found.of(_search.run(self._problem, settings))
+        if resume.proof and resume.proof.open:
+            settings = replace(self._settings, resume=resume, time_limit=1e-6, target=None)
+            proved = Found.of(_search.run(self._problem, settings))
+        else:
+            proved = replace(found, bound=found.layouts[0][1], stop_reason="optimal")
         is_made = proved.stop_reason == "optimal" and found.stop_reason != "interrupted"
         reason = "optimal" if is_made else found.stop_reason
         return replace(found, layouts=proved.layouts, bound=proved.bound, stop_reason=reason)

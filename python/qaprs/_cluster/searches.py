@@ -82,7 +82,7 @@ class Searches:
                 if handed_in := self._cluster.collect(0.1):
                     self._take(handed_in)
                 if limit and self._seconds() > limit / 2 and not self._has_begun():
-                    self._stand_in(limit, progress)
+                    self._stand_in(limit, progress, save)
                 if limit and self._seconds() > limit:
                     self._stop("time_limit")
                 if progress and wants_to_stop(progress(self.snapshot())):
@@ -104,7 +104,7 @@ class Searches:
         if not self.layouts() and not self.failures:
             if self._stop_reason == "interrupted":
                 raise KeyboardInterrupt
-            self._stand_in(0.0, None)
+            self._stand_in(0.0, None, None)
         if set(self.found) == {STAND_IN} and not self._heard:
             notice("no worker began in time, so this machine made the search")
         if save and self.layouts():
@@ -122,7 +122,7 @@ class Searches:
     def _has_begun(self) -> bool:
         return bool(self._heard or self.found or self.failures or self._stop_reason)
 
-    def _stand_in(self, limit: float, progress: Watcher | None) -> None:
+    def _stand_in(self, limit: float, progress: Watcher | None, save: Saver | None) -> None:
         """Searches here until a worker begins, so that a time limit always brings an answer."""
 
         def watch(now: Snapshot) -> bool:
@@ -131,14 +131,19 @@ class Searches:
                 self._stop("callback")
             return self._has_begun()
 
+        def keep(checkpoint: Checkpoint) -> None:
+            last[:], earlier = [checkpoint], self._earlier
+            if save:
+                runs, seconds = earlier.runs + checkpoint.runs, earlier.seconds + self._seconds()
+                save(checkpoint._replace(runs=runs, seconds=seconds))
+
         last: list[Checkpoint] = []
         seconds = max(limit - self._seconds(), share.LEAST_SECONDS)
-        settings = replace(self._settings, time_limit=seconds, checkpoint_every=seconds)
+        every = self._settings.checkpoint_every or seconds
+        settings = replace(self._settings, time_limit=seconds, checkpoint_every=every)
         with self._problem._explaining():
             try:
-                found = Found.of(
-                    _search.run_unexplained(self._problem, settings, watch, last.append)
-                )
+                found = Found.of(_search.run_unexplained(self._problem, settings, watch, keep))
             except _native.Infeasible as error:
                 self._take(HandedIn(STAND_IN, Failure.of(error), None))
                 return
@@ -157,10 +162,9 @@ class Searches:
         earlier, layouts = self._earlier, [layout.tolist() for layout, _ in self.layouts()]
         next_run = (earlier.next_run + (self._settings.runs or 2**52)) % 2**64
         if not is_cut_off:
-            return Checkpoint(layouts, next_run)
-        return Checkpoint(
-            layouts, next_run, self.snapshot().runs, earlier.seconds + self._seconds()
-        )
+            return Checkpoint(layouts, next_run, proof=earlier.proof)
+        seconds = earlier.seconds + self._seconds()
+        return Checkpoint(layouts, next_run, self.snapshot().runs, seconds, earlier.proof)
 
     def snapshot(self) -> Snapshot:
         indices = [*range(len(self._shares)), *[STAND_IN] * (STAND_IN in self.found)]

@@ -68,7 +68,6 @@ class _Line:
     def __init__(self, share: Share, cancelled: Callable[[], bool]) -> None:
         self.checkpoint: Checkpoint | None = None
         self._share, self._cancelled, self._worker = share, cancelled, distributed().get_worker()
-        self._stop, self._recall = map(distributed().Event, (share.channel, share.recall))
         self._next_call = self._next_layout = 0.0
         self._sent: float | None = None
 
@@ -87,7 +86,12 @@ class _Line:
             self._next_layout = now.seconds + _SECONDS_FOR_EACH_ITEM_SENT * len(now.permutation)
         fields = astuple(replace(now, permutation=None))[:-1]
         self._worker.log_event(self._share.channel, [self._share.index, *fields, layout])
-        return bool(self._stop.is_set()) or self._is_turn_over(now)
+        return self._is_set(self._share.channel) or self._is_turn_over(now)
+
+    def _is_set(self, event: str) -> bool:
+        """Workers in one process share an `Event`'s client, which the first to leave closes."""
+        worker = self._worker
+        return bool(distributed().sync(worker.loop, worker.scheduler.event_is_set, name=event))
 
     def _is_turn_over(self, now: Snapshot) -> bool:
         """Only a proof that has made headway stops, so that it cannot be passed round for ever."""
@@ -101,4 +105,4 @@ class _Line:
             return False
         if given and given.proof and proof.nodes < 2:
             return False
-        return now.seconds > self._share.turn or bool(self._recall.is_set())
+        return now.seconds > self._share.turn or self._is_set(self._share.recall)

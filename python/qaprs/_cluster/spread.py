@@ -25,7 +25,7 @@ def run(
     if settings.resume and settings.resume.proof and not settings.resume.proof.open:
         return Found.of(_search.run(problem, settings))
     # A number of runs asks for an answer that repeats, which only one worker can give.
-    is_proof = settings.algo == "exact" and (settings.runs is None or settings.resume is not None)
+    is_proof = settings.algo == "exact" and settings.runs is None
     with connect(scheduler) as cluster:
         searches = (SharedProof if is_proof else Independent)(cluster, problem, settings)
         stop_reason = searches.finish(progress, save)
