@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from qaprs._errors import InputError
-from qaprs._input.headings import EDGES, STEP, SUMMARIES, fit, is_total
+from qaprs._input.headings import EDGES, STEP, SUMMARIES, ends, fit, is_total
 from qaprs._input.wording import counted
 from qaprs._io.cells.numerals import Formula, Label, is_word, whole
 from qaprs._io.cells.sheet import MAX_SIDE, Row, Sheet
@@ -32,6 +32,11 @@ def named_twice(sheet: Sheet, request: Request) -> Chart | None:
         numbered = table.header is not None and isinstance(table.header[table.first], Label)
         twice = table.names_its_rows() and (len(table.body) > 1 or len(sheet) == 2)
         if not ((numbered or twice) and table.labelled and table.has_numbers()):
+            return None
+        # Under from and to, the first row of a short list may happen to repeat its first column.
+        above = sheet.rows[0]
+        is_passed_over = table.header is not None and above.cells != table.header.cells
+        if is_passed_over and len(above.filled) == sheet.codes.shape[1] and ends(above.cells):
             return None
     return _read(table, request)
 
