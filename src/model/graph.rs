@@ -32,22 +32,22 @@ pub struct Graph {
 
 impl Graph {
     /// Edges weigh `scale` times the flows of both directions. `links` are further pairs to join,
-    /// without weight. `items` has each node's item and `nodes` the reverse, and all have size 1. On a
-    /// large graph, most of the time is saved if that order keeps neighbours close.
+    /// without weight. `nodes` has each item's node, and all have size 1. The flows are read in their
+    /// own order, since scattered writes can overlap in time and scattered reads of rows cannot.
     pub fn of_flows<T: Scalar>(
         flows: &Flows<T>,
         scale: f64,
         links: &[(usize, usize)],
-        (items, nodes): (&[u32], &[u32]),
+        nodes: &[u32],
         stop: &Stop,
     ) -> Result<Self, Stopped> {
         let (count, node_of) = (flows.items(), |item: usize| nodes[item] as usize);
         let each_pair = |visit: &mut dyn FnMut(usize, usize, f32)| {
             links.iter().for_each(|&(first, second)| visit(node_of(first), node_of(second), 0.0));
-            items.iter().map(|&item| item as usize).enumerate().try_for_each(|(node, item)| {
+            (0..count).try_for_each(|item| {
                 flows.for_each_from(item, |other, flow| {
                     if other != item {
-                        visit(node, node_of(other), (flow.to_f64() * scale) as f32);
+                        visit(node_of(item), node_of(other), (flow.to_f64() * scale) as f32);
                     }
                 });
                 stop.check()

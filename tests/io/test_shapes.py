@@ -697,5 +697,5 @@ def test_numbered_headings_over_step_numbers_are_a_question(flows):
 @pytest.mark.filterwarnings("ignore::qaprs.InputNotice")
 def test_a_short_list_of_ratings_is_not_a_matrix_whose_names_are_letters(tmp_path):
     (file := tmp_path / "ratings.csv").write_text("From,To,Rating\na,b,A\nb,c,X\na,c,I\n")
-    problem = qaprs.read_problem(file, qaprs.Grid(3))
+    problem = qaprs.read_problem(file, grid="3")
     assert (problem.items, problem.flow[0, 1], problem.flow[1, 2]) == (("a", "b", "c"), 4, -1)

@@ -22,6 +22,9 @@ pub struct Side<'a> {
     pub density: f64,
     /// The deviation of the entries over their mean: 0.58 for uniform noise, more if a few dominate.
     pub dominance: f64,
+    /// The mean squared correlation of two rows, times their length: 1 for noise, and far more for
+    /// distances on a plane.
+    correlation: f64,
 }
 
 impl<'a> Side<'a> {
@@ -32,7 +35,13 @@ impl<'a> Side<'a> {
         let variance =
             sizes.iter().map(|size| (size / mean - 1.0) * (size / mean - 1.0)).sum::<f64>()
                 / sizes.len() as f64;
-        Self { matrix, size, density, dominance: variance.sqrt() }
+        let centred = Vec::from_iter(sizes.iter().map(|size| size / mean - 1.0));
+        let rows = Vec::from_iter(centred.chunks(size.max(1)));
+        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+        let pairs = rows.iter().zip(rows.iter().cycle().skip(rows.len() / 3 + 1));
+        let squares: f64 = pairs.map(|(a, b)| (dot(a, b) / variance).powi(2)).sum();
+        let correlation = squares / sizes.len() as f64;
+        Self { matrix, size, density, dominance: variance.sqrt(), correlation }
     }
 
     pub fn is_sparse(&self) -> bool {
@@ -90,6 +99,7 @@ impl<'a> MatrixFeatures<'a> {
     /// Both matrices look like uniform noise.
     pub fn is_featureless(&self) -> bool {
         self.flow.dominance.max(self.distance.dominance) < 0.7
+            && self.flow.correlation.max(self.distance.correlation) < 3.0
     }
 
     /// One matrix has entries that are all much alike, as distances in many dimensions are, and
@@ -125,5 +135,27 @@ impl<'a> MatrixFeatures<'a> {
             Side::new(&form.terms[0].distance, form.size, form.densities[1]),
         );
         Self { index_map, flow, distance, flowing: form.flowing, threads, stop }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn distances_on_a_grid_are_told_from_noise_that_varies_as_much() {
+        let (random, mut order) = (&mut Random::for_run(0, 0), [0; 100]);
+        random.permutation(&mut order);
+        let mut matrices = [Grid::<i32>::zeroed(100), Grid::zeroed(100)];
+        for (row, column) in (0..100).flat_map(|row| (0..100).map(move |column| (row, column))) {
+            let [from, to] = [row, column].map(|at| i32::from(order[at]));
+            let apart = (from / 10 - to / 10).abs() + (from % 10 - to % 10).abs();
+            for (matrix, entry) in matrices.iter_mut().zip([apart, random.below(10) as i32]) {
+                matrix.row_mut(row).as_flattened_mut()[column] = entry;
+            }
+        }
+        let [grid, noise] = matrices.each_ref().map(|matrix| Side::new(matrix, 100, 1.0));
+        assert!(grid.dominance.max(noise.dominance) < 0.7);
+        assert!(grid.correlation > 10.0 && noise.correlation < 2.0);
     }
 }

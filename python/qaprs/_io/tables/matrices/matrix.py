@@ -27,16 +27,14 @@ def named_down_the_diagonal(sheet: Sheet, request: Request) -> Chart | None:
 
 
 def named_twice(sheet: Sheet, request: Request) -> Chart | None:
+    # Under from and to, the first row of a short list may happen to repeat its first column.
+    if request.form is None and sheet.codes.shape[1] == 3 and ends(sheet.rows[0].cells):
+        return None
     if (table := frame.find(sheet, request)) is None:
         table = outline(sheet)
         numbered = table.header is not None and isinstance(table.header[table.first], Label)
         twice = table.names_its_rows() and (len(table.body) > 1 or len(sheet) == 2)
         if not ((numbered or twice) and table.labelled and table.has_numbers()):
-            return None
-        # Under from and to, the first row of a short list may happen to repeat its first column.
-        above = sheet.rows[0]
-        is_passed_over = table.header is not None and above.cells != table.header.cells
-        if is_passed_over and len(above.filled) == sheet.codes.shape[1] and ends(above.cells):
             return None
     return _read(table, request)
 
