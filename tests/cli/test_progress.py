@@ -47,12 +47,13 @@ def test_time_left_is_to_the_nearest_limit(limits, left):
 
 
 def test_the_stage_and_a_proofs_progress_are_shown_and_still_fit():
-    now = replace(snapshot(64), stage="level 3 of 7", bound=990, nodes=12345, share_done=0.99996)
-    shown = lines(now)
+    now = replace(snapshot(64), stage="level 3 of 7", cost=1000, bound=990, nodes=12345)
+    shown = lines(replace(now, seconds_left=200))
     assert len(shown) <= 24
-    assert shown[-3:-1] == ["Level 3 of 7", "Bound 990, 12,345 nodes, about 99.9% done"]
+    proof = "Bound 990, 1.00% from the best, 12,345 nodes, proved in roughly 3 min 20 s"
+    assert shown[-3:-1] == ["Level 3 of 7", proof]
 
 
-def test_a_proof_has_no_default_limit_and_is_timed_by_its_share_done():
+def test_a_proof_has_no_default_limit_and_is_timed_by_its_forecast():
     assert watched("exact").seconds_left(snapshot(2)) is None
-    assert watched("exact").seconds_left(replace(snapshot(2), share_done=0.25)) == 6
+    assert watched("exact").seconds_left(replace(snapshot(2), seconds_left=6)) == 6

@@ -52,7 +52,7 @@ def test_bad_options_are_refused_by_label(options, message):
         ([0, 1, 1], "'lathe' and 'oven' cannot both be at location 'east'"),
         ([0, 1, 1.5], "no location 1.5"),
         ([0, 1, float("nan")], "no location nan"),
-        (np.eye(3), "flat sequence"),
+        (np.zeros((3, 1, 1)), "flat sequence"),
         ({0, 1, 2}, "flat sequence"),
         ({"saw": "east"}, "no location for items 'lathe' and 'oven'"),
     ],

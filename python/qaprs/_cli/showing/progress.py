@@ -121,7 +121,7 @@ def _stage_lines(now: Snapshot) -> list[str]:
     if now.nodes is not None:
         proof.append(counted(now.nodes, "node"))
         if now.cost and now.bound is not None:
-            proof.insert(1, f"within {abs(1 - now.bound / now.cost):.2%} of the optimum")
+            proof.insert(1, f"{abs(1 - now.bound / now.cost):.2%} from the best")
     if now.seconds_left is not None:
         proof.append(f"proved in roughly {_duration(now.seconds_left)}")
     return [line for line in (now.stage, ", ".join(proof)) if line]
