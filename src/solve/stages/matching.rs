@@ -5,7 +5,6 @@ use crate::presolve::AsGraphs;
 use crate::search::dense::form::ideal_cost;
 use crate::search::matching;
 use crate::solve::context::{Conclusion, Search};
-use crate::solve::features::DENSE_HELPS;
 use crate::solve::incumbents::Run;
 use crate::support::{Budget, Meter};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -13,6 +12,8 @@ use std::time::Instant;
 
 /// The runs that it makes where the dense searches can do the rest.
 const RUNS: u64 = 8;
+/// On larger graphs, they seldom better what more of its own runs would.
+const DENSE_COMPETES: usize = 200;
 
 struct Relay<'a> {
     search: &'a Search<'a>,
@@ -42,14 +43,8 @@ pub fn match_graphs(search: &Search) -> Conclusion {
     let Some(pair) = &AsGraphs::of(problem, true).and_then(|graphs| graphs.pair(problem)) else {
         return Conclusion::Converged;
     };
-    let is_alone = problem.locations() > DENSE_HELPS && !settings.counts_runs;
-    let share = if is_alone {
-        0.9
-    } else if problem.locations() > 200 {
-        0.6
-    } else {
-        0.2
-    };
+    let is_alone = problem.locations() > DENSE_COMPETES && !settings.counts_runs;
+    let share = if is_alone { 0.9 } else { 0.2 };
     let (seconds, meter) = match search.check_clock().filter(|_| !settings.counts_runs) {
         Some(left) => (share * left.as_secs_f64(), Meter::Clock(Instant::now())),
         None => (f64::INFINITY, Meter::Count(0.0)),
@@ -63,7 +58,7 @@ pub fn match_graphs(search: &Search) -> Conclusion {
         keep: 1,
         threads: settings.threads,
         kernel: settings.kernel,
-        until_converged: true,
+        until_converged: settings.until_converged || !is_alone,
         initial: None,
     };
     let budget = Budget::new(stop, settings.threads, seconds, meter);
