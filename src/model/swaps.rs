@@ -1,7 +1,7 @@
 //! What each swap of two items would add to a layout's cost.
 
 use super::error::{Error, refuse};
-use super::{Cost, MAX_SIZE, Problem, Terms, with_terms};
+use super::{Cost, Data, MAX_SIZE, Problem, Terms};
 use crate::kernel::Scalar;
 
 impl Problem {
@@ -10,10 +10,10 @@ impl Problem {
     pub fn swap_deltas(&self, assignment: &[usize]) -> Result<Vec<Cost>, Error> {
         self.check_for_swaps(assignment)?;
         Ok(match &self.data {
-            super::Data::Integer(terms) => {
+            Data::Integer(terms) => {
                 terms.swap_deltas(assignment).into_iter().map(Cost::Integer).collect()
             }
-            super::Data::Float(terms) => {
+            Data::Float(terms) => {
                 terms.swap_deltas(assignment).into_iter().map(Cost::Float).collect()
             }
         })
@@ -25,7 +25,7 @@ impl Problem {
                 "all swaps are a matrix, so the limit is {MAX_SIZE} items, not {}",
                 self.items()
             );
-        } else if with_terms!(self, terms => terms.is_exact()) && self.magnitude >= 2_f64.powi(62) {
+        } else if matches!(self.data, Data::Integer(_)) && self.magnitude >= 2_f64.powi(62) {
             refuse!("the difference of two costs could leave 64 bits; pass the data as floats");
         }
         self.cost(assignment).map(drop)
@@ -33,10 +33,6 @@ impl Problem {
 }
 
 impl<T: Scalar> Terms<T> {
-    fn is_exact(&self) -> bool {
-        T::EXACT
-    }
-
     /// Integer sums may wrap on the way, since each result is known to fit.
     pub fn swap_deltas(&self, assignment: &[usize]) -> Vec<T> {
         let size = assignment.len();

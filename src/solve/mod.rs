@@ -65,14 +65,13 @@ pub fn solve_observed(
 
 /// Solves each problem on one thread, and `options.threads` of them at once. The limits hold for each.
 pub fn solve_many(problems: &[Problem], options: &Options) -> Vec<Result<Outcome, Error>> {
-    let threads = options.settle_limits().map(|settings| settings.threads);
-    let each = Options {
-        threads: threads.as_ref().map_or(options.threads, |_| Some(1)),
-        ..options.clone()
+    let threads = match options.settle_limits() {
+        Ok(settings) => settings.threads,
+        // Each search refuses the same options at once.
+        Err(_) => return problems.iter().map(|problem| solve(problem, options)).collect(),
     };
-    map_in_parallel(threads.unwrap_or(1), problems.len(), &Stop::default(), |at| {
-        solve(&problems[at], &each)
-    })
+    let each = Options { threads: Some(1), ..options.clone() };
+    map_in_parallel(threads, problems.len(), &Stop::default(), |at| solve(&problems[at], &each))
 }
 
 /// Whether it can be proved within a time that no layout keeps the constraints.

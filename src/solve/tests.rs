@@ -136,3 +136,28 @@ fn bad_input_is_refused_with_its_cause() {
     );
     assert!(problem(3).cost(&[0, 2, 2]).unwrap_err().to_string().contains("items 1 and 2"));
 }
+
+#[test]
+fn many_problems_get_the_answers_of_one_thread_each_or_the_same_refusal() {
+    let problems = [9, 14, 11].map(problem);
+    let many = crate::solve_many(&problems, &options("tabu", 3, 2));
+    assert_eq!(many.len(), 3);
+    for (problem, outcome) in problems.iter().zip(many) {
+        let alone = solve(problem, &options("tabu", 3, 1)).unwrap();
+        assert_eq!(outcome.unwrap().assignment, alone.assignment);
+    }
+    let refused = crate::solve_many(&problems, &options("tabu", 3, 0));
+    assert!(refused.len() == 3 && refused.iter().all(Result::is_err));
+}
+
+#[test]
+fn swap_deltas_are_differences_of_costs() {
+    let (problem, layout) = (problem(5), [3, 0, 4, 1, 2]);
+    let cost = |layout: &[usize]| problem.cost(layout).unwrap().to_f64();
+    let difference = |at: usize| {
+        let mut swapped = layout;
+        swapped.swap(at / 5, at % 5);
+        Cost::Integer((cost(&swapped) - cost(&layout)) as i64)
+    };
+    assert_eq!(problem.swap_deltas(&layout).unwrap(), Vec::from_iter((0..25).map(difference)));
+}

@@ -31,7 +31,10 @@ def check(outputs: Outputs, inputs: Sequence[Path], initial: Sequence[Path]) -> 
         is_layout = path.suffix.lower() in _LAYOUTS and path is not outputs.plot
         if path is outputs.plot:
             _io.check_picture(path)
-        (_io.check_writable if is_layout else _plan.check_floor_plan)(path)
+        elif is_layout:
+            _io.check_writable(path)
+        else:
+            _plan.check_floor_plan(path)
         outputs.check_apart(path, inputs if is_layout else [*inputs, *initial])
 
 

@@ -29,7 +29,7 @@ class StopRequest:
 def stop_requests() -> Iterator[StopRequest]:
     request = StopRequest()
     on_main_thread = threading.current_thread() is threading.main_thread()
-    numbers = [signal.SIGINT, signal.SIGTERM] * on_main_thread
+    numbers = [signal.SIGINT, signal.SIGTERM] if on_main_thread else []
     # Windows has no such signal, and `nohup` has asked for it to be ignored.
     if numbers and hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         numbers.append(signal.SIGHUP)

@@ -50,7 +50,7 @@ class SharedProof(Searches):
             elif seats:
                 self._recall(next(iter(self._held)))
             return
-        for index in filter(self._is_silent, list(self._held) * bool(seats)):
+        for index in [index for index in self._held if seats and self._is_silent(index)]:
             self._proof.open.extend(self._held[index])
             del self._held[index]
             self._awaited.discard(index)
@@ -61,7 +61,7 @@ class SharedProof(Searches):
                 self._deal(waiting[number :: len(workers)], worker)
         elif seats and self._held and self._recalled.isdisjoint(self._held):
             self._recall(max(self._held, key=lambda index: self._state(index).seconds_left or 0))
-        best = self.snapshot().cost
+        best = self.layouts()[0][1]
         if best != self._best:
             self._best = best
             for index in (at for at in self._held if self._state(at).cost not in (None, best)):
@@ -145,7 +145,7 @@ class SharedProof(Searches):
         )
 
     def conclude(self, found: Found) -> Found:
-        """The core says what the open nodes leave proved. If there are none, that is `optimal`."""
+        """With no node open the answer is optimal. Otherwise the core says what is proved."""
         if self._proof is None:
             return found
         resume = self.checkpoint(is_cut_off=False)

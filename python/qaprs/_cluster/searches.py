@@ -21,8 +21,8 @@ from qaprs._search import Found, Saver, Watcher, wants_to_stop
 from qaprs._settings import SearchSettings
 
 _SECONDS_TO_HAND_IN = 5.0
-# A share that has not been heard from for so long is behind other work, or has lost its worker.
 _SECONDS_FOR_A_SILENT_SHARE = 0.3
+# A share that has not been heard from for so long is behind other work, or has lost its worker.
 SECONDS_OF_SILENCE = 2.0
 # The share that is searched on this machine, while no worker has begun.
 STAND_IN = -1
@@ -51,15 +51,13 @@ class Searches:
         self._heard: dict[int, Snapshot] = {}
         self._heard_at: dict[int, float] = {}
         self._sent: dict[int, Costed] = {}
-        self._layouts = [(it, problem.cost(it)) for it in map(self._indices, self._earlier.layouts)]
+        saved = (problem._layout(it, "the checkpoint") for it in self._earlier.layouts)
+        self._layouts = [(it, problem.cost(it)) for it in saved]
         self._improvements: list[tuple[float, int | float]] = []
         self._stop_reason, self._stopped_at = "", float("inf")
         cluster.listen(self._channel, self._hear)
         self._deadline = None if limit is None else cluster.clock() + limit
         self._started = time.monotonic()
-
-    def _indices(self, layout: list[int]) -> Any:
-        return self._problem._layout(layout, "the checkpoint")
 
     def _tend(self) -> None:
         raise NotImplementedError

@@ -18,7 +18,7 @@ from qaprs._settings import SearchSettings
 _SECONDS_BETWEEN_CALLS_HOME = 0.25
 # A share that starts late still needs a moment to make a layout.
 LEAST_SECONDS = 0.05
-# A large layout is sent at most so many times as seldom as it takes to send.
+# The wait before another layout is sent, which keeps large ones from flooding the scheduler.
 _SECONDS_FOR_EACH_ITEM_SENT = 2e-5
 
 

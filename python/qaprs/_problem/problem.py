@@ -312,7 +312,10 @@ class Problem:
         """
         if placements.has_rows(permutation, self._locations):
             return self._costs_of(permutation)
-        layout = self._layout(permutation, "permutation")
+        return self._cost_of(permutation, "permutation")
+
+    def _cost_of(self, permutation: Any, where: str) -> int | float:
+        layout = self._layout(permutation, where)
         with self._explaining():
             return self._model_for(layout).cost(layout.tolist())
 
@@ -322,8 +325,7 @@ class Problem:
             # The core is quick to check them, but cannot say which one is wrong.
             with suppress(_native.Refused):
                 return np.array(self._model.costs(layouts.astype(np.int64).ravel()))
-        each = (self._layout(row, f"permutation[{at}]") for at, row in enumerate(layouts))
-        return np.array([self.cost(layout) for layout in each])
+        return np.array([self._cost_of(it, f"permutation[{at}]") for at, it in enumerate(layouts)])
 
     def swap_deltas(self, permutation: Any) -> NDArray[Any]:
         """An m x m array of what each swap of two items' locations would add to a layout's cost.

@@ -143,7 +143,7 @@ pub struct Limits {
 
 pub struct Tree<'a> {
     pub instance: &'a Instance<'a>,
-    pub is_semidefinite: bool,
+    is_semidefinite: bool,
     kernel: Kernel,
     limits: Limits,
     pool: Mutex<Pool>,

@@ -122,8 +122,8 @@ impl Series<'_> {
             let mut found = budget.lend(nanoseconds, |own| self.run(start, random, own))?;
             // A last run that would leave the search with no valid layout tries again for longer.
             let is_last = runs.most - run <= runs.threads as u64 && self.best.is_empty();
-            for factor in [5, 25, 100, 100].into_iter().filter(|_| is_last) {
-                if found.cost.is_infinite() {
+            for factor in [5, 25, 100, 100] {
+                if is_last && found.cost.is_infinite() {
                     let longer = (factor * nanoseconds).min((1e9 * horizon) as usize);
                     found = budget.lend(longer, |own| self.run(Found::default(), random, own))?;
                 }

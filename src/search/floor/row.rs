@@ -134,7 +134,11 @@ pub fn search(
         while ended.is_ok() && count > 2 && idle < PATIENCE * count {
             let mut trial = best.clone();
             trial.kick(random);
-            let offer = |row: &Row| (runs.keep > 1).then(|| findings.offer(None, &row.layout()));
+            let offer = |row: &Row| {
+                if runs.keep > 1 {
+                    findings.offer(None, &row.layout());
+                }
+            };
             offer(&trial);
             ended = trial.descend(noise, &mut budget);
             offer(&trial);

@@ -81,7 +81,7 @@ impl<'a> Prover<'a> {
             refuse!("the checkpoint's open nodes are not this problem's");
         };
         self.is_undecided.store(proof.is_semidefinite.is_none(), Relaxed);
-        Ok(self.finish(&tree, None::<&fn() -> _>))
+        Ok(self.finish(&tree, None))
     }
 
     fn instance(&self, pulse: Pulse) -> Result<Option<Instance<'a>>, Stopped> {
@@ -179,18 +179,20 @@ impl<'a> Prover<'a> {
     fn finish(
         &self,
         tree: &Tree,
-        errand: Option<&(impl Fn() -> Result<(), Stopped> + Sync)>,
+        errand: Option<&(dyn Fn() -> Result<(), Stopped> + Sync)>,
     ) -> Option<Conclusion> {
         let settings = &self.search.settings;
+        if self.aim == Aim::Cheap || !tree.may_be_semidefinite() {
+            self.is_undecided.store(false, Relaxed);
+        }
         // Its rounding differs between CPUs, and a number of runs must give one answer on all.
-        let is_possible = self.aim != Aim::Cheap && tree.may_be_semidefinite();
-        let may_change = self.is_undecided.fetch_and(is_possible, Relaxed)
-            && is_possible
-            && !settings.counts_runs;
+        let may_change = self.is_undecided.load(Relaxed) && !settings.counts_runs;
         let (successor, is_replaced) = (Mutex::new(None), AtomicBool::new(false));
         let work = |thread| {
-            if thread == 0 {
-                errand.map(|errand| errand()).transpose()?;
+            if thread == 0
+                && let Some(errand) = errand
+            {
+                errand()?;
             }
             if thread == 0 && may_change {
                 *lock(&successor) = self.semidefinite_tree(tree, &is_replaced)?;
@@ -205,7 +207,7 @@ impl<'a> Prover<'a> {
         }
         if let Some(successor) = lock(&successor).take().filter(|_| !tree.progress().finished) {
             successor.add_nodes(tree.progress().nodes);
-            return self.finish(&successor, None::<&fn() -> _>);
+            return self.finish(&successor, None);
         }
         self.post(tree);
         self.save(tree);

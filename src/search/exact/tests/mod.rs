@@ -68,6 +68,10 @@ fn tree<'a>(instance: &'a Instance, kernel: Kernel, pool_bytes: usize) -> Tree<'
     resumed(instance, kernel, pool_bytes, &Proof::whole())
 }
 
+fn rlt1_bounder<'a>(instance: &'a Instance, kernel: Kernel, keeper: &'a Keeper) -> Bounder<'a> {
+    Bounder { instance, kernel, semidefinite_rows: None, collector: keeper, pulse: GO_ON }
+}
+
 /// `QAPRS_CASES` asks for more.
 fn cases() -> impl Iterator<Item = (u64, Case)> {
     let count = std::env::var("QAPRS_CASES").map_or(400, |count| count.parse().unwrap());
@@ -116,13 +120,7 @@ fn the_rlt1_bound_of_each_placement_holds_for_every_assignment_that_makes_it() {
     for (seed, case) in cases().filter(|(seed, _)| seed % 2 == 0) {
         let (instance, keeper) = (instance(&case), Keeper::new(&case, false));
         let kernel = Kernel::available().next().unwrap();
-        let bounder = Bounder {
-            instance: &instance,
-            kernel,
-            semidefinite_rows: None,
-            collector: &keeper,
-            pulse: GO_ON,
-        };
+        let bounder = rlt1_bounder(&instance, kernel, &keeper);
         let Some(bounded) =
             bounder.bound(&mut Node::root(&instance), Effort::Root, &|_| {}).unwrap()
         else {
@@ -188,13 +186,7 @@ fn every_kernel_gives_the_same_rlt1_bound_and_it_is_the_stronger() {
     let case = on_a_grid(&[3, 6], false);
     let (instance, keeper) = (instance(&case), Keeper::new(&case, false));
     let bound = |kernel| {
-        let bounder = Bounder {
-            instance: &instance,
-            kernel,
-            semidefinite_rows: None,
-            collector: &keeper,
-            pulse: GO_ON,
-        };
+        let bounder = rlt1_bounder(&instance, kernel, &keeper);
         instance.score(
             bounder
                 .bound(&mut Node::root(&instance), Effort::Root, &|_| {})
