@@ -57,44 +57,61 @@ pub fn allocate<L: Lanes>(form: &Form<L>, phases: &[Phase]) -> Buffer<Block<L::S
 /// One term of one step, from a mover to a holder.
 pub struct StepTerm<'a, T> {
     pub entry: usize,
-    /// The holder's, by column. In narrow lanes each row holds both.
-    pub flows: &'a [Block<T>],
-    pub distances: &'a [Block<T>],
+    /// The holder's costs, flows and distances, by column. In narrow lanes the last two are one row.
+    pub rows: [&'a [Block<T>]; 3],
     pub holder_column: usize,
 }
 
 /// Logs a step, brings the head up to date, and adds the step's share to the holder's `sums`.
+///
+/// The `LAST` term also writes `scores`: each swap's change plus the holder's present cost, which is
+/// what the base's column gets. It leaves those of the unused items in `sums`, and returns their least
+/// in each lane.
 #[inline(always)]
-pub fn record<S: Simd>(
+pub fn record<S: Simd, const LAST: bool>(
     head: &mut [Block<Sum<S>>],
     log: &mut [Block<Sum<S>>],
     term: usize,
     step: &StepTerm<Sum<S>>,
     sums: &mut [Block<Sum<S>>],
-) {
+    scores: &mut [Block<Sum<S>>],
+) -> S::V {
     let (blocks, sharing) = (sums.len(), S::L::FACTORS_IN_A_SUM);
     let (us, vs) = log[step.entry / sharing * 2 * blocks..][..2 * blocks].split_at_mut(blocks);
     let (head, terms) = head.split_at_mut(TERMS * blocks);
-    let arrival = &mut head[ARRIVAL * blocks..][..blocks];
+    let (floor, arrival) = head[FLOOR * blocks..][..2 * blocks].split_at_mut(blocks);
     let (movers, to_base) = terms[2 * term * blocks..][..2 * blocks].split_at_mut(blocks);
     let across = S::V::splat(to_base.as_flattened()[step.holder_column]);
-    let link = S::alone(S::V::splat(movers.as_flattened()[step.holder_column]));
+    let link = S::V::splat(movers.as_flattened()[step.holder_column]);
+    let [costs, flows, distances] = step.rows.map(|row| &row[..blocks]);
+    let mut least = S::V::splat(Sum::<S>::MAX);
     macro_rules! update {
         ($shares:literal) => {
             for k in 0..blocks {
-                let flow = S::V::load(&step.flows[k]);
-                let v = S::second(S::V::load(&step.distances[k]));
-                let u = S::alone(S::V::load(&movers[k]).sub(flow));
-                movers[k] = flow.block();
-                let detour = across.sub(v).sub(S::V::load(&to_base[k]));
-                arrival[k] = S::add_filled(S::V::load(&arrival[k]), u, detour).block();
-                sums[k] = S::add_filled(S::V::load(&sums[k]), link, v).block();
+                // In narrow lanes `v` has the flow beside it, which meets only the zeros of `u` and `link`.
+                let (flow, v) = (S::second(S::V::load(&flows[k])), S::V::load(&distances[k]));
+                let u = S::sub_filled(S::V::load(&movers[k]), flow);
+                let detour = across.sub(S::V::load(&to_base[k])).sub(v);
+                let arriving = S::add_filled(S::V::load(&arrival[k]), u, detour);
+                let mut sum = S::add_filled(S::V::load(&sums[k]), link, v);
+                if LAST {
+                    sum = sum.add(S::V::load(&costs[k])).add(arriving);
+                    scores[k] = sum.block();
+                    sum = sum.max(S::V::load(&floor[k]));
+                    least = least.min(sum);
+                }
+                (sums[k], arrival[k], movers[k]) = (sum.block(), arriving.block(), flow.block());
                 us[k] = if $shares { S::beside(S::V::load(&us[k]), u) } else { u }.block();
                 vs[k] = if $shares { S::beside(S::V::load(&vs[k]), v) } else { v }.block();
             }
         };
     }
-    if step.entry % sharing == 1 { update!(true) } else { update!(false) }
+    if LAST && step.entry % sharing == 1 {
+        update!(true)
+    } else {
+        update!(false)
+    }
+    least
 }
 
 /// Sets `sums` to the sum of u\[`column`\] · v over the log's first `entries`.

@@ -12,7 +12,7 @@ use super::form::Form;
 use super::lanes::{Block, Index, Lanes, Scalar, Total, WIDTH, mark_all};
 use super::vector::{Simd, Sum, Vector, first_at_most};
 use crate::support::{Stop, Stopped};
-use log::{ARRIVAL, FLOOR, HEAD, ITEMS, Phase, TERMS};
+use log::{ARRIVAL, FLOOR, HEAD, ITEMS, Phase, StepTerm, TERMS};
 use placements::{Links, Placements, Source};
 use std::hint::select_unpredictable;
 
@@ -32,7 +32,8 @@ struct Work<L: Lanes> {
     /// A bit for each column that outlasts the phase.
     staying: Vec<u16>,
     holder_rows: Buffer<Block<L::Sum>>,
-    scores: Buffer<Block<L::Sum>>,
+    /// The holder's scores, and then its sums.
+    sums: Buffer<Block<L::Sum>>,
 }
 
 impl<L: Lanes> Chain<L> {
@@ -44,7 +45,7 @@ impl<L: Lanes> Chain<L> {
             in_play: vec![0; blocks],
             staying: vec![0; blocks],
             holder_rows: Buffer::zeroed(placements::FETCHED_ROWS * (blocks + 1)),
-            scores: Buffer::zeroed(blocks),
+            sums: Buffer::zeroed(2 * blocks),
         };
         Self { path: vec![0; form.size], links: Links::new(form), work }
     }
@@ -142,34 +143,30 @@ fn run_phase<S: Simd, const BLOCKS: usize>(
     let blocks = if BLOCKS == 0 { phase.blocks } else { BLOCKS };
     let (head, log) = work.rows.split_at_mut(HEAD * blocks);
     let holder_rows = &mut work.holder_rows[..placements::FETCHED_ROWS * (blocks + 1)];
-    let (scores, in_play) = (&mut work.scores[..blocks], &work.in_play[..]);
+    let mut in_registers = [[Sum::<S>::ZERO; WIDTH]; BLOCKS];
+    let (scores, sums) = work.sums[..2 * blocks].split_at_mut(blocks);
+    let sums = if BLOCKS == 0 { sums } else { &mut in_registers };
+    let in_play = &work.in_play[..];
     let terms = form.terms.len();
     while at.step < phase.end {
         stop.check()?;
         path[at.step] = at.holder as Index;
         head[FLOOR * blocks..].as_flattened_mut()[at.holder_column] = Sum::<S>::MAX;
-        let (mut term, first) = (0, at.step * terms);
-        let costs = loop {
+        let (holder_column, first) = (at.holder_column, at.step * terms);
+        let items = &head[ITEMS * blocks..][..blocks];
+        let mut rows = source.fetch::<S>(0, at.holder, in_play, items, holder_rows);
+        // The sum comes between the fetch and its use, and hides its latency.
+        log::sum::<S, BLOCKS>(sums, log, first, holder_column);
+        if terms == 2 {
+            let step = StepTerm { entry: first, rows, holder_column };
+            log::record::<S, false>(head, log, 0, &step, sums, scores);
             let items = &head[ITEMS * blocks..][..blocks];
-            let [costs, flows, distances] =
-                source.fetch::<S>(term, at.holder, in_play, items, holder_rows);
-            // The sum comes between the fetch and its use, and hides its latency.
-            if term == 0 {
-                log::sum::<S, BLOCKS>(scores, log, first, at.holder_column);
-            }
-            let step = log::StepTerm {
-                entry: first + term,
-                flows,
-                distances,
-                holder_column: at.holder_column,
-            };
-            log::record::<S>(head, log, term, &step, scores);
-            term += 1;
-            if term == terms {
-                break costs;
-            }
-        };
-        choose_next::<S>(head, costs, scores, at);
+            rows = source.fetch::<S>(1, at.holder, in_play, items, holder_rows);
+        }
+        let step = StepTerm { entry: first + terms - 1, rows, holder_column };
+        let least = log::record::<S, true>(head, log, terms - 1, &step, sums, scores).least();
+        let change = least.minus(scores.as_flattened()[at.base_column]);
+        advance::<S>(head, first_at_most::<S::V>(sums, least), change, at);
     }
     if at.step + 1 < form.size {
         drop_used::<S, BLOCKS>(form, work, path, at, blocks);
@@ -177,31 +174,18 @@ fn run_phase<S: Simd, const BLOCKS: usize>(
     Ok(())
 }
 
-/// Completes the scores and takes the best swap. A score is a swap's change plus the holder's
-/// present cost, which is the base's score.
+/// Makes the item in `column` the holder.
 #[inline(always)]
-fn choose_next<S: Simd>(
+fn advance<S: Simd>(
     head: &[Block<Sum<S>>],
-    costs: &[Block<Sum<S>>],
-    scores: &mut [Block<Sum<S>>],
+    column: usize,
+    change: Sum<S>,
     at: &mut Progress<S::L>,
 ) {
-    let blocks = scores.len();
-    let (floor, arrival) = (&head[FLOOR * blocks..][..blocks], &head[ARRIVAL * blocks..][..blocks]);
-    let at_base = |row: &[Block<Sum<S>>]| row.as_flattened()[at.base_column];
-    let present = at_base(scores).plus(at_base(costs).plus(at_base(arrival)));
-    let mut least = S::V::splat(Sum::<S>::MAX);
-    for k in 0..blocks {
-        let rest = S::V::load(&costs[k]).add(S::V::load(&arrival[k]));
-        let score = S::V::load(&scores[k]).add(rest).max(S::V::load(&floor[k]));
-        scores[k] = score.block();
-        least = least.min(score);
-    }
-    let least = least.least();
-    at.holder_column = first_at_most::<S::V>(scores, least);
-    at.holder = head[ITEMS * blocks..].as_flattened()[at.holder_column].cast::<i32>() as usize;
+    let items = &head[ITEMS * head.len() / HEAD..];
+    (at.holder_column, at.holder) = (column, items.as_flattened()[column].cast::<i32>() as usize);
     at.step += 1;
-    at.change += least.minus(present).total();
+    at.change += change.total();
     let improves = at.change < at.best_change;
     at.best_length = select_unpredictable(improves, at.step, at.best_length);
     at.best_change = select_unpredictable(improves, at.change, at.best_change);

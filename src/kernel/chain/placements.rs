@@ -13,7 +13,7 @@ pub struct Placements<L: Lanes> {
     pub distances: Vec<Grid<L::Factor>>,
 }
 
-/// In narrow lanes, each term's flows beside its distances, so that one sifting moves both.
+/// In narrow lanes, each term's distances beside its flows, so that one sifting moves both.
 pub struct Links<L: Lanes> {
     terms: Vec<Grid<L::Sum>>,
     /// Whether the distances have changed since they were copied.
@@ -34,7 +34,7 @@ impl<L: Lanes> Links<L> {
                     let flows = form.terms[term].flow.row(item);
                     let both = flows.iter().zip(placements.distances[term].row(item));
                     for (link, (flow, distance)) in links.row_mut(item).iter_mut().zip(both) {
-                        *link = S::beside(S::widen(flow), S::widen(distance)).block();
+                        *link = S::beside(S::widen(distance), S::widen(flow)).block();
                     }
                 }
             }

@@ -169,6 +169,8 @@ pub trait Simd {
     fn beside(first: Self::V, second: Self::V) -> Self::V;
     /// The second of two factors that are `beside` each other, as one that is `alone`.
     fn second(both: Self::V) -> Self::V;
+    /// Subtracts each of the factors that fill a lane separately.
+    fn sub_filled(left: Self::V, right: Self::V) -> Self::V;
     /// Adds the products of the factors that fill each lane of `left` with those of `right`.
     fn add_filled(sum: Self::V, left: Self::V, right: Self::V) -> Self::V;
     fn load_pairs(pairs: &Pairs<Self>) -> Self::P;
@@ -242,6 +244,14 @@ impl<R: PackedRegister, const N: usize, const A: usize> Simd for Packed<R, N, A>
         both
     }
 
+    #[inline(always)]
+    fn sub_filled(mut left: Self::V, right: Self::V) -> Self::V {
+        for k in 0..N {
+            left.0[k] = left.0[k].sub_halves(right.0[k]);
+        }
+        left
+    }
+
     inline_methods! {
         fn alone(factors: Self::V) -> Self::V { Self::pair(factors, Registers::splat(0)) }
         fn beside(first: Self::V, second: Self::V) -> Self::V { Self::pair(first, second) }
@@ -269,6 +279,7 @@ impl<R: Register, const N: usize, const A: usize> Simd for Split<R, N, A> {
         fn alone(factors: Self::V) -> Self::V { factors }
         fn beside(_: Self::V, second: Self::V) -> Self::V { second }
         fn second(both: Self::V) -> Self::V { both }
+        fn sub_filled(left: Self::V, right: Self::V) -> Self::V { left.sub(right) }
         fn add_filled(sum: Self::V, left: Self::V, right: Self::V) -> Self::V { sum.add_product(left, right) }
         fn pairs_block(pairs: Self::P) -> Pairs<Self> { [pairs[0].block(), pairs[1].block()] }
         fn load_pairs(pairs: &Pairs<Self>) -> Self::P {
@@ -297,9 +308,12 @@ impl<R: Register, const N: usize, const A: usize> Simd for Split<R, N, A> {
 pub fn first_at_most<V: Vector>(blocks: &[Block<V::Scalar>], limit: V::Scalar) -> usize {
     let limit = V::splat(limit);
     let mut first = usize::MAX;
-    for (index, block) in blocks.iter().enumerate().rev() {
-        let bits = V::load(block).at_most(limit);
-        let found = index * WIDTH + bits.trailing_zeros() as usize;
+    for (index, blocks) in blocks.chunks(4).enumerate().rev() {
+        let mut bits = 0;
+        for (k, block) in blocks.iter().enumerate() {
+            bits |= u64::from(V::load(block).at_most(limit)) << (k * WIDTH);
+        }
+        let found = index * 4 * WIDTH + bits.trailing_zeros() as usize;
         first = std::hint::select_unpredictable(bits != 0, found, first);
     }
     first

@@ -69,6 +69,18 @@ fn order<const CHOICES: usize>(orders: &Orders<CHOICES>, kept: u16) -> __m256i {
     cast(orders.0[usize::from(kept) % CHOICES])
 }
 
+/// Hides where a mask came from. The compiler would otherwise join two masks by packing their
+/// registers, which takes three times as long as joining the bits.
+#[inline(always)]
+fn opaque(mut mask: i32) -> u32 {
+    // SAFETY: there is no instruction here, only a comment.
+    unsafe {
+        std::arch::asm!("/* {0:e} */", inout(reg) mask, options(pure, nomem, nostack, preserves_flags));
+        std::hint::assert_unchecked(mask as u32 <= 0xff);
+    }
+    mask as u32
+}
+
 impl Register for __m256i {
     type Scalar = i32;
 
@@ -80,7 +92,7 @@ impl Register for __m256i {
         fn min(self, other: Self) -> Self { _mm256_min_epi32(self, other) }
         fn max(self, other: Self) -> Self { _mm256_max_epi32(self, other) }
         fn at_most(self, other: Self) -> u32 {
-            _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(self, other))) as u32 ^ 0xff
+            opaque(_mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(self, other)))) ^ 0xff
         }
         fn least(self) -> i32 {
             let four = _mm_min_epi32(_mm256_castsi256_si128(self), _mm256_extracti128_si256(self, 1));
