@@ -128,6 +128,9 @@ class Model:
         Restrictions and charges are items and locations, with whether they must be there or a cost.
         """
 
+    def matrices(self) -> list[NDArray[Any] | None]:
+        """Read-only views of the flows and of the distances, where they are held as matrices."""
+
     def cost(self, permutation: Sequence[int]) -> int | float:
         """The cost of in-range locations, whether or not they meet the constraints."""
 

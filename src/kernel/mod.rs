@@ -1,4 +1,5 @@
-//! The vector loops, the arrays they work on, and their dispatch. All `unsafe` code is here.
+//! The vector loops, the arrays they work on, and their dispatch. All `unsafe` code is here, but
+//! for the lending of a matrix to NumPy.
 
 #![allow(unsafe_code)]
 // The loops index several equally long slices at once, which reads better than nested zips.

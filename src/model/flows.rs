@@ -73,6 +73,12 @@ impl<T> Flows<T> {
         self.memberships().filter(|_| matches!(self.form, Form::Groups))
     }
 
+    /// The matrix, if it was given or has been written out.
+    #[cfg(feature = "python")]
+    pub(crate) fn written_out(&self) -> Option<&[T]> {
+        self.matrix.get().map(Vec::as_slice)
+    }
+
     pub(crate) fn items(&self) -> usize {
         self.items
     }

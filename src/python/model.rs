@@ -7,7 +7,8 @@ use crate::model::{Breaches, Number, signature, with_terms};
 use crate::search::orders;
 use crate::solve::Descents;
 use crate::{Cost, Groups, Problem};
-use numpy::{Element, IntoPyArray, PyArray1, PyArrayDyn};
+use numpy::ndarray::ArrayView2;
+use numpy::{Element, IntoPyArray, PyArray1, PyArray2, PyArrayDyn, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 use std::sync::OnceLock;
@@ -76,6 +77,14 @@ impl Model {
         } else {
             plain::<f64>(flow, distance, parts)?
         }))
+    }
+
+    /// The flows and the distances, where they are held as matrices, without a copy.
+    fn matrices<'py>(this: &Bound<'py, Self>) -> [Option<Bound<'py, PyAny>>; 2] {
+        with_terms!(&this.get().0, terms => {
+            let matrices = [terms.flow.written_out(), terms.distance.at_hand()];
+            matrices.map(|matrix| Some(Self::lend(this, matrix?)))
+        })
     }
 
     fn cost(&self, permutation: Vec<usize>) -> PyResult<Cost> {
@@ -199,6 +208,17 @@ impl Model {
 }
 
 impl Model {
+    /// A read-only array over a square `matrix`, which must be one of `owner`'s own.
+    #[allow(unsafe_code)]
+    fn lend<'py, T: Element>(owner: &Bound<'py, Self>, matrix: &[T]) -> Bound<'py, PyAny> {
+        let side = matrix.len().isqrt();
+        let view = ArrayView2::from_shape((side, side), matrix).expect("the matrix is square");
+        // SAFETY: the array keeps the model alive, and a model never changes or moves its matrices.
+        let array = unsafe { PyArray2::borrow_from_array(&view, owner.clone().into_any()) };
+        array.readwrite().make_nonwriteable();
+        array.into_any()
+    }
+
     fn of(problem: Problem) -> Self {
         Self(problem, OnceLock::new())
     }

@@ -69,7 +69,7 @@ def test_relabelling_keeps_every_layouts_cost_and_breaches(space):
 
 def test_relabelling_writes_out_no_matrix():
     path = long_path(4800)
-    for problem in (path, qaprs.Problem(path._flow, qaprs.Points(RANDOM.random((4800, 2))))):
+    for problem in (path, qaprs.Problem(path._costs.flow, qaprs.Points(RANDOM.random((4800, 2))))):
         tracemalloc.start()
         Relabelled(problem, seed=1)
         peak = tracemalloc.get_traced_memory()[1]

@@ -12,6 +12,7 @@ import pytest
 from scipy import sparse
 
 from qaprs import InputError, InputNotice, Problem, solve
+from qaprs._problem.costs import Costs
 
 FLOW = [[0, 7, 1], [2, 0, 0], [5, 3, 4]]
 DISTANCE = [[0, 1, 6], [2, 0, 3], [8, 4, 0]]
@@ -69,9 +70,9 @@ def test_the_problem_and_the_callers_array_stay_apart(wrap):
         problem.flow[0, 0] = 1
 
 
-def test_an_array_that_nobody_can_change_is_not_copied():
-    first = Problem(FLOW, DISTANCE)
-    assert np.shares_memory(Problem(first.flow, DISTANCE).flow, first.flow)
+def test_an_array_that_nobody_can_change_is_copied_by_the_core_alone():
+    kept = Problem(FLOW, DISTANCE).flow
+    assert np.shares_memory(Costs(kept, DISTANCE, None, None, None).flow, kept)
 
 
 def test_repeated_sparse_entries_add_up_without_wrapping():
@@ -217,3 +218,21 @@ def test_graphs_keep_their_nodes_weights_and_loops():
 def test_a_bad_matrix_is_refused_with_its_cause_and_place(flow, message):
     with pytest.raises(InputError, match=re.escape(message)):
         Problem(flow, DISTANCE)
+
+
+@pytest.mark.parametrize("dtype", [np.int64, np.float64])
+@pytest.mark.parametrize("density", [1, 0.01])
+def test_matrices_are_kept_once_and_outlive_their_problem(dtype, density):
+    random = np.random.default_rng(0)
+    given = random.integers(1, 99, (2, 300, 300)).astype(dtype)
+    given[0] *= random.random((300, 300)) < density
+    problem = Problem(*given, maximize=True)
+    kept = problem.flow, problem.distance
+    assert all(map(np.shares_memory, kept, problem._model.matrices()))
+    solve(problem, runs=1)
+    del problem
+    Problem(*(given + 1))  # It would reuse any memory that had been freed.
+    for matrix, original in zip(kept, given, strict=True):
+        np.testing.assert_array_equal(matrix, original, strict=True)
+        with pytest.raises(ValueError, match="WRITEABLE"):
+            matrix.flags.writeable = True

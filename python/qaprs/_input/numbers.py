@@ -109,8 +109,8 @@ def _is_immutable(memory: Any) -> bool:
         if memory.flags.writeable:
             return False
         memory = memory.base
-    # The last is what holds an array that the core's number scanner made.
-    return memory is None or type(memory).__name__ in ("bytes", "PySliceContainer")
+    # The last two hold the arrays of the core's number scanner and those of a problem.
+    return memory is None or type(memory).__name__ in ("bytes", "PySliceContainer", "Model")
 
 
 def note_huge_entries(matrix: Numbers, name: str) -> None:

@@ -79,6 +79,16 @@ class Costs:
             )
         self.depot = self.locations.find(depot, "depot")
 
+    def share_matrices_of(self, model: _native.Model) -> None:
+        """Give up the arrays that the core has copied, since each may take 200 MB."""
+        flow, distance = model.matrices()
+        if flow is not None and isinstance(self.flow, np.ndarray):
+            self.flow = flow
+            vars(self).pop("public_flow", None)
+        if distance is not None and isinstance(self.distance, np.ndarray):
+            self.distance = distance
+            vars(self).pop("public_distance", None)
+
     @property
     def axes(self) -> tuple[Axis, Axis]:
         return self.items, self.locations

@@ -106,7 +106,6 @@ class Problem:
         floats = rule_rows.has_fractional_costs(rows)
         self._costs = costs = Costs(flow, distance, linear, items, locations, floats=floats)
         self._items, self._locations = costs.axes
-        self._flow = costs.flow
         self._groups = costs.flow if isinstance(costs.flow, Groups) else None
         self._space = costs.distance if isinstance(costs.distance, Space) else None
         self._coordinates = None if coordinates is None else self._points(coordinates)
@@ -132,6 +131,7 @@ class Problem:
         )
         infeasibility.check_plainly(self._constraints)
         self._model = self._build_model()
+        costs.share_matrices_of(self._model)
 
     def _points(self, coordinates: Any) -> NDArray[np.float64]:
         coordinates = table.points(coordinates, "coordinates")
