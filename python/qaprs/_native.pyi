@@ -253,6 +253,10 @@ class Outcome:
     @property
     def seconds_to_best(self) -> float: ...
     @property
+    def set_up_seconds(self) -> float | None:
+        """Until the search first named its stage."""
+
+    @property
     def stop_reason(self) -> str: ...
     @property
     def history(self) -> list[tuple[float, int | float]]: ...

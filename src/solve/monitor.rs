@@ -34,6 +34,8 @@ pub struct Monitor {
     /// What a proof last saved, and whether the observer has yet to get that.
     pub saved: Mutex<Option<Proof>>,
     pub has_saved: AtomicBool,
+    /// How long it took until a stage was first named.
+    pub set_up: OnceLock<Duration>,
     reason: OnceLock<StopReason>,
 }
 
@@ -48,6 +50,7 @@ impl Monitor {
             notes: Mutex::default(),
             saved: Mutex::default(),
             has_saved: AtomicBool::default(),
+            set_up: OnceLock::new(),
             reason: OnceLock::new(),
         }
     }
@@ -73,6 +76,9 @@ impl Monitor {
     }
 
     pub fn set_stage(&self, stage: Option<String>) {
+        if stage.is_some() {
+            self.set_up.get_or_init(|| self.began.elapsed());
+        }
         lock(&self.notes).stage = stage;
     }
 

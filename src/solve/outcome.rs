@@ -90,6 +90,8 @@ pub struct Outcome {
     pub moves: u64,
     /// The whole search, set-up included.
     pub elapsed: Duration,
+    /// Until the search first named its [stage](Snapshot::stage), if it did.
+    pub set_up: Option<Duration>,
     /// When each improvement was found, and its cost. The last is the answer.
     pub history: Vec<(Duration, Cost)>,
     /// The first limit reached.

@@ -129,6 +129,7 @@ impl<'a> Record<'a> {
             run_costs: kept.into_iter().map(|(_, cost)| cost).collect(),
             moves: total.moves,
             elapsed: self.monitor.began.elapsed(),
+            set_up: self.monitor.set_up.get().copied(),
             history: std::mem::take(&mut lock(&self.history)),
             stop_reason,
             bound: lock(&self.monitor.notes).bound,
