@@ -4,10 +4,16 @@ use super::error::{Error, refuse};
 use super::terms::{check_matrix, first_unusable};
 use super::{MAX_FLOWS, MAX_SPARSE_SIZE, Memberships, Pattern};
 use crate::kernel::Scalar;
+use std::hint::black_box;
 use std::sync::OnceLock;
 
 /// Up to so many items, a matrix is quick to go through however few its flows.
 pub(super) const FEWEST_LISTED: usize = 256;
+
+/// The items whose flows are best [fetched](Flows::fetch) together.
+pub(crate) const FETCHED: usize = 128;
+/// The flows of fewer items than this stay in the cache anyway.
+const FEWEST_FETCHED: usize = 30_000;
 
 /// Whether so many flows are few for so many items.
 pub fn is_sparse(flows: usize, items: usize) -> bool {
@@ -126,6 +132,23 @@ impl<T: Scalar> Flows<T> {
                 let row = self.memberships().map(|groups| groups.row(item)).unwrap_or_default();
                 row.iter().map(|(other, flow)| (*other as usize, flow)).for_each(visit)
             }
+        }
+    }
+
+    /// Brings the first few flows of some items into the cache, and the entries of `table` for the
+    /// items that those go to. In loops as short as these, the waits for memory overlap.
+    pub(crate) fn fetch<U: Copy>(&self, items: impl Iterator<Item = usize> + Clone, table: &[U]) {
+        let Form::Lists(pattern, values) = &self.form else { return };
+        if self.items < FEWEST_FETCHED {
+            return;
+        }
+        let starts = items.clone().map(|item| pattern.starts[item]);
+        starts.clone().for_each(|at| _ = black_box(at));
+        starts.for_each(|at| {
+            _ = black_box((pattern.columns.get(at).copied(), values.get(at).copied()))
+        });
+        for item in items {
+            pattern.row(item).iter().take(16).for_each(|&to| _ = black_box(table[to as usize]));
         }
     }
 

@@ -1,6 +1,6 @@
 //! Undirected graphs as adjacency lists.
 
-use super::Flows;
+use super::{FETCHED, Flows};
 use crate::kernel::Scalar;
 use crate::support::{Stop, Stopped};
 
@@ -32,42 +32,78 @@ pub struct Graph {
 
 impl Graph {
     /// Edges weigh `scale` times the flows of both directions. `links` are further pairs to join,
-    /// without weight. `nodes` has each item's node, and all have size 1. The flows are read in their
-    /// own order, since scattered writes can overlap in time and scattered reads of rows cannot.
+    /// without weight. `items` has each node's item and `nodes` the reverse, and all have size 1.
     pub fn of_flows<T: Scalar>(
         flows: &Flows<T>,
         scale: f64,
         links: &[(usize, usize)],
-        nodes: &[u32],
+        (items, nodes): (&[u32], &[u32]),
         stop: &Stop,
     ) -> Result<Self, Stopped> {
-        let (count, node_of) = (flows.items(), |item: usize| nodes[item] as usize);
-        let each_pair = |visit: &mut dyn FnMut(usize, usize, f32)| {
-            links.iter().for_each(|&(first, second)| visit(node_of(first), node_of(second), 0.0));
-            (0..count).try_for_each(|item| {
-                flows.for_each_from(item, |other, flow| {
-                    if other != item {
-                        visit(node_of(item), node_of(other), (flow.to_f64() * scale) as f32);
-                    }
+        // The flows are read once, since the items' own order may scatter them over the memory.
+        let count = items.len();
+        let mut links = Vec::from_iter(links.iter().map(|&(from, to)| (nodes[from], nodes[to])));
+        links.sort_unstable();
+        let mut links = links.into_iter().peekable();
+        let listed = if flows.at_hand().is_some() { 0 } else { flows.stored() };
+        let mut directed = Self::with_room(count, listed + links.len());
+        for batch in items.chunks(FETCHED) {
+            flows.fetch(batch.iter().map(|&item| item as usize), nodes);
+            for &item in batch {
+                stop.check()?;
+                let node = directed.len() as u32;
+                while let Some((_, to)) = links.next_if(|link| link.0 == node) {
+                    directed.edges.push(Edge { to, weight: 0.0 });
+                }
+                flows.for_each_from(item as usize, |other, flow| {
+                    let weight = (flow.to_f64() * scale) as f32;
+                    directed.edges.push(Edge { to: nodes[other], weight });
                 });
-                stop.check()
-            })
-        };
-        let mut starts = vec![0_u32; count + 1];
-        each_pair(&mut |first, second, _| {
-            starts[first] += 1;
-            starts[second] += 1;
-        })?;
-        (0..count).for_each(|node| starts[node + 1] += starts[node]);
-        let mut edges = vec![Edge::default(); starts[count] as usize];
-        each_pair(&mut |first, second, weight| {
-            for (from, to) in [(first, second), (second, first)] {
-                starts[from] -= 1;
-                edges[starts[from] as usize] = Edge { to: to as u32, weight };
+                directed.close_node(1, None);
             }
-        })?;
-        let doubled = Self { starts, edges, sizes: vec![1; count], pins: Vec::new() };
-        doubled.merged(&(0..count as u32).collect::<Vec<_>>(), count, stop)
+        }
+        directed.with_reverse_edges(stop)
+    }
+
+    /// From one that lists each edge only where it begins, and may have loops and repeats.
+    fn with_reverse_edges(self, stop: &Stop) -> Result<Self, Stopped> {
+        let count = self.len();
+        let mut starts = vec![0_u32; count + 1];
+        self.edges.iter().for_each(|edge| starts[edge.to as usize] += 1);
+        (0..count).for_each(|node| starts[node + 1] += starts[node]);
+        let mut edges = vec![Edge::default(); self.edges.len()];
+        for node in (0..count).rev() {
+            stop.check()?;
+            for &Edge { to, weight } in self.edges(node) {
+                starts[to as usize] -= 1;
+                edges[starts[to as usize] as usize] = Edge { to: node as u32, weight };
+            }
+        }
+        let reverse = Self { starts, edges, sizes: Vec::new(), pins: Vec::new() };
+        let (mut both, mut slots) = (Self::with_room(count, 2 * self.edges.len()), vec![0; count]);
+        for node in 0..count {
+            stop.check()?;
+            both.join(self.edges(node).iter().chain(reverse.edges(node)).copied(), &mut slots);
+            both.close_node(1, None);
+        }
+        both.edges.shrink_to_fit();
+        Ok(both)
+    }
+
+    /// Gives edges to the node that is not yet closed, adding up repeats and dropping loops. A
+    /// node's slot is one more than the position of the latest edge to it.
+    #[inline(always)]
+    fn join(&mut self, edges: impl Iterator<Item = Edge>, slots: &mut [u32]) {
+        let (node, start) = (self.len(), self.starts[self.len()]);
+        edges.for_each(|edge| {
+            let slot = &mut slots[edge.to as usize];
+            if *slot > start {
+                self.edges[*slot as usize - 1].weight += edge.weight;
+            } else if edge.to as usize != node {
+                self.edges.push(edge);
+                *slot = self.edges.len() as u32;
+            }
+        });
     }
 
     pub fn len(&self) -> usize {
@@ -106,21 +142,12 @@ impl Graph {
         }
         let mut merged = Self::with_room(count, self.edges.len());
         let mut slots = vec![0_u32; count];
-        for (group, mut node) in first.into_iter().enumerate() {
+        for mut node in first {
             stop.check()?;
-            let (start, mut size, mut pin) = (merged.edges.len() as u32, 0, Pin::default());
+            let (mut size, mut pin) = (0, Pin::default());
             while node != NONE {
-                for edge in self.edges(node as usize) {
-                    let to = groups[edge.to as usize];
-                    // A slot is one more than the position of the latest edge to that group.
-                    let slot = &mut slots[to as usize];
-                    if *slot > start {
-                        merged.edges[*slot as usize - 1].weight += edge.weight;
-                    } else if to as usize != group {
-                        merged.edges.push(Edge { to, weight: edge.weight });
-                        *slot = merged.edges.len() as u32;
-                    }
-                }
+                let to_group = |edge: &Edge| Edge { to: groups[edge.to as usize], ..*edge };
+                merged.join(self.edges(node as usize).iter().map(to_group), &mut slots);
                 if let Some(own) = self.pins.get(node as usize) {
                     let place = if own.weight > pin.weight { own.place } else { pin.place };
                     pin = Pin { place, weight: pin.weight + own.weight };
@@ -158,5 +185,49 @@ impl Graph {
         self.starts.push(self.edges.len() as u32);
         self.sizes.push(size);
         self.pins.extend(pin);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::support::Random;
+    use std::collections::{BTreeMap, BTreeSet};
+
+    #[test]
+    fn a_graph_of_flows_has_each_pair_once_with_the_flows_of_both_ways() {
+        for count in [7, 40_000] {
+            let random = &mut Random::for_run(0, 0);
+            let mut items = Vec::from_iter(0..count as u32);
+            random.shuffle(&mut items);
+            let mut nodes = vec![0; count];
+            (0..).zip(&items).for_each(|(node, &item)| nodes[item as usize] = node);
+            let links = [(3, 1), (1, 3), (2, 2), (6, 0)];
+            let mut pairs = Vec::from_iter(links.map(|(from, to)| (from, to, 0)));
+            let (mut starts, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
+            for item in 0..count {
+                for other in BTreeSet::from_iter((0..item % 5).map(|_| random.below(count))) {
+                    let flow = 1 + random.below(9) as i64;
+                    pairs.push((item, other, flow));
+                    columns.push(other as u32);
+                    values.push(flow);
+                }
+                starts.push(values.len());
+            }
+            let mut expected = BTreeMap::new();
+            for (from, to, flow) in pairs.into_iter().filter(|(from, to, _)| from != to) {
+                for pair in [(nodes[from], nodes[to]), (nodes[to], nodes[from])] {
+                    *expected.entry(pair).or_insert(0.0) += flow as f32 / 2.0;
+                }
+            }
+            let (flows, stop) = (Flows::sparse(starts, columns, values), &Stop::default());
+            let graph = Graph::of_flows(&flows, 0.5, &links, (&items, &nodes), stop).unwrap();
+            let edges = |node: u32| {
+                graph.edges(node as usize).iter().map(move |edge| ((node, edge.to), edge.weight))
+            };
+            let mut listed = Vec::from_iter((0..count as u32).flat_map(edges));
+            listed.sort_by_key(|&(pair, _)| pair);
+            assert_eq!(listed, Vec::from_iter(expected));
+        }
     }
 }

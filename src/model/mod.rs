@@ -48,6 +48,7 @@ pub use floor::{
     Fault, FaultKind, FloorProblem, FloorRoom, Footprint, MAX_BLOCKED, MAX_CORNERS, MAX_ROOMS,
     Rectangle, Spacing, Wall,
 };
+pub(crate) use flows::FETCHED;
 pub use flows::{Flows, is_sparse};
 pub use graph::{Edge, Graph, NONE, Pin};
 pub use graph_pair::{GraphPair, Score, UNMATCHED};

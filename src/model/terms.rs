@@ -1,5 +1,6 @@
 //! A problem's numbers, as given, and the exact cost of an assignment.
 
+use super::FETCHED;
 use super::error::{Error, refuse};
 use super::{Distances, Flows, Linear, MAX_SIZE};
 use crate::kernel::Scalar;
@@ -69,7 +70,7 @@ impl<T: Scalar> Terms<T> {
         // Two matrices need no sites, and a descent must be costed without allocating.
         let listed = if dense_flow.and(dense_distance).is_some() { &[] } else { assignment };
         let sites: Vec<u32> = listed.iter().map(|&location| site_of(location) as u32).collect();
-        let (mut total, mut row) = (T::ZERO, Vec::new());
+        let mut total = T::ZERO;
         for (item, &location) in assignment.iter().enumerate() {
             // Even and odd columns are summed apart, so floats round alike in every form.
             let mut sums = [T::ZERO; 2];
@@ -85,15 +86,13 @@ impl<T: Scalar> Terms<T> {
                     *sum = sum.plus(flow.times(distances[sites[other] as usize]));
                 });
             } else {
-                // Fetching the places first lets their cache misses overlap.
-                row.clear();
-                self.flow.for_each_from(item, |other, flow| {
-                    row.push((other % 2, assignment[other], flow))
-                });
-                for &(parity, place, flow) in &row {
-                    sums[parity] =
-                        sums[parity].plus(flow.times(self.distance.between(location, place)));
+                if item % FETCHED == 0 {
+                    self.flow.fetch(item..items.min(item + FETCHED), assignment);
                 }
+                self.flow.for_each_from(item, |other, flow| {
+                    let sum = &mut sums[other % 2];
+                    *sum = sum.plus(flow.times(self.distance.between(location, assignment[other])));
+                });
             }
             total = total.plus(sums[0].plus(sums[1]));
             if let Some(linear) = &self.linear {

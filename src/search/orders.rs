@@ -1,7 +1,7 @@
 //! Layouts that put the items and the locations each in an order, and pair them off.
 
 use crate::kernel::Scalar;
-use crate::model::{Data, Loads, Memberships, Problem, with_terms};
+use crate::model::{Data, FETCHED, Loads, Memberships, Problem, with_terms};
 use crate::support::{Random, Stop};
 
 /// The items breadth first.
@@ -11,13 +11,19 @@ pub fn by_hops(problem: &Problem) -> Vec<u32> {
     let visit = |root: usize, order: &mut Vec<u32>, seen: &mut [bool]| {
         let mut head = order.len();
         order.extend((!std::mem::replace(&mut seen[root], true)).then_some(root as u32));
-        while let Some(&item) = order.get(head).filter(|_| order.len() < count) {
-            with_terms!(problem, terms => terms.flow.for_each_from(item as usize, |other, _| {
-                if !std::mem::replace(&mut seen[other], true) {
-                    order.push(other as u32);
+        while head < order.len() && order.len() < count {
+            let batch = head..order.len().min(head + FETCHED);
+            head = batch.end;
+            with_terms!(problem, terms => {
+                terms.flow.fetch(order[batch.clone()].iter().map(|&item| item as usize), seen);
+                for at in batch {
+                    terms.flow.for_each_from(order[at] as usize, |other, _| {
+                        if !std::mem::replace(&mut seen[other], true) {
+                            order.push(other as u32);
+                        }
+                    });
                 }
-            }));
-            head += 1;
+            });
         }
     };
     for root in 0..count {

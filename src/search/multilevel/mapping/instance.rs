@@ -77,7 +77,7 @@ impl<'a> Instance<'a> {
         let per_flow = sign * unit.signum() / if heaviest.is_normal() { heaviest } else { 1.0 };
         let links = tight_pairs(problem);
         let nodes = inverse(&items, items.len());
-        let mut graph = Graph::of_flows(&terms.flow, per_flow, &links, &nodes, stop)?;
+        let mut graph = Graph::of_flows(&terms.flow, per_flow, &links, (&items, &nodes), stop)?;
         graph.sizes = items.iter().map(|&item| problem.size(item as usize) as i64).collect();
         let numbering = Numbering {
             items,
