@@ -24,6 +24,8 @@ const CERTIFICATES: RangeInclusive<usize> = 3..=60;
 /// It goes on while so many times the gain of the last third of its steps would close the gap.
 const PATIENCE: f64 = 3.0;
 const ROOT_PATIENCE: f64 = 20.0;
+/// The steps at a root that is only a start for other nodes. More save those hardly anything.
+const WARMING_STEPS: usize = 40;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effort {
@@ -70,6 +72,25 @@ impl Bounder<'_> {
         self.collector.incumbent().map_or(f64::MAX, ceiling)
     }
 
+    /// Whether a node gets the doubly nonnegative bound.
+    pub fn is_semidefinite(&self, node: &Node) -> bool {
+        self.semidefinite_rows.is_some_and(|rows| node.rows.len() >= rows)
+            && node.places.len() <= dnn::MOST_PLACES
+    }
+
+    /// The root with nothing but a start for the doubly nonnegative bounds of the nodes below it.
+    pub fn warm_root(&self) -> Result<Node, Stopped> {
+        let mut root = Node::root(self.instance);
+        if self.is_semidefinite(&root)
+            && let Some(mut splitting) =
+                Splitting::new(self.instance, self.kernel, &root, None, self.pulse)?
+            && splitting.advance(&root, WARMING_STEPS)?.is_some()
+        {
+            root.iterate = Some(splitting.into_iterate());
+        }
+        Ok(root)
+    }
+
     /// Bounds a node, closing the placements that cannot help; `None` if it is done with. `raise` is
     /// told of each new bound.
     pub fn bound(
@@ -87,9 +108,7 @@ impl Bounder<'_> {
         let ceiling = self.ceiling(node);
         let mut trial = Trial { bounder: self, node, ceiling, raise };
         let iterate = trial.node.iterate.take();
-        if self.semidefinite_rows.is_some_and(|rows| size >= rows)
-            && trial.node.places.len() <= dnn::MOST_PLACES
-        {
+        if self.is_semidefinite(trial.node) {
             return trial.semidefinite(iterate, effort);
         }
         match trial.node.multipliers.take().filter(|_| size >= FEWEST_FOR_RLT1) {

@@ -70,14 +70,16 @@ impl OpenNode {
         self.parts(instance).map(|(value, placed, _)| (placed.len(), value))
     }
 
-    /// Makes the placements again, which also brings back the node's symmetries.
-    pub(super) fn node(&self, instance: &Instance) -> Node {
+    /// Makes the placements again, which also brings back the node's symmetries. Its bounds start
+    /// from those of `root`.
+    pub(super) fn node(&self, instance: &Instance, root: Option<&Node>) -> Node {
         let (_, placed, bits) = self.parts(instance).expect("the tree checked its saved nodes");
         let mut node = Node::root(instance);
+        node.iterate = root.and_then(|root| root.iterate.clone());
         for (row, place) in placed {
             let position = |list: &[usize], wanted| list.partition_point(|&it| it < wanted);
             let cell = (position(&node.rows, row), position(&node.places, place));
-            node = node.child(instance, cell, &[]);
+            node = node.child(instance, cell, &[]).inheriting(&node, cell);
         }
         for (cells, byte) in node.open.chunks_mut(8).zip(bits) {
             cells.iter_mut().enumerate().for_each(|(bit, open)| *open &= byte >> bit & 1 == 1);

@@ -32,6 +32,8 @@ const POOLED_ROWS: usize = 20;
 const STRONG_ROWS: RangeInclusive<usize> = 14..=30;
 const STRONG_GAP: f64 = 0.6;
 const STRONG_CANDIDATES: usize = 4;
+/// So many saved nodes take about as long without a start from the root as finding that start does.
+const COLD_NODES: usize = 2;
 
 /// A node that has been split.
 struct Fork {
@@ -58,7 +60,7 @@ impl Origin {
     /// Without what a parent's bound has left for it.
     fn node(&self, instance: &Instance) -> Node {
         match self {
-            Self::Saved(saved) => saved.node(instance),
+            Self::Saved(saved) => saved.node(instance, None),
             Self::Fork(fork, number) => {
                 let covered = Vec::from_iter(fork.branches[..*number].iter().map(|it| it.cell));
                 fork.node.child(instance, fork.branches[*number].cell, &covered)
@@ -149,6 +151,9 @@ pub struct Tree<'a> {
     pool: Mutex<Pool>,
     held: Arc<AtomicUsize>,
     root_bound: OnceLock<f64>,
+    /// The saved nodes that have been given the doubly nonnegative bound, and what the later start from.
+    restored: AtomicUsize,
+    warm_root: OnceLock<Node>,
 }
 
 impl Proof {
@@ -188,6 +193,8 @@ impl<'a> Tree<'a> {
             pool: Mutex::new(pool),
             held: Arc::default(),
             root_bound: OnceLock::new(),
+            restored: AtomicUsize::new(0),
+            warm_root: OnceLock::new(),
         })
     }
 
@@ -309,6 +316,23 @@ impl<'a> Tree<'a> {
         Ok(Activity::Worked)
     }
 
+    /// A saved node has lost what its parent's bound left for it, which makes a doubly nonnegative
+    /// bound about three times as slow. So once a few have borne that, the root's is found again.
+    /// Finding it first would leave no time for nodes in a proof that keeps being cut off.
+    fn restore(&self, bounder: &Bounder, saved: &OpenNode) -> Result<Node, Stopped> {
+        let cold = saved.node(self.instance, None);
+        if !bounder.is_semidefinite(&cold) || cold.placed.is_empty() {
+            return Ok(cold);
+        }
+        let is_saved = |task: &&Task| matches!(task.origin, Origin::Saved(_));
+        let waiting = || lock(&self.pool).waiting.iter().filter(is_saved).count();
+        if self.restored.fetch_add(1, Relaxed) == COLD_NODES && waiting() >= COLD_NODES {
+            let root = bounder.warm_root()?;
+            self.warm_root.get_or_init(|| root);
+        }
+        Ok(self.warm_root.get().map_or(cold, |root| saved.node(self.instance, Some(root))))
+    }
+
     /// A task's node, split, unless nothing in it is better than the best; and its ceiling.
     fn expand(
         &self,
@@ -324,7 +348,7 @@ impl<'a> Tree<'a> {
                 }
                 task.origin.node(self.instance).inheriting(&fork.node, fork.branches[*number].cell)
             }
-            saved => saved.node(self.instance),
+            Origin::Saved(saved) => self.restore(bounder, saved)?,
         };
         node.bound = task.bound;
         let count_node = || lock(&self.pool).nodes += 1;

@@ -282,6 +282,7 @@ fn a_proof_that_is_saved_and_shared_out_reaches_a_symmetric_copy_of_every_assign
         }
         let mut shares = vec![Proof::whole()];
         while let Some(share) = shares.pop() {
+            let share = Proof { is_semidefinite: Some(instance.places() < 6), ..share };
             let tree = resumed(&instance, Kernel::Portable, seed as usize % 2 * 9999, &share);
             let pulse = || if tree.progress().nodes > 12 { Err(Stopped) } else { Ok(()) };
             while tree.step(&keeper, &pulse).is_ok_and(|step| step == Activity::Worked) {}
@@ -295,6 +296,27 @@ fn a_proof_that_is_saved_and_shared_out_reaches_a_symmetric_copy_of_every_assign
         });
     }
     assert!(savings > 100, "{savings}");
+}
+
+#[test]
+fn saved_nodes_get_their_doubly_nonnegative_bounds_sooner_from_the_root() {
+    let case = on_a_grid(&[2, 4], false);
+    let (instance, keeper) = (instance(&case), Keeper::new(&case, false));
+    let bounder = rlt1_bounder(&instance, Kernel::Portable, &keeper);
+    let root = Bounder { semidefinite_rows: Some(3), ..bounder }.warm_root().unwrap();
+    let mut gain = 0.0;
+    for place in 0..instance.places() {
+        let child = root.child(&instance, (3, place), &[]).child(&instance, (5, 2), &[]);
+        let saved = OpenNode::of(&instance, &child, 0.0, 1.0);
+        let [cold, warm] = [None, Some(&root)].map(|root| {
+            let mut node = saved.node(&instance, root);
+            let start = node.iterate.take();
+            let splitting = Splitting::new(&instance, Kernel::Portable, &node, start, GO_ON);
+            splitting.unwrap().unwrap().advance(&node, 6).unwrap().unwrap().bound
+        });
+        gain += (warm - cold).signum() * f64::from(warm != cold);
+    }
+    assert!(gain >= 6.0, "{gain}");
 }
 
 #[test]
