@@ -107,7 +107,7 @@ fn observe<T: Send>(
     let mut report = || {
         let mut snapshot = incumbents.snapshot_with_layout();
         // A proof sets the pace once it has begun, so that its nodes are not held back.
-        let is_due = monitor.has_saved.swap(false, Relaxed)
+        let is_due = monitor.has_saved.load(Relaxed)
             || settings.checkpoint_every.is_some_and(|every| {
                 let patience = if lock(&monitor.saved).is_some() { 2 } else { 1 };
                 snapshot.elapsed - saved_at >= every.saturating_mul(patience)
@@ -118,7 +118,14 @@ fn observe<T: Send>(
         }
         observer(&snapshot)
     };
-    monitor.supervise(&mut report, || work(&search))
+    let ended = monitor.supervise(&mut report, || work(&search));
+    // A proof that ends with no layout has no outcome to carry its last checkpoint.
+    if monitor.has_saved.load(Relaxed) {
+        let end = Some(monitor.end(StopReason::TimeLimit));
+        let checkpoint = Some(Checkpoint::of(&search, options, end));
+        observer(&Snapshot { checkpoint, ..incumbents.snapshot() });
+    }
+    ended
 }
 
 /// Makes one run of FAQ that no descent follows; returns the assignment and the iterations taken.

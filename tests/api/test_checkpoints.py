@@ -46,6 +46,18 @@ def test_a_proof_in_pieces_ends_as_a_whole_one_does(file, more, asked):
         assert (each.stop_reason, each.bound) == ("optimal", whole.cost)
 
 
+@pytest.mark.filterwarnings("ignore::qaprs.InputNotice")
+def test_a_proof_that_has_found_no_layout_is_saved_all_the_same(file):
+    random, nodes = np.random.default_rng(0), []
+    apart = [(i, j, 3) for i in range(25) for j in range(i) if random.random() < 0.5]
+    problem = qaprs.Problem(random.integers(0, 9, (25, 25)), qaprs.Grid(5, 5), apart=apart)
+    for _ in range(2):
+        with pytest.raises(qaprs.Infeasible):
+            qaprs.solve(problem, "exact", runs=10, checkpoint=file)
+        nodes.append(json.loads(file.read_text())["proof"]["nodes"])
+    assert 0 < nodes[0] < nodes[1]
+
+
 def test_a_checkpoint_of_version_1_still_opens(file):
     shutil.copy(SAMPLE, file)
     assert len(json.loads(file.read_text())["proof"]["open"]) == 5
