@@ -8,8 +8,9 @@ use crate::support::{Random, Stopped};
 /// Below this size a sketch saves no time.
 const SMALLEST: usize = 20;
 
-/// The moves after which a sketch has drifted enough to be drawn afresh.
-const PERIOD: usize = 600;
+/// The moves after which a sketch is drawn afresh. An entry drifts by at most 2 a move, and after
+/// so many it still fits the room that [`BAR`] leaves.
+const PERIOD: usize = 1300;
 
 /// Takes temperatures, and reports deltas, in the original's units.
 pub struct Quantised<'a> {

@@ -94,7 +94,13 @@ impl<'a> Auto<'a> {
             tuner.hierarchy = hierarchy.clone();
             tuner
         };
-        let deep = if features.is_rugged() { Schedule::DEEPER } else { Schedule::DEEP };
+        let deep = if features.is_small_noise() {
+            Schedule::BROAD_AND_DEEP
+        } else if features.is_rugged() {
+            Schedule::DEEPER
+        } else {
+            Schedule::DEEP
+        };
         // FAQ goes first: its first run is the one that finds a planted structure.
         let racers = vec![
             Racer::new(Memetic::new(tuner(Inner::Faq), Schedule::FEW)),

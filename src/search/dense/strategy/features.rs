@@ -102,6 +102,12 @@ impl<'a> MatrixFeatures<'a> {
             && self.flow.correlation.max(self.distance.correlation) < 3.0
     }
 
+    /// Noise on so few items that a long tabu search forgets its start. Random swaps then add
+    /// nothing, and breeding gains more than searching on around the best does.
+    pub fn is_small_noise(&self) -> bool {
+        self.is_featureless() && self.index_map.size() <= 80
+    }
+
     /// One matrix has entries that are all much alike, as distances in many dimensions are, and
     /// the other picks out a few. Such a problem freezes at once, with nothing large to settle first.
     pub fn is_glassy(&self) -> bool {
@@ -109,7 +115,7 @@ impl<'a> MatrixFeatures<'a> {
         flow.min(distance) < 0.3 && flow.max(distance) > 1.5
     }
 
-    /// Good assignments have little in common, so it pays to dig around one rather than breed many.
+    /// Good assignments have little in common, so most children fail and searches must be long.
     pub fn is_rugged(&self) -> bool {
         self.is_featureless() || self.is_glassy()
     }

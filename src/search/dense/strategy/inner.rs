@@ -61,8 +61,10 @@ impl<'a> Tuner<'a> {
         // No one tenure suits all: noise likes it short, and a planted structure long.
         let tenure = if self.features.is_glassy() {
             size.sqrt() * self.between(3.1, 4.5)
-        } else if self.features.is_featureless() && (fresh || self.random.below(5) > 0) {
-            size.sqrt().max(size / 14.0) * self.between(2.2, 3.2)
+        } else if self.features.is_featureless() && (fresh || self.random.below(10) > 0) {
+            let (least, most) =
+                if self.features.is_small_noise() { (1.4, 2.0) } else { (2.2, 3.2) };
+            size.sqrt().max(size / 14.0) * self.between(least, most)
         } else {
             size * self.between(0.15, 1.2)
         };

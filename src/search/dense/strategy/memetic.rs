@@ -24,6 +24,8 @@ impl Schedule {
     /// Many quick children do best where good assignments share their structure.
     pub const BROAD: Self = Self { members: (30.0, 1.5), depth: (1.2, 1.0) };
     pub const DEEP: Self = Self { members: (12.0, 1.1), depth: (15.0, 1.15) };
+    /// In noise, good assignments share little, so it takes many long searches to gather that.
+    pub const BROAD_AND_DEEP: Self = Self { members: (30.0, 1.1), depth: (100.0, 1.15) };
     pub const DEEPER: Self = Self { members: (4.0, 1.1), depth: (300.0, 1.15) };
 
     fn next(self) -> Self {

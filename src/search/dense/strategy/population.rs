@@ -79,7 +79,8 @@ impl<'a> Population<'a> {
         let first = tuner.random.below(count);
         let second = (first + 1 + tuner.random.below(count.checked_sub(1)?)) % count;
         let (first, second) = (&self.members[first], &self.members[second]);
-        if tuner.random.fraction() < if rugged { 0.85 } else { 0.15 } {
+        let may_kick = !tuner.features.is_small_noise();
+        if may_kick && tuner.random.fraction() < if rugged { 0.85 } else { 0.15 } {
             let parent = if first.score < second.score { first } else { second };
             let share = if rugged { tuner.between(0.06, 0.2) } else { tuner.between(0.15, 0.3) };
             let swaps = 1 + (share * self.index_map.distinct as f64) as usize;
@@ -95,7 +96,7 @@ impl<'a> Population<'a> {
         // A near copy of a parent would only lead back to it.
         let novelty =
             distance(self.index_map, &child, first).min(distance(self.index_map, &child, second));
-        let wanted = self.index_map.distinct / 5 + 2;
+        let wanted = if may_kick { self.index_map.distinct / 5 + 2 } else { 2 };
         kick(self.index_map, &mut child, wanted.saturating_sub(novelty).div_ceil(2), random);
         Some(child)
     }
