@@ -193,12 +193,12 @@ pub trait Dispatch: Lanes + Sized {
 }
 
 macro_rules! dispatch {
-    ($lanes:ty: $portable:ty $(, $avx2:ty, $avx512:ty $(, with $vnni:ident)?)?) => {
+    ($lanes:ty: $portable:ty $(, $avx2:ty, $avx512:ty $(, $vnni:ty)?)?) => {
         impl Dispatch for $lanes {
             fn loops(kernel: Kernel) -> Loops<Self> {
                 match kernel {
                     $($(#[cfg(target_arch = "x86_64")]
-                    Kernel::Avx512Vnni if kernel.runs_here() => $vnni::<_, $avx512, Registers<__m512i, 1>>(),)?
+                    Kernel::Avx512Vnni if kernel.runs_here() => avx512_vnni::<_, $vnni, Registers<__m512i, 1>>(),)?
                     #[cfg(target_arch = "x86_64")]
                     Kernel::Avx512Vnni | Kernel::Avx512 if kernel.runs_here() => {
                         avx512::<_, $avx512, Registers<__m512i, 1>>()
@@ -212,7 +212,7 @@ macro_rules! dispatch {
     };
 }
 
-dispatch!(Narrow: Packed<i32x4, 4, 3>, Packed<__m256i, 2, 7>, Packed<__m512i, 1, 8>, with avx512_vnni);
+dispatch!(Narrow: Packed<i32x4, 4, 3>, Packed<__m256i, 2, 7>, Packed<__m512i, 1, 8>, Packed<__m512i, 1, 8, true>);
 dispatch!(Uniform<i32>: Split<i32x4, 4, 2>, Split<__m256i, 2, 4>, Split<__m512i, 1, 8>);
 dispatch!(Uniform<f64>: Split<f64x2, 8, 1>, Split<__m256d, 4, 3>, Split<__m512d, 2, 8>);
 dispatch!(Uniform<i64>: Split<i64, 16, 1>, Split<I64x4, 4, 2>, Split<I64x8, 2, 4>);

@@ -4,7 +4,7 @@
 //! saves about half of the arithmetic and keeps the log in the cache.
 //!
 //! The log has an entry (u, v) for each step and term, in a row of u's followed by a row of v's.
-//! In narrow lanes, two entries share such a pair of rows.
+//! In narrow lanes two entries share such a pair of rows, or four if each fits a byte.
 
 use crate::kernel::buffer::{Buffer, window};
 use crate::kernel::form::Form;
@@ -44,14 +44,32 @@ pub fn phases<L: Lanes>(form: &Form<L>) -> Vec<Phase> {
     phases
 }
 
+/// Whether every u fits a signed byte and every v an unsigned one. The log of a short chain is too
+/// small a part of its work for that to matter.
+///
+/// Two steps in a row have u = a − b and u = b − c for some flows a, b and c. So their products add
+/// up to no more than the largest single one, which fits 16 bits.
+pub fn fits_bytes<L: Lanes>(form: &Form<L>) -> bool {
+    let [term] = &form.terms[..] else { return false };
+    if L::FACTORS_IN_A_SUM == 1 || form.blocks() < 3 {
+        return false;
+    }
+    let [flows, distances] = [&term.flow, &term.distance].map(|matrix| {
+        let entries = (0..form.size).flat_map(|row| matrix.row(row).as_flattened());
+        let entries = entries.map(|entry| entry.cast::<i32>());
+        entries.fold((0, 0), |(least, most), entry| (entry.min(least), entry.max(most)))
+    });
+    flows.1 - flows.0 <= i8::MAX.into() && distances.0 == 0 && distances.1 <= u8::MAX.into()
+}
+
 #[inline(always)]
-pub fn rows_of<L: Lanes>(entries: usize) -> usize {
-    2 * entries.div_ceil(L::FACTORS_IN_A_SUM)
+pub fn rows_of<L: Lanes>(entries: usize, in_bytes: bool) -> usize {
+    2 * if in_bytes { entries.div_ceil(4) } else { entries.div_ceil(L::FACTORS_IN_A_SUM) }
 }
 
 pub fn allocate<L: Lanes>(form: &Form<L>, phases: &[Phase]) -> Buffer<Block<L::Sum>> {
-    let length = |phase: &Phase| (HEAD + rows_of::<L>(phase.end * form.terms.len())) * phase.blocks;
-    Buffer::zeroed(phases.iter().map(length).max().unwrap_or(0))
+    let rows = |phase: &Phase| HEAD + rows_of::<L>(phase.end * form.terms.len(), false);
+    Buffer::zeroed(phases.iter().map(|phase| rows(phase) * phase.blocks).max().unwrap_or(0))
 }
 
 /// One term of one step, from a mover to a holder.
@@ -68,7 +86,7 @@ pub struct StepTerm<'a, T> {
 /// what the base's column gets. It leaves those of the unused items in `sums`, and returns their least
 /// in each lane.
 #[inline(always)]
-pub fn record<S: Simd, const LAST: bool>(
+pub fn record<S: Simd, const LAST: bool, const BYTES: bool>(
     head: &mut [Block<Sum<S>>],
     log: &mut [Block<Sum<S>>],
     term: usize,
@@ -76,7 +94,7 @@ pub fn record<S: Simd, const LAST: bool>(
     sums: &mut [Block<Sum<S>>],
     scores: &mut [Block<Sum<S>>],
 ) -> S::V {
-    let (blocks, sharing) = (sums.len(), S::L::FACTORS_IN_A_SUM);
+    let (blocks, sharing) = (sums.len(), if BYTES { 4 } else { S::L::FACTORS_IN_A_SUM });
     let (us, vs) = log[step.entry / sharing * 2 * blocks..][..2 * blocks].split_at_mut(blocks);
     let (head, terms) = head.split_at_mut(TERMS * blocks);
     let (floor, arrival) = head[FLOOR * blocks..][..2 * blocks].split_at_mut(blocks);
@@ -101,12 +119,12 @@ pub fn record<S: Simd, const LAST: bool>(
                     least = least.min(sum);
                 }
                 (sums[k], arrival[k], movers[k]) = (sum.block(), arriving.block(), flow.block());
-                us[k] = if $shares { S::beside(S::V::load(&us[k]), u) } else { u }.block();
-                vs[k] = if $shares { S::beside(S::V::load(&vs[k]), v) } else { v }.block();
+                us[k] = joined::<S, BYTES>($shares.then_some(&us[k]), u).block();
+                vs[k] = joined::<S, BYTES>($shares.then_some(&vs[k]), v).block();
             }
         };
     }
-    if LAST && step.entry % sharing == 1 {
+    if LAST && step.entry % sharing != 0 {
         update!(true)
     } else {
         update!(false)
@@ -114,21 +132,32 @@ pub fn record<S: Simd, const LAST: bool>(
     least
 }
 
+/// A block of the log with one more entry in its lanes.
+#[inline(always)]
+fn joined<S: Simd, const BYTES: bool>(earlier: Option<&Block<Sum<S>>>, entry: S::V) -> S::V {
+    match earlier {
+        Some(earlier) if BYTES => S::push_byte(S::V::load(earlier), entry),
+        None if BYTES => S::push_byte(S::V::splat(Sum::<S>::ZERO), entry),
+        Some(earlier) => S::beside(S::V::load(earlier), entry),
+        None => entry,
+    }
+}
+
 /// Sets `sums` to the sum of u\[`column`\] · v over the log's first `entries`.
 #[inline(always)]
-pub fn sum<S: Simd, const BLOCKS: usize>(
+pub fn sum<S: Simd, const BLOCKS: usize, const BYTES: bool>(
     sums: &mut [Block<Sum<S>>],
     log: &[Block<Sum<S>>],
     entries: usize,
     column: usize,
 ) {
-    let log = &log[..rows_of::<S::L>(entries) * sums.len()];
+    let log = &log[..rows_of::<S::L>(entries, BYTES) * sums.len()];
     if const { BLOCKS != 0 } {
-        return sum_group::<S, BLOCKS>(sums, 0, log, column);
+        return sum_group::<S, BLOCKS>(sums, 0, log, column, BYTES);
     }
     for first in (0..sums.len()).step_by(S::ACCUMULATORS) {
         let count = S::ACCUMULATORS.min(sums.len() - first);
-        in_registers!(count, sum_group(sums, first, log, column));
+        in_registers!(count, sum_group(sums, first, log, column, BYTES));
     }
 }
 
@@ -138,6 +167,7 @@ fn sum_group<S: Simd, const COUNT: usize>(
     first: usize,
     mut log: &[Block<Sum<S>>],
     column: usize,
+    in_bytes: bool,
 ) {
     let (blocks, zeros) = (sums.len(), [S::V::splat(Sum::<S>::ZERO); COUNT]);
     let mut running = zeros;
@@ -146,7 +176,9 @@ fn sum_group<S: Simd, const COUNT: usize>(
             let (us, vs) = $rows.split_at(blocks);
             let (u, vs) = (S::V::splat(us.as_flattened()[column]), &vs[first..first + COUNT]);
             for k in 0..COUNT {
-                $running[k] = S::add_filled($running[k], u, S::V::load(&vs[k]));
+                let (sum, v) = ($running[k], S::V::load(&vs[k]));
+                $running[k] =
+                    if in_bytes { S::add_bytes(sum, u, v) } else { S::add_filled(sum, u, v) };
             }
         }};
     }

@@ -26,6 +26,7 @@ pub struct Chain<L: Lanes> {
 /// The arrays that a chain writes as it goes.
 struct Work<L: Lanes> {
     phases: Vec<Phase>,
+    fits_bytes: bool,
     rows: Buffer<Block<L::Sum>>,
     /// A bit for each item that has a column.
     in_play: Vec<u16>,
@@ -42,6 +43,7 @@ impl<L: Lanes> Chain<L> {
         let work = Work {
             rows: log::allocate(form, &phases),
             phases,
+            fits_bytes: log::fits_bytes(form),
             in_play: vec![0; blocks],
             staying: vec![0; blocks],
             holder_rows: Buffer::zeroed(placements::FETCHED_ROWS * (blocks + 1)),
@@ -147,29 +149,42 @@ fn run_phase<S: Simd, const BLOCKS: usize>(
     let (scores, sums) = work.sums[..2 * blocks].split_at_mut(blocks);
     let sums = if BLOCKS == 0 { sums } else { &mut in_registers };
     let in_play = &work.in_play[..];
-    let terms = form.terms.len();
-    while at.step < phase.end {
-        stop.check()?;
-        path[at.step] = at.holder as Index;
-        head[FLOOR * blocks..].as_flattened_mut()[at.holder_column] = Sum::<S>::MAX;
-        let (holder_column, first) = (at.holder_column, at.step * terms);
-        let items = &head[ITEMS * blocks..][..blocks];
-        let mut rows = source.fetch::<S>(0, at.holder, in_play, items, holder_rows);
-        // The sum comes between the fetch and its use, and hides its latency.
-        log::sum::<S, BLOCKS>(sums, log, first, holder_column);
-        if terms == 2 {
-            let step = StepTerm { entry: first, rows, holder_column };
-            log::record::<S, false>(head, log, 0, &step, sums, scores);
-            let items = &head[ITEMS * blocks..][..blocks];
-            rows = source.fetch::<S>(1, at.holder, in_play, items, holder_rows);
-        }
-        let step = StepTerm { entry: first + terms - 1, rows, holder_column };
-        let least = log::record::<S, true>(head, log, terms - 1, &step, sums, scores).least();
-        let change = least.minus(scores.as_flattened()[at.base_column]);
-        advance::<S>(head, first_at_most::<S::V>(sums, least), change, at);
+    let (terms, in_bytes) = (form.terms.len(), S::MULTIPLIES_BYTES && work.fits_bytes);
+    macro_rules! steps {
+        ($bytes:literal) => {
+            while at.step < phase.end {
+                stop.check()?;
+                path[at.step] = at.holder as Index;
+                head[FLOOR * blocks..].as_flattened_mut()[at.holder_column] = Sum::<S>::MAX;
+                let terms = if $bytes { 1 } else { terms };
+                let (holder_column, first) = (at.holder_column, at.step * terms);
+                let items = &head[ITEMS * blocks..][..blocks];
+                let mut rows = source.fetch::<S>(0, at.holder, in_play, items, holder_rows);
+                // The sum comes between the fetch and its use, and hides its latency.
+                log::sum::<S, BLOCKS, $bytes>(sums, log, first, holder_column);
+                if terms == 2 {
+                    let step = StepTerm { entry: first, rows, holder_column };
+                    log::record::<S, false, false>(head, log, 0, &step, sums, scores);
+                    let items = &head[ITEMS * blocks..][..blocks];
+                    rows = source.fetch::<S>(1, at.holder, in_play, items, holder_rows);
+                }
+                let step = StepTerm { entry: first + terms - 1, rows, holder_column };
+                let least =
+                    log::record::<S, true, $bytes>(head, log, terms - 1, &step, sums, scores)
+                        .least();
+                let change = least.minus(scores.as_flattened()[at.base_column]);
+                advance::<S>(head, first_at_most::<S::V>(sums, least), change, at);
+            }
+        };
+    }
+    if in_bytes {
+        steps!(true)
+    } else {
+        steps!(false)
     }
     if at.step + 1 < form.size {
-        drop_used::<S, BLOCKS>(form, work, path, at, blocks);
+        let rows = HEAD + log::rows_of::<S::L>(at.step * terms, in_bytes);
+        drop_used::<S, BLOCKS>(work, path, at, rows, blocks);
     }
     Ok(())
 }
@@ -194,10 +209,10 @@ fn advance<S: Simd>(
 /// Keeps the columns of the unused items, the holder and the base.
 #[inline(always)]
 fn drop_used<S: Simd, const BLOCKS: usize>(
-    form: &Form<S::L>,
     work: &mut Work<S::L>,
     path: &mut [Index],
     at: &mut Progress<S::L>,
+    rows: usize,
     blocks: usize,
 ) {
     let staying = &mut work.staying[..blocks];
@@ -212,8 +227,7 @@ fn drop_used<S: Simd, const BLOCKS: usize>(
         }
         *column = before as usize;
     }
-    let count = HEAD + log::rows_of::<S::L>(at.step * form.terms.len());
-    log::drop_columns::<S, BLOCKS>(&mut work.rows, count, staying);
+    log::drop_columns::<S, BLOCKS>(&mut work.rows, rows, staying);
     let in_play = &mut work.in_play[..];
     for &item in &path[1..at.step] {
         in_play[usize::from(item) / WIDTH] &= !(1 << (usize::from(item) % WIDTH));

@@ -20,7 +20,9 @@ pub trait Sketching: Simd {
 
 impl<R: Register, const N: usize, const A: usize> Sketching for Split<R, N, A> {}
 
-impl<R: PackedRegister + Halves, const N: usize, const A: usize> Sketching for Packed<R, N, A> {
+impl<R: PackedRegister + Halves, const N: usize, const A: usize, const VNNI: bool> Sketching
+    for Packed<R, N, A, VNNI>
+{
     #[inline(always)]
     fn step(
         form: &Form<Narrow>,

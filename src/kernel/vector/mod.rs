@@ -49,6 +49,8 @@ pub trait Register: Pod {
 
 /// A register of 32-bit lanes, each of which can also hold two 16-bit factors.
 pub trait PackedRegister: Register<Scalar = i32> {
+    const MULTIPLIES_BYTES: bool = false;
+
     /// `factors` has one entry for each lane.
     fn widen(factors: &[i16]) -> Self;
     /// The low half of each lane of `self`, under the low half of `second`.
@@ -58,6 +60,16 @@ pub trait PackedRegister: Register<Scalar = i32> {
     fn sub_halves(self, other: Self) -> Self;
     /// Each lane's high half, moved down under zeros.
     fn high_halves(self) -> Self;
+
+    /// See [`Simd::push_byte`].
+    fn push_byte(self, _newest: Self) -> Self {
+        unreachable!("this register does not multiply bytes")
+    }
+
+    /// See [`Simd::add_bytes`]. `VNNI` says whether the CPU has those instructions.
+    fn add_bytes<const VNNI: bool>(self, _signed: Self, _unsigned: Self) -> Self {
+        unreachable!("this register does not multiply bytes")
+    }
 
     #[inline(always)]
     fn gather(out: &mut [Block<i16>], table: &[Block<i16>], indices: &[Block<Index>]) {
@@ -159,6 +171,8 @@ pub trait Simd {
     const ACCUMULATORS: usize;
     /// Whether to compile the hottest loops once more for each short length of row.
     const UNROLLED: bool = Self::ACCUMULATORS >= 7 && size_of::<Factor<Self>>() != 4;
+    /// Whether a lane can also hold four factors of a byte each.
+    const MULTIPLIES_BYTES: bool = false;
 
     fn widen(block: &Block<Factor<Self>>) -> Self::V;
     /// Both vectors must hold values that fit a factor.
@@ -187,6 +201,17 @@ pub trait Simd {
         table: &[Block<Factor<Self>>],
         indices: &[Block<Index>],
     );
+
+    /// Moves each lane's bytes down by one, and puts the lowest byte of `newest` on top.
+    fn push_byte(_bytes: Self::V, _newest: Self::V) -> Self::V {
+        unreachable!("these lanes hold no bytes")
+    }
+
+    /// Adds the four products of each lane's bytes. The lower two must add up within 16 bits, as
+    /// must the upper two.
+    fn add_bytes(_sum: Self::V, _signed: Self::V, _unsigned: Self::V) -> Self::V {
+        unreachable!("these lanes hold no bytes")
+    }
 }
 
 pub type Factor<S> = <<S as Simd>::L as Lanes>::Factor;
@@ -194,13 +219,18 @@ pub type Sum<S> = <<S as Simd>::L as Lanes>::Sum;
 pub type Pairs<S> = <<S as Simd>::L as Lanes>::Pairs;
 
 /// Narrow lanes: a pair shares a lane, and one instruction makes both of its products.
-pub struct Packed<R, const N: usize, const ACCUMULATORS: usize>(PhantomData<R>);
+pub struct Packed<R, const N: usize, const ACCUMULATORS: usize, const VNNI: bool = false>(
+    PhantomData<R>,
+);
 
-impl<R: PackedRegister, const N: usize, const A: usize> Simd for Packed<R, N, A> {
+impl<R: PackedRegister, const N: usize, const A: usize, const VNNI: bool> Simd
+    for Packed<R, N, A, VNNI>
+{
     type L = Narrow;
     type V = Registers<R, N>;
     type P = Registers<R, N>;
     const ACCUMULATORS: usize = A;
+    const MULTIPLIES_BYTES: bool = R::MULTIPLIES_BYTES;
 
     #[inline(always)]
     fn widen(block: &Block<i16>) -> Self::V {
@@ -232,6 +262,22 @@ impl<R: PackedRegister, const N: usize, const A: usize> Simd for Packed<R, N, A>
         for k in 0..N {
             let differences = left.0[k].sub_halves(right.0[k]);
             sum.0[k] = sum.0[k].add_dot(differences, differences.high_halves());
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn push_byte(mut bytes: Self::V, newest: Self::V) -> Self::V {
+        for k in 0..N {
+            bytes.0[k] = bytes.0[k].push_byte(newest.0[k]);
+        }
+        bytes
+    }
+
+    #[inline(always)]
+    fn add_bytes(mut sum: Self::V, signed: Self::V, unsigned: Self::V) -> Self::V {
+        for k in 0..N {
+            sum.0[k] = sum.0[k].add_bytes::<VNNI>(signed.0[k], unsigned.0[k]);
         }
         sum
     }

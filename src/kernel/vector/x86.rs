@@ -11,9 +11,9 @@ use std::arch::x86_64::*;
 
 /// Methods whose bodies are intrinsics on registers: they touch no memory.
 macro_rules! intrinsics {
-    ($(fn $name:ident($($parameter:tt)*) -> $result:ty $body:block)*) => {$(
+    ($(fn $name:ident$(<const $flag:ident: bool>)?($($parameter:tt)*) -> $result:ty $body:block)*) => {$(
         #[inline(always)]
-        fn $name($($parameter)*) -> $result {
+        fn $name$(<const $flag: bool>)?($($parameter)*) -> $result {
             // SAFETY: the CPU has these instructions; see the module's documentation.
             unsafe { $body }
         }
@@ -105,9 +105,17 @@ impl Register for __m256i {
 }
 
 impl PackedRegister for __m256i {
+    const MULTIPLIES_BYTES: bool = true;
+
     intrinsics! {
         fn sub_halves(self, other: Self) -> Self { _mm256_sub_epi16(self, other) }
         fn high_halves(self) -> Self { _mm256_srli_epi32(self, 16) }
+        fn push_byte(self, newest: Self) -> Self {
+            _mm256_or_si256(_mm256_srli_epi32(self, 8), _mm256_slli_epi32(newest, 24))
+        }
+        fn add_bytes<const VNNI: bool>(self, signed: Self, unsigned: Self) -> Self {
+            self.add_dot(_mm256_maddubs_epi16(unsigned, signed), _mm256_set1_epi16(1))
+        }
         fn widen(factors: &[i16]) -> Self { _mm256_cvtepi16_epi32(read(factors)) }
         fn pack(self, second: Self) -> Self {
             _mm256_blend_epi16(self, _mm256_slli_epi32(second, 16), 0xaa)
@@ -201,9 +209,21 @@ impl Register for __m512i {
 }
 
 impl PackedRegister for __m512i {
+    const MULTIPLIES_BYTES: bool = true;
+
     intrinsics! {
         fn sub_halves(self, other: Self) -> Self { _mm512_sub_epi16(self, other) }
         fn high_halves(self) -> Self { _mm512_srli_epi32(self, 16) }
+        fn push_byte(self, newest: Self) -> Self {
+            _mm512_or_si512(_mm512_srli_epi32(self, 8), _mm512_slli_epi32(newest, 24))
+        }
+        fn add_bytes<const VNNI: bool>(self, signed: Self, unsigned: Self) -> Self {
+            if VNNI {
+                _mm512_dpbusd_epi32(self, unsigned, signed)
+            } else {
+                self.add_dot(_mm512_maddubs_epi16(unsigned, signed), _mm512_set1_epi16(1))
+            }
+        }
         fn widen(factors: &[i16]) -> Self { _mm512_cvtepi16_epi32(read(factors)) }
         fn pack(self, second: Self) -> Self {
             _mm512_mask_blend_epi16(0xaaaa_aaaa, self, _mm512_slli_epi32(second, 16))

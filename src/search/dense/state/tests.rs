@@ -144,7 +144,12 @@ fn check_chain<L: Dispatch>(
 #[test]
 fn chains_that_drop_columns_take_the_literal_steps() {
     for (size, count) in [(49, 112), (64, 35), (100, 14), (150, 7)] {
-        for (seed, sample) in (0..).zip(samples(size).take(count)) {
+        // Either side of what a log of bytes can hold, with one matrix doubled or the other.
+        let tops = [(63, 255), (64, 255), (63, 256), (127, 127), (128, 127), (127, 128)];
+        let bytes = tops.into_iter().flat_map(|(flow, distance)| {
+            [1, 2, 3, 7, 11].map(|shape| Sample::new(size, shape, flow, distance))
+        });
+        for (seed, sample) in (0..).zip(samples(size).take(count).chain(bytes)) {
             let (mut random, mut places) = (Random::for_run(seed, 0), vec![0; size]);
             random.permutation(&mut places);
             let expected = &literal_chain(&sample, places.clone(), random.below(size) as Index);
