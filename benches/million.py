@@ -74,8 +74,9 @@ def compare_set_up(turns: int, threads: int) -> None:
         with ProcessPoolExecutor(1) as process:
             seconds.append(process.submit(set_up_seconds, side, threads).result())
     medians = np.median(np.reshape(seconds, (turns, -1)), axis=0)
-    for side, own, before in zip(sides, medians, [np.nan, *medians[:-1]], strict=True):
-        print(f"{side * side:>9,} nodes: {own:.3f} s, {own / before:.1f} times the last")
+    for side, own in zip(sides, medians, strict=True):
+        print(f"{side * side:>9,} nodes: {own:.3f} s")
+    print("growth:", *(f"{ratio:.1f}x" for ratio in medians[1:] / medians[:-1]))
 
 
 def measure(side: int, seconds: float, threads: int) -> str:

@@ -124,7 +124,7 @@ pub fn record<S: Simd, const LAST: bool, const BYTES: bool>(
             }
         };
     }
-    if LAST && step.entry % sharing != 0 {
+    if LAST && !step.entry.is_multiple_of(sharing) {
         update!(true)
     } else {
         update!(false)

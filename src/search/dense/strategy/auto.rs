@@ -31,7 +31,7 @@ fn odds(features: &MatrixFeatures, has_groups: bool) -> [f64; 4] {
     } else if is_sparse {
         [2.0, 2.0, 3.0 * large]
     } else {
-        [2.0, 0.4, large]
+        [if features.is_even() { 4.0 } else { 2.0 }, 0.4, large]
     };
     // Annealing freezes groups in wherever they happen to form.
     [large, broad, deep, if has_groups { 0.2 * annealing } else { annealing }]
@@ -101,10 +101,11 @@ impl<'a> Auto<'a> {
         } else {
             Schedule::DEEP
         };
+        let broad = if features.is_even() { Schedule::BROAD_FOR_EVEN } else { Schedule::BROAD };
         // FAQ goes first: its first run is the one that finds a planted structure.
         let racers = vec![
             Racer::new(Memetic::new(tuner(Inner::Faq), Schedule::FEW)),
-            Racer::new(Memetic::new(tuner(Inner::Tabu), Schedule::BROAD)),
+            Racer::new(Memetic::new(tuner(Inner::Tabu), broad)),
             Racer::new(Memetic::new(tuner(Inner::Tabu), deep)),
             Racer::new(Restarts::new(tuner(Inner::Anneal))),
         ];

@@ -102,6 +102,11 @@ impl<'a> MatrixFeatures<'a> {
             && self.flow.correlation.max(self.distance.correlation) < 3.0
     }
 
+    /// No few entries outweigh the rest, so a child takes longer to settle.
+    pub fn is_even(&self) -> bool {
+        self.flow.dominance.max(self.distance.dominance) < 1.5
+    }
+
     /// Noise on so few items that a long tabu search forgets its start. Random swaps then add
     /// nothing, and breeding gains more than searching on around the best does.
     pub fn is_small_noise(&self) -> bool {

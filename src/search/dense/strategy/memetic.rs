@@ -23,6 +23,7 @@ impl Schedule {
     pub const FEW: Self = Self { members: (8.0, 2.0), depth: (1.0, 1.0) };
     /// Many quick children do best where good assignments share their structure.
     pub const BROAD: Self = Self { members: (30.0, 1.5), depth: (1.2, 1.0) };
+    pub const BROAD_FOR_EVEN: Self = Self { depth: (2.5, 1.0), ..Self::BROAD };
     pub const DEEP: Self = Self { members: (12.0, 1.1), depth: (15.0, 1.15) };
     /// In noise, good assignments share little, so it takes many long searches to gather that.
     pub const BROAD_AND_DEEP: Self = Self { members: (30.0, 1.1), depth: (100.0, 1.15) };
