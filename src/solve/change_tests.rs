@@ -12,7 +12,7 @@ fn finding(problem: &Problem, options: &Options, layout: &[usize]) -> Outcome {
     let polished = super::observe(problem, options, &mut |_| None, |search| {
         search.incumbents.suggest(layout);
         super::driver::polish(search, options.algorithm).unwrap();
-        search.incumbents.take_outcome(crate::StopReason::Runs)
+        Ok(search.incumbents.take_outcome(crate::StopReason::Runs))
     });
     polished.unwrap()
 }

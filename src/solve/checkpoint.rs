@@ -6,7 +6,6 @@ use super::options::Options;
 use super::outcome::StopReason;
 use crate::search::exact::Proof;
 use crate::support::lock;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 /// Where a search stands. Give it to [`Options::resume`] for the same problem, and if it has a
@@ -29,7 +28,6 @@ pub struct Checkpoint {
 impl Checkpoint {
     /// `end` is why the search has ended, if it has.
     pub(super) fn of(search: &Search, options: &Options, end: Option<StopReason>) -> Self {
-        search.monitor.has_saved.store(false, Relaxed);
         let earlier = options.resume.as_ref();
         let (next_run, runs, elapsed) =
             earlier.map_or_else(Default::default, |it| (it.next_run, it.runs, it.elapsed));

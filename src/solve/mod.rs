@@ -60,7 +60,7 @@ pub fn solve_observed(
     mut observer: impl FnMut(&Snapshot) -> Option<StopReason>,
 ) -> Result<Outcome, Error> {
     plan::check(problem, options)?;
-    observe(problem, options, &mut observer, |search| driver::drive(search, options))?
+    observe(problem, options, &mut observer, |search| driver::drive(search, options))
 }
 
 /// Solves each problem on one thread, and `options.threads` of them at once. The limits hold for each.
@@ -94,7 +94,7 @@ fn observe<T: Send>(
     problem: &Problem,
     options: &Options,
     observer: &mut dyn FnMut(&Snapshot) -> Option<StopReason>,
-    work: impl FnOnce(&Search) -> T + Send,
+    work: impl FnOnce(&Search) -> Result<T, Error> + Send,
 ) -> Result<T, Error> {
     let settings = options.settle(problem)?;
     let monitor = Monitor::new(settings.time_limit);
@@ -107,7 +107,7 @@ fn observe<T: Send>(
     let mut report = || {
         let mut snapshot = incumbents.snapshot_with_layout();
         // A proof sets the pace once it has begun, so that its nodes are not held back.
-        let is_due = monitor.has_saved.load(Relaxed)
+        let is_due = monitor.has_saved.swap(false, Relaxed)
             || settings.checkpoint_every.is_some_and(|every| {
                 let patience = if lock(&monitor.saved).is_some() { 2 } else { 1 };
                 snapshot.elapsed - saved_at >= every.saturating_mul(patience)
@@ -118,9 +118,9 @@ fn observe<T: Send>(
         }
         observer(&snapshot)
     };
-    let ended = monitor.supervise(&mut report, || work(&search));
+    let ended = monitor.supervise(&mut report, || work(&search))?;
     // A proof that ends with no layout has no outcome to carry its last checkpoint.
-    if monitor.has_saved.load(Relaxed) {
+    if ended.is_err() && lock(&monitor.saved).is_some() {
         let end = Some(monitor.end(StopReason::TimeLimit));
         let checkpoint = Some(Checkpoint::of(&search, options, end));
         observer(&Snapshot { checkpoint, ..incumbents.snapshot() });
@@ -141,5 +141,5 @@ pub fn relax(
         let findings = stages::dense::run_once(search, &method)?;
         let best = search.incumbents.best().unwrap_or_else(|| problem.witness.clone());
         Ok((best, findings.map_or(0, |findings| findings.iterations)))
-    })?
+    })
 }

@@ -38,7 +38,7 @@ impl Outline {
                 }
                 Ok(())
             },
-        )??;
+        )?;
         Ok(outline)
     }
 

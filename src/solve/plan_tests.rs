@@ -114,7 +114,7 @@ fn stages(parts: Builder<f64>) -> Vec<Stage> {
     let mut stages = observe(&problem, &Options::default(), &mut |_| None, |search| {
         let reduction = plan::presolved(search, auto);
         let incumbents = &search.incumbents.child(reduction.as_ref());
-        plan::of(&super::Search { incumbents, ..*search }, auto, 0.0)
+        Ok(plan::of(&super::Search { incumbents, ..*search }, auto, 0.0))
     })
     .unwrap();
     stages.retain(|stage| *stage != Stage::ByWeight);

@@ -54,8 +54,11 @@ def test_a_proof_that_has_found_no_layout_is_saved_all_the_same(file):
     for _ in range(2):
         with pytest.raises(qaprs.Infeasible):
             qaprs.solve(problem, "exact", runs=10, checkpoint=file)
-        nodes.append(json.loads(file.read_text())["proof"]["nodes"])
-    assert 0 < nodes[0] < nodes[1]
+        saved = json.loads(file.read_text())
+        nodes.append(saved["proof"]["nodes"])
+        # Having reached its limit, it gets all of that again.
+        assert (saved["runs"], saved["seconds"]) == (0, 0)
+    assert 10 <= nodes[0] <= nodes[1] - 10
 
 
 def test_a_checkpoint_of_version_1_still_opens(file):

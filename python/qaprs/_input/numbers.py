@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from qaprs import _native
 from qaprs._errors import InputError, notice
 from qaprs._input.axis import Axis
 from qaprs._input.table import Table
@@ -109,8 +110,9 @@ def _is_immutable(memory: Any) -> bool:
         if memory.flags.writeable:
             return False
         memory = memory.base
-    # The last two hold the arrays of the core's number scanner and those of a problem.
-    return memory is None or type(memory).__name__ in ("bytes", "PySliceContainer", "Model")
+    # These hold a problem's matrices, and the arrays of the core's number scanner.
+    is_cores = isinstance(memory, _native.Model) or type(memory).__name__ == "PySliceContainer"
+    return memory is None or type(memory) is bytes or is_cores
 
 
 def note_huge_entries(matrix: Numbers, name: str) -> None:

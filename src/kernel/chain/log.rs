@@ -44,8 +44,8 @@ pub fn phases<L: Lanes>(form: &Form<L>) -> Vec<Phase> {
     phases
 }
 
-/// Whether every u fits a signed byte and every v an unsigned one. The log of a short chain is too
-/// small a part of its work for that to matter.
+/// Whether every u fits a signed byte and every v an unsigned one. Short chains never use bytes,
+/// since the log is too small a part of their work.
 ///
 /// Two steps in a row have u = a − b and u = b − c for some flows a, b and c. So their products add
 /// up to no more than the largest single one, which fits 16 bits.

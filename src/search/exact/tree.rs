@@ -151,8 +151,9 @@ pub struct Tree<'a> {
     pool: Mutex<Pool>,
     held: Arc<AtomicUsize>,
     root_bound: OnceLock<f64>,
-    /// The saved nodes that have been given the doubly nonnegative bound, and what the later start from.
+    /// The saved nodes that have been given the doubly nonnegative bound.
     restored: AtomicUsize,
+    /// Where the bounds of all but the first few of those start from.
     warm_root: OnceLock<Node>,
 }
 

@@ -163,7 +163,7 @@ pub fn lower_bound_observed(
         }
         let bound = lock(&search.monitor.notes).bound;
         Ok(bound.unwrap_or_else(|| prover.cost(-1.001 * problem.magnitude)))
-    })?
+    })
 }
 
 /// Finds a good layout for the tree to prune by.
