@@ -48,7 +48,7 @@ pub fn phases<L: Lanes>(form: &Form<L>) -> Vec<Phase> {
 /// since the log is too small a part of their work.
 ///
 /// Two steps in a row have u = a − b and u = b − c for some flows a, b and c. So their products add
-/// up to no more than the largest single one, which fits 16 bits.
+/// up to no more than a single one can be, 127 × 255, which fits 16 bits.
 pub fn fits_bytes<L: Lanes>(form: &Form<L>) -> bool {
     let [term] = &form.terms[..] else { return false };
     if L::FACTORS_IN_A_SUM == 1 || form.blocks() < 3 {
@@ -62,9 +62,15 @@ pub fn fits_bytes<L: Lanes>(form: &Form<L>) -> bool {
     flows.1 - flows.0 <= i8::MAX.into() && distances.0 == 0 && distances.1 <= u8::MAX.into()
 }
 
+/// The entries that share a pair of rows.
+#[inline(always)]
+fn sharing<L: Lanes>(in_bytes: bool) -> usize {
+    if in_bytes { 4 } else { L::FACTORS_IN_A_SUM }
+}
+
 #[inline(always)]
 pub fn rows_of<L: Lanes>(entries: usize, in_bytes: bool) -> usize {
-    2 * if in_bytes { entries.div_ceil(4) } else { entries.div_ceil(L::FACTORS_IN_A_SUM) }
+    2 * entries.div_ceil(sharing::<L>(in_bytes))
 }
 
 pub fn allocate<L: Lanes>(form: &Form<L>, phases: &[Phase]) -> Buffer<Block<L::Sum>> {
@@ -94,7 +100,7 @@ pub fn record<S: Simd, const LAST: bool, const BYTES: bool>(
     sums: &mut [Block<Sum<S>>],
     scores: &mut [Block<Sum<S>>],
 ) -> S::V {
-    let (blocks, sharing) = (sums.len(), if BYTES { 4 } else { S::L::FACTORS_IN_A_SUM });
+    let (blocks, sharing) = (sums.len(), sharing::<S::L>(BYTES));
     let (us, vs) = log[step.entry / sharing * 2 * blocks..][..2 * blocks].split_at_mut(blocks);
     let (head, terms) = head.split_at_mut(TERMS * blocks);
     let (floor, arrival) = head[FLOOR * blocks..][..2 * blocks].split_at_mut(blocks);

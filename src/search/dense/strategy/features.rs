@@ -96,15 +96,19 @@ pub struct MatrixFeatures<'a> {
 }
 
 impl<'a> MatrixFeatures<'a> {
+    /// That of the more uneven matrix.
+    fn dominance(&self) -> f64 {
+        self.flow.dominance.max(self.distance.dominance)
+    }
+
     /// Both matrices look like uniform noise.
     pub fn is_featureless(&self) -> bool {
-        self.flow.dominance.max(self.distance.dominance) < 0.7
-            && self.flow.correlation.max(self.distance.correlation) < 3.0
+        self.dominance() < 0.7 && self.flow.correlation.max(self.distance.correlation) < 3.0
     }
 
     /// No few entries outweigh the rest, so a child takes longer to settle.
     pub fn is_even(&self) -> bool {
-        self.flow.dominance.max(self.distance.dominance) < 1.5
+        self.dominance() < 1.5
     }
 
     /// Noise on so few items that a long tabu search forgets its start. Random swaps then add
@@ -127,7 +131,7 @@ impl<'a> MatrixFeatures<'a> {
 
     /// How many equal entries a row of the more uneven matrix is worth.
     pub fn neighbours(&self) -> f64 {
-        let dominance = self.flow.dominance.max(self.distance.dominance);
+        let dominance = self.dominance();
         self.index_map.size() as f64 / (1.0 + dominance * dominance)
     }
 

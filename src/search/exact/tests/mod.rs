@@ -304,7 +304,7 @@ fn saved_nodes_get_their_doubly_nonnegative_bounds_sooner_from_the_root() {
     let (instance, keeper) = (instance(&case), Keeper::new(&case, false));
     let bounder = rlt1_bounder(&instance, Kernel::Portable, &keeper);
     let root = Bounder { semidefinite_rows: Some(3), ..bounder }.warm_root().unwrap();
-    let mut gain = 0.0;
+    let mut gain = 0;
     for place in 0..instance.places() {
         let child = root.child(&instance, (3, place), &[]).child(&instance, (5, 2), &[]);
         let saved = OpenNode::of(&instance, &child, 0.0, 1.0);
@@ -314,9 +314,9 @@ fn saved_nodes_get_their_doubly_nonnegative_bounds_sooner_from_the_root() {
             let splitting = Splitting::new(&instance, Kernel::Portable, &node, start, GO_ON);
             splitting.unwrap().unwrap().advance(&node, 6).unwrap().unwrap().bound
         });
-        gain += (warm - cold).signum() * f64::from(warm != cold);
+        gain += i32::from(warm > cold) - i32::from(warm < cold);
     }
-    assert!(gain >= 6.0, "{gain}");
+    assert!(gain >= 6, "{gain}");
 }
 
 #[test]
